@@ -1,0 +1,15 @@
+noinst_LTLIBRARIES += libcommon.la libopensc-glue.la
+
+libcommon_la_SOURCES = \
+	%D%/crypto.c %D%/crypto.h \
+	%D%/cursor.c %D%/cursor.h \
+	%D%/ec.c %D%/ec.h \
+	%D%/encoding.c \
+	%D%/file.c %D%/file.h \
+	%D%/secret.c %D%/secret.h \
+	%D%/text.c %D%/text.h
+libcommon_la_LIBADD = $(CRYPTO_LIBS)
+
+# Apart, since the virtual card does without OpenSC.
+libopensc_glue_la_SOURCES = %D%/opensc.c %D%/opensc.h
+libopensc_glue_la_LIBADD = $(OPENSC_LIBS)

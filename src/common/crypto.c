@@ -1,0 +1,117 @@
+#include "common/crypto.h"
+
+#include <limits.h>
+#include <openssl/crypto.h>
+#include <openssl/evp.h>
+#include <openssl/rand.h>
+#include <pthread.h>
+#include <stdlib.h>
+
+static OSSL_LIB_CTX *library;
+
+static void
+free_library(void)
+{
+	OSSL_LIB_CTX_free(library);
+	library = NULL;
+}
+
+static void
+create_library(void)
+{
+	/* OpenSSL registers its exit handler first, so ours runs before it, and on dlclose. */
+	if (OPENSSL_init_crypto(OPENSSL_INIT_ADD_ALL_DIGESTS, NULL) != 1)
+		return;
+	library = OSSL_LIB_CTX_new();
+	if (library != NULL && atexit(free_library) != 0)
+		free_library();
+}
+
+OSSL_LIB_CTX *
+crypto_library(void)
+{
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+	return pthread_once(&once, create_library) == 0 ? library : NULL;
+}
+
+bool
+crypto_random(uint8_t *out, size_t len)
+{
+	return crypto_library() != NULL && RAND_priv_bytes_ex(library, out, len, 0) == 1;
+}
+
+bool
+crypto_sha256(const uint8_t *data, size_t len, uint8_t out[SHA256_LEN])
+{
+	return crypto_library() != NULL &&
+	    EVP_Q_digest(library, "SHA256", NULL, data, len, out, NULL) == 1;
+}
+
+bool
+crypto_hmac_sha256(
+    const uint8_t *key, size_t key_len, const uint8_t *data, size_t len, uint8_t out[SHA256_LEN])
+{
+	return crypto_library() != NULL &&
+	    EVP_Q_mac(library, "HMAC", NULL, "SHA256", NULL, key, key_len, data, len, out,
+		SHA256_LEN, NULL) != NULL;
+}
+
+/* OpenSSL refuses the empty name, and with it a key of any other length. */
+static const char *
+aes_cbc_name(size_t key_len)
+{
+	switch (key_len) {
+	case 16:
+		return "AES-128-CBC";
+	case 24:
+		return "AES-192-CBC";
+	case 32:
+		return "AES-256-CBC";
+	default:
+		return "";
+	}
+}
+
+bool
+crypto_aes_cmac(
+    const uint8_t *key, size_t key_len, const uint8_t *data, size_t len, uint8_t out[AES_BLOCK_LEN])
+{
+	return crypto_library() != NULL &&
+	    EVP_Q_mac(library, "CMAC", NULL, aes_cbc_name(key_len), NULL, key, key_len, data, len,
+		out, AES_BLOCK_LEN, NULL) != NULL;
+}
+
+bool
+crypto_aes_cbc(enum crypto_direction direction, const uint8_t *key, size_t key_len,
+    const uint8_t iv[AES_BLOCK_LEN], const uint8_t *in, size_t len, uint8_t *out)
+{
+	EVP_CIPHER_CTX *context;
+	EVP_CIPHER *cipher;
+	int written = 0;
+	bool ok;
+
+	if (crypto_library() == NULL || len % AES_BLOCK_LEN != 0 || len > INT_MAX)
+		return false;
+	cipher = EVP_CIPHER_fetch(library, aes_cbc_name(key_len), NULL);
+	context = EVP_CIPHER_CTX_new();
+	ok = cipher != NULL && context != NULL &&
+	    EVP_CipherInit_ex2(context, cipher, key, iv, direction == CRYPTO_ENCRYPT, NULL) == 1 &&
+	    EVP_CIPHER_CTX_set_padding(context, 0) == 1 &&
+	    EVP_CipherUpdate(context, out, &written, in, (int)len) == 1 && (size_t)written == len;
+	EVP_CIPHER_CTX_free(context);
+	EVP_CIPHER_free(cipher);
+	return ok;
+}
+
+bool
+crypto_equal(const uint8_t *a, const uint8_t *b, size_t len)
+{
+	return CRYPTO_memcmp(a, b, len) == 0;
+}
+
+void
+crypto_wipe(void *data, size_t len)
+{
+	OPENSSL_cleanse(data, len);
+}

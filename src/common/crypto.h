@@ -1,0 +1,31 @@
+/* Thin helpers over OpenSSL's EVP interface, in a library context of our own. */
+#ifndef COMMON_CRYPTO_H
+#define COMMON_CRYPTO_H
+
+#include <openssl/types.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { SHA256_LEN = 32, AES_BLOCK_LEN = 16 };
+
+enum crypto_direction { CRYPTO_DECRYPT, CRYPTO_ENCRYPT };
+
+/* Private, so that the application's providers and configuration do not reach us. May be NULL. */
+OSSL_LIB_CTX *crypto_library(void);
+
+bool crypto_random(uint8_t *out, size_t len);
+bool crypto_sha256(const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
+bool crypto_hmac_sha256(
+    const uint8_t *key, size_t key_len, const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
+bool crypto_aes_cmac(const uint8_t *key, size_t key_len, const uint8_t *data, size_t len,
+    uint8_t out[AES_BLOCK_LEN]);
+/* Whole blocks only. in and out may be the same buffer. */
+bool crypto_aes_cbc(enum crypto_direction direction, const uint8_t *key, size_t key_len,
+    const uint8_t iv[AES_BLOCK_LEN], const uint8_t *in, size_t len, uint8_t *out);
+/* In constant time. */
+bool crypto_equal(const uint8_t *a, const uint8_t *b, size_t len);
+/* For the scratch copies of a secret that a function makes on its stack. */
+void crypto_wipe(void *data, size_t len);
+
+#endif

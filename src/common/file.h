@@ -1,0 +1,41 @@
+/* Small files, read whole and replaced whole. Each function returns 0 or an errno value. */
+#ifndef COMMON_FILE_H
+#define COMMON_FILE_H
+
+#include "common/secret.h"
+
+#include <limits.h>
+#include <sys/types.h>
+
+/* EFBIG beyond max bytes. The path may be a pipe. */
+int file_read(const char *path, size_t max, struct secret **contents);
+/* The same, as UTF-8 without a byte-order mark. */
+int file_read_text(const char *path, size_t max, struct secret **text);
+int file_write_all(int fd, const void *data, size_t len);
+int file_make_directories(const char *path, mode_t mode);
+
+/* The next contents of a file. They take its place only when they are whole and on disk. */
+struct draft {
+	int fd;
+	char path[PATH_MAX];
+	char temporary[PATH_MAX];
+};
+
+enum draft_mode { DRAFT_REPLACE, DRAFT_CREATE /* EEXIST if the file is there */ };
+
+int draft_open(struct draft *draft, const char *path, mode_t mode);
+int draft_commit(struct draft *draft, enum draft_mode mode);
+/* Closes the descriptor, and removes a draft that was not committed. */
+void draft_close(struct draft *draft);
+
+int file_save(
+    const char *path, const void *data, size_t len, mode_t permissions, enum draft_mode mode);
+
+/*
+ * A file that one process at a time may replace. file_lock opens or creates it with mode 0600, or
+ * gives EWOULDBLOCK. draft_commit_locked moves the lock in *fd over to the new contents.
+ */
+int file_lock(const char *path, int *fd);
+int draft_commit_locked(struct draft *draft, int *fd);
+
+#endif

@@ -1,0 +1,80 @@
+#include "common/opensc.h"
+
+#include <string.h>
+
+int
+opensc_open(const char *application, struct sc_card_driver *driver, sc_context_t **context)
+{
+	const sc_context_param_t parameters = { .app_name = application };
+	int error;
+
+	*context = NULL;
+	if (strcmp(sc_get_version(), OPENSC_BUILT_FOR) != 0)
+		return SC_ERROR_CANNOT_LOAD_MODULE;
+	if ((error = sc_context_create(context, &parameters)) != SC_SUCCESS)
+		return error;
+	(*context)->forced_driver = driver;
+	return SC_SUCCESS;
+}
+
+void
+opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *answer)
+{
+	const int with_data = command->le > 0 ? SC_APDU_CASE_4_SHORT : SC_APDU_CASE_3_SHORT;
+	const int without_data = command->le > 0 ? SC_APDU_CASE_2_SHORT : SC_APDU_CASE_1;
+
+	answer->len = 0;
+	answer->sw = 0;
+	*apdu = (sc_apdu_t){
+		.cse = command->len > 0 ? with_data : without_data,
+		.cla = command->cla,
+		.ins = command->ins,
+		.p1 = command->p1,
+		.p2 = command->p2,
+		.lc = command->len,
+		.le = command->le,
+		.data = command->len > 0 ? command->data : NULL,
+		.datalen = command->len,
+		.resp = answer->data,
+		.resplen = sizeof(answer->data),
+		.flags = SC_APDU_FLAGS_NO_RETRY_WL | SC_APDU_FLAGS_NO_GET_RESP,
+	};
+}
+
+void
+opensc_collect(const sc_apdu_t *apdu, struct answer *answer)
+{
+	answer->len = apdu->resplen;
+	answer->sw = (uint16_t)(apdu->sw1 << 8 | apdu->sw2);
+}
+
+int
+opensc_transmit(sc_card_t *card, const struct command *command, struct answer *answer)
+{
+	sc_apdu_t apdu;
+	int error;
+
+	opensc_prepare(&apdu, command, answer);
+	if ((error = sc_transmit_apdu(card, &apdu)) == SC_SUCCESS)
+		opensc_collect(&apdu, answer);
+	return error;
+}
+
+struct command
+opensc_select_command(const uint8_t *aid, size_t len)
+{
+	return (struct command){ .ins = 0xA4, .p1 = 0x04, .data = aid, .len = len };
+}
+
+struct cursor
+answer_cursor(const struct answer *answer)
+{
+	return cursor_over(answer->data, answer->len);
+}
+
+bool
+opensc_card_gone(int error)
+{
+	return error == SC_ERROR_CARD_REMOVED || error == SC_ERROR_CARD_NOT_PRESENT ||
+	    error == SC_ERROR_READER_DETACHED || error == SC_ERROR_NO_READERS_FOUND;
+}

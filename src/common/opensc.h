@@ -1,0 +1,41 @@
+/* What every driver and front end here needs from libopensc. */
+#ifndef COMMON_OPENSC_H
+#define COMMON_OPENSC_H
+
+#include "common/cursor.h"
+
+#include <libopensc/cardctl.h>
+#include <libopensc/opensc.h>
+
+enum { SW_OK = 0x9000, COMMAND_MAX = 255, ANSWER_MAX = 256 };
+
+/* A short APDU. */
+struct command {
+	uint8_t cla, ins, p1, p2;
+	const uint8_t *data;
+	size_t len;
+	size_t le; /* 0 for none, up to 256 */
+};
+
+struct answer {
+	uint8_t data[ANSWER_MAX];
+	size_t len;
+	uint16_t sw;
+};
+
+/*
+ * A context that tries only this driver. SC_ERROR_CANNOT_LOAD_MODULE means that libopensc is not
+ * the version whose structures we were compiled against.
+ */
+int opensc_open(const char *application, struct sc_card_driver *driver, sc_context_t **context);
+
+/* Fills in an APDU that OpenSC will send exactly once, whatever the status word. */
+void opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *answer);
+void opensc_collect(const sc_apdu_t *apdu, struct answer *answer);
+int opensc_transmit(sc_card_t *card, const struct command *command, struct answer *answer);
+struct command opensc_select_command(const uint8_t *aid, size_t len);
+struct cursor answer_cursor(const struct answer *answer);
+/* True for the errors by which OpenSC says that the card or its reader is gone. */
+bool opensc_card_gone(int error);
+
+#endif

@@ -1,0 +1,25 @@
+/* The one type that holds PINs and keys. */
+#ifndef COMMON_SECRET_H
+#define COMMON_SECRET_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Lives in pages of its own, which no core dump and no forked child receives. */
+struct secret {
+	size_t len;
+	size_t mapped;
+	bool locked; /* false if RLIMIT_MEMLOCK left the pages swappable */
+	uint8_t data[];
+};
+
+/* len zero bytes and a NUL after them, or NULL without memory. The owner may lower len. */
+struct secret *secret_new(size_t len);
+struct secret *secret_copy(const void *data, size_t len);
+/* Wipes it and clears the owner's pointer. */
+void secret_free(struct secret **secret);
+/* In constant time for equal lengths. */
+bool secret_equals(const struct secret *secret, const void *data, size_t len);
+
+#endif

@@ -1,0 +1,169 @@
+#include "common/text.h"
+
+#include <string.h>
+
+struct cursor
+text_of(const char *string)
+{
+	return cursor_over(string, strlen(string));
+}
+
+static bool
+is_one_of(uint8_t c, const char *set)
+{
+	return c != '\0' && strchr(set, c) != NULL;
+}
+
+/* Unlike tolower, the same in every locale. */
+static uint8_t
+lower(uint8_t c)
+{
+	return c >= 'A' && c <= 'Z' ? (uint8_t)(c + ('a' - 'A')) : c;
+}
+
+struct cursor
+text_trim(struct cursor text)
+{
+	static const char *const blanks[] = { " ", "\t", "\r", "\n", "\v", "\f", "\xC2\xA0",
+		"\xEF\xBB\xBF" };
+	size_t before;
+
+	do {
+		before = text.left;
+		for (size_t i = 0; i < COUNT_OF(blanks); i++) {
+			const size_t len = strlen(blanks[i]);
+
+			if (text.left >= len && memcmp(text.next, blanks[i], len) == 0)
+				(void)cursor_take(&text, len);
+			if (text.left >= len &&
+			    memcmp(text.next + text.left - len, blanks[i], len) == 0)
+				text.left -= len;
+		}
+	} while (text.left != before);
+	return text;
+}
+
+struct cursor
+text_unquote(struct cursor text)
+{
+	text = text_trim(text);
+	if (text.left >= 2 && is_one_of(text.next[0], "\"'") &&
+	    text.next[text.left - 1] == text.next[0])
+		return text_trim(cursor_over(text.next + 1, text.left - 2));
+	return text;
+}
+
+struct cursor
+text_split(struct cursor *text, const char *separators)
+{
+	struct cursor head;
+	size_t len = 0;
+
+	while (len < text->left && !is_one_of(text->next[len], separators))
+		len++;
+	head = cursor_take(text, len);
+	if (text->left > 0)
+		(void)cursor_u8(text);
+	return head;
+}
+
+bool
+text_is(struct cursor text, const char *word)
+{
+	if (text.left != strlen(word))
+		return false;
+	while (text.left > 0)
+		if (lower(cursor_u8(&text)) != lower((uint8_t)*word++))
+			return false;
+	return true;
+}
+
+static bool
+all_between(struct cursor text, uint8_t first, uint8_t last)
+{
+	for (size_t i = 0; i < text.left; i++)
+		if (text.next[i] < first || text.next[i] > last)
+			return false;
+	return text.left > 0;
+}
+
+bool
+text_is_digits(struct cursor text)
+{
+	return all_between(text, '0', '9');
+}
+
+bool
+text_is_printable(struct cursor text)
+{
+	return all_between(text, ' ', '~');
+}
+
+bool
+text_to_number(struct cursor text, uint64_t max, uint64_t *number)
+{
+	uint64_t value = 0;
+
+	if (!text_is_digits(text))
+		return false;
+	while (text.left > 0) {
+		const uint64_t digit = (uint64_t)cursor_u8(&text) - '0';
+
+		if (digit > max || value > (max - digit) / 10)
+			return false;
+		value = value * 10 + digit;
+	}
+	*number = value;
+	return true;
+}
+
+static int
+hex_digit(uint8_t c)
+{
+	if (c >= '0' && c <= '9')
+		return c - '0';
+	c = lower(c);
+	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
+}
+
+bool
+text_to_bytes(struct cursor text, uint8_t *out, size_t capacity, size_t *len)
+{
+	struct writer bytes = writer_over(out, capacity);
+
+	text = text_trim(text);
+	while (text.left > 0) {
+		const uint8_t first = cursor_u8(&text);
+		uint8_t second;
+
+		if (is_one_of(first, " \t:"))
+			continue;
+		second = cursor_u8(&text);
+		if (first == '0' && lower(second) == 'x')
+			continue;
+		if (hex_digit(first) < 0 || hex_digit(second) < 0)
+			return false;
+		writer_u8(&bytes, (uint8_t)(hex_digit(first) * 16 + hex_digit(second)));
+	}
+	*len = bytes.len;
+	return !bytes.failed;
+}
+
+bool
+text_to_exact_bytes(struct cursor text, uint8_t *out, size_t len)
+{
+	size_t found = 0;
+
+	return text_to_bytes(text, out, len, &found) && found == len;
+}
+
+void
+text_escape(struct writer *out, struct cursor text)
+{
+	writer_printf(out, "%s", "");
+	while (text.left > 0) {
+		const uint8_t c = cursor_u8(&text);
+
+		writer_printf(out, c >= ' ' && c <= '~' && c != '\\' ? "%c" : "\\x%02X", c);
+	}
+}
