@@ -21,9 +21,10 @@ CLEANFILES = $(module_links)
 EXTRA_DIST = README.md scripts
 
 include src/common/Makefile.am
+include src/card-t104/Makefile.am
 
 # So that the build tree can be used as it is: build/t104-pkcs11.so and so on.
-module_links =
+module_links = card-t104.so
 all-local: $(module_links)
 $(module_links):
 	$(AM_V_GEN)$(LN_S) -f .libs/$@ $@

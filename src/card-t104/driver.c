@@ -1,0 +1,173 @@
+/* The driver as OpenSC sees it: matching, setting up, and OpenSC's own card operations. */
+#include "card-t104/device.h"
+#include "common/text.h"
+
+#include <stdlib.h>
+
+/* Outside the ranges of OpenSC's own cards. */
+enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER };
+
+/* The ATR of a contactless card is made up by the reader, so only the AID tells. */
+static int
+select_by_aid(sc_card_t *card)
+{
+	const struct command select = t104_select_command();
+	struct answer answer;
+	const int error = opensc_transmit(card, &select, &answer);
+
+	if (error == SC_SUCCESS)
+		card->type = answer.sw == SW_OK ? CARD_TYPE_T104 : CARD_TYPE_OTHER;
+	return error;
+}
+
+static int
+match_card(sc_card_t *card)
+{
+	return select_by_aid(card) == SC_SUCCESS && card->type == CARD_TYPE_T104;
+}
+
+static int
+finish(sc_card_t *card)
+{
+	struct device *const device = device_of(card);
+
+	if (device != NULL) {
+		t104_leave(card);
+		t104_drop_channel(device);
+		free(device);
+	}
+	card->drv_data = NULL;
+	card->sm_ctx.sm_mode = SM_MODE_NONE;
+	return SC_SUCCESS;
+}
+
+static int
+init(sc_card_t *card)
+{
+	struct device *device;
+	struct t104_info info;
+	enum t104_error error;
+	int status;
+
+	/* A forced driver gets here whatever came of match_card. */
+	if (card->type != CARD_TYPE_T104 && card->type != CARD_TYPE_OTHER &&
+	    (status = select_by_aid(card)) != SC_SUCCESS)
+		return status;
+	if (card->type != CARD_TYPE_T104)
+		return SC_ERROR_INVALID_CARD;
+	if ((device = calloc(1, sizeof(*device))) == NULL)
+		return SC_ERROR_OUT_OF_MEMORY;
+	device->card = card;
+	device->applet = APPLET_MANAGEMENT;
+	t104_load_settings(card->ctx, &device->settings);
+	card->drv_data = device;
+	card->name = T104_NAME;
+	card->sm_ctx.ops.get_sm_apdu = t104_get_sm_apdu;
+	card->sm_ctx.ops.free_sm_apdu = t104_free_sm_apdu;
+	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
+	if ((error = t104_read_info(card, &info)) != T104_OK) {
+		(void)finish(card);
+		return t104_error_to_opensc(card, error);
+	}
+	card->version.fw_major = info.version_major;
+	card->version.fw_minor = info.version_minor;
+	(void)text_to_bytes(text_of(device->identity.serial), card->serialnr.value,
+	    sizeof(card->serialnr.value), &card->serialnr.len);
+	return SC_SUCCESS;
+}
+
+static int
+lock_obtained(sc_card_t *card, int was_reset)
+{
+	struct device *const device = device_of(card);
+
+	if (device == NULL)
+		return SC_SUCCESS;
+	/* OpenSC turns secure messaging off after any error, also in an application's own APDU. */
+	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
+	if (was_reset > 0)
+		t104_start_over(device);
+	return SC_SUCCESS;
+}
+
+static int
+check_sw(sc_card_t *card, unsigned int sw1, unsigned int sw2)
+{
+	return t104_error_to_opensc(card, t104_error_from_sw((uint16_t)(sw1 << 8 | sw2)));
+}
+
+static int
+card_ctl(sc_card_t *card, unsigned long request, void *data)
+{
+	if (request != SC_CARDCTL_GET_SERIALNR)
+		return SC_ERROR_NOT_SUPPORTED;
+	if (data == NULL)
+		return SC_ERROR_INVALID_ARGUMENTS;
+	*(sc_serial_number_t *)data = card->serialnr;
+	return SC_SUCCESS;
+}
+
+static struct cursor
+pin_of(const struct sc_pin_cmd_pin *pin)
+{
+	return cursor_over(pin->data, pin->data != NULL ? (size_t)pin->len : 0);
+}
+
+static int
+pin_cmd(sc_card_t *card, struct sc_pin_cmd_data *data, int *tries_left)
+{
+	enum t104_error error;
+	uint8_t tries = 0;
+
+	if (data->cmd == SC_PIN_CMD_VERIFY)
+		error = t104_login(card, pin_of(&data->pin1));
+	else if (data->cmd == SC_PIN_CMD_CHANGE)
+		error = t104_change_pin(card, pin_of(&data->pin1), pin_of(&data->pin2));
+	else if (data->cmd == SC_PIN_CMD_GET_INFO)
+		error = t104_read_tries(card, &tries);
+	else
+		return SC_ERROR_NOT_SUPPORTED;
+	data->pin1.max_tries = T104_TRIES_MAX;
+	data->pin1.tries_left = t104_known_tries(card, &tries) ? tries : -1;
+	data->pin1.logged_in =
+	    t104_logged_in(card) ? SC_PIN_STATE_LOGGED_IN : SC_PIN_STATE_LOGGED_OUT;
+	if (tries_left != NULL)
+		*tries_left = data->pin1.tries_left;
+	return t104_error_to_opensc(card, error);
+}
+
+static int
+logout(sc_card_t *card)
+{
+	return t104_error_to_opensc(card, t104_logout(card));
+}
+
+/* The card has no files, so none of the ISO 7816 operations is inherited. */
+static struct sc_card_operations operations = {
+	.match_card = match_card,
+	.init = init,
+	.finish = finish,
+	.card_reader_lock_obtained = lock_obtained,
+	.check_sw = check_sw,
+	.card_ctl = card_ctl,
+	.pin_cmd = pin_cmd,
+	.logout = logout,
+};
+
+struct sc_card_driver *
+t104_driver(void)
+{
+	static struct sc_card_driver driver = {
+		.name = "ThothTrust " T104_NAME,
+		.short_name = "t104",
+		.ops = &operations,
+	};
+
+	return &driver;
+}
+
+enum t104_error
+t104_open_context(const char *application, sc_context_t **context)
+{
+	return t104_error_from_opensc(opensc_open(application, t104_driver(), context));
+}

@@ -1,0 +1,162 @@
+/* Sending the PIN. Five wrong ones lock the card for ever, so each one goes out from here. */
+#include "card-t104/device.h"
+
+enum t104_error
+t104_guard_pin(struct device *device, struct cursor pin)
+{
+	enum t104_error error;
+
+	if ((error = t104_check_pin(pin)) != T104_OK ||
+	    (error = t104_check_pairing(device->card)) != T104_OK ||
+	    (error = t104_fetch_tries(device)) != T104_OK)
+		return error;
+	if (device->tries == 0)
+		return T104_ERR_PIN_LOCKED;
+	if ((error = t104_check_not_rejected(&device->identity, pin)) != T104_OK)
+		return error;
+	if (device->tries == 1 && !device->settings.allow_last_try)
+		return T104_ERR_LAST_TRY;
+	return T104_OK;
+}
+
+static void
+accept_login(struct device *device, struct cursor pin)
+{
+	struct secret *kept = secret_copy(pin.next, pin.left);
+
+	/* Without a kept PIN, a lost channel logs the caller out, which is safe. */
+	if (kept != NULL && !kept->locked)
+		secret_free(&kept);
+	secret_free(&device->login.pin);
+	device->login = (struct login){
+		.active = true,
+		.on_channel = true,
+		.owes_logout = true,
+		.tries = device->tries,
+		.pin = kept,
+	};
+}
+
+enum t104_error
+t104_judge_login(struct device *device, struct cursor pin, enum t104_error sent, uint16_t sw)
+{
+	const uint8_t tries_before = device->tries;
+	const bool owed_logout = device->login.owes_logout;
+	uint8_t role = ROLE_NONE;
+	enum t104_error error = T104_OK;
+	bool confirmed;
+
+	device->login.owes_logout = !device->gone;
+	/* Only on the same channel does WHOAMI speak of this PIN, rather than an inherited login.
+	 */
+	confirmed = sent == T104_OK && sw == SW_OK && t104_ask_role(device, &role) == T104_OK &&
+	    role == ROLE_ADMIN;
+	device->login.on_channel = confirmed;
+	if (!confirmed || tries_before != T104_TRIES_MAX)
+		error = t104_fetch_tries(device);
+	if (error == T104_OK && device->tries < tries_before) {
+		t104_note_rejected(&device->identity, pin);
+		device->login.owes_logout = owed_logout;
+		error = device->tries > 0 ? T104_ERR_PIN_INCORRECT : T104_ERR_PIN_LOCKED;
+	} else if (error == T104_OK && device->login.on_channel) {
+		accept_login(device, pin);
+		return T104_OK;
+	}
+	t104_forget_login(device);
+	return error != T104_OK ? error : T104_ERR_LOGIN_UNCONFIRMED;
+}
+
+static enum t104_error
+send_pin(struct device *device, struct cursor pin, uint8_t p1, uint16_t *sw)
+{
+	const struct command login = { CLA_ENVELOPED, INS_LOGIN, p1, 0, pin.next, pin.left, 0 };
+	struct answer answer;
+	const enum t104_error sent = t104_send(device, &login, &answer);
+
+	*sw = answer.sw;
+	return t104_judge_login(device, pin, sent, answer.sw);
+}
+
+bool
+t104_wants_guide_form(uint16_t sw)
+{
+	return sw == SW_PARAMETERS || sw == SW_ROLE;
+}
+
+/* The tries have just been read. The PIN is repeated only after they were shown not to fall. */
+static enum t104_error
+present_pin(struct device *device, struct cursor pin)
+{
+	const uint8_t tries_before = device->tries;
+	uint8_t p1 = ROLE_ADMIN;
+	uint16_t sw = 0;
+	enum t104_error error = send_pin(device, pin, p1, &sw);
+
+	if (error == T104_ERR_LOGIN_UNCONFIRMED && t104_wants_guide_form(sw) &&
+	    device->tries == tries_before) {
+		p1 = ROLE_NONE;
+		error = send_pin(device, pin, p1, &sw);
+	}
+	/* A card that ends the channel at a counter slip could otherwise never be logged in to. */
+	if (error == T104_ERR_LOGIN_UNCONFIRMED && sw == SW_OK && device->tries == T104_TRIES_MAX &&
+	    t104_relearn_counting(device))
+		error = send_pin(device, pin, p1, &sw);
+	if (error != T104_OK && device->login.owes_logout)
+		(void)t104_send_logout(device);
+	return error;
+}
+
+enum t104_error
+t104_authenticate(struct device *device, struct cursor pin)
+{
+	const enum t104_error error = t104_guard_pin(device, pin);
+
+	return error != T104_OK ? error : present_pin(device, pin);
+}
+
+enum t104_error
+t104_need_admin(struct device *device)
+{
+	struct secret *pin;
+	enum t104_error error;
+
+	if (!device->login.active)
+		return T104_ERR_NOT_LOGGED_IN;
+	if ((error = t104_fetch_tries(device)) != T104_OK)
+		return error;
+	if (device->login.on_channel && device->tries == device->login.tries)
+		return T104_OK;
+	/* Taken out of the login, so that it is tried once whatever happens. */
+	pin = device->login.pin;
+	device->login.pin = NULL;
+	if (pin == NULL || device->tries != device->login.tries ||
+	    t104_check_pairing(device->card) != T104_OK ||
+	    present_pin(device, cursor_over(pin->data, pin->len)) != T104_OK) {
+		t104_forget_login(device);
+		error = device->gone ? T104_ERR_REMOVED : T104_ERR_NOT_LOGGED_IN;
+	}
+	secret_free(&pin);
+	return error;
+}
+
+enum t104_error
+t104_login(sc_card_t *card, struct cursor pin)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = t104_begin(device);
+
+	return error != T104_OK ? error : t104_end(device, t104_authenticate(device, pin));
+}
+
+bool
+t104_logged_in(const sc_card_t *card)
+{
+	return device_of(card)->login.active;
+}
+
+bool
+t104_known_tries(const sc_card_t *card, uint8_t *tries)
+{
+	*tries = device_of(card)->tries;
+	return device_of(card)->tries_known;
+}

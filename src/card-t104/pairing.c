@@ -1,0 +1,220 @@
+/* Rules 8 and 9: the keys that a person has checked against the code on a card's screen. */
+#include "card-t104/device.h"
+#include "common/file.h"
+#include "common/text.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <pwd.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define SYSTEM_STORE SYSCONFDIR "/t104/paired"
+#define KEY_SUFFIX ".pem"
+
+enum { KEY_FILE_MAX = 4096, PASSWD_MAX = 4096 };
+
+static bool
+find_user_store(char path[PATH_MAX])
+{
+	const char *const config = secure_getenv("XDG_CONFIG_HOME");
+	const char *home = secure_getenv("HOME");
+	struct writer out = writer_over(path, PATH_MAX);
+	struct passwd *found = NULL;
+	struct passwd user;
+	char buffer[PASSWD_MAX];
+
+	if (config != NULL && config[0] != '\0') {
+		writer_printf(&out, "%s/t104/paired", config);
+		return !out.failed;
+	}
+	if (home == NULL || home[0] == '\0') {
+		if (getpwuid_r(geteuid(), &user, buffer, sizeof(buffer), &found) != 0 ||
+		    found == NULL)
+			return false;
+		home = found->pw_dir;
+	}
+	writer_printf(&out, "%s/.config/t104/paired", home);
+	return !out.failed;
+}
+
+static bool
+key_path(char path[PATH_MAX], const char *store, const char *serial)
+{
+	struct writer out = writer_over(path, PATH_MAX);
+
+	writer_printf(&out, "%s/%s" KEY_SUFFIX, store, serial);
+	return !out.failed;
+}
+
+/* Joins the lines between the PEM markers, so that line ends and comments do not matter. */
+static void
+pem_body(struct writer *body, struct cursor text)
+{
+	bool inside = false;
+
+	while (text.left > 0) {
+		const struct cursor line = text_trim(text_split(&text, "\r\n"));
+
+		if (text_is(line, "-----END PUBLIC KEY-----"))
+			return;
+		if (inside)
+			writer_bytes(body, line.next, line.left);
+		inside = inside || text_is(line, "-----BEGIN PUBLIC KEY-----");
+	}
+	body->failed = true;
+}
+
+static bool
+holds_key(struct cursor file, const struct t104_identity *identity)
+{
+	uint8_t buffers[3][T104_KEY_PEM_MAX];
+	struct writer pem = writer_over(buffers[0], T104_KEY_PEM_MAX);
+	struct writer wanted = writer_over(buffers[1], T104_KEY_PEM_MAX);
+	struct writer found = writer_over(buffers[2], T104_KEY_PEM_MAX);
+
+	t104_key_pem(&pem, identity);
+	pem_body(&wanted, cursor_over(pem.data, pem.len));
+	pem_body(&found, file);
+	return !found.failed &&
+	    cursor_equals(cursor_over(found.data, found.len), wanted.data, wanted.len);
+}
+
+static bool
+has_keys(DIR *directory)
+{
+	const size_t suffix = strlen(KEY_SUFFIX);
+	const struct dirent *entry;
+
+	while ((entry = readdir(directory)) != NULL) {
+		const size_t len = strlen(entry->d_name);
+
+		if (len > suffix && strcmp(entry->d_name + len - suffix, KEY_SUFFIX) == 0)
+			return true;
+	}
+	return false;
+}
+
+/* A store that cannot be read may hold keys, so it is an error rather than empty. */
+static enum t104_error
+search_store(const char *store, const struct t104_identity *identity, struct t104_pairing *pairing)
+{
+	DIR *const directory = opendir(store);
+	struct secret *file = NULL;
+	char path[PATH_MAX];
+	int error;
+
+	if (directory == NULL)
+		return errno == ENOENT || errno == ENOTDIR ? T104_OK : T104_ERR_PAIRING_STORE;
+	pairing->any_paired = has_keys(directory) || pairing->any_paired;
+	(void)closedir(directory);
+	if (!key_path(path, store, identity->serial))
+		return T104_ERR_PAIRING_STORE;
+	if ((error = file_read_text(path, KEY_FILE_MAX, &file)) != 0)
+		return error == ENOENT ? T104_OK : T104_ERR_PAIRING_STORE;
+	pairing->paired = holds_key(cursor_over(file->data, file->len), identity);
+	secret_free(&file);
+	return pairing->paired ? T104_OK : T104_ERR_PAIRING_STORE;
+}
+
+enum t104_error
+t104_read_pairing(const sc_card_t *card, struct t104_pairing *pairing)
+{
+	const struct device *const device = device_of(card);
+	enum t104_error error = T104_OK;
+	enum t104_error system_error;
+	char store[PATH_MAX];
+
+	*pairing = (struct t104_pairing){ .mode = device->settings.pairing };
+	if (device->settings.pairing_error != T104_OK)
+		return device->settings.pairing_error;
+	if (find_user_store(store))
+		error = search_store(store, &device->identity, pairing);
+	if (pairing->paired)
+		return T104_OK;
+	system_error = search_store(SYSTEM_STORE, &device->identity, pairing);
+	return pairing->paired || error == T104_OK ? system_error : error;
+}
+
+enum t104_error
+t104_check_pairing(const sc_card_t *card)
+{
+	struct t104_pairing pairing;
+	const enum t104_error error = t104_read_pairing(card, &pairing);
+
+	if (pairing.mode == T104_PAIRING_OFF)
+		return T104_OK;
+	if (error != T104_OK)
+		return error;
+	if (pairing.paired || (pairing.mode == T104_PAIRING_AUTO && !pairing.any_paired))
+		return T104_OK;
+	return T104_ERR_NOT_PAIRED;
+}
+
+static enum t104_error
+store_key(const struct t104_identity *identity)
+{
+	char buffer[T104_KEY_PEM_MAX];
+	struct writer pem = writer_over(buffer, sizeof(buffer));
+	char store[PATH_MAX];
+	char path[PATH_MAX];
+
+	t104_key_pem(&pem, identity);
+	if (!find_user_store(store) || !key_path(path, store, identity->serial) ||
+	    file_make_directories(store, S_IRWXU) != 0 ||
+	    file_save(
+		path, buffer, pem.len, S_IRUSR | S_IWUSR | S_IRGRP | S_IROTH, DRAFT_REPLACE) != 0)
+		return T104_ERR_PAIRING_STORE;
+	return T104_OK;
+}
+
+enum t104_error
+t104_pair(sc_card_t *card, struct cursor code)
+{
+	struct device *const device = device_of(card);
+	struct a03_codes codes;
+	enum t104_error error;
+	uint32_t typed = 0;
+
+	if ((error = t104_parse_code(code, &typed)) != T104_OK)
+		return error;
+	if (device->channel.key == NULL)
+		return T104_ERR_NO_CODE;
+	if ((error = a03_codes(&device->channel, &codes)) != T104_OK)
+		return error;
+	if (typed != codes.plain && typed != codes.manager) {
+		t104_drop_channel(device);
+		return T104_ERR_WRONG_CODE;
+	}
+	return store_key(&device->identity);
+}
+
+enum t104_error
+t104_unpair(struct cursor serial)
+{
+	char name[T104_SERIAL_LEN + 1];
+	char store[PATH_MAX];
+	char path[PATH_MAX];
+	const enum t104_error error = t104_parse_serial(serial, name);
+
+	if (error != T104_OK)
+		return error;
+	if (!find_user_store(store) || !key_path(path, store, name))
+		return T104_ERR_PAIRING_STORE;
+	if (unlink(path) == 0)
+		return T104_OK;
+	return errno == ENOENT ? T104_ERR_NO_SUCH_PAIRING : T104_ERR_PAIRING_STORE;
+}
+
+enum t104_error
+t104_verify_paired(sc_card_t *card)
+{
+	struct t104_pairing pairing;
+	const enum t104_error error = t104_read_pairing(card, &pairing);
+
+	if (error != T104_OK)
+		return error;
+	return pairing.paired ? t104_open_channel(card) : T104_ERR_NOT_PAIRED;
+}

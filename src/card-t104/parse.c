@@ -1,0 +1,259 @@
+#include "card-t104/parse.h"
+
+#include "common/crypto.h"
+#include "common/ec.h"
+#include "common/text.h"
+
+enum tag {
+	TAG_CAPABILITY = 0x02,
+	TAG_USERS = 0x03,
+	TAG_MEMORY_PERSISTENT = 0x04,
+	TAG_HARDWARE_ID = 0x05,
+	TAG_CHANNEL = 0x06,
+	TAG_BACKUP = 0x07,
+	TAG_INTERACTION = 0x08,
+	TAG_CREDENTIAL_FORMAT = 0x09,
+	TAG_AID = 0x0A,
+	TAG_WALLET_ACCESS = 0x0B,
+	TAG_MEMORY_RESET = 0x41,
+	TAG_MEMORY_DESELECT = 0x42,
+	TAG_PUBLIC_KEY = 0x51,
+};
+
+enum { ENTRY_NOTICE = 0x01, ENTRY_TRANSFER = 0x02, SLOT_LEN = 8, SLOT_MAX = 99999999 };
+
+/* The card's TLVs have one byte of tag and one of length. False at the end, or at a cut one. */
+static bool
+next_tlv(struct cursor *list, uint8_t *tag, struct cursor *value)
+{
+	if (list->left == 0)
+		return false;
+	*tag = cursor_u8(list);
+	*value = cursor_take(list, cursor_u8(list));
+	return !list->failed;
+}
+
+static uint32_t *
+number_field(struct t104_info *info, uint8_t tag)
+{
+	switch (tag) {
+	case TAG_CAPABILITY:
+		return &info->capability;
+	case TAG_USERS:
+		return &info->users;
+	case TAG_CHANNEL:
+		return &info->channel;
+	case TAG_INTERACTION:
+		return &info->interaction;
+	case TAG_CREDENTIAL_FORMAT:
+		return &info->credential_format;
+	case TAG_MEMORY_PERSISTENT:
+		return &info->memory_persistent;
+	case TAG_MEMORY_RESET:
+		return &info->memory_reset;
+	case TAG_MEMORY_DESELECT:
+		return &info->memory_deselect;
+	default:
+		return NULL;
+	}
+}
+
+/* Refuses a second key, since nothing would say which one is meant. */
+static bool
+take_key(struct cursor value, struct t104_info *info)
+{
+	if (info->key[0] != 0)
+		return false;
+	info->key[0] = EC_UNCOMPRESSED;
+	cursor_copy(&value, info->key + 1, T104_KEY_LEN - 1);
+	return cursor_finished(&value);
+}
+
+static bool
+take_nested_key(struct cursor list, struct t104_info *info)
+{
+	struct cursor value;
+	uint8_t tag;
+
+	while (next_tlv(&list, &tag, &value)) {
+		if (tag != TAG_PUBLIC_KEY)
+			continue;
+		if (!take_key(value, info))
+			return false;
+		info->key_nested = true;
+	}
+	return !list.failed;
+}
+
+static bool
+take_info_field(uint8_t tag, struct cursor value, struct t104_info *info)
+{
+	uint32_t *const number = number_field(info, tag);
+
+	if (number != NULL) {
+		*number = (uint32_t)cursor_big_endian(&value, value.left > 4 ? 4 : value.left);
+		return cursor_finished(&value);
+	}
+	if (tag == TAG_HARDWARE_ID)
+		return take_nested_key(value, info);
+	if (tag == TAG_PUBLIC_KEY)
+		return take_key(value, info);
+	if (tag == TAG_BACKUP)
+		info->backup = cursor_u8(&value) != 0;
+	return true;
+}
+
+enum t104_error
+t104_decode_info(struct cursor answer, struct t104_info *info)
+{
+	struct cursor value;
+	uint8_t tag;
+
+	*info = (struct t104_info){ 0 };
+	info->version_major = cursor_u8(&answer);
+	info->version_minor = cursor_u8(&answer);
+	while (next_tlv(&answer, &tag, &value))
+		if (!take_info_field(tag, value, info))
+			return T104_ERR_BAD_ANSWER;
+	return answer.failed || info->key[0] == 0 ? T104_ERR_BAD_ANSWER : T104_OK;
+}
+
+enum t104_error
+t104_decode_identity(const uint8_t key[T104_KEY_LEN], struct t104_identity *out)
+{
+	struct writer serial = writer_over(out->serial, sizeof(out->serial));
+	struct cursor point = cursor_over(key, T104_KEY_LEN);
+	uint8_t digest[SHA256_LEN];
+	EVP_PKEY *on_curve;
+
+	if (!crypto_sha256(key, T104_KEY_LEN, digest))
+		return T104_ERR_MEMORY;
+	if ((on_curve = ec_from_point(K1_CURVE, key, T104_KEY_LEN)) == NULL)
+		return T104_ERR_BAD_KEY;
+	EVP_PKEY_free(on_curve);
+	cursor_copy(&point, out->key, T104_KEY_LEN);
+	writer_hex(&serial, digest, T104_SERIAL_LEN / 2);
+	return T104_OK;
+}
+
+static enum t104_error
+verdict(const struct cursor *answer, bool in_range)
+{
+	return cursor_finished(answer) && in_range ? T104_OK : T104_ERR_BAD_ANSWER;
+}
+
+enum t104_error
+t104_decode_byte(struct cursor answer, uint8_t max, uint8_t *value)
+{
+	*value = cursor_u8(&answer);
+	return verdict(&answer, *value <= max);
+}
+
+enum t104_error
+t104_decode_timeout(struct cursor answer, uint16_t *timeout)
+{
+	const uint16_t seconds = cursor_u16(&answer);
+
+	/* "Never" is written as FFFF and reads back as 0. */
+	*timeout = seconds == 0 ? T104_TIMEOUT_NEVER : seconds;
+	return verdict(&answer, true);
+}
+
+enum t104_error
+t104_decode_occupancy(struct cursor answer, bool occupied[T104_CONTAINERS])
+{
+	bool in_range = true;
+
+	for (size_t i = 0; i < T104_CONTAINERS; i++) {
+		const uint8_t flag = cursor_u8(&answer);
+
+		occupied[i] = flag == 1;
+		in_range = in_range && flag <= 1;
+	}
+	return verdict(&answer, in_range);
+}
+
+enum t104_error
+t104_decode_container(struct cursor answer, struct t104_container *container)
+{
+	struct cursor access = cursor_over(NULL, 0);
+	struct cursor aid = cursor_over(NULL, 0);
+	struct cursor value;
+	uint8_t tag;
+
+	while (next_tlv(&answer, &tag, &value)) {
+		if (tag == TAG_AID)
+			aid = value;
+		else if (tag == TAG_WALLET_ACCESS)
+			access = value;
+	}
+	if (aid.left == 0 || aid.left > T104_AID_MAX)
+		return T104_ERR_BAD_ANSWER;
+	*container = (struct t104_container){
+		.occupied = true,
+		.granted = text_is(access, "1"),
+		.aid.len = aid.left,
+	};
+	cursor_copy(&aid, container->aid.bytes, aid.left);
+	return verdict(&answer, container->granted || text_is(access, "0"));
+}
+
+void
+t104_encode_container(struct writer *out, const struct t104_aid *aid, bool granted)
+{
+	writer_ber(out, TAG_AID, aid->bytes, aid->len);
+	writer_ber(out, TAG_WALLET_ACCESS, granted ? "1" : "0", 1);
+}
+
+enum t104_error
+t104_decode_slot(struct cursor answer, uint32_t *value)
+{
+	const uint64_t number = cursor_big_endian(&answer, SLOT_LEN);
+
+	*value = (uint32_t)number;
+	return verdict(&answer, number <= SLOT_MAX);
+}
+
+enum t104_error
+t104_decode_log_entry(struct cursor answer, struct t104_log_entry *entry)
+{
+	struct writer time = writer_over(entry->time, sizeof(entry->time));
+	struct writer text = writer_over(entry->text, sizeof(entry->text));
+	uint8_t at[T104_TIME_LEN];
+
+	entry->is_notice = cursor_u8(&answer) != ENTRY_TRANSFER;
+	cursor_copy(&answer, at, sizeof(at));
+	writer_printf(&time, "%d-%02d-%02dT%02d:%02d", 2000 + at[2], at[1], at[0], at[3], at[4]);
+	text_escape(&text, cursor_take(&answer, answer.left));
+	return verdict(&answer, !text.failed);
+}
+
+static bool
+entry_starts(struct cursor *answer, uint8_t type, const uint8_t time[T104_TIME_LEN])
+{
+	const bool any_time = time[0] == 0;
+	const bool same_type = cursor_u8(answer) == type;
+	const bool same_time =
+	    cursor_equals(cursor_take(answer, T104_TIME_LEN), time, T104_TIME_LEN);
+
+	return !answer->failed && same_type && (same_time || any_time);
+}
+
+bool
+t104_entry_is_notice_at(struct cursor answer, const uint8_t time[T104_TIME_LEN])
+{
+	return entry_starts(&answer, ENTRY_NOTICE, time);
+}
+
+bool
+t104_entry_records(struct cursor answer, const struct t104_transfer *transfer)
+{
+	char buffer[sizeof("+65535")];
+	struct writer text = writer_over(buffer, sizeof(buffer));
+
+	if (transfer->kind == T104_RESET)
+		return entry_starts(&answer, ENTRY_NOTICE, transfer->time) &&
+		    text_is(answer, "EWallet funds reset.");
+	writer_printf(&text, "%c%d", transfer->kind == T104_LOAD ? '+' : '-', transfer->amount);
+	return entry_starts(&answer, ENTRY_TRANSFER, transfer->time) && text_is(answer, buffer);
+}

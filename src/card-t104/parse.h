@@ -1,0 +1,21 @@
+/* Parsers for the card's answers. Each refuses an answer that is cut short or runs over. */
+#ifndef T104_PARSE_H
+#define T104_PARSE_H
+
+#include "card-t104/types.h"
+
+enum t104_error t104_decode_info(struct cursor answer, struct t104_info *info);
+/* Checks that the key is on the curve, and derives the serial. */
+enum t104_error t104_decode_identity(const uint8_t key[T104_KEY_LEN], struct t104_identity *out);
+enum t104_error t104_decode_byte(struct cursor answer, uint8_t max, uint8_t *value);
+enum t104_error t104_decode_timeout(struct cursor answer, uint16_t *timeout);
+enum t104_error t104_decode_occupancy(struct cursor answer, bool occupied[T104_CONTAINERS]);
+enum t104_error t104_decode_container(struct cursor answer, struct t104_container *container);
+void t104_encode_container(struct writer *out, const struct t104_aid *aid, bool granted);
+enum t104_error t104_decode_slot(struct cursor answer, uint32_t *value);
+enum t104_error t104_decode_log_entry(struct cursor answer, struct t104_log_entry *entry);
+/* True if the log entry is the one that this transfer would have written. */
+bool t104_entry_records(struct cursor answer, const struct t104_transfer *transfer);
+bool t104_entry_is_notice_at(struct cursor answer, const uint8_t time[T104_TIME_LEN]);
+
+#endif

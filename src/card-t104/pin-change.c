@@ -1,0 +1,65 @@
+/* Changing the PIN. The change counts when the new PIN logs in, whatever the status word said. */
+#include "card-t104/device.h"
+
+/* The result is only the likely cause, should the new PIN turn out not to work. */
+static enum t104_error
+send_change(struct device *device, struct cursor pin)
+{
+	struct command change = { CLA_ENVELOPED, INS_UPDATE, UPDATE_PIN, ROLE_ADMIN, pin.next,
+		pin.left, 0 };
+	struct answer answer;
+	enum t104_error error = t104_send(device, &change, &answer);
+
+	if (error == T104_OK && t104_wants_guide_form(answer.sw) &&
+	    t104_fetch_tries(device) == T104_OK && device->tries == device->login.tries &&
+	    device->login.on_channel) {
+		change.p2 = ROLE_NONE;
+		error = t104_send(device, &change, &answer);
+	}
+	if (error == T104_OK && answer.sw != SW_OK)
+		return t104_error_from_sw(answer.sw);
+	return T104_ERR_NOT_APPLIED;
+}
+
+static enum t104_error
+change_pin(struct device *device, struct cursor old_pin, struct cursor new_pin)
+{
+	enum t104_error cause;
+	enum t104_error error;
+
+	if (secret_equals(device->login.pin, old_pin.next, old_pin.left))
+		error = t104_need_admin(device);
+	else
+		error = t104_authenticate(device, old_pin);
+	if (error != T104_OK)
+		return error;
+	t104_clear_rejected(&device->identity, new_pin);
+	cause = send_change(device, new_pin);
+	/* The old login must not vouch for the new PIN. */
+	t104_forget_login(device);
+	if ((error = t104_send_logout(device)) == T104_OK)
+		error = t104_authenticate(device, new_pin);
+	if (error == T104_OK)
+		return T104_OK;
+	if (error != T104_ERR_PIN_INCORRECT)
+		return T104_ERR_PIN_CHANGE_UNKNOWN;
+	/* The old PIN still stands. Logging in with it gives back the try that the test cost. */
+	(void)t104_authenticate(device, old_pin);
+	return cause;
+}
+
+enum t104_error
+t104_change_pin(sc_card_t *card, struct cursor old_pin, struct cursor new_pin)
+{
+	struct device *const device = device_of(card);
+	const bool was_logged_in = device->login.active;
+	enum t104_error error;
+
+	if ((error = t104_check_new_pin(new_pin)) != T104_OK ||
+	    (error = t104_begin(device)) != T104_OK)
+		return error;
+	error = change_pin(device, old_pin, new_pin);
+	if (!was_logged_in)
+		t104_leave(card);
+	return t104_end(device, error);
+}

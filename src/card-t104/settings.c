@@ -1,0 +1,88 @@
+/* The card_driver t104 block of opensc.conf, and the environment that overrides it. */
+#include "card-t104/device.h"
+#include "common/text.h"
+
+#include <stdlib.h>
+
+#define VENDOR_WALLET_AID "43574D494E494557414C4C455400"
+
+static const scconf_block *
+find_block(
+    const sc_context_t *context, const scconf_block *parent, const char *type, const char *name)
+{
+	scconf_block **const blocks = scconf_find_blocks(context->conf, parent, type, name);
+	const scconf_block *const first = blocks != NULL ? blocks[0] : NULL;
+
+	free(blocks);
+	return first;
+}
+
+/* opensc-tool's block serves every front end, since that is where the driver is turned on. */
+static const char *
+find_setting(const sc_context_t *context, const char *name, const char *fallback)
+{
+	const char *const applications[] = { context->app_name, "opensc-tool", "default" };
+
+	for (size_t i = 0; context->conf != NULL && i < COUNT_OF(applications); i++) {
+		const scconf_block *block = find_block(context, NULL, "app", applications[i]);
+		const char *value;
+
+		if (block != NULL &&
+		    (block = find_block(context, block, "card_driver", "t104")) != NULL &&
+		    (value = scconf_get_str(block, name, NULL)) != NULL)
+			return value;
+	}
+	return fallback;
+}
+
+static enum t104_error
+parse_pairing(const char *text, enum t104_pairing_mode *mode)
+{
+	for (*mode = T104_PAIRING_AUTO; *mode <= T104_PAIRING_OFF; (*mode)++)
+		if (text_is(text_trim(text_of(text)), t104_pairing_mode_name(*mode)))
+			return T104_OK;
+	*mode = T104_PAIRING_REQUIRED;
+	return T104_ERR_PAIRING_SETTING;
+}
+
+const char *
+t104_pairing_mode_name(enum t104_pairing_mode mode)
+{
+	static const char *const names[] = { "auto", "required", "off" };
+
+	return names[mode];
+}
+
+void
+t104_load_settings(sc_context_t *context, struct settings *settings)
+{
+	const char *const last_try = secure_getenv("T104_ALLOW_LAST_TRY");
+	const char *const aid = find_setting(context, "wallet_aid", VENDOR_WALLET_AID);
+	const char *pairing = secure_getenv("T104_PAIRING");
+
+	if (pairing == NULL || *pairing == '\0')
+		pairing = find_setting(context, "pairing", "auto");
+	settings->pairing_error = parse_pairing(pairing, &settings->pairing);
+	settings->allow_last_try = last_try != NULL && text_is(text_of(last_try), "1");
+	if (t104_parse_aid(text_of(aid), &settings->wallet_aid) != T104_OK)
+		settings->wallet_aid_error = T104_ERR_AID_SETTING;
+}
+
+void
+t104_allow_last_try(sc_card_t *card)
+{
+	device_of(card)->settings.allow_last_try = true;
+}
+
+void
+t104_accept_unpaired(sc_card_t *card)
+{
+	device_of(card)->settings.pairing = T104_PAIRING_OFF;
+}
+
+enum t104_error
+t104_wallet_aid(const sc_card_t *card, struct t104_aid *aid)
+{
+	*aid = device_of(card)->settings.wallet_aid;
+	return device_of(card)->settings.wallet_aid_error;
+}

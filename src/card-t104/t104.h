@@ -1,0 +1,92 @@
+/*
+ * The THETAKey T104 driver, as the front ends see it. Every safety rule is enforced behind this
+ * header; docs/security.md lists them by the numbers that the comments use.
+ *
+ * Connect with sc_connect_card in a context from t104_open_context. Each call is one PC/SC
+ * transaction. A context and its cards serve one thread at a time.
+ */
+#ifndef T104_H
+#define T104_H
+
+#include "card-t104/types.h"
+#include "common/opensc.h"
+
+struct sc_card_driver *t104_driver(void);
+enum t104_error t104_open_context(const char *application, sc_context_t **context);
+enum t104_error t104_error_from_opensc(int error);
+
+/* These send nothing. */
+const struct t104_identity *t104_identity(const sc_card_t *card);
+bool t104_logged_in(const sc_card_t *card);
+bool t104_card_gone(const sc_card_t *card);
+/* The tries as last read on this connection. False if they have not been read. */
+bool t104_known_tries(const sc_card_t *card, uint8_t *tries);
+void t104_allow_last_try(sc_card_t *card);
+void t104_accept_unpaired(sc_card_t *card);
+
+/* Reads, which need no login. */
+enum t104_error t104_read_info(sc_card_t *card, struct t104_info *info);
+enum t104_error t104_read_tries(sc_card_t *card, uint8_t *tries);
+enum t104_error t104_read_timeout(sc_card_t *card, uint16_t *timeout);
+enum t104_error t104_read_occupancy(sc_card_t *card, bool occupied[T104_CONTAINERS]);
+enum t104_error t104_read_container(sc_card_t *card, uint8_t index, struct t104_container *out);
+enum t104_error t104_read_containers(sc_card_t *card, struct t104_container all[T104_CONTAINERS]);
+/* Agrees fresh keys, which puts a new code on the screen and proves that the card has its key. */
+enum t104_error t104_open_channel(sc_card_t *card);
+
+/* How this card behaves where the vendor's sources differ, as far as reads can tell. */
+struct t104_readings {
+	bool counts_bare_answers;
+	bool bad_mac_ends_channel;
+	uint16_t bad_mac_sw;
+};
+
+enum t104_error t104_probe_readings(sc_card_t *card, struct t104_readings *readings);
+
+enum t104_error t104_login(sc_card_t *card, struct cursor pin);
+/* Succeeds when the card confirms it. The caller is logged out and the PIN wiped either way. */
+enum t104_error t104_logout(sc_card_t *card);
+/* A logout that asks for no confirmation, for a caller who could do nothing about a failure. */
+void t104_leave(sc_card_t *card);
+/* Needs no login, and leaves the caller logged in only if it was before. */
+enum t104_error t104_change_pin(sc_card_t *card, struct cursor old_pin, struct cursor new_pin);
+
+/* Settings, which need a login and succeed only when they read back. */
+enum t104_error t104_set_timeout(sc_card_t *card, uint16_t timeout);
+enum t104_error t104_set_wallet_access(sc_card_t *card, const struct t104_aid *aid, bool granted);
+enum t104_error t104_cleanup(sc_card_t *card, uint8_t *freed);
+
+enum t104_pairing_mode { T104_PAIRING_AUTO, T104_PAIRING_REQUIRED, T104_PAIRING_OFF };
+
+struct t104_pairing {
+	enum t104_pairing_mode mode;
+	bool paired;     /* this card is */
+	bool any_paired; /* some card is */
+};
+
+const char *t104_pairing_mode_name(enum t104_pairing_mode mode);
+enum t104_error t104_read_pairing(const sc_card_t *card, struct t104_pairing *pairing);
+/* T104_OK if this card may be sent a PIN. */
+enum t104_error t104_check_pairing(const sc_card_t *card);
+/* The code is the one that the current channel put on the screen. */
+enum t104_error t104_pair(sc_card_t *card, struct cursor code);
+enum t104_error t104_unpair(struct cursor serial);
+/* T104_OK if the card proves, on a fresh channel, that it holds a paired key. */
+enum t104_error t104_verify_paired(sc_card_t *card);
+
+enum t104_error t104_wallet_aid(const sc_card_t *card, struct t104_aid *aid);
+/* T104_OK if the applet is on the card, whether or not it is set up. */
+enum t104_error t104_wallet_find(sc_card_t *card);
+enum t104_error t104_wallet_register(sc_card_t *card);
+enum t104_error t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint32_t *value);
+enum t104_error t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state);
+/* Calls visit for each entry, oldest first. */
+enum t104_error t104_wallet_read_log(sc_card_t *card,
+    void (*visit)(const struct t104_log_entry *entry, void *context), void *context);
+enum t104_error t104_wallet_clear_log(sc_card_t *card);
+/* T104_OK: the money moved. T104_ERR_OUTCOME_UNKNOWN: it may have. Anything else: it did not. */
+enum t104_error t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer);
+/* On the same card, later: T104_OK, T104_ERR_NOT_APPLIED or T104_ERR_OUTCOME_UNKNOWN. */
+enum t104_error t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer);
+
+#endif

@@ -1,0 +1,167 @@
+/* The driver's data and the pure functions on it. Front ends include t104.h instead. */
+#ifndef T104_TYPES_H
+#define T104_TYPES_H
+
+#include "common/cursor.h"
+
+enum t104_error {
+	T104_OK,
+	/* The host and the link */
+	T104_ERR_MEMORY,
+	T104_ERR_OPENSC_VERSION,
+	T104_ERR_PAIRING_SETTING,
+	T104_ERR_AID_SETTING,
+	T104_ERR_REMOVED,
+	T104_ERR_TRANSMIT,
+	T104_ERR_BUSY,
+	T104_ERR_NOT_T104,
+	/* Answers that cannot be trusted */
+	T104_ERR_BAD_ANSWER,
+	T104_ERR_BAD_KEY,
+	T104_ERR_BAD_MAC,
+	T104_ERR_BAD_PADDING,
+	T104_ERR_NO_ANSWER,
+	T104_ERR_NOT_APPLIED,
+	/* The management applet's status words */
+	T104_ERR_SW_LENGTH,
+	T104_ERR_SW_SECURITY,
+	T104_ERR_SW_DATA,
+	T104_ERR_SW_SHORT_PIN,
+	T104_ERR_SW_INIT,
+	T104_ERR_SW_PARAMETERS,
+	T104_ERR_SW_INSTRUCTION,
+	T104_ERR_SW_CLASS,
+	T104_ERR_SW_TIMER,
+	T104_ERR_SW_ROLE,
+	T104_ERR_SW_NO_CHANNEL,
+	T104_ERR_SW_ENVELOPE,
+	T104_ERR_SW_WRAP,
+	T104_ERR_SW_UNKNOWN,
+	/* The PIN */
+	T104_ERR_PIN_MALFORMED,
+	T104_ERR_PIN_REPEATED,
+	T104_ERR_PIN_INCORRECT,
+	T104_ERR_PIN_LOCKED,
+	T104_ERR_LAST_TRY,
+	T104_ERR_LOGIN_UNCONFIRMED,
+	T104_ERR_NOT_LOGGED_IN,
+	T104_ERR_NEW_PIN_LENGTH,
+	T104_ERR_NEW_PIN_DIGITS,
+	T104_ERR_PIN_CHANGE_UNKNOWN,
+	/* Pairing */
+	T104_ERR_NOT_PAIRED,
+	T104_ERR_NO_CODE,
+	T104_ERR_WRONG_CODE,
+	T104_ERR_PAIRING_STORE,
+	T104_ERR_NO_SUCH_PAIRING,
+	/* Input */
+	T104_ERR_CODE,
+	T104_ERR_SERIAL,
+	T104_ERR_TIMEOUT,
+	T104_ERR_AID,
+	T104_ERR_AMOUNT,
+	T104_ERR_NO_CONTAINER,
+	/* The wallet */
+	T104_ERR_NO_WALLET,
+	T104_ERR_NOT_REGISTERED,
+	T104_ERR_REGISTER_FAILED,
+	T104_ERR_NOT_GRANTED,
+	T104_ERR_FUNDS,
+	T104_ERR_CEILING,
+	T104_ERR_DECIMAL,
+	T104_ERR_OUTCOME_UNKNOWN,
+	T104_ERROR_COUNT
+};
+
+const char *t104_strerror(enum t104_error error);
+/* A stable identifier such as "pin-incorrect". */
+const char *t104_error_name(enum t104_error error);
+
+#define T104_NAME "THETAKey T104"
+#define T104_FACTORY_PIN "12345678"
+
+enum {
+	T104_KEY_LEN = 65,
+	T104_KEY_DER_LEN = 88,
+	T104_KEY_PEM_MAX = 256,
+	T104_SERIAL_LEN = 16,
+	T104_PIN_MIN = 6,
+	T104_PIN_MAX = 64,
+	T104_TRIES_MAX = 5,
+	T104_TIMEOUT_MIN = 10,
+	T104_TIMEOUT_NEVER = 0xFFFF,
+	T104_CONTAINERS = 10,
+	T104_AID_MIN = 5,
+	T104_AID_MAX = 16,
+	T104_AMOUNT_MAX = 1000,
+	T104_LOG_MAX = 100,
+	T104_TIME_LEN = 5,
+	T104_LOG_TEXT_MAX = 4 * 250, /* escaped */
+};
+
+struct t104_identity {
+	uint8_t key[T104_KEY_LEN]; /* an uncompressed secp256k1 point */
+	char serial[T104_SERIAL_LEN + 1];
+};
+
+/* A field that the card leaves out is 0. */
+struct t104_info {
+	uint8_t version_major, version_minor;
+	uint32_t capability, users, channel, interaction, credential_format;
+	uint32_t memory_persistent, memory_reset, memory_deselect;
+	bool backup;
+	bool key_nested; /* tag 05 wraps the key rather than standing before it */
+	uint8_t key[T104_KEY_LEN];
+};
+
+struct t104_aid {
+	uint8_t bytes[T104_AID_MAX];
+	size_t len;
+};
+
+struct t104_container {
+	bool occupied;
+	bool granted;
+	struct t104_aid aid;
+};
+
+enum t104_slot { T104_SLOT_BALANCE = 0x00, T104_SLOT_PAYMENT = 0x10, T104_SLOT_LOADED = 0x20 };
+
+struct t104_log_entry {
+	bool is_notice;
+	char time[sizeof("2255-255-255T255:255")]; /* the applet stores any five bytes */
+	char text[T104_LOG_TEXT_MAX + 1];          /* "+25", "-7" or a notice; safe to print */
+};
+
+struct t104_wallet_state {
+	uint32_t balance;
+	bool decimal; /* the balance is one that the applet cannot read */
+	uint8_t entries;
+};
+
+enum t104_transfer_kind { T104_LOAD, T104_PAY, T104_RESET };
+
+/* The caller sets kind and amount. The driver fills in the rest, which is enough to settle it. */
+struct t104_transfer {
+	enum t104_transfer_kind kind;
+	uint16_t amount;
+	uint8_t time[T104_TIME_LEN]; /* all zero if not known */
+	struct t104_wallet_state before, after;
+};
+
+/* Text from people. White space around it is ignored, except in a PIN. */
+enum t104_error t104_check_pin(struct cursor pin);
+enum t104_error t104_check_new_pin(struct cursor pin);
+enum t104_error t104_check_timeout(uint64_t seconds);
+enum t104_error t104_parse_timeout(struct cursor text, uint16_t *timeout);
+enum t104_error t104_parse_amount(struct cursor text, uint16_t *amount);
+enum t104_error t104_parse_aid(struct cursor text, struct t104_aid *aid);
+enum t104_error t104_parse_code(struct cursor text, uint32_t *code);
+enum t104_error t104_parse_serial(struct cursor text, char serial[T104_SERIAL_LEN + 1]);
+
+bool t104_same_aid(const struct t104_aid *a, const struct t104_aid *b);
+/* The key as a SubjectPublicKeyInfo. */
+void t104_key_der(struct writer *out, const struct t104_identity *identity);
+void t104_key_pem(struct writer *out, const struct t104_identity *identity);
+
+#endif

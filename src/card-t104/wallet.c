@@ -1,0 +1,303 @@
+/* The commands of the vendor's wallet applet. They are plain: it checks no PIN and no key. */
+#include "card-t104/device.h"
+#include "card-t104/parse.h"
+
+#include <time.h>
+
+enum { INS_WALLET = 0x03, INS_REGISTER = 0xFF };
+enum { P1_LOAD = 0x01, P1_PAY = 0x02, P1_SLOT = 0x03, P1_LOG = 0x04, P1_RESET = 0x0F };
+enum { LOG_COUNT = 0x00, LOG_ENTRY = 0x01, RESET_FUNDS = 0x00, RESET_LOG = 0x01 };
+
+enum {
+	SW_NOT_SET_UP = 0x6F00,
+	SW_LONG_DECIMAL = 0x6F32,
+	SW_DECIMAL = 0x6F33,
+	SW_AMOUNT = 0x6F61,
+	SW_FUNDS = 0x6F62,
+	SW_NO_GRANT = 0x6F65,
+	SW_RESET_NO_GRANT = 0x6F66,
+};
+
+static enum t104_error
+error_from_wallet_sw(uint16_t sw)
+{
+	switch (sw) {
+	case SW_NOT_SET_UP:
+		return T104_ERR_NOT_REGISTERED;
+	case SW_LONG_DECIMAL:
+	case SW_DECIMAL:
+		return T104_ERR_DECIMAL;
+	case SW_AMOUNT:
+		return T104_ERR_CEILING;
+	case SW_FUNDS:
+		return T104_ERR_FUNDS;
+	case SW_SECURITY:
+	case SW_NO_GRANT:
+	case SW_RESET_NO_GRANT:
+		return T104_ERR_NOT_GRANTED;
+	default:
+		return t104_error_from_sw(sw);
+	}
+}
+
+static enum t104_error
+exchange(struct device *device, const struct command *command, struct answer *out)
+{
+	const enum t104_error error = t104_send(device, command, out);
+
+	return error != T104_OK ? error : error_from_wallet_sw(out->sw);
+}
+
+static enum t104_error
+select_wallet(struct device *device)
+{
+	const struct t104_aid *const aid = &device->settings.wallet_aid;
+	const struct command select = opensc_select_command(aid->bytes, aid->len);
+	struct t104_info info;
+	struct answer answer;
+	enum t104_error error;
+
+	/* The wallet applet cannot say whose it is, so after a mishap the card is identified anew.
+	 */
+	if (device->applet == APPLET_UNKNOWN && (error = t104_identify(device, &info)) != T104_OK)
+		return error;
+	t104_step_aside(device);
+	if ((error = t104_send(device, &select, &answer)) != T104_OK)
+		return error;
+	if (answer.sw != SW_OK)
+		return T104_ERR_NO_WALLET;
+	device->applet = APPLET_WALLET;
+	device->login.owes_logout = false;
+	device->wallet_found = true;
+	return T104_OK;
+}
+
+enum t104_error
+t104_wallet_begin(struct device *device)
+{
+	enum t104_error error;
+
+	if ((error = device->settings.wallet_aid_error) != T104_OK ||
+	    (error = t104_begin(device)) != T104_OK)
+		return error;
+	error = select_wallet(device);
+	if (t104_worth_retrying(error) && (error != T104_ERR_NO_WALLET || device->wallet_found))
+		error = select_wallet(device);
+	return error == T104_OK ? T104_OK : t104_end(device, error);
+}
+
+static bool
+is_wallet_refusal(enum t104_error error)
+{
+	return error >= T104_ERR_NOT_REGISTERED && error <= T104_ERR_DECIMAL;
+}
+
+static enum t104_error
+read_wallet(struct device *device, const struct command *read, struct answer *out)
+{
+	enum t104_error error = T104_OK;
+
+	for (int attempt = 0; attempt < 2; attempt++) {
+		error = device->applet == APPLET_WALLET ? T104_OK : select_wallet(device);
+		if (error == T104_OK && (error = exchange(device, read, out)) == T104_OK &&
+		    out->len == 0)
+			error = T104_ERR_NO_ANSWER;
+		if (!t104_worth_retrying(error) ||
+		    (is_wallet_refusal(error) && out->sw != SW_SECURITY))
+			break;
+		t104_start_over(device);
+	}
+	return error;
+}
+
+/*
+ * A slot read says 6F00 both before registering and before the grant. A load of 0, which the
+ * applet always refuses, tells the two apart without the cost of a channel.
+ */
+static enum t104_error
+explain_not_set_up(struct device *device)
+{
+	const uint8_t nothing[2 + T104_TIME_LEN] = { 0 };
+	const struct command load = { 0, INS_WALLET, P1_LOAD, .data = nothing,
+		.len = sizeof(nothing) };
+	struct answer answer;
+	const enum t104_error error = exchange(device, &load, &answer);
+
+	if (error == T104_ERR_CEILING)
+		return T104_ERR_NOT_GRANTED;
+	if (error == T104_ERR_NOT_REGISTERED || !t104_worth_retrying(error))
+		return error == T104_OK ? T104_ERR_BAD_ANSWER : error;
+	return error == T104_ERR_TRANSMIT ? error : T104_ERR_BAD_ANSWER;
+}
+
+static enum t104_error
+fetch_slot(struct device *device, enum t104_slot slot, uint32_t *value)
+{
+	const struct command read = { 0, INS_WALLET, P1_SLOT, (uint8_t)slot, .le = ANSWER_MAX };
+	struct answer answer = { 0 };
+	const enum t104_error error = read_wallet(device, &read, &answer);
+
+	if (error == T104_ERR_NOT_REGISTERED)
+		return explain_not_set_up(device);
+	if (error == T104_ERR_NOT_GRANTED) /* no slot read is refused in these words */
+		return T104_ERR_BAD_ANSWER;
+	return error != T104_OK ? error : t104_decode_slot(answer_cursor(&answer), value);
+}
+
+static enum t104_error
+fetch_count(struct device *device, uint8_t *count)
+{
+	const struct command read = { 0, INS_WALLET, P1_LOG, LOG_COUNT, .le = ANSWER_MAX };
+	struct answer answer = { 0 };
+	const enum t104_error error = read_wallet(device, &read, &answer);
+
+	return error != T104_OK ? error :
+				  t104_decode_byte(answer_cursor(&answer), T104_LOG_MAX, count);
+}
+
+enum t104_error
+t104_wallet_fetch_entry(struct device *device, uint8_t index, struct answer *out)
+{
+	const struct command read = { 0, INS_WALLET, P1_LOG, LOG_ENTRY, &index, 1, ANSWER_MAX };
+
+	return read_wallet(device, &read, out);
+}
+
+enum t104_error
+t104_wallet_fetch_state(struct device *device, struct t104_wallet_state *state)
+{
+	enum t104_error error;
+
+	*state = (struct t104_wallet_state){ 0 };
+	error = fetch_slot(device, T104_SLOT_BALANCE, &state->balance);
+	state->decimal = error == T104_ERR_DECIMAL;
+	return error != T104_OK && !state->decimal ? error : fetch_count(device, &state->entries);
+}
+
+static void
+stamp(uint8_t time_of_day[T104_TIME_LEN])
+{
+	const time_t now = time(NULL);
+	struct writer out = writer_over(time_of_day, T104_TIME_LEN);
+	struct tm local = { 0 };
+
+	(void)localtime_r(&now, &local);
+	writer_u8(&out, (uint8_t)local.tm_mday);
+	writer_u8(&out, (uint8_t)(local.tm_mon + 1));
+	writer_u8(&out, (uint8_t)(local.tm_year > 100 ? local.tm_year - 100 : 0));
+	writer_u8(&out, (uint8_t)local.tm_hour);
+	writer_u8(&out, (uint8_t)local.tm_min);
+}
+
+enum t104_error
+t104_wallet_send_transfer(struct device *device, struct t104_transfer *transfer)
+{
+	static const uint8_t p1[] = {
+		[T104_LOAD] = P1_LOAD, [T104_PAY] = P1_PAY, [T104_RESET] = P1_RESET
+	};
+	uint8_t buffer[2 + T104_TIME_LEN];
+	struct writer data = writer_over(buffer, sizeof(buffer));
+	struct command command = { 0, INS_WALLET, p1[transfer->kind], RESET_FUNDS, .data = buffer };
+	struct answer answer;
+
+	stamp(transfer->time);
+	if (transfer->kind != T104_RESET)
+		writer_u16(&data, transfer->amount);
+	writer_bytes(&data, transfer->time, T104_TIME_LEN);
+	command.len = data.len;
+	return exchange(device, &command, &answer);
+}
+
+enum t104_error
+t104_wallet_find(sc_card_t *card)
+{
+	struct device *const device = device_of(card);
+	enum t104_error error;
+
+	/* Looking again would end the channel. */
+	if (device->wallet_found)
+		return T104_OK;
+	error = t104_wallet_begin(device);
+	return error != T104_OK ? error : t104_end(device, T104_OK);
+}
+
+enum t104_error
+t104_wallet_register(sc_card_t *card)
+{
+	struct device *const device = device_of(card);
+	const struct command command = { 0, INS_REGISTER, .le = ANSWER_MAX };
+	struct answer answer;
+	uint32_t balance;
+	enum t104_error error;
+
+	if ((error = t104_wallet_begin(device)) != T104_OK)
+		return error;
+	/* It answers 9000 even when it failed. */
+	(void)exchange(device, &command, &answer);
+	error = fetch_slot(device, T104_SLOT_BALANCE, &balance);
+	if (error == T104_ERR_NOT_GRANTED || error == T104_ERR_DECIMAL)
+		error = T104_OK;
+	return t104_end(
+	    device, error == T104_ERR_NOT_REGISTERED ? T104_ERR_REGISTER_FAILED : error);
+}
+
+enum t104_error
+t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint32_t *value)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = t104_wallet_begin(device);
+
+	return error != T104_OK ? error : t104_end(device, fetch_slot(device, slot, value));
+}
+
+enum t104_error
+t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = t104_wallet_begin(device);
+
+	return error != T104_OK ? error : t104_end(device, t104_wallet_fetch_state(device, state));
+}
+
+enum t104_error
+t104_wallet_read_log(sc_card_t *card,
+    void (*visit)(const struct t104_log_entry *entry, void *context), void *context)
+{
+	struct device *const device = device_of(card);
+	struct t104_log_entry entry;
+	struct answer answer = { 0 };
+	enum t104_error error;
+	uint8_t count = 0;
+
+	if ((error = t104_wallet_begin(device)) != T104_OK)
+		return error;
+	error = fetch_count(device, &count);
+	for (uint8_t i = 0; error == T104_OK && i < count; i++)
+		if ((error = t104_wallet_fetch_entry(device, i, &answer)) == T104_OK &&
+		    (error = t104_decode_log_entry(answer_cursor(&answer), &entry)) == T104_OK)
+			visit(&entry, context);
+	return t104_end(device, error);
+}
+
+enum t104_error
+t104_wallet_clear_log(sc_card_t *card)
+{
+	struct device *const device = device_of(card);
+	uint8_t now[T104_TIME_LEN];
+	const struct command clear = { 0, INS_WALLET, P1_RESET, RESET_LOG, now, sizeof(now), 0 };
+	struct answer answer;
+	enum t104_error error;
+	uint8_t count = 0;
+
+	if ((error = t104_wallet_begin(device)) != T104_OK)
+		return error;
+	stamp(now);
+	(void)exchange(device, &clear, &answer);
+	/* A cleared log holds one entry, which says so. */
+	if ((error = fetch_count(device, &count)) == T104_OK &&
+	    (count != 1 ||
+		((error = t104_wallet_fetch_entry(device, 0, &answer)) == T104_OK &&
+		    !t104_entry_is_notice_at(answer_cursor(&answer), now))))
+		error = T104_ERR_NOT_APPLIED;
+	return t104_end(device, error);
+}
