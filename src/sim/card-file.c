@@ -1,0 +1,306 @@
+#include "sim/card-file.h"
+
+#include "common/text.h"
+
+#include <inttypes.h>
+
+#define VERSION_NAME "t104-sim-card"
+
+enum field_type { FIELD_NUMBER, FIELD_HEX, FIELD_TEXT, FIELD_AMOUNT };
+
+/* For a number, min and max bound the value. For the rest they bound the length. */
+struct field {
+	const char *name;
+	size_t offset, len_offset;
+	size_t min, max;
+	enum card_kind kind;
+	enum field_type type;
+};
+
+#define NUMBER(kind, name, member, max)                                                            \
+	{                                                                                          \
+		name, offsetof(struct card, member), 0, 0, max, kind, FIELD_NUMBER                 \
+	}
+/* NOLINTBEGIN(bugprone-macro-parentheses): a member's name takes none. */
+#define BYTES(kind, name, type, member, min)                                                       \
+	{                                                                                          \
+		name, offsetof(struct card, member.data), offsetof(struct card, member.len), min,  \
+		    sizeof(((struct card *)NULL)->member.data), kind, type                         \
+	}
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+static const struct field fields[] = {
+	BYTES(KIND_T104, "private-key", FIELD_HEX, t104.private_key, K1_SCALAR_LEN),
+	BYTES(KIND_T104, "public-key", FIELD_HEX, t104.public_key, K1_POINT_LEN),
+	BYTES(KIND_T104, "pin", FIELD_TEXT, t104.pin, ADMIN_PIN_MIN),
+	NUMBER(KIND_T104, "tries", t104.tries, ADMIN_TRIES),
+	NUMBER(KIND_T104, "timeout", t104.platform.timeout, UINT16_MAX - 1),
+	BYTES(KIND_T104, "screen", FIELD_TEXT, t104.platform.screen, 0),
+	BYTES(KIND_T104, "balance", FIELD_AMOUNT, t104.platform.slots[SLOT_BALANCE], 1),
+	BYTES(KIND_T104, "payment", FIELD_AMOUNT, t104.platform.slots[SLOT_PAYMENT], 1),
+	BYTES(KIND_T104, "loaded", FIELD_AMOUNT, t104.platform.slots[SLOT_LOADED], 1),
+	BYTES(KIND_T104, "wallet-aid", FIELD_HEX, t104.wallet.aid, 0),
+};
+
+/* A space at either end is escaped too, since reading trims the line. */
+static void
+write_text(struct writer *out, struct cursor text)
+{
+	for (size_t i = 0; i < text.left; i++) {
+		if (text.next[i] == ' ' && (i == 0 || i + 1 == text.left))
+			writer_printf(out, "\\x20");
+		else
+			text_escape(out, cursor_over(text.next + i, 1));
+	}
+}
+
+static bool
+read_text(struct cursor text, struct writer *out)
+{
+	while (text.left > 0) {
+		uint8_t c = cursor_u8(&text);
+
+		if (c == '\\' &&
+		    (cursor_u8(&text) != 'x' || !text_to_exact_bytes(cursor_take(&text, 2), &c, 1)))
+			return false;
+		writer_u8(out, c);
+	}
+	return !out->failed;
+}
+
+static void
+write_field(struct writer *out, const struct field *field, const struct card *card)
+{
+	const void *const value = (const uint8_t *)card + field->offset;
+	const void *const len = (const uint8_t *)card + field->len_offset;
+
+	writer_printf(out, "%s=", field->name);
+	if (field->type == FIELD_NUMBER)
+		writer_printf(out, "%" PRIu32, *(const uint32_t *)value);
+	else if (field->type == FIELD_HEX)
+		writer_hex(out, value, *(const size_t *)len);
+	else
+		write_text(out, cursor_over(value, *(const size_t *)len));
+	writer_printf(out, "\n");
+}
+
+static bool
+read_field(struct cursor text, const struct field *field, struct card *card)
+{
+	void *const value = (uint8_t *)card + field->offset;
+	void *const len = (uint8_t *)card + field->len_offset;
+	struct writer bytes = writer_over(value, field->max);
+	uint64_t number = 0;
+
+	if (field->type == FIELD_NUMBER) {
+		if (!text_to_number(text, field->max, &number))
+			return false;
+		*(uint32_t *)value = (uint32_t)number;
+		return true;
+	}
+	if (field->type == FIELD_HEX ? !text_to_bytes(text, value, field->max, &bytes.len) :
+				       !read_text(text, &bytes))
+		return false;
+	*(size_t *)len = bytes.len;
+	return bytes.len >= field->min && (field->type != FIELD_AMOUNT || platform_is_amount(text));
+}
+
+static void
+write_t104_lists(struct writer *out, const struct t104_card *card)
+{
+	const char *separator = "";
+
+	writer_printf(out, "readings=");
+	for (enum reading reading = READING_GUIDE_FORM; reading < READING_COUNT; reading++) {
+		if (card->readings[reading]) {
+			writer_printf(out, "%s%s", separator, reading_name(reading));
+			separator = ",";
+		}
+	}
+	writer_printf(out, "\n");
+	for (size_t i = 0; i < CONTAINER_COUNT; i++) {
+		const struct container *const container = &card->platform.containers[i];
+
+		if (container->aid.len == 0)
+			continue;
+		writer_printf(out, "container-%zu=", i);
+		writer_hex(out, container->aid.data, container->aid.len);
+		writer_printf(out, " %s %s ", container->granted ? "granted" : "revoked",
+		    container->type == SECRET_PIN ? "pin" : "password");
+		writer_hex(out, container->secret.data, container->secret.len);
+		writer_printf(out, " %d/%d\n", container->retries, container->max_retries);
+	}
+	for (size_t i = 0; i < card->wallet.entries; i++) {
+		writer_printf(out, "log=");
+		writer_hex(out, card->wallet.log[i].data, card->wallet.log[i].len);
+		writer_printf(out, "\n");
+	}
+}
+
+void
+card_file_write(struct writer *out, const struct card *card)
+{
+	writer_printf(
+	    out, VERSION_NAME "=%d\nkind=%s\n", CARD_FILE_VERSION, card_kind_name(card->kind));
+	for (size_t i = 0; i < COUNT_OF(fields); i++)
+		if (fields[i].kind == card->kind)
+			write_field(out, &fields[i], card);
+	if (card->kind == KIND_T104)
+		write_t104_lists(out, &card->t104);
+	/* Without it, a file that lost its last lines would pass for a card with a shorter log. */
+	writer_printf(out, "end\n");
+}
+
+/* AID granted|revoked [pin|password SECRET LEFT/MAX], or nothing for a free container. */
+static bool
+read_container(struct cursor text, struct container *container)
+{
+	const struct cursor aid = text_split(&text, " ");
+	const struct cursor access = text_split(&text, " ");
+	struct cursor rest = text.left > 0 ? text : text_of("pin 303030303030 3/3");
+	const struct cursor type = text_split(&rest, " ");
+	const struct cursor secret = text_split(&rest, " ");
+	const struct cursor retries = text_split(&rest, "/");
+	uint64_t left = 0;
+	uint64_t max = 0;
+
+	*container = (struct container){ 0 };
+	if (aid.left == 0)
+		return true;
+	if (!text_to_bytes(aid, container->aid.data, AID_MAX, &container->aid.len) ||
+	    !text_to_bytes(
+		secret, container->secret.data, CONTAINER_SECRET_MAX, &container->secret.len) ||
+	    !text_to_number(rest, CONTAINER_RETRIES_MAX, &max) ||
+	    !text_to_number(retries, max, &left))
+		return false;
+	container->granted = text_is(access, "granted");
+	container->type = text_is(type, "pin") ? SECRET_PIN : SECRET_PASSWORD;
+	container->retries = (uint8_t)left;
+	container->max_retries = (uint8_t)max;
+	return container->aid.len >= AID_MIN && container->secret.len > 0 &&
+	    (container->granted || text_is(access, "revoked")) &&
+	    (container->type == SECRET_PIN || text_is(type, "password"));
+}
+
+/* Adds an entry. With no value it empties the log. */
+static bool
+read_log_entry(struct cursor text, struct wallet *wallet)
+{
+	const size_t i = wallet->entries;
+
+	if (text.left == 0) {
+		wallet->entries = 0;
+		return true;
+	}
+	if (i == WALLET_LOG_MAX ||
+	    !text_to_bytes(text, wallet->log[i].data, WALLET_ENTRY_MAX, &wallet->log[i].len))
+		return false;
+	wallet->entries++;
+	return wallet->log[i].len >= WALLET_ENTRY_MIN;
+}
+
+static bool
+read_t104_list(struct cursor name, struct cursor value, struct t104_card *card)
+{
+	struct cursor index = name;
+	uint64_t i = 0;
+
+	if (text_is(name, "log"))
+		return read_log_entry(value, &card->wallet);
+	if (text_is(name, "readings")) {
+		for (size_t reading = 0; reading < READING_COUNT; reading++)
+			card->readings[reading] = false;
+		return readings_parse(value, card->readings);
+	}
+	return text_is(text_split(&index, "-"), "container") &&
+	    text_to_number(index, CONTAINER_COUNT - 1, &i) &&
+	    read_container(value, &card->platform.containers[i]);
+}
+
+static bool
+set_value(struct cursor line, struct card *card, bool seen[COUNT_OF(fields)], struct writer *why)
+{
+	const struct cursor name = text_trim(text_split(&line, "="));
+	const struct cursor value = text_trim(line);
+	size_t i = 0;
+
+	while (i < COUNT_OF(fields) &&
+	    (fields[i].kind != card->kind || !text_is(name, fields[i].name)))
+		i++;
+	if (i < COUNT_OF(fields)) {
+		seen[i] = true;
+		if (read_field(value, &fields[i], card))
+			return true;
+	} else if (card->kind == KIND_T104 && read_t104_list(name, value, &card->t104)) {
+		return true;
+	}
+	writer_printf(why,
+	    "%s for a %s card: ", i < COUNT_OF(fields) ? "bad value" : "unknown name or bad value",
+	    card_kind_name(card->kind));
+	text_escape(why, name);
+	return false;
+}
+
+bool
+card_file_set(struct cursor line, struct card *card, struct writer *why)
+{
+	bool seen[COUNT_OF(fields)] = { false };
+
+	return set_value(line, card, seen, why);
+}
+
+static struct cursor
+next_line(struct cursor *text)
+{
+	struct cursor line = cursor_over(NULL, 0);
+
+	while (text->left > 0 && (line.left == 0 || line.next[0] == '#'))
+		line = text_trim(text_split(text, "\r\n"));
+	return line.left > 0 && line.next[0] == '#' ? cursor_over(NULL, 0) : line;
+}
+
+static struct cursor
+next_value(struct cursor *text, const char *name)
+{
+	struct cursor line = next_line(text);
+
+	return text_is(text_trim(text_split(&line, "=")), name) ? text_trim(line) :
+								  cursor_over(NULL, 0);
+}
+
+bool
+card_file_read(struct cursor text, struct card *card, struct writer *why)
+{
+	bool seen[COUNT_OF(fields)] = { false };
+	uint64_t version = 0;
+	struct cursor line;
+
+	*card = (struct card){ 0 };
+	if (!text_to_number(next_value(&text, VERSION_NAME), UINT32_MAX, &version) ||
+	    version == 0) {
+		writer_printf(why, "not a virtual card: the first line is not " VERSION_NAME "=N");
+		return false;
+	}
+	if (version > CARD_FILE_VERSION) {
+		writer_printf(why, "format version %" PRIu64 " needs a newer t104-sim", version);
+		return false;
+	}
+	if (!card_kind_parse(next_value(&text, "kind"), &card->kind)) {
+		writer_printf(why, "the second line names no known kind of card");
+		return false;
+	}
+	while ((line = next_line(&text)).left > 0 && !text_is(line, "end"))
+		if (!set_value(line, card, seen, why))
+			return false;
+	if (line.left == 0 || next_line(&text).left > 0) {
+		writer_printf(why, "the last line is not \"end\"; the file may be cut short");
+		return false;
+	}
+	for (size_t i = 0; i < COUNT_OF(fields); i++) {
+		if (fields[i].kind == card->kind && !seen[i]) {
+			writer_printf(why, "%s is missing", fields[i].name);
+			return false;
+		}
+	}
+	return true;
+}

@@ -1,0 +1,14 @@
+/* A virtual card as text: a version line, then name=value lines. See docs/virtual-card.md. */
+#ifndef SIM_CARD_FILE_H
+#define SIM_CARD_FILE_H
+
+#include "sim/card.h"
+
+enum { CARD_FILE_VERSION = 1, CARD_FILE_MAX = 65536 };
+
+void card_file_write(struct writer *out, const struct card *card);
+/* These say in why what is wrong. */
+bool card_file_read(struct cursor text, struct card *card, struct writer *why);
+bool card_file_set(struct cursor line, struct card *card, struct writer *why);
+
+#endif

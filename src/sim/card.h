@@ -1,0 +1,22 @@
+/* A virtual card of any kind: bytes in, bytes out. */
+#ifndef SIM_CARD_H
+#define SIM_CARD_H
+
+#include "sim/t104.h"
+
+/* A foreign card knows no applet. It shows how software treats other people's cards. */
+enum card_kind { KIND_T104, KIND_FOREIGN, KIND_COUNT };
+
+struct card {
+	enum card_kind kind;
+	struct t104_card t104;
+};
+
+const char *card_kind_name(enum card_kind kind);
+bool card_kind_parse(struct cursor name, enum card_kind *kind);
+bool card_create(struct card *card, enum card_kind kind, enum wallet_setup setup);
+void card_power_off(struct card *card);
+/* The reply needs room for REPLY_MAX bytes, and ends in the status word. */
+void card_process(struct card *card, struct cursor command, struct writer *reply);
+
+#endif

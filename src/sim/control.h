@@ -1,0 +1,17 @@
+/* The commands that act on a running simulator. docs/virtual-card.md describes the protocol. */
+#ifndef SIM_CONTROL_H
+#define SIM_CONTROL_H
+
+#include "sim/pcscd.h"
+
+#define CONTROL_SOCKET_VARIABLE "T104_SIM_SOCKET"
+
+enum { SIM_DONE = 0, SIM_FAILED = 1, SIM_USAGE = 2 };
+
+bool control_knows(const char *command);
+/* Serves one request on an accepted connection. The desk is locked by the caller. */
+void control_serve(int fd, struct desk *desk, struct pcscd *pcscd);
+/* Sends a command line to the simulator that this process runs under, and prints the reply. */
+int control_request(int argc, char *const argv[]);
+
+#endif

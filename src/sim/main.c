@@ -1,0 +1,163 @@
+/* t104-sim: its command line, and the cards that a run starts with. */
+#include "common/text.h"
+#include "sim/control.h"
+#include "sim/run.h"
+
+#include <err.h>
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { CARDS_MAX = 1000 };
+
+static const char help[] =
+    "Usage: t104-sim run [OPTION]... -- COMMAND [ARGUMENT]...\n"
+    "Runs COMMAND against virtual cards behind a private pcscd.\n"
+    "\n"
+    "  --card FILE     keep a card in FILE, which is created if missing; may be repeated\n"
+    "  --cards N       have N cards in all; those without a file last for this run\n"
+    "  --readers N     have N readers (default: one per card, 16 at most)\n"
+    "  --kind KIND     new cards are t104 (default) or foreign\n"
+    "  --factory       new cards have the wallet applet, but not set up\n"
+    "  --no-wallet     new cards lack the wallet applet\n"
+    "  --reading NAME  differ from the recorded client; may be repeated:\n"
+    "                  guide-form role-refusal flat-info manager-code uncounted-bare\n"
+    "                  bad-mac-6982 bad-mac-ends-channel inherit-login\n"
+    "  --help, --version\n"
+    "\n"
+    "Inside a run, these act on the card last put on reader 1, or on --card N|FILE:\n"
+    "  t104-sim screen                 show the card's screen\n"
+    "  t104-sim pull                   take it off its reader\n"
+    "  t104-sim insert [--reader N]    switch it on and put it on a reader\n"
+    "  t104-sim trace [--clear]        list the APDUs so far\n"
+    "  t104-sim state                  show what it holds, and count its APDUs\n"
+    "  t104-sim set NAME=VALUE...      change what it holds\n"
+    "  t104-sim fault KIND [--at N] [--times N] [--match HEX]\n"
+    "      spoil the Nth APDU from now, counting only those that start with HEX. KIND is\n"
+    "      lose-command lose-answer pull pull-after reset flip flip-command cut bad-padding\n"
+    "      replay[=N] status=SW refuse=SW answer=HEX none\n"
+    "  t104-sim unplug|plug [--reader N]\n"
+    "  t104-sim stop-pcscd|start-pcscd\n"
+    "\n"
+    "Example: t104-sim run --card my.card -- t104-tool info\n";
+
+struct plan {
+	const char *files[CARDS_MAX];
+	size_t file_count;
+	uint64_t cards, readers;
+	enum card_kind kind;
+	enum wallet_setup setup;
+	bool readings[READING_COUNT];
+};
+
+static bool
+take_option(struct plan *plan, int option)
+{
+	switch (option) {
+	case 'c':
+		if (plan->file_count == CARDS_MAX)
+			return false;
+		plan->files[plan->file_count++] = optarg;
+		return true;
+	case 'n':
+		return text_to_number(text_of(optarg), CARDS_MAX, &plan->cards) && plan->cards > 0;
+	case 'r':
+		return text_to_number(text_of(optarg), WIRE_READERS_MAX, &plan->readers) &&
+		    plan->readers > 0;
+	case 'k':
+		return card_kind_parse(text_of(optarg), &plan->kind);
+	case 'g':
+		return readings_parse(text_of(optarg), plan->readings);
+	default:
+		plan->setup = option == 'f' ? WALLET_FACTORY : WALLET_ABSENT;
+		return true;
+	}
+}
+
+static bool
+seat_card(struct seat *seat, const struct plan *plan, const char *file)
+{
+	if (!card_create(&seat->card, plan->kind, plan->setup)) {
+		warnx("cannot generate a card key");
+		return false;
+	}
+	if (file != NULL && !seat_attach_file(seat, file))
+		return false;
+	for (size_t i = 0; i < READING_COUNT; i++)
+		seat->card.t104.readings[i] |= plan->readings[i];
+	return seat_save(seat);
+}
+
+static int
+start(const struct plan *plan, char *const command[])
+{
+	/* Static, because the desk's threads outlive this function. */
+	static struct desk desk = { .lock = PTHREAD_MUTEX_INITIALIZER,
+		.changed = PTHREAD_COND_INITIALIZER };
+	const size_t count =
+	    plan->cards > plan->file_count ? (size_t)plan->cards : plan->file_count;
+	int status = SIM_FAILED;
+
+	desk.reader_count = (size_t)plan->readers;
+	if (desk.reader_count == 0)
+		desk.reader_count = count < WIRE_READERS_MAX ? count : WIRE_READERS_MAX;
+	if ((desk.seats = calloc(count, sizeof(*desk.seats))) == NULL)
+		err(SIM_FAILED, NULL);
+	while (desk.seat_count < count &&
+	    seat_card(&desk.seats[desk.seat_count], plan, plan->files[desk.seat_count]))
+		desk.seat_count++;
+	if (desk.seat_count == count)
+		status = run_command(&desk, command);
+	for (size_t i = 0; i < count; i++)
+		seat_close(&desk.seats[i]);
+	return status;
+}
+
+static int
+run(int argc, char *const argv[])
+{
+	static const struct option options[] = {
+		{ "card", required_argument, NULL, 'c' },
+		{ "cards", required_argument, NULL, 'n' },
+		{ "readers", required_argument, NULL, 'r' },
+		{ "kind", required_argument, NULL, 'k' },
+		{ "reading", required_argument, NULL, 'g' },
+		{ "factory", no_argument, NULL, 'f' },
+		{ "no-wallet", no_argument, NULL, 'w' },
+		{ 0 },
+	};
+	struct plan plan = { .cards = 1 };
+	int index = 0;
+	int option;
+
+	optind = 2;
+	while ((option = getopt_long(argc, argv, "+", options, &index)) != -1) {
+		if (option == '?')
+			return SIM_USAGE;
+		if (!take_option(&plan, option))
+			errx(SIM_USAGE, "bad value for --%s: %s; see --help", options[index].name,
+			    optarg);
+	}
+	if (optind == argc)
+		errx(SIM_USAGE, "run needs a command, as in: t104-sim run -- sh");
+	return start(&plan, argv + optind);
+}
+
+int
+main(int argc, char *argv[])
+{
+	if (argc < 2) {
+		(void)fputs(help, stderr);
+		return SIM_USAGE;
+	}
+	if (strcmp(argv[1], "--help") == 0 || (argc == 3 && strcmp(argv[2], "--help") == 0))
+		return fputs(help, stdout) < 0;
+	if (strcmp(argv[1], "--version") == 0)
+		return puts("t104-sim " PACKAGE_VERSION) < 0;
+	if (strcmp(argv[1], "run") == 0)
+		return run(argc, argv);
+	if (!control_knows(argv[1]))
+		errx(SIM_USAGE, "no such command: %s; see --help", argv[1]);
+	return control_request(argc - 1, argv + 1);
+}

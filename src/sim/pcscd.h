@@ -1,0 +1,22 @@
+/* A private pcscd that sees only the virtual readers. */
+#ifndef SIM_PCSCD_H
+#define SIM_PCSCD_H
+
+#include "sim/desk.h"
+#include "sim/workdir.h"
+
+#include <sys/types.h>
+
+struct pcscd {
+	const struct workdir *workdir;
+	pid_t pid; /* 0 while it is stopped */
+};
+
+bool pcscd_configure(const struct workdir *workdir, size_t readers);
+/* Call these from the main thread, with the desk locked. */
+bool pcscd_start(struct pcscd *pcscd, struct desk *desk);
+void pcscd_stop(struct pcscd *pcscd);
+/* Returns when pcscd has taken in every change to the desk, or false if it never does. */
+bool pcscd_catch_up(struct pcscd *pcscd, struct desk *desk);
+
+#endif

@@ -1,0 +1,104 @@
+#include "sim/t104.h"
+
+#include "common/text.h"
+
+enum { FACTORY_TIMEOUT = 300 };
+
+const char *
+reading_name(enum reading reading)
+{
+	static const char *const names[READING_COUNT] = { "guide-form", "role-refusal", "flat-info",
+		"manager-code", "uncounted-bare", "bad-mac-6982", "bad-mac-ends-channel",
+		"inherit-login" };
+
+	return names[reading];
+}
+
+bool
+readings_parse(struct cursor names, bool readings[READING_COUNT])
+{
+	while (names.left > 0) {
+		const struct cursor name = text_split(&names, ", ");
+		enum reading reading = READING_GUIDE_FORM;
+
+		if (name.left == 0)
+			continue;
+		while (!text_is(name, reading_name(reading)))
+			if (++reading == READING_COUNT)
+				return false;
+		readings[reading] = true;
+	}
+	return true;
+}
+
+bool
+t104_card_create(struct t104_card *card, enum wallet_setup setup)
+{
+	EVP_PKEY *const key = ec_generate(K1_CURVE);
+	bool ok;
+
+	*card = (struct t104_card){
+		.private_key.len = K1_SCALAR_LEN,
+		.public_key.len = K1_POINT_LEN,
+		.tries = ADMIN_TRIES,
+		.platform.timeout = FACTORY_TIMEOUT,
+	};
+	ok = key != NULL && k1_scalar(key, card->private_key.data) &&
+	    k1_point(key, card->public_key.data) && BLOB_SET(card->pin, text_of("12345678"));
+	EVP_PKEY_free(key);
+	for (size_t i = 0; i < SLOT_COUNT; i++)
+		(void)BLOB_SET(card->platform.slots[i], text_of("0"));
+	if (setup != WALLET_ABSENT)
+		wallet_install(&card->wallet);
+	if (setup == WALLET_READY) {
+		wallet_register(&card->wallet, &card->platform);
+		card->platform.containers[0].granted = true;
+	}
+	return ok;
+}
+
+void
+t104_card_power_off(struct t104_card *card)
+{
+	card->selected = SELECTED_NONE;
+	card->channel.open = false;
+	card->admin = false;
+	platform_power_off(&card->platform);
+}
+
+static uint16_t
+to_management(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
+{
+	if (apdu->cla == 0x84)
+		return envelope_process(card, apdu, reply);
+	if (apdu->cla != 0x88)
+		return ISO_WRONG_CLA;
+	if (apdu->ins != 0x88 && apdu->ins != 0xB2)
+		return ISO_WRONG_INS;
+	if (apdu->p1 != 0 || apdu->p2 != 0)
+		return ISO_WRONG_P1P2;
+	return apdu->ins == 0x88 ? envelope_open_channel(card, apdu->data) :
+				   management_info(card, reply);
+}
+
+uint16_t
+t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
+{
+	if (apdu_selects(apdu, cursor_over("KM104", sizeof("KM104")))) {
+		card->selected = SELECTED_MANAGEMENT;
+		card->channel.open = false;
+		card->admin = card->admin && card->readings[READING_INHERIT_LOGIN];
+		return ISO_OK;
+	}
+	if (apdu_selects(apdu, BLOB_CURSOR(card->wallet.aid))) {
+		t104_card_power_off(card);
+		card->selected = SELECTED_WALLET;
+		return ISO_OK;
+	}
+	/* Any other SELECT goes to the selected applet, like every command. */
+	if (card->selected == SELECTED_MANAGEMENT)
+		return to_management(card, apdu, reply);
+	if (card->selected == SELECTED_WALLET)
+		return wallet_process(&card->wallet, &card->platform, apdu, reply);
+	return apdu->ins == 0xA4 ? ISO_NOT_FOUND : ISO_WRONG_INS;
+}

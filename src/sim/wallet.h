@@ -1,0 +1,20 @@
+/* The vendor's E-Wallet applet, faults included, as tests/vectors/wallet-applet.txt records it. */
+#ifndef SIM_WALLET_H
+#define SIM_WALLET_H
+
+#include "sim/openapi.h"
+
+enum { WALLET_LOG_MAX = 100, WALLET_ENTRY_MIN = 6, WALLET_ENTRY_MAX = 64 };
+
+struct wallet {
+	BLOB(AID_MAX) aid; /* empty if the applet is not installed */
+	BLOB(WALLET_ENTRY_MAX) log[WALLET_LOG_MAX];
+	size_t entries;
+};
+
+void wallet_install(struct wallet *wallet);
+void wallet_register(const struct wallet *wallet, struct platform *platform);
+uint16_t wallet_process(struct wallet *wallet, struct platform *platform, const struct apdu *apdu,
+    struct writer *reply);
+
+#endif
