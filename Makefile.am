@@ -22,10 +22,11 @@ EXTRA_DIST = README.md scripts
 
 include src/common/Makefile.am
 include src/card-t104/Makefile.am
+include src/pkcs11/Makefile.am
 include src/sim/Makefile.am
 
 # So that the build tree can be used as it is: build/t104-pkcs11.so and so on.
-module_links = card-t104.so t104-sim-ifd.so
+module_links = card-t104.so t104-pkcs11.so t104-sim-ifd.so
 all-local: $(module_links)
 $(module_links):
 	$(AM_V_GEN)$(LN_S) -f .libs/$@ $@

@@ -1,0 +1,148 @@
+/* The vendor mechanisms: text in, one call to the driver, text out. */
+#include "common/text.h"
+#include "pkcs11/module.h"
+
+#include <inttypes.h>
+
+struct action {
+	CK_MECHANISM_TYPE mechanism;
+	enum t104_error (*perform)(sc_card_t *card, struct cursor input, struct writer *out);
+	enum t104_error (*perform_plain)(sc_card_t *card); /* the output is "ok" */
+	/* Test programs sign empty or random data. An action with no other input asks for "yes". */
+	bool needs_yes;
+};
+
+static enum t104_error
+open_channel(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	(void)input;
+	writer_printf(out, "%s", t104_identity(card)->serial);
+	return t104_open_channel(card);
+}
+
+static enum t104_error
+set_timeout(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	uint16_t timeout = 0;
+	const enum t104_error error = t104_parse_timeout(input, &timeout);
+
+	value_print_timeout(out, timeout);
+	return error != T104_OK ? error : t104_set_timeout(card, timeout);
+}
+
+static enum t104_error
+set_access(sc_card_t *card, struct cursor input, bool granted, struct writer *out)
+{
+	struct t104_aid aid;
+	const enum t104_error error = t104_parse_aid(input, &aid);
+
+	writer_printf(out, granted ? "granted" : "revoked");
+	return error != T104_OK ? error : t104_set_wallet_access(card, &aid, granted);
+}
+
+static enum t104_error
+grant_access(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	return set_access(card, input, true, out);
+}
+
+static enum t104_error
+revoke_access(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	return set_access(card, input, false, out);
+}
+
+static enum t104_error
+cleanup(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	uint8_t freed = 0;
+	const enum t104_error error = t104_cleanup(card, &freed);
+
+	(void)input;
+	writer_printf(out, "%d", freed);
+	return error;
+}
+
+static enum t104_error
+pair(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	writer_printf(out, "paired");
+	return t104_pair(card, input);
+}
+
+static enum t104_error
+move_money(sc_card_t *card, enum t104_transfer_kind kind, struct cursor input, struct writer *out)
+{
+	struct t104_transfer transfer = { .kind = kind };
+	enum t104_error error = t104_parse_amount(input, &transfer.amount);
+
+	if (error == T104_OK && (error = t104_wallet_transfer(card, &transfer)) == T104_OK)
+		writer_printf(out, "%" PRIu32, transfer.after.balance);
+	return error;
+}
+
+static enum t104_error
+load(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	return move_money(card, T104_LOAD, input, out);
+}
+
+static enum t104_error
+pay(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	return move_money(card, T104_PAY, input, out);
+}
+
+static enum t104_error
+reset(sc_card_t *card)
+{
+	struct t104_transfer transfer = { .kind = T104_RESET };
+
+	return t104_wallet_transfer(card, &transfer);
+}
+
+/* OPEN_CHANNEL comes first, since test programs take the first and it changes nothing. */
+static const struct action actions[] = {
+	{ CKM_T104_OPEN_CHANNEL, .perform = open_channel },
+	{ CKM_T104_SET_TIMEOUT, .perform = set_timeout },
+	{ CKM_T104_GRANT, .perform = grant_access },
+	{ CKM_T104_REVOKE, .perform = revoke_access },
+	{ CKM_T104_CLEANUP, .perform = cleanup, .needs_yes = true },
+	{ CKM_T104_PAIR, .perform = pair },
+	{ CKM_T104_WALLET_LOAD, .perform = load },
+	{ CKM_T104_WALLET_PAY, .perform = pay },
+	{ CKM_T104_WALLET_RESET, .perform_plain = reset, .needs_yes = true },
+	{ CKM_T104_WALLET_CLEAR_LOG, .perform_plain = t104_wallet_clear_log, .needs_yes = true },
+	{ CKM_T104_WALLET_REGISTER, .perform_plain = t104_wallet_register, .needs_yes = true },
+};
+
+const struct action *
+action_find(CK_MECHANISM_TYPE mechanism)
+{
+	for (size_t i = 0; i < COUNT_OF(actions); i++)
+		if (actions[i].mechanism == mechanism)
+			return &actions[i];
+	return NULL;
+}
+
+void
+action_list(struct writer *mechanisms)
+{
+	for (size_t i = 0; i < COUNT_OF(actions); i++)
+		writer_bytes(mechanisms, &actions[i].mechanism, sizeof(CK_MECHANISM_TYPE));
+}
+
+CK_RV
+action_perform(
+    const struct action *action, struct slot *slot, struct cursor input, struct writer *out)
+{
+	if (action->needs_yes && !text_is(text_trim(input), "yes"))
+		return CKR_DATA_INVALID;
+	/* Registering and cleaning up change which containers there are. */
+	if (action->needs_yes)
+		slot->occupancy_known = false;
+	if (action->perform != NULL)
+		return rv_from(action->perform(slot->card, input, out));
+	writer_printf(out, "ok");
+	return rv_from(action->perform_plain(slot->card));
+}

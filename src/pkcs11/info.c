@@ -1,0 +1,160 @@
+/* What the module says of itself, its slots, its tokens and their mechanisms. */
+#include "pkcs11/module.h"
+
+#include <string.h>
+
+enum { KEY_BITS = 256, MECHANISMS_MAX = 16 };
+
+void
+pad_field(CK_UTF8CHAR *field, size_t size, const char *text)
+{
+	size_t len = strnlen(text, size);
+
+	/* A cut must not fall inside a UTF-8 character. */
+	while (len > 0 && ((uint8_t)text[len] & 0xC0) == 0x80)
+		len--;
+	memset(field, ' ', size);
+	memcpy(field, text, len);
+}
+
+CK_RV
+report_count(const void *list, CK_ULONG *count, size_t needed)
+{
+	const bool too_small = list != NULL && *count < needed;
+
+	*count = needed;
+	return too_small ? CKR_BUFFER_TOO_SMALL : CKR_OK;
+}
+
+CK_RV
+C_GetInfo(CK_INFO *info)
+{
+	const CK_RV rv = module_enter();
+
+	if (rv != CKR_OK)
+		return rv;
+	if (info == NULL)
+		return module_leave(CKR_ARGUMENTS_BAD);
+	*info = (CK_INFO){
+		.cryptokiVersion = { 2, 40 },
+		.libraryVersion = { VERSION_MAJOR, VERSION_MINOR },
+	};
+	pad_field(info->manufacturerID, sizeof(info->manufacturerID), "T104 middleware project");
+	pad_field(info->libraryDescription, sizeof(info->libraryDescription), T104_NAME " module");
+	return module_leave(CKR_OK);
+}
+
+static CK_RV
+get_slot_info(CK_SLOT_ID id, CK_SLOT_INFO *info)
+{
+	struct slot *slot;
+	const CK_RV rv = slot_find(id, &slot);
+
+	if (rv != CKR_OK || info == NULL)
+		return rv != CKR_OK ? rv : CKR_ARGUMENTS_BAD;
+	*info = (CK_SLOT_INFO){ .flags = CKF_REMOVABLE_DEVICE | CKF_HW_SLOT };
+	if (slot_find_token(id, &slot) == CKR_OK)
+		info->flags |= CKF_TOKEN_PRESENT;
+	pad_field(info->slotDescription, sizeof(info->slotDescription), slot->reader->name);
+	pad_field(info->manufacturerID, sizeof(info->manufacturerID),
+	    slot->reader->vendor != NULL ? slot->reader->vendor : "");
+	return CKR_OK;
+}
+
+CK_RV
+C_GetSlotInfo(CK_SLOT_ID id, CK_SLOT_INFO *info)
+{
+	const CK_RV rv = module_enter();
+
+	return rv != CKR_OK ? rv : module_leave(get_slot_info(id, info));
+}
+
+/* Both roles take the one admin PIN. */
+static CK_FLAGS
+pin_flags(uint8_t tries)
+{
+	CK_FLAGS flags = 0;
+
+	if (tries < T104_TRIES_MAX)
+		flags |= CKF_USER_PIN_COUNT_LOW | CKF_SO_PIN_COUNT_LOW;
+	if (tries == 1)
+		flags |= CKF_USER_PIN_FINAL_TRY | CKF_SO_PIN_FINAL_TRY;
+	if (tries == 0)
+		flags |= CKF_USER_PIN_LOCKED | CKF_SO_PIN_LOCKED;
+	return flags;
+}
+
+static CK_RV
+get_token_info(CK_SLOT_ID id, CK_TOKEN_INFO *info)
+{
+	struct slot *slot;
+	uint8_t tries = 0;
+	CK_RV rv = info == NULL ? CKR_ARGUMENTS_BAD : slot_find_token(id, &slot);
+
+	if (rv != CKR_OK ||
+	    (!t104_known_tries(slot->card, &tries) &&
+		(rv = rv_from(t104_read_tries(slot->card, &tries))) != CKR_OK))
+		return rv;
+	*info = (CK_TOKEN_INFO){
+		.flags = CKF_TOKEN_INITIALIZED | CKF_USER_PIN_INITIALIZED | pin_flags(tries),
+		.ulMaxSessionCount = CK_EFFECTIVELY_INFINITE,
+		.ulSessionCount = sessions_count(slot, 0),
+		.ulMaxRwSessionCount = CK_EFFECTIVELY_INFINITE,
+		.ulRwSessionCount = sessions_count(slot, CKF_RW_SESSION),
+		.ulMaxPinLen = T104_PIN_MAX,
+		.ulMinPinLen = T104_PIN_MIN,
+		.ulTotalPublicMemory = CK_UNAVAILABLE_INFORMATION,
+		.ulFreePublicMemory = CK_UNAVAILABLE_INFORMATION,
+		.ulTotalPrivateMemory = CK_UNAVAILABLE_INFORMATION,
+		.ulFreePrivateMemory = CK_UNAVAILABLE_INFORMATION,
+		.firmwareVersion = { slot->card->version.fw_major, slot->card->version.fw_minor },
+	};
+	pad_field(info->label, sizeof(info->label), T104_NAME);
+	pad_field(info->manufacturerID, sizeof(info->manufacturerID), "ThothTrust");
+	pad_field(info->model, sizeof(info->model), "T104");
+	pad_field(
+	    info->serialNumber, sizeof(info->serialNumber), t104_identity(slot->card)->serial);
+	pad_field(info->utcTime, sizeof(info->utcTime), "");
+	return CKR_OK;
+}
+
+CK_RV
+C_GetTokenInfo(CK_SLOT_ID id, CK_TOKEN_INFO *info)
+{
+	const CK_RV rv = module_enter();
+
+	return rv != CKR_OK ? rv : module_leave(get_token_info(id, info));
+}
+
+CK_RV
+C_GetMechanismList(CK_SLOT_ID id, CK_MECHANISM_TYPE *list, CK_ULONG *count)
+{
+	CK_MECHANISM_TYPE mechanisms[MECHANISMS_MAX];
+	struct writer all = writer_over(mechanisms, sizeof(mechanisms));
+	struct slot *slot;
+	CK_RV rv = module_enter();
+
+	if (rv != CKR_OK)
+		return rv;
+	action_list(&all);
+	if ((rv = count == NULL ? CKR_ARGUMENTS_BAD : slot_find_token(id, &slot)) == CKR_OK &&
+	    (rv = report_count(list, count, all.len / sizeof(*list))) == CKR_OK && list != NULL)
+		memcpy(list, mechanisms, all.len);
+	return module_leave(rv);
+}
+
+CK_RV
+C_GetMechanismInfo(CK_SLOT_ID id, CK_MECHANISM_TYPE type, CK_MECHANISM_INFO *info)
+{
+	struct slot *slot;
+	CK_RV rv = module_enter();
+
+	if (rv != CKR_OK)
+		return rv;
+	if ((rv = info == NULL ? CKR_ARGUMENTS_BAD : slot_find_token(id, &slot)) != CKR_OK)
+		return module_leave(rv);
+	if (action_find(type) == NULL)
+		return module_leave(CKR_MECHANISM_INVALID);
+	*info = (CK_MECHANISM_INFO){ KEY_BITS, KEY_BITS, CKF_HW | CKF_SIGN };
+	return module_leave(CKR_OK);
+}

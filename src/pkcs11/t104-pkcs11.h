@@ -1,0 +1,39 @@
+/*
+ * The vendor mechanisms and return values of t104-pkcs11.so. Use this beside any pkcs11.h.
+ *
+ * An action is a single-part C_Sign with the private key labelled "hardware-key". Its input and
+ * output are ASCII text. A length query or a short buffer performs nothing.
+ */
+#ifndef T104_PKCS11_H
+#define T104_PKCS11_H
+
+/* A buffer of this size holds the output of any action. */
+#define T104_ACTION_OUTPUT_MAX 32
+
+/* These need a login. */
+#define CKM_T104_SET_TIMEOUT 0x80104001UL /* "10" to "65534", or "never" */
+#define CKM_T104_GRANT 0x80104002UL       /* an AID in hex */
+#define CKM_T104_REVOKE 0x80104003UL      /* an AID in hex */
+#define CKM_T104_CLEANUP 0x80104004UL     /* "yes" */
+
+/* These do not. */
+#define CKM_T104_OPEN_CHANNEL 0x80104005UL     /* no input */
+#define CKM_T104_PAIR 0x80104006UL             /* the code on the card's screen */
+#define CKM_T104_WALLET_LOAD 0x80104011UL      /* "1" to "1000" */
+#define CKM_T104_WALLET_PAY 0x80104012UL       /* "1" to "1000" */
+#define CKM_T104_WALLET_RESET 0x80104013UL     /* "yes" */
+#define CKM_T104_WALLET_CLEAR_LOG 0x80104014UL /* "yes" */
+#define CKM_T104_WALLET_REGISTER 0x80104015UL  /* "yes" */
+
+/* The money may have moved, or the PIN may have changed. Do not simply try again. */
+#define CKR_T104_OUTCOME_UNKNOWN 0x80104101UL
+#define CKR_T104_INSUFFICIENT_FUNDS 0x80104102UL
+#define CKR_T104_WALLET_NOT_SET_UP 0x80104103UL /* not registered */
+#define CKR_T104_WALLET_NOT_GRANTED 0x80104104UL
+#define CKR_T104_OVER_CEILING 0x80104105UL
+#define CKR_T104_DECIMAL_SLOT 0x80104106UL
+#define CKR_T104_NO_WALLET 0x80104107UL
+#define CKR_T104_NO_CONTAINER 0x80104108UL
+#define CKR_T104_WRONG_CODE 0x80104109UL
+
+#endif

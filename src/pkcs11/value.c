@@ -1,0 +1,132 @@
+/* The values of the data objects: text, read from the card when asked for. */
+#include "pkcs11/module.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { SHORT_VALUE_MAX = 512, LOG_VALUE_MAX = T104_LOG_MAX * sizeof(struct t104_log_entry) };
+
+void
+value_print_timeout(struct writer *out, uint16_t timeout)
+{
+	if (timeout == T104_TIMEOUT_NEVER)
+		writer_printf(out, "never");
+	else
+		writer_printf(out, "%d", timeout);
+}
+
+static enum t104_error
+read_card_info(sc_card_t *card, struct writer *out)
+{
+	struct t104_info info = { 0 };
+	const enum t104_error error = t104_read_info(card, &info);
+
+	writer_printf(out,
+	    "serial=%s\nversion=%d.%d\ncapability=%" PRIu32 "\nusers=%" PRIu32
+	    "\nchannel=%04" PRIX32 "\nbackup=%d\ninteraction=%" PRIu32
+	    "\ncredential-format=%02" PRIX32 "\nmemory-persistent=%" PRIu32
+	    "\nmemory-reset=%" PRIu32 "\nmemory-deselect=%" PRIu32,
+	    t104_identity(card)->serial, info.version_major, info.version_minor, info.capability,
+	    info.users, info.channel, info.backup, info.interaction, info.credential_format,
+	    info.memory_persistent, info.memory_reset, info.memory_deselect);
+	return error;
+}
+
+static enum t104_error
+read_timeout(sc_card_t *card, struct writer *out)
+{
+	uint16_t timeout = 0;
+	const enum t104_error error = t104_read_timeout(card, &timeout);
+
+	value_print_timeout(out, timeout);
+	return error;
+}
+
+static enum t104_error
+read_tries(sc_card_t *card, struct writer *out)
+{
+	uint8_t tries = 0;
+	const enum t104_error error = t104_read_tries(card, &tries);
+
+	writer_printf(out, "%d", tries);
+	return error;
+}
+
+static enum t104_error
+read_container(sc_card_t *card, enum object object, struct writer *out)
+{
+	struct t104_container container = { 0 };
+	const enum t104_error error =
+	    t104_read_container(card, (uint8_t)(object - OBJECT_CONTAINER), &container);
+
+	writer_hex(out, container.aid.bytes, container.aid.len);
+	writer_printf(out, " %s", container.granted ? "granted" : "revoked");
+	return error;
+}
+
+static enum t104_error
+read_slot(sc_card_t *card, enum t104_slot slot, struct writer *out)
+{
+	uint32_t amount = 0;
+	const enum t104_error error = t104_wallet_read_slot(card, slot, &amount);
+
+	writer_printf(out, "%" PRIu32, amount);
+	return error;
+}
+
+static void
+add_log_line(const struct t104_log_entry *entry, void *context)
+{
+	struct writer *const out = context;
+
+	writer_printf(out, "%s%s %s", out->len > 0 ? "\n" : "", entry->time, entry->text);
+}
+
+static enum t104_error
+read_text(sc_card_t *card, enum object object, struct writer *out)
+{
+	switch (object) {
+	case OBJECT_CARD_INFO:
+		return read_card_info(card, out);
+	case OBJECT_TIMEOUT:
+		return read_timeout(card, out);
+	case OBJECT_PIN_TRIES:
+		return read_tries(card, out);
+	case OBJECT_BALANCE:
+		return read_slot(card, T104_SLOT_BALANCE, out);
+	case OBJECT_PAYMENT:
+		return read_slot(card, T104_SLOT_PAYMENT, out);
+	case OBJECT_LOADED:
+		return read_slot(card, T104_SLOT_LOADED, out);
+	case OBJECT_LOG:
+		return t104_wallet_read_log(card, add_log_line, out);
+	default:
+		return read_container(card, object, out);
+	}
+}
+
+CK_RV
+value_read(struct slot *slot, enum object object, struct writer *out)
+{
+	const size_t capacity = object == OBJECT_LOG ? LOG_VALUE_MAX : SHORT_VALUE_MAX;
+	enum t104_error error = T104_ERR_MEMORY;
+
+	free(out->data);
+	*out = writer_over(malloc(capacity), capacity);
+	if (out->data != NULL && (error = read_text(slot->card, object, out)) == T104_OK)
+		return CKR_OK;
+	value_free(out);
+	/* Another process may have freed the container. */
+	slot->occupancy_known = false;
+	return error == T104_ERR_SW_LENGTH &&
+		object_check(slot, object) == CKR_OBJECT_HANDLE_INVALID ?
+	    CKR_OBJECT_HANDLE_INVALID :
+	    rv_from(error);
+}
+
+void
+value_free(struct writer *value)
+{
+	free(value->data);
+	*value = (struct writer){ 0 };
+}
