@@ -5,7 +5,7 @@ bindir_to_pkglibdir := $(shell realpath -m -s --relative-to='$(bindir)' '$(pkgli
 
 AM_CPPFLAGS = -include t104-config.h -I$(srcdir)/src $(OPENSC_CFLAGS) $(CRYPTO_CFLAGS) \
 	$(JANSSON_CFLAGS) $(patsubst -I%,-isystem %,$(PCSC_CFLAGS) $(P11KIT_CFLAGS)) \
-	-DSYSCONFDIR='"$(sysconfdir)"' -DPKGLIBDIR='"$(pkglibdir)"' \
+	-DSYSCONFDIR='"$(sysconfdir)"' -DLIBDIR='"$(libdir)"' -DPKGLIBDIR='"$(pkglibdir)"' \
 	-DBINDIR_TO_PKGLIBDIR='"$(bindir_to_pkglibdir)"'
 plain_cflags = -std=c11 -pthread $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
 AM_CFLAGS = $(plain_cflags) $(SANITIZER_FLAGS)
@@ -24,6 +24,7 @@ include src/common/Makefile.am
 include src/card-t104/Makefile.am
 include src/pkcs11/Makefile.am
 include src/sim/Makefile.am
+include src/tool/Makefile.am
 
 # So that the build tree can be used as it is: build/t104-pkcs11.so and so on.
 module_links = card-t104.so t104-pkcs11.so t104-sim-ifd.so

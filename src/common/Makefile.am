@@ -1,4 +1,4 @@
-noinst_LTLIBRARIES += libcommon.la libopensc-glue.la
+noinst_LTLIBRARIES += libcommon.la libopensc-glue.la libcli.la
 
 libcommon_la_SOURCES = \
 	%D%/crypto.c %D%/crypto.h \
@@ -13,3 +13,6 @@ libcommon_la_LIBADD = $(CRYPTO_LIBS)
 # Apart, since the virtual card does without OpenSC.
 libopensc_glue_la_SOURCES = %D%/opensc.c %D%/opensc.h
 libopensc_glue_la_LIBADD = $(OPENSC_LIBS)
+
+libcli_la_SOURCES = %D%/cli.c %D%/cli.h %D%/cli-card.c %D%/cli-output.c %D%/cli-prompt.c
+libcli_la_LIBADD = $(JANSSON_LIBS) $(PCSC_LIBS)

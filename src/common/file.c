@@ -104,8 +104,8 @@ file_make_directories(const char *path, mode_t mode)
 	return 0;
 }
 
-int
-draft_open(struct draft *draft, const char *path, mode_t mode)
+static int
+name_draft(struct draft *draft, const char *path, const char *suffix)
 {
 	struct stat old;
 
@@ -115,8 +115,16 @@ draft_open(struct draft *draft, const char *path, mode_t mode)
 		return ENAMETOOLONG;
 	if (stat(draft->path, &old) == 0 && !S_ISREG(old.st_mode))
 		return S_ISDIR(old.st_mode) ? EISDIR : EINVAL;
-	if (!join(draft->temporary, draft->path, ".XXXXXX"))
-		return ENAMETOOLONG;
+	return join(draft->temporary, draft->path, suffix) ? 0 : ENAMETOOLONG;
+}
+
+int
+draft_open(struct draft *draft, const char *path, mode_t mode)
+{
+	const int error = name_draft(draft, path, ".XXXXXX");
+
+	if (error != 0)
+		return error;
 	if ((draft->fd = mkostemp(draft->temporary, O_CLOEXEC)) < 0)
 		return errno;
 	return fchmod(draft->fd, mode) == 0 ? 0 : errno;
@@ -198,6 +206,20 @@ file_lock(const char *path, int *fd)
 	(void)close(*fd);
 	*fd = -1;
 	return error;
+}
+
+/* Under the lock one name will do, and so the draft of a killed writer does not linger. */
+int
+draft_open_locked(struct draft *draft, const char *path)
+{
+	const int error = name_draft(draft, path, ".draft~");
+
+	if (error != 0)
+		return error;
+	(void)unlink(draft->temporary);
+	draft->fd =
+	    open(draft->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+	return draft->fd >= 0 ? 0 : errno;
 }
 
 int

@@ -36,6 +36,7 @@ int file_save(
  * gives EWOULDBLOCK. draft_commit_locked moves the lock in *fd over to the new contents.
  */
 int file_lock(const char *path, int *fd);
+int draft_open_locked(struct draft *draft, const char *path);
 int draft_commit_locked(struct draft *draft, int *fd);
 
 #endif

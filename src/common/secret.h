@@ -11,7 +11,7 @@ struct secret {
 	size_t len;
 	size_t mapped;
 	bool locked; /* false if RLIMIT_MEMLOCK left the pages swappable */
-	uint8_t data[];
+	_Alignas(max_align_t) uint8_t data[];
 };
 
 /* len zero bytes and a NUL after them, or NULL without memory. The owner may lower len. */

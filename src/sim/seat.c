@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { TRACE_MAX = 4 << 20, TRACE_LINE_MAX = 1100 };
@@ -28,7 +27,7 @@ seat_save(struct seat *seat)
 		return false;
 	if (memcmp(digest, seat->saved, sizeof(digest)) == 0)
 		return true;
-	if ((error = draft_open(&draft, seat->path, S_IRUSR | S_IWUSR)) == 0 &&
+	if ((error = draft_open_locked(&draft, seat->path)) == 0 &&
 	    (error = file_write_all(draft.fd, buffer, text.len)) == 0)
 		error = draft_commit_locked(&draft, &seat->lock);
 	draft_close(&draft);

@@ -1,0 +1,108 @@
+#include "common/cli.h"
+#include "common/text.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <termios.h>
+#include <unistd.h>
+
+enum { LINE_MAX_LEN = 4096 };
+
+static volatile sig_atomic_t interrupted;
+
+static void
+note_interrupt(int signal_number)
+{
+	(void)signal_number;
+	interrupted = 1;
+}
+
+void
+cli_catch_interrupts(void)
+{
+	const struct sigaction once = { .sa_handler = note_interrupt,
+		.sa_flags = (int)SA_RESETHAND };
+
+	(void)sigaction(SIGINT, &once, NULL);
+	(void)sigaction(SIGTERM, &once, NULL);
+}
+
+bool
+cli_interrupted(void)
+{
+	return interrupted != 0;
+}
+
+bool
+cli_on_terminal(void)
+{
+	return isatty(STDIN_FILENO) && isatty(STDERR_FILENO);
+}
+
+/* Byte by byte: stdio would keep a copy, and would swallow the answer to the next prompt. */
+static struct secret *
+read_line(void)
+{
+	struct secret *line = secret_new(LINE_MAX_LEN);
+	ssize_t got = -1;
+	size_t len = 0;
+
+	while (line != NULL && len < LINE_MAX_LEN && !cli_interrupted() &&
+	    (got = read(STDIN_FILENO, line->data + len, 1)) == 1 && line->data[len] != '\n')
+		len++;
+	if (line == NULL || got < 0 || (got == 0 && len == 0) || cli_interrupted()) {
+		secret_free(&line);
+		return NULL;
+	}
+	line->len = len > 0 && line->data[len - 1] == '\r' ? len - 1 : len;
+	line->data[line->len] = '\0';
+	return line;
+}
+
+struct secret *
+cli_prompt(const char *prompt, bool hidden)
+{
+	struct termios before;
+	struct secret *line;
+	const bool terminal = tcgetattr(STDIN_FILENO, &before) == 0;
+
+	if (terminal && hidden) {
+		struct termios silent = before;
+
+		silent.c_lflag &= ~(tcflag_t)ECHO;
+		(void)tcsetattr(STDIN_FILENO, TCSANOW, &silent);
+	}
+	(void)fflush(stdout);
+	(void)fputs(prompt, stderr);
+	line = read_line();
+	if (terminal && hidden)
+		(void)tcsetattr(STDIN_FILENO, TCSANOW, &before);
+	if (!terminal || hidden || line == NULL)
+		(void)fputc('\n', stderr);
+	return line;
+}
+
+bool
+cli_ask(const char *question)
+{
+	struct secret *line;
+	struct cursor answer;
+	bool yes;
+
+	(void)fflush(stdout);
+	(void)fputs(question, stderr);
+	if ((line = cli_prompt(" [y/N] ", false)) == NULL)
+		return false;
+	answer = text_trim(cursor_over(line->data, line->len));
+	yes = text_is(answer, "y") || text_is(answer, "yes");
+	secret_free(&line);
+	return yes;
+}
+
+enum outcome
+cli_confirm(struct cli *cli, const char *question)
+{
+	if (cli->yes || cli_ask(question))
+		return DONE;
+	return cli_fail(cli, REFUSED, "not-confirmed", "Answer y, or pass --yes.", "not confirmed");
+}

@@ -1,0 +1,87 @@
+/* The containers in which other applets register, and their access to the wallet. */
+#include "common/text.h"
+#include "tool/tool.h"
+
+enum outcome
+show_containers(struct cli *cli, const char *indent)
+{
+	struct t104_container all[T104_CONTAINERS];
+	const enum t104_error error = t104_read_containers(cli->card, all);
+	struct t104_aid wallet = { 0 };
+	json_t *list;
+
+	if (error != T104_OK)
+		return report(cli, error);
+	(void)t104_wallet_aid(cli->card, &wallet);
+	list = json_array();
+	for (int i = 0; i < T104_CONTAINERS; i++) {
+		char aid[2 * T104_AID_MAX + 1];
+		struct writer hex = writer_over(aid, sizeof(aid));
+
+		if (!all[i].occupied)
+			continue;
+		writer_hex(&hex, all[i].aid.bytes, all[i].aid.len);
+		(void)json_array_append_new(list,
+		    json_pack("{si ss sb}", "index", i, "aid", aid, "granted", all[i].granted));
+		cli_say(cli, "%s%d  %-32s  %s%s\n", indent, i, aid,
+		    all[i].granted ? "granted" : "revoked",
+		    t104_same_aid(&all[i].aid, &wallet) ? "  (wallet applet)" : "");
+	}
+	if (json_array_size(list) == 0)
+		cli_say(cli, "%sNo applet is registered.\n", indent);
+	cli_set(cli, "containers", list);
+	return DONE;
+}
+
+enum outcome
+run_applets_list(struct cli *cli)
+{
+	const enum outcome outcome = connect_card(cli);
+
+	return outcome != DONE ? outcome : show_containers(cli, "");
+}
+
+static enum outcome
+set_access(struct cli *cli, bool granted)
+{
+	struct t104_aid aid;
+	enum outcome outcome;
+
+	if ((outcome = report(cli, t104_parse_aid(text_of(cli->operand), &aid))) != DONE ||
+	    (outcome = log_in(cli)) != DONE ||
+	    (outcome = report(cli, t104_set_wallet_access(cli->card, &aid, granted))) != DONE)
+		return outcome;
+	cli_set(cli, "aid", cli_json_hex(aid.bytes, aid.len));
+	cli_set(cli, "granted", json_boolean(granted));
+	cli_say(cli, "Wallet access is %s.\n", granted ? "granted" : "revoked");
+	return DONE;
+}
+
+enum outcome
+run_applets_grant(struct cli *cli)
+{
+	return set_access(cli, true);
+}
+
+enum outcome
+run_applets_revoke(struct cli *cli)
+{
+	return set_access(cli, false);
+}
+
+enum outcome
+run_applets_cleanup(struct cli *cli)
+{
+	enum outcome outcome;
+	uint8_t freed = 0;
+
+	if ((outcome = connect_card(cli)) != DONE ||
+	    (outcome = cli_confirm(
+		 cli, "Erase the containers of applets that are no longer on the card?")) != DONE ||
+	    (outcome = log_in(cli)) != DONE ||
+	    (outcome = report(cli, t104_cleanup(cli->card, &freed))) != DONE)
+		return outcome;
+	cli_set(cli, "freed", json_integer(freed));
+	cli_say(cli, "Freed %d %s.\n", freed, freed == 1 ? "container" : "containers");
+	return DONE;
+}

@@ -1,0 +1,154 @@
+/* A report for a bug tracker: it only reads, and shows no PIN, key, code or balance. */
+#include "tool/tool.h"
+
+#include <limits.h>
+#include <openssl/crypto.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum verdict { GOOD, NOTABLE, BAD };
+
+#define MODULE_NAME "t104-pkcs11.so"
+
+/* Takes over the detail. */
+static void
+check(struct cli *cli, enum verdict verdict, const char *name, json_t *detail)
+{
+	static const char *const words[] = { "ok", "note", "fail" };
+	json_t *const line =
+	    json_pack("{ss ss so}", "name", name, "status", words[verdict], "detail", detail);
+
+	cli_say(cli, "%-4s  %-12s  %s\n", words[verdict], name, cli_text_of(line, "detail"));
+	(void)json_array_append_new(json_object_get(cli->result, "checks"), line);
+}
+
+/* Turns the recorded error into a failed check, and leaves it as the command's error. */
+static enum outcome
+check_failed(struct cli *cli, const char *name, enum outcome outcome)
+{
+	check(cli, BAD, name,
+	    json_string(cli_text_of(json_object_get(cli->result, "error"), "message")));
+	return outcome;
+}
+
+static void
+check_module(struct cli *cli)
+{
+	char beside[PATH_MAX + sizeof(MODULE_NAME)];
+
+	if (access(LIBDIR "/" MODULE_NAME, R_OK) == 0) {
+		check(cli, GOOD, "module", cli_json_text(LIBDIR "/" MODULE_NAME));
+		return;
+	}
+	if (realpath("/proc/self/exe", beside) != NULL) {
+		memcpy(strrchr(beside, '/') + 1, MODULE_NAME, sizeof(MODULE_NAME));
+		if (access(beside, R_OK) == 0) {
+			check(cli, GOOD, "module", json_string("in the build tree, not installed"));
+			return;
+		}
+	}
+	check(cli, NOTABLE, "module", cli_json_text(LIBDIR "/" MODULE_NAME " is missing"));
+}
+
+/* Starts OpenSC as opensc-tool would, and looks at the drivers that it loaded. */
+static void
+check_opensc_tool(struct cli *cli)
+{
+	sc_context_t *context = NULL;
+	bool loaded = false;
+
+	if (opensc_open("opensc-tool", NULL, &context) == SC_SUCCESS) {
+		for (size_t i = 0; context->card_drivers[i] != NULL; i++)
+			loaded =
+			    loaded || strcmp(context->card_drivers[i]->short_name, "t104") == 0;
+		(void)sc_release_context(context);
+	}
+	check(cli, loaded ? GOOD : NOTABLE, "opensc-tool",
+	    json_string(
+		loaded ? "loads the driver" : "does not load the driver; run: t104-opensc enable"));
+}
+
+static void
+add_reading(struct cli *cli, const char *key, const char *label, const char *value)
+{
+	cli_say(cli, "  %-30s %s\n", label, value);
+	(void)json_object_set_new(
+	    json_object_get(cli->result, "readings"), key, json_string(value));
+}
+
+static void
+show_readings(struct cli *cli, const struct t104_info *info, const struct t104_readings *readings)
+{
+	char status[sizeof("6FCD")];
+	struct writer out = writer_over(status, sizeof(status));
+
+	writer_printf(&out, "%04X", readings->bad_mac_sw);
+	cli_set(cli, "readings", json_object());
+	cli_say(cli, "\nWhere the vendor's sources differ, this card has:\n");
+	add_reading(cli, "info_layout", "info layout", info->key_nested ? "nested" : "flat");
+	add_reading(cli, "bare_answers", "bare answers",
+	    readings->counts_bare_answers ? "counted" : "uncounted");
+	add_reading(cli, "bad_mac_status", "status for a bad MAC", status);
+	add_reading(cli, "channel_after_bad_mac", "channel after a bad MAC",
+	    readings->bad_mac_ends_channel ? "ended" : "kept");
+	add_reading(cli, "login_form", "login form (needs a PIN)", "unknown");
+	add_reading(cli, "inherited_login", "inherited login (needs a PIN)", "unknown");
+	add_reading(cli, "code", "code (needs the screen)", "unknown");
+}
+
+static enum t104_error
+check_card(struct cli *cli)
+{
+	struct t104_readings readings;
+	struct t104_pairing pairing;
+	struct t104_info info;
+	enum t104_error error;
+	uint32_t balance = 0;
+	uint8_t tries = 0;
+
+	if ((error = t104_read_info(cli->card, &info)) != T104_OK)
+		return error;
+	check(cli, GOOD, "reader", cli_json_text(cli->card->reader->name));
+	check(cli, GOOD, "atr", cli_json_hex(cli->card->atr.value, cli->card->atr.len));
+	check(cli, GOOD, "card",
+	    json_sprintf(
+		"%s, version %d.%d", serial_of(cli), info.version_major, info.version_minor));
+	if ((error = t104_read_tries(cli->card, &tries)) != T104_OK ||
+	    (error = t104_probe_readings(cli->card, &readings)) != T104_OK)
+		return error;
+	check(cli, GOOD, "channel", json_string("the card proved that it holds its key"));
+	check(cli, tries == T104_TRIES_MAX ? GOOD : NOTABLE, "pin",
+	    json_sprintf("%d of %d tries left", tries, T104_TRIES_MAX));
+	if ((error = t104_read_pairing(cli->card, &pairing)) != T104_OK)
+		return error;
+	check(cli, pairing.paired ? GOOD : NOTABLE, "pairing",
+	    json_sprintf("%s; this card is %spaired", t104_pairing_mode_name(pairing.mode),
+		pairing.paired ? "" : "not "));
+	if (wallet_state_name(
+		error = t104_wallet_read_slot(cli->card, T104_SLOT_BALANCE, &balance)) == NULL)
+		return error;
+	check(cli, error == T104_OK ? GOOD : NOTABLE, "wallet",
+	    json_string(wallet_state_name(error)));
+	show_readings(cli, &info, &readings);
+	return T104_OK;
+}
+
+enum outcome
+run_doctor(struct cli *cli)
+{
+	enum outcome outcome;
+
+	cli_set(cli, "checks", json_array());
+	check(cli, GOOD, "t104-tool", json_string(PACKAGE_VERSION));
+	check(cli, GOOD, "openssl", json_string(OpenSSL_version(OPENSSL_VERSION_STRING)));
+	if ((outcome = cli_open(cli)) != DONE)
+		return check_failed(cli, "opensc", outcome);
+	check(cli, GOOD, "opensc", json_string(sc_get_version()));
+	check_module(cli);
+	check_opensc_tool(cli);
+	if ((outcome = connect_card(cli)) != DONE ||
+	    (outcome = report(cli, check_card(cli))) != DONE)
+		return check_failed(cli, "card", outcome);
+	return DONE;
+}

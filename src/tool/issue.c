@@ -1,0 +1,175 @@
+#include "tool/issue.h"
+
+#include "common/crypto.h"
+#include "common/text.h"
+
+enum { PIN_DIGITS = 10 };
+
+struct job {
+	struct cli *cli;
+	sc_card_t *card;
+	struct order *order;
+	struct record_entry entry;
+};
+
+/* No leading zero, which a spreadsheet would drop. Bytes that would bias a digit are redrawn. */
+static struct secret *
+random_pin(void)
+{
+	struct secret *pin = secret_new(PIN_DIGITS);
+
+	for (size_t i = 0; pin != NULL && i < PIN_DIGITS;) {
+		uint8_t *const digit = &pin->data[i];
+
+		if (!crypto_random(digit, 1))
+			secret_free(&pin);
+		else if (*digit < 250 &&
+		    (*digit = (uint8_t)('0' + *digit % 10)) != (i == 0 ? '0' : 0))
+			i++;
+	}
+	return pin;
+}
+
+static enum outcome
+advance(struct job *job, enum card_state state)
+{
+	enum outcome outcome;
+
+	job->entry.state = state;
+	outcome = record_store(
+	    job->cli, &job->order->record, t104_identity(job->card), job->entry.pin, &job->entry);
+	job->order->record_failed = outcome != DONE;
+	return outcome;
+}
+
+static struct cursor
+first_pin(const struct job *job)
+{
+	return job->order->first_pin != NULL ? pin_cursor(job->order->first_pin) :
+					       text_of(T104_FACTORY_PIN);
+}
+
+static enum outcome
+give_pin(struct job *job)
+{
+	const enum t104_error error =
+	    t104_change_pin(job->card, first_pin(job), pin_cursor(job->entry.pin));
+
+	return error != T104_OK ? report(job->cli, error) : advance(job, STATE_PIN_SET);
+}
+
+/* The row is written only for a card that has shown itself to be new. */
+static enum outcome
+start_new_card(struct job *job)
+{
+	enum t104_error error = T104_OK;
+	enum outcome outcome;
+	uint8_t tries = T104_TRIES_MAX;
+
+	if (job->order->first_pin == NULL &&
+	    (error = t104_read_tries(job->card, &tries)) != T104_OK)
+		return report(job->cli, error);
+	/* Otherwise someone else's card, tapped in run after run, would be guessed down to its last
+	 * try. */
+	if (tries > 0 && tries < T104_TRIES_MAX)
+		return cli_fail(job->cli, REFUSED, "not-new",
+		    "If you know its PIN, give that in T104_PIN.",
+		    "it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
+	if ((error = t104_login(job->card, first_pin(job))) != T104_OK)
+		return report(job->cli, error);
+	if ((job->entry.pin = random_pin()) == NULL)
+		return report(job->cli, T104_ERR_MEMORY);
+	return (outcome = advance(job, STATE_PENDING)) != DONE ? outcome : give_pin(job);
+}
+
+/*
+ * The card has one of two PINs, and the right one gives back the try that the wrong one cost.
+ * The tries choose which goes first, so that a guess cut off by another pull is not repeated.
+ */
+static enum outcome
+resume_pin_change(struct job *job)
+{
+	uint8_t tries = 0;
+	enum t104_error error = t104_read_tries(job->card, &tries);
+	bool recorded = tries % 2 == T104_TRIES_MAX % 2;
+
+	if (error != T104_OK)
+		return report(job->cli, error);
+	for (int guess = 0; guess < 2; guess++, recorded = !recorded) {
+		error =
+		    t104_login(job->card, recorded ? pin_cursor(job->entry.pin) : first_pin(job));
+		if (error == T104_OK)
+			return recorded ? advance(job, STATE_PIN_SET) : give_pin(job);
+		if (error != T104_ERR_PIN_INCORRECT && error != T104_ERR_PIN_REPEATED)
+			break;
+	}
+	return report(job->cli, error);
+}
+
+static enum t104_error
+configure(const struct job *job)
+{
+	const struct order *const order = job->order;
+	enum t104_error error = T104_OK;
+
+	if (!t104_logged_in(job->card))
+		error = t104_login(job->card, pin_cursor(job->entry.pin));
+	if (error == T104_OK && order->timeout != 0)
+		error = t104_set_timeout(job->card, order->timeout);
+	if (error == T104_OK && order->wallet && (error = set_up_wallet(job->card)) == T104_OK)
+		error = t104_wallet_find(job->card);
+	return error;
+}
+
+/* The wallet's state is on disk before the load goes out, so a later tap can tell if it arrived. */
+static enum outcome
+load(struct job *job, uint16_t amount)
+{
+	struct t104_transfer *const transfer = &job->entry.load;
+	enum outcome outcome;
+
+	*transfer = (struct t104_transfer){ .kind = T104_LOAD, .amount = amount };
+	if ((outcome = report(job->cli, t104_wallet_read_state(job->card, &transfer->before))) !=
+		DONE ||
+	    (transfer->before.decimal && (outcome = report(job->cli, T104_ERR_DECIMAL)) != DONE) ||
+	    (outcome = advance(job, STATE_LOADING)) != DONE)
+		return outcome;
+	return report(job->cli, t104_wallet_transfer(job->card, transfer));
+}
+
+static enum outcome
+resume_load(struct job *job)
+{
+	const enum t104_error error = t104_wallet_settle(job->card, &job->entry.load);
+
+	if (error != T104_ERR_NOT_APPLIED)
+		return report(job->cli, error);
+	return load(job, job->order->load != 0 ? job->order->load : job->entry.load.amount);
+}
+
+static enum outcome
+set_up(struct job *job)
+{
+	enum outcome outcome = offer_pairing(job->cli, OFFER_IF_REFUSED);
+
+	if (outcome == DONE && job->entry.state == STATE_PENDING)
+		outcome = job->entry.pin == NULL ? start_new_card(job) : resume_pin_change(job);
+	if (outcome == DONE)
+		outcome = report(job->cli, configure(job));
+	return outcome != DONE || job->order->load == 0 ? outcome : load(job, job->order->load);
+}
+
+enum outcome
+issue_card(struct cli *cli, struct order *order, bool *was_issued)
+{
+	struct job job = { cli, cli->card, order, { 0 } };
+	enum outcome outcome =
+	    record_find(cli, &order->record, t104_identity(cli->card), &job.entry);
+
+	*was_issued = outcome == DONE && job.entry.state == STATE_ISSUED;
+	if (outcome == DONE && !*was_issued &&
+	    (outcome = job.entry.state == STATE_LOADING ? resume_load(&job) : set_up(&job)) == DONE)
+		outcome = advance(&job, STATE_ISSUED);
+	secret_free(&job.entry.pin);
+	return outcome;
+}

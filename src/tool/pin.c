@@ -1,0 +1,214 @@
+/* Where PINs come from, and the pin commands. */
+#include "common/file.h"
+#include "common/text.h"
+#include "tool/pin-file.h"
+#include "tool/record.h"
+#include "tool/tool.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct cursor
+pin_cursor(const struct secret *pin)
+{
+	return cursor_over(pin->data, pin->len);
+}
+
+static enum outcome
+keep(struct cli *cli, struct cursor text, struct secret **pin)
+{
+	*pin = secret_copy(text.next, text.left);
+	return report(cli, *pin != NULL ? T104_OK : T104_ERR_MEMORY);
+}
+
+static enum outcome
+read_pin_file(struct cli *cli, const char *path, struct secret **pin)
+{
+	struct secret *file = NULL;
+	const int error = file_read_text(path, PIN_FILE_MAX, &file);
+	const char *problem = "a PIN file is at most 4 KiB";
+	enum outcome outcome;
+	struct cursor text;
+
+	if (error != 0 && error != EFBIG)
+		return cli_fail_file(cli, path, error);
+	if (error == 0) {
+		text = pin_cursor(file);
+		problem = pin_file_parse(&text);
+	}
+	if (problem == NULL)
+		outcome = keep(cli, text, pin);
+	else
+		outcome = cli_fail(cli, REFUSED, "pin-file", NULL, "%s: %s", path, problem);
+	secret_free(&file);
+	return outcome;
+}
+
+static enum outcome
+from_file_or_environment(
+    struct cli *cli, enum option option, const char *variable, struct secret **pin)
+{
+	const char *const value = getenv(variable);
+
+	if (cli->values[option] != NULL)
+		return read_pin_file(cli, cli->values[option], pin);
+	return value != NULL && *value != '\0' ? keep(cli, text_of(value), pin) : DONE;
+}
+
+enum outcome
+given_pin(struct cli *cli, struct secret **pin)
+{
+	return from_file_or_environment(cli, OPTION_PIN_FILE, "T104_PIN", pin);
+}
+
+static enum outcome
+ask_for_pin(struct cli *cli, const char *prompt, const char *hint, struct secret **pin)
+{
+	if ((*pin = cli_prompt(prompt, true)) != NULL)
+		return DONE;
+	return cli_fail(
+	    cli, cli_interrupted() ? REFUSED : USAGE, "no-pin", hint, "no PIN was given");
+}
+
+static enum outcome
+recorded_pin(struct cli *cli, struct record *record, struct secret **pin)
+{
+	struct record_entry entry = { 0 };
+	enum outcome outcome = record_find(cli, record, t104_identity(cli->card), &entry);
+
+	if (outcome == DONE && entry.pin == NULL)
+		outcome = cli_fail(cli, REFUSED, "not-in-record", NULL, "card %s is not in %s",
+		    serial_of(cli), record->path);
+	else if (outcome == DONE && entry.state == STATE_PENDING)
+		outcome = cli_fail(cli, REFUSED, "not-issued", "Run provision again to finish it.",
+		    "%s, row %zu: this card may not have been given its PIN yet", record->path,
+		    entry.row);
+	*pin = entry.pin;
+	return outcome;
+}
+
+/* Files are read before the card is looked for, so that a bad one is refused at once. */
+static enum outcome
+connect_with_pin(
+    struct cli *cli, struct record *record, enum record_access access, struct secret **pin)
+{
+	const char *const path = cli->values[OPTION_RECORD];
+	enum outcome outcome;
+
+	if (path != NULL && cli->values[OPTION_PIN_FILE] != NULL)
+		return cli_fail(cli, USAGE, "usage", NULL, "give either --pin-file or --record");
+	outcome = path != NULL ? record_open(cli, record, path, access) : given_pin(cli, pin);
+	if (outcome != DONE || (cli->card == NULL && (outcome = connect_card(cli)) != DONE) ||
+	    (outcome = offer_pairing(cli, OFFER_IF_UNKNOWN)) != DONE || *pin != NULL)
+		return outcome;
+	if (path != NULL)
+		return recorded_pin(cli, record, pin);
+	return ask_for_pin(
+	    cli, "Admin PIN: ", "Type it, or use T104_PIN, --pin-file or --record.", pin);
+}
+
+static void
+warn_of_factory_pin(struct cli *cli, const struct secret *pin)
+{
+	if (secret_equals(pin, T104_FACTORY_PIN, strlen(T104_FACTORY_PIN)))
+		cli_warn(cli, "the factory PIN is still set; change it with: t104-tool pin change");
+}
+
+enum outcome
+log_in(struct cli *cli)
+{
+	struct record record = { 0 };
+	struct secret *pin = NULL;
+	enum outcome outcome = connect_with_pin(cli, &record, RECORD_READ, &pin);
+
+	if (outcome == DONE &&
+	    (outcome = report(cli, t104_login(cli->card, pin_cursor(pin)))) == DONE)
+		warn_of_factory_pin(cli, pin);
+	secret_free(&pin);
+	record_close(&record);
+	return outcome;
+}
+
+enum outcome
+run_pin_status(struct cli *cli)
+{
+	enum outcome outcome;
+	uint8_t tries = 0;
+
+	if ((outcome = connect_card(cli)) != DONE ||
+	    (outcome = report(cli, t104_read_tries(cli->card, &tries))) != DONE)
+		return outcome;
+	cli_set(cli, "tries_left", json_integer(tries));
+	cli_set(cli, "locked", json_boolean(tries == 0));
+	cli_say(cli, "%d of %d tries left%s\n", tries, T104_TRIES_MAX,
+	    tries == 0 ? ": the PIN is locked for ever" : "");
+	return DONE;
+}
+
+enum outcome
+run_pin_verify(struct cli *cli)
+{
+	const enum outcome outcome = log_in(cli);
+
+	if (outcome == DONE)
+		cli_say(cli, "The PIN is correct.\n");
+	return outcome;
+}
+
+static enum outcome
+ask_for_new_pin(struct cli *cli, struct secret **pin)
+{
+	static const char hint[] = "Type the new one, or use T104_NEW_PIN or --new-pin-file.";
+	struct secret *again = NULL;
+	enum outcome outcome;
+
+	if ((outcome = ask_for_pin(cli, "New PIN: ", hint, pin)) != DONE ||
+	    (outcome = report(cli, t104_check_new_pin(pin_cursor(*pin)))) != DONE ||
+	    !cli_on_terminal())
+		return outcome;
+	if ((outcome = ask_for_pin(cli, "New PIN again: ", hint, &again)) == DONE &&
+	    !secret_equals(again, (*pin)->data, (*pin)->len))
+		outcome =
+		    cli_fail(cli, REFUSED, "pin-mismatch", NULL, "the two new PINs do not match");
+	secret_free(&again);
+	return outcome;
+}
+
+/* A record that still held the old PIN would cost a try at every later use. */
+static enum outcome
+update_record(struct cli *cli, struct record *record, const struct secret *pin)
+{
+	const enum outcome outcome = record_store(cli, record, t104_identity(cli->card), pin, NULL);
+
+	if (outcome != DONE)
+		cli_warn(
+		    cli, "the card has the new PIN, but %s still has the old one", record->path);
+	return outcome;
+}
+
+enum outcome
+run_pin_change(struct cli *cli)
+{
+	struct record record = { 0 };
+	struct secret *old_pin = NULL;
+	struct secret *new_pin = NULL;
+	enum outcome outcome;
+
+	if ((outcome = from_file_or_environment(
+		 cli, OPTION_NEW_PIN_FILE, "T104_NEW_PIN", &new_pin)) != DONE ||
+	    (outcome = connect_with_pin(cli, &record, RECORD_UPDATE, &old_pin)) != DONE ||
+	    (new_pin == NULL && (outcome = ask_for_new_pin(cli, &new_pin)) != DONE) ||
+	    (outcome = report(cli,
+		 t104_change_pin(cli->card, pin_cursor(old_pin), pin_cursor(new_pin)))) != DONE)
+		goto out;
+	cli_say(cli, "The PIN is changed.\n");
+	warn_of_factory_pin(cli, new_pin);
+	if (record.path != NULL)
+		outcome = update_record(cli, &record, new_pin);
+out:
+	secret_free(&old_pin);
+	secret_free(&new_pin);
+	record_close(&record);
+	return outcome;
+}

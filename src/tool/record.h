@@ -1,0 +1,43 @@
+/* The provisioning record: one CSV row for each card. docs/issuing.md gives the format. */
+#ifndef TOOL_RECORD_H
+#define TOOL_RECORD_H
+
+#include "card-t104/types.h"
+#include "common/cli.h"
+
+enum record_access { RECORD_READ, RECORD_UPDATE, RECORD_CREATE };
+
+struct record {
+	const char *path; /* NULL while it is closed */
+	int fd;
+	bool writable;
+};
+
+enum card_state {
+	STATE_PENDING, /* the card has either its first PIN or the recorded one */
+	STATE_PIN_SET,
+	STATE_LOADING, /* the opening load may have been sent */
+	STATE_ISSUED,
+};
+
+struct record_entry {
+	struct secret *pin; /* NULL if the card has no row; the caller frees it */
+	enum card_state state;
+	struct t104_transfer load; /* while loading */
+	size_t row;
+};
+
+/* To write, it takes a lock that lasts until record_close. */
+enum outcome record_open(
+    struct cli *cli, struct record *record, const char *path, enum record_access access);
+void record_close(struct record *record);
+enum outcome record_find(struct cli *cli, const struct record *record,
+    const struct t104_identity *card, struct record_entry *entry);
+/*
+ * Adds or changes the card's row, and returns once that is on disk. Without an entry, the state
+ * stays. Every other row stays byte for byte.
+ */
+enum outcome record_store(struct cli *cli, struct record *record, const struct t104_identity *card,
+    const struct secret *pin, const struct record_entry *entry);
+
+#endif

@@ -1,0 +1,82 @@
+/* The driver's errors, with the exit status and the next step for each. */
+#include "tool/tool.h"
+
+#define WAKE_THE_CARD                                                                              \
+	"Lay it on the reader again. If it is off, hold the power button for 3 seconds."
+#define RUN_SETUP "Run: t104-tool wallet setup"
+
+static const struct {
+	enum outcome outcome; /* DONE stands for REFUSED */
+	const char *hint;
+} advice[T104_ERROR_COUNT] = {
+	[T104_ERR_REMOVED] = { NO_CARD, WAKE_THE_CARD },
+	[T104_ERR_TRANSMIT] = { NO_CARD, WAKE_THE_CARD },
+	[T104_ERR_BUSY] = { .hint = "Close that program, often GnuPG's scdaemon, and try again." },
+	[T104_ERR_PIN_INCORRECT] = { .hint = "When no try is left, the card is locked for ever." },
+	[T104_ERR_PIN_LOCKED] = { .hint = "There is no PUK. A wallet that is set up still works." },
+	[T104_ERR_LAST_TRY] = { .hint =
+				    "A wrong PIN now locks the card for ever. If you are sure, add --last-try." },
+	[T104_ERR_LOGIN_UNCONFIRMED] = { .hint = "Hold the card still and try again." },
+	[T104_ERR_PIN_CHANGE_UNKNOWN] = { UNKNOWN,
+	    "Run \"t104-tool pin verify\" with the new PIN, and if that is wrong with the old one." },
+	[T104_ERR_NOT_PAIRED] = { .hint = "If it is yours, run: t104-tool pair" },
+	[T104_ERR_WRONG_CODE] = { .hint =
+				      "Try again. If you typed it right, something sits between reader and card." },
+	[T104_ERR_PAIRING_STORE] = { .hint = "Look at ~/.config/t104/paired and " SYSCONFDIR
+					     "/t104/paired." },
+	[T104_ERR_NO_SUCH_PAIRING] = { .hint = "A key in " SYSCONFDIR
+					       "/t104/paired is for root to remove." },
+	[T104_ERR_SERIAL] = { .outcome = USAGE },
+	[T104_ERR_TIMEOUT] = { USAGE, "Write it as 600, 10m, 1h or never." },
+	[T104_ERR_AID] = { .outcome = USAGE },
+	[T104_ERR_AMOUNT] = { .outcome = USAGE },
+	[T104_ERR_NO_CONTAINER] = { .hint = "See: t104-tool applets list" },
+	[T104_ERR_NO_WALLET] = { .hint =
+				     "Load the vendor's E-Wallet applet, or set wallet_aid; see t104.conf(5)." },
+	[T104_ERR_NOT_REGISTERED] = { .hint = RUN_SETUP },
+	[T104_ERR_NOT_GRANTED] = { .hint = RUN_SETUP },
+	[T104_ERR_REGISTER_FAILED] = { .hint = "Free some with: t104-tool applets cleanup" },
+	[T104_ERR_DECIMAL] = { .hint = "\"t104-tool wallet reset\" sets all three slots to 0." },
+	[T104_ERR_OUTCOME_UNKNOWN] = { UNKNOWN,
+	    "Do not repeat it. To find out, tap the card and run: t104-tool wallet log" },
+};
+
+enum outcome
+report(struct cli *cli, enum t104_error error)
+{
+	const enum outcome outcome =
+	    advice[error].outcome != DONE ? advice[error].outcome : REFUSED;
+	const bool about_tries = error >= T104_ERR_PIN_REPEATED && error <= T104_ERR_LAST_TRY;
+	char buffer[32] = "";
+	struct writer detail = writer_over(buffer, sizeof(buffer));
+	uint8_t tries = 0;
+
+	if (error == T104_OK)
+		return DONE;
+	if (about_tries && t104_known_tries(cli->card, &tries)) {
+		cli_set(cli, "tries_left", json_integer(tries));
+		if (tries > 0 && error != T104_ERR_LAST_TRY)
+			writer_printf(&detail, "; %d %s left", tries, tries == 1 ? "try" : "tries");
+	}
+	return cli_fail(cli, outcome, t104_error_name(error), advice[error].hint, "%s%s",
+	    t104_strerror(error), buffer);
+}
+
+const char *
+serial_of(const struct cli *cli)
+{
+	return t104_identity(cli->card)->serial;
+}
+
+enum outcome
+connect_card(struct cli *cli)
+{
+	const enum outcome outcome = cli_connect(cli);
+
+	if (outcome != DONE)
+		return outcome;
+	cli_set(cli, "serial", json_string(serial_of(cli)));
+	if (cli->values[OPTION_LAST_TRY] != NULL)
+		t104_allow_last_try(cli->card);
+	return DONE;
+}

@@ -1,0 +1,282 @@
+#include "tool/table.h"
+
+#include "common/secret.h"
+
+#include <csv.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { WINDOW = 4 * TABLE_ROW_MAX, TITLE_LINES_MAX = 100 };
+
+/* The cells hold PINs, so the whole of this lives in a secret. */
+struct scan {
+	const struct table_visitor *visitor;
+	struct table_format *format;
+	struct csv_parser parser;
+	struct table_row row;
+	struct writer cell_text;
+	bool in_body, in_row, row_ended;
+	size_t line;
+	uint8_t cell_buffer[TABLE_ROW_MAX];
+	uint8_t decoded[2 * WINDOW];
+	uint8_t window[WINDOW];
+};
+
+/* libcsv's buffer holds PINs too. It gets one secret, large enough never to grow. */
+static void *
+allocate_once(void *old, size_t size)
+{
+	struct secret *const secret = old == NULL ? secret_new(size) : NULL;
+
+	return secret != NULL ? secret->data : NULL;
+}
+
+static void
+release(void *data)
+{
+	struct secret *secret =
+	    data != NULL ? (void *)((uint8_t *)data - offsetof(struct secret, data)) : NULL;
+
+	secret_free(&secret);
+}
+
+static void
+take_cell(void *data, size_t len, void *context)
+{
+	struct scan *const scan = context;
+	struct writer *const text = &scan->cell_text;
+
+	writer_bytes(text, data, len);
+	if (scan->row.count == TABLE_CELLS_MAX)
+		text->failed = true;
+	if (!text->failed)
+		scan->row.cells[scan->row.count++] = cursor_over(text->data + text->len - len, len);
+}
+
+static void
+end_row(int terminator, void *context)
+{
+	(void)terminator;
+	((struct scan *)context)->row_ended = true;
+}
+
+/* Spaces only: libcsv would otherwise take a tab delimiter for padding. */
+static int
+is_padding(unsigned char c)
+{
+	return c == ' ';
+}
+
+static void
+begin_row(struct scan *scan, off_t start)
+{
+	scan->cell_text = writer_over(scan->cell_buffer, sizeof(scan->cell_buffer));
+	scan->row.count = 0;
+	scan->row.number = scan->line;
+	scan->row.start = start;
+	scan->row_ended = false;
+}
+
+static bool
+feed(struct scan *scan, struct cursor line)
+{
+	return csv_parse(&scan->parser, line.next, line.left, take_cell, end_row, scan) ==
+	    line.left &&
+	    csv_parse(&scan->parser, "\n", 1, take_cell, end_row, scan) == 1 &&
+	    !scan->cell_text.failed;
+}
+
+static enum table_result
+try_header(struct scan *scan, struct cursor line)
+{
+	for (const char *delimiter = ",;\t|"; !scan->in_body && *delimiter != '\0'; delimiter++) {
+		bool parsed;
+
+		scan->format->delimiter = (uint8_t)*delimiter;
+		csv_set_delim(&scan->parser, scan->format->delimiter);
+		begin_row(scan, 0);
+		parsed = feed(scan, line) && scan->row_ended;
+		(void)csv_fini(&scan->parser, NULL, NULL, NULL);
+		scan->in_body = parsed && scan->visitor->header(&scan->row, scan->visitor->context);
+	}
+	scan->format->blank = scan->format->blank && text_trim(line).left == 0;
+	return scan->in_body || scan->format->blank || scan->line < TITLE_LINES_MAX ?
+	    TABLE_OK :
+	    TABLE_NO_HEADER;
+}
+
+static enum table_result
+take_line(struct scan *scan, struct cursor raw, off_t start)
+{
+	struct writer decoded = writer_over(scan->decoded, sizeof(scan->decoded));
+	struct cursor line = raw;
+
+	if (scan->format->encoding != TEXT_UTF8) {
+		text_decode(&decoded, raw, scan->format->encoding);
+		line = cursor_over(decoded.data, decoded.len);
+	}
+	if (!scan->in_body)
+		return try_header(scan, line);
+	if (!scan->in_row)
+		begin_row(scan, start);
+	if (!feed(scan, line))
+		return TABLE_BAD_ROW;
+	scan->in_row = !scan->row_ended;
+	scan->row.end = start + (off_t)raw.left;
+	if (scan->row_ended)
+		scan->visitor->row(&scan->row, scan->visitor->context);
+	return TABLE_OK;
+}
+
+static size_t
+unit_size(const struct table_format *format)
+{
+	return format->encoding == TEXT_UTF8 ? 1 : 2;
+}
+
+static unsigned int
+unit_at(const struct table_format *format, struct cursor text, size_t at)
+{
+	if (at + unit_size(format) > text.left)
+		return 0;
+	if (format->encoding == TEXT_UTF8)
+		return text.next[at];
+	return format->encoding == TEXT_UTF16_LE ?
+	    text.next[at] | (unsigned int)text.next[at + 1] << 8 :
+	    text.next[at + 1] | (unsigned int)text.next[at] << 8;
+}
+
+/* The length of the first line, and in *newline how it ends: NULL if the text ends first. */
+static size_t
+measure_line(const struct table_format *format, struct cursor text, const char **newline)
+{
+	const size_t unit = unit_size(format);
+
+	for (size_t at = 0; at < text.left; at += unit) {
+		const unsigned int c = unit == 1 ? text.next[at] : unit_at(format, text, at);
+
+		if (c > '\r' || (c != '\n' && c != '\r'))
+			continue;
+		if (c == '\n')
+			*newline = "\n";
+		else
+			*newline = unit_at(format, text, at + unit) == '\n' ? "\r\n" : "\r";
+		return at;
+	}
+	*newline = NULL;
+	return text.left;
+}
+
+/* Takes whole lines from the window, and leaves a last one that may go on beyond it. */
+static enum table_result
+take_window(struct scan *scan, struct cursor text, bool is_last)
+{
+	struct table_format *const format = scan->format;
+	enum table_result result = TABLE_OK;
+
+	while (result == TABLE_OK && text.left > (is_last ? 0 : WINDOW / 2)) {
+		const char *newline = NULL;
+		const size_t len = measure_line(format, text, &newline);
+		const size_t ending = newline != NULL ? strlen(newline) * unit_size(format) : 0;
+
+		scan->line++;
+		if (len >= WINDOW / 2 - 4) {
+			scan->row.number = scan->line;
+			return scan->in_body ? TABLE_BAD_ROW : TABLE_NO_HEADER;
+		}
+		if (newline != NULL && !scan->in_body)
+			format->newline = newline;
+		format->ends_in_newline = newline != NULL;
+		result = take_line(scan, cursor_take(&text, len), format->size);
+		(void)cursor_take(&text, ending);
+		format->size += (off_t)(len + ending);
+	}
+	return result;
+}
+
+static enum table_result
+take_file(struct scan *scan, int fd)
+{
+	struct table_format *const format = scan->format;
+	enum table_result result = TABLE_OK;
+
+	for (ssize_t got = WINDOW; result == TABLE_OK && got == WINDOW;) {
+		struct cursor text;
+
+		if ((got = pread(fd, scan->window, WINDOW, format->size)) < 0)
+			return TABLE_ERRNO;
+		text = cursor_over(scan->window, (size_t)got);
+		if (format->size == 0) {
+			format->encoding = text_detect_encoding(&text);
+			format->size = got - (off_t)text.left;
+		}
+		result = take_window(scan, text, got < WINDOW);
+	}
+	if (result == TABLE_OK && !scan->in_body && !format->blank)
+		return TABLE_NO_HEADER;
+	/* An open quote would hide every later row. Half a UTF-16 unit would garble the next. */
+	if (result == TABLE_OK && (scan->in_row || format->size % (off_t)unit_size(format) != 0))
+		return TABLE_BAD_ROW;
+	return result;
+}
+
+enum table_result
+table_scan(int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line)
+{
+	struct secret *memory = secret_new(sizeof(struct scan));
+	enum table_result result = TABLE_ERRNO;
+	struct scan *scan;
+
+	*format = (struct table_format){ .newline = "\n", .ends_in_newline = true, .blank = true };
+	errno = ENOMEM;
+	if (memory == NULL)
+		return TABLE_ERRNO;
+	scan = (void *)memory->data;
+	scan->visitor = visitor;
+	scan->format = format;
+	if (csv_init(&scan->parser, CSV_REPALL_NL) == 0) {
+		csv_set_space_func(&scan->parser, is_padding);
+		csv_set_realloc_func(&scan->parser, allocate_once);
+		csv_set_free_func(&scan->parser, release);
+		csv_set_blk_size(&scan->parser, TABLE_ROW_MAX);
+		result = take_file(scan, fd);
+		csv_free(&scan->parser);
+	}
+	if (format->blank)
+		format->delimiter = ',';
+	*line = scan->row.number;
+	secret_free(&memory);
+	return result;
+}
+
+static bool
+needs_quotes(struct cursor cell, uint8_t delimiter)
+{
+	for (size_t i = 0; i < cell.left; i++)
+		if (cell.next[i] == delimiter || cell.next[i] == '"' || cell.next[i] < ' ')
+			return true;
+	return text_trim(cell).left != cell.left;
+}
+
+void
+table_write_row(
+    struct writer *out, const struct table_format *format, const struct cursor *cells, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		const char *const quote = needs_quotes(cells[i], format->delimiter) ? "\"" : "";
+
+		text_encode(out, cursor_over(&format->delimiter, i > 0), format->encoding);
+		text_encode(out, text_of(quote), format->encoding);
+		for (struct cursor rest = cells[i]; rest.left > 0;) {
+			const size_t left = rest.left;
+			const struct cursor part = text_split(&rest, "\"");
+
+			text_encode(out, part, format->encoding);
+			if (part.left < left)
+				text_encode(out, text_of("\"\""), format->encoding);
+		}
+		text_encode(out, text_of(quote), format->encoding);
+	}
+}

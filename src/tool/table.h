@@ -1,0 +1,43 @@
+/* A CSV file in whatever shape a spreadsheet or Notepad left it, read as a stream. */
+#ifndef TOOL_TABLE_H
+#define TOOL_TABLE_H
+
+#include "common/text.h"
+
+#include <sys/types.h>
+
+enum { TABLE_ROW_MAX = 32768, TABLE_CELLS_MAX = 1024 };
+
+struct table_row {
+	struct cursor cells[TABLE_CELLS_MAX];
+	size_t count;
+	size_t number;    /* its first line, counted from 1 */
+	off_t start, end; /* in the file, without the line end */
+};
+
+struct table_format {
+	enum text_encoding encoding;
+	uint8_t delimiter;
+	const char *newline;
+	bool ends_in_newline;
+	bool blank; /* the file has no text at all */
+	off_t size;
+};
+
+struct table_visitor {
+	/* Offered each of the first rows, split in each possible way, until it returns true. */
+	bool (*header)(const struct table_row *row, void *context);
+	void (*row)(const struct table_row *row, void *context);
+	void *context;
+};
+
+enum table_result { TABLE_OK, TABLE_ERRNO, TABLE_NO_HEADER, TABLE_BAD_ROW };
+
+/* *line is where a bad row begins. */
+enum table_result table_scan(
+    int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line);
+/* One row without its line end, in the file's encoding. */
+void table_write_row(struct writer *out, const struct table_format *format,
+    const struct cursor *cells, size_t count);
+
+#endif

@@ -1,0 +1,80 @@
+/* What the files of t104-tool share. */
+#ifndef TOOL_H
+#define TOOL_H
+
+#include "card-t104/t104.h"
+#include "common/cli.h"
+
+enum option {
+	OPTION_PIN_FILE,
+	OPTION_RECORD,
+	OPTION_LAST_TRY,
+	OPTION_NEW_PIN_FILE,
+	OPTION_FORMAT,
+	OPTION_TIMEOUT,
+	OPTION_WALLET,
+	OPTION_LOAD,
+	OPTION_COUNT,
+	OPTION_ACCEPT_UNPAIRED,
+};
+
+/* report.c. DONE for T104_OK; otherwise the driver's error with what to do about it. */
+enum outcome report(struct cli *cli, enum t104_error error);
+/* cli_connect, and the card's serial into the result. */
+enum outcome connect_card(struct cli *cli);
+const char *serial_of(const struct cli *cli);
+
+/* pin.c */
+struct cursor pin_cursor(const struct secret *pin);
+/* From --pin-file or T104_PIN. NULL if neither is given. */
+enum outcome given_pin(struct cli *cli, struct secret **pin);
+enum outcome log_in(struct cli *cli);
+enum outcome run_pin_status(struct cli *cli);
+enum outcome run_pin_verify(struct cli *cli);
+enum outcome run_pin_change(struct cli *cli);
+
+/* pair.c. Ends in DONE only if the card may be sent a PIN. */
+enum offer { OFFER_IF_UNKNOWN, OFFER_IF_REFUSED };
+enum outcome offer_pairing(struct cli *cli, enum offer offer);
+enum outcome run_pair(struct cli *cli);
+enum outcome run_unpair(struct cli *cli);
+enum outcome run_verify(struct cli *cli);
+
+/* timeout.c */
+enum outcome parse_timeout(struct cli *cli, const char *text, uint16_t *timeout);
+void show_timeout(struct cli *cli, const char *label, uint16_t timeout);
+enum outcome run_timeout(struct cli *cli);
+
+/* applets.c */
+enum outcome show_containers(struct cli *cli, const char *indent);
+enum outcome run_applets_list(struct cli *cli);
+enum outcome run_applets_grant(struct cli *cli);
+enum outcome run_applets_revoke(struct cli *cli);
+enum outcome run_applets_cleanup(struct cli *cli);
+
+/* wallet.c */
+/* "ready", "absent" and so on; NULL if the error says nothing about the wallet. */
+const char *wallet_state_name(enum t104_error error);
+enum t104_error read_wallet_slots(struct cli *cli, json_t *into);
+void print_wallet_slots(const struct cli *cli, const char *indent, const json_t *values);
+/* Needs a login. */
+enum t104_error set_up_wallet(sc_card_t *card);
+enum outcome run_wallet_balance(struct cli *cli);
+enum outcome run_wallet_log(struct cli *cli);
+enum outcome run_wallet_clear_log(struct cli *cli);
+enum outcome run_wallet_setup(struct cli *cli);
+
+/* transfer.c */
+void warn_of_full_log(struct cli *cli, size_t entries);
+enum outcome run_wallet_load(struct cli *cli);
+enum outcome run_wallet_pay(struct cli *cli);
+enum outcome run_wallet_reset(struct cli *cli);
+
+/* info.c, doctor.c, provision.c */
+enum outcome run_list(struct cli *cli);
+enum outcome run_info(struct cli *cli);
+enum outcome run_pubkey(struct cli *cli);
+enum outcome run_doctor(struct cli *cli);
+enum outcome run_provision(struct cli *cli);
+
+#endif

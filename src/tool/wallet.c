@@ -1,0 +1,145 @@
+/* The wallet commands that move no money. */
+#include "tool/tool.h"
+
+static const struct {
+	enum t104_slot slot;
+	const char *key, *label;
+} slots[] = {
+	{ T104_SLOT_BALANCE, "balance", "Balance:" },
+	{ T104_SLOT_PAYMENT, "payment", "Payment:" },
+	{ T104_SLOT_LOADED, "loaded", "Loaded:" },
+};
+
+const char *
+wallet_state_name(enum t104_error error)
+{
+	switch (error) {
+	case T104_OK:
+		return "ready";
+	case T104_ERR_NO_WALLET:
+		return "absent";
+	case T104_ERR_NOT_REGISTERED:
+		return "not-registered";
+	case T104_ERR_NOT_GRANTED:
+		return "not-granted";
+	case T104_ERR_DECIMAL:
+		return "decimal";
+	default:
+		return NULL;
+	}
+}
+
+/* A decimal in one of the other two slots must not hide the balance. */
+enum t104_error
+read_wallet_slots(struct cli *cli, json_t *into)
+{
+	for (size_t i = 0; i < COUNT_OF(slots); i++) {
+		uint32_t value = 0;
+		const enum t104_error error =
+		    t104_wallet_read_slot(cli->card, slots[i].slot, &value);
+
+		if (error != T104_OK &&
+		    (error != T104_ERR_DECIMAL || slots[i].slot == T104_SLOT_BALANCE))
+			return error;
+		(void)json_object_set_new(
+		    into, slots[i].key, error == T104_OK ? json_integer(value) : json_null());
+	}
+	return T104_OK;
+}
+
+void
+print_wallet_slots(const struct cli *cli, const char *indent, const json_t *values)
+{
+	for (size_t i = 0; i < COUNT_OF(slots); i++) {
+		const json_t *const value = json_object_get(values, slots[i].key);
+
+		if (json_is_integer(value))
+			cli_say(cli, "%s%-8s %lld\n", indent, slots[i].label,
+			    (long long)json_integer_value(value));
+		else
+			cli_say(cli, "%s%-8s a decimal that another applet left\n", indent,
+			    slots[i].label);
+	}
+}
+
+enum outcome
+run_wallet_balance(struct cli *cli)
+{
+	enum outcome outcome = connect_card(cli);
+
+	if (outcome == DONE && (outcome = report(cli, read_wallet_slots(cli, cli->result))) == DONE)
+		print_wallet_slots(cli, "", cli->result);
+	return outcome;
+}
+
+static void
+collect_entry(const struct t104_log_entry *entry, void *list)
+{
+	(void)json_array_append_new(list,
+	    json_pack("{ss ss ss}", "time", entry->time, "type",
+		entry->is_notice ? "notice" : "transfer", "text", entry->text));
+}
+
+enum outcome
+run_wallet_log(struct cli *cli)
+{
+	enum outcome outcome = connect_card(cli);
+	json_t *const list = json_array();
+
+	if (outcome != DONE ||
+	    (outcome = report(cli, t104_wallet_read_log(cli->card, collect_entry, list))) != DONE) {
+		json_decref(list);
+		return outcome;
+	}
+	cli_say(cli,
+	    json_array_size(list) > 0 ? "  #  Time              Entry\n" : "The log is empty.\n");
+	for (size_t i = 0; i < json_array_size(list); i++)
+		cli_say(cli, "%3zu  %-16s  %s\n", i + 1,
+		    cli_text_of(json_array_get(list, i), "time"),
+		    cli_text_of(json_array_get(list, i), "text"));
+	warn_of_full_log(cli, json_array_size(list));
+	cli_set(cli, "entries", list);
+	return DONE;
+}
+
+enum outcome
+run_wallet_clear_log(struct cli *cli)
+{
+	enum outcome outcome;
+
+	if ((outcome = connect_card(cli)) == DONE &&
+	    (outcome = cli_confirm(cli, "Erase the wallet's log?")) == DONE &&
+	    (outcome = report(cli, t104_wallet_clear_log(cli->card))) == DONE)
+		cli_say(cli, "The log is cleared.\n");
+	return outcome;
+}
+
+enum t104_error
+set_up_wallet(sc_card_t *card)
+{
+	struct t104_aid aid;
+	enum t104_error error;
+
+	if ((error = t104_wallet_aid(card, &aid)) != T104_OK)
+		return error;
+	/* Granting first spares a registered wallet the change of applet, and a second channel. */
+	if ((error = t104_set_wallet_access(card, &aid, true)) == T104_ERR_NO_CONTAINER &&
+	    (error = t104_wallet_register(card)) == T104_OK)
+		error = t104_set_wallet_access(card, &aid, true);
+	return error;
+}
+
+enum outcome
+run_wallet_setup(struct cli *cli)
+{
+	enum outcome outcome;
+
+	/* A container may outlive its applet, so the grant alone would not show that it is there.
+	 */
+	if ((outcome = connect_card(cli)) == DONE &&
+	    (outcome = report(cli, t104_wallet_find(cli->card))) == DONE &&
+	    (outcome = log_in(cli)) == DONE &&
+	    (outcome = report(cli, set_up_wallet(cli->card))) == DONE)
+		cli_say(cli, "The wallet is set up.\n");
+	return outcome;
+}
