@@ -11,8 +11,8 @@ libcommon_la_SOURCES = \
 libcommon_la_LIBADD = $(CRYPTO_LIBS)
 
 # Apart, since the virtual card does without OpenSC.
-libopensc_glue_la_SOURCES = %D%/opensc.c %D%/opensc.h
-libopensc_glue_la_LIBADD = $(OPENSC_LIBS)
+libopensc_glue_la_SOURCES = %D%/opensc.c %D%/opensc.h %D%/watch.c %D%/watch.h
+libopensc_glue_la_LIBADD = $(OPENSC_LIBS) $(PCSC_LIBS)
 
 libcli_la_SOURCES = %D%/cli.c %D%/cli.h %D%/cli-card.c %D%/cli-output.c %D%/cli-prompt.c
-libcli_la_LIBADD = $(JANSSON_LIBS) $(PCSC_LIBS)
+libcli_la_LIBADD = $(JANSSON_LIBS)

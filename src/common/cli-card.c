@@ -72,12 +72,13 @@ cli_next_card(struct cli *cli)
 	for (unsigned int i = 0; i < CLI_READERS_MAX && i < sc_ctx_get_reader_count(cli->context);
 	     i++) {
 		sc_reader_t *const reader = fitting_reader(cli, i);
-		const int flags = reader != NULL ? sc_detect_card_presence(reader) : 0;
-		const bool present = flags > 0 && (flags & SC_READER_CARD_PRESENT) != 0;
-		const bool known = cli->tried[i] && (flags & SC_READER_CARD_CHANGED) == 0;
 
-		cli->tried[i] = present;
-		if (present && !known && try_card(cli, reader))
+		if (reader == NULL) {
+			cli->sightings[i].present = false;
+			continue;
+		}
+		if (watch_reader(&cli->watch, reader, &cli->sightings[i]) &&
+		    cli->sightings[i].present && try_card(cli, reader))
 			return true;
 	}
 	return false;
@@ -98,7 +99,7 @@ cli_look_again(struct cli *cli)
 
 	for (unsigned int i = 0; i < CLI_READERS_MAX; i++)
 		if (sc_ctx_get_reader(cli->context, i) == reader)
-			cli->tried[i] = false;
+			cli->sightings[i].present = false;
 }
 
 static int64_t

@@ -176,6 +176,7 @@ cli_main(const struct cli_program *program, int argc, char *argv[])
 		outcome = run(&cli, &line);
 	}
 	cli_disconnect(&cli);
+	watch_close(&cli.watch);
 	if (cli.context != NULL)
 		(void)sc_release_context(cli.context);
 	return (int)cli_finish(&cli, outcome);

@@ -2,8 +2,8 @@
 #ifndef COMMON_CLI_H
 #define COMMON_CLI_H
 
-#include "common/opensc.h"
 #include "common/secret.h"
+#include "common/watch.h"
 
 #include <jansson.h>
 
@@ -62,7 +62,8 @@ struct cli {
 	json_t *result;
 	sc_context_t *context;
 	sc_card_t *card;
-	bool tried[CLI_READERS_MAX]; /* the card now on this reader has been looked at */
+	struct watch watch;
+	struct sighting sightings[CLI_READERS_MAX];
 	int connect_error;
 	bool saw_foreign, saw_other_serial;
 };

@@ -3,6 +3,7 @@
 #define PKCS11_MODULE_H
 
 #include "card-t104/t104.h"
+#include "common/watch.h"
 #include "pkcs11/t104-pkcs11.h"
 
 #include <p11-kit/pkcs11.h>
@@ -25,7 +26,7 @@ enum object {
 struct slot {
 	sc_reader_t *reader;
 	sc_card_t *card;
-	bool card_present;
+	struct sighting sighting;
 	bool foreign; /* the card was tried and is not a token; it is left alone until it goes */
 	bool event;
 	CK_USER_TYPE user;

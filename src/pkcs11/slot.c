@@ -6,6 +6,7 @@
 enum { SLOTS_MAX = 128 };
 
 static sc_context_t *context;
+static struct watch watch;
 static struct slot slots[SLOTS_MAX];
 static size_t slot_count;
 
@@ -31,16 +32,12 @@ is_attached(const struct slot *slot)
 static bool
 poll_reader(struct slot *slot)
 {
-	const int flags = is_attached(slot) ? sc_detect_card_presence(slot->reader) : -1;
-	const bool present = flags > 0 && (flags & SC_READER_CARD_PRESENT) != 0;
-	const bool changed =
-	    present != slot->card_present || (present && (flags & SC_READER_CARD_CHANGED) != 0);
+	const bool changed = watch_reader(&watch, slot->reader, &slot->sighting);
 
 	if (changed || (slot->card != NULL && t104_card_gone(slot->card)))
 		drop_token(slot);
 	slot->event = slot->event || changed;
-	slot->card_present = present;
-	return flags >= 0;
+	return slot->sighting.reachable;
 }
 
 static void
@@ -85,9 +82,9 @@ slots_open(void)
 	if (error != T104_OK)
 		return error == T104_ERR_MEMORY ? CKR_HOST_MEMORY : CKR_GENERAL_ERROR;
 	add_new_readers();
-	/* OpenSC has just looked. A card that was already there is no event. */
+	/* A card that was already there is no event. */
 	for (size_t i = 0; i < slot_count; i++)
-		slots[i].card_present = (slots[i].reader->flags & SC_READER_CARD_PRESENT) != 0;
+		(void)watch_reader(&watch, slots[i].reader, &slots[i].sighting);
 	return CKR_OK;
 }
 
@@ -96,6 +93,7 @@ slots_close(void)
 {
 	for (size_t i = 0; i < slot_count; i++)
 		drop_token(&slots[i]);
+	watch_close(&watch);
 	(void)sc_release_context(context);
 	slots_abandon();
 }
@@ -104,6 +102,7 @@ void
 slots_abandon(void)
 {
 	context = NULL;
+	watch.connected = false;
 	slot_count = 0;
 	sessions_abandon();
 }
@@ -140,7 +139,7 @@ connect_token(struct slot *slot)
 
 	if (slot->card != NULL)
 		return CKR_OK;
-	if (!slot->card_present || slot->foreign)
+	if (!slot->sighting.present || slot->foreign)
 		return slot->foreign ? CKR_TOKEN_NOT_RECOGNIZED : CKR_TOKEN_NOT_PRESENT;
 	error = t104_error_from_opensc(sc_connect_card(slot->reader, &slot->card));
 	slot->foreign = error != T104_OK && error != T104_ERR_MEMORY && error != T104_ERR_REMOVED &&

@@ -144,7 +144,7 @@ has_wallet_access(struct platform *platform, struct cursor applet)
 
 enum amount_result
 openapi_get_amount(
-    struct platform *platform, struct cursor applet, enum slot slot, struct cursor *text)
+    struct platform *platform, struct cursor applet, enum amount_slot slot, struct cursor *text)
 {
 	if (!has_wallet_access(platform, applet))
 		return AMOUNT_DENIED;
@@ -167,8 +167,8 @@ platform_is_amount(struct cursor text)
 }
 
 enum amount_result
-openapi_set_amount(struct platform *platform, struct cursor applet, enum slot slot,
-    struct cursor text, enum slot shown)
+openapi_set_amount(struct platform *platform, struct cursor applet, enum amount_slot slot,
+    struct cursor text, enum amount_slot shown)
 {
 	static const char *const labels[SLOT_COUNT] = { "balance", "payment", "loaded" };
 	struct writer screen = writer_over(platform->screen.data, SCREEN_MAX);

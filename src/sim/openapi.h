@@ -14,7 +14,7 @@ enum {
 };
 
 enum secret_type { SECRET_PIN, SECRET_PASSWORD };
-enum slot { SLOT_BALANCE, SLOT_PAYMENT, SLOT_LOADED, SLOT_COUNT };
+enum amount_slot { SLOT_BALANCE, SLOT_PAYMENT, SLOT_LOADED, SLOT_COUNT };
 enum login_result { LOGIN_ERROR = -1, LOGIN_WRONG = 0, LOGIN_OK = 1 };
 enum amount_result {
 	AMOUNT_BAD_VALUE = -3,
@@ -58,9 +58,9 @@ void openapi_logout(struct platform *platform, struct cursor applet);
 bool openapi_display(struct platform *platform, struct cursor applet, struct cursor digits);
 bool openapi_set_timeout(struct platform *platform, struct cursor applet, uint16_t seconds);
 enum amount_result openapi_get_amount(
-    struct platform *platform, struct cursor applet, enum slot slot, struct cursor *text);
+    struct platform *platform, struct cursor applet, enum amount_slot slot, struct cursor *text);
 enum amount_result openapi_set_amount(struct platform *platform, struct cursor applet,
-    enum slot slot, struct cursor text, enum slot shown);
+    enum amount_slot slot, struct cursor text, enum amount_slot shown);
 
 /* For the card itself, which needs no container. */
 bool platform_is_amount(struct cursor text);

@@ -44,7 +44,7 @@ registered(const struct call *call)
 }
 
 static uint16_t
-get_slot(const struct call *call, enum slot slot, uint64_t *value)
+get_slot(const struct call *call, enum amount_slot slot, uint64_t *value)
 {
 	struct cursor text;
 
@@ -56,7 +56,7 @@ get_slot(const struct call *call, enum slot slot, uint64_t *value)
 }
 
 static bool
-set_slot(const struct call *call, enum slot slot, uint64_t value)
+set_slot(const struct call *call, enum amount_slot slot, uint64_t value)
 {
 	char buffer[AMOUNT_TEXT_MAX];
 	struct writer text = writer_over(buffer, sizeof(buffer));
@@ -157,7 +157,7 @@ read_slot(const struct call *call)
 
 	if (p2 != 0x00 && p2 != 0x10 && p2 != 0x20)
 		return ISO_UNKNOWN;
-	if ((sw = get_slot(call, (enum slot)(p2 >> 4), &value)) == ISO_OK)
+	if ((sw = get_slot(call, (enum amount_slot)(p2 >> 4), &value)) == ISO_OK)
 		writer_big_endian(call->reply, value, 8);
 	return sw == NO_ACCESS ? ISO_UNKNOWN : sw;
 }
@@ -206,7 +206,7 @@ reset(const struct call *call)
 	}
 	if (!registered(call))
 		return ISO_UNKNOWN;
-	for (enum slot slot = SLOT_BALANCE; slot < SLOT_COUNT; slot++)
+	for (enum amount_slot slot = SLOT_BALANCE; slot < SLOT_COUNT; slot++)
 		if (!set_slot(call, slot, 0))
 			return WRITE_FAILED;
 	return record(call->wallet, NOTICE, time, "EWallet funds reset.") ? ISO_OK : ISO_UNKNOWN;
