@@ -18,13 +18,14 @@ lib_LTLIBRARIES =
 noinst_LTLIBRARIES =
 pkglib_LTLIBRARIES =
 CLEANFILES = $(module_links)
-EXTRA_DIST = README.md scripts
+EXTRA_DIST = README.md examples scripts
 
 include src/common/Makefile.am
 include src/card-t104/Makefile.am
 include src/pkcs11/Makefile.am
 include src/sim/Makefile.am
 include src/tool/Makefile.am
+include tests/Makefile.am
 
 # So that the build tree can be used as it is: build/t104-pkcs11.so and so on.
 module_links = card-t104.so t104-pkcs11.so t104-sim-ifd.so

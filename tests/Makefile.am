@@ -1,0 +1,38 @@
+# "make check" runs the unit tests. scripts/check adds those in tests/system, which need pcscd.
+unit_tests = %D%/unit/a03 %D%/unit/allocation %D%/unit/openapi %D%/unit/parse %D%/unit/replay
+TESTS = $(unit_tests)
+check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak
+EXTRA_PROGRAMS = %D%/programs/threads
+check_LTLIBRARIES = %D%/libsupport.la %D%/support/hotplug.la %D%/support/provider.la
+EXTRA_DIST += %D%/samples %D%/system %D%/vectors
+CLEANFILES += $(EXTRA_PROGRAMS)
+
+.PHONY: test-programs
+test-programs: all
+	$(MAKE) $(AM_MAKEFLAGS) $(check_LTLIBRARIES) $(check_PROGRAMS) \
+		$(if $(SANITIZER_FLAGS),,%D%/programs/threads)
+
+%C%_libsupport_la_SOURCES = %D%/support/client.c %D%/support/client.h \
+	%D%/support/vectors.c %D%/support/vectors.h
+%C%_libsupport_la_CPPFLAGS = $(AM_CPPFLAGS) -DTESTS_DIRECTORY='"$(abs_srcdir)/%D%"'
+%C%_libsupport_la_LIBADD = $(CMOCKA_LIBS)
+
+# The default for every program that names no libraries of its own.
+LDADD = %D%/libsupport.la libvirtual-card.la librecord.la libcli.la libcryptoki.la
+
+fake_reader = %D%/support/fake-reader.c %D%/support/fake-reader.h
+fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_release_context \
+	-Wl,--wrap=sc_ctx_detect_readers,--wrap=sc_ctx_get_reader,--wrap=sc_ctx_get_reader_count
+
+%C%_unit_allocation_SOURCES = %D%/unit/allocation.c $(fake_reader)
+%C%_unit_allocation_LDFLAGS = $(fake_reader_ldflags) \
+	-Wl,--wrap=malloc,--wrap=calloc,--wrap=mmap
+
+%C%_programs_threads_SOURCES = %D%/programs/threads.c %D%/support/client.c $(libcommon_la_SOURCES) \
+	$(libopensc_glue_la_SOURCES) $(libt104_la_SOURCES) $(libcryptoki_la_SOURCES)
+%C%_programs_threads_CFLAGS = $(plain_cflags) -fsanitize=thread
+%C%_programs_threads_LDADD = $(OPENSC_LIBS) $(PCSC_LIBS) $(CRYPTO_LIBS)
+
+test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
+%C%_support_hotplug_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite
+%C%_support_provider_la_LDFLAGS = $(test_module_ldflags)

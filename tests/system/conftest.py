@@ -1,0 +1,84 @@
+import os
+import signal
+
+import pytest
+
+pytest.register_assert_rewrite("rig", "cryptoki")
+
+from cryptoki import Module, check  # noqa: E402
+from rig import Simulator  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def time_limit():
+    """Turns a hang into a failure. It is far above what any test takes."""
+    signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the test hangs"))
+    signal.alarm(int(os.environ.get("TEST_TIME_LIMIT", "300")))
+    yield
+    signal.alarm(0)
+
+
+@pytest.fixture(autouse=True)
+def isolated(monkeypatch, tmp_path, tmp_path_factory):
+    """No test may reach a real reader, or the settings and paired keys of whoever runs it."""
+    for name in list(os.environ):
+        if name.startswith("T104_") or name.startswith("OPENSC_"):
+            monkeypatch.delenv(name)
+    # libpcsclite reads this once per process, so each simulator re-points one link.
+    monkeypatch.setenv("PCSCLITE_CSOCK_NAME", str(tmp_path_factory.getbasetemp() / "pcscd"))
+    monkeypatch.setenv("T104_SIM_SOCKET", str(tmp_path / "no-simulator"))
+    monkeypatch.setenv("OPENSC_CONF", os.devnull)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def simulate(isolated):
+    started = []
+
+    def start(*options):
+        started.append(Simulator(*options))
+        return started[-1].card()
+
+    yield start
+    for simulator in reversed(started):
+        simulator.close()
+
+
+@pytest.fixture
+def card(simulate, request):
+    """One card. The mark `sim` gives t104-sim's options."""
+    mark = request.node.get_closest_marker("sim")
+    return simulate(*(mark.args if mark else ()))
+
+
+@pytest.fixture
+def module(simulate):
+    """Loaded, not initialised."""
+    module = Module()
+    yield module
+    module.C_Finalize(None)
+
+
+@pytest.fixture
+def p11(card, module):
+    check(module.C_Initialize(None))
+    return module
+
+
+@pytest.fixture
+def session(p11):
+    return p11.open()
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "sim(*options): options for t104-sim run")
+    config.addinivalue_line("markers", "plain_build: means nothing under a sanitizer")
+
+
+def pytest_unconfigure(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter is not None and not hasattr(config, "workerinput"):
+        passed, *failed = [len(reporter.stats.get(outcome, []))
+                           for outcome in ("passed", "failed", "error")]
+        print(f"{passed} passed, {sum(failed)} failed")

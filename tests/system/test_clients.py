@@ -1,0 +1,85 @@
+"""Other people's PKCS#11 clients, unmodified. docs/clients.md gives the same commands."""
+
+import sys
+
+import pytest
+from rig import MODULE, ROOT, run
+
+KEY_URI = "pkcs11:token=THETAKey%20T104;object=hardware-key;type=public"
+
+
+def assert_is_the_key(card, pem):
+    der = run("openssl", "pkey", "-pubin", "-outform", "der", stdin=pem.encode()).stdout
+    assert der.hex().upper().endswith(card["public-key"])
+
+
+@pytest.fixture
+def registered(tmp_path):
+    """A command prefix under which p11-kit knows only our module."""
+    modules = tmp_path / "modules"
+    modules.mkdir()
+    template = (ROOT / "etc/t104.module.in").read_text()
+    (modules / "t104.module").write_text(template.replace("@libdir@/t104-pkcs11.so", MODULE))
+    # p11-kit ignores root's own configuration, and takes no other place from the environment.
+    return ("unshare", "--map-root-user", "--mount", "sh", "-c",
+            'mount --bind "$0" /usr/share/p11-kit/modules && exec "$@"', modules)
+
+
+def test_p11tool(card):
+    p11tool = ("p11tool", "--provider", MODULE)
+    tokens = run(*p11tool, "--list-tokens").stdout
+    assert "Label: THETAKey T104" in tokens and card.serial in tokens
+    objects = run(*p11tool, "--list-all", "pkcs11:token=THETAKey%20T104").stdout
+    assert "wallet-balance" in objects and "hardware-key" in objects
+    assert "%00" not in tokens + objects, "field report 8"
+    card.set(balance=125)
+    exported = run(*p11tool, "--export", "pkcs11:object=wallet-balance;type=data").stdout
+    assert "MTI1" in exported
+
+
+def test_p11_kit_and_its_proxy(card, registered):
+    assert f"serial-number: {card.serial}" in run(*registered, "p11-kit", "list-modules").stdout
+    proxy = run("pkg-config", "--variable=proxy_module", "p11-kit-1").stdout.strip()
+    through_proxy = (*registered, "pkcs11-tool", "--module", proxy)
+    assert run(*through_proxy, "--sign", "-m", "0x80104011", stdin="125").stdout == "125"
+    assert run(*through_proxy, "-r", "-y", "data", "-a", "wallet-balance").stdout == card["balance"]
+
+
+def test_nss(card):
+    run("certutil", "-N", "-d", "sql:.", "--empty-password")
+    run("modutil", "-dbdir", "sql:.", "-add", "T104", "-libfile", MODULE, "-force")
+    listing = run("modutil", "-dbdir", "sql:.", "-list", "T104").stdout
+    assert "Token Name: THETAKey T104" in listing and card.serial in listing
+    assert "hardware-key" in run("certutil", "-K", "-d", "sql:.", "-h", "THETAKey T104").stdout
+    assert card["pin-checks"] == "0"
+
+
+@pytest.mark.plain_build
+@pytest.mark.parametrize("slot", ["slot=0", "slotListIndex=0"])
+def test_java(card, slot):
+    """Field report 10."""
+    card.set(balance=125)
+    output = run("java", "--add-modules", "jdk.crypto.cryptoki", "--add-exports",
+                 "jdk.crypto.cryptoki/sun.security.pkcs11.wrapper=ALL-UNNAMED",
+                 ROOT / "examples/Balance.java", MODULE, slot).stdout
+    assert "provider: SunPKCS11-T104" in output and card.serial in output and "balance: 125" in output
+
+
+def test_the_openssl_engine(card):
+    pem = run("openssl", "pkey", "-engine", "pkcs11", "-inform", "engine", "-pubin", "-in", KEY_URI,
+              "-pubout", env={"PKCS11_MODULE_PATH": MODULE}).stdout
+    assert_is_the_key(card, pem)
+
+
+def test_the_python_example(card):
+    output = run(sys.executable, ROOT / "examples/load.py", MODULE, "25").stdout
+    assert output.startswith("Token: THETAKey T104\nBalance: 25\n") and output.endswith(" +25\n")
+    assert card["log"] == ["+25"]
+
+
+def test_the_c_example(card):
+    run("cc", ROOT / "examples/pay.c", f"-I{ROOT}/src/pkcs11", "-I/usr/include/p11-kit-1", "-o", "pay")
+    card.set(balance=8)
+    assert run("./pay", MODULE, "5").stdout == "Balance: 3\n"
+    assert run("./pay", MODULE, "5", status=1).stderr == "Not enough funds.\n"
+    assert card["balance"] == "3"

@@ -1,0 +1,88 @@
+"""t104-sim as a product: its command line, its card files and its clean-up."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from rig import BUILD, PIN, SAMPLES, error_of, opensc_send, raw_login, run, start, tool, wait_until
+
+SIM = BUILD / "t104-sim"
+
+
+def test_a_run_passes_on_the_status_and_leaves_nothing():
+    script = 'dirname "$T104_SIM_SOCKET"; cat /proc/$PPID/task/$PPID/children; exit 7'
+    directory, *children = run(SIM, "run", "--", "sh", "-c", script, status=7).stdout.split()
+    assert len(children) == 2 and not os.path.exists(directory)
+    assert not any(os.path.exists(f"/proc/{pid}") for pid in children)
+    assert "no-such-program" in run(SIM, "run", "--", "no-such-program", status=127).stderr
+
+
+def test_a_signal_reaches_the_command():
+    running = start(SIM, "run", "--", "sh", "-c", 'echo "$T104_SIM_SOCKET"; exec sleep 100')
+    path = running.stdout.readline().strip()
+    running.terminate()
+    assert running.wait(20) == 128 + signal.SIGTERM and not os.path.exists(path)
+
+
+def test_the_commands_inside_a_run():
+    script = """t104-tool wallet load 12 && t104-sim screen && t104-sim trace | head -1 &&
+        t104-sim pull && { t104-tool list; echo $?; } && t104-sim insert &&
+        t104-sim fault lose-answer --at 3 --match 00 && t104-sim set balance=3 &&
+        t104-sim state | grep balance="""
+    assert run(SIM, "run", "--", "sh", "-c", script).stdout.splitlines()[1:] == \
+        ["balance 12", "> 00A40400064B4D31303400", "3", "balance=3"]
+
+
+@pytest.mark.parametrize("line", ["", "run", "run --cards 0 -- true", "run --reading odd -- true",
+                                  "run --kind sim -- true", "dance", "pull --card 2", "fault",
+                                  "fault melt", "fault status=90", "fault flip --at 0", "set tries=6",
+                                  "set balance=1.5", "set colour=red", "screen now"])
+def test_usage_errors(card, line):
+    before = card.stored()
+    assert run(SIM, *line.split(), status=2).stderr and card.stored() == before
+
+
+def test_outside_a_run():
+    assert "only inside" in run(SIM, "screen", status=1, env={"T104_SIM_SOCKET": None}).stderr
+
+
+def test_a_card_file_outlasts_the_run():
+    with_card = (SIM, "run", "--card", "my.card", "--", "t104-tool")
+    run(*with_card, "wallet", "load", "12")
+    run(*with_card, "pin", "verify", stdin="000000", status=1)
+    screen = run(*with_card, "info").stdout
+    assert "4 of 5" in screen and "Balance: 12" in screen
+    assert Path("my.card").read_text().startswith("t104-sim-card=1\n")
+    assert os.listdir() == ["my.card"] and os.stat("my.card").st_mode & 0o777 == 0o600
+    assert "in use" in run(SIM, "run", "--card", "my.card", "--", *with_card, "info", status=1).stderr
+
+
+@pytest.mark.parametrize("spoil, words", [
+    (lambda text: text.replace("card=1", "card=2"), "newer t104-sim"),
+    (lambda text: "hello\n", "not a virtual card"),
+    (lambda text: text[:text.index("log=")], "cut short"),
+    (lambda text: text.replace("tries=5\n", ""), "tries is missing"),
+    (lambda text: text.replace("tries=5", "tries=many"), "bad value for a t104 card: tries")])
+def test_a_bad_card_file_is_refused_and_kept(spoil, words):
+    text = spoil((SAMPLES / "0.1/t104.card").read_text())
+    Path("my.card").write_text(text)
+    assert words in run(SIM, "run", "--card", "my.card", "--", "true", status=1).stderr
+    assert Path("my.card").read_text() == text
+
+
+def test_five_wrong_pins_lock_it_for_ever(card):
+    for _ in range(5):
+        opensc_send(raw_login("000000"), env={"T104_ALLOW_LAST_TRY": "1"})
+    card.tap_again()
+    assert error_of("pin", "verify", "--last-try", env={"T104_PIN": PIN}) == "pin-locked"
+
+
+def test_an_idle_card_switches_itself_off(card):
+    tool("wallet", "load", "3")
+    card.set(timeout=1)
+    wait_until(lambda: card["present"] == "0")
+    assert error_of("info", status=3) == "no-card" and card.screen() == "balance 3"
+    card.set(timeout=300)
+    card.insert()
+    tool("info")

@@ -1,0 +1,9 @@
+"""The C unit tests, so that one run counts everything."""
+
+import pytest
+from rig import BUILD, ROOT, run
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "tests/unit").glob("*.c")))
+def test_unit(name):
+    assert "[  PASSED  ]" in run(BUILD / "tests/unit" / name).stderr

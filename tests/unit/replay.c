@@ -1,0 +1,131 @@
+/* The virtual card against both recordings, byte for byte. */
+#include "../support/vectors.h"
+#include "sim/card.h"
+
+static struct card card;
+static struct bytes answer;
+static struct cursor codes[2];
+static size_t answers_checked;
+
+static void
+exchange(struct cursor word, struct cursor rest)
+{
+	if (text_is(word, ">")) {
+		const struct bytes command = hex(rest);
+		struct writer reply = writer_over(answer.data, REPLY_MAX);
+
+		card_process(&card, over(&command), &reply);
+		answer.len = reply.len;
+	} else if (text_is(word, "<")) {
+		assert_bytes(answer.data, answer.len, rest);
+		answers_checked++;
+	}
+}
+
+/* The state that the header of a03.txt describes. */
+static void
+start_channel(struct cursor name, bool manager_code)
+{
+	struct container *const containers = card.t104.platform.containers;
+	const struct bytes orphan = hex_string("A000000001020304");
+
+	assert_true(card_create(&card, KIND_T104, WALLET_READY));
+	containers[1] = containers[0];
+	containers[0] = (struct container){ 0 };
+	assert_true(BLOB_SET(containers[4].aid, over(&orphan)));
+	card.t104.readings[READING_FLAT_INFO] = text_is(name, "leading-zero-secret");
+	card.t104.readings[READING_MANAGER_CODE] = manager_code;
+}
+
+static void
+visit_a03(struct cursor word, struct cursor rest, bool manager_code)
+{
+	const struct bytes key = text_is(word, "card-private") || text_is(word, "card-public") ?
+	    hex(rest) :
+	    (struct bytes){ 0 };
+
+	if (text_is(word, "channel"))
+		start_channel(rest, manager_code);
+	else if (text_is(word, "card-private"))
+		assert_true(BLOB_SET(card.t104.private_key, over(&key)));
+	else if (text_is(word, "card-public"))
+		assert_true(BLOB_SET(card.t104.public_key, over(&key)));
+	else if (text_is(word, "code-plain") || text_is(word, "code-manager"))
+		codes[text_is(word, "code-manager")] = rest;
+	else if (text_is(word, "command"))
+		assert_true(cursor_equals(codes[manager_code], card.t104.platform.screen.data,
+		    card.t104.platform.screen.len));
+	else
+		exchange(word, rest);
+}
+
+static void
+visit_with_plain_code(struct cursor word, struct cursor rest)
+{
+	visit_a03(word, rest, false);
+}
+
+static void
+visit_with_manager_code(struct cursor word, struct cursor rest)
+{
+	visit_a03(word, rest, true);
+}
+
+static void
+replays_a03(void **state)
+{
+	(void)state;
+	answers_checked = 0;
+	for_each_line("a03.txt", visit_with_plain_code);
+	assert_int_equal(answers_checked, 344);
+	for_each_line("a03.txt", visit_with_manager_code);
+}
+
+static void
+act_outside_the_applet(struct cursor line)
+{
+	struct platform *const platform = &card.t104.platform;
+	const struct cursor action = text_split(&line, " ");
+
+	if (text_is(action, "reset")) {
+		card_power_off(&card);
+	} else if (text_is(action, "set-slots")) {
+		for (size_t i = 0; i < SLOT_COUNT; i++)
+			assert_true(BLOB_SET(platform->slots[i], text_split(&line, " ")));
+	} else {
+		assert_true(text_is(action, "grant") || text_is(action, "revoke"));
+		openapi_find(platform, BLOB_CURSOR(card.t104.wallet.aid))->granted =
+		    text_is(action, "grant");
+	}
+}
+
+static void
+visit_wallet(struct cursor word, struct cursor rest)
+{
+	if (text_is(word, "scenario"))
+		assert_true(card_create(&card, KIND_T104, WALLET_FACTORY));
+	else if (text_is(word, "do"))
+		act_outside_the_applet(rest);
+	else
+		exchange(word, rest);
+}
+
+static void
+replays_the_wallet_applet(void **state)
+{
+	(void)state;
+	answers_checked = 0;
+	for_each_line("wallet-applet.txt", visit_wallet);
+	assert_int_equal(answers_checked, 1375);
+}
+
+int
+main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(replays_a03),
+		cmocka_unit_test(replays_the_wallet_applet),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
