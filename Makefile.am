@@ -14,17 +14,27 @@ AM_LDFLAGS = $(HARDENING_LDFLAGS) -Wl,--as-needed
 module_ldflags = $(AM_LDFLAGS) -module -avoid-version -shared -Wl,-Bsymbolic
 
 bin_PROGRAMS =
-lib_LTLIBRARIES =
 noinst_LTLIBRARIES =
-pkglib_LTLIBRARIES =
+plugindir = $(pkglibdir)
+plugin_LTLIBRARIES =
 CLEANFILES = $(module_links)
-EXTRA_DIST = README.md examples scripts
+EXTRA_DIST = .ci .clang-format .clang-tidy debian examples scripts
+manualdir = $(docdir)/docs
+dist_doc_DATA = README.md
+dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,architecture armis clients figures \
+	getting-started issuing opensc-releases pkcs11 protocol raw-apdus security t104-tool ton \
+	troubleshooting virtual-card))
+dist_man_MANS = man/armis-tool.1 man/t104-opensc.1 man/t104-sim.1 man/t104-tool.1 man/t104.conf.5 \
+	man/ton-tool.1
 
 include src/common/Makefile.am
 include src/card-t104/Makefile.am
 include src/pkcs11/Makefile.am
 include src/sim/Makefile.am
 include src/tool/Makefile.am
+include src/ton/Makefile.am
+include src/armis/Makefile.am
+include etc/Makefile.am
 include tests/Makefile.am
 
 # So that the build tree can be used as it is: build/t104-pkcs11.so and so on.
@@ -32,3 +42,17 @@ module_links = card-t104.so t104-pkcs11.so t104-sim-ifd.so
 all-local: $(module_links)
 $(module_links):
 	$(AM_V_GEN)$(LN_S) -f .libs/$@ $@
+
+# Modules are loaded, not linked, so libtool's descriptions of them are of no use once installed.
+# The link in libdir lets dlopen, and so "--module t104-pkcs11.so", find the module by name.
+modules = $(pkglibdir)/card-t104 $(pkglibdir)/t104-sim-ifd $(pkcs11dir)/t104-pkcs11
+install-data-hook:
+	rm -f $(modules:%='$(DESTDIR)%.la')
+	$(LN_S) -f pkcs11/t104-pkcs11.so '$(DESTDIR)$(libdir)/t104-pkcs11.so'
+uninstall-hook:
+	rm -f $(modules:%='$(DESTDIR)%.so') '$(DESTDIR)$(libdir)/t104-pkcs11.so'
+
+.PHONY: compile-flags
+compile-flags:
+	@printf '%s\n' -std=c11 -I$(abs_builddir) -I$(abs_srcdir)/src -I$(abs_srcdir)/src/pkcs11 \
+		$(AM_CPPFLAGS) | $(SED) 's/"/\\"/g'

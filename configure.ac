@@ -45,6 +45,9 @@ AS_IF([test "${enable_sanitizers:-no}" != no],
     [SANITIZER_FLAGS="-fsanitize=$enable_sanitizers -fno-sanitize-recover=all -fno-omit-frame-pointer"],
     [AS_CASE([" $CFLAGS "], [*" -O"[[123s]]" "*],
         [HARDENING_CFLAGS="$HARDENING_CFLAGS -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2"])])
+AC_ARG_ENABLE([fuzzers], [AS_HELP_STRING([--enable-fuzzers], [link tests/fuzz with clang's libFuzzer])])
+AS_IF([test "$enable_fuzzers" = yes], [SANITIZER_FLAGS="$SANITIZER_FLAGS -fsanitize=fuzzer-no-link"])
+AM_CONDITIONAL([FUZZERS], [test "$enable_fuzzers" = yes])
 AC_SUBST([SANITIZER_FLAGS])
 
 AC_CONFIG_FILES([Makefile])

@@ -1,10 +1,12 @@
 # "make check" runs the unit tests. scripts/check adds those in tests/system, which need pcscd.
-unit_tests = %D%/unit/a03 %D%/unit/allocation %D%/unit/openapi %D%/unit/parse %D%/unit/replay
+unit_tests = %D%/unit/a03 %D%/unit/allocation %D%/unit/openapi %D%/unit/parse \
+	%D%/unit/replay %D%/unit/scp03 %D%/unit/ton
 TESTS = $(unit_tests)
 check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak
 EXTRA_PROGRAMS = %D%/programs/threads
 check_LTLIBRARIES = %D%/libsupport.la %D%/support/hotplug.la %D%/support/provider.la
 EXTRA_DIST += %D%/samples %D%/system %D%/vectors
+AM_CPPFLAGS += -DTESTS_DIRECTORY='"$(abs_srcdir)/%D%"'
 CLEANFILES += $(EXTRA_PROGRAMS)
 
 .PHONY: test-programs
@@ -14,11 +16,11 @@ test-programs: all
 
 %C%_libsupport_la_SOURCES = %D%/support/client.c %D%/support/client.h \
 	%D%/support/vectors.c %D%/support/vectors.h
-%C%_libsupport_la_CPPFLAGS = $(AM_CPPFLAGS) -DTESTS_DIRECTORY='"$(abs_srcdir)/%D%"'
 %C%_libsupport_la_LIBADD = $(CMOCKA_LIBS)
 
 # The default for every program that names no libraries of its own.
-LDADD = %D%/libsupport.la libvirtual-card.la librecord.la libcli.la libcryptoki.la
+LDADD = %D%/libsupport.la libvirtual-card.la librecord.la libton.la libarmis.la libcli.la \
+	libscp03.la libcryptoki.la
 
 fake_reader = %D%/support/fake-reader.c %D%/support/fake-reader.h
 fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_release_context \
@@ -36,3 +38,35 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
 %C%_support_hotplug_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite
 %C%_support_provider_la_LDFLAGS = $(test_module_ldflags)
+
+# With --enable-fuzzers these link libFuzzer. Otherwise they only run the files that they are given.
+check_PROGRAMS += %D%/fuzz/answers %D%/fuzz/applets %D%/fuzz/card-file %D%/fuzz/envelope \
+	%D%/fuzz/input %D%/fuzz/module %D%/fuzz/record %D%/fuzz/virtual-card
+EXTRA_DIST += %D%/fuzz/fuzz.h %D%/fuzz/seeds
+if FUZZERS
+fuzz_ldflags = -fsanitize=fuzzer
+else
+fuzz_main = %D%/fuzz/main.c
+endif
+%C%_fuzz_answers_SOURCES = %D%/fuzz/answers.c $(fuzz_main)
+%C%_fuzz_answers_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_applets_SOURCES = %D%/fuzz/applets.c $(fuzz_main) $(fake_reader)
+%C%_fuzz_applets_LDFLAGS = $(fuzz_ldflags) $(fake_reader_ldflags) -Wl,--wrap=armis_nested_command
+%C%_fuzz_card_file_SOURCES = %D%/fuzz/card-file.c $(fuzz_main)
+%C%_fuzz_card_file_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_envelope_SOURCES = %D%/fuzz/envelope.c $(fuzz_main)
+%C%_fuzz_envelope_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_input_SOURCES = %D%/fuzz/input.c $(fuzz_main)
+%C%_fuzz_input_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_module_SOURCES = %D%/fuzz/module.c $(fuzz_main) $(fake_reader)
+%C%_fuzz_module_LDFLAGS = $(fuzz_ldflags) $(fake_reader_ldflags) -Wl,--wrap=management_process
+%C%_fuzz_record_SOURCES = %D%/fuzz/record.c $(fuzz_main)
+%C%_fuzz_record_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_virtual_card_SOURCES = %D%/fuzz/virtual-card.c $(fuzz_main)
+%C%_fuzz_virtual_card_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+
+EXTRA_DIST += %D%/bench.py %D%/mutate.py
+
+.PHONY: bench
+bench: test-programs
+	T104_BUILD='$(abs_builddir)' /usr/bin/python3 -B $(srcdir)/%D%/bench.py

@@ -1,5 +1,5 @@
 noinst_LTLIBRARIES += libt104.la
-pkglib_LTLIBRARIES += card-t104.la
+plugin_LTLIBRARIES += card-t104.la
 EXTRA_DIST += %D%/exports
 
 libt104_la_SOURCES = \

@@ -42,6 +42,21 @@ crypto_random(uint8_t *out, size_t len)
 }
 
 bool
+crypto_random_digits(uint8_t *out, size_t len)
+{
+	for (size_t i = 0; i < len;) {
+		if (!crypto_random(&out[i], 1))
+			return false;
+		/* The bytes from 250 up would favour the low digits. */
+		if (out[i] < 250 && (i > 0 || out[i] % 10 != 0)) {
+			out[i] = (uint8_t)('0' + out[i] % 10);
+			i++;
+		}
+	}
+	return true;
+}
+
+bool
 crypto_sha256(const uint8_t *data, size_t len, uint8_t out[SHA256_LEN])
 {
 	return crypto_library() != NULL &&

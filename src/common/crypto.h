@@ -15,6 +15,8 @@ enum crypto_direction { CRYPTO_DECRYPT, CRYPTO_ENCRYPT };
 OSSL_LIB_CTX *crypto_library(void);
 
 bool crypto_random(uint8_t *out, size_t len);
+/* ASCII digits, the first not 0, which a spreadsheet would drop. */
+bool crypto_random_digits(uint8_t *out, size_t len);
 bool crypto_sha256(const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
 bool crypto_hmac_sha256(
     const uint8_t *key, size_t key_len, const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);

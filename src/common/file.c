@@ -42,6 +42,22 @@ file_read(const char *path, size_t max, struct secret **contents)
 	return error;
 }
 
+struct secret *
+file_as_text(const struct secret *contents)
+{
+	struct secret *const text = secret_new(2 * contents->len);
+	struct cursor in = cursor_over(contents->data, contents->len);
+	const enum text_encoding encoding = text_detect_encoding(&in);
+
+	if (text != NULL) {
+		struct writer out = writer_over(text->data, text->len);
+
+		text_decode(&out, in, encoding);
+		text->len = out.len;
+	}
+	return text;
+}
+
 int
 file_read_text(const char *path, size_t max, struct secret **text)
 {
@@ -51,14 +67,7 @@ file_read_text(const char *path, size_t max, struct secret **text)
 	*text = NULL;
 	if (raw == NULL)
 		return error;
-	if ((*text = secret_new(2 * raw->len)) != NULL) {
-		struct cursor in = cursor_over(raw->data, raw->len);
-		struct writer out = writer_over((*text)->data, (*text)->len);
-		const enum text_encoding encoding = text_detect_encoding(&in);
-
-		text_decode(&out, in, encoding);
-		(*text)->len = out.len;
-	}
+	*text = file_as_text(raw);
 	secret_free(&raw);
 	return *text != NULL ? 0 : ENOMEM;
 }

@@ -11,6 +11,8 @@
 int file_read(const char *path, size_t max, struct secret **contents);
 /* The same, as UTF-8 without a byte-order mark. */
 int file_read_text(const char *path, size_t max, struct secret **text);
+/* The conversion alone. NULL without memory. */
+struct secret *file_as_text(const struct secret *contents);
 int file_write_all(int fd, const void *data, size_t len);
 int file_make_directories(const char *path, mode_t mode);
 

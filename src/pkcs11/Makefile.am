@@ -1,5 +1,6 @@
 noinst_LTLIBRARIES += libcryptoki.la
-lib_LTLIBRARIES += t104-pkcs11.la
+pkcs11dir = $(libdir)/pkcs11
+pkcs11_LTLIBRARIES = t104-pkcs11.la
 include_HEADERS = %D%/t104-pkcs11.h
 EXTRA_DIST += %D%/exports
 

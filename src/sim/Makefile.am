@@ -1,11 +1,14 @@
 noinst_LTLIBRARIES += libvirtual-card.la
-pkglib_LTLIBRARIES += t104-sim-ifd.la
+plugin_LTLIBRARIES += t104-sim-ifd.la
 bin_PROGRAMS += t104-sim
 EXTRA_DIST += %D%/ifd.exports
 
 libvirtual_card_la_SOURCES = \
 	%D%/apdu.c \
 	%D%/apdu.h \
+	%D%/armis.c \
+	%D%/armis.h \
+	%D%/armis-domain.c \
 	%D%/card-file.c \
 	%D%/card-file.h \
 	%D%/card.c \
@@ -18,6 +21,8 @@ libvirtual_card_la_SOURCES = \
 	%D%/openapi.h \
 	%D%/t104.c \
 	%D%/t104.h \
+	%D%/ton.c \
+	%D%/ton.h \
 	%D%/wallet.c \
 	%D%/wallet.h
 
@@ -36,7 +41,7 @@ t104_sim_SOURCES = \
 	%D%/seat.h \
 	%D%/workdir.c \
 	%D%/workdir.h
-t104_sim_LDADD = libvirtual-card.la libcommon.la
+t104_sim_LDADD = libvirtual-card.la libscp03.la libcommon.la
 
 # pcscd loads this one, and is built without sanitizers.
 t104_sim_ifd_la_SOURCES = %D%/ifd.c %D%/wire.h

@@ -40,6 +40,23 @@ static const struct field fields[] = {
 	BYTES(KIND_T104, "payment", FIELD_AMOUNT, t104.platform.slots[SLOT_PAYMENT], 1),
 	BYTES(KIND_T104, "loaded", FIELD_AMOUNT, t104.platform.slots[SLOT_LOADED], 1),
 	BYTES(KIND_T104, "wallet-aid", FIELD_HEX, t104.wallet.aid, 0),
+	BYTES(KIND_TON, "state", FIELD_HEX, ton.state, 1),
+	NUMBER(KIND_TON, "failures", ton.failures, TON_FAILURES_MAX),
+	BYTES(KIND_TON, "serial", FIELD_HEX, ton.serial, 0),
+	BYTES(KIND_TON, "encrypted-password", FIELD_HEX, ton.password, 0),
+	BYTES(KIND_TON, "encrypted-secret", FIELD_HEX, ton.secret, 0),
+	BYTES(KIND_ARMIS, "domain-aid", FIELD_HEX, armis.domain_aid, AID_MIN),
+	BYTES(KIND_ARMIS, "applet-aid", FIELD_HEX, armis.applet_aid, AID_MIN),
+	BYTES(KIND_ARMIS, "enc", FIELD_HEX, armis.enc, AES_BLOCK_LEN),
+	BYTES(KIND_ARMIS, "mac", FIELD_HEX, armis.mac, AES_BLOCK_LEN),
+	BYTES(KIND_ARMIS, "diversification", FIELD_HEX, armis.diversification, SCP03_KDD_LEN),
+	BYTES(KIND_ARMIS, "key-version", FIELD_HEX, armis.key_version, 1),
+	BYTES(KIND_ARMIS, "scp-options", FIELD_HEX, armis.options, 1),
+	NUMBER(KIND_ARMIS, "failures", armis.failures, ARMIS_FAILURES_MAX),
+	NUMBER(KIND_ARMIS, "state", armis.state, ARMIS_PERSONALISED),
+	BYTES(KIND_ARMIS, "public-key", FIELD_HEX, armis.public_key, 0),
+	BYTES(KIND_ARMIS, "certificate", FIELD_HEX, armis.certificate, 0),
+	NUMBER(KIND_ARMIS, "answer-limit", armis.answer_limit, ARMIS_BODY_MAX),
 };
 
 /* A space at either end is escaped too, since reading trims the line. */

@@ -5,7 +5,7 @@
 const char *
 card_kind_name(enum card_kind kind)
 {
-	static const char *const names[KIND_COUNT] = { "t104", "foreign" };
+	static const char *const names[KIND_COUNT] = { "t104", "ton", "armis", "foreign" };
 
 	return names[kind];
 }
@@ -24,6 +24,8 @@ bool
 card_create(struct card *card, enum card_kind kind, enum wallet_setup setup)
 {
 	*card = (struct card){ .kind = kind };
+	ton_card_create(&card->ton);
+	armis_card_create(&card->armis);
 	return kind != KIND_T104 || t104_card_create(&card->t104, setup);
 }
 
@@ -31,6 +33,8 @@ void
 card_power_off(struct card *card)
 {
 	t104_card_power_off(&card->t104);
+	card->ton.selected = false;
+	armis_card_power_off(&card->armis);
 }
 
 static uint16_t
@@ -39,6 +43,10 @@ dispatch(struct card *card, const struct apdu *apdu, struct writer *reply)
 	switch (card->kind) {
 	case KIND_T104:
 		return t104_card_process(&card->t104, apdu, reply);
+	case KIND_TON:
+		return ton_card_process(&card->ton, apdu, reply);
+	case KIND_ARMIS:
+		return armis_card_process(&card->armis, apdu, reply);
 	default:
 		return apdu->ins == 0xA4 ? ISO_NOT_FOUND : ISO_WRONG_INS;
 	}

@@ -2,14 +2,18 @@
 #ifndef SIM_CARD_H
 #define SIM_CARD_H
 
+#include "sim/armis.h"
 #include "sim/t104.h"
+#include "sim/ton.h"
 
 /* A foreign card knows no applet. It shows how software treats other people's cards. */
-enum card_kind { KIND_T104, KIND_FOREIGN, KIND_COUNT };
+enum card_kind { KIND_T104, KIND_TON, KIND_ARMIS, KIND_FOREIGN, KIND_COUNT };
 
 struct card {
 	enum card_kind kind;
 	struct t104_card t104;
+	struct ton_card ton;
+	struct armis_card armis;
 };
 
 const char *card_kind_name(enum card_kind kind);

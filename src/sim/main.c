@@ -18,7 +18,7 @@ static const char help[] =
     "  --card FILE     keep a card in FILE, which is created if missing; may be repeated\n"
     "  --cards N       have N cards in all; those without a file last for this run\n"
     "  --readers N     have N readers (default: one per card, 16 at most)\n"
-    "  --kind KIND     new cards are t104 (default) or foreign\n"
+    "  --kind KIND     new cards are t104 (default), ton, armis or foreign\n"
     "  --factory       new cards have the wallet applet, but not set up\n"
     "  --no-wallet     new cards lack the wallet applet\n"
     "  --reading NAME  differ from the recorded client; may be repeated:\n"

@@ -12,24 +12,6 @@ struct job {
 	struct record_entry entry;
 };
 
-/* No leading zero, which a spreadsheet would drop. Bytes that would bias a digit are redrawn. */
-static struct secret *
-random_pin(void)
-{
-	struct secret *pin = secret_new(PIN_DIGITS);
-
-	for (size_t i = 0; pin != NULL && i < PIN_DIGITS;) {
-		uint8_t *const digit = &pin->data[i];
-
-		if (!crypto_random(digit, 1))
-			secret_free(&pin);
-		else if (*digit < 250 &&
-		    (*digit = (uint8_t)('0' + *digit % 10)) != (i == 0 ? '0' : 0))
-			i++;
-	}
-	return pin;
-}
-
 static enum outcome
 advance(struct job *job, enum card_state state)
 {
@@ -77,7 +59,8 @@ start_new_card(struct job *job)
 		    "it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
 	if ((error = t104_login(job->card, first_pin(job))) != T104_OK)
 		return report(job->cli, error);
-	if ((job->entry.pin = random_pin()) == NULL)
+	if ((job->entry.pin = secret_new(PIN_DIGITS)) == NULL ||
+	    !crypto_random_digits(job->entry.pin->data, PIN_DIGITS))
 		return report(job->cli, T104_ERR_MEMORY);
 	return (outcome = advance(job, STATE_PENDING)) != DONE ? outcome : give_pin(job);
 }

@@ -1,8 +1,5 @@
-/* For the benchmark: runs N mixed operations in one process, and prints its resident KiB. */
+/* For the benchmark: runs N mixed operations in one process. */
 #include "../support/client.h"
-
-#include <stdio.h>
-#include <sys/resource.h>
 
 static CK_RV
 operate(CK_SESSION_HANDLE session, uint64_t step)
@@ -28,7 +25,6 @@ int
 main(int argc, char *argv[])
 {
 	CK_SESSION_HANDLE session;
-	struct rusage usage;
 	uint64_t steps = 0;
 
 	REQUIRE(argc == 2 && text_to_number(text_of(argv[1]), UINT32_MAX, &steps));
@@ -36,7 +32,5 @@ main(int argc, char *argv[])
 	REQUIRE(client_login(session, "12345678") == CKR_OK);
 	for (uint64_t step = 0; step < steps; step++)
 		REQUIRE(operate(session, step) == CKR_OK);
-	REQUIRE(getrusage(RUSAGE_SELF, &usage) == 0);
-	printf("%ld\n", usage.ru_maxrss);
 	return C_Finalize(NULL) != CKR_OK;
 }

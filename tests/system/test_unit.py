@@ -7,3 +7,8 @@ from rig import BUILD, ROOT, run
 @pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "tests/unit").glob("*.c")))
 def test_unit(name):
     assert "[  PASSED  ]" in run(BUILD / "tests/unit" / name).stderr
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "tests/fuzz/seeds").iterdir()))
+def test_fuzz_seeds(name):
+    run(BUILD / "tests/fuzz" / name, *(ROOT / "tests/fuzz/seeds" / name).iterdir())

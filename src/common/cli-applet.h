@@ -1,0 +1,24 @@
+/* For the tools that speak to an applet directly, with no driver of their own to speak of. */
+#ifndef COMMON_CLI_APPLET_H
+#define COMMON_CLI_APPLET_H
+
+#include "common/cli.h"
+
+/* A list of these ends in an empty entry. */
+struct status_text {
+	uint16_t sw;
+	const char *message;
+};
+
+/* NULL for a status word that is not in the list. */
+const char *status_text_of(const struct status_text *texts, uint16_t sw);
+/* For a driver's init: SC_ERROR_INVALID_CARD if the applet is not there. */
+int applet_select(sc_card_t *card, struct cursor aid, struct answer *answer);
+/* These give DONE for SC_SUCCESS and for 9000. */
+enum outcome cli_check_opensc(struct cli *cli, int error);
+enum outcome cli_check_status(struct cli *cli, const struct status_text *texts, uint16_t sw);
+/* Runs the body as one PC/SC transaction on cli->card. */
+enum outcome cli_transaction(
+    struct cli *cli, enum outcome (*body)(struct cli *cli, void *context), void *context);
+
+#endif

@@ -1,0 +1,83 @@
+"""Takes each safety rule out of a copy of the driver in turn, and expects some test to fail."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT: Path = Path(__file__).resolve().parents[1]
+TESTS: str = "test_login or test_wallet or test_pairing or test_secrets"
+
+# Rule, file, code, and what takes its place.
+MUTANTS: list[tuple[str, str, str, str]] = [
+    ("1: the tries are read first", "login.c",
+     "(error = t104_fetch_tries(device)) != T104_OK) return error; if (device->tries == 0)",
+     "(error = device->tries_known ? t104_need_channel(device) : t104_fetch_tries(device)) != T104_OK)"
+     " return error; if (device->tries == 0)"),
+    ("1: no resend after an odd answer", "login.c",
+     "return sw == SW_PARAMETERS || sw == SW_ROLE;", "return sw != SW_OK;"),
+    ("1: no resend on 6Cxx", "../common/opensc.c",
+     "SC_APDU_FLAGS_NO_RETRY_WL | SC_APDU_FLAGS_NO_GET_RESP", "0"),
+    ("2: an impossible PIN", "login.c", "(error = t104_check_pin(pin)) != T104_OK ||", ""),
+    ("2: a rejected PIN", "login.c", "t104_note_rejected(&device->identity, pin);", ""),
+    ("3: the last try", "login.c", "device->tries == 1 &&", "false &&"),
+    ("4: logging in again", "login.c", "kept != NULL && !kept->locked", "true"),
+    ("4: only with the tries unchanged", "login.c", "device->tries != device->login.tries ||", ""),
+    ("4: only to the same key", "link.c",
+     "return error != T104_OK ? error : lose_contact(device, T104_ERR_REMOVED);",
+     "device->identity = other; return error;"),
+    ("4: logout wipes the PIN", "logout.c", "secret_free(&device->login.pin);", ""),
+    ("5: WHOAMI confirms a login", "login.c",
+     "&& t104_ask_role(device, &role) == T104_OK && role == ROLE_ADMIN", ""),
+    ("5: wrong only if the tries fell", "login.c",
+     "error == T104_OK && device->tries < tries_before", "error == T104_OK && !confirmed"),
+    ("5: a setting reads back", "manage.c", "&& now != timeout", "&& false"),
+    ("5: the new PIN logs in", "pin-change.c", "error = t104_authenticate(device, new_pin);", "{}"),
+    ("6: a read is tried once more", "channel.c", "attempt < 2", "attempt < 1"),
+    ("6: logout before leaving", "logout.c", "(void)end_login(device, false);", "t104_forget_login(device);"),
+    ("7: the second reading decides", "transfer.c",
+     "return error == T104_ERR_NOT_APPLIED && cause != T104_OK ? cause : error;", "return cause;"),
+    ("7: unknown is not failure", "transfer.c",
+     "return T104_OK; return T104_ERR_OUTCOME_UNKNOWN;", "return T104_OK; return T104_ERR_NOT_APPLIED;"),
+    ("8: the code must match", "pairing.c", "typed != codes.plain && typed != codes.manager", "false"),
+    ("8: a wrong code ends the channel", "pairing.c", "t104_drop_channel(device);", ""),
+    ("9: only paired cards get a PIN", "login.c",
+     "(error = t104_check_pairing(device->card)) != T104_OK ||", ""),
+]
+
+
+def check(copy: Path) -> str:
+    """The name of a test that fails, or nothing."""
+    result = subprocess.run([copy / "scripts/check", "-x", "-k", TESTS], capture_output=True, text=True,
+                            check=False)
+    if not re.search(r"^\d+ passed, \d+ failed$", result.stdout, re.M):
+        sys.exit(result.stdout + result.stderr)
+    failed = re.search(r"^(?:FAILED|ERROR) tests/system/(\S+)", result.stdout, re.M)
+    return failed[1] if failed else ""
+
+
+def main() -> int:
+    survivors = 0
+    with tempfile.TemporaryDirectory() as directory:
+        copy = Path(directory) / "copy"
+        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".git", "build"), symlinks=True)
+        if check(copy):
+            sys.exit("the tests fail before any rule is taken out")
+        for rule, name, code, replacement in MUTANTS:
+            path = copy / "src/card-t104" / name
+            original = path.read_text()
+            mutated, count = re.subn(r"\s+".join(map(re.escape, code.split())), replacement, original)
+            if count != 1:
+                sys.exit(f"rule {rule}: its code stands {count} times in {name}")
+            path.write_text(mutated)
+            failed = check(copy)
+            path.write_text(original)
+            print(f"Rule {rule}: {failed or 'NO TEST FAILED'}", flush=True)
+            survivors += not failed
+    return int(survivors > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,124 @@
+"""ton-tool and the virtual TON card."""
+
+import shutil
+from functools import partial
+from pathlib import Path
+
+import pytest
+import rig
+from rig import SAMPLES, exit_status, on_terminal, run
+
+pytestmark = pytest.mark.sim("--kind", "ton")
+ton, ton_json, error_of = (partial(each, program="ton-tool") for each in (rig.tool, rig.tool_json, rig.error_of))
+
+SAMPLE = SAMPLES / "0.1/ton-secrets.txt"
+SERIAL = "123456789012345678901234"
+SELECT = "00A404000C31313232333334343535363600"
+PERSONALIZE = ("personalize", "--secrets", SAMPLE, "--yes")
+ACTIVATE = ("activate", "--secrets", SAMPLE)
+
+
+def test_from_the_factory_to_working(card):
+    assert "factory" in ton("status").stdout and ton_json("status")["serial"] is None
+    assert error_of(*ACTIVATE) == "wrong-state"
+    assert ton_json(*PERSONALIZE) == {"ok": True, "state": "awaiting-activation", "serial": SERIAL}
+    status = ton_json("status", "--serial", SERIAL)
+    assert (status["password_hash"][:8], status["secret_hash"][:8]) == ("81A8CBD7", "30B5EDDB")
+    assert ton_json(*ACTIVATE)["state"] == "working" and (card["state"], card["failures"]) == ("17", "0")
+    assert ton_json("status")["password_hash"] is None and error_of(*PERSONALIZE) == "wrong-state"
+    sent = card.commands()
+    assert sum(apdu.startswith("B092") for apdu in sent) == 1
+    assert all(apdu == SELECT or apdu.startswith("B0") for apdu in sent), "nothing for CoinManager"
+
+
+def test_the_finish_needs_confirming(card):
+    assert error_of("personalize", "--secrets", SAMPLE) == "not-confirmed" and card["state"] == "07"
+    terminal = on_terminal("personalize", "--secrets", SAMPLE, program="ton-tool")
+    terminal.expect_exact("[y/N] ")
+    terminal.sendline("yes")
+    assert exit_status(terminal) == 0 and card["state"] == "27"
+
+
+def test_a_value_damaged_on_the_way_is_not_made_permanent(card):
+    card.fault("flip-command", match="B094")
+    assert error_of(*PERSONALIZE) == "wrong-secrets" and card["state"] == "07"
+
+
+def test_generate(card):
+    generate = ("personalize", "--secrets", "new.txt", "--generate", "--yes")
+    card.pull()
+    ton(*generate, status=3)
+    text = Path("new.txt").read_text()
+    assert Path("new.txt").stat().st_mode & 0o777 == 0o600
+    card.insert()
+    assert error_of(*generate) == "file-exists" and card["serial"] == ""
+    ton("personalize", "--secrets", "new.txt", "--yes")
+    assert f"serial={ton_json(*generate)['serial']}\n" in text == Path("new.txt").read_text()
+    ton("activate", "--secrets", "new.txt")
+
+
+@pytest.mark.parametrize("name", ["serial", "password", "secret", "iv"])
+def test_wrong_secrets_cost_no_try(card, name):
+    ton(*PERSONALIZE)
+    text = SAMPLE.read_text()
+    start = text.index(f"{name}=") + len(name) + 1
+    Path("wrong.txt").write_text(text[:start] + "9" + text[start + 1:])
+    assert error_of("activate", "--secrets", "wrong.txt") == "wrong-secrets"
+    assert card.commands("B092") == []
+
+
+@pytest.mark.parametrize("spoil, words", [
+    (lambda text: text.replace("serial=1", "serial="), "serial= with 24 digits"),
+    (lambda text: text.replace("password=00", "password=0"), "password= with 256 hex digits"),
+    (lambda text: text[:text.index("iv=")], "iv= with 32"),
+    (lambda text: text + "iv=00\n", "given twice"),
+    (lambda text: text.replace("secret=", "secret "), "starts with none of")])
+def test_a_malformed_file_touches_no_card(card, spoil, words):
+    Path("bad.txt").write_text(spoil(SAMPLE.read_text()))
+    errors = ton("personalize", "--secrets", "bad.txt", "--yes", status=1).stderr
+    assert words in errors and "8081" not in errors and card.commands() == []
+
+
+def test_a_file_saved_on_windows(card):
+    lines = [line.replace("=", " = ").swapcase() for line in SAMPLE.read_text().splitlines()]
+    Path("windows.txt").write_bytes("\r\n".join(["# card 1", "", *reversed(lines)]).encode("utf-16"))
+    ton("personalize", "--secrets", "windows.txt", "--yes")
+    ton(*ACTIVATE)
+
+
+def test_twenty_wrong_passwords_block_it(card):
+    ton(*PERSONALIZE)
+    wrong = ["-s", "B092000090" + "00" * 144]
+    answers = run("opensc-tool", "-c", "default", "-s", SELECT, *wrong * 20).stdout
+    assert (answers.count("SW1=0x5F, SW2=0x00"), answers.count("SW1=0x5F, SW2=0x01")) == (19, 1)
+    assert ton_json("status")["state"] == "blocked" and "blocked" in ton(*ACTIVATE, status=1).stderr
+
+
+@pytest.mark.parametrize("fault", ["pull", "pull-after", "lose-answer", "refuse=9000"])
+@pytest.mark.parametrize("command, before, after", [(PERSONALIZE, "07", "27"), (ACTIVATE, "27", "17")])
+def test_a_fault_at_each_apdu_then_a_rerun(card, fault, command, before, after):
+    ton(*PERSONALIZE)
+    card.set(state=before)
+    card.commands()
+    ton(*command)
+    for position in range(1, len(card.commands()) + 1):
+        card.set(state=before)
+        if before == "07":
+            card.set(serial="", encrypted_password="", encrypted_secret="")
+        card.fault(fault, at=position)
+        result = ton(*command, status=None)
+        assert result.returncode in ((0, 4) if card["state"] == after else (1, 3, 4)), position
+        assert result.returncode == 0 or result.stderr
+        card.tap_again()
+        ton(*command)
+        assert (card["state"], card["failures"]) == (after, "0")
+
+
+def test_a_status_word_is_named(card):
+    card.fault("status=6F02", match="00A4", times=2)
+    assert "ed25519 (6F02)" in ton("status", status=1).stderr
+
+
+def test_a_card_stored_by_version_0_1(simulate):
+    simulate("--card", shutil.copy(SAMPLES / "0.1/ton.card", "."))
+    assert ton_json(*ACTIVATE)["state"] == "working"
