@@ -24,8 +24,7 @@ struct domain {
 	uint8_t next_block;
 };
 
-/* Call these inside one transaction. Opening makes one attempt, since a domain locks after a few.
- */
+/* Call these in one transaction. Opening tries once, since a domain locks after a few. */
 enum outcome domain_open(struct cli *cli, struct domain *domain);
 /* The answer's status word is the caller's to judge. */
 enum outcome domain_store(struct cli *cli, struct domain *domain, uint8_t flags, struct cursor body,

@@ -77,8 +77,7 @@ manager_encode_curve(const char *name, struct writer *elements)
 	return ok && !elements->failed;
 }
 
-/* A nested command is an APDU without its class. The tag stands in P1 and P2, not around the data.
- */
+/* A nested command is an APDU without its class. The tag is in P1 and P2, not in the data. */
 static enum outcome
 send_nested(struct cli *cli, struct domain *domain, uint8_t ins, uint16_t tag, struct cursor data,
     bool last, struct answer *answer)

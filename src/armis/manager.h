@@ -8,8 +8,7 @@ enum { CERTIFICATE_MAX = 2048, POINT_MAX = 133, CURVE_MAX = 512 };
 
 extern const struct status_text manager_status_texts[];
 
-/* The curve's explicit parameters as the applet's TLVs. False unless it is a prime curve that fits.
- */
+/* The explicit parameters as the applet's TLVs. False unless it is a prime curve that fits. */
 bool manager_encode_curve(const char *name, struct writer *elements);
 enum outcome manager_put_curve(struct cli *cli, struct domain *domain, struct cursor elements);
 /* Destroys any earlier key and certificate. */

@@ -47,8 +47,7 @@ t104_judge_login(struct device *device, struct cursor pin, enum t104_error sent,
 	bool confirmed;
 
 	device->login.owes_logout = !device->gone;
-	/* Only on the same channel does WHOAMI speak of this PIN, rather than an inherited login.
-	 */
+	/* On another channel, WHOAMI might speak of an inherited login, not of this PIN. */
 	confirmed = sent == T104_OK && sw == SW_OK && t104_ask_role(device, &role) == T104_OK &&
 	    role == ROLE_ADMIN;
 	device->login.on_channel = confirmed;

@@ -39,10 +39,10 @@ fetch_containers(struct device *device, struct t104_container all[T104_CONTAINER
 	bool occupied[T104_CONTAINERS] = { false };
 	enum t104_error error = fetch_occupancy(device, occupied);
 
-	for (uint8_t i = 0; i < T104_CONTAINERS; i++) {
+	for (size_t i = 0; i < T104_CONTAINERS; i++) {
 		all[i] = (struct t104_container){ 0 };
 		if (error == T104_OK && occupied[i])
-			error = fetch_container(device, i, &all[i]);
+			error = fetch_container(device, (uint8_t)i, &all[i]);
 	}
 	return error;
 }

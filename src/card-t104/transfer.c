@@ -57,8 +57,7 @@ find_outcome(struct device *device, struct t104_transfer *transfer)
 		if (same_state(&transfer->before, after))
 			return T104_ERR_NOT_APPLIED;
 	}
-	/* The first reading was damaged, or the card has been used since. The log may still tell.
-	 */
+	/* The first reading was damaged, or the card was used since. The log may tell. */
 	if (error == T104_OK && !after->decimal && after->balance != transfer->before.balance &&
 	    (logged_at(device, transfer, transfer->before.entries) ||
 		(balance_moved(transfer) &&

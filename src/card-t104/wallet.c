@@ -57,8 +57,7 @@ select_wallet(struct device *device)
 	struct answer answer;
 	enum t104_error error;
 
-	/* The wallet applet cannot say whose it is, so after a mishap the card is identified anew.
-	 */
+	/* This applet cannot say whose it is, so after a mishap identify the card anew. */
 	if (device->applet == APPLET_UNKNOWN && (error = t104_identify(device, &info)) != T104_OK)
 		return error;
 	t104_step_aside(device);

@@ -1,5 +1,4 @@
-/* Initialisation, locking, fork and exit. One lock serialises all work, as one PC/SC context does.
- */
+/* Initialisation, locking, fork and exit. All work shares one PC/SC context, and so one lock. */
 #include "pkcs11/module.h"
 
 #include <pthread.h>

@@ -156,8 +156,7 @@ match_value(struct slot *slot, enum object object, const CK_ATTRIBUTE *template,
 			*matches = (rv = value_read(slot, object, &found)) == CKR_OK &&
 			    equals(&found, &template[i]);
 	value_free(&found);
-	/* A wallet that is not set up has no value to match, which is no reason to fail a search.
-	 */
+	/* A wallet that is not set up has no value to match. That fails no search. */
 	return rv >= CKR_VENDOR_DEFINED ? CKR_OK : rv;
 }
 

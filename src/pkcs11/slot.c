@@ -207,8 +207,7 @@ take_event(CK_SLOT_ID *id)
 	return false;
 }
 
-/* Polls pcscd rather than blocking in it: no cancel can be lost, and pcscd may restart meanwhile.
- */
+/* Polls rather than blocks in pcscd: no cancel can be lost, and pcscd may restart meanwhile. */
 CK_RV
 C_WaitForSlotEvent(CK_FLAGS flags, CK_SLOT_ID *id, void *reserved)
 {

@@ -155,8 +155,7 @@ write_secrets(struct cli *cli, void *context)
 
 	if (outcome != DONE)
 		return outcome;
-	/* Two cards must not share secrets by accident, so an old file only resumes its own card.
-	 */
+	/* No two cards may share secrets by accident: an old file only resumes its own. */
 	if (job->file_was_there && !has_our_serial(job))
 		return cli_fail(cli, REFUSED, "file-exists",
 		    "Name a new file, or leave out --generate to use this one.",

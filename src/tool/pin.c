@@ -12,7 +12,7 @@
 struct cursor
 pin_cursor(const struct secret *pin)
 {
-	return cursor_over(pin->data, pin->len);
+	return pin != NULL ? cursor_over(pin->data, pin->len) : text_of("");
 }
 
 static enum outcome

@@ -135,8 +135,10 @@ search_record(struct cli *cli, const struct record *record, const struct t104_id
 	struct search *search;
 	size_t line = 0;
 
-	if ((*memory = secret_new(sizeof(*search))) == NULL)
-		return cli_fail_file(cli, record->path, ENOMEM);
+	if ((*memory = secret_new(sizeof(*search))) == NULL) {
+		(void)cli_fail_file(cli, record->path, ENOMEM);
+		return REFUSED;
+	}
 	visitor.context = *out = search = (void *)(*memory)->data;
 	if (card != NULL) {
 		struct writer serial = writer_over(search->serial, sizeof(search->serial));

@@ -134,8 +134,7 @@ run_wallet_setup(struct cli *cli)
 {
 	enum outcome outcome;
 
-	/* A container may outlive its applet, so the grant alone would not show that it is there.
-	 */
+	/* A container may outlive its applet, so a grant would not show that it is there. */
 	if ((outcome = connect_card(cli)) == DONE &&
 	    (outcome = report(cli, t104_wallet_find(cli->card))) == DONE &&
 	    (outcome = log_in(cli)) == DONE &&

@@ -78,8 +78,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	CK_SESSION_HANDLE session;
 
-	/* A new key each time, or a PIN that one input had rejected would be refused in the next.
-	 */
+	/* A new key each time, since the driver remembers a rejected PIN by key. */
 	REQUIRE(card_create(&card, KIND_T104, WALLET_READY) && C_Initialize(NULL) == CKR_OK);
 	script = cursor_over(data, size);
 	if (client_open(0, &session) == CKR_OK)

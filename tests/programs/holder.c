@@ -20,7 +20,7 @@ main(void)
 {
 	CK_UTF8CHAR pin[T104_PIN_MAX + 1];
 	const ssize_t len = read(STDIN_FILENO, pin, sizeof(pin));
-	CK_SESSION_HANDLE session;
+	CK_SESSION_HANDLE session = CK_INVALID_HANDLE;
 
 	REQUIRE(len > 1 && C_Initialize(NULL) == CKR_OK && client_open(0, &session) == CKR_OK);
 	REQUIRE(C_Login(session, CKU_USER, pin, (CK_ULONG)len - 1) == CKR_OK);

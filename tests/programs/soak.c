@@ -24,7 +24,7 @@ operate(CK_SESSION_HANDLE session, uint64_t step)
 int
 main(int argc, char *argv[])
 {
-	CK_SESSION_HANDLE session;
+	CK_SESSION_HANDLE session = CK_INVALID_HANDLE;
 	uint64_t steps = 0;
 
 	REQUIRE(argc == 2 && text_to_number(text_of(argv[1]), UINT32_MAX, &steps));

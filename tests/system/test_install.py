@@ -1,0 +1,121 @@
+"""Installing, the libraries' exports, the man pages, completion, and the switch for opensc-tool."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+from rig import BUILD, ROOT, run
+
+pytestmark = pytest.mark.plain_build
+
+LIBRARIES = {"card-t104.so": "card-t104/exports", "t104-pkcs11.so": "pkcs11/exports",
+             "t104-sim-ifd.so": "sim/ifd.exports"}
+PROGRAMS = {"t104-tool": "src/tool/main.c", "t104-sim": "src/sim/*.c", "ton-tool": "src/ton/main.c",
+            "armis-tool": "src/armis/main.c"}
+
+
+def files_under(directory):
+    return [path for path in Path(directory).rglob("*") if path.is_symlink() or not path.is_dir()]
+
+
+def test_install_and_uninstall_stay_inside_destdir_and_prefix(tmp_path):
+    prefix = re.search("^prefix = /(.*)", (BUILD / "Makefile").read_text(), re.M)[1]
+    run("make", "-C", BUILD, "install", f"DESTDIR={tmp_path}/stage")
+    installed = files_under("stage")
+    assert len(installed) > 20 and not any(path.suffix == ".la" for path in installed)
+    assert all(path.is_relative_to(f"stage/{prefix}") for path in installed)
+    root = tmp_path / "stage" / prefix
+    assert run(root / "bin/t104-sim", "run", "--", "sh", "-c", 'opensc-tool -n; cat "$OPENSC_CONF"',
+               env={"OPENSC_CONF": None}).stdout.count(str(root)) == 1
+    run("make", "-C", BUILD, "uninstall", f"DESTDIR={tmp_path}/stage")
+    assert files_under("stage") == []
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_a_library_exports_only_its_entry_points(library):
+    """Field report 12."""
+    exported = run("nm", "-D", "--defined-only", "--format=just-symbols", BUILD / library).stdout
+    assert exported.split() == (ROOT / "src" / LIBRARIES[library]).read_text().split()
+    assert not re.search("jansson|libcsv", run("readelf", "-d", BUILD / library).stdout)
+
+
+@pytest.mark.parametrize("name", [*LIBRARIES, *PROGRAMS])
+def test_hardening(name):
+    elf = run("readelf", "-W", "--headers", "--dynamic", "--dyn-syms", BUILD / name).stdout
+    assert all(text in elf for text in ("GNU_RELRO", "BIND_NOW", "__stack_chk_fail", "DYN ("))
+    assert re.search(r"GNU_STACK .* RW ", elf) and "RUNPATH" not in elf
+
+
+def options_of(program):
+    sources = "".join(path.read_text() for path in ROOT.glob(PROGRAMS[program]))
+    if program != "t104-sim":
+        sources += (ROOT / "src/common/cli.c").read_text()
+    return set(re.findall(r'\{ "([a-z-]+)", (?:true|false|\w+_argument)', sources))
+
+
+def commands_of(program):
+    sources = "".join(path.read_text() for path in ROOT.glob(PROGRAMS[program]))
+    return re.findall(r'\{ "([a-z -]+)", \w+, (?:OPERAND|\d)', sources)
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_every_option_and_command_is_in_the_help_and_the_man_page(program):
+    page = re.sub(".\b", "", run("mandoc", "-Tascii", "-Owidth=500", ROOT / f"man/{program}.1").stdout)
+    words = {f"--{option}" for option in options_of(program)} | set(" ".join(commands_of(program)).split())
+    assert len(words) >= 12
+    for text in (page, run(BUILD / program, "--help").stdout):
+        assert words - set(re.findall(r"[a-z-]+", text)) == set()
+
+
+def test_every_setting_and_variable_is_in_a_man_page():
+    sources = "".join(path.read_text() for part in ("card-t104", "tool", "armis")
+                      for path in (ROOT / "src" / part).glob("*.c"))
+    names = set(re.findall(r'"((?:T104|ARMIS|XDG)_[A-Z_]+)"', sources)
+                + re.findall(r'find_setting\(context, "(\w+)"', sources))
+    pages = "".join(path.read_text() for path in (ROOT / "man").iterdir())
+    assert len(names) == 10 and [name for name in names if name not in pages] == []
+
+
+def completions(*words):
+    script = ('source "$0"; COMP_WORDS=(t104-tool "$@"); COMP_CWORD=$#; _t104_tool; echo "${COMPREPLY[@]}"')
+    return set(run("bash", "-c", script, ROOT / "etc/t104-tool.bash", *words).stdout.split())
+
+
+def test_completion():
+    offered = set()
+    for command in commands_of("t104-tool"):
+        *before, last = command.split()
+        assert last in completions("--reader", "0", *before, last[:2])
+        offered |= completions(*command.split(), "--")
+    assert offered == {f"--{option}" for option in options_of("t104-tool")}
+    assert completions("pubkey", "--format", "=", "d") == {"der"}
+
+
+CONFIGURATIONS = [
+    "", "app default {\n\t# debug = 3;\n}", "# mine\r\napp default {\r\n\tcard_drivers = internal;\r\n}\r\n",
+    "app opensc-tool {\n\tcard_drivers = piv, internal;\n\tcard_driver t104 {\n\t\tpairing = off;\n\t}\n}\n"]
+
+
+@pytest.mark.parametrize("text", CONFIGURATIONS)
+def test_the_switch_for_opensc_tool(card, tmp_path, text):
+    switch, conf = tmp_path / "t104-opensc", tmp_path / "opensc.conf"
+    switch.write_text((ROOT / "etc/t104-opensc.in").read_text().replace("@pkglibdir@", str(BUILD)))
+    conf.write_bytes(text.encode())
+    conf.chmod(0o640)
+    os.environ["OPENSC_CONF"] = str(conf)
+    run("sh", switch, "enable")
+    enabled = conf.read_bytes()
+    run("sh", switch, "enable")
+    assert conf.read_bytes() == enabled and run("opensc-tool", "-n").stdout == "THETAKey T104\n"
+    assert ("off;" in run(BUILD / "t104-tool", "doctor").stdout) == ("pairing = off" in text)
+    run("sh", switch, "disable")
+    assert conf.read_bytes() == text.encode() and conf.stat().st_mode & 0o777 == 0o640
+    assert "THETAKey" not in run("opensc-tool", "-n").stdout
+
+
+def test_the_switch_leaves_what_it_cannot_edit():
+    text = "app opensc-tool { debug = 1; }\n"
+    Path("opensc.conf").write_text(text)
+    assert "by hand" in run("sh", ROOT / "etc/t104-opensc.in", "enable", "opensc.conf", status=1).stderr
+    assert Path("opensc.conf").read_text() == text
