@@ -6,15 +6,17 @@
 
 #define VENDOR_WALLET_AID "43574D494E494557414C4C455400"
 
-static const scconf_block *
-find_block(
-    const sc_context_t *context, const scconf_block *parent, const char *type, const char *name)
+/* There may be two such blocks: t104-opensc adds its own, for the module's path. */
+static const char *
+find_in_application(const scconf_context *conf, const scconf_block *application, const char *name)
 {
-	scconf_block **const blocks = scconf_find_blocks(context->conf, parent, type, name);
-	const scconf_block *const first = blocks != NULL ? blocks[0] : NULL;
+	scconf_block **const blocks = scconf_find_blocks(conf, application, "card_driver", "t104");
+	const char *value = NULL;
 
+	for (size_t i = 0; blocks != NULL && blocks[i] != NULL && value == NULL; i++)
+		value = scconf_get_str(blocks[i], name, NULL);
 	free(blocks);
-	return first;
+	return value;
 }
 
 /* opensc-tool's block serves every front end, since that is where the driver is turned on. */
@@ -22,17 +24,17 @@ static const char *
 find_setting(const sc_context_t *context, const char *name, const char *fallback)
 {
 	const char *const applications[] = { context->app_name, "opensc-tool", "default" };
+	const char *value = NULL;
 
 	for (size_t i = 0; context->conf != NULL && i < COUNT_OF(applications); i++) {
-		const scconf_block *block = find_block(context, NULL, "app", applications[i]);
-		const char *value;
+		scconf_block **const blocks =
+		    scconf_find_blocks(context->conf, NULL, "app", applications[i]);
 
-		if (block != NULL &&
-		    (block = find_block(context, block, "card_driver", "t104")) != NULL &&
-		    (value = scconf_get_str(block, name, NULL)) != NULL)
-			return value;
+		for (size_t j = 0; blocks != NULL && blocks[j] != NULL && value == NULL; j++)
+			value = find_in_application(context->conf, blocks[j], name);
+		free(blocks);
 	}
-	return fallback;
+	return value != NULL ? value : fallback;
 }
 
 static enum t104_error

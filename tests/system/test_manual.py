@@ -61,7 +61,7 @@ def test_the_readme_and_getting_started(card, tmp_path):
     env = {**os.environ, "STAGE": str(stage), "OPENSC_CONF": str(conf),
            "LD_LIBRARY_PATH": f"{stage}/usr/lib/{triplet}"}
     package, install, *rest = commands_in("docs/getting-started.md")
-    run(package, timeout=280)
+    run(package, env={"DEB_BUILD_OPTIONS": f"nocheck parallel={os.cpu_count()}"}, timeout=280)
     env["PATH"] = f"{tmp_path}:{stage}/usr/bin:{env['PATH']}"
     type_in(card, install, env)
     run("lintian", "--fail-on", "error", *Path("build/packages").glob("*.changes"))
