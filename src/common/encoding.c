@@ -32,7 +32,7 @@ text_detect_encoding(struct cursor *start)
 static uint16_t
 in_byte_order(uint16_t unit, enum text_encoding encoding)
 {
-	return encoding == TEXT_UTF16_BE ? unit : (uint16_t)(unit << 8 | unit >> 8);
+	return (uint16_t)(encoding == TEXT_UTF16_BE ? unit : unit << 8 | unit >> 8);
 }
 
 /* Surrogates are converted one by one. Nothing we read needs them, and they convert back whole. */

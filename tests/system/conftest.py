@@ -73,7 +73,8 @@ def session(p11):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "sim(*options): options for t104-sim run")
-    config.addinivalue_line("markers", "plain_build: means nothing under a sanitizer")
+    config.addinivalue_line("markers", "plain_build: cannot run under a sanitizer")
+    config.addinivalue_line("markers", "long: too slow under a sanitizer for every CI run")
 
 
 def pytest_unconfigure(config):

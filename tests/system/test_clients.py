@@ -37,6 +37,7 @@ def test_p11tool(card):
     assert "MTI1" in exported
 
 
+@pytest.mark.plain_build  # p11-kit hangs with ASan preloaded, with or without our module
 def test_p11_kit_and_its_proxy(card, registered):
     assert f"serial-number: {card.serial}" in run(*registered, "p11-kit", "list-modules").stdout
     proxy = run("pkg-config", "--variable=proxy_module", "p11-kit-1").stdout.strip()
@@ -71,6 +72,7 @@ def test_the_openssl_engine(card):
     assert_is_the_key(card, pem)
 
 
+@pytest.mark.plain_build  # a preloaded ASan cannot follow the C++ exceptions of PyKCS11
 def test_the_python_example(card):
     output = run(sys.executable, ROOT / "examples/load.py", MODULE, "25").stdout
     assert output.startswith("Token: THETAKey T104\nBalance: 25\n") and output.endswith(" +25\n")

@@ -67,6 +67,7 @@ def test_either_counter_rule_needs_one_pin_and_one_channel(simulate, reading):
     assert (len(card.commands(LOGIN)), card["agreements"]) == (1, "1")
 
 
+@pytest.mark.plain_build  # pkcs11-tool 0.23 itself uses freed memory here
 def test_the_hardware_key_reads_as_der(card):
     der = pkcs11_tool("--read-object", "--type", "pubkey", "--id", "01", stdin=b"").stdout
     assert der.hex().upper().endswith(card["public-key"])

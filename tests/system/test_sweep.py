@@ -85,7 +85,7 @@ OPERATIONS = {
 }
 WITH_A_PIN = ["login", "wrong login", "change pin", "set timeout after the wallet"]
 CASES = [(name, "") for name in OPERATIONS] + [
-    (name, reading) for name in WITH_A_PIN
+    pytest.param(name, reading, marks=pytest.mark.long) for name in WITH_A_PIN
     for reading in (f"guide-form,inherit-login,{SIBLING}", "uncounted-bare,bad-mac-ends-channel")]
 STORED = {"pin", "timeout", "balance", "payment", "loaded", "log", "container-0", "container-4"}
 
@@ -150,6 +150,7 @@ def test_sweep(simulate, module, record_property, name, reading):
     record_property("runs", apdus * len(FAULTS))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("pin", [PIN, "000000"])
 def test_sweep_of_a_raw_login(card, pin):
     opensc_send(raw_login(pin))

@@ -104,6 +104,7 @@ def test_walk(simulate, module, reading):
     assert card.count("faults") > STEPS / 20
 
 
+@pytest.mark.long
 def test_keys_are_renewed_before_the_counters_run_out(card, session):
     """The virtual card closes a channel at 7FFF, so a late renewal would show as a 6FCC."""
     session.login()
