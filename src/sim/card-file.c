@@ -306,9 +306,16 @@ card_file_read(struct cursor text, struct card *card, struct writer *why)
 		writer_printf(why, "the second line names no known kind of card");
 		return false;
 	}
-	while ((line = next_line(&text)).left > 0 && !text_is(line, "end"))
+	while ((line = next_line(&text)).left > 0 && !text_is(line, "end")) {
+		const size_t entries = card->t104.wallet.entries;
+
 		if (!set_value(line, card, seen, why))
 			return false;
+		if (card->t104.wallet.entries < entries) {
+			writer_printf(why, "a log line is empty");
+			return false;
+		}
+	}
 	if (line.left == 0 || next_line(&text).left > 0) {
 		writer_printf(why, "the last line is not \"end\"; the file may be cut short");
 		return false;

@@ -62,6 +62,7 @@ def test_a_card_file_outlasts_the_run():
     (lambda text: text.replace("card=1", "card=2"), "newer t104-sim"),
     (lambda text: "hello\n", "not a virtual card"),
     (lambda text: text[:text.index("log=")], "cut short"),
+    (lambda text: text.replace("end\n", "log=\nend\n"), "log line is empty"),
     (lambda text: text.replace("tries=5\n", ""), "tries is missing"),
     (lambda text: text.replace("tries=5", "tries=many"), "bad value for a t104 card: tries")])
 def test_a_bad_card_file_is_refused_and_kept(spoil, words):
