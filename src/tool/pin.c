@@ -168,7 +168,7 @@ ask_for_new_pin(struct cli *cli, struct secret **pin)
 	    !cli_on_terminal())
 		return outcome;
 	if ((outcome = ask_for_pin(cli, "New PIN again: ", hint, &again)) == DONE &&
-	    !secret_equals(again, (*pin)->data, (*pin)->len))
+	    !secret_equals(*pin, pin_cursor(again).next, pin_cursor(again).left))
 		outcome =
 		    cli_fail(cli, REFUSED, "pin-mismatch", NULL, "the two new PINs do not match");
 	secret_free(&again);
