@@ -109,7 +109,7 @@ void
 writer_big_endian(struct writer *w, uint64_t value, size_t len)
 {
 	while (len-- > 0)
-		writer_u8(w, len < sizeof(value) ? (uint8_t)(value >> (8 * len)) : 0);
+		writer_u8(w, (uint8_t)(len < sizeof(value) ? value >> (8 * len) : 0));
 }
 
 void
