@@ -104,12 +104,6 @@ judge(struct cli *cli, enum outcome sent, const struct answer *answer)
 	return sent != DONE ? sent : cli_check_status(cli, manager_status_texts, answer->sw);
 }
 
-static enum outcome
-bad_answer(struct cli *cli)
-{
-	return cli_fail(cli, REFUSED, "bad-answer", NULL, "the card's answer is malformed");
-}
-
 /* As many whole elements as fit in one command. */
 static struct cursor
 next_batch(struct cursor *elements)
@@ -153,13 +147,13 @@ manager_generate(struct cli *cli, struct domain *domain, struct writer *point)
 		return outcome;
 	/* Both lengths are one raw byte, which for the largest curves is not BER. */
 	if (cursor_u16(&data) != TAG_KEY)
-		return bad_answer(cli);
+		return cli_fail_bad_answer(cli);
 	key = cursor_take(&data, cursor_u8(&data));
 	if (!cursor_finished(&data) || cursor_u8(&key) != TAG_POINT)
-		return bad_answer(cli);
+		return cli_fail_bad_answer(cli);
 	data = cursor_take(&key, cursor_u8(&key));
 	writer_bytes(point, data.next, data.left);
-	return cursor_finished(&key) && !point->failed ? DONE : bad_answer(cli);
+	return cursor_finished(&key) && !point->failed ? DONE : cli_fail_bad_answer(cli);
 }
 
 /* Always two bytes: the applet reads the INTEGER as signed, and takes this form for any value. */
@@ -214,6 +208,6 @@ manager_read_certificate(struct cli *cli, struct domain *domain, struct writer *
 			return outcome;
 		writer_bytes(der, answer.data, answer.len);
 		if (der->failed)
-			return bad_answer(cli);
+			return cli_fail_bad_answer(cli);
 	}
 }

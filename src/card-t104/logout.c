@@ -67,8 +67,7 @@ t104_step_aside(struct device *device)
 	/* Selecting another applet should end the login by itself, but no source promises that. */
 	if (device->login.owes_logout && device->channel.key != NULL)
 		(void)t104_send(device, &logout, &answer);
-	t104_drop_channel(device);
-	device->applet = APPLET_UNKNOWN;
+	t104_start_over(device);
 }
 
 static enum t104_error

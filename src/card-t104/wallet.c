@@ -124,9 +124,10 @@ explain_not_set_up(struct device *device)
 
 	if (error == T104_ERR_CEILING)
 		return T104_ERR_NOT_GRANTED;
-	if (error == T104_ERR_NOT_REGISTERED || !t104_worth_retrying(error))
-		return error == T104_OK ? T104_ERR_BAD_ANSWER : error;
-	return error == T104_ERR_TRANSMIT ? error : T104_ERR_BAD_ANSWER;
+	if (error == T104_ERR_NOT_REGISTERED || error == T104_ERR_REMOVED ||
+	    error == T104_ERR_TRANSMIT || error == T104_ERR_MEMORY)
+		return error;
+	return T104_ERR_BAD_ANSWER;
 }
 
 static enum t104_error

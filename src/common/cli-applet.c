@@ -46,6 +46,12 @@ cli_check_status(struct cli *cli, const struct status_text *texts, uint16_t sw)
 }
 
 enum outcome
+cli_fail_bad_answer(struct cli *cli)
+{
+	return cli_fail(cli, REFUSED, "bad-answer", NULL, "the card's answer is malformed");
+}
+
+enum outcome
 cli_transaction(
     struct cli *cli, enum outcome (*body)(struct cli *cli, void *context), void *context)
 {

@@ -17,6 +17,7 @@ int applet_select(sc_card_t *card, struct cursor aid, struct answer *answer);
 /* These give DONE for SC_SUCCESS and for 9000. */
 enum outcome cli_check_opensc(struct cli *cli, int error);
 enum outcome cli_check_status(struct cli *cli, const struct status_text *texts, uint16_t sw);
+enum outcome cli_fail_bad_answer(struct cli *cli);
 /* Runs the body as one PC/SC transaction on cli->card. */
 enum outcome cli_transaction(
     struct cli *cli, enum outcome (*body)(struct cli *cli, void *context), void *context);

@@ -96,12 +96,6 @@ ton_driver(void)
 }
 
 static enum outcome
-bad_answer(struct cli *cli)
-{
-	return cli_fail(cli, REFUSED, "bad-answer", NULL, "the card's answer is malformed");
-}
-
-static enum outcome
 exchange(struct cli *cli, const struct command *command, struct answer *answer)
 {
 	enum outcome outcome = cli_check_opensc(cli, opensc_transmit(cli->card, command, answer));
@@ -109,7 +103,7 @@ exchange(struct cli *cli, const struct command *command, struct answer *answer)
 	if (outcome == DONE &&
 	    (outcome = cli_check_status(cli, ton_status_texts, answer->sw)) == DONE &&
 	    answer->len != command->le)
-		return bad_answer(cli);
+		return cli_fail_bad_answer(cli);
 	return outcome;
 }
 
@@ -144,7 +138,7 @@ read_serial(struct cli *cli, char serial[TON_SERIAL_LEN + 1])
 	if (outcome != DONE || answer.sw == SW_NO_SERIAL ||
 	    (outcome = cli_check_status(cli, ton_status_texts, answer.sw)) != DONE)
 		return outcome;
-	return decode_serial(answer_cursor(&answer), serial) ? DONE : bad_answer(cli);
+	return decode_serial(answer_cursor(&answer), serial) ? DONE : cli_fail_bad_answer(cli);
 }
 
 enum outcome
@@ -162,7 +156,7 @@ ton_read_status(struct cli *cli, struct ton_status *status)
 	    (outcome = read_serial(cli, status->serial)) != DONE)
 		return outcome;
 	if (ton_state_name(status->state) == NULL)
-		return bad_answer(cli);
+		return cli_fail_bad_answer(cli);
 	status->has_hashes =
 	    status->state == TON_FACTORY || status->state == TON_AWAITING_ACTIVATION;
 	if (status->has_hashes &&

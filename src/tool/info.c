@@ -26,13 +26,12 @@ run_list(struct cli *cli)
 	cards = json_array();
 	do {
 		while (cli_next_card(cli)) {
+			const bool paired = is_paired(cli->card);
 			json_t *const card = json_pack("{ss sb so}", "serial", serial_of(cli),
-			    "paired", is_paired(cli->card), "reader",
-			    cli_json_text(cli->card->reader->name));
+			    "paired", paired, "reader", cli_json_text(cli->card->reader->name));
 
 			cli_say(cli, "%s  %-10s  %s\n", serial_of(cli),
-			    is_paired(cli->card) ? "paired" : "not paired",
-			    cli_text_of(card, "reader"));
+			    paired ? "paired" : "not paired", cli_text_of(card, "reader"));
 			(void)json_array_append_new(cards, card);
 		}
 	} while (json_array_size(cards) == 0 && cli_pause(cli, deadline));
@@ -96,6 +95,7 @@ run_info(struct cli *cli)
 	enum t104_error error;
 	uint16_t timeout = 0;
 	uint8_t tries = 0;
+	bool paired;
 
 	if (outcome != DONE)
 		return outcome;
@@ -104,8 +104,9 @@ run_info(struct cli *cli)
 	    (error = t104_read_timeout(cli->card, &timeout)) != T104_OK)
 		return report(cli, error);
 	show_hardware(cli, &info);
-	cli_set(cli, "paired", json_boolean(is_paired(cli->card)));
-	cli_say(cli, "Paired:        %s\n", is_paired(cli->card) ? "yes" : "no");
+	paired = is_paired(cli->card);
+	cli_set(cli, "paired", json_boolean(paired));
+	cli_say(cli, "Paired:        %s\n", paired ? "yes" : "no");
 	cli_set(cli, "tries_left", json_integer(tries));
 	cli_say(cli, "PIN tries:     %d of %d%s\n", tries, T104_TRIES_MAX,
 	    tries == 0 ? " (locked for ever)" : "");
