@@ -1,6 +1,6 @@
 # "make check" runs the unit tests. scripts/check adds those in tests/system, which need pcscd.
 unit_tests = %D%/unit/a03 %D%/unit/allocation %D%/unit/openapi %D%/unit/parse \
-	%D%/unit/replay %D%/unit/scp03 %D%/unit/ton
+	%D%/unit/replay %D%/unit/replay-applets %D%/unit/scp03 %D%/unit/ton
 TESTS = $(unit_tests)
 check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak
 EXTRA_PROGRAMS = %D%/programs/threads

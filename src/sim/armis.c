@@ -9,6 +9,13 @@
 enum element { PRIME, COEFFICIENT_A, COEFFICIENT_B, GENERATOR, ORDER, UNUSED_86, COFACTOR };
 enum { TAG_CERTIFICATE = 0x7F21, TAG_KEY = 0x7F49, FIRST_ELEMENT = 0x81 };
 
+/* The applet's test of whether a tag goes on after this byte, which it puts to both bytes. */
+static bool
+tag_continues(uint8_t byte)
+{
+	return (byte & 0x1F) == 0x1F;
+}
+
 static uint16_t
 put_element(struct armis_card *card, size_t element, struct cursor value)
 {
@@ -34,14 +41,16 @@ put_element(struct armis_card *card, size_t element, struct cursor value)
 static uint16_t
 put_curve(struct armis_card *card, struct cursor data)
 {
-	uint16_t sw = ISO_OK;
+	uint16_t sw;
 
-	while (sw == ISO_OK && data.left > 0) {
-		const uint8_t element = (uint8_t)(cursor_u8(&data) - FIRST_ELEMENT);
+	do {
+		const uint8_t tag = cursor_u8(&data);
 		const struct cursor value = cursor_ber_value(&data);
 
-		sw = value.failed ? ISO_INVALID_DATA : put_element(card, element, value);
-	}
+		if (value.failed || tag_continues(tag))
+			return ISO_INVALID_DATA;
+		sw = put_element(card, (uint8_t)(tag - FIRST_ELEMENT), value);
+	} while (sw == ISO_OK && data.left > 0);
 	return sw;
 }
 
@@ -135,16 +144,22 @@ put_certificate(struct armis_card *card, struct cursor data)
 {
 	struct cursor chunk;
 	size_t offset = 0;
+	size_t end;
 
 	if (card->state != ARMIS_KEY_GENERATED)
 		return ISO_CONDITIONS;
 	if (!take_offset(&data, &offset) || cursor_u8(&data) != 0x04)
 		return ISO_INVALID_DATA;
 	chunk = cursor_ber_value(&data);
-	if (!cursor_finished(&data) || (offset == 0 && !restart_certificate(card, chunk)) ||
-	    card->certificate.len == 0 || offset + chunk.left > card->certificate.len)
+	if (chunk.failed || (offset == 0 && !restart_certificate(card, chunk)) ||
+	    card->certificate.len == 0)
 		return ISO_INVALID_DATA;
-	if (offset + chunk.left == card->certificate.len)
+	end = offset + chunk.left;
+	/* The applet's check misses a first chunk and a sum that overflows; its copy then throws.
+	 */
+	if (end > card->certificate.len)
+		return offset == 0 || end > INT16_MAX ? ISO_UNKNOWN : ISO_INVALID_DATA;
+	if (end == card->certificate.len)
 		card->state = ARMIS_PERSONALISED;
 	cursor_copy(&chunk, card->certificate.data + offset, chunk.left);
 	return ISO_OK;
@@ -158,8 +173,7 @@ get_certificate(const struct armis_card *card, struct cursor data, size_t le, st
 
 	if (rest.left == 0)
 		return ISO_NOT_FOUND;
-	if (!take_offset(&data, &offset) || !cursor_finished(&data) ||
-	    cursor_take(&rest, offset).failed)
+	if (!take_offset(&data, &offset) || cursor_take(&rest, offset).failed)
 		return ISO_INVALID_DATA;
 	if (le == 0 || le > card->answer_limit)
 		le = card->answer_limit;
@@ -179,7 +193,8 @@ armis_nested_command(struct armis_card *card, struct cursor body, struct writer 
 		return generate(card, reply);
 	if (ins != 0xDB && ins != 0xCB)
 		return ISO_WRONG_INS;
-	if (!cursor_finished(&body) || (tag & 0x1F80) != 0x1F00)
+	/* Here and in the data, bytes left over are ignored. */
+	if (body.failed || !tag_continues((uint8_t)(tag >> 8)) || tag_continues((uint8_t)tag))
 		return ISO_INVALID_DATA;
 	if (tag == TAG_CERTIFICATE)
 		return ins == 0xDB ? put_certificate(card, data) :

@@ -100,11 +100,14 @@ ton_card_process(struct ton_card *card, const struct apdu *apdu, struct writer *
 	}
 	if (!card->selected)
 		return apdu->ins == 0xA4 ? ISO_NOT_FOUND : ISO_WRONG_INS;
+	/* A SELECT that matches nothing reaches the applet, which takes it for its own. */
+	if (apdu->cla == 0x00 && apdu->ins == 0xA4)
+		return ISO_OK;
 	if (apdu->cla != 0xB0)
 		return ISO_WRONG_CLA;
 	if (apdu->ins == 0xC1)
 		return answer(apdu, &state, 1, reply);
-	if (apdu->ins == 0xC2 && apdu->le == sizeof(card->serial.data) && !IS_FULL(card->serial))
+	if (apdu->ins == 0xC2 && !IS_FULL(card->serial))
 		return NO_SERIAL;
 	if (apdu->ins == 0xC2)
 		return answer(apdu, card->serial.data, sizeof(card->serial.data), reply);
