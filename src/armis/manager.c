@@ -5,6 +5,10 @@
 
 #include <openssl/core_names.h>
 
+/* Unregistered AIDs begin with F. */
+#define AID_OF_NOTHING text_of("\xF0no such applet")
+
+enum { CLA_ISO = 0x00, CLA_MANAGER = 0xB0 };
 enum { INS_GENERATE = 0x47, INS_GET_DATA = 0xCB, INS_PUT_DATA = 0xDB };
 enum {
 	TAG_INTEGER = 0x02,
@@ -18,7 +22,12 @@ enum {
 	NESTED_DATA_MAX = STORE_DATA_MAX - NESTED_HEADER_LEN,
 	CHUNK_MAX = 228
 };
-enum { SW_WRONG_STATE = 0x6985, SW_NO_CERTIFICATE = 0x6A82 };
+enum {
+	SW_WRONG_STATE = 0x6985,
+	SW_NO_CERTIFICATE = 0x6A82,
+	SW_WRONG_INS = 0x6D00,
+	SW_WRONG_CLA = 0x6E00
+};
 
 const struct status_text manager_status_texts[] = {
 	{ 0x6981, "the card does not support keys of this size" },
@@ -31,10 +40,42 @@ const struct status_text manager_status_texts[] = {
 	{ 0x6A81, "the card does not support keys of this size" },
 	{ SW_NO_CERTIFICATE, "the card has no certificate" },
 	{ 0x6A86, "the security domain refused the block number" },
-	{ 0x6D00, "the applet does not know the nested command or its tag" },
-	{ 0x6F00, "the card has no room for its answer" },
+	{ SW_WRONG_INS, "the applet does not know the nested command or its tag" },
+	{ 0x6F00, "the applet failed, perhaps for lack of room for its answer" },
 	{ 0 },
 };
+
+static int
+expect_refusal(sc_card_t *card, uint8_t cla, uint16_t sw)
+{
+	const struct command read = { cla, INS_GET_DATA, TAG_CERTIFICATE >> 8,
+		TAG_CERTIFICATE & 0xFF, .le = ANSWER_MAX };
+	struct answer answer;
+	const int error = opensc_transmit(card, &read, &answer);
+
+	return error == SC_SUCCESS && answer.sw != sw ? SC_ERROR_INVALID_CARD : error;
+}
+
+/*
+ * Selected directly, the applet refuses everything, so it can be known only by how it does that.
+ * The TON applet refuses in the same words, but accepts a SELECT of any name.
+ */
+int
+manager_recognize(sc_card_t *card, const struct aid *aid)
+{
+	struct answer answer;
+	int error;
+
+	if ((error = applet_select(card, cursor_over(aid->bytes, aid->len), &answer)) !=
+		SC_SUCCESS ||
+	    (error = expect_refusal(card, CLA_MANAGER, SW_WRONG_INS)) != SC_SUCCESS ||
+	    (error = expect_refusal(card, CLA_ISO, SW_WRONG_CLA)) != SC_SUCCESS)
+		return error;
+	error = applet_select(card, AID_OF_NOTHING, &answer);
+	if (error == SC_SUCCESS)
+		return SC_ERROR_INVALID_CARD;
+	return error == SC_ERROR_INVALID_CARD ? SC_SUCCESS : error;
+}
 
 static bool
 put_number(struct writer *out, uint8_t tag, const EVP_PKEY *key, const char *name, size_t width)

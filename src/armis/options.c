@@ -16,11 +16,15 @@ static const char *const key_variables[KEY_FIELDS] = { "ARMIS_ENC_KEY", "ARMIS_M
 static struct aid applet_to_find;
 
 static int
+recognize(sc_card_t *card)
+{
+	return manager_recognize(card, &applet_to_find);
+}
+
+static int
 init(sc_card_t *card)
 {
-	struct answer answer;
-
-	return applet_select(card, cursor_over(applet_to_find.bytes, applet_to_find.len), &answer);
+	return applet_recognize(card, recognize);
 }
 
 struct sc_card_driver *

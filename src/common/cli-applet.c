@@ -20,6 +20,18 @@ applet_select(sc_card_t *card, struct cursor aid, struct answer *answer)
 	return answer->sw == SW_OK ? SC_SUCCESS : SC_ERROR_INVALID_CARD;
 }
 
+int
+applet_recognize(sc_card_t *card, int (*questions)(sc_card_t *card))
+{
+	int error = sc_lock(card);
+
+	if (error == SC_SUCCESS) {
+		error = questions(card);
+		(void)sc_unlock(card);
+	}
+	return error;
+}
+
 enum outcome
 cli_check_opensc(struct cli *cli, int error)
 {

@@ -69,21 +69,41 @@ decode_serial(struct cursor answer, char serial[TON_SERIAL_LEN + 1])
 
 /* Two digits to a byte make a serial that prints as its digits. */
 static int
-init(sc_card_t *card)
+note_serial(sc_card_t *card)
 {
 	const struct command read = { CLA_TON, INS_SERIAL, .le = TON_SERIAL_LEN };
 	char serial[TON_SERIAL_LEN + 1];
+	struct answer answer;
+	const int error = opensc_transmit(card, &read, &answer);
+
+	if (error == SC_SUCCESS && decode_serial(answer_cursor(&answer), serial))
+		(void)text_to_bytes(
+		    text_of(serial), card->serialnr.value, SC_MAX_SERIALNR, &card->serialnr.len);
+	return error;
+}
+
+/* The proof of the applet is that it names one of its states. */
+static int
+recognize(sc_card_t *card)
+{
+	const struct command read = { CLA_TON, INS_STATE, .le = 1 };
 	struct answer answer;
 	int error = applet_select(card, AID, &answer);
 
 	/* That is a TON card with a fault, which the first command will name. */
 	if (answer.sw == SW_NO_ED25519)
 		return SC_SUCCESS;
-	if (error == SC_SUCCESS && (error = opensc_transmit(card, &read, &answer)) == SC_SUCCESS &&
-	    decode_serial(answer_cursor(&answer), serial))
-		(void)text_to_bytes(
-		    text_of(serial), card->serialnr.value, SC_MAX_SERIALNR, &card->serialnr.len);
-	return error;
+	if (error != SC_SUCCESS || (error = opensc_transmit(card, &read, &answer)) != SC_SUCCESS)
+		return error;
+	if (answer.sw != SW_OK || answer.len != 1 || ton_state_name(answer.data[0]) == NULL)
+		return SC_ERROR_INVALID_CARD;
+	return note_serial(card);
+}
+
+static int
+init(sc_card_t *card)
+{
+	return applet_recognize(card, recognize);
 }
 
 struct sc_card_driver *

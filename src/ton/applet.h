@@ -27,7 +27,7 @@ struct sc_card_driver *ton_driver(void);
 /* NULL for a state that the guide does not know. */
 const char *ton_state_name(uint8_t state);
 
-/* Call these inside a transaction, ton_read_status first: it selects the applet. */
+/* Call these inside a transaction, ton_read_status first: it selects the applet and proves it. */
 enum outcome ton_read_status(struct cli *cli, struct ton_status *status);
 enum outcome ton_write_secrets(struct cli *cli, const struct ton_secrets *secrets);
 enum outcome ton_finish(struct cli *cli);

@@ -12,6 +12,7 @@ pytestmark = pytest.mark.sim("--kind", "armis")
 armis, armis_json, error_of = (partial(each, program="armis-tool")
                                for each in (rig.tool, rig.tool_json, rig.error_of))
 
+TON_AID = "313132323333343435353636"
 KEYS = ("--keys", SAMPLES / "0.1/armis-keys.txt")
 KEYGEN = ("keygen", "--out", "card.pub", "--yes", *KEYS)
 WRITE = ("write-cert", "card.crt", "--public-key", "card.pub", *KEYS)
@@ -151,6 +152,50 @@ def test_a_fault_at_each_apdu_then_a_rerun(card, fault):
         card.tap_again()
         armis(*WRITE)
         assert (card["state"], card["certificate"]) == ("7", der.hex().upper())
+
+
+@pytest.mark.parametrize("kind, selected", [
+    ("t104", None), ("t104", "4B4D313034"), ("t104", "wallet"), ("foreign", None),
+    ("ton", None), ("ton", TON_AID)])
+@pytest.mark.parametrize("accepts_the_select", [False, True])
+def test_a_card_of_another_kind_is_only_read(simulate, kind, selected, accepts_the_select):
+    card = simulate("--kind", kind)
+    aid = card["wallet-aid"] if selected == "wallet" else selected
+    run("openssl", "genpkey", "-algorithm", "EC", "-pkeyopt", "group:P-384", "-out", "old.key")
+    run("openssl", "pkey", "-in", "old.key", "-pubout", "-out", "old.pub")
+    issue(key="old.pub")
+    before = card.stored()
+    for command in (("status",), ("status", *KEYS), ("read-cert", *KEYS), KEYGEN,
+                    ("write-cert", "card.crt", "--public-key", "old.pub", *KEYS)):
+        if aid:
+            select = f"00A40400{len(aid) // 2:02X}{aid}"
+            assert "SW1=0x90" in run("opensc-tool", "-c", "default", "-s", select).stdout
+        if accepts_the_select:
+            card.fault("status=9000", match="00A4")
+        card.commands()
+        error = armis_json(*command, status=3)["error"]
+        assert error["code"] == "no-card" and "another kind" in error["message"]
+        assert {apdu[:4] for apdu in card.commands()} <= {"00A4", "00CB", "B0CB"}
+    assert card.stored() == before and not Path("card.pub").exists()
+
+
+@pytest.mark.parametrize("kind, aid", [
+    ("ton", TON_AID), ("t104", "4B4D313034"), ("armis", "D233000000444F4D")])
+def test_the_aid_of_another_applet_is_not_enough(simulate, kind, aid):
+    card = simulate("--kind", kind)
+    assert error_of("status", "--applet-aid", aid, *KEYS, status=3) == "no-card"
+    assert card.commands("8") == []
+
+
+def test_a_card_that_itself_refuses_an_unknown_aid(card):
+    card.fault("status=6A82", match="00A4", at=2)
+    assert armis_json("status", *KEYS)["certificate"] == "none"
+
+
+def test_curves_that_the_applet_cannot_take(card):
+    assert error_of(*KEYGEN, "--curve", "secp160r1", status=2) == "bad-curve"
+    assert armis_json(*KEYGEN, "--curve", "prime239v1", status=1)["status_word"] == "6A81"
+    assert card["state"] == "1" and not Path("card.pub").exists()
 
 
 def test_a_card_stored_by_version_0_1(simulate):

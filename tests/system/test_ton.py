@@ -119,6 +119,37 @@ def test_a_status_word_is_named(card):
     assert "ed25519 (6F02)" in ton("status", status=1).stderr
 
 
+@pytest.mark.parametrize("kind, selected", [
+    ("t104", None), ("t104", "4B4D313034"), ("t104", "wallet"), ("foreign", None),
+    ("armis", None), ("armis", "4D616E61676572417070"), ("armis", "D233000000444F4D")])
+@pytest.mark.parametrize("accepts_any_select", [False, True])
+def test_a_card_of_another_kind_is_only_read(simulate, kind, selected, accepts_any_select):
+    card = simulate("--kind", kind)
+    aid = card["wallet-aid"] if selected == "wallet" else selected
+    before = card.stored()
+    for command in (("status",), PERSONALIZE, ACTIVATE):
+        if aid:
+            select = f"00A40400{len(aid) // 2:02X}{aid}"
+            assert "SW1=0x90" in run("opensc-tool", "-c", "default", "-s", select).stdout
+        if accepts_any_select:
+            card.fault("status=9000", match="00A4")
+        card.commands()
+        error = ton_json(*command, status=3)["error"]
+        assert error["code"] == "no-card" and "another kind" in error["message"]
+        assert card.commands() == [SELECT] + ["B0C1000001"] * accepts_any_select
+    assert card.stored() == before
+
+
+@pytest.mark.parametrize("command, state", [(PERSONALIZE, "07"), (ACTIVATE, "27")])
+def test_the_applet_is_proved_again_before_a_secret_is_sent(card, command, state):
+    ton(*PERSONALIZE)
+    card.set(state=state)
+    card.fault("refuse=9000", match="B0C1", at=2)
+    card.commands()
+    assert error_of(*command) == "bad-answer"
+    assert card.commands("B09") == [] and card["state"] == state
+
+
 def test_a_card_stored_by_version_0_1(simulate):
     simulate("--card", shutil.copy(SAMPLES / "0.1/ton.card", "."))
     assert ton_json(*ACTIVATE)["state"] == "working"
