@@ -5,11 +5,13 @@ EXTRA_DIST += %D%/exports
 libt104_la_SOURCES = \
 	%D%/a03.c \
 	%D%/a03.h \
+	%D%/access.c \
 	%D%/channel.c \
 	%D%/device.h \
 	%D%/driver.c \
 	%D%/error.c \
 	%D%/hooks.c \
+	%D%/identify.c \
 	%D%/input.c \
 	%D%/key.c \
 	%D%/link.c \
@@ -20,6 +22,7 @@ libt104_la_SOURCES = \
 	%D%/parse.c \
 	%D%/parse.h \
 	%D%/pin-change.c \
+	%D%/probe.c \
 	%D%/raw.c \
 	%D%/rejected.c \
 	%D%/settings.c \

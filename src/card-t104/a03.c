@@ -147,6 +147,14 @@ strip_padding(const uint8_t *blocks, size_t len, struct writer *plain)
 	return plain->failed ? T104_ERR_BAD_ANSWER : T104_OK;
 }
 
+/* The published code counts an answer as it envelopes it, and these three never get that far. */
+static bool
+is_thrown(const struct a03_session *session, uint16_t sw)
+{
+	return session->firmware != T104_FIRMWARE_GUIDE &&
+	    (sw == 0x6F00 || sw == 0x6D00 || sw == 0x6FCD);
+}
+
 enum t104_error
 a03_unwrap(struct a03_session *session, uint16_t sw, struct cursor envelope, struct writer *plain)
 {
@@ -157,10 +165,11 @@ a03_unwrap(struct a03_session *session, uint16_t sw, struct cursor envelope, str
 	struct cursor ciphertext;
 
 	if (envelope.left == 0) {
-		session->counters.bare++;
+		if (!is_thrown(session, sw))
+			session->counters.bare++;
 		return T104_OK;
 	}
-	if (envelope.left <= SHA256_LEN || envelope.left > CIPHERTEXT_MAX + SHA256_LEN ||
+	if (envelope.left < SHA256_LEN || envelope.left > CIPHERTEXT_MAX + SHA256_LEN ||
 	    envelope.left % AES_BLOCK_LEN != 0)
 		return T104_ERR_BAD_ANSWER;
 	ciphertext = cursor_take(&envelope, envelope.left - SHA256_LEN);
@@ -171,6 +180,10 @@ a03_unwrap(struct a03_session *session, uint16_t sw, struct cursor envelope, str
 		return T104_ERR_BAD_MAC;
 	session->counters.received = (uint16_t)(answers_counted(session) + 1);
 	session->counters.bare = 0;
+	if (ciphertext.left == 0) {
+		session->firmware = T104_FIRMWARE_PUBLISHED;
+		return T104_OK;
+	}
 	if (!crypto_aes_cbc(CRYPTO_DECRYPT, session->key->data, session->key->len, iv,
 		ciphertext.next, ciphertext.left, blocks))
 		return T104_ERR_MEMORY;

@@ -17,7 +17,9 @@ struct a03_session {
 	struct secret *key; /* NULL while there is no channel */
 	uint8_t nonce[A03_NONCE_LEN];
 	struct a03_counters counters;
-	bool skips_bare; /* this card does not count bare answers; outlives the keys */
+	/* What the answers have shown of the card. It outlives the keys. */
+	enum t104_firmware firmware;
+	bool skips_bare; /* it does not count bare answers */
 };
 
 /* The two numbers that a card may be showing for one session key. */
@@ -34,7 +36,7 @@ bool a03_worn_out(const struct a03_session *session);
 enum t104_error a03_codes(const struct a03_session *session, struct a03_codes *codes);
 enum t104_error a03_wrap(struct a03_session *session, const uint8_t header[A03_HEADER_LEN],
     struct cursor plain, struct writer *envelope);
-/* An empty envelope is a bare status word: it is counted, and proves nothing. */
+/* An empty envelope is a bare status word, which proves nothing. A MAC alone proves the word. */
 enum t104_error a03_unwrap(
     struct a03_session *session, uint16_t sw, struct cursor envelope, struct writer *plain);
 

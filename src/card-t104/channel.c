@@ -2,7 +2,7 @@
 #include "card-t104/device.h"
 #include "card-t104/parse.h"
 
-static const struct command read_tries = { CLA_ENVELOPED, INS_READ, READ_TRIES, .p2 = ROLE_ADMIN };
+const struct command t104_tries_command = { CLA_ENVELOPED, INS_READ, READ_TRIES, .p2 = ROLE_ADMIN };
 
 void
 t104_drop_channel(struct device *device)
@@ -32,15 +32,12 @@ agree_keys(struct device *device)
 enum t104_error
 t104_need_channel(struct device *device)
 {
-	struct t104_info info;
-	enum t104_error error = T104_OK;
+	enum t104_error error;
 
 	if (device->channel.key != NULL && !a03_worn_out(&device->channel))
 		return T104_OK;
 	t104_drop_channel(device);
-	if (device->applet != APPLET_MANAGEMENT)
-		error = t104_identify(device, &info);
-	if (error == T104_OK)
+	if ((error = t104_select_management(device)) == T104_OK)
 		error = agree_keys(device);
 	if (error != T104_OK)
 		t104_start_over(device);
@@ -55,7 +52,7 @@ read_once(struct device *device, const struct command *read, struct answer *out)
 	if ((error = t104_send(device, read, out)) != T104_OK ||
 	    (error = t104_error_from_sw(out->sw)) != T104_OK)
 		return error;
-	return out->len > 0 ? T104_OK : T104_ERR_NO_ANSWER;
+	return out->authentic ? T104_OK : T104_ERR_NO_ANSWER;
 }
 
 enum t104_error
@@ -65,7 +62,8 @@ t104_read_here(struct device *device, const struct command *read, struct answer 
 	const struct a03_counters before = channel->counters;
 	enum t104_error error = read_once(device, read, out);
 
-	if (before.bare == 0 || (error != T104_ERR_SW_ENVELOPE && error != T104_ERR_SW_SECURITY))
+	if (out->authentic || before.bare == 0 ||
+	    (error != T104_ERR_SW_ENVELOPE && error != T104_ERR_SW_SECURITY))
 		return error;
 	/*
 	 * Cards differ on whether a bare answer counts, and a login's answer is one. New keys would
@@ -83,10 +81,11 @@ t104_read(struct device *device, const struct command *read, struct answer *out)
 {
 	enum t104_error error = T104_OK;
 
+	out->authentic = false;
 	for (int attempt = 0; attempt < 2; attempt++) {
 		if ((error = t104_need_channel(device)) == T104_OK)
 			error = t104_read_here(device, read, out);
-		if (!t104_worth_retrying(error))
+		if (out->authentic || !t104_worth_retrying(error))
 			break;
 		t104_start_over(device);
 	}
@@ -97,7 +96,7 @@ enum t104_error
 t104_fetch_tries(struct device *device)
 {
 	struct answer answer;
-	enum t104_error error = t104_read(device, &read_tries, &answer);
+	enum t104_error error = t104_read(device, &t104_tries_command, &answer);
 
 	/* FF, the guide's answer for an unknown role, must not pass for 255 tries. */
 	if (error == T104_OK)
@@ -106,21 +105,29 @@ t104_fetch_tries(struct device *device)
 	return error;
 }
 
-/* On a fresh channel: draws a bare answer with a harmless read, then sees if the MAC still fits. */
+enum t104_error
+t104_draw_refusal(struct device *device, struct answer *out)
+{
+	const struct command unknown_read = { CLA_ENVELOPED, INS_READ, .p1 = READ_NOTHING };
+
+	return t104_send(device, &unknown_read, out);
+}
+
+/* On a fresh channel: draws a bare answer, then sees if the MAC still fits. */
 static enum t104_error
 test_counting(struct device *device)
 {
-	const uint8_t no_such_container = UINT8_MAX;
-	const struct command refused = { CLA_ENVELOPED, INS_READ, READ_CONTAINER,
-		.data = &no_such_container, .len = 1 };
 	struct answer answer;
 	enum t104_error error;
 
 	t104_drop_channel(device);
-	if ((error = t104_need_channel(device)) != T104_OK ||
-	    (error = t104_send(device, &refused, &answer)) != T104_OK)
+	if ((error = t104_need_channel(device)) != T104_OK)
 		return error;
-	return answer.len == 0 ? read_once(device, &read_tries, &answer) : T104_ERR_BAD_ANSWER;
+	if ((error = t104_draw_refusal(device, &answer)) != T104_OK)
+		return error;
+	if (device->channel.counters.bare != 1)
+		return T104_ERR_BAD_ANSWER;
+	return read_once(device, &t104_tries_command, &answer);
 }
 
 bool
@@ -144,36 +151,4 @@ t104_open_channel(sc_card_t *card)
 		return error;
 	t104_drop_channel(device);
 	return t104_end(device, t104_fetch_tries(device));
-}
-
-static enum t104_error
-probe_bad_mac(struct device *device, struct t104_readings *readings)
-{
-	const struct a03_counters before = device->channel.counters;
-	struct answer answer;
-	enum t104_error error;
-
-	device->channel.counters.sent++; /* the wrong IV spoils the MAC */
-	if ((error = t104_send(device, &read_tries, &answer)) != T104_OK)
-		return error;
-	readings->bad_mac_sw = answer.sw;
-	device->channel.counters = before;
-	device->channel.counters.bare++;
-	readings->bad_mac_ends_channel = read_once(device, &read_tries, &answer) != T104_OK;
-	return T104_OK;
-}
-
-enum t104_error
-t104_probe_readings(sc_card_t *card, struct t104_readings *readings)
-{
-	struct device *const device = device_of(card);
-	enum t104_error error;
-
-	if ((error = t104_begin(device)) != T104_OK)
-		return error;
-	if ((error = test_counting(device)) == T104_OK || t104_relearn_counting(device))
-		error = probe_bad_mac(device, readings);
-	readings->counts_bare_answers = !device->channel.skips_bare;
-	t104_drop_channel(device);
-	return t104_end(device, error);
 }

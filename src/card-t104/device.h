@@ -17,7 +17,14 @@ enum instruction {
 	INS_LOGOUT = 0xFE,
 };
 
-enum { READ_INFO = 0, READ_OCCUPANCY = 1, READ_CONTAINER = 2, READ_TRIES = 4, READ_TIMEOUT = 5 };
+enum {
+	READ_INFO = 0,
+	READ_OCCUPANCY = 1,
+	READ_CONTAINER = 2,
+	READ_NOTHING = 3,
+	READ_TRIES = 4,
+	READ_TIMEOUT = 5
+};
 enum { UPDATE_WALLET_ACCESS = 0, UPDATE_PIN = 1, UPDATE_TIMEOUT = 2 };
 enum { ROLE_NONE = 0x00, ROLE_ADMIN = 0x01, LOGIN_WHOAMI = 0xFF };
 
@@ -32,7 +39,7 @@ enum {
 };
 
 /* What we last selected. Another process may have changed it since our last transaction. */
-enum applet { APPLET_UNKNOWN, APPLET_MANAGEMENT, APPLET_WALLET };
+enum applet { APPLET_UNKNOWN, APPLET_MANAGEMENT, APPLET_WALLET, APPLET_OTHER };
 
 struct login {
 	bool active;        /* our caller is logged in */
@@ -49,6 +56,7 @@ struct settings {
 	struct t104_aid wallet_aid;
 	enum t104_error wallet_aid_error;
 	bool allow_last_try;
+	bool any_container;
 };
 
 /* The enveloped APDU in flight, between OpenSC's two secure messaging hooks. */
@@ -56,6 +64,7 @@ struct flight {
 	sc_apdu_t apdu;
 	uint8_t envelope[A03_ENVELOPE_MAX];
 	struct answer answer;
+	bool authentic;
 	enum t104_error error;
 };
 
@@ -69,6 +78,7 @@ struct device {
 	struct flight flight;
 	bool sending; /* the APDU in the hooks is the driver's own */
 	bool gone;
+	bool key_assumed; /* the card would not show its key, and no MAC has proved it since */
 	bool wallet_found;
 	bool tries_known;
 	uint8_t tries;
@@ -94,10 +104,21 @@ enum t104_error t104_end(struct device *device, enum t104_error result);
 enum t104_error t104_send(struct device *device, const struct command *command, struct answer *out);
 /* Forgets the channel and the selection, so that the next command starts from SELECT. */
 void t104_start_over(struct device *device);
+/* The same, after an error, which it hands back. */
+enum t104_error t104_lose_contact(struct device *device, enum t104_error error);
 bool t104_worth_retrying(enum t104_error error);
 struct command t104_select_command(void);
-/* Reads the info and checks that this is still the same card. */
+enum t104_error t104_reset(struct device *device, bool cold);
+
+/* identify.c. Each checks that this is still the same card. */
+enum t104_error t104_adopt_info(
+    struct device *device, struct cursor answer, struct t104_info *info);
+/* T104_ERR_SW_CLASS is how the published code refuses this while it has a channel open. */
+enum t104_error t104_read_plain_info(struct device *device, struct t104_info *info);
+/* The same, with a reset if it takes one. */
 enum t104_error t104_identify(struct device *device, struct t104_info *info);
+/* Readies the card for a key agreement, which can stand in for that reset. */
+enum t104_error t104_select_management(struct device *device);
 
 /* hooks.c */
 int t104_get_sm_apdu(sc_card_t *card, sc_apdu_t *apdu, sc_apdu_t **sealed);
@@ -110,14 +131,17 @@ enum t104_error t104_raw_conclude(
     struct device *device, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer);
 
 /* channel.c */
+extern const struct command t104_tries_command;
 void t104_drop_channel(struct device *device);
 enum t104_error t104_need_channel(struct device *device);
-/* A read that succeeds only with data under the MAC, on the present channel and no other. */
+/* A read that succeeds only under the MAC, on the present channel and no other. */
 enum t104_error t104_read_here(
     struct device *device, const struct command *read, struct answer *out);
 /* The same, on whichever channel works. Rule 6. */
 enum t104_error t104_read(struct device *device, const struct command *read, struct answer *out);
 enum t104_error t104_fetch_tries(struct device *device);
+/* A harmless read that every card refuses, and counts like any other command. */
+enum t104_error t104_draw_refusal(struct device *device, struct answer *out);
 /* True if a new channel proves that the card counts bare answers the other way. */
 bool t104_relearn_counting(struct device *device);
 
@@ -126,12 +150,32 @@ bool t104_relearn_counting(struct device *device);
 enum t104_error t104_guard_pin(struct device *device, struct cursor pin);
 /* Rule 5: what came of the PIN that was just sent. */
 enum t104_error t104_judge_login(
-    struct device *device, struct cursor pin, enum t104_error sent, uint16_t sw);
+    struct device *device, struct cursor pin, enum t104_error sent, const struct answer *answer);
 enum t104_error t104_authenticate(struct device *device, struct cursor pin);
 /* True for the status words by which a card asks for the guide's form of a command. */
 bool t104_wants_guide_form(uint16_t sw);
 /* Rule 4. After T104_OK the channel is known to work and the card to hold our login. */
 enum t104_error t104_need_admin(struct device *device);
+
+/* access.c */
+/* Rule 10. After T104_OK a grant or revoke for this AID may go out, in this transaction. */
+enum t104_error t104_guard_access(struct device *device, const struct t104_aid *aid);
+
+/* manage.c */
+enum t104_error t104_fetch_container(
+    struct device *device, uint8_t index, struct t104_container *container);
+enum t104_error t104_fetch_containers(
+    struct device *device, struct t104_container all[T104_CONTAINERS]);
+enum t104_error t104_begin_as_admin(struct device *device);
+
+/* What came of a write that went out. */
+struct written {
+	bool proved;           /* the card said 9000 under the MAC, so nothing need be read back */
+	enum t104_error cause; /* the error to give if it does not read back */
+};
+
+enum t104_error t104_write_as_admin(
+    struct device *device, const struct command *write, struct written *out);
 
 /* logout.c */
 void t104_forget_login(struct device *device);

@@ -2,21 +2,30 @@
 #include "card-t104/device.h"
 #include "common/text.h"
 
+#include <libopensc/cards.h>
 #include <stdlib.h>
 
 /* Outside the ranges of OpenSC's own cards. */
 enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER };
 
-/* The ATR of a contactless card is made up by the reader, so only the AID tells. */
+/*
+ * The ATR of a contactless card is made up by the reader, so only the AID tells. On a match the
+ * transaction stays open for init: another program's SELECT would make the info look refused.
+ */
 static int
 select_by_aid(sc_card_t *card)
 {
 	const struct command select = t104_select_command();
 	struct answer answer;
-	const int error = opensc_transmit(card, &select, &answer);
+	int error;
 
-	if (error == SC_SUCCESS)
+	card->type = SC_CARD_TYPE_UNKNOWN;
+	if ((error = sc_lock(card)) != SC_SUCCESS)
+		return error;
+	if ((error = opensc_transmit(card, &select, &answer)) == SC_SUCCESS)
 		card->type = answer.sw == SW_OK ? CARD_TYPE_T104 : CARD_TYPE_OTHER;
+	if (card->type != CARD_TYPE_T104)
+		(void)sc_unlock(card);
 	return error;
 }
 
@@ -42,38 +51,48 @@ finish(sc_card_t *card)
 }
 
 static int
-init(sc_card_t *card)
+attach(sc_card_t *card)
 {
-	struct device *device;
+	struct device *const device = calloc(1, sizeof(*device));
 	struct t104_info info;
 	enum t104_error error;
-	int status;
 
-	/* A forced driver gets here whatever came of match_card. */
-	if (card->type != CARD_TYPE_T104 && card->type != CARD_TYPE_OTHER &&
-	    (status = select_by_aid(card)) != SC_SUCCESS)
-		return status;
-	if (card->type != CARD_TYPE_T104)
-		return SC_ERROR_INVALID_CARD;
-	if ((device = calloc(1, sizeof(*device))) == NULL)
+	if (device == NULL)
 		return SC_ERROR_OUT_OF_MEMORY;
 	device->card = card;
 	device->applet = APPLET_MANAGEMENT;
 	t104_load_settings(card->ctx, &device->settings);
 	card->drv_data = device;
-	card->name = T104_NAME;
 	card->sm_ctx.ops.get_sm_apdu = t104_get_sm_apdu;
 	card->sm_ctx.ops.free_sm_apdu = t104_free_sm_apdu;
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
-	if ((error = t104_read_info(card, &info)) != T104_OK) {
+	if (t104_worth_retrying(error = t104_identify(device, &info)))
+		error = t104_identify(device, &info);
+	if (error != T104_OK) {
 		(void)finish(card);
 		return t104_error_to_opensc(card, error);
 	}
+	card->name = T104_NAME;
 	card->version.fw_major = info.version_major;
 	card->version.fw_minor = info.version_minor;
 	(void)text_to_bytes(text_of(device->identity.serial), card->serialnr.value,
 	    sizeof(card->serialnr.value), &card->serialnr.len);
 	return SC_SUCCESS;
+}
+
+static int
+init(sc_card_t *card)
+{
+	int status;
+
+	/* A forced driver gets here whatever came of match_card. */
+	if (card->type == SC_CARD_TYPE_UNKNOWN && (status = select_by_aid(card)) != SC_SUCCESS)
+		return status;
+	if (card->type != CARD_TYPE_T104)
+		return SC_ERROR_INVALID_CARD;
+	status = attach(card);
+	(void)sc_unlock(card);
+	return status;
 }
 
 static int

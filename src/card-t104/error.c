@@ -28,6 +28,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "another program holds the reader exclusively" },
 	[T104_ERR_NOT_T104] = { "not-t104", SC_ERROR_INVALID_CARD, 0,
 	    "this card is not a " T104_NAME },
+	[T104_ERR_STALE_CHANNEL] = { "stale-channel", SC_ERROR_SM_SESSION_ALREADY_ACTIVE, 0,
+	    "a reset did not end the card's old secure channel; switch the card off and on" },
 	[T104_ERR_BAD_ANSWER] = { "bad-answer", SC_ERROR_UNKNOWN_DATA_RECEIVED, 0,
 	    "the card's answer is malformed" },
 	[T104_ERR_BAD_KEY] = { "bad-key", SC_ERROR_CORRUPTED_DATA, 0,
@@ -110,6 +112,9 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "an amount is a whole number from 1 to 1000" },
 	[T104_ERR_NO_CONTAINER] = { "no-container", SC_ERROR_OBJECT_NOT_FOUND, 0,
 	    "no applet is registered under that AID" },
+	[T104_ERR_NOT_CONTAINER_0] = { "not-container-0", SC_ERROR_NOT_ALLOWED, 0,
+	    "this card hangs on a grant or revoke for any applet but the one in container 0, "
+	    "so none was sent" },
 	[T104_ERR_NO_WALLET] = { "no-wallet", SC_ERROR_FILE_NOT_FOUND, 0,
 	    "the wallet applet is not on this card" },
 	[T104_ERR_NOT_REGISTERED] = { "wallet-not-registered", SC_ERROR_NOT_ALLOWED, 0,

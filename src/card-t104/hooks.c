@@ -37,6 +37,9 @@ unseal(struct device *device, struct answer *plain)
 		    &device->channel, flight->answer.sw, answer_cursor(&flight->answer), &data);
 	plain->len = data.len;
 	plain->sw = flight->answer.sw;
+	plain->authentic = flight->authentic = error == T104_OK && flight->answer.len > 0;
+	if (plain->authentic)
+		device->key_assumed = false;
 	return error;
 }
 

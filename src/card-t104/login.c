@@ -37,22 +37,47 @@ accept_login(struct device *device, struct cursor pin)
 	};
 }
 
+/* For a card that says it bare: WHOAMI can confirm a login, though it can never deny one. */
+static bool
+role_confirms(struct device *device)
+{
+	uint8_t role = ROLE_NONE;
+
+	if (t104_ask_role(device, &role) != T104_OK || role != ROLE_ADMIN)
+		return false;
+	if (device->channel.firmware == T104_FIRMWARE_UNKNOWN)
+		device->channel.firmware = T104_FIRMWARE_GUIDE;
+	return true;
+}
+
+/* Brings device->tries and login.on_channel up to date, asking only what the answer left open. */
+static enum t104_error
+learn_from_login(struct device *device, enum t104_error sent, const struct answer *answer)
+{
+	const bool said_yes = sent == T104_OK && answer->sw == SW_OK;
+
+	if (sent == T104_OK && answer->authentic && (said_yes || answer->sw == SW_SECURITY)) {
+		device->login.on_channel = said_yes;
+		device->tries = said_yes ? T104_TRIES_MAX : (uint8_t)(device->tries - 1);
+		return T104_OK;
+	}
+	/* On another channel, WHOAMI might speak of an inherited login, not of this PIN. */
+	device->login.on_channel = said_yes && role_confirms(device);
+	if (device->login.on_channel && device->tries == T104_TRIES_MAX)
+		return T104_OK;
+	return t104_fetch_tries(device);
+}
+
 enum t104_error
-t104_judge_login(struct device *device, struct cursor pin, enum t104_error sent, uint16_t sw)
+t104_judge_login(
+    struct device *device, struct cursor pin, enum t104_error sent, const struct answer *answer)
 {
 	const uint8_t tries_before = device->tries;
 	const bool owed_logout = device->login.owes_logout;
-	uint8_t role = ROLE_NONE;
-	enum t104_error error = T104_OK;
-	bool confirmed;
+	enum t104_error error;
 
 	device->login.owes_logout = !device->gone;
-	/* On another channel, WHOAMI might speak of an inherited login, not of this PIN. */
-	confirmed = sent == T104_OK && sw == SW_OK && t104_ask_role(device, &role) == T104_OK &&
-	    role == ROLE_ADMIN;
-	device->login.on_channel = confirmed;
-	if (!confirmed || tries_before != T104_TRIES_MAX)
-		error = t104_fetch_tries(device);
+	error = learn_from_login(device, sent, answer);
 	if (error == T104_OK && device->tries < tries_before) {
 		t104_note_rejected(&device->identity, pin);
 		device->login.owes_logout = owed_logout;
@@ -73,7 +98,7 @@ send_pin(struct device *device, struct cursor pin, uint8_t p1, uint16_t *sw)
 	const enum t104_error sent = t104_send(device, &login, &answer);
 
 	*sw = answer.sw;
-	return t104_judge_login(device, pin, sent, answer.sw);
+	return t104_judge_login(device, pin, sent, &answer);
 }
 
 bool
@@ -98,7 +123,7 @@ present_pin(struct device *device, struct cursor pin)
 	}
 	/* A card that ends the channel at a counter slip could otherwise never be logged in to. */
 	if (error == T104_ERR_LOGIN_UNCONFIRMED && sw == SW_OK && device->tries == T104_TRIES_MAX &&
-	    t104_relearn_counting(device))
+	    device->channel.firmware != T104_FIRMWARE_PUBLISHED && t104_relearn_counting(device))
 		error = send_pin(device, pin, p1, &sw);
 	if (error != T104_OK && device->login.owes_logout)
 		(void)t104_send_logout(device);
@@ -132,6 +157,8 @@ t104_need_admin(struct device *device)
 	    t104_check_pairing(device->card) != T104_OK ||
 	    present_pin(device, cursor_over(pin->data, pin->len)) != T104_OK) {
 		t104_forget_login(device);
+		if (device->login.owes_logout)
+			(void)t104_send_logout(device);
 		error = device->gone ? T104_ERR_REMOVED : T104_ERR_NOT_LOGGED_IN;
 	}
 	secret_free(&pin);

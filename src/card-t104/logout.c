@@ -30,10 +30,16 @@ logout_once(struct device *device, bool confirm)
 	uint8_t role = ROLE_NONE;
 	enum t104_error error;
 
-	if ((error = t104_need_channel(device)) != T104_OK ||
-	    (error = t104_send(device, &logout, &answer)) != T104_OK ||
-	    (error = t104_error_from_sw(answer.sw)) != T104_OK ||
-	    (confirm && (error = t104_ask_role(device, &role)) != T104_OK))
+	if ((error = t104_need_channel(device)) != T104_OK)
+		return error;
+	if ((error = t104_send(device, &logout, &answer)) != T104_OK)
+		return error;
+	if (answer.sw != SW_OK || answer.authentic)
+		return t104_error_from_sw(answer.sw);
+	/* This card would have put a MAC on it, and its WHOAMI says 00 in any case. */
+	if (device->channel.firmware == T104_FIRMWARE_PUBLISHED)
+		return T104_ERR_NOT_APPLIED;
+	if (confirm && (error = t104_ask_role(device, &role)) != T104_OK)
 		return error;
 	return role == ROLE_NONE ? T104_OK : T104_ERR_NOT_APPLIED;
 }
@@ -50,6 +56,8 @@ log_card_out(struct device *device, bool confirm)
 	device->login.on_channel = false;
 	if (error == T104_OK)
 		device->login.owes_logout = false;
+	else /* a login lasts until the card is reset */
+		(void)t104_reset(device, true);
 	return error;
 }
 
@@ -64,9 +72,11 @@ t104_step_aside(struct device *device)
 {
 	struct answer answer;
 
-	/* Selecting another applet should end the login by itself, but no source promises that. */
-	if (device->login.owes_logout && device->channel.key != NULL)
-		(void)t104_send(device, &logout, &answer);
+	/* On the published code a login outlives the SELECT. One that this misses stays owed. */
+	if (device->login.owes_logout && device->channel.key != NULL &&
+	    t104_send(device, &logout, &answer) == T104_OK && answer.sw == SW_OK &&
+	    (answer.authentic || device->channel.firmware == T104_FIRMWARE_GUIDE))
+		device->login.owes_logout = false;
 	t104_start_over(device);
 }
 

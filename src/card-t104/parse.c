@@ -206,6 +206,21 @@ t104_encode_container(struct writer *out, const struct t104_aid *aid, bool grant
 }
 
 enum t104_error
+t104_decode_access(struct cursor data, struct t104_aid *aid)
+{
+	struct cursor value;
+	uint8_t tag;
+
+	if (!next_tlv(&data, &tag, &value) || tag != TAG_AID || value.left > T104_AID_MAX)
+		return T104_ERR_AID;
+	aid->len = value.left;
+	cursor_copy(&value, aid->bytes, aid->len);
+	if (!next_tlv(&data, &tag, &value) || tag != TAG_WALLET_ACCESS || value.left != 1)
+		return T104_ERR_AID;
+	return cursor_finished(&data) ? T104_OK : T104_ERR_AID;
+}
+
+enum t104_error
 t104_decode_slot(struct cursor answer, uint32_t *value)
 {
 	const uint64_t number = cursor_big_endian(&answer, SLOT_LEN);

@@ -12,6 +12,8 @@ enum t104_error t104_decode_timeout(struct cursor answer, uint16_t *timeout);
 enum t104_error t104_decode_occupancy(struct cursor answer, bool occupied[T104_CONTAINERS]);
 enum t104_error t104_decode_container(struct cursor answer, struct t104_container *container);
 void t104_encode_container(struct writer *out, const struct t104_aid *aid, bool granted);
+/* The data of a grant or revoke, in no other form than t104_encode_container writes. */
+enum t104_error t104_decode_access(struct cursor data, struct t104_aid *aid);
 enum t104_error t104_decode_slot(struct cursor answer, uint32_t *value);
 enum t104_error t104_decode_log_entry(struct cursor answer, struct t104_log_entry *entry);
 /* True if the log entry is the one that this transfer would have written. */

@@ -1,40 +1,29 @@
-/* Changing the PIN. The change counts when the new PIN logs in, whatever the status word said. */
+/* Changing the PIN. Unless the card answers under the MAC, it counts when the new PIN logs in. */
 #include "card-t104/device.h"
 
-/* The result is only the likely cause, should the new PIN turn out not to work. */
+/* Unless the answer is authentic, the result is only what the card seemed to say. */
 static enum t104_error
-send_change(struct device *device, struct cursor pin)
+send_change(struct device *device, struct cursor pin, struct answer *answer)
 {
 	struct command change = { CLA_ENVELOPED, INS_UPDATE, UPDATE_PIN, ROLE_ADMIN, pin.next,
 		pin.left, 0 };
-	struct answer answer;
-	enum t104_error error = t104_send(device, &change, &answer);
+	enum t104_error error = t104_send(device, &change, answer);
 
-	if (error == T104_OK && t104_wants_guide_form(answer.sw) &&
+	if (error == T104_OK && t104_wants_guide_form(answer->sw) &&
 	    t104_fetch_tries(device) == T104_OK && device->tries == device->login.tries &&
 	    device->login.on_channel) {
 		change.p2 = ROLE_NONE;
-		error = t104_send(device, &change, &answer);
+		error = t104_send(device, &change, answer);
 	}
-	if (error == T104_OK && answer.sw != SW_OK)
-		return t104_error_from_sw(answer.sw);
-	return T104_ERR_NOT_APPLIED;
+	return error == T104_OK ? t104_error_from_sw(answer->sw) : T104_ERR_NOT_APPLIED;
 }
 
 static enum t104_error
-change_pin(struct device *device, struct cursor old_pin, struct cursor new_pin)
+test_new_pin(
+    struct device *device, struct cursor old_pin, struct cursor new_pin, enum t104_error cause)
 {
-	enum t104_error cause;
 	enum t104_error error;
 
-	if (secret_equals(device->login.pin, old_pin.next, old_pin.left))
-		error = t104_need_admin(device);
-	else
-		error = t104_authenticate(device, old_pin);
-	if (error != T104_OK)
-		return error;
-	t104_clear_rejected(&device->identity, new_pin);
-	cause = send_change(device, new_pin);
 	/* The old login must not vouch for the new PIN. */
 	t104_forget_login(device);
 	if ((error = t104_send_logout(device)) == T104_OK)
@@ -45,7 +34,33 @@ change_pin(struct device *device, struct cursor old_pin, struct cursor new_pin)
 		return T104_ERR_PIN_CHANGE_UNKNOWN;
 	/* The old PIN still stands. Logging in with it gives back the try that the test cost. */
 	(void)t104_authenticate(device, old_pin);
-	return cause;
+	return cause != T104_OK ? cause : T104_ERR_NOT_APPLIED;
+}
+
+static enum t104_error
+change_pin(struct device *device, struct cursor old_pin, struct cursor new_pin)
+{
+	const bool was_logged_in = device->login.active;
+	struct answer answer;
+	enum t104_error error;
+
+	if (secret_equals(device->login.pin, old_pin.next, old_pin.left))
+		error = t104_need_admin(device);
+	else
+		error = t104_authenticate(device, old_pin);
+	if (error != T104_OK)
+		return error;
+	t104_clear_rejected(&device->identity, new_pin);
+	error = send_change(device, new_pin, &answer);
+	if (!answer.authentic)
+		return test_new_pin(device, old_pin, new_pin, error);
+	if (error != T104_OK)
+		return error;
+	/* The change ended the card's login. It stands even if logging in again fails. */
+	t104_forget_login(device);
+	if (was_logged_in)
+		(void)t104_authenticate(device, new_pin);
+	return T104_OK;
 }
 
 enum t104_error

@@ -1,5 +1,6 @@
 /* APDUs that the application wrote itself, as with opensc-tool -s. The rules hold for them too. */
 #include "card-t104/device.h"
+#include "card-t104/parse.h"
 
 static bool
 is_login(const sc_apdu_t *apdu)
@@ -34,6 +35,15 @@ t104_raw_pass(struct device *device, const sc_apdu_t *apdu)
 		t104_step_aside(device);
 }
 
+static enum t104_error
+guard_access(struct device *device, struct cursor data)
+{
+	struct t104_aid aid;
+	const enum t104_error error = t104_decode_access(data, &aid);
+
+	return error != T104_OK ? error : t104_guard_access(device, &aid);
+}
+
 enum t104_error
 t104_raw_prepare(struct device *device, const sc_apdu_t *apdu)
 {
@@ -45,6 +55,9 @@ t104_raw_prepare(struct device *device, const sc_apdu_t *apdu)
 	if (is_pin_change(apdu) &&
 	    ((error = t104_check_pin(data)) != T104_OK ||
 		(error = t104_check_pairing(device->card)) != T104_OK))
+		return error;
+	if (apdu->ins == INS_UPDATE && apdu->p1 == UPDATE_WALLET_ACCESS &&
+	    (error = guard_access(device, data)) != T104_OK)
 		return error;
 	if (device->login.active)
 		return t104_need_admin(device);
@@ -72,7 +85,7 @@ conclude_read(
 	enum t104_error error;
 
 	if (sent == T104_OK &&
-	    (answer->len > 0 || (answer->sw != SW_OK && !channel_refused(answer->sw))))
+	    (answer->authentic || (answer->sw != SW_OK && !channel_refused(answer->sw))))
 		return T104_OK;
 	t104_start_over(device);
 	answer->sw = 0;
@@ -87,7 +100,7 @@ conclude_login(
     struct device *device, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer)
 {
 	const struct cursor pin = cursor_over(apdu->data, apdu->datalen);
-	const enum t104_error error = t104_judge_login(device, pin, sent, answer->sw);
+	const enum t104_error error = t104_judge_login(device, pin, sent, answer);
 
 	if (sent == T104_OK && answer->sw != SW_OK) {
 		(void)t104_error_to_opensc(device->card, error);

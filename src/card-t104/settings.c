@@ -55,16 +55,28 @@ t104_pairing_mode_name(enum t104_pairing_mode mode)
 	return names[mode];
 }
 
+static bool
+is_yes(const char *value)
+{
+	const struct cursor text = text_trim(text_of(value));
+
+	return text_is(text, "1") || text_is(text, "true") || text_is(text, "yes");
+}
+
 void
 t104_load_settings(sc_context_t *context, struct settings *settings)
 {
 	const char *const last_try = secure_getenv("T104_ALLOW_LAST_TRY");
 	const char *const aid = find_setting(context, "wallet_aid", VENDOR_WALLET_AID);
 	const char *pairing = secure_getenv("T104_PAIRING");
+	const char *any_container = secure_getenv("T104_ANY_CONTAINER");
 
 	if (pairing == NULL || *pairing == '\0')
 		pairing = find_setting(context, "pairing", "auto");
 	settings->pairing_error = parse_pairing(pairing, &settings->pairing);
+	if (any_container == NULL || *any_container == '\0')
+		any_container = find_setting(context, "any_container", "false");
+	settings->any_container = is_yes(any_container);
 	settings->allow_last_try = last_try != NULL && text_is(text_of(last_try), "1");
 	if (t104_parse_aid(text_of(aid), &settings->wallet_aid) != T104_OK)
 		settings->wallet_aid_error = T104_ERR_AID_SETTING;

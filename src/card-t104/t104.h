@@ -36,6 +36,9 @@ enum t104_error t104_open_channel(sc_card_t *card);
 
 /* How this card behaves where the vendor's sources differ, as far as reads can tell. */
 struct t104_readings {
+	enum t104_firmware firmware;
+	uint8_t tries;
+	bool mac_on_errors;
 	bool counts_bare_answers;
 	bool bad_mac_ends_channel;
 	uint16_t bad_mac_sw;
@@ -51,7 +54,7 @@ void t104_leave(sc_card_t *card);
 /* Needs no login, and leaves the caller logged in only if it was before. */
 enum t104_error t104_change_pin(sc_card_t *card, struct cursor old_pin, struct cursor new_pin);
 
-/* Settings, which need a login and succeed only when they read back. */
+/* Settings, which need a login and succeed only when the card proves them. */
 enum t104_error t104_set_timeout(sc_card_t *card, uint16_t timeout);
 enum t104_error t104_set_wallet_access(sc_card_t *card, const struct t104_aid *aid, bool granted);
 enum t104_error t104_cleanup(sc_card_t *card, uint8_t *freed);
@@ -78,6 +81,8 @@ enum t104_error t104_wallet_aid(const sc_card_t *card, struct t104_aid *aid);
 /* T104_OK if the applet is on the card, whether or not it is set up. */
 enum t104_error t104_wallet_find(sc_card_t *card);
 enum t104_error t104_wallet_register(sc_card_t *card);
+/* Registers it if need be, and grants it access. Needs a login. */
+enum t104_error t104_wallet_set_up(sc_card_t *card);
 enum t104_error t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint32_t *value);
 enum t104_error t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state);
 /* Calls visit for each entry, oldest first. */

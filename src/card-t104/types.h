@@ -15,6 +15,7 @@ enum t104_error {
 	T104_ERR_TRANSMIT,
 	T104_ERR_BUSY,
 	T104_ERR_NOT_T104,
+	T104_ERR_STALE_CHANNEL,
 	/* Answers that cannot be trusted */
 	T104_ERR_BAD_ANSWER,
 	T104_ERR_BAD_KEY,
@@ -61,6 +62,7 @@ enum t104_error {
 	T104_ERR_AID,
 	T104_ERR_AMOUNT,
 	T104_ERR_NO_CONTAINER,
+	T104_ERR_NOT_CONTAINER_0,
 	/* The wallet */
 	T104_ERR_NO_WALLET,
 	T104_ERR_NOT_REGISTERED,
@@ -98,6 +100,9 @@ enum {
 	T104_TIME_LEN = 5,
 	T104_LOG_TEXT_MAX = 4 * 250, /* escaped */
 };
+
+/* Which of the vendor's two descriptions a card answers like. See docs/protocol.md. */
+enum t104_firmware { T104_FIRMWARE_UNKNOWN, T104_FIRMWARE_PUBLISHED, T104_FIRMWARE_GUIDE };
 
 struct t104_identity {
 	uint8_t key[T104_KEY_LEN]; /* an uncompressed secp256k1 point */

@@ -15,7 +15,7 @@ enum {
 	SW_AMOUNT = 0x6F61,
 	SW_FUNDS = 0x6F62,
 	SW_NO_GRANT = 0x6F65,
-	SW_RESET_NO_GRANT = 0x6F66,
+	SW_RESET_NO_GRANT = 0x6FA3,
 };
 
 static enum t104_error
@@ -63,12 +63,8 @@ select_wallet(struct device *device)
 	t104_step_aside(device);
 	if ((error = t104_send(device, &select, &answer)) != T104_OK)
 		return error;
-	if (answer.sw != SW_OK)
-		return T104_ERR_NO_WALLET;
-	device->applet = APPLET_WALLET;
-	device->login.owes_logout = false;
-	device->wallet_found = true;
-	return T104_OK;
+	device->applet = answer.sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
+	return answer.sw == SW_OK ? T104_OK : T104_ERR_NO_WALLET;
 }
 
 enum t104_error
@@ -106,6 +102,9 @@ read_wallet(struct device *device, const struct command *read, struct answer *ou
 			break;
 		t104_start_over(device);
 	}
+	/* Some applets say 9000 to any SELECT, so only a wallet's answer shows the wallet. */
+	if (error == T104_OK)
+		device->wallet_found = true;
 	return error;
 }
 
@@ -208,6 +207,19 @@ t104_wallet_send_transfer(struct device *device, struct t104_transfer *transfer)
 	return exchange(device, &command, &answer);
 }
 
+/* For the commands that do not start with a read. */
+static enum t104_error
+begin_found(struct device *device)
+{
+	enum t104_error error = t104_wallet_begin(device);
+	uint8_t count = 0;
+
+	if (error != T104_OK || device->wallet_found)
+		return error;
+	error = fetch_count(device, &count);
+	return error == T104_OK ? T104_OK : t104_end(device, error);
+}
+
 enum t104_error
 t104_wallet_find(sc_card_t *card)
 {
@@ -217,7 +229,7 @@ t104_wallet_find(sc_card_t *card)
 	/* Looking again would end the channel. */
 	if (device->wallet_found)
 		return T104_OK;
-	error = t104_wallet_begin(device);
+	error = begin_found(device);
 	return error != T104_OK ? error : t104_end(device, T104_OK);
 }
 
@@ -230,7 +242,7 @@ t104_wallet_register(sc_card_t *card)
 	uint32_t balance;
 	enum t104_error error;
 
-	if ((error = t104_wallet_begin(device)) != T104_OK)
+	if ((error = begin_found(device)) != T104_OK)
 		return error;
 	/* It answers 9000 even when it failed. */
 	(void)exchange(device, &command, &answer);
@@ -289,7 +301,7 @@ t104_wallet_clear_log(sc_card_t *card)
 	enum t104_error error;
 	uint8_t count = 0;
 
-	if ((error = t104_wallet_begin(device)) != T104_OK)
+	if ((error = begin_found(device)) != T104_OK)
 		return error;
 	stamp(now);
 	(void)exchange(device, &clear, &answer);

@@ -25,6 +25,7 @@ opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *an
 
 	answer->len = 0;
 	answer->sw = 0;
+	answer->authentic = false;
 	*apdu = (sc_apdu_t){
 		.cse = command->len > 0 ? with_data : without_data,
 		.cla = command->cla,

@@ -21,6 +21,7 @@ struct answer {
 	uint8_t data[ANSWER_MAX];
 	size_t len;
 	uint16_t sw;
+	bool authentic; /* it came under a MAC, status word included */
 };
 
 /*

@@ -22,6 +22,7 @@ rv_from(enum t104_error error)
 	case T104_ERR_PIN_LOCKED:
 		return CKR_PIN_LOCKED;
 	case T104_ERR_LAST_TRY:
+	case T104_ERR_NOT_CONTAINER_0:
 	case T104_ERR_NOT_PAIRED:
 	case T104_ERR_PAIRING_SETTING:
 	case T104_ERR_PAIRING_STORE:

@@ -118,10 +118,10 @@ value_read(struct slot *slot, enum object object, struct writer *out)
 	value_free(out);
 	/* Another process may have freed the container. */
 	slot->occupancy_known = false;
-	return error == T104_ERR_SW_LENGTH &&
-		object_check(slot, object) == CKR_OBJECT_HANDLE_INVALID ?
-	    CKR_OBJECT_HANDLE_INVALID :
-	    rv_from(error);
+	if ((error == T104_ERR_SW_LENGTH || error == T104_ERR_NO_CONTAINER) &&
+	    object_check(slot, object) == CKR_OBJECT_HANDLE_INVALID)
+		return CKR_OBJECT_HANDLE_INVALID;
+	return rv_from(error);
 }
 
 void

@@ -86,6 +86,9 @@ show_readings(struct cli *cli, const struct t104_info *info, const struct t104_r
 	writer_printf(&out, "%04X", readings->bad_mac_sw);
 	cli_set(cli, "readings", json_object());
 	cli_say(cli, "\nWhere the vendor's sources differ, this card has:\n");
+	add_reading(cli, "firmware", "firmware",
+	    readings->firmware == T104_FIRMWARE_PUBLISHED ? "published" : "guide");
+	add_reading(cli, "errors", "errors", readings->mac_on_errors ? "with-mac" : "bare");
 	add_reading(cli, "info_layout", "info layout", info->key_nested ? "nested" : "flat");
 	add_reading(cli, "bare_answers", "bare answers",
 	    readings->counts_bare_answers ? "counted" : "uncounted");
@@ -105,7 +108,6 @@ check_card(struct cli *cli)
 	struct t104_info info;
 	enum t104_error error;
 	uint32_t balance = 0;
-	uint8_t tries = 0;
 
 	if ((error = t104_read_info(cli->card, &info)) != T104_OK)
 		return error;
@@ -114,12 +116,15 @@ check_card(struct cli *cli)
 	check(cli, GOOD, "card",
 	    json_sprintf(
 		"%s, version %d.%d", serial_of(cli), info.version_major, info.version_minor));
-	if ((error = t104_read_tries(cli->card, &tries)) != T104_OK ||
-	    (error = t104_probe_readings(cli->card, &readings)) != T104_OK)
+	if ((error = t104_probe_readings(cli->card, &readings)) != T104_OK)
 		return error;
 	check(cli, GOOD, "channel", json_string("the card proved that it holds its key"));
-	check(cli, tries == T104_TRIES_MAX ? GOOD : NOTABLE, "pin",
-	    json_sprintf("%d of %d tries left", tries, T104_TRIES_MAX));
+	check(cli, GOOD, "firmware",
+	    json_string(readings.firmware == T104_FIRMWARE_PUBLISHED ?
+		    "answers like the vendor's published code" :
+		    "answers like the card in the vendor's guide"));
+	check(cli, readings.tries == T104_TRIES_MAX ? GOOD : NOTABLE, "pin",
+	    json_sprintf("%d of %d tries left", readings.tries, T104_TRIES_MAX));
 	if ((error = t104_read_pairing(cli->card, &pairing)) != T104_OK)
 		return error;
 	check(cli, pairing.paired ? GOOD : NOTABLE, "pairing",

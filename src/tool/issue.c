@@ -99,7 +99,7 @@ configure(const struct job *job)
 		error = t104_login(job->card, pin_cursor(job->entry.pin));
 	if (error == T104_OK && order->timeout != 0)
 		error = t104_set_timeout(job->card, order->timeout);
-	if (error == T104_OK && order->wallet && (error = set_up_wallet(job->card)) == T104_OK)
+	if (error == T104_OK && order->wallet && (error = t104_wallet_set_up(job->card)) == T104_OK)
 		error = t104_wallet_find(job->card);
 	return error;
 }

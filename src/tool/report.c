@@ -4,6 +4,10 @@
 #define WAKE_THE_CARD                                                                              \
 	"Lay it on the reader again. If it is off, hold the power button for 3 seconds."
 #define RUN_SETUP "Run: t104-tool wallet setup"
+#define FREE_CONTAINER_0                                                                              \
+	"To free container 0, delete its applet from the card, and this one too if it is registered " \
+	"(\"t104-tool applets list\" shows both). Run \"t104-tool applets cleanup\", then load and "  \
+	"set up this applet first."
 
 static const struct {
 	enum outcome outcome; /* DONE stands for REFUSED */
@@ -11,6 +15,8 @@ static const struct {
 } advice[T104_ERROR_COUNT] = {
 	[T104_ERR_REMOVED] = { NO_CARD, WAKE_THE_CARD },
 	[T104_ERR_TRANSMIT] = { NO_CARD, WAKE_THE_CARD },
+	[T104_ERR_STALE_CHANNEL] = { .hint =
+					 "Lifting it off the reader for a moment may be enough." },
 	[T104_ERR_BUSY] = { .hint = "Close that program, often GnuPG's scdaemon, and try again." },
 	[T104_ERR_PIN_INCORRECT] = { .hint = "When no try is left, the card is locked for ever." },
 	[T104_ERR_PIN_LOCKED] = { .hint = "There is no PUK. A wallet that is set up still works." },
@@ -31,6 +37,7 @@ static const struct {
 	[T104_ERR_AID] = { .outcome = USAGE },
 	[T104_ERR_AMOUNT] = { .outcome = USAGE },
 	[T104_ERR_NO_CONTAINER] = { .hint = "See: t104-tool applets list" },
+	[T104_ERR_NOT_CONTAINER_0] = { .hint = FREE_CONTAINER_0 },
 	[T104_ERR_NO_WALLET] = { .hint =
 				     "Load the vendor's E-Wallet applet, or set wallet_aid; see t104.conf(5)." },
 	[T104_ERR_NOT_REGISTERED] = { .hint = RUN_SETUP },

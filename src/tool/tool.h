@@ -57,8 +57,6 @@ enum outcome run_applets_cleanup(struct cli *cli);
 const char *wallet_state_name(enum t104_error error);
 enum t104_error read_wallet_slots(struct cli *cli, json_t *into);
 void print_wallet_slots(const struct cli *cli, const char *indent, const json_t *values);
-/* Needs a login. */
-enum t104_error set_up_wallet(sc_card_t *card);
 enum outcome run_wallet_balance(struct cli *cli);
 enum outcome run_wallet_log(struct cli *cli);
 enum outcome run_wallet_clear_log(struct cli *cli);

@@ -114,21 +114,6 @@ run_wallet_clear_log(struct cli *cli)
 	return outcome;
 }
 
-enum t104_error
-set_up_wallet(sc_card_t *card)
-{
-	struct t104_aid aid;
-	enum t104_error error;
-
-	if ((error = t104_wallet_aid(card, &aid)) != T104_OK)
-		return error;
-	/* Granting first spares a registered wallet the change of applet, and a second channel. */
-	if ((error = t104_set_wallet_access(card, &aid, true)) == T104_ERR_NO_CONTAINER &&
-	    (error = t104_wallet_register(card)) == T104_OK)
-		error = t104_set_wallet_access(card, &aid, true);
-	return error;
-}
-
 enum outcome
 run_wallet_setup(struct cli *cli)
 {
@@ -138,7 +123,7 @@ run_wallet_setup(struct cli *cli)
 	if ((outcome = connect_card(cli)) == DONE &&
 	    (outcome = report(cli, t104_wallet_find(cli->card))) == DONE &&
 	    (outcome = log_in(cli)) == DONE &&
-	    (outcome = report(cli, set_up_wallet(cli->card))) == DONE)
+	    (outcome = report(cli, t104_wallet_set_up(cli->card))) == DONE)
 		cli_say(cli, "The wallet is set up.\n");
 	return outcome;
 }
