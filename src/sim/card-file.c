@@ -128,7 +128,7 @@ write_t104_lists(struct writer *out, const struct t104_card *card)
 	const char *separator = "";
 
 	writer_printf(out, "readings=");
-	for (enum reading reading = READING_GUIDE_FORM; reading < READING_COUNT; reading++) {
+	for (enum reading reading = READING_GUIDE; reading < READING_COUNT; reading++) {
 		if (card->readings[reading]) {
 			writer_printf(out, "%s%s", separator, reading_name(reading));
 			separator = ",";
@@ -157,8 +157,8 @@ write_t104_lists(struct writer *out, const struct t104_card *card)
 void
 card_file_write(struct writer *out, const struct card *card)
 {
-	writer_printf(
-	    out, VERSION_NAME "=%d\nkind=%s\n", CARD_FILE_VERSION, card_kind_name(card->kind));
+	writer_printf(out, VERSION_NAME "=%d\nkind=%s\n",
+	    card->kind == KIND_T104 ? CARD_FILE_VERSION : 1, card_kind_name(card->kind));
 	for (size_t i = 0; i < COUNT_OF(fields); i++)
 		if (fields[i].kind == card->kind)
 			write_field(out, &fields[i], card);
@@ -249,7 +249,7 @@ set_value(struct cursor line, struct card *card, bool seen[COUNT_OF(fields)], st
 		if (read_field(value, &fields[i], card))
 			return true;
 	} else if (card->kind == KIND_T104 && read_t104_list(name, value, &card->t104)) {
-		return true;
+		return readings_agree(card->t104.readings, why);
 	}
 	writer_printf(why,
 	    "%s for a %s card: ", i < COUNT_OF(fields) ? "bad value" : "unknown name or bad value",
@@ -326,5 +326,7 @@ card_file_read(struct cursor text, struct card *card, struct writer *why)
 			return false;
 		}
 	}
-	return true;
+	if (version == 1 && card->kind == KIND_T104)
+		card->t104.readings[READING_GUIDE] = true;
+	return readings_agree(card->t104.readings, why);
 }

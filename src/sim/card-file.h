@@ -4,7 +4,8 @@
 
 #include "sim/card.h"
 
-enum { CARD_FILE_VERSION = 1, CARD_FILE_MAX = 65536 };
+/* Version 2 differs only for a T104: in version 1, every one is the guide's card. */
+enum { CARD_FILE_VERSION = 2, CARD_FILE_MAX = 65536 };
 
 void card_file_write(struct writer *out, const struct card *card);
 /* These say in why what is wrong. */

@@ -37,6 +37,13 @@ card_power_off(struct card *card)
 	armis_card_power_off(&card->armis);
 }
 
+void
+card_lift(struct card *card)
+{
+	card_power_off(card);
+	card->t104.hung = false;
+}
+
 static uint16_t
 dispatch(struct card *card, const struct apdu *apdu, struct writer *reply)
 {
@@ -57,6 +64,9 @@ card_process(struct card *card, struct cursor command, struct writer *reply)
 {
 	struct apdu apdu;
 
-	writer_u16(
-	    reply, apdu_parse(command, &apdu) ? dispatch(card, &apdu, reply) : ISO_WRONG_LENGTH);
+	if (!card->t104.hung)
+		writer_u16(reply,
+		    apdu_parse(command, &apdu) ? dispatch(card, &apdu, reply) : ISO_WRONG_LENGTH);
+	if (card->t104.hung)
+		reply->len = 0;
 }

@@ -109,9 +109,9 @@ state(struct request *request)
 	card_file_write(request->out, &seat->card);
 	writer_printf(request->out,
 	    "present=%d\nlogged-in=%d\napdus=%" PRIu32 "\nagreements=%" PRIu32
-	    "\npin-checks=%" PRIu32 "\nfaults=%" PRIu32 "\n",
+	    "\npin-checks=%" PRIu32 "\nfaults=%" PRIu32 "\nresets=%" PRIu32 "\nhung=%d\n",
 	    desk_reader_of(request->desk, seat) != NULL, t104->admin, seat->apdus, t104->agreements,
-	    t104->pin_checks, seat->air.faults_fired);
+	    t104->pin_checks, seat->air.faults_fired, seat->resets, t104->hung);
 	return SIM_DONE;
 }
 

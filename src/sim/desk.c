@@ -38,7 +38,7 @@ void
 desk_place(struct reader *reader, struct seat *seat)
 {
 	if (reader->seat != NULL) {
-		card_power_off(&reader->seat->card);
+		card_lift(&reader->seat->card);
 		seat_note(reader->seat, "pulled");
 	}
 	reader->seat = seat;
@@ -116,8 +116,9 @@ answer(struct reader *reader, struct wire_message *message)
 		return WIRE_NO_CARD;
 	if (message->code == WIRE_TRANSMIT)
 		return transmit(reader, message);
-	if (message->code == WIRE_POWER)
+	if (message->code == WIRE_POWER_UP || message->code == WIRE_POWER_DOWN)
 		card_power_off(&reader->seat->card);
+	reader->seat->resets += message->code == WIRE_POWER_UP;
 	return WIRE_OK;
 }
 

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { NONCE_LEN = 12, PLAIN_MAX = 197, BLOCKS_MAX = 224, MILLION = 1000000 };
+enum { NONCE_LEN = 12, PLAIN_MAX = 197, BLOCKS_MAX = 224, ENVELOPE_MAX = 240, MILLION = 1000000 };
 
 static void
 show_code(struct t104_card *card, const uint8_t hash[SHA256_LEN])
@@ -13,7 +13,7 @@ show_code(struct t104_card *card, const uint8_t hash[SHA256_LEN])
 	uint32_t code = ((at[0] % 128U * 256 + at[1]) * 256 + at[2]) * 256 + at[3];
 
 	code %= MILLION;
-	if (card->readings[READING_MANAGER_CODE])
+	if (!follows_guide(card) || card->readings[READING_MANAGER_CODE])
 		code = (code / 256 % 256 * 16777216 + code / 65536 * 65536 + code % 256) % MILLION;
 	writer_printf(&screen, "%06" PRIu32, code);
 	card->platform.screen.len = screen.len;
@@ -27,22 +27,28 @@ envelope_open_channel(struct t104_card *card, struct cursor host_point)
 	uint8_t hash[SHA256_LEN];
 	struct secret *shared = NULL;
 	EVP_PKEY *key;
+	bool agreed;
 
 	if (host_point.left != K1_POINT_LEN)
 		return ISO_WRONG_LENGTH;
-	*channel = (struct card_channel){ 0 };
-	card->admin = card->admin && card->readings[READING_INHERIT_LOGIN];
+	if (follows_guide(card)) {
+		channel->open = false;
+		card->admin = card->admin && card->readings[READING_INHERIT_LOGIN];
+	}
+	/* A bad point leaves the published card with its old key, but a new nonce and counters. */
+	channel->commands = channel->answers = 0;
 	cursor_copy(&host_point, points, K1_POINT_LEN);
 	memcpy(points + K1_POINT_LEN, card->public_key.data, K1_POINT_LEN);
 	if ((key = k1_from_pair(card->private_key.data, card->public_key.data)) != NULL)
 		shared = k1_agree(key, points);
-	channel->open = shared != NULL && crypto_sha256(shared->data, shared->len, channel->key) &&
-	    crypto_sha256(points, sizeof(points), channel->nonce) &&
+	agreed = crypto_sha256(points, sizeof(points), channel->nonce) && shared != NULL &&
+	    crypto_sha256(shared->data, shared->len, channel->key) &&
 	    crypto_sha256(channel->key, SHA256_LEN, hash);
 	secret_free(&shared);
 	EVP_PKEY_free(key);
-	if (!channel->open)
+	if (!agreed)
 		return ISO_UNKNOWN;
+	channel->open = true;
 	card->agreements++;
 	show_code(card, hash);
 	return ISO_OK;
@@ -82,7 +88,8 @@ sign(struct covered *covered, const struct card_channel *channel, const uint8_t 
 	    crypto_hmac_sha256(channel->key, SHA256_LEN, hash, sizeof(hash), mac);
 }
 
-static bool
+/* Gives the status with which the published card refuses an envelope. */
+static uint16_t
 open_command(const struct card_channel *channel, struct apdu *apdu, uint8_t plain[BLOCKS_MAX])
 {
 	const uint32_t header = (uint32_t)apdu->cla << 24 | (uint32_t)apdu->ins << 16 |
@@ -93,26 +100,32 @@ open_command(const struct card_channel *channel, struct apdu *apdu, uint8_t plai
 	uint8_t mac[SHA256_LEN];
 	size_t padding;
 
-	if (blocks.left == 0 || !start_covering(&covered, channel, header, 4) ||
+	if (apdu->data.left < SHA256_LEN)
+		return ISO_UNKNOWN;
+	if (apdu->data.left > ENVELOPE_MAX || !start_covering(&covered, channel, header, 4) ||
 	    !sign(&covered, channel, blocks.next, blocks.left, mac) ||
-	    !cursor_equals(rest, mac, sizeof(mac)) ||
+	    !cursor_equals(rest, mac, sizeof(mac)))
+		return T104_BAD_ENVELOPE;
+	if (blocks.left == 0 ||
 	    !crypto_aes_cbc(CRYPTO_DECRYPT, channel->key, SHA256_LEN, covered.iv, blocks.next,
 		blocks.left, plain))
-		return false;
+		return ISO_UNKNOWN;
 	padding = plain[blocks.left - 1];
 	if (padding < 1 || padding > AES_BLOCK_LEN ||
 	    memcmp(plain + blocks.left - padding, plain + blocks.left - padding + 1, padding - 1) !=
 		0)
-		return false;
+		return ISO_UNKNOWN;
 	apdu->data = cursor_over(plain, blocks.left - padding);
-	return apdu->data.left <= PLAIN_MAX;
+	return ISO_OK;
 }
 
+/* An answer without data gets the MAC and no block. */
 static bool
 seal_answer(struct t104_card *card, uint16_t sw, struct writer *plain, struct writer *reply)
 {
 	const struct card_channel *const channel = &card->channel;
-	const size_t padded = (plain->len / AES_BLOCK_LEN + 1) * AES_BLOCK_LEN;
+	const size_t padded =
+	    plain->len == 0 ? 0 : (plain->len / AES_BLOCK_LEN + 1) * AES_BLOCK_LEN;
 	const uint8_t filler = card->spoil_padding ? 0xEE : (uint8_t)(padded - plain->len);
 	struct covered covered;
 	uint8_t mac[SHA256_LEN];
@@ -120,8 +133,9 @@ seal_answer(struct t104_card *card, uint16_t sw, struct writer *plain, struct wr
 	while (plain->len < padded && !plain->failed)
 		writer_u8(plain, filler);
 	if (plain->failed || !start_covering(&covered, channel, sw, 2) ||
-	    !crypto_aes_cbc(CRYPTO_ENCRYPT, channel->key, SHA256_LEN, covered.iv, plain->data,
-		padded, plain->data) ||
+	    (padded > 0 &&
+		!crypto_aes_cbc(CRYPTO_ENCRYPT, channel->key, SHA256_LEN, covered.iv, plain->data,
+		    padded, plain->data)) ||
 	    !sign(&covered, channel, plain->data, padded, mac))
 		return false;
 	writer_bytes(reply, plain->data, padded);
@@ -129,8 +143,8 @@ seal_answer(struct t104_card *card, uint16_t sw, struct writer *plain, struct wr
 	return true;
 }
 
-uint16_t
-envelope_process(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
+static uint16_t
+process_as_guide(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 {
 	struct card_channel *const channel = &card->channel;
 	struct apdu opened = *apdu;
@@ -144,7 +158,7 @@ envelope_process(struct t104_card *card, const struct apdu *apdu, struct writer 
 		channel->open = false;
 	if (!channel->open)
 		return T104_NO_CHANNEL;
-	if (open_command(channel, &opened, command)) {
+	if (open_command(channel, &opened, command) == ISO_OK && opened.data.left <= PLAIN_MAX) {
 		channel->commands++;
 		sw = management_process(card, &opened, &plain);
 	} else {
@@ -156,4 +170,37 @@ envelope_process(struct t104_card *card, const struct apdu *apdu, struct writer 
 	if (reply->len > 0 || !card->readings[READING_UNCOUNTED_BARE])
 		channel->answers++;
 	return sw;
+}
+
+static uint16_t
+process_as_published(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
+{
+	struct apdu opened = *apdu;
+	uint8_t command[BLOCKS_MAX];
+	uint8_t answer[BLOCKS_MAX];
+	struct writer plain = writer_over(answer, sizeof(answer));
+	uint16_t sw = open_command(&card->channel, &opened, command);
+
+	if (sw != ISO_OK)
+		return sw;
+	card->channel.commands++;
+	if (opened.ins == 0x88)
+		return envelope_open_channel(card, opened.data);
+	sw = management_process(card, &opened, &plain);
+	/* These two never reach the code that seals and counts an answer. */
+	if (sw == ISO_UNKNOWN || sw == ISO_WRONG_INS)
+		return sw;
+	/* The applet seals errors too, but a chip may drop data that comes with one. */
+	if ((sw == ISO_OK || card->readings[READING_MAC_ON_ERRORS]) &&
+	    !seal_answer(card, sw, &plain, reply))
+		return T104_CANNOT_ENVELOPE;
+	card->channel.answers++;
+	return sw;
+}
+
+uint16_t
+envelope_process(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
+{
+	return follows_guide(card) ? process_as_guide(card, apdu, reply) :
+				     process_as_published(card, apdu, reply);
 }

@@ -9,7 +9,7 @@ fault_name(enum fault_kind kind)
 {
 	static const char *const names[FAULT_COUNT] = { "none", "lose-command", "pull", "refuse",
 		"reset", "flip-command", "bad-padding", "lose-answer", "pull-after", "flip", "cut",
-		"replay", "status", "answer" };
+		"strip-mac", "replay", "status", "answer" };
 
 	return names[kind];
 }
@@ -85,6 +85,10 @@ spoil(const struct air *air, enum fault_kind kind, struct writer *reply)
 		reply->data[data_len - 1] = reply->data[data_len];
 		reply->data[data_len] = reply->data[data_len + 1];
 		reply->len--;
+	} else if (kind == FAULT_STRIP_MAC) {
+		reply->data[0] = reply->data[data_len];
+		reply->data[1] = reply->data[data_len + 1];
+		reply->len = SW_LEN;
 	} else if (kind == FAULT_REPLAY && air->answered >= air->fault.back) {
 		replace(reply,
 		    BLOB_CURSOR(air->answers[(air->answered - air->fault.back) % ANSWERS_KEPT]));
@@ -105,6 +109,8 @@ air_carry(struct air *air, struct card *card, struct cursor command, struct writ
 		replace(reply, BLOB_CURSOR(air->fault.answer));
 	} else if (kind != FAULT_LOSE_COMMAND && kind != FAULT_PULL) {
 		deliver(card, kind, command, reply);
+		if (card->t104.hung && kind != FAULT_PULL_AFTER)
+			return LOST;
 		spoil(air, kind, reply);
 	}
 	if (kind == FAULT_LOSE_COMMAND || kind == FAULT_LOSE_ANSWER)

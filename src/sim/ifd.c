@@ -171,7 +171,8 @@ IFDHGetCapabilities(DWORD Lun, DWORD Tag, PDWORD Length, PUCHAR Value)
 RESPONSECODE
 IFDHPowerICC(DWORD Lun, DWORD Action, PUCHAR Atr, PDWORD AtrLength)
 {
-	struct wire_message message = { .code = WIRE_POWER };
+	struct wire_message message = { .code = Action == IFD_POWER_DOWN ? WIRE_POWER_DOWN :
+									   WIRE_POWER_UP };
 	const RESPONSECODE result = ask(Lun, &message);
 
 	if (Action == IFD_POWER_DOWN)

@@ -21,7 +21,8 @@ static const char help[] =
     "  --kind KIND     new cards are t104 (default), ton, armis or foreign\n"
     "  --factory       new cards have the wallet applet, but not set up\n"
     "  --no-wallet     new cards lack the wallet applet\n"
-    "  --reading NAME  differ from the recorded client; may be repeated:\n"
+    "  --reading NAME  differ from the vendor's published applet; may be repeated:\n"
+    "                  mac-on-errors, or guide, or these, each of which implies guide:\n"
     "                  guide-form role-refusal flat-info manager-code uncounted-bare\n"
     "                  bad-mac-6982 bad-mac-ends-channel inherit-login\n"
     "  --help, --version\n"
@@ -36,7 +37,7 @@ static const char help[] =
     "  t104-sim fault KIND [--at N] [--times N] [--match HEX]\n"
     "      spoil the Nth APDU from now, counting only those that start with HEX. KIND is\n"
     "      lose-command lose-answer pull pull-after reset flip flip-command cut bad-padding\n"
-    "      replay[=N] status=SW refuse=SW answer=HEX none\n"
+    "      strip-mac replay[=N] status=SW refuse=SW answer=HEX none\n"
     "  t104-sim unplug|plug [--reader N]\n"
     "  t104-sim stop-pcscd|start-pcscd\n"
     "\n"
@@ -76,6 +77,18 @@ take_option(struct plan *plan, int option)
 }
 
 static bool
+check_readings(const bool readings[READING_COUNT], const char *source)
+{
+	char reason[256] = "";
+	struct writer why = writer_over(reason, sizeof(reason));
+
+	if (readings_agree(readings, &why))
+		return true;
+	warnx("%s: %s", source, reason);
+	return false;
+}
+
+static bool
 seat_card(struct seat *seat, const struct plan *plan, const char *file)
 {
 	if (!card_create(&seat->card, plan->kind, plan->setup)) {
@@ -86,6 +99,8 @@ seat_card(struct seat *seat, const struct plan *plan, const char *file)
 		return false;
 	for (size_t i = 0; i < READING_COUNT; i++)
 		seat->card.t104.readings[i] |= plan->readings[i];
+	if (file != NULL && !check_readings(seat->card.t104.readings, file))
+		return false;
 	return seat_save(seat);
 }
 
@@ -139,6 +154,8 @@ run(int argc, char *const argv[])
 			errx(SIM_USAGE, "bad value for --%s: %s; see --help", options[index].name,
 			    optarg);
 	}
+	if (!check_readings(plan.readings, "--reading"))
+		return SIM_USAGE;
 	if (optind == argc)
 		errx(SIM_USAGE, "run needs a command, as in: t104-sim run -- sh");
 	return start(&plan, argv + optind);

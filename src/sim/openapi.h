@@ -13,6 +13,9 @@ enum {
 	SCREEN_MAX = 32,
 };
 
+/* What the calls throw. */
+enum openapi_status { OPENAPI_NO_GRANT = 0x6FA3 };
+
 enum secret_type { SECRET_PIN, SECRET_PASSWORD };
 enum amount_slot { SLOT_BALANCE, SLOT_PAYMENT, SLOT_LOADED, SLOT_COUNT };
 enum login_result { LOGIN_ERROR = -1, LOGIN_WRONG = 0, LOGIN_OK = 1 };

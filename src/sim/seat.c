@@ -118,10 +118,13 @@ seat_transmit(struct seat *seat, struct cursor command, struct writer *reply)
 	if (!seat_save(seat) && delivery == DELIVERED)
 		delivery = LOST;
 	seat->apdus++;
+	seat->resets += fired == FAULT_RESET;
 	seat_wake(seat);
 	trace_line(seat, ">", "", command);
 	if (fired != FAULT_NONE)
 		trace_line(seat, "# fault", fault_name(fired), cursor_over(NULL, 0));
+	if (seat->card.t104.hung)
+		seat_note(seat, "hung");
 	if (delivery == DELIVERED)
 		trace_line(seat, "<", "", cursor_over(reply->data, reply->len));
 	return delivery;

@@ -13,7 +13,7 @@ struct seat {
 	int lock;
 	uint8_t saved[SHA256_LEN]; /* digest of what the file holds */
 	struct writer trace;
-	uint32_t apdus;
+	uint32_t apdus, resets;
 	struct timespec last_use;
 };
 

@@ -7,9 +7,9 @@ enum { FACTORY_TIMEOUT = 300 };
 const char *
 reading_name(enum reading reading)
 {
-	static const char *const names[READING_COUNT] = { "guide-form", "role-refusal", "flat-info",
-		"manager-code", "uncounted-bare", "bad-mac-6982", "bad-mac-ends-channel",
-		"inherit-login" };
+	static const char *const names[READING_COUNT] = { "guide", "guide-form", "role-refusal",
+		"flat-info", "manager-code", "uncounted-bare", "bad-mac-6982",
+		"bad-mac-ends-channel", "inherit-login", "mac-on-errors" };
 
 	return names[reading];
 }
@@ -19,7 +19,7 @@ readings_parse(struct cursor names, bool readings[READING_COUNT])
 {
 	while (names.left > 0) {
 		const struct cursor name = text_split(&names, ", ");
-		enum reading reading = READING_GUIDE_FORM;
+		enum reading reading = READING_GUIDE;
 
 		if (name.left == 0)
 			continue;
@@ -27,8 +27,21 @@ readings_parse(struct cursor names, bool readings[READING_COUNT])
 			if (++reading == READING_COUNT)
 				return false;
 		readings[reading] = true;
+		if (reading != READING_MAC_ON_ERRORS)
+			readings[READING_GUIDE] = true;
 	}
 	return true;
+}
+
+bool
+readings_agree(const bool readings[READING_COUNT], struct writer *why)
+{
+	if (!readings[READING_GUIDE] || !readings[READING_MAC_ON_ERRORS])
+		return true;
+	writer_printf(why,
+	    "mac-on-errors is a reading of the published card, but any other reading, "
+	    "or a card file of version 1, gives the guide's card");
+	return false;
 }
 
 bool
@@ -67,7 +80,19 @@ t104_card_power_off(struct t104_card *card)
 }
 
 static uint16_t
-to_management(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
+to_published_applet(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
+{
+	if (apdu->cla == 0x88 && apdu->ins == 0x88)
+		return envelope_open_channel(card, apdu->data);
+	if (card->channel.open)
+		return apdu->cla == 0x84 ? envelope_process(card, apdu, reply) : ISO_WRONG_CLA;
+	if (apdu->cla == 0x88 && apdu->ins == 0xB2 && apdu->p1 == 0x00)
+		return management_info(card, reply);
+	return T104_NO_CHANNEL;
+}
+
+static uint16_t
+to_guide_applet(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 {
 	if (apdu->cla == 0x84)
 		return envelope_process(card, apdu, reply);
@@ -81,24 +106,37 @@ to_management(struct t104_card *card, const struct apdu *apdu, struct writer *re
 				   management_info(card, reply);
 }
 
+static uint16_t
+to_wallet(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
+{
+	const uint16_t sw = wallet_process(&card->wallet, &card->platform, apdu, reply);
+
+	/* The guide's OpenAPI refuses a write where the published one throws. */
+	return follows_guide(card) && sw == OPENAPI_NO_GRANT ? WALLET_WRITE_FAILED : sw;
+}
+
 uint16_t
 t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 {
 	if (apdu_selects(apdu, cursor_over("KM104", sizeof("KM104")))) {
 		card->selected = SELECTED_MANAGEMENT;
-		card->channel.open = false;
-		card->admin = card->admin && card->readings[READING_INHERIT_LOGIN];
+		if (follows_guide(card)) {
+			card->channel.open = false;
+			card->admin = card->admin && card->readings[READING_INHERIT_LOGIN];
+		}
 		return ISO_OK;
 	}
 	if (apdu_selects(apdu, BLOB_CURSOR(card->wallet.aid))) {
-		t104_card_power_off(card);
+		if (follows_guide(card))
+			t104_card_power_off(card);
 		card->selected = SELECTED_WALLET;
 		return ISO_OK;
 	}
 	/* Any other SELECT goes to the selected applet, like every command. */
 	if (card->selected == SELECTED_MANAGEMENT)
-		return to_management(card, apdu, reply);
+		return follows_guide(card) ? to_guide_applet(card, apdu, reply) :
+					     to_published_applet(card, apdu, reply);
 	if (card->selected == SELECTED_WALLET)
-		return wallet_process(&card->wallet, &card->platform, apdu, reply);
+		return to_wallet(card, apdu, reply);
 	return apdu->ins == 0xA4 ? ISO_NOT_FOUND : ISO_WRONG_INS;
 }

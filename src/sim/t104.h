@@ -8,8 +8,10 @@
 
 enum { ADMIN_PIN_MIN = 6, ADMIN_PIN_MAX = 64, ADMIN_TRIES = 5 };
 
-/* Ways to differ from the recorded client, where the vendor's sources disagree or are silent. */
+/* Ways to differ from the management applet whose source the vendor publishes. */
 enum reading {
+	READING_GUIDE,
+	/* These vary the guide's card, and imply it. */
 	READING_GUIDE_FORM,
 	READING_ROLE_REFUSAL,
 	READING_FLAT_INFO,
@@ -18,6 +20,8 @@ enum reading {
 	READING_BAD_MAC_6982,
 	READING_BAD_MAC_ENDS_CHANNEL,
 	READING_INHERIT_LOGIN,
+	/* This varies the published card. */
+	READING_MAC_ON_ERRORS,
 	READING_COUNT
 };
 
@@ -47,6 +51,8 @@ struct t104_card {
 	enum { SELECTED_NONE, SELECTED_MANAGEMENT, SELECTED_WALLET } selected;
 	struct card_channel channel;
 	bool admin;
+	/* Caught in a loop. The card has a battery, so a reader's reset does not end that. */
+	bool hung;
 	/* For tests: counts since the simulator started, and a fault in the next envelope. */
 	uint32_t agreements, pin_checks;
 	bool spoil_padding;
@@ -54,12 +60,20 @@ struct t104_card {
 
 enum wallet_setup { WALLET_READY, WALLET_FACTORY, WALLET_ABSENT };
 
+static inline bool
+follows_guide(const struct t104_card *card)
+{
+	return card->readings[READING_GUIDE];
+}
+
 bool t104_card_create(struct t104_card *card, enum wallet_setup setup);
 void t104_card_power_off(struct t104_card *card);
 uint16_t t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer *reply);
 const char *reading_name(enum reading reading);
 /* Names separated by commas or spaces. */
 bool readings_parse(struct cursor names, bool readings[READING_COUNT]);
+/* False, with the reason in why, if they belong to different cards. */
+bool readings_agree(const bool readings[READING_COUNT], struct writer *why);
 
 /* management.c: the commands in their plain form. */
 uint16_t management_info(const struct t104_card *card, struct writer *reply);

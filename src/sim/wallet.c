@@ -12,7 +12,6 @@ enum wallet_status {
 	OVER_LIMIT = 0x6F61,
 	NO_FUNDS = 0x6F62,
 	NO_ACCESS = 0x6F65,
-	WRITE_FAILED = 0x6F66,
 	LOG_FAILED = 0x6F67,
 };
 
@@ -104,7 +103,7 @@ load(const struct call *call, uint64_t balance, uint16_t amount)
 	return set_slot(call, SLOT_BALANCE, balance + amount) && set_slot(call, SLOT_PAYMENT, 0) &&
 		set_slot(call, SLOT_LOADED, amount) ?
 	    ISO_OK :
-	    WRITE_FAILED;
+	    WALLET_WRITE_FAILED;
 }
 
 static uint16_t
@@ -120,7 +119,7 @@ pay(const struct call *call, uint64_t balance, uint16_t amount)
 	return set_slot(call, SLOT_BALANCE, balance - amount) &&
 		set_slot(call, SLOT_PAYMENT, paid + amount) ?
 	    ISO_OK :
-	    WRITE_FAILED;
+	    WALLET_WRITE_FAILED;
 }
 
 static uint16_t
@@ -145,7 +144,7 @@ transfer(const struct call *call, bool loading)
 	writer_printf(&text, "%c%d", loading ? '+' : '-', amount);
 	if (record(call->wallet, TRANSFER, data, buffer))
 		return ISO_OK;
-	return loading ? LOG_FAILED : WRITE_FAILED;
+	return loading ? LOG_FAILED : WALLET_WRITE_FAILED;
 }
 
 static uint16_t
@@ -208,7 +207,7 @@ reset(const struct call *call)
 		return ISO_UNKNOWN;
 	for (enum amount_slot slot = SLOT_BALANCE; slot < SLOT_COUNT; slot++)
 		if (!set_slot(call, slot, 0))
-			return WRITE_FAILED;
+			return OPENAPI_NO_GRANT;
 	return record(call->wallet, NOTICE, time, "EWallet funds reset.") ? ISO_OK : ISO_UNKNOWN;
 }
 

@@ -6,6 +6,8 @@
 
 enum { WALLET_LOG_MAX = 100, WALLET_ENTRY_MIN = 6, WALLET_ENTRY_MAX = 64 };
 
+enum { WALLET_WRITE_FAILED = 0x6F66 };
+
 struct wallet {
 	BLOB(AID_MAX) aid; /* empty if the applet is not installed */
 	BLOB(WALLET_ENTRY_MAX) log[WALLET_LOG_MAX];

@@ -1,23 +1,59 @@
-/* The virtual card against both recordings, byte for byte. */
+/* The virtual card against the recordings, byte for byte. */
 #include "../support/vectors.h"
 #include "sim/card.h"
+
+#include <inttypes.h>
 
 static struct card card;
 static struct bytes answer;
 static struct cursor codes[2];
-static size_t answers_checked;
+static size_t answers_checked, states_checked;
+
+static void
+send_command(struct cursor command_hex)
+{
+	const struct bytes command = hex(command_hex);
+	struct writer reply = writer_over(answer.data, REPLY_MAX);
+
+	card_process(&card, over(&command), &reply);
+	answer.len = reply.len;
+}
+
+static void
+assert_hangs(void)
+{
+	const struct cursor select = text_of("00A40400064B4D31303400");
+
+	assert_int_equal(answer.len, 0);
+	card_power_off(&card);
+	send_command(select);
+	assert_int_equal(answer.len, 0);
+	card_lift(&card);
+	send_command(select);
+	assert_bytes(answer.data, answer.len, text_of("9000"));
+}
+
+static void
+take_key(struct cursor word, struct cursor rest)
+{
+	const struct bytes key = hex(rest);
+
+	assert_true(text_is(word, "card-private") ? BLOB_SET(card.t104.private_key, over(&key)) :
+						    BLOB_SET(card.t104.public_key, over(&key)));
+}
 
 static void
 exchange(struct cursor word, struct cursor rest)
 {
 	if (text_is(word, ">")) {
-		const struct bytes command = hex(rest);
-		struct writer reply = writer_over(answer.data, REPLY_MAX);
-
-		card_process(&card, over(&command), &reply);
-		answer.len = reply.len;
+		send_command(rest);
+	} else if (text_is(word, "card-private") || text_is(word, "card-public")) {
+		take_key(word, rest);
 	} else if (text_is(word, "<")) {
-		assert_bytes(answer.data, answer.len, rest);
+		if (text_is(rest, "never"))
+			assert_hangs();
+		else
+			assert_bytes(answer.data, answer.len, rest);
 		answers_checked++;
 	}
 }
@@ -33,6 +69,7 @@ start_channel(struct cursor name, bool manager_code)
 	containers[1] = containers[0];
 	containers[0] = (struct container){ 0 };
 	assert_true(BLOB_SET(containers[4].aid, over(&orphan)));
+	card.t104.readings[READING_GUIDE] = true;
 	card.t104.readings[READING_FLAT_INFO] = text_is(name, "leading-zero-secret");
 	card.t104.readings[READING_MANAGER_CODE] = manager_code;
 }
@@ -40,16 +77,8 @@ start_channel(struct cursor name, bool manager_code)
 static void
 visit_a03(struct cursor word, struct cursor rest, bool manager_code)
 {
-	const struct bytes key = text_is(word, "card-private") || text_is(word, "card-public") ?
-	    hex(rest) :
-	    (struct bytes){ 0 };
-
 	if (text_is(word, "channel"))
 		start_channel(rest, manager_code);
-	else if (text_is(word, "card-private"))
-		assert_true(BLOB_SET(card.t104.private_key, over(&key)));
-	else if (text_is(word, "card-public"))
-		assert_true(BLOB_SET(card.t104.public_key, over(&key)));
 	else if (text_is(word, "code-plain") || text_is(word, "code-manager"))
 		codes[text_is(word, "code-manager")] = rest;
 	else if (text_is(word, "command"))
@@ -89,6 +118,12 @@ act_outside_the_applet(struct cursor line)
 
 	if (text_is(action, "reset")) {
 		card_power_off(&card);
+	} else if (text_is(action, "install-wallet")) {
+		wallet_install(&card.t104.wallet);
+	} else if (text_is(action, "orphan")) {
+		const struct bytes aid = hex(line);
+
+		assert_true(openapi_create(platform, over(&aid), SECRET_PIN, text_of("1234"), 3));
 	} else if (text_is(action, "set-slots")) {
 		for (size_t i = 0; i < SLOT_COUNT; i++)
 			assert_true(BLOB_SET(platform->slots[i], text_split(&line, " ")));
@@ -119,11 +154,48 @@ replays_the_wallet_applet(void **state)
 	assert_int_equal(answers_checked, 1375);
 }
 
+static void
+assert_state(struct cursor expected)
+{
+	char buffer[64];
+	struct writer actual = writer_over(buffer, sizeof(buffer));
+
+	writer_printf(&actual, "tries=%" PRIu32 " logged-in=%d timeout=%" PRIu32, card.t104.tries,
+	    card.t104.admin, card.t104.platform.timeout);
+	assert_int_equal(actual.len, expected.left);
+	assert_memory_equal(buffer, expected.next, expected.left);
+	states_checked++;
+}
+
+static void
+visit_manager(struct cursor word, struct cursor rest)
+{
+	if (text_is(word, "scenario"))
+		assert_true(card_create(&card, KIND_T104, WALLET_ABSENT));
+	else if (text_is(word, "do"))
+		act_outside_the_applet(rest);
+	else if (text_is(word, "state"))
+		assert_state(rest);
+	else
+		exchange(word, rest);
+}
+
+static void
+replays_the_management_applet(void **state)
+{
+	(void)state;
+	answers_checked = states_checked = 0;
+	for_each_line("manager-applet.txt", visit_manager);
+	assert_int_equal(answers_checked, 132);
+	assert_int_equal(states_checked, 17);
+}
+
 int
 main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(replays_a03),
+		cmocka_unit_test(replays_the_management_applet),
 		cmocka_unit_test(replays_the_wallet_applet),
 	};
 
