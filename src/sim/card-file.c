@@ -36,9 +36,9 @@ static const struct field fields[] = {
 	NUMBER(KIND_T104, "tries", t104.tries, ADMIN_TRIES),
 	NUMBER(KIND_T104, "timeout", t104.platform.timeout, UINT16_MAX - 1),
 	BYTES(KIND_T104, "screen", FIELD_TEXT, t104.platform.screen, 0),
-	BYTES(KIND_T104, "balance", FIELD_AMOUNT, t104.platform.slots[SLOT_BALANCE], 1),
-	BYTES(KIND_T104, "payment", FIELD_AMOUNT, t104.platform.slots[SLOT_PAYMENT], 1),
-	BYTES(KIND_T104, "loaded", FIELD_AMOUNT, t104.platform.slots[SLOT_LOADED], 1),
+	BYTES(KIND_T104, "balance", FIELD_AMOUNT, t104.platform.slots[SLOT_BALANCE], 0),
+	BYTES(KIND_T104, "payment", FIELD_AMOUNT, t104.platform.slots[SLOT_PAYMENT], 0),
+	BYTES(KIND_T104, "loaded", FIELD_AMOUNT, t104.platform.slots[SLOT_LOADED], 0),
 	BYTES(KIND_T104, "wallet-aid", FIELD_HEX, t104.wallet.aid, 0),
 	BYTES(KIND_TON, "state", FIELD_HEX, ton.state, 1),
 	NUMBER(KIND_TON, "failures", ton.failures, TON_FAILURES_MAX),
@@ -194,7 +194,7 @@ read_container(struct cursor text, struct container *container)
 	container->type = text_is(type, "pin") ? SECRET_PIN : SECRET_PASSWORD;
 	container->retries = (uint8_t)left;
 	container->max_retries = (uint8_t)max;
-	return container->aid.len >= AID_MIN && container->secret.len > 0 &&
+	return container->aid.len >= AID_MIN &&
 	    (container->granted || text_is(access, "revoked")) &&
 	    (container->type == SECRET_PIN || text_is(type, "password"));
 }

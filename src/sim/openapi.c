@@ -1,9 +1,8 @@
 #include "sim/openapi.h"
 
-#include "common/crypto.h"
 #include "common/text.h"
 
-enum { DISPLAY_DIGITS = 6, INTEGER_DIGITS = 8, WHOLE_DIGITS = 6, TIMEOUT_MIN = 10 };
+enum { DISPLAY_MAX = 7, DISPLAY_WIDTH = 8, INTEGER_DIGITS = 8, WHOLE_DIGITS = 6, TIMEOUT_MIN = 10 };
 
 struct container *
 openapi_find(struct platform *platform, struct cursor applet)
@@ -15,11 +14,27 @@ openapi_find(struct platform *platform, struct cursor applet)
 	return NULL;
 }
 
-static bool
-is_secret(enum secret_type type, struct cursor secret)
+/* The caller's container, if it has logged in and shows the ticket. */
+static struct container *
+find_logged_in(struct platform *platform, struct cursor applet, struct cursor ticket)
 {
-	return secret.left > 0 && secret.left <= CONTAINER_SECRET_MAX &&
-	    (type == SECRET_PASSWORD || text_is_digits(secret));
+	struct container *const container = openapi_find(platform, applet);
+
+	if (container == NULL || container->login != CHALLENGE_MET ||
+	    !cursor_equals(ticket, container->challenge, CHALLENGE_LEN))
+		return NULL;
+	return container;
+}
+
+static bool
+set_secret(struct container *container, struct cursor secret, uint8_t max_retries)
+{
+	if ((container->type == SECRET_PIN && secret.left > 0 && !text_is_digits(secret)) ||
+	    max_retries == 0 || max_retries > CONTAINER_RETRIES_MAX ||
+	    !BLOB_SET(container->secret, secret))
+		return false;
+	container->retries = container->max_retries = max_retries;
+	return true;
 }
 
 bool
@@ -27,24 +42,22 @@ openapi_create(struct platform *platform, struct cursor applet, enum secret_type
     struct cursor secret, uint8_t max_retries)
 {
 	struct container *const vacant = openapi_find(platform, cursor_over(NULL, 0));
+	struct container created = { .type = type };
 
-	if (vacant == NULL || openapi_find(platform, applet) != NULL || !is_secret(type, secret) ||
-	    max_retries == 0 || max_retries > CONTAINER_RETRIES_MAX)
+	if (vacant == NULL || openapi_find(platform, applet) != NULL ||
+	    !set_secret(&created, secret, max_retries) || !BLOB_SET(created.aid, applet))
 		return false;
-	*vacant =
-	    (struct container){ .type = type, .retries = max_retries, .max_retries = max_retries };
-	return BLOB_SET(vacant->secret, secret) && BLOB_SET(vacant->aid, applet);
+	*vacant = created;
+	return true;
 }
 
 bool
 openapi_change_secret(struct platform *platform, struct cursor applet, struct cursor ticket,
-    enum secret_type type, struct cursor secret)
+    struct cursor secret, uint8_t max_retries)
 {
-	struct container *const container = openapi_find(platform, applet);
+	struct container *const container = find_logged_in(platform, applet, ticket);
 
-	return container != NULL && openapi_ticket_valid(platform, applet, ticket) &&
-	    type == container->type && is_secret(type, secret) &&
-	    BLOB_SET(container->secret, secret);
+	return container != NULL && set_secret(container, secret, max_retries);
 }
 
 bool
@@ -57,63 +70,97 @@ openapi_destroy(struct platform *platform, struct cursor applet)
 	return container != NULL;
 }
 
-bool
-openapi_challenge(struct platform *platform, struct cursor applet, uint8_t challenge[CHALLENGE_LEN])
+static enum login_result
+issue_challenge(struct container *container, uint8_t challenge[CHALLENGE_LEN])
 {
-	struct container *const container = openapi_find(platform, applet);
 	struct writer out = writer_over(challenge, CHALLENGE_LEN);
 
-	if (container == NULL || container->retries == 0 ||
-	    !crypto_random(container->challenge, CHALLENGE_LEN))
-		return false;
+	if (container->retries == 0)
+		return LOGIN_REFUSED;
+	if (!crypto_random(container->challenge, CHALLENGE_LEN))
+		return LOGIN_ERROR;
 	container->login = CHALLENGE_ISSUED;
 	writer_bytes(&out, container->challenge, CHALLENGE_LEN);
-	return true;
+	return LOGIN_CHALLENGE;
 }
 
-enum login_result
-openapi_login(struct platform *platform, struct cursor applet, struct cursor response)
+static enum login_result
+check_response(struct container *container, const uint8_t response[SHA256_LEN])
 {
-	struct container *const container = openapi_find(platform, applet);
 	uint8_t expected[SHA256_LEN];
 
-	if (container == NULL || container->login != CHALLENGE_ISSUED ||
-	    !crypto_hmac_sha256(container->secret.data, container->secret.len, container->challenge,
+	if (!crypto_hmac_sha256(container->secret.data, container->secret.len, container->challenge,
 		CHALLENGE_LEN, expected))
 		return LOGIN_ERROR;
-	if (!cursor_equals(response, expected, sizeof(expected))) {
+	if (!crypto_equal(response, expected, sizeof(expected))) {
 		container->login = CHALLENGE_NONE;
 		container->retries--;
-		return LOGIN_WRONG;
+		return LOGIN_REFUSED;
 	}
 	container->login = CHALLENGE_MET;
 	container->retries = container->max_retries;
 	return LOGIN_OK;
 }
 
-bool
-openapi_ticket_valid(struct platform *platform, struct cursor applet, struct cursor ticket)
-{
-	const struct container *const container = openapi_find(platform, applet);
-
-	return container != NULL && container->login == CHALLENGE_MET &&
-	    cursor_equals(ticket, container->challenge, CHALLENGE_LEN);
-}
-
-void
-openapi_logout(struct platform *platform, struct cursor applet)
+enum login_result
+openapi_login(struct platform *platform, struct cursor applet, uint8_t buffer[SHA256_LEN])
 {
 	struct container *const container = openapi_find(platform, applet);
 
-	if (container != NULL)
+	if (container == NULL)
+		return LOGIN_ERROR;
+	if (buffer == NULL) {
 		container->login = CHALLENGE_NONE;
+		return LOGIN_ERROR;
+	}
+	return container->login == CHALLENGE_ISSUED ? check_response(container, buffer) :
+						      issue_challenge(container, buffer);
 }
 
-bool
-openapi_display(struct platform *platform, struct cursor applet, struct cursor digits)
+void
+openapi_info(struct platform *platform, struct cursor applet, struct writer *out)
 {
-	return openapi_find(platform, applet) != NULL && text_is_digits(digits) &&
-	    digits.left <= DISPLAY_DIGITS && BLOB_SET(platform->screen, digits);
+	const struct container *const container = openapi_find(platform, applet);
+
+	writer_u8(out, container != NULL);
+	if (container == NULL)
+		return;
+	writer_u8(out, container->type == SECRET_PIN ? 0x80 : 0x40);
+	writer_u8(out, container->retries);
+	writer_u8(out, container->max_retries);
+	writer_u8(out, container->login == CHALLENGE_MET);
+	writer_u8(out, (uint8_t)container->aid.len);
+	writer_bytes(out, container->aid.data, container->aid.len);
+}
+
+static bool
+fits_display(struct cursor text)
+{
+	for (size_t i = 0; i < text.left; i++)
+		if (text.next[i] != ' ' && !text_is_digits(cursor_over(text.next + i, 1)))
+			return false;
+	return text.left > 0 && text.left <= DISPLAY_MAX;
+}
+
+uint16_t
+openapi_display(struct platform *platform, struct cursor applet, uint8_t ticket[CHALLENGE_LEN],
+    struct cursor text)
+{
+	struct writer scratch = writer_over(ticket, DISPLAY_WIDTH);
+
+	if (openapi_find(platform, applet) == NULL)
+		return OPENAPI_WRONG_ROLE;
+	if (find_logged_in(platform, applet, cursor_over(ticket, CHALLENGE_LEN)) == NULL)
+		return OPENAPI_BAD_TICKET;
+	/* A null array clears the screen, and is then refused all the same. */
+	if (text.next == NULL)
+		platform->screen.len = 0;
+	if (!fits_display(text) || !BLOB_SET(platform->screen, text))
+		return OPENAPI_BAD_TEXT;
+	for (size_t i = text.left; i < DISPLAY_WIDTH; i++)
+		writer_u8(&scratch, ' ');
+	writer_bytes(&scratch, platform->screen.data, platform->screen.len);
+	return ISO_OK;
 }
 
 void
@@ -126,27 +173,22 @@ platform_set_timeout(struct platform *platform, uint16_t seconds)
 }
 
 bool
-openapi_set_timeout(struct platform *platform, struct cursor applet, uint16_t seconds)
+openapi_set_timeout(
+    struct platform *platform, struct cursor applet, struct cursor ticket, uint16_t seconds)
 {
-	if (openapi_find(platform, applet) == NULL)
+	if (find_logged_in(platform, applet, ticket) == NULL)
 		return false;
 	platform_set_timeout(platform, seconds);
 	return true;
 }
 
-static bool
-has_wallet_access(struct platform *platform, struct cursor applet)
-{
-	const struct container *const container = openapi_find(platform, applet);
-
-	return container != NULL && container->granted;
-}
-
 enum amount_result
-openapi_get_amount(
-    struct platform *platform, struct cursor applet, enum amount_slot slot, struct cursor *text)
+openapi_get_amount(struct platform *platform, struct cursor applet, struct cursor ticket,
+    enum amount_slot slot, struct cursor *text)
 {
-	if (!has_wallet_access(platform, applet))
+	const struct container *const container = find_logged_in(platform, applet, ticket);
+
+	if (container == NULL || !container->granted)
 		return AMOUNT_DENIED;
 	if (slot >= SLOT_COUNT)
 		return AMOUNT_BAD_SLOT;
@@ -159,30 +201,49 @@ platform_is_amount(struct cursor text)
 {
 	struct cursor whole;
 
-	if (text_is_digits(text))
+	if (text.left == 0 || text_is_digits(text))
 		return text.left <= INTEGER_DIGITS;
 	whole = text_split(&text, ".");
-	return text_is_digits(whole) && whole.left <= WHOLE_DIGITS && text_is_digits(text) &&
-	    text.left == 2;
+	return (whole.left == 0 || text_is_digits(whole)) && whole.left <= WHOLE_DIGITS &&
+	    text_is_digits(text) && text.left == 2;
 }
 
-enum amount_result
-openapi_set_amount(struct platform *platform, struct cursor applet, enum amount_slot slot,
-    struct cursor text, enum amount_slot shown)
+static enum amount_result
+write_slots(
+    struct platform *platform, const struct cursor texts[SLOT_COUNT], enum amount_slot shown)
 {
 	static const char *const labels[SLOT_COUNT] = { "balance", "payment", "loaded" };
 	struct writer screen = writer_over(platform->screen.data, SCREEN_MAX);
 
-	if (!has_wallet_access(platform, applet) || slot >= SLOT_COUNT)
-		return AMOUNT_DENIED;
 	if (shown >= SLOT_COUNT)
 		return AMOUNT_BAD_SLOT;
-	if (!platform_is_amount(text) || !BLOB_SET(platform->slots[slot], text))
-		return AMOUNT_BAD_VALUE;
+	for (size_t i = 0; i < SLOT_COUNT; i++) {
+		/* The card checks no text this long, and then overruns an array with it. */
+		if (texts[i].left > AMOUNT_TEXT_MAX)
+			return AMOUNT_THROWS_TOO_LONG;
+		if (!platform_is_amount(texts[i]))
+			return AMOUNT_BAD_VALUE;
+	}
+	for (size_t i = 0; i < SLOT_COUNT; i++)
+		if (texts[i].left > 0)
+			(void)BLOB_SET(platform->slots[i], texts[i]);
 	writer_printf(&screen, "%s ", labels[shown]);
 	writer_bytes(&screen, platform->slots[shown].data, platform->slots[shown].len);
 	platform->screen.len = screen.len;
 	return AMOUNT_OK;
+}
+
+enum amount_result
+openapi_set_amounts(struct platform *platform, struct cursor applet, struct cursor ticket,
+    const struct cursor texts[SLOT_COUNT], enum amount_slot shown)
+{
+	const struct container *const container = find_logged_in(platform, applet, ticket);
+
+	if (openapi_find(platform, applet) == NULL)
+		return AMOUNT_DENIED;
+	if (container == NULL)
+		return AMOUNT_THROWS_BAD_TICKET;
+	return container->granted ? write_slots(platform, texts, shown) : AMOUNT_THROWS_NO_GRANT;
 }
 
 void

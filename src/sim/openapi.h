@@ -2,6 +2,7 @@
 #ifndef SIM_OPENAPI_H
 #define SIM_OPENAPI_H
 
+#include "common/crypto.h"
 #include "sim/apdu.h"
 
 enum {
@@ -14,16 +15,30 @@ enum {
 };
 
 /* What the calls throw. */
-enum openapi_status { OPENAPI_NO_GRANT = 0x6FA3 };
+enum openapi_status {
+	OPENAPI_WRONG_ROLE = 0x6FA1,
+	OPENAPI_BAD_TICKET = 0x6FA2,
+	OPENAPI_NO_GRANT = 0x6FA3,
+	OPENAPI_BAD_TEXT = 0x6FB0,
+};
 
 enum secret_type { SECRET_PIN, SECRET_PASSWORD };
 enum amount_slot { SLOT_BALANCE, SLOT_PAYMENT, SLOT_LOADED, SLOT_COUNT };
-enum login_result { LOGIN_ERROR = -1, LOGIN_WRONG = 0, LOGIN_OK = 1 };
+enum login_result {
+	LOGIN_ERROR = -1,
+	LOGIN_REFUSED = 0,
+	LOGIN_OK = 1,
+	LOGIN_CHALLENGE = CHALLENGE_LEN
+};
+/* The card returns a negative number, one for each way to be a bad value, or throws. */
 enum amount_result {
 	AMOUNT_BAD_VALUE = -3,
 	AMOUNT_BAD_SLOT = -2,
 	AMOUNT_DENIED = -1,
-	AMOUNT_OK = 1
+	AMOUNT_OK = 1,
+	AMOUNT_THROWS_TOO_LONG = ISO_UNKNOWN,
+	AMOUNT_THROWS_BAD_TICKET = OPENAPI_WRONG_ROLE,
+	AMOUNT_THROWS_NO_GRANT = OPENAPI_NO_GRANT,
 };
 
 struct container {
@@ -39,9 +54,9 @@ struct container {
 
 struct platform {
 	struct container containers[CONTAINER_COUNT];
-	BLOB(AMOUNT_TEXT_MAX) slots[SLOT_COUNT];
-	BLOB(SCREEN_MAX) screen; /* e-ink: it stays when the power goes */
-	uint32_t timeout;        /* seconds; 0 for never */
+	BLOB(AMOUNT_TEXT_MAX) slots[SLOT_COUNT]; /* empty until an applet writes them */
+	BLOB(SCREEN_MAX) screen;                 /* e-ink: it stays when the power goes */
+	uint32_t timeout;                        /* seconds; 0 for never */
 };
 
 /* In every call, applet is the caller's AID. */
@@ -49,21 +64,25 @@ struct container *openapi_find(struct platform *platform, struct cursor applet);
 bool openapi_create(struct platform *platform, struct cursor applet, enum secret_type type,
     struct cursor secret, uint8_t max_retries);
 bool openapi_change_secret(struct platform *platform, struct cursor applet, struct cursor ticket,
-    enum secret_type type, struct cursor secret);
+    struct cursor secret, uint8_t max_retries);
 bool openapi_destroy(struct platform *platform, struct cursor applet);
-bool openapi_challenge(
-    struct platform *platform, struct cursor applet, uint8_t challenge[CHALLENGE_LEN]);
-/* The response is HMAC-SHA256 of the challenge under the container's secret. */
+/*
+ * The first call puts a challenge in the buffer. The next, whatever it was meant for, takes the
+ * buffer as HMAC-SHA256 of that challenge under the container's secret. NULL starts afresh.
+ */
 enum login_result openapi_login(
-    struct platform *platform, struct cursor applet, struct cursor response);
-bool openapi_ticket_valid(struct platform *platform, struct cursor applet, struct cursor ticket);
-void openapi_logout(struct platform *platform, struct cursor applet);
-bool openapi_display(struct platform *platform, struct cursor applet, struct cursor digits);
-bool openapi_set_timeout(struct platform *platform, struct cursor applet, uint16_t seconds);
-enum amount_result openapi_get_amount(
-    struct platform *platform, struct cursor applet, enum amount_slot slot, struct cursor *text);
-enum amount_result openapi_set_amount(struct platform *platform, struct cursor applet,
-    enum amount_slot slot, struct cursor text, enum amount_slot shown);
+    struct platform *platform, struct cursor applet, uint8_t buffer[SHA256_LEN]);
+void openapi_info(struct platform *platform, struct cursor applet, struct writer *out);
+/* Gives ISO_OK or what is thrown. Showing the text overwrites the caller's copy of the ticket. */
+uint16_t openapi_display(struct platform *platform, struct cursor applet,
+    uint8_t ticket[CHALLENGE_LEN], struct cursor text);
+bool openapi_set_timeout(
+    struct platform *platform, struct cursor applet, struct cursor ticket, uint16_t seconds);
+enum amount_result openapi_get_amount(struct platform *platform, struct cursor applet,
+    struct cursor ticket, enum amount_slot slot, struct cursor *text);
+/* Writes all the texts or none. An empty one leaves its slot alone. */
+enum amount_result openapi_set_amounts(struct platform *platform, struct cursor applet,
+    struct cursor ticket, const struct cursor texts[SLOT_COUNT], enum amount_slot shown);
 
 /* For the card itself, which needs no container. */
 bool platform_is_amount(struct cursor text);

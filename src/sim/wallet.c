@@ -32,7 +32,7 @@ wallet_install(struct wallet *wallet)
 void
 wallet_register(const struct wallet *wallet, struct platform *platform)
 {
-	/* No command of this applet logs in, so the secret is never used. */
+	/* The vendor's secret is random. Ours is never used: see log_in. */
 	(void)openapi_create(platform, BLOB_CURSOR(wallet->aid), SECRET_PIN, text_of("000000"), 3);
 }
 
@@ -42,14 +42,27 @@ registered(const struct call *call)
 	return openapi_find(call->platform, call->self) != NULL;
 }
 
+/* Only the applet knows its secret, so its login cannot fail, and is taken as done. */
+static struct cursor
+log_in(const struct call *call)
+{
+	struct container *const container = openapi_find(call->platform, call->self);
+
+	if (container == NULL)
+		return cursor_over(NULL, 0);
+	container->login = CHALLENGE_MET;
+	return cursor_over(container->challenge, CHALLENGE_LEN);
+}
+
 static uint16_t
 get_slot(const struct call *call, enum amount_slot slot, uint64_t *value)
 {
 	struct cursor text;
 
-	if (openapi_get_amount(call->platform, call->self, slot, &text) != AMOUNT_OK)
+	if (openapi_get_amount(call->platform, call->self, log_in(call), slot, &text) != AMOUNT_OK)
 		return NO_ACCESS;
-	if (text_to_number(text, UINT32_MAX, value))
+	*value = 0;
+	if (text.left == 0 || text_to_number(text, UINT32_MAX, value))
 		return ISO_OK;
 	return text.left == AMOUNT_TEXT_MAX ? LONG_DECIMAL : SHORT_DECIMAL;
 }
@@ -59,10 +72,12 @@ set_slot(const struct call *call, enum amount_slot slot, uint64_t value)
 {
 	char buffer[AMOUNT_TEXT_MAX];
 	struct writer text = writer_over(buffer, sizeof(buffer));
+	struct cursor texts[SLOT_COUNT] = { 0 };
 
 	writer_printf(&text, "%" PRIu64, value % SLOT_MODULUS);
-	return openapi_set_amount(
-		   call->platform, call->self, slot, text_of(buffer), SLOT_BALANCE) == AMOUNT_OK;
+	texts[slot] = text_of(buffer);
+	return openapi_set_amounts(call->platform, call->self, log_in(call), texts, SLOT_BALANCE) ==
+	    AMOUNT_OK;
 }
 
 static void

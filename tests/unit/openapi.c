@@ -1,13 +1,14 @@
-/* The parts of the OpenAPI that the wallet applet does not use. */
+/* The OpenAPI model against the rules in the vendor's source. */
 #include "sim/openapi.h"
 
 #include "../support/vectors.h"
-#include "common/crypto.h"
 
 #define APPLET text_of("applet")
+#define STRANGER text_of("stranger")
+#define TICKET cursor_over(challenge, CHALLENGE_LEN)
 
 static struct platform platform;
-static uint8_t challenge[CHALLENGE_LEN];
+static uint8_t challenge[SHA256_LEN];
 
 static int
 with_one_container(void **state)
@@ -22,17 +23,28 @@ log_in(const char *secret)
 {
 	const struct cursor key = text_of(secret);
 	uint8_t response[SHA256_LEN];
+	const enum login_result first = openapi_login(&platform, APPLET, challenge);
 
-	if (!openapi_challenge(&platform, APPLET, challenge))
-		return LOGIN_ERROR;
+	if (first != LOGIN_CHALLENGE)
+		return first;
 	assert_true(crypto_hmac_sha256(key.next, key.left, challenge, CHALLENGE_LEN, response));
-	return openapi_login(&platform, APPLET, cursor_over(response, sizeof(response)));
+	return openapi_login(&platform, APPLET, response);
 }
 
 static bool
 has_ticket(void)
 {
-	return openapi_ticket_valid(&platform, APPLET, cursor_over(challenge, CHALLENGE_LEN));
+	return openapi_set_timeout(&platform, APPLET, TICKET, 300);
+}
+
+static void
+assert_info(struct cursor applet, const char *expected)
+{
+	uint8_t buffer[32];
+	struct writer info = writer_over(buffer, sizeof(buffer));
+
+	openapi_info(&platform, applet, &info);
+	assert_bytes(buffer, info.len, text_of(expected));
 }
 
 static void
@@ -55,15 +67,13 @@ holds_ten_containers_with_distinct_aids(void **state)
 }
 
 static void
-a_login_gives_a_ticket_until_logout_or_power_off(void **state)
+a_login_gives_a_ticket_until_it_is_cleared_or_the_power_goes(void **state)
 {
 	(void)state;
-	assert_int_equal(openapi_login(&platform, APPLET, text_of("no challenge")), LOGIN_ERROR);
-	assert_true(openapi_challenge(&platform, APPLET, challenge));
-	assert_false(has_ticket());
+	assert_int_equal(openapi_login(&platform, STRANGER, challenge), LOGIN_ERROR);
 	assert_int_equal(log_in("1234"), LOGIN_OK);
 	assert_true(has_ticket());
-	openapi_logout(&platform, APPLET);
+	assert_int_equal(openapi_login(&platform, APPLET, NULL), LOGIN_ERROR);
 	assert_false(has_ticket());
 	assert_int_equal(log_in("1234"), LOGIN_OK);
 	platform_power_off(&platform);
@@ -71,69 +81,130 @@ a_login_gives_a_ticket_until_logout_or_power_off(void **state)
 }
 
 static void
+a_half_done_login_costs_a_try_unless_it_is_cleared(void **state)
+{
+	(void)state;
+	assert_int_equal(openapi_login(&platform, APPLET, challenge), LOGIN_CHALLENGE);
+	assert_false(has_ticket());
+	assert_int_equal(log_in("1234"), LOGIN_REFUSED);
+	assert_info(APPLET, "0180010200066170706C6574");
+	assert_int_equal(openapi_login(&platform, APPLET, challenge), LOGIN_CHALLENGE);
+	assert_int_equal(openapi_login(&platform, APPLET, NULL), LOGIN_ERROR);
+	assert_int_equal(log_in("1234"), LOGIN_OK);
+	assert_info(APPLET, "0180020201066170706C6574");
+	assert_info(STRANGER, "00");
+}
+
+static void
 wrong_logins_in_a_row_lock_the_container(void **state)
 {
 	(void)state;
-	assert_int_equal(log_in("0"), LOGIN_WRONG);
+	assert_int_equal(log_in("0"), LOGIN_REFUSED);
 	assert_int_equal(log_in("1234"), LOGIN_OK);
-	assert_int_equal(log_in("0"), LOGIN_WRONG);
-	assert_int_equal(log_in("0"), LOGIN_WRONG);
-	assert_int_equal(log_in("1234"), LOGIN_ERROR);
+	assert_int_equal(log_in("0"), LOGIN_REFUSED);
+	assert_int_equal(log_in("0"), LOGIN_REFUSED);
+	assert_int_equal(log_in("1234"), LOGIN_REFUSED);
 }
 
 static void
 a_new_secret_needs_the_ticket_and_keeps_its_type(void **state)
 {
-	const struct cursor ticket = cursor_over(challenge, CHALLENGE_LEN);
-
 	(void)state;
-	assert_false(openapi_change_secret(&platform, APPLET, ticket, SECRET_PIN, text_of("99")));
+	assert_false(openapi_change_secret(&platform, APPLET, TICKET, text_of("99"), 7));
 	assert_int_equal(log_in("1234"), LOGIN_OK);
-	assert_false(
-	    openapi_change_secret(&platform, APPLET, ticket, SECRET_PASSWORD, text_of("w")));
-	assert_true(openapi_change_secret(&platform, APPLET, ticket, SECRET_PIN, text_of("99")));
-	assert_int_equal(log_in("1234"), LOGIN_WRONG);
+	assert_false(openapi_change_secret(&platform, APPLET, TICKET, text_of("w"), 7));
+	assert_false(openapi_change_secret(&platform, APPLET, TICKET, text_of("99"), 0));
+	assert_true(openapi_change_secret(&platform, APPLET, TICKET, text_of("99"), 7));
+	assert_int_equal(log_in("1234"), LOGIN_REFUSED);
+	assert_info(APPLET, "0180060700066170706C6574");
 	assert_int_equal(log_in("99"), LOGIN_OK);
 }
 
 static enum amount_result
-set_payment(const char *text, enum amount_slot shown)
+set_amounts(const char *balance, const char *payment, enum amount_slot shown)
 {
-	return openapi_set_amount(&platform, APPLET, SLOT_PAYMENT, text_of(text), shown);
+	const struct cursor texts[SLOT_COUNT] = { text_of(balance), text_of(payment) };
+
+	return openapi_set_amounts(&platform, APPLET, TICKET, texts, shown);
 }
 
 static void
-slots_need_the_grant_and_take_integers_and_decimals(void **state)
+assert_slot(enum amount_slot slot, const char *expected)
 {
-	static const char *const refused[] = { "", "123456789", "1234567.00", "1.5", ".50", "-1",
-		"1.2.3" };
+	struct cursor text;
+
+	assert_int_equal(openapi_get_amount(&platform, APPLET, TICKET, slot, &text), AMOUNT_OK);
+	assert_true(text_is(text, expected));
+}
+
+static void
+slots_need_a_container_the_ticket_and_the_grant(void **state)
+{
 	struct cursor text;
 
 	(void)state;
-	assert_int_equal(set_payment("1", SLOT_PAYMENT), AMOUNT_DENIED);
 	platform.containers[0].granted = true;
+	assert_int_equal(set_amounts("1", "", SLOT_BALANCE), 0x6FA1);
+	assert_int_equal(openapi_get_amount(&platform, APPLET, TICKET, SLOT_BALANCE, &text), -1);
+	assert_int_equal(log_in("1234"), LOGIN_OK);
+	assert_slot(SLOT_BALANCE, "");
+	platform.containers[0].granted = false;
+	assert_int_equal(set_amounts("1", "", SLOT_BALANCE), 0x6FA3);
+	assert_int_equal(openapi_get_amount(&platform, APPLET, TICKET, SLOT_BALANCE, &text), -1);
+	assert_true(openapi_destroy(&platform, APPLET));
+	assert_int_equal(set_amounts("1", "", SLOT_BALANCE), -1);
+}
+
+static void
+slots_take_integers_and_decimals_all_or_none(void **state)
+{
+	static const char *const refused[] = { "123456789", "1.5", "-1", "1.2.3", "1 ", "." };
+
+	(void)state;
+	platform.containers[0].granted = true;
+	assert_int_equal(log_in("1234"), LOGIN_OK);
+	assert_int_equal(set_amounts("12345678", ".50", SLOT_PAYMENT), AMOUNT_OK);
 	for (size_t i = 0; i < COUNT_OF(refused); i++)
-		assert_int_equal(set_payment(refused[i], SLOT_PAYMENT), AMOUNT_BAD_VALUE);
-	assert_int_equal(set_payment("1", SLOT_COUNT), AMOUNT_BAD_SLOT);
-	assert_int_equal(set_payment("12345678", SLOT_PAYMENT), AMOUNT_OK);
-	assert_int_equal(set_payment("123456.78", SLOT_PAYMENT), AMOUNT_OK);
-	assert_int_equal(openapi_get_amount(&platform, APPLET, SLOT_PAYMENT, &text), AMOUNT_OK);
-	assert_true(text_is(text, "123456.78"));
+		assert_int_equal(set_amounts("1", refused[i], SLOT_PAYMENT), AMOUNT_BAD_VALUE);
+	assert_int_equal(set_amounts("1", "1234567.00", SLOT_PAYMENT), AMOUNT_THROWS_TOO_LONG);
+	assert_int_equal(set_amounts("1", "1", SLOT_COUNT), AMOUNT_BAD_SLOT);
+	assert_int_equal(set_amounts("", "123456.78", SLOT_PAYMENT), AMOUNT_OK);
+	assert_slot(SLOT_BALANCE, "12345678");
+	assert_slot(SLOT_PAYMENT, "123456.78");
 	assert_true(text_is(BLOB_CURSOR(platform.screen), "payment 123456.78"));
 }
 
 static void
-display_and_timeout_need_a_container(void **state)
+the_display_needs_the_ticket_and_overwrites_it(void **state)
+{
+	static const char *const refused[] = { "", "12345678", "1.50", "x" };
+
+	(void)state;
+	assert_int_equal(openapi_display(&platform, STRANGER, challenge, text_of("1")), 0x6FA1);
+	assert_int_equal(openapi_display(&platform, APPLET, challenge, text_of("1")), 0x6FA2);
+	assert_int_equal(log_in("1234"), LOGIN_OK);
+	for (size_t i = 0; i < COUNT_OF(refused); i++)
+		assert_int_equal(
+		    openapi_display(&platform, APPLET, challenge, text_of(refused[i])), 0x6FB0);
+	assert_int_equal(openapi_display(&platform, APPLET, challenge, text_of("123 567")), ISO_OK);
+	assert_true(text_is(BLOB_CURSOR(platform.screen), "123 567"));
+	assert_memory_equal(challenge, " 123 567", 8);
+	assert_int_equal(openapi_display(&platform, APPLET, challenge, text_of("1")), 0x6FA2);
+	assert_int_equal(log_in("1234"), LOGIN_OK);
+	assert_int_equal(
+	    openapi_display(&platform, APPLET, challenge, cursor_over(NULL, 0)), 0x6FB0);
+	assert_int_equal(platform.screen.len, 0);
+}
+
+static void
+the_timeout_has_a_floor_and_can_be_never(void **state)
 {
 	(void)state;
-	assert_false(openapi_display(&platform, text_of("stranger"), text_of("1")));
-	assert_false(openapi_display(&platform, APPLET, text_of("1234567")));
-	assert_true(openapi_display(&platform, APPLET, text_of("123456")));
-	assert_true(text_is(BLOB_CURSOR(platform.screen), "123456"));
-	assert_false(openapi_set_timeout(&platform, text_of("stranger"), 60));
-	assert_true(openapi_set_timeout(&platform, APPLET, 0));
+	assert_int_equal(log_in("1234"), LOGIN_OK);
+	assert_false(openapi_set_timeout(&platform, STRANGER, TICKET, 60));
+	assert_true(openapi_set_timeout(&platform, APPLET, TICKET, 0));
 	assert_int_equal(platform.timeout, 10);
-	assert_true(openapi_set_timeout(&platform, APPLET, UINT16_MAX));
+	assert_true(openapi_set_timeout(&platform, APPLET, TICKET, UINT16_MAX));
 	assert_int_equal(platform.timeout, 0);
 }
 
@@ -142,15 +213,22 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup(holds_ten_containers_with_distinct_aids, with_one_container),
+		cmocka_unit_test_setup(a_login_gives_a_ticket_until_it_is_cleared_or_the_power_goes,
+		    with_one_container),
 		cmocka_unit_test_setup(
-		    a_login_gives_a_ticket_until_logout_or_power_off, with_one_container),
+		    a_half_done_login_costs_a_try_unless_it_is_cleared, with_one_container),
 		cmocka_unit_test_setup(
 		    wrong_logins_in_a_row_lock_the_container, with_one_container),
 		cmocka_unit_test_setup(
 		    a_new_secret_needs_the_ticket_and_keeps_its_type, with_one_container),
 		cmocka_unit_test_setup(
-		    slots_need_the_grant_and_take_integers_and_decimals, with_one_container),
-		cmocka_unit_test_setup(display_and_timeout_need_a_container, with_one_container),
+		    slots_need_a_container_the_ticket_and_the_grant, with_one_container),
+		cmocka_unit_test_setup(
+		    slots_take_integers_and_decimals_all_or_none, with_one_container),
+		cmocka_unit_test_setup(
+		    the_display_needs_the_ticket_and_overwrites_it, with_one_container),
+		cmocka_unit_test_setup(
+		    the_timeout_has_a_floor_and_can_be_never, with_one_container),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
