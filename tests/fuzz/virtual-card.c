@@ -13,12 +13,14 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		REQUIRE(card_create(&fresh, KIND_T104, WALLET_READY));
 	card = fresh;
 	while (script.left > 0) {
-		const unsigned int target = cursor_u8(&script) % (KIND_COUNT + 2U);
+		const uint8_t choice = cursor_u8(&script);
+		const unsigned int target = (choice & 0x7FU) % (KIND_COUNT + 2U);
 		const struct cursor command = next_piece(&script);
 		uint8_t buffer[REPLY_MAX];
 		struct writer reply = writer_over(buffer, sizeof(buffer));
 		struct apdu apdu;
 
+		card.t104.readings[READING_GUIDE] = choice > 0x7F;
 		if (target < KIND_COUNT) {
 			card.kind = (enum card_kind)target;
 			card_process(&card, command, &reply);
@@ -28,6 +30,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 			(void)management_process(&card.t104, &apdu, &reply);
 		}
 		REQUIRE(!reply.failed);
+		if (card.t104.hung)
+			card_lift(&card);
 	}
 	return 0;
 }

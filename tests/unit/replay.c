@@ -7,7 +7,7 @@
 static struct card card;
 static struct bytes answer;
 static struct cursor codes[2];
-static size_t answers_checked, states_checked;
+static size_t answers_checked, states_checked, sealed_errors, sealed_errors_with_data;
 
 static void
 send_command(struct cursor command_hex)
@@ -190,12 +190,41 @@ replays_the_management_applet(void **state)
 	assert_int_equal(states_checked, 17);
 }
 
+/* The recording lacks the MACs on errors, so those must be all that differs. */
+static void
+visit_keeping_macs(struct cursor word, struct cursor rest)
+{
+	const bool sealed_error = text_is(word, "<") && rest.left == 4 && answer.len > 2;
+
+	card.t104.readings[READING_MAC_ON_ERRORS] = true;
+	if (sealed_error) {
+		const bool has_data = answer.len == AES_BLOCK_LEN + SHA256_LEN + 2;
+
+		assert_true(has_data || answer.len == SHA256_LEN + 2);
+		assert_bytes(answer.data + answer.len - 2, 2, rest);
+		sealed_errors++;
+		sealed_errors_with_data += has_data;
+	} else {
+		visit_manager(word, rest);
+	}
+}
+
+static void
+keeps_the_mac_on_every_counted_error(void **state)
+{
+	(void)state;
+	for_each_line("manager-applet.txt", visit_keeping_macs);
+	assert_int_equal(sealed_errors, 21);
+	assert_int_equal(sealed_errors_with_data, 2);
+}
+
 int
 main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(replays_a03),
 		cmocka_unit_test(replays_the_management_applet),
+		cmocka_unit_test(keeps_the_mac_on_every_counted_error),
 		cmocka_unit_test(replays_the_wallet_applet),
 	};
 
