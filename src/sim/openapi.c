@@ -136,10 +136,15 @@ openapi_info(struct platform *platform, struct cursor applet, struct writer *out
 static bool
 fits_display(struct cursor text)
 {
-	for (size_t i = 0; i < text.left; i++)
-		if (text.next[i] != ' ' && !text_is_digits(cursor_over(text.next + i, 1)))
+	if (text.left == 0 || text.left > DISPLAY_MAX)
+		return false;
+	while (text.left > 0) {
+		const struct cursor character = cursor_take(&text, 1);
+
+		if (!text_is(character, " ") && !text_is_digits(character))
 			return false;
-	return text.left > 0 && text.left <= DISPLAY_MAX;
+	}
+	return true;
 }
 
 uint16_t

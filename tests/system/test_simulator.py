@@ -40,8 +40,8 @@ def test_the_commands_inside_a_run():
 
 @pytest.mark.parametrize("line", ["", "run", "run --cards 0 -- true", "run --reading odd -- true",
                                   "run --kind sim -- true", "dance", "pull --card 2", "fault",
-                                  "fault melt", "fault status=90", "fault flip --at 0", "set tries=6",
-                                  "set balance=1.5", "set colour=red", "screen now"])
+                                  "fault melt", "fault status=90", "fault flip --at 0",
+                                  "set tries=6", "set balance=1.5", "set colour=red", "screen now"])
 def test_usage_errors(card, line):
     before = card.stored()
     assert run(SIM, *line.split(), status=2).stderr and card.stored() == before
@@ -59,7 +59,8 @@ def test_a_card_file_outlasts_the_run():
     assert "4 of 5" in screen and "Balance: 12" in screen
     assert Path("my.card").read_text().startswith("t104-sim-card=2\n")
     assert os.listdir() == ["my.card"] and os.stat("my.card").st_mode & 0o777 == 0o600
-    assert "in use" in run(SIM, "run", "--card", "my.card", "--", *with_card, "info", status=1).stderr
+    second = run(SIM, "run", "--card", "my.card", "--", *with_card, "info", status=1)
+    assert "in use" in second.stderr
 
 
 @pytest.mark.parametrize("spoil, words", [
