@@ -153,7 +153,7 @@ enum t104_error t104_judge_login(
     struct device *device, struct cursor pin, enum t104_error sent, const struct answer *answer);
 enum t104_error t104_authenticate(struct device *device, struct cursor pin);
 /* True for the status words by which a card asks for the guide's form of a command. */
-bool t104_wants_guide_form(uint16_t sw);
+bool t104_wants_guide_form(const struct device *device, uint16_t sw);
 /* Rule 4. After T104_OK the channel is known to work and the card to hold our login. */
 enum t104_error t104_need_admin(struct device *device);
 

@@ -54,6 +54,8 @@ t104_read_plain_info(struct device *device, struct t104_info *info)
 		return error;
 	if (answer.sw == SW_CLASS)
 		return T104_ERR_SW_CLASS;
+	if (answer.sw == SW_INSTRUCTION && !key_known(device))
+		return t104_lose_contact(device, T104_ERR_NOT_T104);
 	if ((error = t104_error_from_sw(answer.sw)) == T104_OK)
 		error = t104_adopt_info(device, answer_cursor(&answer), info);
 	if (error != T104_OK)

@@ -102,9 +102,22 @@ send_pin(struct device *device, struct cursor pin, uint8_t p1, uint16_t *sw)
 }
 
 bool
-t104_wants_guide_form(uint16_t sw)
+t104_wants_guide_form(const struct device *device, uint16_t sw)
 {
-	return sw == SW_PARAMETERS || sw == SW_ROLE;
+	/* The published code takes either form, so from that card such an answer is forged. */
+	return device->channel.firmware != T104_FIRMWARE_PUBLISHED &&
+	    (sw == SW_PARAMETERS || sw == SW_ROLE);
+}
+
+/* The answer to a logout shows which card this is, which a first login does not know yet. */
+static bool
+may_send_guide_form(struct device *device, uint16_t sw, uint8_t tries_before)
+{
+	if (!t104_wants_guide_form(device, sw) || device->tries != tries_before)
+		return false;
+	if (t104_send_logout(device) != T104_OK || t104_fetch_tries(device) != T104_OK)
+		return false;
+	return t104_wants_guide_form(device, sw) && device->tries == tries_before;
 }
 
 /* The tries have just been read. The PIN is repeated only after they were shown not to fall. */
@@ -116,8 +129,7 @@ present_pin(struct device *device, struct cursor pin)
 	uint16_t sw = 0;
 	enum t104_error error = send_pin(device, pin, p1, &sw);
 
-	if (error == T104_ERR_LOGIN_UNCONFIRMED && t104_wants_guide_form(sw) &&
-	    device->tries == tries_before) {
+	if (error == T104_ERR_LOGIN_UNCONFIRMED && may_send_guide_form(device, sw, tries_before)) {
 		p1 = ROLE_NONE;
 		error = send_pin(device, pin, p1, &sw);
 	}

@@ -9,7 +9,7 @@ send_change(struct device *device, struct cursor pin, struct answer *answer)
 		pin.left, 0 };
 	enum t104_error error = t104_send(device, &change, answer);
 
-	if (error == T104_OK && t104_wants_guide_form(answer->sw) &&
+	if (error == T104_OK && t104_wants_guide_form(device, answer->sw) &&
 	    t104_fetch_tries(device) == T104_OK && device->tries == device->login.tries &&
 	    device->login.on_channel) {
 		change.p2 = ROLE_NONE;
