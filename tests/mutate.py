@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 ROOT: Path = Path(__file__).resolve().parents[1]
-TESTS: str = "test_login or test_wallet or test_pairing or test_secrets"
+TESTS: str = "test_login or test_wallet or test_pairing or test_secrets or test_published"
 
 # Rule, file, code, and what takes its place.
 MUTANTS: list[tuple[str, str, str, str]] = [
@@ -17,7 +17,7 @@ MUTANTS: list[tuple[str, str, str, str]] = [
      "(error = device->tries_known ? t104_need_channel(device) : t104_fetch_tries(device)) != T104_OK)"
      " return error; if (device->tries == 0)"),
     ("1: no resend after an odd answer", "login.c",
-     "return sw == SW_PARAMETERS || sw == SW_ROLE;", "return sw != SW_OK;"),
+     "(sw == SW_PARAMETERS || sw == SW_ROLE);", "sw != SW_OK;"),
     ("1: no resend on 6Cxx", "../common/opensc.c",
      "SC_APDU_FLAGS_NO_RETRY_WL | SC_APDU_FLAGS_NO_GET_RESP", "0"),
     ("2: an impossible PIN", "login.c", "(error = t104_check_pin(pin)) != T104_OK ||", ""),
@@ -25,16 +25,17 @@ MUTANTS: list[tuple[str, str, str, str]] = [
     ("3: the last try", "login.c", "device->tries == 1 &&", "false &&"),
     ("4: logging in again", "login.c", "kept != NULL && !kept->locked", "true"),
     ("4: only with the tries unchanged", "login.c", "device->tries != device->login.tries ||", ""),
-    ("4: only to the same key", "link.c",
-     "return error != T104_OK ? error : lose_contact(device, T104_ERR_REMOVED);",
+    ("4: only to the same key", "identify.c",
+     "return error != T104_OK ? error : t104_lose_contact(device, T104_ERR_REMOVED);",
      "device->identity = other; return error;"),
     ("4: logout wipes the PIN", "logout.c", "secret_free(&device->login.pin);", ""),
     ("5: WHOAMI confirms a login", "login.c",
-     "&& t104_ask_role(device, &role) == T104_OK && role == ROLE_ADMIN", ""),
+     "said_yes && role_confirms(device)", "said_yes"),
     ("5: wrong only if the tries fell", "login.c",
-     "error == T104_OK && device->tries < tries_before", "error == T104_OK && !confirmed"),
-    ("5: a setting reads back", "manage.c", "&& now != timeout", "&& false"),
-    ("5: the new PIN logs in", "pin-change.c", "error = t104_authenticate(device, new_pin);", "{}"),
+     "error == T104_OK && device->tries < tries_before", "error == T104_OK && !device->login.on_channel"),
+    ("5: a setting reads back", "manage.c", "now == timeout ?", "true ?"),
+    ("5: the new PIN logs in", "pin-change.c", "if (!answer.authentic)", "if (false)"),
+    ("5: a bare logout proves nothing", "logout.c", "return T104_ERR_NOT_APPLIED;", "return T104_OK;"),
     ("6: a read is tried once more", "channel.c", "attempt < 2", "attempt < 1"),
     ("6: logout before leaving", "logout.c", "(void)end_login(device, false);", "t104_forget_login(device);"),
     ("7: the second reading decides", "transfer.c",
@@ -45,6 +46,8 @@ MUTANTS: list[tuple[str, str, str, str]] = [
     ("8: a wrong code ends the channel", "pairing.c", "t104_drop_channel(device);", ""),
     ("9: only paired cards get a PIN", "login.c",
      "(error = t104_check_pairing(device->card)) != T104_OK ||", ""),
+    ("10: no grant beyond container 0", "access.c", "index > 0 &&", "false &&"),
+    ("10: nor a raw one", "raw.c", "apdu->p1 == UPDATE_WALLET_ACCESS &&", "false &&"),
 ]
 
 

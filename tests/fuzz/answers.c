@@ -12,6 +12,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct t104_identity identity;
 	struct t104_log_entry entry;
 	struct t104_info info;
+	struct t104_aid aid;
 	uint32_t slot;
 	uint16_t timeout;
 	uint8_t byte;
@@ -22,6 +23,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		REQUIRE(container.aid.len > 0 && container.aid.len <= T104_AID_MAX);
 	if (t104_decode_log_entry(answer, &entry) == T104_OK)
 		REQUIRE(entry.text[0] == '\0' || text_is_printable(text_of(entry.text)));
+	REQUIRE(t104_decode_access(answer, &aid) != T104_OK || size == aid.len + 5);
 	REQUIRE(t104_decode_occupancy(answer, occupied) != T104_OK || size == T104_CONTAINERS);
 	REQUIRE(t104_decode_slot(answer, &slot) != T104_OK || size == 8);
 	REQUIRE(t104_decode_timeout(answer, &timeout) != T104_OK || size == 2);

@@ -33,6 +33,12 @@ __wrap_armis_nested_command(struct armis_card *armis, struct cursor body, struct
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
+void
+fake_reader_reset(void)
+{
+	card_power_off(&card);
+}
+
 int
 fake_reader_transmit(struct cursor command, struct writer *reply)
 {

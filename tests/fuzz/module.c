@@ -29,6 +29,12 @@ __wrap_management_process(struct t104_card *t104, const struct apdu *apdu, struc
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
+void
+fake_reader_reset(void)
+{
+	card_power_off(&card);
+}
+
 int
 fake_reader_transmit(struct cursor command, struct writer *reply)
 {

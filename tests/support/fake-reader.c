@@ -51,6 +51,15 @@ transmit(sc_reader_t *reader, sc_apdu_t *apdu)
 	return SC_SUCCESS;
 }
 
+static int
+reset(sc_reader_t *reader, int cold)
+{
+	(void)reader;
+	(void)cold;
+	fake_reader_reset();
+	return SC_SUCCESS;
+}
+
 static const struct sc_reader_operations operations = {
 	.detect_card_presence = presence,
 	.connect = succeed,
@@ -58,6 +67,7 @@ static const struct sc_reader_operations operations = {
 	.lock = succeed,
 	.unlock = succeed,
 	.transmit = transmit,
+	.reset = reset,
 };
 
 static char name[] = "Fake reader";

@@ -9,5 +9,6 @@
 
 /* The program defines this. It returns an OpenSC error code. */
 int fake_reader_transmit(struct cursor command, struct writer *reply);
+void fake_reader_reset(void);
 
 #endif

@@ -49,7 +49,7 @@ def simulate(isolated):
 def card(simulate, request):
     """One card. The mark `sim` gives t104-sim's options."""
     mark = request.node.get_closest_marker("sim")
-    return simulate(*(mark.args if mark else ()))
+    return simulate(*getattr(request, "param", ()), *(mark.args if mark else ()))
 
 
 @pytest.fixture
@@ -71,7 +71,16 @@ def session(p11):
     return p11.open()
 
 
+def pytest_generate_tests(metafunc):
+    mark = metafunc.definition.get_closest_marker("sim")
+    if (metafunc.definition.get_closest_marker("both_cards") and "card" in metafunc.fixturenames
+            and not (mark and {"--reading", "--kind"} & set(mark.args))):
+        metafunc.parametrize("card", [(), ("--reading", "guide")], ids=["published", "guide"],
+                             indirect=True)
+
+
 def pytest_configure(config):
+    config.addinivalue_line("markers", "both_cards: runs on the published card and the guide's")
     config.addinivalue_line("markers", "sim(*options): options for t104-sim run")
     config.addinivalue_line("markers", "plain_build: cannot run under a sanitizer")
     config.addinivalue_line("markers", "long: too slow under a sanitizer for every CI run")

@@ -21,7 +21,8 @@ ORPHAN = "A000000001020304"
 LOGIN = ("84820100", "84820000")
 TRANSFER = ("000301", "000302", "00030F00")
 SIBLING = "uncounted-bare,bad-mac-6982"
-READINGS = ["", "guide-form", "guide-form,role-refusal", "flat-info", "manager-code",
+PUBLISHED = ["", "mac-on-errors"]
+READINGS = [*PUBLISHED, "guide", "guide-form", "guide-form,role-refusal", "flat-info", "manager-code",
             "uncounted-bare", "bad-mac-6982", "inherit-login", "bad-mac-ends-channel", SIBLING,
             "uncounted-bare,bad-mac-ends-channel",
             f"guide-form,flat-info,manager-code,inherit-login,{SIBLING}"]
@@ -154,6 +155,10 @@ class Card:
     def tap_again(self):
         self.pull()
         self.insert()
+
+    @property
+    def published(self):
+        return "guide" not in self["readings"]
 
     @property
     def serial(self):

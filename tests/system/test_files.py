@@ -132,9 +132,16 @@ def test_files_stored_by_version_0_1_still_open(simulate, tmp_path):
     shutil.copytree(SAMPLES / "0.1", tmp_path / "old")
     card = simulate("--card", tmp_path / "old/t104.card")
     env = {"XDG_CONFIG_HOME": tmp_path / "old/config"}
-    assert card.stored() == [line for line in (SAMPLES / "0.1/t104.card").read_text().splitlines()
+    migrated = {"t104-sim-card=1": "t104-sim-card=2", "readings=": "readings=guide"}
+    assert card.stored() == [migrated.get(line, line)
+                             for line in (SAMPLES / "0.1/t104.card").read_text().splitlines()
                              if not line.startswith(("screen=", "end"))]
     assert tool_json("verify", env=env)["paired"] and tool_json("wallet")["balance"] == 93
     tool("pin", "verify", "--record", "old/record.csv", env=env)
     tool("provision", "--record", "old/record-loading.csv", "--count", "1", env=env)
     assert card["balance"] == "93" and os.path.getsize("old/record-loading.csv") == os.path.getsize("old/record.csv")
+
+
+def test_a_card_file_of_version_2_still_opens(simulate, tmp_path):
+    card = simulate("--card", shutil.copy(SAMPLES / "0.2/t104.card", tmp_path))
+    assert card.published and tool_json("wallet")["balance"] == 93

@@ -6,6 +6,8 @@ import pytest
 from cryptoki import CK, rv_of
 from rig import BUILD, LOGIN, PIN, READINGS, ROOT, opensc_send, raw_login, run, start, tool
 
+pytestmark = pytest.mark.both_cards
+
 USER_AND_SO = {name: getattr(CK, f"F_USER_PIN_{name}") | getattr(CK, f"F_SO_PIN_{name}")
                for name in ("COUNT_LOW", "FINAL_TRY", "LOCKED")}
 
@@ -22,7 +24,8 @@ def test_the_tries_are_read_just_before_the_pin(card, p11, session):
     card.set(tries=5)
     card.commands()
     session.login()
-    assert [apdu[:8] for apdu in card.commands()] == ["84B20401", "84820100", "8482FF00"]
+    whoami = [] if card.published else ["8482FF00"]
+    assert [apdu[:8] for apdu in card.commands()] == ["84B20401", "84820100", *whoami]
 
 
 @pytest.mark.parametrize("pin", ["", "12345", "1" * 65, "123456\n", "12345é", "123\x00456"])
@@ -84,7 +87,7 @@ DISTURBANCES = [another_process, lambda: tool("wallet", "load", "1"),
 
 
 @pytest.mark.parametrize("disturb", DISTURBANCES)
-@pytest.mark.parametrize("reading", ["", "inherit-login", "uncounted-bare,bad-mac-6982"])
+@pytest.mark.parametrize("reading", ["", "guide", "inherit-login", "uncounted-bare,bad-mac-6982"])
 def test_a_lost_channel_is_invisible(simulate, module, reading, disturb):
     """Field report 3."""
     card = simulate("--reading", reading)
@@ -178,8 +181,9 @@ def test_a_failed_read_tries_once_more(card, session):
 
 @pytest.mark.parametrize("leave", ["s.logout()", "s.C_CloseSession()", "m.C_CloseAllSessions(0)",
                                    "m.C_Finalize(None)", "pass"])
-@pytest.mark.sim("--reading", "inherit-login")
-def test_we_log_out_before_leaving(card, leave):
+@pytest.mark.parametrize("reading", ["", "inherit-login"])
+def test_we_log_out_before_leaving(simulate, reading, leave):
+    card = simulate("--reading", reading)
     abrupt = "" if leave == "pass" else "; import os; os._exit(0)"
     run(sys.executable, "-c",
         f"import cryptoki; m = cryptoki.Module(); m.restart(); s = m.open().login(); {leave}{abrupt}",

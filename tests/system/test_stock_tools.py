@@ -4,6 +4,8 @@ import pytest
 from rig import (BUILD, LOGIN, ORPHAN, PIN, READINGS, WALLET_AID, opensc_send, pkcs11_tool,
                  raw_login, run, write_opensc_conf)
 
+pytestmark = pytest.mark.both_cards
+
 OK = "SW1=0x90, SW2=0x00"
 
 
@@ -23,7 +25,8 @@ def test_opensc_tool(simulate, reading):
     assert card["agreements"] == "0"
     assert f"{OK}):\n01 2C" in opensc_send("84B20500").stdout
     refused_then_read = opensc_send("84B2020001FF", "84B20500").stdout
-    assert "SW1=0x67" in refused_then_read and "01 2C" in refused_then_read
+    assert ("SW1=0x6F" if card.published else "SW1=0x67") in refused_then_read
+    assert "01 2C" in refused_then_read
 
 
 @pytest.mark.parametrize("reading", [r for r in READINGS if r != "uncounted-bare,bad-mac-ends-channel"])
@@ -90,11 +93,12 @@ def test_the_self_test_changes_nothing(card):
     assert card.stored() == before
 
 
-@pytest.mark.parametrize("command, apdus", [
-    (lambda: opensc_send("84B20500"), 4),
-    (lambda: pkcs11_tool("-L"), 4),
-    (lambda: sign("0x80104001", "600", "--login", "--pin", PIN), 11)])
-def test_cost_of_a_tap(card, command, apdus):
+@pytest.mark.parametrize("command, published, guide", [
+    (lambda: opensc_send("84B20500"), 4, 4),
+    (lambda: pkcs11_tool("-L"), 4, 4),
+    (lambda: sign("0x80104001", "600", "--login", "--pin", PIN), 9, 11)])
+def test_cost_of_a_tap(card, command, published, guide):
+    apdus = published if card.published else guide
     command()
     assert (card.count("apdus"), card.count("agreements")) == (apdus, 1)
 

@@ -9,8 +9,8 @@ from cryptoki import CK, Failure, rv_of
 from rig import (LOGIN, ORPHAN, PIN, SIBLING, TRANSFER, WALLET_AID, opensc_send, raw_login)
 
 WORDS = ["9000", "6982", "6FCC", "6FCD", "6A86", "6C10", "6110"]
-FAULTS = ["lose-command", "lose-answer", "pull", "pull-after", "reset", "flip", "flip-command", "cut",
-          "replay=1", "replay=2", "replay=3",
+FAULTS = ["lose-command", "lose-answer", "pull", "pull-after", "reset", "flip", "flip-command",
+          "cut", "strip-mac", "replay=1", "replay=2", "replay=3",
           *[f"{kind}={word}" for kind in ("status", "refuse") for word in WORDS]]
 EXTRA_APDUS = 16
 NEW_PIN = "97539753"
@@ -30,6 +30,11 @@ class Operation:
 
 
 def logged_in(card, session):
+    session.login()
+
+
+def not_granted(card, session):
+    card.set(f"container-0={WALLET_AID} revoked")
     session.login()
 
 
@@ -70,7 +75,8 @@ OPERATIONS = {
                             lambda state: state["pin"] == NEW_PIN, pin_checks=3, changes={"pin"}),
     "set timeout": setting("SET_TIMEOUT", 77, "timeout", "77", result="77"),
     "set timeout after the wallet": setting("SET_TIMEOUT", 77, "timeout", "77", after_the_wallet),
-    "grant": setting("GRANT", ORPHAN, "container-4", f"{ORPHAN} granted"),
+    "grant": setting("GRANT", WALLET_AID, "container-0", f"{WALLET_AID} granted", not_granted),
+    "grant beyond container 0": setting("GRANT", ORPHAN, "container-4", f"{ORPHAN} granted"),
     "revoke": setting("REVOKE", WALLET_AID, "container-0", f"{WALLET_AID} revoked"),
     "cleanup": setting("CLEANUP", "yes", "container-4", "", result="1"),
     "register": setting("WALLET_REGISTER", "yes", "container-0", WALLET_AID,
@@ -86,7 +92,10 @@ OPERATIONS = {
 WITH_A_PIN = ["login", "wrong login", "change pin", "set timeout after the wallet"]
 CASES = [(name, "") for name in OPERATIONS] + [
     pytest.param(name, reading, marks=pytest.mark.long) for name in WITH_A_PIN
-    for reading in (f"guide-form,inherit-login,{SIBLING}", "uncounted-bare,bad-mac-ends-channel")]
+    for reading in ("mac-on-errors", "guide", f"guide-form,inherit-login,{SIBLING}",
+                    "uncounted-bare,bad-mac-ends-channel")] + [("grant beyond container 0", "guide")]
+REFUSED = [("wrong login", True), ("wrong login", False), ("pay too much", True),
+           ("grant beyond container 0", True)]
 STORED = {"pin", "timeout", "balance", "payment", "loaded", "log", "container-0", "container-4"}
 
 
@@ -95,6 +104,8 @@ def attempt(card, module, operation, fault, position):
     card.set(f"container-0={WALLET_AID} granted", f"container-4={ORPHAN} revoked", "log=",
              *["log=0201011A00002B31"] * 2, pin=PIN, tries=5, timeout=300, balance=10, payment=0, loaded=0)
     module.restart()
+    # The guide's card cannot prove a last logout, and ends a login at the next SELECT instead.
+    assert card["logged-in"] == "0" or not card.published, "the last attempt left it logged in"
     session = module.open()
     operation.prepare(card, session)
     before = card.state()
@@ -119,11 +130,14 @@ def attempt(card, module, operation, fault, position):
 
 
 def judge(operation, rv, result, before, after, sent):
+    assert after["hung"] == "0"
     assert after["tries"] in (("5", "4") if operation.wrong_pin else ("5",))
     # A card that ends the channel at a counter slip is sent an accepted PIN a second time.
     second = "ends-channel" in after["readings"] and not operation.wrong_pin
     assert int(after["pin-checks"]) - int(before["pin-checks"]) <= operation.pin_checks + second
     assert {key for key in STORED if before.get(key) != after.get(key)} <= operation.changes
+    if rv != CK.R_OK and operation.prepare not in (logged_in, not_granted, after_the_wallet):
+        assert after["logged-in"] == "0"
     if rv == CK.R_PIN_INCORRECT:
         assert after["tries"] == "4"
     if rv == CK.R_OK:
@@ -141,7 +155,7 @@ def judge(operation, rv, result, before, after, sent):
 def test_sweep(simulate, module, record_property, name, reading):
     card, operation = simulate("--reading", reading), OPERATIONS[name]
     apdus, rv = attempt(card, module, operation, "none", 1)
-    assert apdus > 0 and (rv == CK.R_OK) == (name not in ("wrong login", "pay too much"))
+    assert apdus > 0 and (rv == CK.R_OK) == ((name, card.published) not in REFUSED)
     for fault, position in itertools.product(FAULTS, range(1, apdus + 1)):
         try:
             assert attempt(card, module, operation, fault, position)[0] <= apdus + EXTRA_APDUS
@@ -152,7 +166,10 @@ def test_sweep(simulate, module, record_property, name, reading):
 
 @pytest.mark.long
 @pytest.mark.parametrize("pin", [PIN, "000000"])
+@pytest.mark.both_cards
 def test_sweep_of_a_raw_login(card, pin):
+    opensc_send(raw_login(pin))
+    card.commands()
     opensc_send(raw_login(pin))
     for fault, position in itertools.product(FAULTS, range(3, len(card.commands()) + 1)):
         card.set(tries=5)
@@ -160,4 +177,5 @@ def test_sweep_of_a_raw_login(card, pin):
         accepted = "SW1=0x90" in opensc_send(raw_login(pin), status=None).stdout
         assert len(card.commands(LOGIN)) <= 1, (fault, position)
         assert card["tries"] == "5" if pin == PIN else card["tries"] in "45" and not accepted
+        assert card["logged-in"] == "0" or not card.published, (fault, position)
         card.insert()

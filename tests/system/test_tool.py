@@ -119,6 +119,7 @@ def test_wait(card):
     assert (waiting.communicate()[0], waiting.returncode) == ("Loaded 5. Balance: 5\n", 0)
 
 
+@pytest.mark.both_cards
 def test_pin_status_and_verify(card):
     assert tool_json("pin", "status") == {"ok": True, "serial": card.serial, "tries_left": 5, "locked": False}
     assert "wrong PIN; 4 tries left" in tool("pin", "verify", stdin="000000\n", status=1).stderr
@@ -133,6 +134,7 @@ def test_pin_status_and_verify(card):
 
 
 @pytest.mark.parametrize("again, status, pin", [("246810", 0, "246810"), ("246811", 1, PIN)])
+@pytest.mark.both_cards
 def test_pin_change_on_a_terminal(card, again, status, pin):
     terminal = on_terminal("pin", "change")
     shown = ""
@@ -154,6 +156,7 @@ def test_ctrl_c_at_the_pin_prompt_restores_the_echo(card):
     assert terminal.getecho() and exit_status(terminal) == 1 and card.commands(LOGIN) == []
 
 
+@pytest.mark.both_cards
 def test_pin_change_from_files_and_the_environment(card, tmp_path):
     assert error_of("pin", "change", env={**ADMIN, "T104_NEW_PIN": "abcdef"}) == "new-pin-digits"
     (tmp_path / "new").write_text("13579135\n")
@@ -176,11 +179,11 @@ def test_timeout(card, typed, seconds):
 @pytest.mark.parametrize("typed", [[ORPHAN.lower()], ["0x" + ORPHAN], ["A0:00:00:00:01:02:03:04"],
                                    "a0 00 00 00 01 02 03 04".split(), ["0xA0 0x00 0x00 0x00 0x01 0x02 0x03 0x04"]])
 def test_grant_and_revoke(card, typed):
-    card.set(f"container-4={ORPHAN} revoked")
+    card.set(f"container-0={ORPHAN} revoked", f"container-4={WALLET_AID} granted")
     for command, state in (("grant", "granted"), ("revoke", "revoked")):
         result = tool_json("applets", command, *typed, env=ADMIN)
         assert (result["aid"], result["granted"]) == (ORPHAN, command == "grant")
-        assert state in card["container-4"] and state in tool("applets").stdout.splitlines()[1]
+        assert state in card["container-0"] and state in tool("applets").stdout.splitlines()[0]
     assert len(tool_json("applets", "list")["containers"]) == 2
     assert error_of("applets", "grant", "A000000099", env=ADMIN) == "no-container"
 
@@ -286,7 +289,10 @@ def test_doctor(simulate, reading):
     card = simulate("--reading", reading)
     before = card.stored()
     result = tool_json("doctor", env=ADMIN)
+    assert card.count("agreements") == (2 if reading == "uncounted-bare,bad-mac-ends-channel" else 1)
     assert result["readings"] == {
+        "firmware": "published" if card.published else "guide",
+        "errors": "with-mac" if reading == "mac-on-errors" else "bare",
         "info_layout": "flat" if "flat-info" in reading else "nested",
         "bare_answers": "uncounted" if "uncounted-bare" in reading else "counted",
         "bad_mac_status": "6982" if "6982" in reading else "6FCD",

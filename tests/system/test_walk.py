@@ -94,7 +94,7 @@ class Walk:
             self.session = self.module.open()
 
 
-@pytest.mark.parametrize("reading", [READINGS[0], READINGS[-2], READINGS[-1]])
+@pytest.mark.parametrize("reading", [*READINGS[:3], *READINGS[-2:]])
 def test_walk(simulate, module, reading):
     card = simulate("--reading", reading)
     module.restart()
@@ -108,7 +108,7 @@ def test_walk(simulate, module, reading):
 def test_keys_are_renewed_before_the_counters_run_out(card, session):
     """The virtual card closes a channel at 7FFF, so a late renewal would show as a 6FCC."""
     session.login()
-    for step in range(11000):
+    for step in range(16500):
         assert session.act("SET_TIMEOUT", 1000 + step) == str(1000 + step)
     assert card.count("apdus") > 0x8000 and "< 6FCC\n" not in card.do("trace")
     assert [card[name] for name in ("agreements", "pin-checks", "tries")] == ["2", "2", "5"]

@@ -1,4 +1,4 @@
-/* The driver's A03 against the exchanges recorded from the vendor's client. */
+/* The driver's A03 against the exchanges recorded from the vendor's client and applet. */
 #include "card-t104/a03.h"
 
 #include "../support/vectors.h"
@@ -108,6 +108,35 @@ reproduces_the_recordings(void **state)
 	a03_close(&replay.session);
 }
 
+/* This recording has no host-public lines, and a response may be followed by a remark. */
+static void
+visit_applet(struct cursor word, struct cursor rest)
+{
+	static const char open_channel[] = "8888000041";
+	struct cursor point = rest;
+
+	if (text_is(word, ">") &&
+	    text_is(cursor_take(&point, sizeof(open_channel) - 1), open_channel))
+		agree(point);
+	else if (text_is(word, "<") && text_is(rest, "never"))
+		replay.enveloped = false;
+	else
+		visit(word, text_split(&rest, " "));
+}
+
+static void
+opens_every_answer_of_the_published_applet(void **state)
+{
+	(void)state;
+	replay.channels = replay.commands = replay.answers = 0;
+	for_each_line("manager-applet.txt", visit_applet);
+	assert_int_equal(replay.channels, 8);
+	assert_int_equal(replay.commands, 86);
+	assert_int_equal(replay.answers, 84);
+	assert_int_equal(replay.session.firmware, T104_FIRMWARE_PUBLISHED);
+	a03_close(&replay.session);
+}
+
 static struct a03_session
 known_session(void)
 {
@@ -154,7 +183,8 @@ refuses_damaged_answers(void **state)
 	for (size_t i = 0; i < len; i++)
 		assert_int_equal(unwrap_block(good, i, 0), T104_ERR_BAD_MAC);
 	for (size_t cut = 1; cut < len; cut++)
-		assert_int_equal(unwrap_block(good, len, cut), T104_ERR_BAD_ANSWER);
+		assert_int_equal(unwrap_block(good, len, cut),
+		    cut == AES_BLOCK_LEN ? T104_ERR_BAD_MAC : T104_ERR_BAD_ANSWER);
 	assert_int_equal(
 	    unwrap_block("05000000000000000000000000000000", len, 0), T104_ERR_BAD_PADDING);
 	assert_int_equal(
@@ -186,6 +216,7 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(reproduces_the_recordings),
+		cmocka_unit_test(opens_every_answer_of_the_published_applet),
 		cmocka_unit_test(refuses_damaged_answers),
 		cmocka_unit_test(an_envelope_holds_197_bytes),
 	};

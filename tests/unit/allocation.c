@@ -41,6 +41,12 @@ __wrap_mmap(void *address, size_t len, int protection, int flags, int fd, off_t 
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
+void
+fake_reader_reset(void)
+{
+	card_power_off(&card);
+}
+
 int
 fake_reader_transmit(struct cursor command, struct writer *reply)
 {
