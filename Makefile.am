@@ -28,6 +28,10 @@ dist_man_MANS = man/armis-tool.1 man/t104-opensc.1 man/t104-sim.1 man/t104-tool.
 	man/ton-tool.1
 
 include src/common/Makefile.am
+include src/reader/Makefile.am
+include src/globalplatform/Makefile.am
+include src/cli/Makefile.am
+include src/store/Makefile.am
 include src/card-t104/Makefile.am
 include src/pkcs11/Makefile.am
 include src/sim/Makefile.am

@@ -19,7 +19,7 @@ test-programs: all
 %C%_libsupport_la_LIBADD = $(CMOCKA_LIBS)
 
 # The default for every program that names no libraries of its own.
-LDADD = %D%/libsupport.la libvirtual-card.la librecord.la libton.la libarmis.la libcli.la \
+LDADD = %D%/libsupport.la libvirtual-card.la libstore.la libton.la libarmis.la libcli.la \
 	libscp03.la libcryptoki.la
 
 fake_reader = %D%/support/fake-reader.c %D%/support/fake-reader.h
@@ -31,7 +31,7 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=mmap
 
 %C%_programs_threads_SOURCES = %D%/programs/threads.c %D%/support/client.c $(libcommon_la_SOURCES) \
-	$(libopensc_glue_la_SOURCES) $(libt104_la_SOURCES) $(libcryptoki_la_SOURCES)
+	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libcryptoki_la_SOURCES)
 %C%_programs_threads_CFLAGS = $(plain_cflags) -fsanitize=thread
 %C%_programs_threads_LDADD = $(OPENSC_LIBS) $(PCSC_LIBS) $(CRYPTO_LIBS)
 

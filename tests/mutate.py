@@ -18,7 +18,7 @@ MUTANTS: list[tuple[str, str, str, str]] = [
      " return error; if (device->tries == 0)"),
     ("1: no resend after an odd answer", "login.c",
      "(sw == SW_PARAMETERS || sw == SW_ROLE);", "sw != SW_OK;"),
-    ("1: no resend on 6Cxx", "../common/opensc.c",
+    ("1: no resend on 6Cxx", "../reader/opensc.c",
      "SC_APDU_FLAGS_NO_RETRY_WL | SC_APDU_FLAGS_NO_GET_RESP", "0"),
     ("2: an impossible PIN", "login.c", "(error = t104_check_pin(pin)) != T104_OK ||", ""),
     ("2: a rejected PIN", "login.c", "t104_note_rejected(&device->identity, pin);", ""),

@@ -3,7 +3,7 @@
 #define ARMIS_DOMAIN_H
 
 #include "armis/keys.h"
-#include "common/cli-applet.h"
+#include "cli/applet.h"
 
 enum { AID_LEN_MIN = 5, AID_LEN_MAX = 16, STORE_DATA_MAX = 239 };
 enum { STORE_WANTS_ANSWER = 0x01, STORE_LAST = 0x80 };

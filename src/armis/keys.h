@@ -2,7 +2,7 @@
 #ifndef ARMIS_KEYS_H
 #define ARMIS_KEYS_H
 
-#include "common/scp03.h"
+#include "globalplatform/scp03.h"
 
 enum key_field { KEY_ENC, KEY_MAC, KEY_MASTER, KEY_DEK /* allowed, and not needed */, KEY_FIELDS };
 

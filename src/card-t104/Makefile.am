@@ -30,7 +30,7 @@ libt104_la_SOURCES = \
 	%D%/transfer.c \
 	%D%/types.h \
 	%D%/wallet.c
-libt104_la_LIBADD = libcommon.la libopensc-glue.la
+libt104_la_LIBADD = libcommon.la libreader.la
 
 card_t104_la_SOURCES = %D%/module.c
 card_t104_la_LIBADD = libt104.la

@@ -9,7 +9,7 @@
 #define T104_H
 
 #include "card-t104/types.h"
-#include "common/opensc.h"
+#include "reader/opensc.h"
 
 struct sc_card_driver *t104_driver(void);
 enum t104_error t104_open_context(const char *application, sc_context_t **context);

@@ -3,8 +3,8 @@
 #define PKCS11_MODULE_H
 
 #include "card-t104/t104.h"
-#include "common/watch.h"
 #include "pkcs11/t104-pkcs11.h"
+#include "reader/watch.h"
 
 #include <p11-kit/pkcs11.h>
 

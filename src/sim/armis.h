@@ -2,7 +2,7 @@
 #ifndef SIM_ARMIS_H
 #define SIM_ARMIS_H
 
-#include "common/scp03.h"
+#include "globalplatform/scp03.h"
 #include "sim/apdu.h"
 
 enum { ARMIS_INSTALLED = 1, ARMIS_KEY_GENERATED = 3, ARMIS_PERSONALISED = 7 };

@@ -4,4 +4,4 @@ bin_PROGRAMS += ton-tool
 libton_la_SOURCES = %D%/applet.c %D%/applet.h %D%/secrets.c %D%/secrets.h
 
 ton_tool_SOURCES = %D%/main.c
-ton_tool_LDADD = libton.la libcli.la libopensc-glue.la libcommon.la
+ton_tool_LDADD = libton.la libcli.la libreader.la libcommon.la

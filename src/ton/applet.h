@@ -2,7 +2,7 @@
 #ifndef TON_APPLET_H
 #define TON_APPLET_H
 
-#include "common/cli-applet.h"
+#include "cli/applet.h"
 #include "ton/secrets.h"
 
 enum ton_state {

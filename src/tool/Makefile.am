@@ -1,14 +1,4 @@
-noinst_LTLIBRARIES += librecord.la
 bin_PROGRAMS += t104-tool
-
-librecord_la_SOURCES = \
-	%D%/pin-file.c \
-	%D%/pin-file.h \
-	%D%/record.c \
-	%D%/record.h \
-	%D%/table.c \
-	%D%/table.h
-librecord_la_LIBADD = $(CSV_LIBS)
 
 t104_tool_SOURCES = \
 	%D%/applets.c \
@@ -25,4 +15,4 @@ t104_tool_SOURCES = \
 	%D%/tool.h \
 	%D%/transfer.c \
 	%D%/wallet.c
-t104_tool_LDADD = librecord.la libcli.la libt104.la
+t104_tool_LDADD = libstore.la libcli.la libt104.la

@@ -2,7 +2,7 @@
 #ifndef TOOL_ISSUE_H
 #define TOOL_ISSUE_H
 
-#include "tool/record.h"
+#include "store/record.h"
 #include "tool/tool.h"
 
 struct order {

@@ -1,8 +1,8 @@
 /* Where PINs come from, and the pin commands. */
 #include "common/file.h"
 #include "common/text.h"
-#include "tool/pin-file.h"
-#include "tool/record.h"
+#include "store/pin-file.h"
+#include "store/record.h"
 #include "tool/tool.h"
 
 #include <errno.h>

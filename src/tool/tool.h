@@ -3,7 +3,7 @@
 #define TOOL_H
 
 #include "card-t104/t104.h"
-#include "common/cli.h"
+#include "cli/cli.h"
 
 enum option {
 	OPTION_PIN_FILE,

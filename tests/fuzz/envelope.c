@@ -1,7 +1,7 @@
 /* The A03 and SCP03 envelopes: the input as it is, and under a good MAC, to reach the padding. */
 #include "card-t104/a03.h"
-#include "common/scp03.h"
 #include "fuzz.h"
+#include "globalplatform/scp03.h"
 
 static void
 open_a03(struct cursor envelope)

@@ -2,8 +2,8 @@
 #include "armis/keys.h"
 #include "common/file.h"
 #include "fuzz.h"
+#include "store/pin-file.h"
 #include "ton/secrets.h"
-#include "tool/pin-file.h"
 
 static void
 as_mechanism_input(struct cursor text)

@@ -1,5 +1,5 @@
 /* The provisioning record. A row stored into any file that it accepts must be found again. */
-#include "tool/record.h"
+#include "store/record.h"
 
 #include "common/file.h"
 #include "fuzz.h"

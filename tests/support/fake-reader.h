@@ -5,7 +5,7 @@
 #ifndef TESTS_FAKE_READER_H
 #define TESTS_FAKE_READER_H
 
-#include "common/opensc.h"
+#include "reader/opensc.h"
 
 /* The program defines this. It returns an OpenSC error code. */
 int fake_reader_transmit(struct cursor command, struct writer *reply);

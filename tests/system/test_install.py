@@ -50,7 +50,7 @@ def test_hardening(name):
 def options_of(program):
     sources = "".join(path.read_text() for path in ROOT.glob(PROGRAMS[program]))
     if program != "t104-sim":
-        sources += (ROOT / "src/common/cli.c").read_text()
+        sources += (ROOT / "src/cli/cli.c").read_text()
     return set(re.findall(r'\{ "([a-z-]+)", (?:true|false|\w+_argument)', sources))
 
 

@@ -2,7 +2,7 @@
  * SCP03 and KDF3 against published vectors: two sessions from kaoh/globalplatform (scp03Test.c) and
  * a key from GlobalPlatformPro (TestPlaintextKeys). The INSTALL and STORE DATA values are computed.
  */
-#include "common/scp03.h"
+#include "globalplatform/scp03.h"
 
 #include "../support/vectors.h"
 #include "armis/manager.h"

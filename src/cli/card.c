@@ -1,5 +1,5 @@
 /* Finding the card to work on, and saying why there is none. */
-#include "common/cli.h"
+#include "cli/cli.h"
 #include "common/text.h"
 
 #include <errno.h>

@@ -1,5 +1,5 @@
 /* The command line. Options are long only and may stand anywhere, so that "-3" is an operand. */
-#include "common/cli.h"
+#include "cli/cli.h"
 
 #include "common/text.h"
 

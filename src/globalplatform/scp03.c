@@ -1,4 +1,4 @@
-#include "common/scp03.h"
+#include "globalplatform/scp03.h"
 
 enum derivation {
 	CARD_CRYPTOGRAM = 0x00,

@@ -1,8 +1,8 @@
 /* For the tools that speak to an applet directly, with no driver of their own to speak of. */
-#ifndef COMMON_CLI_APPLET_H
-#define COMMON_CLI_APPLET_H
+#ifndef CLI_APPLET_H
+#define CLI_APPLET_H
 
-#include "common/cli.h"
+#include "cli/cli.h"
 
 /* A list of these ends in an empty entry. */
 struct status_text {

@@ -1,4 +1,4 @@
-#include "common/opensc.h"
+#include "reader/opensc.h"
 
 #include <string.h>
 

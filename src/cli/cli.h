@@ -1,9 +1,9 @@
 /* What the command-line tools share: options, output, prompts, exit statuses, finding a card. */
-#ifndef COMMON_CLI_H
-#define COMMON_CLI_H
+#ifndef CLI_CLI_H
+#define CLI_CLI_H
 
 #include "common/secret.h"
-#include "common/watch.h"
+#include "reader/watch.h"
 
 #include <jansson.h>
 
@@ -71,7 +71,7 @@ struct cli {
 /* cli.c */
 int cli_main(const struct cli_program *program, int argc, char *argv[]);
 
-/* cli-output.c. With --json, cli_say prints nothing; without it, the result is not printed. */
+/* output.c. With --json, cli_say prints nothing; without it, the result is not printed. */
 void cli_say(const struct cli *cli, const char *format, ...) PRINTF_LIKE(2);
 void cli_note(const char *format, ...) PRINTF_LIKE(1);
 void cli_warn(struct cli *cli, const char *format, ...) PRINTF_LIKE(2);
@@ -90,7 +90,7 @@ json_t *cli_take_error(struct cli *cli);
 const char *cli_text_of(const json_t *object, const char *key);
 enum outcome cli_finish(struct cli *cli, enum outcome outcome);
 
-/* cli-prompt.c. A first Ctrl-C only ends prompts and waits, so that it never cuts off a payment. */
+/* prompt.c. A first Ctrl-C only ends prompts and waits, so that it never cuts off a payment. */
 void cli_catch_interrupts(void);
 bool cli_interrupted(void);
 bool cli_on_terminal(void);
@@ -99,7 +99,7 @@ struct secret *cli_prompt(const char *prompt, bool hidden);
 bool cli_ask(const char *question);
 enum outcome cli_confirm(struct cli *cli, const char *question);
 
-/* cli-card.c */
+/* card.c */
 struct cli_deadline {
 	int64_t at_ms; /* negative for never */
 };

@@ -1,4 +1,4 @@
-#include "common/cli-applet.h"
+#include "cli/applet.h"
 
 const char *
 status_text_of(const struct status_text *texts, uint16_t sw)

@@ -1,7 +1,7 @@
-#include "tool/record.h"
+#include "store/record.h"
 
 #include "common/file.h"
-#include "tool/table.h"
+#include "store/table.h"
 
 #include <errno.h>
 #include <fcntl.h>

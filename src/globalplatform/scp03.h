@@ -1,6 +1,6 @@
 /* GlobalPlatform's SCP03 with 8-byte MACs, for both ends of the channel. */
-#ifndef COMMON_SCP03_H
-#define COMMON_SCP03_H
+#ifndef GLOBALPLATFORM_SCP03_H
+#define GLOBALPLATFORM_SCP03_H
 
 #include "common/crypto.h"
 #include "common/cursor.h"

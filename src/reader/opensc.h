@@ -1,6 +1,6 @@
 /* What every driver and front end here needs from libopensc. */
-#ifndef COMMON_OPENSC_H
-#define COMMON_OPENSC_H
+#ifndef READER_OPENSC_H
+#define READER_OPENSC_H
 
 #include "common/cursor.h"
 

@@ -1,4 +1,4 @@
-#include "tool/table.h"
+#include "store/table.h"
 
 #include "common/secret.h"
 

@@ -1,9 +1,9 @@
 /* The provisioning record: one CSV row for each card. docs/issuing.md gives the format. */
-#ifndef TOOL_RECORD_H
-#define TOOL_RECORD_H
+#ifndef STORE_RECORD_H
+#define STORE_RECORD_H
 
 #include "card-t104/types.h"
-#include "common/cli.h"
+#include "cli/cli.h"
 
 enum record_access { RECORD_READ, RECORD_UPDATE, RECORD_CREATE };
 

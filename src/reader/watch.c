@@ -1,4 +1,4 @@
-#include "common/watch.h"
+#include "reader/watch.h"
 
 void
 watch_close(struct watch *watch)

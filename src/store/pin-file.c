@@ -1,4 +1,4 @@
-#include "tool/pin-file.h"
+#include "store/pin-file.h"
 
 #include "common/text.h"
 

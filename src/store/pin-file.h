@@ -1,6 +1,6 @@
 /* A PIN in a file of its own, perhaps saved by Notepad or a spreadsheet. */
-#ifndef TOOL_PIN_FILE_H
-#define TOOL_PIN_FILE_H
+#ifndef STORE_PIN_FILE_H
+#define STORE_PIN_FILE_H
 
 #include "common/cursor.h"
 

@@ -1,4 +1,4 @@
-#include "common/cli.h"
+#include "cli/cli.h"
 #include "common/text.h"
 
 #include <signal.h>

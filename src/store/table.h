@@ -1,6 +1,6 @@
 /* A CSV file in whatever shape a spreadsheet or Notepad left it, read as a stream. */
-#ifndef TOOL_TABLE_H
-#define TOOL_TABLE_H
+#ifndef STORE_TABLE_H
+#define STORE_TABLE_H
 
 #include "common/text.h"
 

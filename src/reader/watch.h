@@ -3,10 +3,10 @@
  * its calls may use the flag up, and it misses the first swap after pcscd starts. So this reads
  * pcscd's count of insertions and removals, through a PC/SC context of its own.
  */
-#ifndef COMMON_WATCH_H
-#define COMMON_WATCH_H
+#ifndef READER_WATCH_H
+#define READER_WATCH_H
 
-#include "common/opensc.h"
+#include "reader/opensc.h"
 
 #include <winscard.h>
 

@@ -1,0 +1,9 @@
+noinst_LTLIBRARIES += libcli.la
+
+libcli_la_SOURCES = \
+	%D%/applet.c %D%/applet.h \
+	%D%/card.c \
+	%D%/cli.c %D%/cli.h \
+	%D%/output.c \
+	%D%/prompt.c
+libcli_la_LIBADD = $(JANSSON_LIBS)

@@ -1,0 +1,6 @@
+noinst_LTLIBRARIES += libreader.la
+
+libreader_la_SOURCES = \
+	%D%/opensc.c %D%/opensc.h \
+	%D%/watch.c %D%/watch.h
+libreader_la_LIBADD = $(OPENSC_LIBS) $(PCSC_LIBS)
