@@ -3,35 +3,35 @@ plugin_LTLIBRARIES += card-t104.la
 EXTRA_DIST += %D%/exports
 
 libt104_la_SOURCES = \
-	%D%/a03.c \
-	%D%/a03.h \
-	%D%/access.c \
-	%D%/channel.c \
+	%D%/protocol/a03.c \
+	%D%/protocol/a03.h \
+	%D%/admin/access.c \
+	%D%/link/channel.c \
 	%D%/device.h \
-	%D%/driver.c \
-	%D%/error.c \
-	%D%/hooks.c \
-	%D%/identify.c \
-	%D%/input.c \
-	%D%/key.c \
-	%D%/link.c \
-	%D%/login.c \
-	%D%/logout.c \
-	%D%/manage.c \
-	%D%/pairing.c \
-	%D%/parse.c \
-	%D%/parse.h \
-	%D%/pin-change.c \
-	%D%/probe.c \
-	%D%/raw.c \
-	%D%/rejected.c \
+	%D%/opensc/driver.c \
+	%D%/protocol/error.c \
+	%D%/opensc/hooks.c \
+	%D%/link/identify.c \
+	%D%/protocol/input.c \
+	%D%/protocol/key.c \
+	%D%/link/link.c \
+	%D%/admin/login.c \
+	%D%/admin/logout.c \
+	%D%/admin/manage.c \
+	%D%/admin/pairing.c \
+	%D%/protocol/parse.c \
+	%D%/protocol/parse.h \
+	%D%/admin/pin-change.c \
+	%D%/link/probe.c \
+	%D%/opensc/raw.c \
+	%D%/admin/rejected.c \
 	%D%/settings.c \
 	%D%/t104.h \
-	%D%/transfer.c \
-	%D%/types.h \
-	%D%/wallet.c
+	%D%/wallet/transfer.c \
+	%D%/protocol/types.h \
+	%D%/wallet/wallet.c
 libt104_la_LIBADD = libcommon.la libreader.la
 
-card_t104_la_SOURCES = %D%/module.c
+card_t104_la_SOURCES = %D%/opensc/module.c
 card_t104_la_LIBADD = libt104.la
 card_t104_la_LDFLAGS = $(module_ldflags) -export-symbols $(srcdir)/%D%/exports

@@ -2,7 +2,7 @@
 #ifndef T104_DEVICE_H
 #define T104_DEVICE_H
 
-#include "card-t104/a03.h"
+#include "card-t104/protocol/a03.h"
 #include "card-t104/t104.h"
 
 enum { CLA_ENVELOPED = 0x84, CLA_PLAIN = 0x88 };

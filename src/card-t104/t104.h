@@ -8,7 +8,7 @@
 #ifndef T104_H
 #define T104_H
 
-#include "card-t104/types.h"
+#include "card-t104/protocol/types.h"
 #include "reader/opensc.h"
 
 struct sc_card_driver *t104_driver(void);

@@ -2,7 +2,7 @@
 #ifndef STORE_RECORD_H
 #define STORE_RECORD_H
 
-#include "card-t104/types.h"
+#include "card-t104/protocol/types.h"
 #include "cli/cli.h"
 
 enum record_access { RECORD_READ, RECORD_UPDATE, RECORD_CREATE };

@@ -1,5 +1,5 @@
 /* The parsers for card info, containers and the wallet's answers. */
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 #include "fuzz.h"
 
 int

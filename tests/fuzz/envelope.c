@@ -1,5 +1,5 @@
 /* The A03 and SCP03 envelopes: the input as it is, and under a good MAC, to reach the padding. */
-#include "card-t104/a03.h"
+#include "card-t104/protocol/a03.h"
 #include "fuzz.h"
 #include "globalplatform/scp03.h"
 

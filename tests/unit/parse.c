@@ -1,5 +1,5 @@
 /* The driver's parsers and its table of errors. */
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 #include "../support/vectors.h"
 #include "card-t104/device.h"

@@ -1,8 +1,8 @@
 /* The host's side of A03, the card's key agreement and envelope. See docs/protocol.md. */
-#ifndef T104_A03_H
-#define T104_A03_H
+#ifndef T104_PROTOCOL_A03_H
+#define T104_PROTOCOL_A03_H
 
-#include "card-t104/types.h"
+#include "card-t104/protocol/types.h"
 #include "common/ec.h"
 
 enum { A03_NONCE_LEN = 12, A03_HEADER_LEN = 4, A03_PLAIN_MAX = 197, A03_ENVELOPE_MAX = 240 };

@@ -4,7 +4,7 @@
  * of the log decide together, so that one damaged answer cannot mislead us.
  */
 #include "card-t104/device.h"
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 static bool
 same_state(const struct t104_wallet_state *a, const struct t104_wallet_state *b)

@@ -1,6 +1,6 @@
 /* The commands of the vendor's wallet applet. They are plain: it checks no PIN and no key. */
 #include "card-t104/device.h"
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 #include <time.h>
 

@@ -1,8 +1,8 @@
 /* Parsers for the card's answers. Each refuses an answer that is cut short or runs over. */
-#ifndef T104_PARSE_H
-#define T104_PARSE_H
+#ifndef T104_PROTOCOL_PARSE_H
+#define T104_PROTOCOL_PARSE_H
 
-#include "card-t104/types.h"
+#include "card-t104/protocol/types.h"
 
 enum t104_error t104_decode_info(struct cursor answer, struct t104_info *info);
 /* Checks that the key is on the curve, and derives the serial. */

@@ -1,6 +1,6 @@
 /* The life of the secure channel: opened when first needed, kept, and renewed when it fails. */
 #include "card-t104/device.h"
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 const struct command t104_tries_command = { CLA_ENVELOPED, INS_READ, READ_TRIES, .p2 = ROLE_ADMIN };
 

@@ -3,7 +3,7 @@
  * 0 again and again, so any other AID hangs the card until it loses power.
  */
 #include "card-t104/device.h"
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 /* Only an answer under the MAC clears a card of that fault. */
 static bool

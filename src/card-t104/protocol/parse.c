@@ -1,4 +1,4 @@
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 #include "common/crypto.h"
 #include "common/ec.h"

@@ -1,4 +1,4 @@
-#include "card-t104/a03.h"
+#include "card-t104/protocol/a03.h"
 
 #include "common/crypto.h"
 

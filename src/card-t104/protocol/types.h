@@ -1,6 +1,6 @@
 /* The driver's data and the pure functions on it. Front ends include t104.h instead. */
-#ifndef T104_TYPES_H
-#define T104_TYPES_H
+#ifndef T104_PROTOCOL_TYPES_H
+#define T104_PROTOCOL_TYPES_H
 
 #include "common/cursor.h"
 

@@ -1,5 +1,5 @@
 /* What a PIN, a timeout, an amount and the like may be. Nothing that fails here is ever sent. */
-#include "card-t104/types.h"
+#include "card-t104/protocol/types.h"
 #include "common/text.h"
 
 enum { CODE_DIGITS = 6 };

@@ -1,6 +1,6 @@
 /* Ending a login, on our side and on the card's, where the next channel might inherit it. */
 #include "card-t104/device.h"
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 static const struct command logout = { CLA_ENVELOPED, .ins = INS_LOGOUT };
 

@@ -1,6 +1,6 @@
 /* APDUs that the application wrote itself, as with opensc-tool -s. The rules hold for them too. */
 #include "card-t104/device.h"
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 static bool
 is_login(const sc_apdu_t *apdu)

@@ -1,6 +1,6 @@
 /* Knowing which card is at the other end, also when another program left a channel open on it. */
 #include "card-t104/device.h"
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 static bool
 key_known(const struct device *device)

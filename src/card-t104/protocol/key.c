@@ -1,5 +1,5 @@
 /* The card's public key in the forms that other software reads. */
-#include "card-t104/types.h"
+#include "card-t104/protocol/types.h"
 
 #include <openssl/evp.h>
 

@@ -1,6 +1,6 @@
 /* The management applet's settings. A write goes out once, and counts when the card proves it. */
 #include "card-t104/device.h"
-#include "card-t104/parse.h"
+#include "card-t104/protocol/parse.h"
 
 static enum t104_error
 fetch_timeout(struct device *device, uint16_t *timeout)
