@@ -6,15 +6,15 @@ EXTRA_DIST += %D%/exports
 
 libcryptoki_la_SOURCES = \
 	%D%/action.c \
+	%D%/api/functions.c \
+	%D%/api/info.c \
+	%D%/api/library.c \
+	%D%/api/objects.c \
+	%D%/api/sign.c \
 	%D%/attribute.c \
-	%D%/functions.c \
-	%D%/info.c \
-	%D%/library.c \
 	%D%/module.h \
-	%D%/object.c \
 	%D%/result.c \
 	%D%/session.c \
-	%D%/sign.c \
 	%D%/slot.c \
 	%D%/value.c
 libcryptoki_la_LIBADD = libt104.la
