@@ -6,17 +6,37 @@ EXTRA_DIST += %D%/exports
 
 libcryptoki_la_SOURCES = \
 	%D%/action.c \
+	%D%/action.h \
+	%D%/api/enter.c \
+	%D%/api/enter.h \
 	%D%/api/functions.c \
 	%D%/api/info.c \
 	%D%/api/library.c \
+	%D%/api/login.c \
 	%D%/api/objects.c \
+	%D%/api/readers.c \
+	%D%/api/sessions.c \
 	%D%/api/sign.c \
 	%D%/attribute.c \
-	%D%/module.h \
+	%D%/attribute.h \
+	%D%/lock.c \
+	%D%/lock.h \
+	%D%/object.c \
+	%D%/object.h \
+	%D%/output.c \
+	%D%/output.h \
 	%D%/result.c \
+	%D%/result.h \
 	%D%/session.c \
+	%D%/session.h \
 	%D%/slot.c \
-	%D%/value.c
+	%D%/slot.h \
+	%D%/slots.c \
+	%D%/slots.h \
+	%D%/token.c \
+	%D%/token.h \
+	%D%/value.c \
+	%D%/value.h
 libcryptoki_la_LIBADD = libt104.la
 
 t104_pkcs11_la_SOURCES =

@@ -1,6 +1,8 @@
-/* The vendor mechanisms: text in, one call to the driver, text out. */
+#include "pkcs11/action.h"
+
 #include "common/text.h"
-#include "pkcs11/module.h"
+#include "pkcs11/result.h"
+#include "pkcs11/value.h"
 
 #include <inttypes.h>
 
@@ -27,7 +29,9 @@ set_timeout(sc_card_t *card, struct cursor input, struct writer *out)
 	const enum t104_error error = t104_parse_timeout(input, &timeout);
 
 	value_print_timeout(out, timeout);
-	return error != T104_OK ? error : t104_set_timeout(card, timeout);
+	if (error != T104_OK)
+		return error;
+	return t104_set_timeout(card, timeout);
 }
 
 static enum t104_error
@@ -37,7 +41,9 @@ set_access(sc_card_t *card, struct cursor input, bool granted, struct writer *ou
 	const enum t104_error error = t104_parse_aid(input, &aid);
 
 	writer_printf(out, granted ? "granted" : "revoked");
-	return error != T104_OK ? error : t104_set_wallet_access(card, &aid, granted);
+	if (error != T104_OK)
+		return error;
+	return t104_set_wallet_access(card, &aid, granted);
 }
 
 static enum t104_error
@@ -76,9 +82,13 @@ move_money(sc_card_t *card, enum t104_transfer_kind kind, struct cursor input, s
 	struct t104_transfer transfer = { .kind = kind };
 	enum t104_error error = t104_parse_amount(input, &transfer.amount);
 
-	if (error == T104_OK && (error = t104_wallet_transfer(card, &transfer)) == T104_OK)
-		writer_printf(out, "%" PRIu32, transfer.after.balance);
-	return error;
+	if (error != T104_OK)
+		return error;
+	error = t104_wallet_transfer(card, &transfer);
+	if (error != T104_OK)
+		return error;
+	writer_printf(out, "%" PRIu32, transfer.after.balance);
+	return T104_OK;
 }
 
 static enum t104_error
@@ -134,15 +144,20 @@ action_list(struct writer *mechanisms)
 
 CK_RV
 action_perform(
-    const struct action *action, struct slot *slot, struct cursor input, struct writer *out)
+    const struct action *action, struct token *token, struct cursor input, struct writer *out)
 {
+	enum t104_error error;
+
 	if (action->needs_yes && !text_is(text_trim(input), "yes"))
 		return CKR_DATA_INVALID;
 	/* Registering and cleaning up change which containers there are. */
 	if (action->needs_yes)
-		slot->occupancy_known = false;
-	if (action->perform != NULL)
-		return rv_from(action->perform(slot->card, input, out));
-	writer_printf(out, "ok");
-	return rv_from(action->perform_plain(slot->card));
+		token_forget_containers(token);
+	if (action->perform != NULL) {
+		error = action->perform(token->card, input, out);
+	} else {
+		writer_printf(out, "ok");
+		error = action->perform_plain(token->card);
+	}
+	return rv_from(error);
 }

@@ -1,5 +1,6 @@
-/* The attributes that PKCS#11 2.40 requires of data objects and EC keys. */
-#include "pkcs11/module.h"
+#include "pkcs11/attribute.h"
+
+#include "pkcs11/action.h"
 
 enum holder { PUBLIC = 1, PRIVATE = 2, DATA = 4, KEYS = PUBLIC | PRIVATE, ALL = KEYS | DATA };
 enum constant { EMPTY, NO, YES };
@@ -96,7 +97,7 @@ read_key_attribute(const struct t104_identity *identity, enum holder holder, CK_
 
 CK_RV
 attribute_read(
-    const struct slot *slot, enum object object, CK_ATTRIBUTE_TYPE type, struct writer *out)
+    const struct token *token, enum object object, CK_ATTRIBUTE_TYPE type, struct writer *out)
 {
 	static const CK_OBJECT_CLASS classes[] = {
 		[PUBLIC] = CKO_PUBLIC_KEY, [PRIVATE] = CKO_PRIVATE_KEY, [DATA] = CKO_DATA
@@ -116,7 +117,7 @@ attribute_read(
 	else if (type == CKA_LABEL)
 		write_label(out, object);
 	else if (holder != DATA)
-		return read_key_attribute(t104_identity(slot->card), holder, type, out);
+		return read_key_attribute(t104_identity(token->card), holder, type, out);
 	else if (type == CKA_APPLICATION)
 		writer_printf(out, "t104");
 	else

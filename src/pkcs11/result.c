@@ -1,4 +1,4 @@
-#include "pkcs11/module.h"
+#include "pkcs11/result.h"
 
 CK_RV
 rv_from(enum t104_error error)

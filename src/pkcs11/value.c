@@ -1,5 +1,6 @@
-/* The values of the data objects: text, read from the card when asked for. */
-#include "pkcs11/module.h"
+#include "pkcs11/value.h"
+
+#include "pkcs11/result.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -106,20 +107,20 @@ read_text(sc_card_t *card, enum object object, struct writer *out)
 }
 
 CK_RV
-value_read(struct slot *slot, enum object object, struct writer *out)
+value_read(struct token *token, enum object object, struct writer *out)
 {
 	const size_t capacity = object == OBJECT_LOG ? LOG_VALUE_MAX : SHORT_VALUE_MAX;
 	enum t104_error error = T104_ERR_MEMORY;
 
 	free(out->data);
 	*out = writer_over(malloc(capacity), capacity);
-	if (out->data != NULL && (error = read_text(slot->card, object, out)) == T104_OK)
+	if (out->data != NULL && (error = read_text(token->card, object, out)) == T104_OK)
 		return CKR_OK;
 	value_free(out);
 	/* Another process may have freed the container. */
-	slot->occupancy_known = false;
+	token_forget_containers(token);
 	if ((error == T104_ERR_SW_LENGTH || error == T104_ERR_NO_CONTAINER) &&
-	    object_check(slot, object) == CKR_OBJECT_HANDLE_INVALID)
+	    object_check(token, object) == CKR_OBJECT_HANDLE_INVALID)
 		return CKR_OBJECT_HANDLE_INVALID;
 	return rv_from(error);
 }

@@ -3,7 +3,8 @@
 #define TESTS_CLIENT_H
 
 #include "common/text.h"
-#include "pkcs11/module.h"
+#include "pkcs11/object.h"
+#include "pkcs11/t104-pkcs11.h"
 
 /* Ends the program if the condition does not hold. */
 #define REQUIRE(condition) require(condition, #condition, __LINE__)

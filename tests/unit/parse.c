@@ -3,7 +3,7 @@
 
 #include "../support/vectors.h"
 #include "card-t104/device.h"
-#include "pkcs11/module.h"
+#include "pkcs11/output.h"
 
 #include <string.h>
 

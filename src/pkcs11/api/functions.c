@@ -1,5 +1,6 @@
 /* The function list, and the answers for all that a T104 cannot do. */
-#include "pkcs11/module.h"
+#include "pkcs11/api/enter.h"
+#include "pkcs11/object.h"
 
 /* The specification fixes these signatures. */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
@@ -9,7 +10,7 @@ static CK_RV
 refuse(CK_SESSION_HANDLE handle, CK_RV answer)
 {
 	struct session *session;
-	const CK_RV rv = session_enter(handle, &session);
+	const CK_RV rv = enter_session(handle, &session);
 
 	return rv != CKR_OK ? rv : module_leave(answer);
 }
@@ -70,11 +71,11 @@ static CK_RV
 prohibited(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE object)
 {
 	struct session *session;
-	CK_RV rv = session_enter(handle, &session);
+	CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = object_check(session->slot, object)) == CKR_OK)
+	if ((rv = object_check(session->token, object)) == CKR_OK)
 		rv = (session->flags & CKF_RW_SESSION) != 0 ? CKR_ACTION_PROHIBITED :
 							      CKR_SESSION_READ_ONLY;
 	return module_leave(rv);

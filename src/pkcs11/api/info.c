@@ -1,30 +1,13 @@
 /* What the module says of itself, its slots, its tokens and their mechanisms. */
-#include "pkcs11/module.h"
+#include "pkcs11/action.h"
+#include "pkcs11/lock.h"
+#include "pkcs11/output.h"
+#include "pkcs11/result.h"
+#include "pkcs11/slots.h"
 
 #include <string.h>
 
 enum { KEY_BITS = 256, MECHANISMS_MAX = 16 };
-
-void
-pad_field(CK_UTF8CHAR *field, size_t size, const char *text)
-{
-	size_t len = strnlen(text, size);
-
-	/* A cut must not fall inside a UTF-8 character. */
-	while (len > 0 && ((uint8_t)text[len] & 0xC0) == 0x80)
-		len--;
-	memset(field, ' ', size);
-	memcpy(field, text, len);
-}
-
-CK_RV
-report_count(const void *list, CK_ULONG *count, size_t needed)
-{
-	const bool too_small = list != NULL && *count < needed;
-
-	*count = needed;
-	return too_small ? CKR_BUFFER_TOO_SMALL : CKR_OK;
-}
 
 CK_RV
 C_GetInfo(CK_INFO *info)
@@ -48,12 +31,12 @@ static CK_RV
 get_slot_info(CK_SLOT_ID id, CK_SLOT_INFO *info)
 {
 	struct slot *slot;
-	const CK_RV rv = slot_find(id, &slot);
+	const CK_RV rv = slots_find(id, &slot);
 
 	if (rv != CKR_OK || info == NULL)
 		return rv != CKR_OK ? rv : CKR_ARGUMENTS_BAD;
 	*info = (CK_SLOT_INFO){ .flags = CKF_REMOVABLE_DEVICE | CKF_HW_SLOT };
-	if (slot_find_token(id, &slot) == CKR_OK)
+	if (slots_find_token(id, &slot) == CKR_OK)
 		info->flags |= CKF_TOKEN_PRESENT;
 	pad_field(info->slotDescription, sizeof(info->slotDescription), slot->reader->name);
 	pad_field(info->manufacturerID, sizeof(info->manufacturerID),
@@ -88,32 +71,35 @@ static CK_RV
 get_token_info(CK_SLOT_ID id, CK_TOKEN_INFO *info)
 {
 	struct slot *slot;
+	sc_card_t *card;
 	uint8_t tries = 0;
-	CK_RV rv = info == NULL ? CKR_ARGUMENTS_BAD : slot_find_token(id, &slot);
+	CK_RV rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(id, &slot);
 
-	if (rv != CKR_OK ||
-	    (!t104_known_tries(slot->card, &tries) &&
-		(rv = rv_from(t104_read_tries(slot->card, &tries))) != CKR_OK))
+	if (rv != CKR_OK)
+		return rv;
+	card = slot->token.card;
+	if (!t104_known_tries(card, &tries))
+		rv = rv_from(t104_read_tries(card, &tries));
+	if (rv != CKR_OK)
 		return rv;
 	*info = (CK_TOKEN_INFO){
 		.flags = CKF_TOKEN_INITIALIZED | CKF_USER_PIN_INITIALIZED | pin_flags(tries),
 		.ulMaxSessionCount = CK_EFFECTIVELY_INFINITE,
-		.ulSessionCount = sessions_count(slot, 0),
+		.ulSessionCount = sessions_count(id, 0),
 		.ulMaxRwSessionCount = CK_EFFECTIVELY_INFINITE,
-		.ulRwSessionCount = sessions_count(slot, CKF_RW_SESSION),
+		.ulRwSessionCount = sessions_count(id, CKF_RW_SESSION),
 		.ulMaxPinLen = T104_PIN_MAX,
 		.ulMinPinLen = T104_PIN_MIN,
 		.ulTotalPublicMemory = CK_UNAVAILABLE_INFORMATION,
 		.ulFreePublicMemory = CK_UNAVAILABLE_INFORMATION,
 		.ulTotalPrivateMemory = CK_UNAVAILABLE_INFORMATION,
 		.ulFreePrivateMemory = CK_UNAVAILABLE_INFORMATION,
-		.firmwareVersion = { slot->card->version.fw_major, slot->card->version.fw_minor },
+		.firmwareVersion = { card->version.fw_major, card->version.fw_minor },
 	};
 	pad_field(info->label, sizeof(info->label), T104_NAME);
 	pad_field(info->manufacturerID, sizeof(info->manufacturerID), "ThothTrust");
 	pad_field(info->model, sizeof(info->model), "T104");
-	pad_field(
-	    info->serialNumber, sizeof(info->serialNumber), t104_identity(slot->card)->serial);
+	pad_field(info->serialNumber, sizeof(info->serialNumber), t104_identity(card)->serial);
 	pad_field(info->utcTime, sizeof(info->utcTime), "");
 	return CKR_OK;
 }
@@ -137,7 +123,7 @@ C_GetMechanismList(CK_SLOT_ID id, CK_MECHANISM_TYPE *list, CK_ULONG *count)
 	if (rv != CKR_OK)
 		return rv;
 	action_list(&all);
-	if ((rv = count == NULL ? CKR_ARGUMENTS_BAD : slot_find_token(id, &slot)) == CKR_OK &&
+	if ((rv = count == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(id, &slot)) == CKR_OK &&
 	    (rv = report_count(list, count, all.len / sizeof(*list))) == CKR_OK && list != NULL)
 		memcpy(list, mechanisms, all.len);
 	return module_leave(rv);
@@ -151,7 +137,7 @@ C_GetMechanismInfo(CK_SLOT_ID id, CK_MECHANISM_TYPE type, CK_MECHANISM_INFO *inf
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = info == NULL ? CKR_ARGUMENTS_BAD : slot_find_token(id, &slot)) != CKR_OK)
+	if ((rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(id, &slot)) != CKR_OK)
 		return module_leave(rv);
 	if (action_find(type) == NULL)
 		return module_leave(CKR_MECHANISM_INVALID);

@@ -1,155 +1,21 @@
-/* Initialisation, locking, fork and exit. All work shares one PC/SC context, and so one lock. */
-#include "pkcs11/module.h"
+/* Initialisation, finalisation and fork. */
+#include "pkcs11/lock.h"
+#include "pkcs11/slots.h"
 
 #include <pthread.h>
-#include <stdlib.h>
-#include <time.h>
-
-enum { PAUSE_NS = 100000000, SECOND_NS = 1000000000 };
-
-/* Take work before gate. The gate is never held across a call to the card. */
-static pthread_mutex_t work = PTHREAD_MUTEX_INITIALIZER;
-static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t gate_changed = PTHREAD_COND_INITIALIZER;
-static bool initialized;
-static size_t callers;
-
-/* The application's own mutex, if it asked us to use its locking. */
-static CK_C_INITIALIZE_ARGS locking;
-static void *application_mutex;
-
-/* OpenSSL may load a provider that calls back into this module, on the same thread. */
-static _Thread_local bool inside;
-
-static void
-start_work(void)
-{
-	if (locking.LockMutex != NULL)
-		(void)locking.LockMutex(application_mutex);
-	(void)pthread_mutex_lock(&work);
-	inside = true;
-}
-
-static void
-stop_work(void)
-{
-	inside = false;
-	(void)pthread_mutex_unlock(&work);
-	if (locking.UnlockMutex != NULL)
-		(void)locking.UnlockMutex(application_mutex);
-}
-
-CK_RV
-module_enter(void)
-{
-	bool admitted;
-
-	if (inside)
-		return CKR_FUNCTION_FAILED;
-	(void)pthread_mutex_lock(&gate);
-	admitted = initialized;
-	callers += admitted;
-	(void)pthread_mutex_unlock(&gate);
-	if (!admitted)
-		return CKR_CRYPTOKI_NOT_INITIALIZED;
-	start_work();
-	return initialized ? CKR_OK : module_leave(CKR_CRYPTOKI_NOT_INITIALIZED);
-}
-
-CK_RV
-module_leave(CK_RV rv)
-{
-	stop_work();
-	(void)pthread_mutex_lock(&gate);
-	callers--;
-	if (!initialized)
-		(void)pthread_cond_broadcast(&gate_changed);
-	(void)pthread_mutex_unlock(&gate);
-	return rv;
-}
-
-static struct timespec
-from_now(long nanoseconds)
-{
-	struct timespec time;
-
-	(void)clock_gettime(CLOCK_REALTIME, &time);
-	time.tv_sec += (time.tv_nsec + nanoseconds) / SECOND_NS;
-	time.tv_nsec = (time.tv_nsec + nanoseconds) % SECOND_NS;
-	return time;
-}
-
-bool
-module_pause(void)
-{
-	const struct timespec until = from_now(PAUSE_NS);
-
-	stop_work();
-	(void)pthread_mutex_lock(&gate);
-	while (initialized && pthread_cond_timedwait(&gate_changed, &gate, &until) == 0)
-		continue;
-	(void)pthread_mutex_unlock(&gate);
-	start_work();
-	return initialized;
-}
-
-/* With no thread inside at the fork, none holds a lock of ours or of libpcsclite in the child. */
-static void
-before_fork(void)
-{
-	if (inside)
-		return;
-	(void)pthread_mutex_lock(&work);
-	(void)pthread_mutex_lock(&gate);
-}
-
-static void
-after_fork_in_parent(void)
-{
-	if (inside)
-		return;
-	(void)pthread_mutex_unlock(&gate);
-	(void)pthread_mutex_unlock(&work);
-}
 
 static void
 after_fork_in_child(void)
 {
-	if (inside)
-		return;
-	initialized = false;
-	callers = 0;
-	(void)pthread_cond_init(&gate_changed, NULL);
-	slots_abandon();
-	after_fork_in_parent();
+	if (!module_entered())
+		slots_abandon();
+	module_after_fork_in_child();
 }
 
 static void
 watch_forks(void)
 {
-	(void)pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
-}
-
-static void
-log_out_now(void)
-{
-	const struct timespec until = from_now(SECOND_NS);
-
-	if (inside || pthread_mutex_timedlock(&work, &until) != 0)
-		return;
-	inside = true;
-	slots_log_out();
-	inside = false;
-	(void)pthread_mutex_unlock(&work);
-}
-
-/* For programs that exit without C_Finalize. Registered late, so it runs before OpenSSL's end. */
-void
-module_log_out_at_exit(void)
-{
-	static bool registered;
-
-	registered = registered || atexit(log_out_now) == 0;
+	(void)pthread_atfork(module_before_fork, module_after_fork_in_parent, after_fork_in_child);
 }
 
 static CK_RV
@@ -168,27 +34,6 @@ check_arguments(const CK_C_INITIALIZE_ARGS *arguments, CK_C_INITIALIZE_ARGS *cho
 	return CKR_OK;
 }
 
-static void
-destroy_application_mutex(void)
-{
-	if (locking.DestroyMutex != NULL)
-		(void)locking.DestroyMutex(application_mutex);
-}
-
-static CK_RV
-initialize(const CK_C_INITIALIZE_ARGS *chosen)
-{
-	CK_RV rv;
-
-	locking = *chosen;
-	if (locking.CreateMutex != NULL && (rv = locking.CreateMutex(&application_mutex)) != CKR_OK)
-		return rv;
-	if ((rv = slots_open()) != CKR_OK)
-		destroy_application_mutex();
-	initialized = rv == CKR_OK;
-	return rv;
-}
-
 CK_RV
 C_Initialize(void *init_args)
 {
@@ -196,17 +41,15 @@ C_Initialize(void *init_args)
 	CK_C_INITIALIZE_ARGS chosen = { 0 };
 	CK_RV rv = check_arguments(init_args, &chosen);
 
-	if (rv != CKR_OK || inside)
-		return rv != CKR_OK ? rv : CKR_FUNCTION_FAILED;
+	if (rv != CKR_OK)
+		return rv;
+	if (module_entered())
+		return CKR_FUNCTION_FAILED;
 	(void)pthread_once(&once, watch_forks);
-	(void)pthread_mutex_lock(&gate);
-	while (!initialized && callers > 0)
-		(void)pthread_cond_wait(&gate_changed, &gate);
-	inside = true;
-	rv = initialized ? CKR_CRYPTOKI_ALREADY_INITIALIZED : initialize(&chosen);
-	inside = false;
-	(void)pthread_mutex_unlock(&gate);
-	return rv;
+	if ((rv = module_begin_initialize(&chosen)) != CKR_OK)
+		return rv;
+	rv = slots_open();
+	return module_end_initialize(rv);
 }
 
 CK_RV
@@ -217,16 +60,6 @@ C_Finalize(void *reserved)
 	if (rv != CKR_OK)
 		return rv;
 	slots_close();
-	(void)pthread_mutex_lock(&gate);
-	initialized = false;
-	(void)pthread_cond_broadcast(&gate_changed);
-	stop_work();
-	/* The application may unload us next, so every waiter must be out first. */
-	while (callers > 1)
-		(void)pthread_cond_wait(&gate_changed, &gate);
-	destroy_application_mutex();
-	callers = 0;
-	(void)pthread_cond_broadcast(&gate_changed);
-	(void)pthread_mutex_unlock(&gate);
+	module_finalize();
 	return CKR_OK;
 }

@@ -1,35 +1,10 @@
 /* Finding objects and reading their attributes. */
-#include "pkcs11/module.h"
+#include "pkcs11/api/enter.h"
+#include "pkcs11/attribute.h"
+#include "pkcs11/output.h"
+#include "pkcs11/value.h"
 
 #include <string.h>
-
-static CK_RV
-check_container(struct slot *slot, size_t index)
-{
-	if (!slot->occupancy_known) {
-		const CK_RV rv = rv_from(t104_read_occupancy(slot->card, slot->occupied));
-
-		if (rv != CKR_OK)
-			return rv;
-		slot->occupancy_known = true;
-	}
-	return slot->occupied[index] ? CKR_OK : CKR_OBJECT_HANDLE_INVALID;
-}
-
-CK_RV
-object_check(struct slot *slot, CK_OBJECT_HANDLE handle)
-{
-	CK_RV rv;
-
-	if (handle < OBJECT_PUBLIC_KEY || handle >= OBJECT_END)
-		return CKR_OBJECT_HANDLE_INVALID;
-	if (handle < OBJECT_CONTAINER)
-		return CKR_OK;
-	if (handle < OBJECT_BALANCE)
-		return check_container(slot, handle - OBJECT_CONTAINER);
-	rv = rv_from(t104_wallet_find(slot->card));
-	return rv == CKR_T104_NO_WALLET ? CKR_OBJECT_HANDLE_INVALID : rv;
-}
 
 static bool
 is_card_value(enum object object, CK_ATTRIBUTE_TYPE type)
@@ -55,7 +30,7 @@ get_value(struct session *session, enum object object, CK_ATTRIBUTE *attribute)
 	CK_RV rv = CKR_OK;
 
 	if (attribute->pValue == NULL || measured->data == NULL)
-		rv = value_read(session->slot, object, measured);
+		rv = value_read(session->token, object, measured);
 	if (rv == CKR_OK)
 		rv = deliver(measured, attribute);
 	if (attribute->pValue != NULL)
@@ -72,7 +47,7 @@ get_attribute(struct session *session, enum object object, CK_ATTRIBUTE *attribu
 
 	if (is_card_value(object, attribute->type))
 		return get_value(session, object, attribute);
-	rv = attribute_read(session->slot, object, attribute->type, &found);
+	rv = attribute_read(session->token, object, attribute->type, &found);
 	return rv != CKR_OK ? rv : deliver(&found, attribute);
 }
 
@@ -88,13 +63,13 @@ C_GetAttributeValue(
     CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE object, CK_ATTRIBUTE *template, CK_ULONG count)
 {
 	struct session *session;
-	CK_RV rv = session_enter(handle, &session);
+	CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
 	if (template == NULL && count > 0)
 		return module_leave(CKR_ARGUMENTS_BAD);
-	if ((rv = object_check(session->slot, object)) != CKR_OK)
+	if ((rv = object_check(session->token, object)) != CKR_OK)
 		return module_leave(rv);
 	for (CK_ULONG i = 0; i < count; i++) {
 		const CK_RV result = get_attribute(session, (enum object)object, &template[i]);
@@ -112,11 +87,12 @@ CK_RV
 C_GetObjectSize(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE object, CK_ULONG *size)
 {
 	struct session *session;
-	CK_RV rv = session_enter(handle, &session);
+	CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = size == NULL ? CKR_ARGUMENTS_BAD : object_check(session->slot, object)) == CKR_OK)
+	if ((rv = size == NULL ? CKR_ARGUMENTS_BAD : object_check(session->token, object)) ==
+	    CKR_OK)
 		*size = CK_UNAVAILABLE_INFORMATION;
 	return module_leave(rv);
 }
@@ -130,14 +106,14 @@ equals(const struct writer *found, const CK_ATTRIBUTE *wanted)
 
 static bool
 matches_without_card(
-    const struct slot *slot, enum object object, const CK_ATTRIBUTE *template, CK_ULONG count)
+    const struct token *token, enum object object, const CK_ATTRIBUTE *template, CK_ULONG count)
 {
 	for (CK_ULONG i = 0; i < count; i++) {
 		uint8_t buffer[ATTRIBUTE_MAX];
 		struct writer found = writer_over(buffer, sizeof(buffer));
 
 		if (!is_card_value(object, template[i].type) &&
-		    (attribute_read(slot, object, template[i].type, &found) != CKR_OK ||
+		    (attribute_read(token, object, template[i].type, &found) != CKR_OK ||
 			!equals(&found, &template[i])))
 			return false;
 	}
@@ -145,7 +121,7 @@ matches_without_card(
 }
 
 static CK_RV
-match_value(struct slot *slot, enum object object, const CK_ATTRIBUTE *template, CK_ULONG count,
+match_value(struct token *token, enum object object, const CK_ATTRIBUTE *template, CK_ULONG count,
     bool *matches)
 {
 	struct writer found = { 0 };
@@ -153,7 +129,7 @@ match_value(struct slot *slot, enum object object, const CK_ATTRIBUTE *template,
 
 	for (CK_ULONG i = 0; *matches && i < count; i++)
 		if (is_card_value(object, template[i].type))
-			*matches = (rv = value_read(slot, object, &found)) == CKR_OK &&
+			*matches = (rv = value_read(token, object, &found)) == CKR_OK &&
 			    equals(&found, &template[i]);
 	value_free(&found);
 	/* A wallet that is not set up has no value to match. That fails no search. */
@@ -164,26 +140,26 @@ match_value(struct slot *slot, enum object object, const CK_ATTRIBUTE *template,
 static CK_RV
 search(struct session *session, const CK_ATTRIBUTE *template, CK_ULONG count)
 {
-	struct slot *const slot = session->slot;
+	struct token *const token = session->token;
 
-	slot->occupancy_known = false;
-	session->found_count = 0;
-	session->found_next = 0;
+	token_forget_containers(token);
+	session->search.count = 0;
+	session->search.next = 0;
 	for (enum object object = OBJECT_PUBLIC_KEY; object < OBJECT_END; object++) {
-		bool matches = matches_without_card(slot, object, template, count);
-		CK_RV rv = matches ? object_check(slot, object) : CKR_OK;
+		bool matches = matches_without_card(token, object, template, count);
+		CK_RV rv = matches ? object_check(token, object) : CKR_OK;
 
 		if (rv == CKR_OBJECT_HANDLE_INVALID && object >= OBJECT_BALANCE)
 			break;
 		if (rv == CKR_OBJECT_HANDLE_INVALID)
 			continue;
 		if (rv != CKR_OK ||
-		    (rv = match_value(slot, object, template, count, &matches)) != CKR_OK)
+		    (rv = match_value(token, object, template, count, &matches)) != CKR_OK)
 			return rv;
 		if (matches)
-			session->found[session->found_count++] = object;
+			session->search.found[session->search.count++] = object;
 	}
-	session->finding = true;
+	session->search.active = true;
 	return CKR_OK;
 }
 
@@ -191,7 +167,7 @@ CK_RV
 C_FindObjectsInit(CK_SESSION_HANDLE handle, CK_ATTRIBUTE *template, CK_ULONG count)
 {
 	struct session *session;
-	const CK_RV rv = session_enter(handle, &session);
+	const CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
@@ -199,23 +175,23 @@ C_FindObjectsInit(CK_SESSION_HANDLE handle, CK_ATTRIBUTE *template, CK_ULONG cou
 		if (template == NULL || (template[i].pValue == NULL && template[i].ulValueLen > 0))
 			return module_leave(CKR_ARGUMENTS_BAD);
 	return module_leave(
-	    session->finding ? CKR_OPERATION_ACTIVE : search(session, template, count));
+	    session->search.active ? CKR_OPERATION_ACTIVE : search(session, template, count));
 }
 
 CK_RV
 C_FindObjects(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE *objects, CK_ULONG max, CK_ULONG *count)
 {
 	struct session *session;
-	const CK_RV rv = session_enter(handle, &session);
+	const CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
 	if (objects == NULL || count == NULL)
 		return module_leave(CKR_ARGUMENTS_BAD);
-	if (!session->finding)
+	if (!session->search.active)
 		return module_leave(CKR_OPERATION_NOT_INITIALIZED);
-	for (*count = 0; *count < max && session->found_next < session->found_count; (*count)++)
-		objects[*count] = session->found[session->found_next++];
+	for (*count = 0; *count < max && session->search.next < session->search.count; (*count)++)
+		objects[*count] = session->search.found[session->search.next++];
 	return module_leave(CKR_OK);
 }
 
@@ -223,12 +199,12 @@ CK_RV
 C_FindObjectsFinal(CK_SESSION_HANDLE handle)
 {
 	struct session *session;
-	CK_RV rv = session_enter(handle, &session);
+	CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
-	if (!session->finding)
+	if (!session->search.active)
 		rv = CKR_OPERATION_NOT_INITIALIZED;
-	session->finding = false;
+	session->search.active = false;
 	return module_leave(rv);
 }

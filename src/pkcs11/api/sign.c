@@ -2,7 +2,10 @@
  * Actions travel as single-part signatures. When C_Sign fails, pkcs11-tool silently tries again in
  * parts and prints only that error. So parts never act, and they repeat the failure.
  */
-#include "pkcs11/module.h"
+#include "pkcs11/action.h"
+#include "pkcs11/api/enter.h"
+#include "pkcs11/output.h"
+#include "pkcs11/slots.h"
 
 #include <string.h>
 
@@ -13,7 +16,7 @@ start(struct session *session, const CK_MECHANISM *mechanism, CK_OBJECT_HANDLE k
 
 	if (mechanism == NULL)
 		return CKR_ARGUMENTS_BAD;
-	if (session->action != NULL)
+	if (session->signing.action != NULL)
 		return CKR_OPERATION_ACTIVE;
 	if ((action = action_find(mechanism->mechanism)) == NULL)
 		return CKR_MECHANISM_INVALID;
@@ -22,7 +25,7 @@ start(struct session *session, const CK_MECHANISM *mechanism, CK_OBJECT_HANDLE k
 	if (key != OBJECT_PRIVATE_KEY)
 		return key == OBJECT_PUBLIC_KEY ? CKR_KEY_FUNCTION_NOT_PERMITTED :
 						  CKR_KEY_HANDLE_INVALID;
-	session->action = action;
+	session->signing.action = action;
 	return CKR_OK;
 }
 
@@ -34,58 +37,68 @@ C_SignInit(CK_SESSION_HANDLE handle, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE k
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = session_find(handle, &session)) != CKR_OK)
+	if ((rv = slots_find_session(handle, &session)) != CKR_OK)
 		return module_leave(slots_failure_of_lost(handle, rv));
-	session->part_failure = session->sign_failure;
-	session->sign_failure = CKR_OK;
+	session->signing.part_failure = session->signing.failure;
+	session->signing.failure = CKR_OK;
 	return module_leave(start(session, mechanism, key));
+}
+
+/* Whatever the result, the operation is over. */
+static CK_RV
+finish(struct session *session, CK_RV rv)
+{
+	session->signing.action = NULL;
+	session->signing.failure = rv;
+	return rv;
 }
 
 static CK_RV
 sign(struct session *session, const CK_BYTE *data, CK_ULONG len, CK_BYTE *signature, CK_ULONG *room)
 {
-	const struct action *const action = session->action;
+	const struct action *const action = session->signing.action;
 	char text[T104_ACTION_OUTPUT_MAX];
 	struct writer out = writer_over(text, sizeof(text));
-	CK_RV rv = CKR_ARGUMENTS_BAD;
+	CK_RV rv;
 
 	if (action == NULL)
 		return CKR_OPERATION_NOT_INITIALIZED;
-	if (room != NULL && (data != NULL || len == 0)) {
-		if (signature == NULL || *room < sizeof(text))
-			return report_count(signature, room, sizeof(text));
-		if ((rv = action_perform(action, session->slot, cursor_over(data, len), &out)) ==
-		    CKR_OK) {
-			memcpy(signature, text, out.len);
-			*room = out.len;
-		}
-	}
-	session->action = NULL;
-	session->sign_failure = rv;
-	return rv;
+	if (room == NULL || (data == NULL && len > 0))
+		return finish(session, CKR_ARGUMENTS_BAD);
+	if (signature == NULL || *room < sizeof(text))
+		return report_count(signature, room, sizeof(text));
+	rv = action_perform(action, session->token, cursor_over(data, len), &out);
+	if (rv != CKR_OK)
+		return finish(session, rv);
+	memcpy(signature, text, out.len);
+	*room = out.len;
+	return finish(session, CKR_OK);
 }
 
 CK_RV
 C_Sign(CK_SESSION_HANDLE handle, CK_BYTE *data, CK_ULONG len, CK_BYTE *signature, CK_ULONG *room)
 {
 	struct session *session;
-	const CK_RV rv = session_enter(handle, &session);
+	CK_RV rv = enter_session(handle, &session);
 
-	return rv != CKR_OK ? rv : module_leave(sign(session, data, len, signature, room));
+	if (rv != CKR_OK)
+		return rv;
+	rv = sign(session, data, len, signature, room);
+	return module_leave(rv);
 }
 
 static CK_RV
 refuse_part(CK_SESSION_HANDLE handle)
 {
 	struct session *session;
-	CK_RV rv = session_enter(handle, &session);
+	CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
-	if (session->action == NULL)
+	if (session->signing.action == NULL)
 		return module_leave(CKR_OPERATION_NOT_INITIALIZED);
-	session->action = NULL;
-	rv = session->part_failure;
+	session->signing.action = NULL;
+	rv = session->signing.part_failure;
 	return module_leave(rv != CKR_OK ? rv : CKR_FUNCTION_NOT_SUPPORTED);
 }
 

@@ -1,0 +1,15 @@
+/* The vendor mechanisms: text in, one call to the driver, text out. */
+#ifndef PKCS11_ACTION_H
+#define PKCS11_ACTION_H
+
+#include "pkcs11/t104-pkcs11.h"
+#include "pkcs11/token.h"
+
+struct action;
+
+const struct action *action_find(CK_MECHANISM_TYPE mechanism);
+void action_list(struct writer *mechanisms);
+CK_RV action_perform(
+    const struct action *action, struct token *token, struct cursor input, struct writer *out);
+
+#endif

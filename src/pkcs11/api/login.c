@@ -1,0 +1,91 @@
+/* The calls that take the PIN, and the end of a login. */
+#include "pkcs11/api/enter.h"
+#include "pkcs11/result.h"
+#include "pkcs11/slots.h"
+
+#include <stdlib.h>
+
+static void
+log_out_now(void)
+{
+	if (!module_enter_at_exit())
+		return;
+	slots_log_out();
+	module_leave_at_exit();
+}
+
+/* For programs that exit without C_Finalize. Registered late, so it runs before OpenSSL's end. */
+static void
+log_out_at_exit(void)
+{
+	static bool registered;
+
+	registered = registered || atexit(log_out_now) == 0;
+}
+
+static CK_RV
+log_in(const struct session *session, CK_USER_TYPE user, const CK_UTF8CHAR *pin, CK_ULONG len)
+{
+	const CK_SLOT_ID id = session->slot_id;
+
+	if (user == CKU_CONTEXT_SPECIFIC)
+		return CKR_OPERATION_NOT_INITIALIZED;
+	if (user != CKU_USER && user != CKU_SO)
+		return CKR_USER_TYPE_INVALID;
+	if (token_logged_in_as(session->token, user))
+		return CKR_USER_ALREADY_LOGGED_IN;
+	if (t104_logged_in(session->token->card))
+		return CKR_USER_ANOTHER_ALREADY_LOGGED_IN;
+	if (user == CKU_SO && sessions_count(id, CKF_RW_SESSION) < sessions_count(id, 0))
+		return CKR_SESSION_READ_ONLY_EXISTS;
+	if (pin == NULL)
+		return CKR_ARGUMENTS_BAD;
+	log_out_at_exit();
+	return token_log_in(session->token, user, cursor_over(pin, len));
+}
+
+CK_RV
+C_Login(CK_SESSION_HANDLE handle, CK_USER_TYPE user, CK_UTF8CHAR *pin, CK_ULONG len)
+{
+	struct session *session;
+	CK_RV rv = enter_session(handle, &session);
+
+	if (rv != CKR_OK)
+		return rv;
+	rv = log_in(session, user, pin, len);
+	return module_leave(rv);
+}
+
+CK_RV
+C_Logout(CK_SESSION_HANDLE handle)
+{
+	struct session *session;
+	enum t104_error error;
+	const CK_RV rv = enter_session(handle, &session);
+
+	if (rv != CKR_OK)
+		return rv;
+	if (!t104_logged_in(session->token->card))
+		return module_leave(CKR_USER_NOT_LOGGED_IN);
+	error = t104_logout(session->token->card);
+	return module_leave(rv_from(error));
+}
+
+CK_RV
+C_SetPIN(CK_SESSION_HANDLE handle, CK_UTF8CHAR *old_pin, CK_ULONG old_len, CK_UTF8CHAR *new_pin,
+    CK_ULONG new_len)
+{
+	struct session *session;
+	enum t104_error error;
+	const CK_RV rv = enter_session(handle, &session);
+
+	if (rv != CKR_OK)
+		return rv;
+	if (old_pin == NULL || new_pin == NULL)
+		return module_leave(CKR_ARGUMENTS_BAD);
+	if ((session->flags & CKF_RW_SESSION) == 0)
+		return module_leave(CKR_SESSION_READ_ONLY);
+	error = t104_change_pin(
+	    session->token->card, cursor_over(old_pin, old_len), cursor_over(new_pin, new_len));
+	return module_leave(rv_from(error));
+}

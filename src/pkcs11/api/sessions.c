@@ -1,0 +1,80 @@
+/* Opening, closing and describing sessions. */
+#include "pkcs11/api/enter.h"
+#include "pkcs11/slots.h"
+
+static CK_RV
+open_session(CK_SLOT_ID id, CK_FLAGS flags, CK_SESSION_HANDLE *handle)
+{
+	struct slot *slot;
+	const CK_RV rv = handle == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(id, &slot);
+
+	if (rv != CKR_OK)
+		return rv;
+	if ((flags & CKF_SERIAL_SESSION) == 0)
+		return CKR_SESSION_PARALLEL_NOT_SUPPORTED;
+	if ((flags & CKF_RW_SESSION) == 0 && token_logged_in_as(&slot->token, CKU_SO))
+		return CKR_SESSION_READ_WRITE_SO_EXISTS;
+	return session_open(id, &slot->token, flags, handle);
+}
+
+CK_RV
+C_OpenSession(
+    CK_SLOT_ID id, CK_FLAGS flags, void *application, CK_NOTIFY notify, CK_SESSION_HANDLE *handle)
+{
+	const CK_RV rv = module_enter();
+
+	(void)application;
+	(void)notify;
+	return rv != CKR_OK ? rv : module_leave(open_session(id, flags, handle));
+}
+
+CK_RV
+C_CloseSession(CK_SESSION_HANDLE handle)
+{
+	struct session *session;
+	const CK_RV rv = enter_session(handle, &session);
+
+	if (rv != CKR_OK)
+		return rv;
+	slot_close_session(slots_owner_of(session), session);
+	return module_leave(CKR_OK);
+}
+
+CK_RV
+C_CloseAllSessions(CK_SLOT_ID id)
+{
+	struct slot *slot;
+	CK_RV rv = module_enter();
+
+	if (rv != CKR_OK)
+		return rv;
+	if ((rv = slots_find(id, &slot)) == CKR_OK)
+		slot_close_sessions(slot);
+	return module_leave(rv);
+}
+
+static CK_STATE
+state_of(const struct session *session)
+{
+	const bool writable = (session->flags & CKF_RW_SESSION) != 0;
+
+	if (token_logged_in_as(session->token, CKU_SO))
+		return CKS_RW_SO_FUNCTIONS;
+	if (token_logged_in_as(session->token, CKU_USER))
+		return writable ? CKS_RW_USER_FUNCTIONS : CKS_RO_USER_FUNCTIONS;
+	return writable ? CKS_RW_PUBLIC_SESSION : CKS_RO_PUBLIC_SESSION;
+}
+
+CK_RV
+C_GetSessionInfo(CK_SESSION_HANDLE handle, CK_SESSION_INFO *info)
+{
+	struct session *session;
+	const CK_RV rv = enter_session(handle, &session);
+
+	if (rv != CKR_OK)
+		return rv;
+	if (info == NULL)
+		return module_leave(CKR_ARGUMENTS_BAD);
+	*info = (CK_SESSION_INFO){ session->slot_id, state_of(session), session->flags, 0 };
+	return module_leave(CKR_OK);
+}

@@ -1,0 +1,13 @@
+/* The attributes that PKCS#11 2.40 requires of data objects and EC keys. */
+#ifndef PKCS11_ATTRIBUTE_H
+#define PKCS11_ATTRIBUTE_H
+
+#include "pkcs11/object.h"
+
+enum { ATTRIBUTE_MAX = 128 };
+
+/* Reads any but a data object's CKA_VALUE, and sends nothing to the card. */
+CK_RV attribute_read(
+    const struct token *token, enum object object, CK_ATTRIBUTE_TYPE type, struct writer *out);
+
+#endif

@@ -1,0 +1,25 @@
+/* The objects that a token can have. */
+#ifndef PKCS11_OBJECT_H
+#define PKCS11_OBJECT_H
+
+#include "pkcs11/token.h"
+
+/* These are the handles too. */
+enum object {
+	OBJECT_PUBLIC_KEY = 1,
+	OBJECT_PRIVATE_KEY,
+	OBJECT_CARD_INFO,
+	OBJECT_TIMEOUT,
+	OBJECT_PIN_TRIES,
+	OBJECT_CONTAINER,
+	OBJECT_BALANCE = OBJECT_CONTAINER + T104_CONTAINERS,
+	OBJECT_PAYMENT,
+	OBJECT_LOADED,
+	OBJECT_LOG,
+	OBJECT_END
+};
+
+/* CKR_OBJECT_HANDLE_INVALID if this token has no such object. May ask the card. */
+CK_RV object_check(struct token *token, CK_OBJECT_HANDLE handle);
+
+#endif

@@ -1,0 +1,12 @@
+/* The driver's errors as Cryptoki's return values. */
+#ifndef PKCS11_RESULT_H
+#define PKCS11_RESULT_H
+
+#include "card-t104/t104.h"
+#include "pkcs11/t104-pkcs11.h"
+
+#include <p11-kit/pkcs11.h>
+
+CK_RV rv_from(enum t104_error error);
+
+#endif

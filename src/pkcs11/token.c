@@ -1,0 +1,76 @@
+#include "pkcs11/token.h"
+
+#include "pkcs11/result.h"
+
+CK_RV
+token_connect(struct token *token, sc_reader_t *reader, bool present)
+{
+	enum t104_error error;
+
+	if (token->card != NULL)
+		return CKR_OK;
+	if (!present || token->foreign)
+		return token->foreign ? CKR_TOKEN_NOT_RECOGNIZED : CKR_TOKEN_NOT_PRESENT;
+	error = t104_error_from_opensc(sc_connect_card(reader, &token->card));
+	token->foreign = error != T104_OK && error != T104_ERR_MEMORY &&
+	    error != T104_ERR_REMOVED && error != T104_ERR_TRANSMIT && error != T104_ERR_BUSY;
+	if (token->foreign)
+		return CKR_TOKEN_NOT_RECOGNIZED;
+	return error == T104_ERR_REMOVED ? CKR_TOKEN_NOT_PRESENT : rv_from(error);
+}
+
+void
+token_disconnect(struct token *token)
+{
+	if (token->card != NULL)
+		(void)sc_disconnect_card(token->card);
+	*token = (struct token){ 0 };
+}
+
+bool
+token_gone(const struct token *token)
+{
+	return token->card != NULL && t104_card_gone(token->card);
+}
+
+CK_RV
+token_log_in(struct token *token, CK_USER_TYPE user, struct cursor pin)
+{
+	enum t104_error error;
+
+	token->user = user;
+	error = t104_login(token->card, pin);
+	return rv_from(error);
+}
+
+bool
+token_logged_in_as(const struct token *token, CK_USER_TYPE user)
+{
+	return t104_logged_in(token->card) && token->user == user;
+}
+
+void
+token_leave(struct token *token)
+{
+	if (token->card != NULL)
+		t104_leave(token->card);
+}
+
+CK_RV
+token_check_container(struct token *token, size_t index)
+{
+	if (!token->occupancy_known) {
+		const CK_RV rv = rv_from(t104_read_occupancy(token->card, token->occupied));
+
+		if (rv != CKR_OK)
+			return rv;
+		token->occupancy_known = true;
+	}
+	return token->occupied[index] ? CKR_OK : CKR_OBJECT_HANDLE_INVALID;
+}
+
+void
+token_forget_containers(struct token *token)
+{
+	token->occupancy_known = false;
+}

@@ -1,0 +1,31 @@
+/* One card, and what the module remembers of it. Only token.c changes these fields. */
+#ifndef PKCS11_TOKEN_H
+#define PKCS11_TOKEN_H
+
+#include "card-t104/t104.h"
+
+#include <p11-kit/pkcs11.h>
+
+struct token {
+	sc_card_t *card; /* NULL unless connected */
+	bool foreign;    /* the card was tried and is not a token; it is left alone until it goes */
+	CK_USER_TYPE user;
+	bool occupancy_known;
+	bool occupied[T104_CONTAINERS];
+};
+
+/* Present says whether a card was last seen on the reader. */
+CK_RV token_connect(struct token *token, sc_reader_t *reader, bool present);
+void token_disconnect(struct token *token);
+bool token_gone(const struct token *token);
+
+CK_RV token_log_in(struct token *token, CK_USER_TYPE user, struct cursor pin);
+bool token_logged_in_as(const struct token *token, CK_USER_TYPE user);
+/* Logs out, if there is a card, and asks for no confirmation. */
+void token_leave(struct token *token);
+
+/* CKR_OBJECT_HANDLE_INVALID if it is free. The card's answer is kept until it is forgotten. */
+CK_RV token_check_container(struct token *token, size_t index);
+void token_forget_containers(struct token *token);
+
+#endif

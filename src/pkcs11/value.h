@@ -1,0 +1,12 @@
+/* The values of the data objects: text, read from the card when asked for. */
+#ifndef PKCS11_VALUE_H
+#define PKCS11_VALUE_H
+
+#include "pkcs11/object.h"
+
+/* The value is allocated; release it with value_free. */
+CK_RV value_read(struct token *token, enum object object, struct writer *out);
+void value_free(struct writer *value);
+void value_print_timeout(struct writer *out, uint16_t timeout);
+
+#endif
