@@ -18,8 +18,10 @@ from rig import BUILD, MODULE, PIN, Card, Simulator, run  # noqa: E402
 Command = Sequence[object]
 
 PKCS11_TOOL: Command = ("pkcs11-tool", "--module", MODULE)
-SET_TIMEOUT: Command = (*PKCS11_TOOL, "--login", "--pin", PIN, "--sign", "-m", "0x80104001", "-i", "600")
-BASELINE: Command = ("opensc-tool", "-c", "default", "-s", "00A40400064B4D31303400", "-s", "88B2000000")
+SET_TIMEOUT: Command = \
+    (*PKCS11_TOOL, "--login", "--pin", PIN, "--sign", "-m", "0x80104001", "-i", "600")
+BASELINE: Command = \
+    ("opensc-tool", "-c", "default", "-s", "00A40400064B4D31303400", "-s", "88B2000000")
 ROUNDS: int = 200
 
 
@@ -34,7 +36,7 @@ def mebibytes(command: Command) -> float:
     return int(run("/usr/bin/time", "-f", "%M", *command).stderr.split()[-1]) / 1024
 
 
-def print_cost(card: Card, name: str, before: dict) -> None:
+def print_cost(card: Card, name: str, before: dict[str, str]) -> None:
     apdus, agreements = (card.count(key) - int(before[key]) for key in ("apdus", "agreements"))
     print(f"{name}: {apdus} APDUs, {agreements} key agreements")
 
@@ -91,7 +93,8 @@ def look_up(card: Card) -> None:
         with open("record.csv", "w") as record:
             record.write("serial,public_key,pin,state\n")
             for row in range(rows - 1):
-                record.write(f"{os.urandom(8).hex()},04{os.urandom(64).hex()},{10**9 + row},issued\n".upper())
+                serial, point = os.urandom(8).hex(), os.urandom(64).hex()
+                record.write(f"{serial},04{point},{10**9 + row},issued\n".upper())
             record.write(f"{card.serial},{card['public-key']},{PIN},issued\n")
         median = statistics.median(seconds(command) for _ in range(9))
         print(f"Login from a record of {rows:,}: {median:.3f} s, {mebibytes(command):.1f} MiB")

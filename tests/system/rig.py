@@ -22,7 +22,8 @@ LOGIN = ("84820100", "84820000")
 TRANSFER = ("000301", "000302", "00030F00")
 SIBLING = "uncounted-bare,bad-mac-6982"
 PUBLISHED = ["", "mac-on-errors"]
-READINGS = [*PUBLISHED, "guide", "guide-form", "guide-form,role-refusal", "flat-info", "manager-code",
+READINGS = [*PUBLISHED, "guide", "guide-form", "guide-form,role-refusal",
+            "flat-info", "manager-code",
             "uncounted-bare", "bad-mac-6982", "inherit-login", "bad-mac-ends-channel", SIBLING,
             "uncounted-bare,bad-mac-ends-channel",
             f"guide-form,flat-info,manager-code,inherit-login,{SIBLING}"]

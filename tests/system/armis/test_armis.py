@@ -52,7 +52,8 @@ def test_status(card):
     card.fault("pull", match="84E2", at=2)
     armis(*WRITE, status=3)
     card.insert()
-    assert armis_json("status", *KEYS)["certificate"] == error_of("read-cert", *KEYS) == "incomplete"
+    assert armis_json("status", *KEYS)["certificate"] == error_of("read-cert", *KEYS) == \
+        "incomplete"
     armis(*WRITE)
     assert "CN=Card 1" in armis("status", *KEYS).stdout
 
@@ -78,9 +79,11 @@ def test_keygen_asks_first_and_loses_no_key(card):
 
 
 def test_certificates_that_are_refused(card):
-    run("sh", "-c", "openssl genpkey -algorithm EC -pkeyopt group:P-384 | openssl pkey -pubout >other.pub")
+    run("sh", "-c",
+        "openssl genpkey -algorithm EC -pkeyopt group:P-384 | openssl pkey -pubout >other.pub")
     issue(key="other.pub")
-    assert "no key yet" in armis("write-cert", "card.crt", "--public-key", "other.pub", *KEYS, status=1).stderr
+    assert "no key yet" in armis("write-cert", "card.crt", "--public-key", "other.pub", *KEYS,
+                                 status=1).stderr
     armis(*KEYGEN)
     card.commands()
     assert error_of(*WRITE) == "wrong-key"
@@ -108,7 +111,8 @@ def test_keys_derived_by_kdf3_and_other_settings(card):
     master, kdd = "8C" * 32, "D9B1DE5D0362DEDCE4FB"
 
     def derived(kind):
-        return "".join(run("openssl", "mac", "-cipher", "AES-256-CBC", "-macopt", f"hexkey:{master}", "CMAC",
+        return "".join(run("openssl", "mac", "-cipher", "AES-256-CBC", "-macopt",
+                           f"hexkey:{master}", "CMAC",
                            stdin=bytes.fromhex(f"0{i}0000000{kind}00{kdd}")).stdout.decode().strip()
                        for i in (1, 2))
 

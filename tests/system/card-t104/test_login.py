@@ -43,7 +43,8 @@ def test_any_printable_pin_logs_in(card, session):
 def test_a_rejected_pin_is_sent_once(card, p11, session):
     """Field report 1."""
     assert rv_of(session.login, "000000") == CK.R_PIN_INCORRECT
-    for disturb in (lambda: None, card.tap_again, p11.restart, lambda: run("opensc-tool", "--reset")):
+    for disturb in (lambda: None, card.tap_again, p11.restart,
+                    lambda: run("opensc-tool", "--reset")):
         disturb()
         again = p11.open()
         assert again.read("timeout") == "300"
@@ -186,7 +187,8 @@ def test_we_log_out_before_leaving(simulate, reading, leave):
     card = simulate("--reading", reading)
     abrupt = "" if leave == "pass" else "; import os; os._exit(0)"
     run(sys.executable, "-c",
-        f"import cryptoki; m = cryptoki.Module(); m.restart(); s = m.open().login(); {leave}{abrupt}",
+        f"import cryptoki; m = cryptoki.Module(); m.restart(); s = m.open().login(); "
+        f"{leave}{abrupt}",
         cwd=ROOT / "tests/system", env={"T104_BUILD": BUILD})
     assert (card["pin-checks"], card["logged-in"]) == ("1", "0")
 

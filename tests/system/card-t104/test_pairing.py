@@ -37,12 +37,13 @@ def test_once_a_card_is_paired_no_other_gets_a_pin(card, store):
     other.insert()
     assert front_ends_that_send_the_pin(other) == 0
     assert error_of("verify") == error_of("pin", "verify", env=ADMIN) == "not-paired"
-    assert f"{CK.R_FUNCTION_REJECTED:#x}" in pkcs11_tool("--change-pin", "--pin", PIN, "--new-pin", "654321",
-                                                  status=1).stderr
+    assert f"{CK.R_FUNCTION_REJECTED:#x}" in pkcs11_tool(
+        "--change-pin", "--pin", PIN, "--new-pin", "654321", status=1).stderr
     opensc_send("84D2010106363534333231", status=None)
     assert other.commands("84D2") == []
     assert front_ends_that_send_the_pin(other, {"T104_PAIRING": "off"}) == 3
-    assert tool_json("unpair", card.serial.lower()) == {"ok": True, "serial": card.serial, "paired": False}
+    assert tool_json("unpair", card.serial.lower()) == \
+        {"ok": True, "serial": card.serial, "paired": False}
     assert front_ends_that_send_the_pin(other) == 3
     assert error_of("unpair", card.serial) == "no-such-pairing"
 
@@ -51,7 +52,8 @@ def test_once_a_card_is_paired_no_other_gets_a_pin(card, store):
     ("required", None, 0), ("auto", "required", 0), ("required", "off", 3), ("off", None, 3),
     ("requierd", None, 0), ("auto", "of", 0)])
 def test_the_setting(card, tmp_path, setting, variable, senders):
-    env = {"OPENSC_CONF": write_opensc_conf(tmp_path, f"pairing = {setting};"), "T104_PAIRING": variable}
+    env = {"OPENSC_CONF": write_opensc_conf(tmp_path, f"pairing = {setting};"),
+           "T104_PAIRING": variable}
     assert front_ends_that_send_the_pin(card, env) == senders
 
 
@@ -119,7 +121,8 @@ def test_a_wrong_code_ends_the_channel(card, session, store):
     assert rv_of(session.act, "PAIR", (int(code) + 1) % 10**6) == CK.R_T104_WRONG_CODE
     assert rv_of(session.act, "PAIR", code) == CK.R_T104_WRONG_CODE and not store.exists()
     session.act("OPEN_CHANNEL")
-    assert session.act("PAIR", card.screen()) == "paired" and (store / f"{card.serial}.pem").exists()
+    assert session.act("PAIR", card.screen()) == "paired" and \
+        (store / f"{card.serial}.pem").exists()
 
 
 def test_pkcs11_tool_can_pair(card):

@@ -104,7 +104,8 @@ def test_a_status_under_the_mac_needs_no_second_question(simulate, module, readi
     assert len(card.commands()) == (2 if reading == "mac-on-errors" else 3)
     assert module.token_info().flags & CK.F_USER_PIN_COUNT_LOW
     session.set_pin(PIN, "654321")
-    assert [apdu[:8] for apdu in card.commands()] == ["84B20401", "84820100", "84D20101", "84FE0000"]
+    assert [apdu[:8] for apdu in card.commands()] == \
+        ["84B20401", "84820100", "84D20101", "84FE0000"]
     assert [card[name] for name in ("pin", "tries", "logged-in")] == ["654321", "5", "0"]
 
 

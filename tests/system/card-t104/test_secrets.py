@@ -12,7 +12,8 @@ PIN = "3141592653589793238462643"
 
 def session_keys(card):
     """Worked out with OpenSSL's command line from the card's key and the recorded host points."""
-    Path("card.der").write_bytes(bytes.fromhex(f"302E0201010420{card['private-key']}A00706052B8104000A"))
+    Path("card.der").write_bytes(
+        bytes.fromhex(f"302E0201010420{card['private-key']}A00706052B8104000A"))
     for apdu in card.commands("8888"):
         Path("host.der").write_bytes(bytes.fromhex(
             "3056301006072A8648CE3D020106052B8104000A034200" + apdu[10:]))
@@ -25,7 +26,8 @@ def regions_holding(pid, secret):
     """The flags of each writable mapping in which the secret appears."""
     maps = Path(f"/proc/{pid}/smaps").read_text()
     with open(f"/proc/{pid}/mem", "rb", buffering=0) as memory:
-        for first, end, flags in re.findall(r"^(\w+)-(\w+) rw.*?VmFlags: ([^\n]*)", maps, re.M | re.S):
+        for first, end, flags in re.findall(r"^(\w+)-(\w+) rw.*?VmFlags: ([^\n]*)", maps,
+                                            re.M | re.S):
             memory.seek(int(first, 16))
             if secret in memory.read(int(end, 16) - int(first, 16)):
                 yield set(flags.split())

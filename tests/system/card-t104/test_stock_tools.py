@@ -29,7 +29,8 @@ def test_opensc_tool(simulate, reading):
     assert "01 2C" in refused_then_read
 
 
-@pytest.mark.parametrize("reading", [r for r in READINGS if r != "uncounted-bare,bad-mac-ends-channel"])
+@pytest.mark.parametrize("reading",
+                         [r for r in READINGS if r != "uncounted-bare,bad-mac-ends-channel"])
 def test_raw_login_and_write(simulate, reading):
     card = simulate("--reading", reading)
     login = raw_login(PIN, "00" if "guide-form" in reading else "01")
@@ -74,7 +75,8 @@ def test_either_counter_rule_needs_one_pin_and_one_channel(simulate, reading):
 def test_the_hardware_key_reads_as_der(card):
     der = pkcs11_tool("--read-object", "--type", "pubkey", "--id", "01", stdin=b"").stdout
     assert der.hex().upper().endswith(card["public-key"])
-    assert b"secp256k1" in run("openssl", "pkey", "-pubin", "-inform", "der", "-text", stdin=der).stdout
+    assert b"secp256k1" in run("openssl", "pkey", "-pubin", "-inform", "der", "-text",
+                               stdin=der).stdout
 
 
 def test_a_failed_action_prints_its_own_code_and_acts_once(card):

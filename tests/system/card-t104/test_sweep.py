@@ -44,13 +44,16 @@ def after_the_wallet(card, session):
 
 def setting(name, text, key, value, prepare=logged_in, result=None):
     return Operation(lambda session: session.act(name, text),
-                     lambda state: (state.get(key) or "").startswith(value) and bool(value) == (key in state),
+                     lambda state: (state.get(key) or "").startswith(value) and
+                     bool(value) == (key in state),
                      result, prepare, changes={key})
 
 
 def transfer(name, text, balance, entries=3):
-    return Operation(lambda session: session.act(name, text), lambda state: state["balance"] == str(balance),
-                     "ok" if text == "yes" else str(balance), lambda card, _: card.fill_log(entries), balance,
+    return Operation(lambda session: session.act(name, text),
+                     lambda state: state["balance"] == str(balance),
+                     "ok" if text == "yes" else str(balance),
+                     lambda card, _: card.fill_log(entries), balance,
                      changes={"balance", "payment", "loaded", "log"})
 
 
@@ -68,7 +71,8 @@ OPERATIONS = {
     "read balance": read("wallet-balance"),
     "read log": read("wallet-log"),
     "login": Operation(lambda session: session.login(), lambda state: state["logged-in"] == "1"),
-    "wrong login": Operation(lambda session: session.login(next(wrong_pins)), lambda _: False, wrong_pin=True),
+    "wrong login": Operation(lambda session: session.login(next(wrong_pins)), lambda _: False,
+                             wrong_pin=True),
     "logout": Operation(lambda session: session.logout(), lambda state: state["logged-in"] == "0",
                         prepare=logged_in),
     "change pin": Operation(lambda session: session.set_pin(PIN, NEW_PIN),
@@ -82,7 +86,8 @@ OPERATIONS = {
     "register": setting("WALLET_REGISTER", "yes", "container-0", WALLET_AID,
                         lambda card, _: card.set("container-0=")),
     "clear log": Operation(lambda session: session.act("WALLET_CLEAR_LOG", "yes"),
-                           lambda state: state["log"] == ["Log has been cleared."], changes={"log"}),
+                           lambda state: state["log"] == ["Log has been cleared."],
+                           changes={"log"}),
     "load": transfer("WALLET_LOAD", 1, 11),
     "pay": transfer("WALLET_PAY", 1, 9),
     "pay at a full log": transfer("WALLET_PAY", 1, 9, entries=100),
@@ -93,7 +98,8 @@ WITH_A_PIN = ["login", "wrong login", "change pin", "set timeout after the walle
 CASES = [(name, "") for name in OPERATIONS] + [
     pytest.param(name, reading, marks=pytest.mark.long) for name in WITH_A_PIN
     for reading in ("mac-on-errors", "guide", f"guide-form,inherit-login,{SIBLING}",
-                    "uncounted-bare,bad-mac-ends-channel")] + [("grant beyond container 0", "guide")]
+                    "uncounted-bare,bad-mac-ends-channel")] + [
+    ("grant beyond container 0", "guide")]
 REFUSED = [("wrong login", True), ("wrong login", False), ("pay too much", True),
            ("grant beyond container 0", True)]
 STORED = {"pin", "timeout", "balance", "payment", "loaded", "log", "container-0", "container-4"}
@@ -102,7 +108,8 @@ STORED = {"pin", "timeout", "balance", "payment", "loaded", "log", "container-0"
 def attempt(card, module, operation, fault, position):
     """Gives the number of APDUs that the operation took."""
     card.set(f"container-0={WALLET_AID} granted", f"container-4={ORPHAN} revoked", "log=",
-             *["log=0201011A00002B31"] * 2, pin=PIN, tries=5, timeout=300, balance=10, payment=0, loaded=0)
+             *["log=0201011A00002B31"] * 2, pin=PIN, tries=5, timeout=300, balance=10, payment=0,
+             loaded=0)
     module.restart()
     # The guide's card cannot prove a last logout, and ends a login at the next SELECT instead.
     assert card["logged-in"] == "0" or not card.published, "the last attempt left it logged in"
@@ -123,7 +130,8 @@ def attempt(card, module, operation, fault, position):
     card.insert()
     if fault.startswith("pull") or rv == CK.R_TOKEN_NOT_RECOGNIZED:
         card.tap_again()
-        assert rv_of(session.state) in (CK.R_DEVICE_REMOVED, CK.R_SESSION_HANDLE_INVALID), "field report 4"
+        assert rv_of(session.state) in (CK.R_DEVICE_REMOVED, CK.R_SESSION_HANDLE_INVALID), \
+            "field report 4"
         assert module.open().state() == CK.S_RW_PUBLIC_SESSION
     assert module.open().read("timeout") == after["timeout"], "the next operation works"
     return len(sent), rv

@@ -1,4 +1,7 @@
-"""A seeded random walk against a simple model. WALK_SEED and WALK_STEPS make it another, or longer."""
+"""A seeded random walk against a simple model.
+
+WALK_SEED and WALK_STEPS make it another, or longer.
+"""
 
 import os
 import random
@@ -48,7 +51,9 @@ class Walk:
     def set_timeout(self):
         timeout = self.random.randrange(300, 60000)
         rv = rv_of(self.session.act, "SET_TIMEOUT", timeout)
-        return [{}] if rv == CK.R_USER_NOT_LOGGED_IN else self.outcome(rv, {"timeout": timeout}, True)
+        if rv == CK.R_USER_NOT_LOGGED_IN:
+            return [{}]
+        return self.outcome(rv, {"timeout": timeout}, True)
 
     def move_money(self):
         amount = self.random.choice([1, -1]) * self.random.randint(1, 400)

@@ -43,8 +43,8 @@ def test_the_error_at_a_full_log_is_not_passed_on(card, session, name, text, bal
 
 
 @pytest.mark.parametrize("name, texts", [
-    *[(name, ["0", "-3", "1.5", "1001", "4294967299", "3 3", "", " ", "+3", "0x10", "1e2", "3\0", "٣",
-              "18446744073709551619"]) for name in ("WALLET_LOAD", "WALLET_PAY")],
+    *[(name, ["0", "-3", "1.5", "1001", "4294967299", "3 3", "", " ", "+3", "0x10", "1e2", "3\0",
+              "٣", "18446744073709551619"]) for name in ("WALLET_LOAD", "WALLET_PAY")],
     *[(name, ["", "y", "no", "yes please"])
       for name in ("WALLET_RESET", "WALLET_CLEAR_LOG", "WALLET_REGISTER", "CLEANUP")],
     ("SET_TIMEOUT", ["0", "9", "65535", "65546", "-1", "", "soon"]),

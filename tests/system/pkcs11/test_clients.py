@@ -63,7 +63,8 @@ def test_java(card, slot):
     output = run("java", "--add-modules", "jdk.crypto.cryptoki", "--add-exports",
                  "jdk.crypto.cryptoki/sun.security.pkcs11.wrapper=ALL-UNNAMED",
                  ROOT / "examples/Balance.java", MODULE, slot).stdout
-    assert "provider: SunPKCS11-T104" in output and card.serial in output and "balance: 125" in output
+    assert "provider: SunPKCS11-T104" in output and card.serial in output and \
+        "balance: 125" in output
 
 
 def test_the_openssl_engine(card):
@@ -80,7 +81,8 @@ def test_the_python_example(card):
 
 
 def test_the_c_example(card):
-    run("cc", ROOT / "examples/pay.c", f"-I{ROOT}/src/pkcs11", "-I/usr/include/p11-kit-1", "-o", "pay")
+    run("cc", ROOT / "examples/pay.c", f"-I{ROOT}/src/pkcs11", "-I/usr/include/p11-kit-1", "-o",
+        "pay")
     card.set(balance=8)
     assert run("./pay", MODULE, "5").stdout == "Balance: 3\n"
     assert run("./pay", MODULE, "5", status=1).stderr == "Not enough funds.\n"

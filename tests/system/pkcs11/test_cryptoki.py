@@ -30,7 +30,8 @@ def test_every_class_has_its_required_attributes(p11, session):
         PUBLIC_KEY: kinds(f"{KEY} ENCRYPT VERIFY VERIFY_RECOVER WRAP TRUSTED EC_POINT")
         + [WRAP_TEMPLATE, ALLOWED_MECHANISMS],
         PRIVATE_KEY: kinds(f"{KEY} SENSITIVE DECRYPT SIGN SIGN_RECOVER UNWRAP EXTRACTABLE "
-                           "ALWAYS_SENSITIVE NEVER_EXTRACTABLE WRAP_WITH_TRUSTED ALWAYS_AUTHENTICATE")
+                           "ALWAYS_SENSITIVE NEVER_EXTRACTABLE WRAP_WITH_TRUSTED "
+                           "ALWAYS_AUTHENTICATE")
         + [UNWRAP_TEMPLATE, ALLOWED_MECHANISMS]}
     handles = session.find()
     assert len(handles) == 10
@@ -53,7 +54,8 @@ def test_card_info(card, session):
 def test_the_point_keeps_its_leading_zeros(card, p11, scalar, zero_at):
     """Field report 7."""
     private = bytes.fromhex(f"302E0201010420{scalar:064X}A00706052B8104000A")
-    info = run("openssl", "ec", "-inform", "der", "-pubout", "-outform", "der", stdin=private).stdout
+    info = \
+        run("openssl", "ec", "-inform", "der", "-pubout", "-outform", "der", stdin=private).stdout
     point = info[-65:]
     assert point[zero_at] == 0
     card.set(private_key=f"{scalar:064X}", public_key=point.hex())
@@ -82,7 +84,8 @@ def test_every_entry_of_a_template_is_processed(session):
                                                                  CK.R_BUFFER_TOO_SMALL)
     assert [entry.length for entry in mixed] == [CK.UNAVAILABLE, CK.UNAVAILABLE, 67, 1]
     short = template((CK.A_VALUE, 2), (CK.A_LABEL, 16))
-    assert session.C_GetAttributeValue(session.labelled("timeout"), short, 2) == CK.R_BUFFER_TOO_SMALL
+    assert session.C_GetAttributeValue(session.labelled("timeout"), short, 2) == \
+        CK.R_BUFFER_TOO_SMALL
     assert [entry.length for entry in short] == [CK.UNAVAILABLE, 7]
 
 
@@ -167,17 +170,20 @@ def test_bad_keys_and_mechanisms(p11, session):
         CK.R_MECHANISM_PARAM_INVALID
     assert p11.C_GetMechanismInfo(0, CK.M_ECDSA, info) == CK.R_MECHANISM_INVALID
     count = c_ulong(1)
-    assert (p11.C_GetMechanismList(0, info, byref(count)), count.value) == (CK.R_BUFFER_TOO_SMALL, 11)
+    assert (p11.C_GetMechanismList(0, info, byref(count)), count.value) == \
+        (CK.R_BUFFER_TOO_SMALL, 11)
 
 
 def test_null_pointers(p11, session):
     calls = [p11.C_GetInfo(None), p11.C_GetSlotList(0, None, None), p11.C_GetSlotInfo(0, None),
              p11.C_GetTokenInfo(0, None), p11.C_GetMechanismList(0, None, None),
              p11.C_GetMechanismInfo(0, CK.M_T104_PAIR, None), p11.C_GetFunctionList(None),
-             p11.C_OpenSession(0, READ_ONLY, None, None, None), p11.C_WaitForSlotEvent(1, None, None),
+             p11.C_OpenSession(0, READ_ONLY, None, None, None),
+             p11.C_WaitForSlotEvent(1, None, None),
              p11.C_Finalize(b"reserved"), session.C_GetSessionInfo(None),
              session.C_Login(CK.U_USER, None, 0), session.C_SetPIN(None, 0, None, 0),
-             session.C_GetAttributeValue(PUBLIC_KEY, None, 1), session.C_GetObjectSize(PUBLIC_KEY, None),
+             session.C_GetAttributeValue(PUBLIC_KEY, None, 1),
+             session.C_GetObjectSize(PUBLIC_KEY, None),
              session.C_FindObjectsInit(None, 1), session.C_FindObjects(None, 1, None),
              session.C_SignInit(None, PRIVATE_KEY),
              session.sign_init("PAIR") or session.C_Sign(None, 1, None, None)]
@@ -188,7 +194,8 @@ def test_what_does_not_apply(p11, session):
     named = {"C_SeedRandom": CK.R_RANDOM_NO_RNG, "C_GenerateRandom": CK.R_RANDOM_NO_RNG,
              "C_GetFunctionStatus": CK.R_FUNCTION_NOT_PARALLEL,
              "C_CancelFunction": CK.R_FUNCTION_NOT_PARALLEL, "C_CopyObject": CK.R_ACTION_PROHIBITED,
-             "C_DestroyObject": CK.R_ACTION_PROHIBITED, "C_SetAttributeValue": CK.R_ACTION_PROHIBITED}
+             "C_DestroyObject": CK.R_ACTION_PROHIBITED,
+             "C_SetAttributeValue": CK.R_ACTION_PROHIBITED}
     parts = ("InitToken", "InitPIN", "OperationState", "Create", "ncrypt", "ecrypt", "Digest",
              "Recover", "Verify", "Key")
     unsupported = [name for name in FUNCTIONS if any(part in name for part in parts)]
@@ -198,7 +205,8 @@ def test_what_does_not_apply(p11, session):
             named.get(name, CK.R_FUNCTION_NOT_SUPPORTED), name
     assert p11.open(flags=READ_ONLY).C_DestroyObject(PUBLIC_KEY) == CK.R_SESSION_READ_ONLY
     size = c_ulong()
-    assert (session.C_GetObjectSize(PUBLIC_KEY, byref(size)), size.value) == (CK.R_OK, CK.UNAVAILABLE)
+    assert (session.C_GetObjectSize(PUBLIC_KEY, byref(size)), size.value) == \
+        (CK.R_OK, CK.UNAVAILABLE)
 
 
 def test_nothing_works_before_initialisation(module):

@@ -38,7 +38,8 @@ def test_the_applications_own_locks_are_used(card, module):
     assert module.C_Initialize(byref(arguments)) == CK.R_OK
     with ThreadPoolExecutor(5) as pool:
         waiter = pool.submit(rv_of, module.event, 0)
-        assert set(pool.map(lambda _: module.open().act("WALLET_LOAD", 1), range(8))) == set("12345678")
+        assert set(pool.map(lambda _: module.open().act("WALLET_LOAD", 1), range(8))) == \
+            set("12345678")
         assert module.C_Finalize(None) == CK.R_OK
         assert waiter.result() == CK.R_CRYPTOKI_NOT_INITIALIZED
     assert (calls[0], calls[-1]) == ("create", "destroy")
@@ -84,9 +85,11 @@ def test_a_card_that_goes_takes_its_sessions_and_login(card, p11):
         session = p11.open()
         assert session.state() == CK.S_RW_PUBLIC_SESSION
         assert bytes(p11.token_info().serial).decode() == arriving.serial
-        assert session.attribute(PUBLIC_KEY, CK.A_EC_POINT)[2:].hex().upper() == arriving["public-key"]
+        assert session.attribute(PUBLIC_KEY, CK.A_EC_POINT)[2:].hex().upper() == \
+            arriving["public-key"]
     other.pull()
-    assert rv_of(p11.open) == CK.R_TOKEN_NOT_PRESENT and not p11.slot_info().flags & CK.F_TOKEN_PRESENT
+    assert rv_of(p11.open) == CK.R_TOKEN_NOT_PRESENT and \
+        not p11.slot_info().flags & CK.F_TOKEN_PRESENT
 
 
 @TWO_CARDS
@@ -207,7 +210,8 @@ def test_openssl_may_load_the_module_from_inside_it(card, tmp_path):
         [providers]\ndefault = plain\nreentrant = reentrant
         [plain]\nactivate = 1
         [reentrant]\nmodule = {BUILD}/tests/support/.libs/provider.so\nactivate = 1\n""")
-    env = {"OPENSSL_CONF": conf, "PROVIDER_MODULE": MODULE, "PROVIDER_LOG": log, "T104_BUILD": BUILD}
+    env = \
+        {"OPENSSL_CONF": conf, "PROVIDER_MODULE": MODULE, "PROVIDER_LOG": log, "T104_BUILD": BUILD}
     assert "hardware-key" in pkcs11_tool("-O", env=env, timeout=60).stdout
     assert log.read_text().startswith("C_Initialize")
     log.unlink()
@@ -215,7 +219,8 @@ def test_openssl_may_load_the_module_from_inside_it(card, tmp_path):
     assert log.read_text() == "C_Initialize 0\nC_GetTokenInfo 0\n"
     log.unlink()
     # This client never starts OpenSSL, so the provider is loaded in the middle of our own call.
-    run("cc", ROOT / "examples/pay.c", f"-I{ROOT}/src/pkcs11", "-I/usr/include/p11-kit-1", "-o", "pay")
+    run("cc", ROOT / "examples/pay.c", f"-I{ROOT}/src/pkcs11", "-I/usr/include/p11-kit-1", "-o",
+        "pay")
     card.set(balance=9)
     assert run("./pay", MODULE, "5", env=env, timeout=60).stdout == "Balance: 4\n"
     assert log.read_text().startswith(f"C_Initialize {CK.R_FUNCTION_FAILED:#x}\n")

@@ -61,8 +61,10 @@ def commands_of(program):
 
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_every_option_and_command_is_in_the_help_and_the_man_page(program):
-    page = re.sub(".\b", "", run("mandoc", "-Tascii", "-Owidth=500", ROOT / f"man/{program}.1").stdout)
-    words = {f"--{option}" for option in options_of(program)} | set(" ".join(commands_of(program)).split())
+    page = \
+        re.sub(".\b", "", run("mandoc", "-Tascii", "-Owidth=500", ROOT / f"man/{program}.1").stdout)
+    words = {f"--{option}"
+             for option in options_of(program)} | set(" ".join(commands_of(program)).split())
     assert len(words) >= 12
     for text in (page, run(BUILD / program, "--help").stdout):
         assert words - set(re.findall(r"[a-z-]+", text)) == set()
@@ -78,7 +80,8 @@ def test_every_setting_and_variable_is_in_a_man_page():
 
 
 def completions(*words):
-    script = ('source "$0"; COMP_WORDS=(t104-tool "$@"); COMP_CWORD=$#; _t104_tool; echo "${COMPREPLY[@]}"')
+    script = ('source "$0"; COMP_WORDS=(t104-tool "$@"); COMP_CWORD=$#; '
+              '_t104_tool; echo "${COMPREPLY[@]}"')
     return set(run("bash", "-c", script, ROOT / "etc/t104-tool.bash", *words).stdout.split())
 
 
@@ -93,8 +96,10 @@ def test_completion():
 
 
 CONFIGURATIONS = [
-    "", "app default {\n\t# debug = 3;\n}", "# mine\r\napp default {\r\n\tcard_drivers = internal;\r\n}\r\n",
-    "app opensc-tool {\n\tcard_drivers = piv, internal;\n\tcard_driver t104 {\n\t\tpairing = off;\n\t}\n}\n"]
+    "", "app default {\n\t# debug = 3;\n}",
+    "# mine\r\napp default {\r\n\tcard_drivers = internal;\r\n}\r\n",
+    "app opensc-tool {\n\tcard_drivers = piv, internal;\n"
+    "\tcard_driver t104 {\n\t\tpairing = off;\n\t}\n}\n"]
 
 
 @pytest.mark.parametrize("text", CONFIGURATIONS)
@@ -117,5 +122,6 @@ def test_the_switch_for_opensc_tool(card, tmp_path, text):
 def test_the_switch_leaves_what_it_cannot_edit():
     text = "app opensc-tool { debug = 1; }\n"
     Path("opensc.conf").write_text(text)
-    assert "by hand" in run("sh", ROOT / "etc/t104-opensc.in", "enable", "opensc.conf", status=1).stderr
+    assert "by hand" in run("sh", ROOT / "etc/t104-opensc.in", "enable", "opensc.conf",
+                            status=1).stderr
     assert Path("opensc.conf").read_text() == text

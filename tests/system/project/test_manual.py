@@ -26,7 +26,8 @@ def commands_in(page):
 
 def type_in(card, command, env):
     """Answers each prompt as the card's owner would."""
-    answers = {"screen: ": card.screen, "Admin PIN: ": lambda: card["pin"], "New PIN( again)?: ": lambda: "246810"}
+    answers = {"screen: ": card.screen, "Admin PIN: ": lambda: card["pin"],
+               "New PIN( again)?: ": lambda: "246810"}
     terminal = pexpect.spawn("sh", ["-c", command], env=env, encoding="utf-8", timeout=280)
     while (prompt := terminal.expect([*answers, pexpect.EOF])) < len(answers):
         terminal.sendline(list(answers.values())[prompt]())
@@ -49,7 +50,8 @@ def test_the_readme_and_getting_started(card, tmp_path):
     demo, this_test_run, *examples = commands_in("README.md")
     assert this_test_run == "scripts/check"
     shown = run(demo, timeout=280).stdout
-    assert all(text in shown for text in ("THETAKey T104", "BEGIN PUBLIC KEY", "02 58", "balance 118"))
+    assert all(text in shown
+               for text in ("THETAKey T104", "BEGIN PUBLIC KEY", "02 58", "balance 118"))
     outputs = [run("sh", "-c", command, env={"OPENSC_CONF": None}).stdout for command in examples]
     assert "Balance: 25" in outputs[1] and "01 2C" in outputs[2] and "hardware-key" in outputs[3]
 
@@ -69,7 +71,8 @@ def test_the_readme_and_getting_started(card, tmp_path):
     shutil.rmtree("source")
     output = "".join(type_in(card, command, env) for command in rest)
     assert "93" in output and "00 78" in output and conf.read_text() == "app default {\n}\n"
-    assert [card[name] for name in ("pin", "timeout", "balance")] == ["246810", "120", "93"] and PIN not in output
+    assert [card[name] for name in ("pin", "timeout", "balance")] == ["246810", "120", "93"] and \
+        PIN not in output
 
 
 def test_the_manual_links_every_page_and_lists_every_number():

@@ -9,6 +9,7 @@ def test_unit(name):
     assert "[  PASSED  ]" in run(BUILD / "tests/unit" / name).stderr
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "tests/fuzz/seeds").iterdir()))
+@pytest.mark.parametrize("name",
+                         sorted(path.name for path in (ROOT / "tests/fuzz/seeds").iterdir()))
 def test_fuzz_seeds(name):
     run(BUILD / "tests/fuzz" / name, *(ROOT / "tests/fuzz/seeds" / name).iterdir())

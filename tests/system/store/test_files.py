@@ -13,7 +13,8 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le"]
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("text", ["{}", "{}\r\n", "\n  {} \n\n", '"{}"\r\n', "{};;\r\n;;\r\n", "PIN\r{}\r"])
+@pytest.mark.parametrize("text",
+                         ["{}", "{}\r\n", "\n  {} \n\n", '"{}"\r\n', "{};;\r\n;;\r\n", "PIN\r{}\r"])
 def test_a_pin_file(card, tmp_path, encoding, text):
     (tmp_path / "pin").write_bytes(text.format(PIN).encode(encoding))
     tool("pin", "verify", "--pin-file", "pin")
@@ -25,8 +26,9 @@ def test_a_pin_that_is_not_digits_is_taken_as_it_stands(card, tmp_path):
     tool("pin", "verify", "--pin-file", "pin")
 
 
-@pytest.mark.parametrize("text", ["", "\n", "1.23E+09", "1,23E+09\r\n", "12345678.0", '"12,345,678"',
-                                  "12345678\n87654321\n", "1" * 4097])
+@pytest.mark.parametrize("text",
+                         ["", "\n", "1.23E+09", "1,23E+09\r\n", "12345678.0", '"12,345,678"',
+                          "12345678\n87654321\n", "1" * 4097])
 def test_a_bad_pin_file_costs_no_try(card, tmp_path, text):
     (tmp_path / "pin").write_text(text)
     assert error_of("pin", "verify", "--pin-file", "pin") == "pin-file"
@@ -39,7 +41,8 @@ def test_missing_and_huge_files_are_refused_at_once(card, tmp_path):
     assert "256 MiB" in tool("pin", "verify", "--record", "huge.csv", status=1).stderr
     assert "4 KiB" in tool("pin", "verify", "--pin-file", "/dev/zero", status=1).stderr
     for option in ("--pin-file", "--record"):
-        assert error_of("pin", "verify", option, "missing") == error_of("pin", "verify", option, ".") == "file"
+        assert error_of("pin", "verify", option, "missing") == \
+            error_of("pin", "verify", option, ".") == "file"
     assert card.commands() == []
 
 
@@ -56,8 +59,8 @@ def as_text(rows, **dialect):
 
 def decorated(rows):
     header, *body = [[*reversed(row), 'Zoë said "hi",\nand; left'] for row in rows]
-    return [['Box 7, the "blue" one'], [], ["State", "PIN", "Public Key", " Serial ", "Note"], [""] * 5,
-            *body, []]
+    return [['Box 7, the "blue" one'], [], ["State", "PIN", "Public Key", " Serial ", "Note"],
+            [""] * 5, *body, []]
 
 
 SHAPES = {
@@ -93,7 +96,8 @@ def test_a_changed_row_keeps_its_other_cells(card, tmp_path):
     card.set(pin=RECORDED)
     (tmp_path / "box.csv").write_text(as_text(decorated(rows_for(card))), encoding="utf-16")
     tool("pin", "change", "--record", "box.csv", env={"T104_NEW_PIN": "999999"})
-    assert (tmp_path / "box.csv").read_text("utf-16") == as_text(decorated(rows_for(card, "999999")))
+    assert (tmp_path / "box.csv").read_text("utf-16") == \
+        as_text(decorated(rows_for(card, "999999")))
 
 
 def test_a_mangled_serial_is_found_by_its_key(card, tmp_path):
@@ -139,7 +143,8 @@ def test_files_stored_by_version_0_1_still_open(simulate, tmp_path):
     assert tool_json("verify", env=env)["paired"] and tool_json("wallet")["balance"] == 93
     tool("pin", "verify", "--record", "old/record.csv", env=env)
     tool("provision", "--record", "old/record-loading.csv", "--count", "1", env=env)
-    assert card["balance"] == "93" and os.path.getsize("old/record-loading.csv") == os.path.getsize("old/record.csv")
+    assert card["balance"] == "93" and \
+        os.path.getsize("old/record-loading.csv") == os.path.getsize("old/record.csv")
 
 
 def test_a_card_file_of_version_2_still_opens(simulate, tmp_path):

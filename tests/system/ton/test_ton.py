@@ -9,7 +9,8 @@ import rig
 from rig import SAMPLES, exit_status, on_terminal, run
 
 pytestmark = pytest.mark.sim("--kind", "ton")
-ton, ton_json, error_of = (partial(each, program="ton-tool") for each in (rig.tool, rig.tool_json, rig.error_of))
+ton, ton_json, error_of = \
+    (partial(each, program="ton-tool") for each in (rig.tool, rig.tool_json, rig.error_of))
 
 SAMPLE = SAMPLES / "0.1/ton-secrets.txt"
 SERIAL = "123456789012345678901234"
@@ -24,7 +25,8 @@ def test_from_the_factory_to_working(card):
     assert ton_json(*PERSONALIZE) == {"ok": True, "state": "awaiting-activation", "serial": SERIAL}
     status = ton_json("status", "--serial", SERIAL)
     assert (status["password_hash"][:8], status["secret_hash"][:8]) == ("81A8CBD7", "30B5EDDB")
-    assert ton_json(*ACTIVATE)["state"] == "working" and (card["state"], card["failures"]) == ("17", "0")
+    assert ton_json(*ACTIVATE)["state"] == "working" and \
+        (card["state"], card["failures"]) == ("17", "0")
     assert ton_json("status")["password_hash"] is None and error_of(*PERSONALIZE) == "wrong-state"
     sent = card.commands()
     assert sum(apdu.startswith("B092") for apdu in sent) == 1
@@ -81,7 +83,8 @@ def test_a_malformed_file_touches_no_card(card, spoil, words):
 
 def test_a_file_saved_on_windows(card):
     lines = [line.replace("=", " = ").swapcase() for line in SAMPLE.read_text().splitlines()]
-    Path("windows.txt").write_bytes("\r\n".join(["# card 1", "", *reversed(lines)]).encode("utf-16"))
+    Path("windows.txt").write_bytes(
+        "\r\n".join(["# card 1", "", *reversed(lines)]).encode("utf-16"))
     ton("personalize", "--secrets", "windows.txt", "--yes")
     ton(*ACTIVATE)
 
@@ -95,7 +98,8 @@ def test_twenty_wrong_passwords_block_it(card):
 
 
 @pytest.mark.parametrize("fault", ["pull", "pull-after", "lose-answer", "refuse=9000"])
-@pytest.mark.parametrize("command, before, after", [(PERSONALIZE, "07", "27"), (ACTIVATE, "27", "17")])
+@pytest.mark.parametrize("command, before, after",
+                         [(PERSONALIZE, "07", "27"), (ACTIVATE, "27", "17")])
 def test_a_fault_at_each_apdu_then_a_rerun(card, fault, command, before, after):
     ton(*PERSONALIZE)
     card.set(state=before)

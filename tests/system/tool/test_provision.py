@@ -24,7 +24,8 @@ def assert_issued(*cards):
     for card in cards:
         state, row = card.state(), rows[card.serial]
         assert re.fullmatch("[1-9][0-9]{9}", row["pin"])
-        assert (row["pin"], row["public_key"], row["state"]) == (state["pin"], state["public-key"], "issued")
+        assert (row["pin"], row["public_key"], row["state"]) == \
+            (state["pin"], state["public-key"], "issued")
         assert [state[name] for name in ("tries", "timeout", "balance", "log", "logged-in")] == \
             ["5", "600", "25", ["+25"], "0"]
     assert Path("box.csv").stat().st_mode & 0o777 == 0o600
@@ -65,7 +66,8 @@ def test_under_each_reading(simulate, reading):
 
 
 @pytest.mark.sim("--factory")
-@pytest.mark.parametrize("fault", ["pull", "pull-after", "lose-answer", "lose-command", "refuse=9000"])
+@pytest.mark.parametrize("fault",
+                         ["pull", "pull-after", "lose-answer", "lose-command", "refuse=9000"])
 def test_a_fault_at_each_apdu_then_a_rerun(card, fault):
     tool(*ONE_CARD)
     apdus = len(card.commands())
@@ -88,7 +90,8 @@ def test_killed_at_each_system_call_then_a_rerun(card, call):
     """Every message to pcscd is a sendto; the others are the steps of saving the record."""
     for position in range(1, 1000):
         renew(card)
-        killed = run("strace", "-o", "/dev/null", "-e", f"inject=/^{call}:signal=KILL:when={position}",
+        killed = run("strace", "-o", "/dev/null",
+                     "-e", f"inject=/^{call}:signal=KILL:when={position}",
                      BUILD / "t104-tool", *ONE_CARD, status=None).returncode == -signal.SIGKILL
         tool(*ONE_CARD)
         assert_issued(card)
@@ -100,15 +103,16 @@ def test_killed_at_each_system_call_then_a_rerun(card, call):
 @pytest.mark.plain_build
 @pytest.mark.sim("--factory")
 def test_the_pin_is_on_disk_before_the_card_has_it(card):
-    run("strace", "-o", "calls", "-xx", "-e", "trace=fsync,/^rename,sendto", BUILD / "t104-tool", *ONE_CARD)
+    run("strace", "-o", "calls", "-xx", "-e", "trace=fsync,/^rename,sendto", BUILD / "t104-tool",
+        *ONE_CARD)
     before_change = Path("calls").read_text().split("\\x84\\xd2\\x01")[0]
     assert re.findall("^(fsync|rename)", before_change, re.M) == ["fsync", "rename", "fsync"]
 
 
 @pytest.mark.plain_build
 def test_a_record_that_cannot_be_saved_stops_the_run(card):
-    result = run("strace", "-o", "/dev/null", "-e", "inject=fsync:error=ENOSPC", BUILD / "t104-tool",
-                 *ORDER, "--wait", status=1)
+    result = run("strace", "-o", "/dev/null", "-e", "inject=fsync:error=ENOSPC",
+                 BUILD / "t104-tool", *ORDER, "--wait", status=1)
     assert "No space left" in result.stdout and (card["pin"], record()) == (PIN, [])
 
 

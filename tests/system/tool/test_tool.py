@@ -20,7 +20,8 @@ def test_help_and_version():
 
 
 @pytest.mark.parametrize("line", [
-    "", "frobnicate", "pin verify 12345678", "pin verify --pin 12345678", "wallet pay", "wallet spend 1",
+    "", "frobnicate", "pin verify 12345678", "pin verify --pin 12345678", "wallet pay",
+    "wallet spend 1",
     "info --load 5", "info --wait=soon", "info --yes=1", "info --reader", "info --serial 12",
     "pubkey --format xml", "provision", "provision --record r.csv --count 0", "unpair nonsense",
     "applets grant A0", "pin verify --pin-file a --record b",
@@ -47,17 +48,20 @@ def test_info(card):
     assert len(screen.splitlines()) <= 24 and card["agreements"] == "2"
 
 
-@pytest.mark.parametrize("option, state", [("--factory", "not-registered"), ("--no-wallet", "absent")])
+@pytest.mark.parametrize("option, state",
+                         [("--factory", "not-registered"), ("--no-wallet", "absent")])
 def test_info_without_a_working_wallet(simulate, option, state):
     simulate(option)
-    assert tool_json("info")["wallet"] == {"state": state, "balance": None, "payment": None, "loaded": None}
+    assert tool_json("info")["wallet"] == \
+        {"state": state, "balance": None, "payment": None, "loaded": None}
 
 
 def test_pubkey(card):
     der = tool("pubkey", "--format", "der", stdin=b"").stdout
     pem = tool("pubkey").stdout
     assert run("openssl", "pkey", "-pubin", "-inform", "der", stdin=der).stdout.decode() == pem
-    assert tool("pubkey", "--format=hex").stdout == card["public-key"] + "\n" and der[-65:].hex().upper() == card["public-key"]
+    assert tool("pubkey", "--format=hex").stdout == card["public-key"] + "\n" and \
+        der[-65:].hex().upper() == card["public-key"]
     assert tool_json("pubkey")["pem"] == pem
     assert exit_status(on_terminal("pubkey", "--format", "der")) == 2
 
@@ -68,7 +72,8 @@ def test_two_cards_are_never_guessed_between(card):
     assert [each["serial"] for each in tool_json("list")["cards"]] == [card.serial, second.serial]
     refusal = tool("wallet", "load", "5", status=2).stderr
     assert all(text in refusal for text in (card.serial, second.serial, "--serial"))
-    for choice in (("--serial", second.serial.lower()), ("--reader", "1"), ("--reader", "READER 2")):
+    for choice in (("--serial", second.serial.lower()), ("--reader", "1"),
+                   ("--reader", "READER 2")):
         tool("wallet", "load", "5", *choice)
     assert (card["balance"], second["balance"]) == ("0", "15")
     assert "with that serial" in tool("info", "--serial", "0" * 16, status=3).stderr
@@ -121,7 +126,8 @@ def test_wait(card):
 
 @pytest.mark.both_cards
 def test_pin_status_and_verify(card):
-    assert tool_json("pin", "status") == {"ok": True, "serial": card.serial, "tries_left": 5, "locked": False}
+    assert tool_json("pin", "status") == \
+        {"ok": True, "serial": card.serial, "tries_left": 5, "locked": False}
     assert "wrong PIN; 4 tries left" in tool("pin", "verify", stdin="000000\n", status=1).stderr
     assert tool_json("pin", "verify", env={"T104_PIN": "000001"}, status=1)["tries_left"] == 3
     assert error_of("pin", "verify", status=2) == "no-pin"
@@ -160,7 +166,8 @@ def test_ctrl_c_at_the_pin_prompt_restores_the_echo(card):
 def test_pin_change_from_files_and_the_environment(card, tmp_path):
     assert error_of("pin", "change", env={**ADMIN, "T104_NEW_PIN": "abcdef"}) == "new-pin-digits"
     (tmp_path / "new").write_text("13579135\n")
-    assert tool_json("pin", "change", "--new-pin-file", "new", env=ADMIN) == {"ok": True, "serial": card.serial}
+    assert tool_json("pin", "change", "--new-pin-file", "new", env=ADMIN) == \
+        {"ok": True, "serial": card.serial}
     card.fault("pull-after", match="84D201")
     assert error_of("pin", "change", "--pin-file", "new", env={"T104_NEW_PIN": "222222"},
                     status=4) == "pin-change-unknown"
@@ -177,7 +184,8 @@ def test_timeout(card, typed, seconds):
 
 
 @pytest.mark.parametrize("typed", [[ORPHAN.lower()], ["0x" + ORPHAN], ["A0:00:00:00:01:02:03:04"],
-                                   "a0 00 00 00 01 02 03 04".split(), ["0xA0 0x00 0x00 0x00 0x01 0x02 0x03 0x04"]])
+                                   "a0 00 00 00 01 02 03 04".split(),
+                                   ["0xA0 0x00 0x00 0x00 0x01 0x02 0x03 0x04"]])
 def test_grant_and_revoke(card, typed):
     card.set(f"container-0={ORPHAN} revoked", f"container-4={WALLET_AID} granted")
     for command, state in (("grant", "granted"), ("revoke", "revoked")):
@@ -214,7 +222,8 @@ def test_the_wallet(card):
     assert "wallet setup" in tool("wallet", status=1).stderr
     for _ in range(2):
         assert tool_json("wallet", "setup", env=ADMIN)["serial"] == card.serial
-    assert tool_json("wallet", "load", "30") == {"ok": True, "serial": card.serial, "amount": 30, "balance": 30}
+    assert tool_json("wallet", "load", "30") == \
+        {"ok": True, "serial": card.serial, "amount": 30, "balance": 30}
     assert tool("wallet", "pay", "7").stdout == "Paid 7. Balance: 23\n"
     assert error_of("wallet", "pay", "24") == "insufficient-funds"
     assert error_of("wallet", "load", "1000") == "over-ceiling"
@@ -250,7 +259,8 @@ def test_text_from_the_card_is_escaped(card):
 
 @pytest.mark.sim("--cards", "2", "--readers", "1")
 @pytest.mark.parametrize("used_meanwhile", [False, True])
-@pytest.mark.parametrize("fault, status, words", [("pull-after", 0, "Paid 5"), ("pull", 1, "no money moved")])
+@pytest.mark.parametrize("fault, status, words",
+                         [("pull-after", 0, "Paid 5"), ("pull", 1, "no money moved")])
 def test_a_cut_off_payment_is_settled_at_the_next_tap(card, fault, status, words, used_meanwhile):
     stranger = card.simulator.card(2)
     card.set(balance=20)
@@ -289,7 +299,8 @@ def test_doctor(simulate, reading):
     card = simulate("--reading", reading)
     before = card.stored()
     result = tool_json("doctor", env=ADMIN)
-    assert card.count("agreements") == (2 if reading == "uncounted-bare,bad-mac-ends-channel" else 1)
+    assert card.count("agreements") == \
+        (2 if reading == "uncounted-bare,bad-mac-ends-channel" else 1)
     assert result["readings"] == {
         "firmware": "published" if card.published else "guide",
         "errors": "with-mac" if reading == "mac-on-errors" else "bare",
