@@ -1,8 +1,12 @@
 #include "store/pin-file.h"
 
+#include "common/file.h"
 #include "common/text.h"
 
+#include <errno.h>
 #include <string.h>
+
+enum { PIN_FILE_MAX = 4096 };
 
 /* The one cell of a row that has something in it. With more than one, the whole row. */
 static struct cursor
@@ -59,4 +63,34 @@ pin_file_parse(struct cursor *text)
 		return pins == 0 ? "it holds no PIN" :
 				   "it holds more than one line, so no PIN was sent";
 	return NULL;
+}
+
+static bool
+take_pin(const char *path, struct cursor text, struct secret **pin, struct store_error *error)
+{
+	const char *const problem = pin_file_parse(&text);
+
+	if (problem != NULL)
+		return store_fail(error, STORE_ERR_PIN_FILE, "%s: %s", path, problem);
+	*pin = secret_copy(text.next, text.left);
+	if (*pin == NULL)
+		return store_fail_file(error, path, ENOMEM);
+	return true;
+}
+
+bool
+pin_file_read(const char *path, struct secret **pin, struct store_error *error)
+{
+	struct secret *file = NULL;
+	const int cause = file_read_text(path, PIN_FILE_MAX, &file);
+	bool ok;
+
+	if (cause == EFBIG)
+		return store_fail(
+		    error, STORE_ERR_PIN_FILE, "%s: a PIN file is at most 4 KiB", path);
+	if (cause != 0)
+		return store_fail_file(error, path, cause);
+	ok = take_pin(path, cursor_over(file->data, file->len), pin, error);
+	secret_free(&file);
+	return ok;
 }

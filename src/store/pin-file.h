@@ -3,9 +3,11 @@
 #define STORE_PIN_FILE_H
 
 #include "common/cursor.h"
+#include "common/secret.h"
+#include "store/error.h"
 
-enum { PIN_FILE_MAX = 4096 };
-
+/* The caller frees *pin. */
+bool pin_file_read(const char *path, struct secret **pin, struct store_error *error);
 /* Narrows the file's text to the PIN. Returns NULL, or what is wrong with the file. */
 const char *pin_file_parse(struct cursor *text);
 

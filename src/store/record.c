@@ -100,15 +100,15 @@ take_row(const struct table_row *row, void *context)
 	}
 }
 
-static enum outcome
-bad_row(struct cli *cli, const struct record *record, size_t row, const char *problem)
+static bool
+bad_row(const struct record *record, size_t row, const char *problem, struct store_error *error)
 {
-	return cli_fail(cli, REFUSED, "record", "Correct the record, or restore it from a copy.",
-	    "%s, row %zu: %s", record->path, row, problem);
+	return store_fail(
+	    error, STORE_ERR_RECORD_ROW, "%s, row %zu: %s", record->path, row, problem);
 }
 
-static enum outcome
-check_columns(struct cli *cli, const struct record *record, struct search *search)
+static bool
+check_columns(const struct record *record, struct search *search, struct store_error *error)
 {
 	if (search->format.blank)
 		search->width = COLUMN_COUNT;
@@ -116,28 +116,28 @@ check_columns(struct cli *cli, const struct record *record, struct search *searc
 		if (search->format.blank)
 			search->columns[i] = i;
 		if (record->writable && search->columns[i] == NO_COLUMN)
-			return cli_fail(cli, REFUSED, "record", NULL, "%s has no column named %s",
+			return store_fail(error, STORE_ERR_RECORD, "%s has no column named %s",
 			    record->path, headings[i]);
 	}
 	if (search->second_row != 0)
-		return cli_fail(cli, REFUSED, "record", "Remove the one that is wrong.",
+		return store_fail(error, STORE_ERR_RECORD_DUPLICATE,
 		    "%s: rows %zu and %zu are both for this card", record->path,
 		    search->found.number, search->second_row);
-	return DONE;
+	return true;
 }
 
 /* Without a card, it only checks the file. The caller frees *memory. */
-static enum outcome
-search_record(struct cli *cli, const struct record *record, const struct t104_identity *card,
-    struct secret **memory, struct search **out)
+static bool
+search_record(const struct record *record, const struct t104_identity *card, struct secret **memory,
+    struct search **out, struct store_error *error)
 {
 	struct table_visitor visitor = { take_header, take_row, NULL };
 	struct search *search;
 	size_t line = 0;
 
 	if ((*memory = secret_new(sizeof(*search))) == NULL) {
-		(void)cli_fail_file(cli, record->path, ENOMEM);
-		return REFUSED;
+		(void)store_fail_file(error, record->path, ENOMEM);
+		return false;
 	}
 	visitor.context = *out = search = (void *)(*memory)->data;
 	if (card != NULL) {
@@ -149,16 +149,16 @@ search_record(struct cli *cli, const struct record *record, const struct t104_id
 	}
 	switch (table_scan(record->fd, &visitor, &search->format, &line)) {
 	case TABLE_ERRNO:
-		return cli_fail_file(cli, record->path, errno);
+		return store_fail_file(error, record->path, errno);
 	case TABLE_NO_HEADER:
-		return cli_fail(cli, REFUSED, "record", NULL,
+		return store_fail(error, STORE_ERR_RECORD,
 		    "%s is not a record: no row names the columns serial, public_key, pin and state",
 		    record->path);
 	case TABLE_BAD_ROW:
-		return bad_row(
-		    cli, record, line, "a quote is not closed, or the row is cut off or too long");
+		return bad_row(record, line,
+		    "a quote is not closed, or the row is cut off or too long", error);
 	default:
-		return check_columns(cli, record, search);
+		return check_columns(record, search, error);
 	}
 }
 
@@ -180,30 +180,30 @@ open_file(struct record *record, const char *path, enum record_access access)
 	return (record->fd = open(path, O_RDONLY | O_CLOEXEC)) >= 0 ? 0 : errno;
 }
 
-enum outcome
-record_open(struct cli *cli, struct record *record, const char *path, enum record_access access)
+bool
+record_open(
+    struct record *record, const char *path, enum record_access access, struct store_error *error)
 {
-	const int error = open_file(record, path, access);
+	const int cause = open_file(record, path, access);
 	struct secret *memory = NULL;
 	struct search *search;
-	enum outcome outcome = DONE;
+	bool ok;
 
-	if (error == EFBIG)
-		return cli_fail(
-		    cli, REFUSED, "record", NULL, "%s: a record is at most 256 MiB", path);
-	if (error == EWOULDBLOCK)
-		return cli_fail(cli, REFUSED, "record-locked",
-		    "Let it finish, or use another record.",
+	if (cause == EFBIG)
+		return store_fail(error, STORE_ERR_RECORD, "%s: a record is at most 256 MiB", path);
+	if (cause == EWOULDBLOCK)
+		return store_fail(error, STORE_ERR_RECORD_LOCKED,
 		    "%s is locked: another t104-tool is writing to it", path);
-	if (error != 0)
-		return cli_fail_file(cli, path, error);
+	if (cause != 0)
+		return store_fail_file(error, path, cause);
 	record->path = path;
 	record->writable = access != RECORD_READ;
+	if (!record->writable)
+		return true;
 	/* A writer learns of a bad record now, not at the first tap. */
-	if (record->writable)
-		outcome = search_record(cli, record, NULL, &memory, &search);
+	ok = search_record(record, NULL, &memory, &search, error);
 	secret_free(&memory);
-	return outcome;
+	return ok;
 }
 
 void
@@ -267,21 +267,23 @@ read_entry(const struct search *search, struct record_entry *entry)
 	return entry->pin != NULL ? NULL : "out of memory";
 }
 
-enum outcome
-record_find(struct cli *cli, const struct record *record, const struct t104_identity *card,
-    struct record_entry *entry)
+bool
+record_find(const struct record *record, const struct t104_identity *card,
+    struct record_entry *entry, struct store_error *error)
 {
 	struct secret *memory = NULL;
 	struct search *search = NULL;
-	enum outcome outcome = search_record(cli, record, card, &memory, &search);
-	const char *problem;
+	bool ok = search_record(record, card, &memory, &search, error);
 
 	*entry = (struct record_entry){ 0 };
-	if (outcome == DONE && search->found.number != 0 &&
-	    (problem = read_entry(search, entry)) != NULL)
-		outcome = bad_row(cli, record, entry->row, problem);
+	if (ok && search->found.number != 0) {
+		const char *const problem = read_entry(search, entry);
+
+		if (problem != NULL)
+			ok = bad_row(record, entry->row, problem, error);
+	}
 	secret_free(&memory);
-	return outcome;
+	return ok;
 }
 
 static int
@@ -350,36 +352,40 @@ rewrite(struct record *record, struct search *search, const struct cursor values
 	if (text.failed ||
 	    search->format.size + (off_t)text.len - (row->end - row->start) > RECORD_MAX)
 		return EFBIG;
-	if ((error = draft_open_locked(&draft, record->path)) == 0 &&
-	    (error = copy_range(record->fd, draft.fd, 0, row->start, search->output)) == 0 &&
-	    (error = file_write_all(draft.fd, text.data, text.len)) == 0 &&
-	    (error = copy_range(
-		 record->fd, draft.fd, row->end, search->format.size, search->output)) == 0)
+	error = draft_open_locked(&draft, record->path);
+	if (error == 0)
+		error = copy_range(record->fd, draft.fd, 0, row->start, search->output);
+	if (error == 0)
+		error = file_write_all(draft.fd, text.data, text.len);
+	if (error == 0)
+		error =
+		    copy_range(record->fd, draft.fd, row->end, search->format.size, search->output);
+	if (error == 0)
 		error = draft_commit_locked(&draft, &record->fd);
 	draft_close(&draft);
 	return error;
 }
 
-enum outcome
-record_store(struct cli *cli, struct record *record, const struct t104_identity *card,
-    const struct secret *pin, const struct record_entry *entry)
+bool
+record_store(struct record *record, const struct t104_identity *card, const struct secret *pin,
+    const struct record_entry *entry, struct store_error *error)
 {
 	char buffer[64] = "";
 	struct writer state = writer_over(buffer, sizeof(buffer));
 	struct secret *memory = NULL;
 	struct search *search = NULL;
-	enum outcome outcome = search_record(cli, record, card, &memory, &search);
+	bool ok = search_record(record, card, &memory, &search, error);
 
 	if (entry != NULL)
 		format_state(&state, entry);
-	if (outcome == DONE) {
+	if (ok) {
 		const struct cursor values[COLUMN_COUNT] = { text_of(search->serial),
 			text_of(search->key), cursor_over(pin->data, pin->len), text_of(buffer) };
-		const int error = rewrite(record, search, values);
+		const int cause = rewrite(record, search, values);
 
-		if (error != 0)
-			outcome = cli_fail_file(cli, record->path, error);
+		if (cause != 0)
+			ok = store_fail_file(error, record->path, cause);
 	}
 	secret_free(&memory);
-	return outcome;
+	return ok;
 }

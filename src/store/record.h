@@ -3,7 +3,8 @@
 #define STORE_RECORD_H
 
 #include "card-t104/protocol/types.h"
-#include "cli/cli.h"
+#include "common/secret.h"
+#include "store/error.h"
 
 enum record_access { RECORD_READ, RECORD_UPDATE, RECORD_CREATE };
 
@@ -28,16 +29,16 @@ struct record_entry {
 };
 
 /* To write, it takes a lock that lasts until record_close. */
-enum outcome record_open(
-    struct cli *cli, struct record *record, const char *path, enum record_access access);
+bool record_open(
+    struct record *record, const char *path, enum record_access access, struct store_error *error);
 void record_close(struct record *record);
-enum outcome record_find(struct cli *cli, const struct record *record,
-    const struct t104_identity *card, struct record_entry *entry);
+bool record_find(const struct record *record, const struct t104_identity *card,
+    struct record_entry *entry, struct store_error *error);
 /*
  * Adds or changes the card's row, and returns once that is on disk. Without an entry, the state
  * stays. Every other row stays byte for byte.
  */
-enum outcome record_store(struct cli *cli, struct record *record, const struct t104_identity *card,
-    const struct secret *pin, const struct record_entry *entry);
+bool record_store(struct record *record, const struct t104_identity *card, const struct secret *pin,
+    const struct record_entry *entry, struct store_error *error);
 
 #endif

@@ -15,13 +15,14 @@ struct job {
 static enum outcome
 advance(struct job *job, enum card_state state)
 {
-	enum outcome outcome;
+	struct store_error error;
 
 	job->entry.state = state;
-	outcome = record_store(
-	    job->cli, &job->order->record, t104_identity(job->card), job->entry.pin, &job->entry);
-	job->order->record_failed = outcome != DONE;
-	return outcome;
+	if (record_store(
+		&job->order->record, t104_identity(job->card), job->entry.pin, &job->entry, &error))
+		return DONE;
+	job->order->record_failed = true;
+	return report_store(job->cli, &error);
 }
 
 static struct cursor
@@ -142,17 +143,29 @@ set_up(struct job *job)
 	return outcome != DONE || job->order->load == 0 ? outcome : load(job, job->order->load);
 }
 
+static enum outcome
+finish(struct job *job)
+{
+	const enum outcome outcome =
+	    job->entry.state == STATE_LOADING ? resume_load(job) : set_up(job);
+
+	if (outcome != DONE)
+		return outcome;
+	return advance(job, STATE_ISSUED);
+}
+
 enum outcome
 issue_card(struct cli *cli, struct order *order, bool *was_issued)
 {
 	struct job job = { cli, cli->card, order, { 0 } };
-	enum outcome outcome =
-	    record_find(cli, &order->record, t104_identity(cli->card), &job.entry);
+	struct store_error error;
+	enum outcome outcome;
 
-	*was_issued = outcome == DONE && job.entry.state == STATE_ISSUED;
-	if (outcome == DONE && !*was_issued &&
-	    (outcome = job.entry.state == STATE_LOADING ? resume_load(&job) : set_up(&job)) == DONE)
-		outcome = advance(&job, STATE_ISSUED);
+	*was_issued = false;
+	if (!record_find(&order->record, t104_identity(cli->card), &job.entry, &error))
+		return report_store(cli, &error);
+	*was_issued = job.entry.state == STATE_ISSUED;
+	outcome = *was_issued ? DONE : finish(&job);
 	secret_free(&job.entry.pin);
 	return outcome;
 }

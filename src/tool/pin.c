@@ -1,11 +1,9 @@
 /* Where PINs come from, and the pin commands. */
-#include "common/file.h"
 #include "common/text.h"
 #include "store/pin-file.h"
 #include "store/record.h"
 #include "tool/tool.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,24 +23,9 @@ keep(struct cli *cli, struct cursor text, struct secret **pin)
 static enum outcome
 read_pin_file(struct cli *cli, const char *path, struct secret **pin)
 {
-	struct secret *file = NULL;
-	const int error = file_read_text(path, PIN_FILE_MAX, &file);
-	const char *problem = "a PIN file is at most 4 KiB";
-	enum outcome outcome;
-	struct cursor text;
+	struct store_error error;
 
-	if (error != 0 && error != EFBIG)
-		return cli_fail_file(cli, path, error);
-	if (error == 0) {
-		text = pin_cursor(file);
-		problem = pin_file_parse(&text);
-	}
-	if (problem == NULL)
-		outcome = keep(cli, text, pin);
-	else
-		outcome = cli_fail(cli, REFUSED, "pin-file", NULL, "%s: %s", path, problem);
-	secret_free(&file);
-	return outcome;
+	return pin_file_read(path, pin, &error) ? DONE : report_store(cli, &error);
 }
 
 static enum outcome
@@ -72,20 +55,34 @@ ask_for_pin(struct cli *cli, const char *prompt, const char *hint, struct secret
 }
 
 static enum outcome
+open_record(struct cli *cli, struct record *record, enum record_access access)
+{
+	struct store_error error;
+
+	if (cli->values[OPTION_PIN_FILE] != NULL)
+		return cli_fail(cli, USAGE, "usage", NULL, "give either --pin-file or --record");
+	if (!record_open(record, cli->values[OPTION_RECORD], access, &error))
+		return report_store(cli, &error);
+	return DONE;
+}
+
+static enum outcome
 recorded_pin(struct cli *cli, struct record *record, struct secret **pin)
 {
-	struct record_entry entry = { 0 };
-	enum outcome outcome = record_find(cli, record, t104_identity(cli->card), &entry);
+	struct record_entry entry;
+	struct store_error error;
 
-	if (outcome == DONE && entry.pin == NULL)
-		outcome = cli_fail(cli, REFUSED, "not-in-record", NULL, "card %s is not in %s",
+	if (!record_find(record, t104_identity(cli->card), &entry, &error))
+		return report_store(cli, &error);
+	if (entry.pin == NULL)
+		return cli_fail(cli, REFUSED, "not-in-record", NULL, "card %s is not in %s",
 		    serial_of(cli), record->path);
-	else if (outcome == DONE && entry.state == STATE_PENDING)
-		outcome = cli_fail(cli, REFUSED, "not-issued", "Run provision again to finish it.",
+	*pin = entry.pin;
+	if (entry.state == STATE_PENDING)
+		return cli_fail(cli, REFUSED, "not-issued", "Run provision again to finish it.",
 		    "%s, row %zu: this card may not have been given its PIN yet", record->path,
 		    entry.row);
-	*pin = entry.pin;
-	return outcome;
+	return DONE;
 }
 
 /* Files are read before the card is looked for, so that a bad one is refused at once. */
@@ -96,9 +93,7 @@ connect_with_pin(
 	const char *const path = cli->values[OPTION_RECORD];
 	enum outcome outcome;
 
-	if (path != NULL && cli->values[OPTION_PIN_FILE] != NULL)
-		return cli_fail(cli, USAGE, "usage", NULL, "give either --pin-file or --record");
-	outcome = path != NULL ? record_open(cli, record, path, access) : given_pin(cli, pin);
+	outcome = path != NULL ? open_record(cli, record, access) : given_pin(cli, pin);
 	if (outcome != DONE || (cli->card == NULL && (outcome = connect_card(cli)) != DONE) ||
 	    (outcome = offer_pairing(cli, OFFER_IF_UNKNOWN)) != DONE || *pin != NULL)
 		return outcome;
@@ -179,12 +174,12 @@ ask_for_new_pin(struct cli *cli, struct secret **pin)
 static enum outcome
 update_record(struct cli *cli, struct record *record, const struct secret *pin)
 {
-	const enum outcome outcome = record_store(cli, record, t104_identity(cli->card), pin, NULL);
+	struct store_error error;
 
-	if (outcome != DONE)
-		cli_warn(
-		    cli, "the card has the new PIN, but %s still has the old one", record->path);
-	return outcome;
+	if (record_store(record, t104_identity(cli->card), pin, NULL, &error))
+		return DONE;
+	cli_warn(cli, "the card has the new PIN, but %s still has the old one", record->path);
+	return report_store(cli, &error);
 }
 
 enum outcome

@@ -26,6 +26,7 @@ read_order(struct cli *cli, struct box *box)
 {
 	const char *const *const values = cli->values;
 	struct order *const order = &box->order;
+	struct store_error error;
 	enum outcome outcome;
 
 	if (values[OPTION_RECORD] == NULL)
@@ -43,7 +44,9 @@ read_order(struct cli *cli, struct box *box)
 		     t104_parse_amount(text_of(values[OPTION_LOAD]), &order->load))) != DONE) ||
 	    (outcome = given_pin(cli, &order->first_pin)) != DONE)
 		return outcome;
-	return record_open(cli, &order->record, values[OPTION_RECORD], RECORD_CREATE);
+	if (!record_open(&order->record, values[OPTION_RECORD], RECORD_CREATE, &error))
+		return report_store(cli, &error);
+	return DONE;
 }
 
 static enum result

@@ -1,4 +1,5 @@
-/* The driver's errors, with the exit status and the next step for each. */
+/* The errors of the driver and of the stored files, with the exit status and the next step for
+ * each. */
 #include "tool/tool.h"
 
 #define WAKE_THE_CARD                                                                              \
@@ -67,6 +68,26 @@ report(struct cli *cli, enum t104_error error)
 	}
 	return cli_fail(cli, outcome, t104_error_name(error), advice[error].hint, "%s%s",
 	    t104_strerror(error), buffer);
+}
+
+enum outcome
+report_store(struct cli *cli, const struct store_error *error)
+{
+	static const struct {
+		const char *name, *hint;
+	} kinds[STORE_ERROR_COUNT] = {
+		[STORE_ERR_FILE] = { "file", NULL },
+		[STORE_ERR_PIN_FILE] = { "pin-file", NULL },
+		[STORE_ERR_RECORD] = { "record", NULL },
+		[STORE_ERR_RECORD_ROW] = { "record",
+		    "Correct the record, or restore it from a copy." },
+		[STORE_ERR_RECORD_DUPLICATE] = { "record", "Remove the one that is wrong." },
+		[STORE_ERR_RECORD_LOCKED] = { "record-locked",
+		    "Let it finish, or use another record." },
+	};
+
+	return cli_fail(
+	    cli, REFUSED, kinds[error->code].name, kinds[error->code].hint, "%s", error->message);
 }
 
 const char *

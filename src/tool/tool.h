@@ -4,6 +4,7 @@
 
 #include "card-t104/t104.h"
 #include "cli/cli.h"
+#include "store/error.h"
 
 enum option {
 	OPTION_PIN_FILE,
@@ -20,6 +21,7 @@ enum option {
 
 /* report.c. DONE for T104_OK; otherwise the driver's error with what to do about it. */
 enum outcome report(struct cli *cli, enum t104_error error);
+enum outcome report_store(struct cli *cli, const struct store_error *error);
 /* cli_connect, and the card's serial into the result. */
 enum outcome connect_card(struct cli *cli);
 const char *serial_of(const struct cli *cli);

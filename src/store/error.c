@@ -1,0 +1,23 @@
+#include "store/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+bool
+store_fail(struct store_error *error, enum store_code code, const char *format, ...)
+{
+	va_list args;
+
+	error->code = code;
+	va_start(args, format);
+	(void)vsnprintf(error->message, sizeof(error->message), format, args);
+	va_end(args);
+	return false;
+}
+
+bool
+store_fail_file(struct store_error *error, const char *path, int cause)
+{
+	return store_fail(error, STORE_ERR_FILE, "%s: %s", path, strerror(cause));
+}

@@ -1,0 +1,30 @@
+/* Why a stored file could not be used. The caller decides how to say so. */
+#ifndef STORE_ERROR_H
+#define STORE_ERROR_H
+
+#include <stdbool.h>
+
+enum store_code {
+	STORE_ERR_FILE, /* the system refused */
+	STORE_ERR_PIN_FILE,
+	STORE_ERR_RECORD, /* the file as a whole */
+	STORE_ERR_RECORD_ROW,
+	STORE_ERR_RECORD_DUPLICATE,
+	STORE_ERR_RECORD_LOCKED,
+	STORE_ERROR_COUNT,
+};
+
+enum { STORE_MESSAGE_MAX = 2048 };
+
+/* A function that takes one of these fills it in when, and only when, it returns false. */
+struct store_error {
+	enum store_code code;
+	char message[STORE_MESSAGE_MAX]; /* names the path and any row, and never holds a PIN */
+};
+
+/* Both return false. */
+bool store_fail(struct store_error *error, enum store_code code, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+bool store_fail_file(struct store_error *error, const char *path, int cause);
+
+#endif
