@@ -47,9 +47,14 @@ set_access(struct cli *cli, bool granted)
 	struct t104_aid aid;
 	enum outcome outcome;
 
-	if ((outcome = report(cli, t104_parse_aid(text_of(cli->operand), &aid))) != DONE ||
-	    (outcome = log_in(cli)) != DONE ||
-	    (outcome = report(cli, t104_set_wallet_access(cli->card, &aid, granted))) != DONE)
+	outcome = report(cli, t104_parse_aid(text_of(cli->operand), &aid));
+	if (outcome != DONE)
+		return outcome;
+	outcome = log_in(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = report(cli, t104_set_wallet_access(cli->card, &aid, granted));
+	if (outcome != DONE)
 		return outcome;
 	cli_set(cli, "aid", cli_json_hex(aid.bytes, aid.len));
 	cli_set(cli, "granted", json_boolean(granted));
@@ -75,11 +80,18 @@ run_applets_cleanup(struct cli *cli)
 	enum outcome outcome;
 	uint8_t freed = 0;
 
-	if ((outcome = connect_card(cli)) != DONE ||
-	    (outcome = cli_confirm(
-		 cli, "Erase the containers of applets that are no longer on the card?")) != DONE ||
-	    (outcome = log_in(cli)) != DONE ||
-	    (outcome = report(cli, t104_cleanup(cli->card, &freed))) != DONE)
+	outcome = connect_card(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome =
+	    cli_confirm(cli, "Erase the containers of applets that are no longer on the card?");
+	if (outcome != DONE)
+		return outcome;
+	outcome = log_in(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = report(cli, t104_cleanup(cli->card, &freed));
+	if (outcome != DONE)
 		return outcome;
 	cli_set(cli, "freed", json_integer(freed));
 	cli_say(cli, "Freed %d %s.\n", freed, freed == 1 ? "container" : "containers");

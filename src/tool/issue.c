@@ -38,32 +38,50 @@ give_pin(struct job *job)
 	const enum t104_error error =
 	    t104_change_pin(job->card, first_pin(job), pin_cursor(job->entry.pin));
 
-	return error != T104_OK ? report(job->cli, error) : advance(job, STATE_PIN_SET);
+	if (error != T104_OK)
+		return report(job->cli, error);
+	return advance(job, STATE_PIN_SET);
+}
+
+/* Someone else's card, tapped in run after run, must not be guessed down to its last try. */
+static enum outcome
+check_factory_pin_may_be_tried(const struct job *job)
+{
+	uint8_t tries = 0;
+	const enum t104_error error = t104_read_tries(job->card, &tries);
+
+	if (error != T104_OK)
+		return report(job->cli, error);
+	if (tries > 0 && tries < T104_TRIES_MAX)
+		return cli_fail(job->cli, REFUSED, "not-new",
+		    "If you know its PIN, give that in T104_PIN.",
+		    "it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
+	return DONE;
 }
 
 /* The row is written only for a card that has shown itself to be new. */
 static enum outcome
 start_new_card(struct job *job)
 {
-	enum t104_error error = T104_OK;
 	enum outcome outcome;
-	uint8_t tries = T104_TRIES_MAX;
 
-	if (job->order->first_pin == NULL &&
-	    (error = t104_read_tries(job->card, &tries)) != T104_OK)
-		return report(job->cli, error);
-	/* Otherwise someone else's card, tapped in run after run, would be guessed down to its last
-	 * try. */
-	if (tries > 0 && tries < T104_TRIES_MAX)
-		return cli_fail(job->cli, REFUSED, "not-new",
-		    "If you know its PIN, give that in T104_PIN.",
-		    "it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
-	if ((error = t104_login(job->card, first_pin(job))) != T104_OK)
-		return report(job->cli, error);
-	if ((job->entry.pin = secret_new(PIN_DIGITS)) == NULL ||
-	    !crypto_random_digits(job->entry.pin->data, PIN_DIGITS))
+	if (job->order->first_pin == NULL) {
+		outcome = check_factory_pin_may_be_tried(job);
+		if (outcome != DONE)
+			return outcome;
+	}
+	outcome = report(job->cli, t104_login(job->card, first_pin(job)));
+	if (outcome != DONE)
+		return outcome;
+	job->entry.pin = secret_new(PIN_DIGITS);
+	if (job->entry.pin == NULL)
 		return report(job->cli, T104_ERR_MEMORY);
-	return (outcome = advance(job, STATE_PENDING)) != DONE ? outcome : give_pin(job);
+	if (!crypto_random_digits(job->entry.pin->data, PIN_DIGITS))
+		return report(job->cli, T104_ERR_MEMORY);
+	outcome = advance(job, STATE_PENDING);
+	if (outcome != DONE)
+		return outcome;
+	return give_pin(job);
 }
 
 /*
@@ -100,7 +118,9 @@ configure(const struct job *job)
 		error = t104_login(job->card, pin_cursor(job->entry.pin));
 	if (error == T104_OK && order->timeout != 0)
 		error = t104_set_timeout(job->card, order->timeout);
-	if (error == T104_OK && order->wallet && (error = t104_wallet_set_up(job->card)) == T104_OK)
+	if (error == T104_OK && order->wallet)
+		error = t104_wallet_set_up(job->card);
+	if (error == T104_OK && order->wallet)
 		error = t104_wallet_find(job->card);
 	return error;
 }
@@ -113,10 +133,13 @@ load(struct job *job, uint16_t amount)
 	enum outcome outcome;
 
 	*transfer = (struct t104_transfer){ .kind = T104_LOAD, .amount = amount };
-	if ((outcome = report(job->cli, t104_wallet_read_state(job->card, &transfer->before))) !=
-		DONE ||
-	    (transfer->before.decimal && (outcome = report(job->cli, T104_ERR_DECIMAL)) != DONE) ||
-	    (outcome = advance(job, STATE_LOADING)) != DONE)
+	outcome = report(job->cli, t104_wallet_read_state(job->card, &transfer->before));
+	if (outcome != DONE)
+		return outcome;
+	if (transfer->before.decimal)
+		return report(job->cli, T104_ERR_DECIMAL);
+	outcome = advance(job, STATE_LOADING);
+	if (outcome != DONE)
 		return outcome;
 	return report(job->cli, t104_wallet_transfer(job->card, transfer));
 }
@@ -140,7 +163,9 @@ set_up(struct job *job)
 		outcome = job->entry.pin == NULL ? start_new_card(job) : resume_pin_change(job);
 	if (outcome == DONE)
 		outcome = report(job->cli, configure(job));
-	return outcome != DONE || job->order->load == 0 ? outcome : load(job, job->order->load);
+	if (outcome == DONE && job->order->load != 0)
+		outcome = load(job, job->order->load);
+	return outcome;
 }
 
 static enum outcome

@@ -48,7 +48,8 @@ given_pin(struct cli *cli, struct secret **pin)
 static enum outcome
 ask_for_pin(struct cli *cli, const char *prompt, const char *hint, struct secret **pin)
 {
-	if ((*pin = cli_prompt(prompt, true)) != NULL)
+	*pin = cli_prompt(prompt, true);
+	if (*pin != NULL)
 		return DONE;
 	return cli_fail(
 	    cli, cli_interrupted() ? REFUSED : USAGE, "no-pin", hint, "no PIN was given");
@@ -94,9 +95,18 @@ connect_with_pin(
 	enum outcome outcome;
 
 	outcome = path != NULL ? open_record(cli, record, access) : given_pin(cli, pin);
-	if (outcome != DONE || (cli->card == NULL && (outcome = connect_card(cli)) != DONE) ||
-	    (outcome = offer_pairing(cli, OFFER_IF_UNKNOWN)) != DONE || *pin != NULL)
+	if (outcome != DONE)
 		return outcome;
+	if (cli->card == NULL) {
+		outcome = connect_card(cli);
+		if (outcome != DONE)
+			return outcome;
+	}
+	outcome = offer_pairing(cli, OFFER_IF_UNKNOWN);
+	if (outcome != DONE)
+		return outcome;
+	if (*pin != NULL)
+		return DONE;
 	if (path != NULL)
 		return recorded_pin(cli, record, pin);
 	return ask_for_pin(
@@ -117,8 +127,9 @@ log_in(struct cli *cli)
 	struct secret *pin = NULL;
 	enum outcome outcome = connect_with_pin(cli, &record, RECORD_READ, &pin);
 
-	if (outcome == DONE &&
-	    (outcome = report(cli, t104_login(cli->card, pin_cursor(pin)))) == DONE)
+	if (outcome == DONE)
+		outcome = report(cli, t104_login(cli->card, pin_cursor(pin)));
+	if (outcome == DONE)
 		warn_of_factory_pin(cli, pin);
 	secret_free(&pin);
 	record_close(&record);
@@ -131,8 +142,11 @@ run_pin_status(struct cli *cli)
 	enum outcome outcome;
 	uint8_t tries = 0;
 
-	if ((outcome = connect_card(cli)) != DONE ||
-	    (outcome = report(cli, t104_read_tries(cli->card, &tries))) != DONE)
+	outcome = connect_card(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = report(cli, t104_read_tries(cli->card, &tries));
+	if (outcome != DONE)
 		return outcome;
 	cli_set(cli, "tries_left", json_integer(tries));
 	cli_set(cli, "locked", json_boolean(tries == 0));
@@ -158,12 +172,18 @@ ask_for_new_pin(struct cli *cli, struct secret **pin)
 	struct secret *again = NULL;
 	enum outcome outcome;
 
-	if ((outcome = ask_for_pin(cli, "New PIN: ", hint, pin)) != DONE ||
-	    (outcome = report(cli, t104_check_new_pin(pin_cursor(*pin)))) != DONE ||
-	    !cli_on_terminal())
+	outcome = ask_for_pin(cli, "New PIN: ", hint, pin);
+	if (outcome != DONE)
 		return outcome;
-	if ((outcome = ask_for_pin(cli, "New PIN again: ", hint, &again)) == DONE &&
-	    !secret_equals(*pin, pin_cursor(again).next, pin_cursor(again).left))
+	outcome = report(cli, t104_check_new_pin(pin_cursor(*pin)));
+	if (outcome != DONE)
+		return outcome;
+	if (!cli_on_terminal())
+		return DONE;
+	outcome = ask_for_pin(cli, "New PIN again: ", hint, &again);
+	if (outcome != DONE)
+		return outcome;
+	if (!secret_equals(*pin, pin_cursor(again).next, pin_cursor(again).left))
 		outcome =
 		    cli_fail(cli, REFUSED, "pin-mismatch", NULL, "the two new PINs do not match");
 	secret_free(&again);
@@ -190,12 +210,19 @@ run_pin_change(struct cli *cli)
 	struct secret *new_pin = NULL;
 	enum outcome outcome;
 
-	if ((outcome = from_file_or_environment(
-		 cli, OPTION_NEW_PIN_FILE, "T104_NEW_PIN", &new_pin)) != DONE ||
-	    (outcome = connect_with_pin(cli, &record, RECORD_UPDATE, &old_pin)) != DONE ||
-	    (new_pin == NULL && (outcome = ask_for_new_pin(cli, &new_pin)) != DONE) ||
-	    (outcome = report(cli,
-		 t104_change_pin(cli->card, pin_cursor(old_pin), pin_cursor(new_pin)))) != DONE)
+	outcome = from_file_or_environment(cli, OPTION_NEW_PIN_FILE, "T104_NEW_PIN", &new_pin);
+	if (outcome != DONE)
+		goto out;
+	outcome = connect_with_pin(cli, &record, RECORD_UPDATE, &old_pin);
+	if (outcome != DONE)
+		goto out;
+	if (new_pin == NULL) {
+		outcome = ask_for_new_pin(cli, &new_pin);
+		if (outcome != DONE)
+			goto out;
+	}
+	outcome = report(cli, t104_change_pin(cli->card, pin_cursor(old_pin), pin_cursor(new_pin)));
+	if (outcome != DONE)
 		goto out;
 	cli_say(cli, "The PIN is changed.\n");
 	warn_of_factory_pin(cli, new_pin);

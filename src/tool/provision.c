@@ -37,12 +37,19 @@ read_order(struct cli *cli, struct box *box)
 		box->wanted == 0))
 		return cli_fail(cli, USAGE, "usage", NULL, "--count is a whole number from 1 up");
 	order->wallet = values[OPTION_WALLET] != NULL || values[OPTION_LOAD] != NULL;
-	if ((values[OPTION_TIMEOUT] != NULL &&
-		(outcome = parse_timeout(cli, values[OPTION_TIMEOUT], &order->timeout)) != DONE) ||
-	    (values[OPTION_LOAD] != NULL &&
-		(outcome = report(cli,
-		     t104_parse_amount(text_of(values[OPTION_LOAD]), &order->load))) != DONE) ||
-	    (outcome = given_pin(cli, &order->first_pin)) != DONE)
+	if (values[OPTION_TIMEOUT] != NULL) {
+		outcome = parse_timeout(cli, values[OPTION_TIMEOUT], &order->timeout);
+		if (outcome != DONE)
+			return outcome;
+	}
+	if (values[OPTION_LOAD] != NULL) {
+		outcome =
+		    report(cli, t104_parse_amount(text_of(values[OPTION_LOAD]), &order->load));
+		if (outcome != DONE)
+			return outcome;
+	}
+	outcome = given_pin(cli, &order->first_pin);
+	if (outcome != DONE)
 		return outcome;
 	if (!record_open(&order->record, values[OPTION_RECORD], RECORD_CREATE, &error))
 		return report_store(cli, &error);
@@ -186,14 +193,19 @@ run_provision(struct cli *cli)
 	struct box box = { .cards = json_object() };
 	enum outcome outcome;
 
-	if ((outcome = read_order(cli, &box)) == DONE && (outcome = cli_open(cli)) == DONE) {
-		if (!cli->wait_given && sc_ctx_get_reader_count(cli->context) == 0) {
-			outcome = cli_fail_no_card(cli);
-		} else {
-			take_cards(cli, &box);
-			outcome = summarize(cli, &box);
-		}
+	outcome = read_order(cli, &box);
+	if (outcome != DONE)
+		goto out;
+	outcome = cli_open(cli);
+	if (outcome != DONE)
+		goto out;
+	if (!cli->wait_given && sc_ctx_get_reader_count(cli->context) == 0) {
+		outcome = cli_fail_no_card(cli);
+		goto out;
 	}
+	take_cards(cli, &box);
+	outcome = summarize(cli, &box);
+out:
 	json_decref(box.cards);
 	secret_free(&box.order.first_pin);
 	record_close(&box.order.record);

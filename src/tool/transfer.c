@@ -71,15 +71,19 @@ transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
 	struct t104_transfer transfer = { .kind = kind };
 	enum outcome outcome;
 
-	if ((outcome = report(cli, t104_parse_amount(text_of(cli->operand), &transfer.amount))) !=
-		DONE ||
-	    (outcome = connect_card(cli)) != DONE)
+	outcome = report(cli, t104_parse_amount(text_of(cli->operand), &transfer.amount));
+	if (outcome != DONE)
+		return outcome;
+	outcome = connect_card(cli);
+	if (outcome != DONE)
 		return outcome;
 	cli_set(cli, "amount", json_integer(transfer.amount));
-	if ((outcome = transfer_money(cli, &transfer)) == DONE)
-		cli_say(cli, "%s %d. Balance: %" PRIu32 "\n", verb, transfer.amount,
-		    transfer.after.balance);
-	return outcome;
+	outcome = transfer_money(cli, &transfer);
+	if (outcome != DONE)
+		return outcome;
+	cli_say(
+	    cli, "%s %d. Balance: %" PRIu32 "\n", verb, transfer.amount, transfer.after.balance);
+	return DONE;
 }
 
 enum outcome
@@ -100,9 +104,15 @@ run_wallet_reset(struct cli *cli)
 	struct t104_transfer transfer = { .kind = T104_RESET };
 	enum outcome outcome;
 
-	if ((outcome = connect_card(cli)) == DONE &&
-	    (outcome = cli_confirm(cli, "Set the wallet to 0? The balance is lost.")) == DONE &&
-	    (outcome = transfer_money(cli, &transfer)) == DONE)
-		cli_say(cli, "The wallet is reset. Balance: 0\n");
-	return outcome;
+	outcome = connect_card(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = cli_confirm(cli, "Set the wallet to 0? The balance is lost.");
+	if (outcome != DONE)
+		return outcome;
+	outcome = transfer_money(cli, &transfer);
+	if (outcome != DONE)
+		return outcome;
+	cli_say(cli, "The wallet is reset. Balance: 0\n");
+	return DONE;
 }

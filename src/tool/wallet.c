@@ -107,11 +107,17 @@ run_wallet_clear_log(struct cli *cli)
 {
 	enum outcome outcome;
 
-	if ((outcome = connect_card(cli)) == DONE &&
-	    (outcome = cli_confirm(cli, "Erase the wallet's log?")) == DONE &&
-	    (outcome = report(cli, t104_wallet_clear_log(cli->card))) == DONE)
-		cli_say(cli, "The log is cleared.\n");
-	return outcome;
+	outcome = connect_card(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = cli_confirm(cli, "Erase the wallet's log?");
+	if (outcome != DONE)
+		return outcome;
+	outcome = report(cli, t104_wallet_clear_log(cli->card));
+	if (outcome != DONE)
+		return outcome;
+	cli_say(cli, "The log is cleared.\n");
+	return DONE;
 }
 
 enum outcome
@@ -119,11 +125,19 @@ run_wallet_setup(struct cli *cli)
 {
 	enum outcome outcome;
 
+	outcome = connect_card(cli);
+	if (outcome != DONE)
+		return outcome;
 	/* A container may outlive its applet, so a grant would not show that it is there. */
-	if ((outcome = connect_card(cli)) == DONE &&
-	    (outcome = report(cli, t104_wallet_find(cli->card))) == DONE &&
-	    (outcome = log_in(cli)) == DONE &&
-	    (outcome = report(cli, t104_wallet_set_up(cli->card))) == DONE)
-		cli_say(cli, "The wallet is set up.\n");
-	return outcome;
+	outcome = report(cli, t104_wallet_find(cli->card));
+	if (outcome != DONE)
+		return outcome;
+	outcome = log_in(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = report(cli, t104_wallet_set_up(cli->card));
+	if (outcome != DONE)
+		return outcome;
+	cli_say(cli, "The wallet is set up.\n");
+	return DONE;
 }
