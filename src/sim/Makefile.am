@@ -4,27 +4,27 @@ bin_PROGRAMS += t104-sim
 EXTRA_DIST += %D%/ifd.exports
 
 libvirtual_card_la_SOURCES = \
-	%D%/apdu.c \
-	%D%/apdu.h \
-	%D%/armis.c \
-	%D%/armis.h \
-	%D%/armis-domain.c \
 	%D%/card-file.c \
 	%D%/card-file.h \
-	%D%/card.c \
-	%D%/card.h \
-	%D%/envelope.c \
 	%D%/fault.c \
 	%D%/fault.h \
-	%D%/management.c \
-	%D%/openapi.c \
-	%D%/openapi.h \
-	%D%/t104.c \
-	%D%/t104.h \
-	%D%/ton.c \
-	%D%/ton.h \
-	%D%/wallet.c \
-	%D%/wallet.h
+	%D%/cards/apdu.c \
+	%D%/cards/apdu.h \
+	%D%/cards/armis-domain.c \
+	%D%/cards/armis.c \
+	%D%/cards/armis.h \
+	%D%/cards/card.c \
+	%D%/cards/card.h \
+	%D%/cards/envelope.c \
+	%D%/cards/management.c \
+	%D%/cards/openapi.c \
+	%D%/cards/openapi.h \
+	%D%/cards/t104.c \
+	%D%/cards/t104.h \
+	%D%/cards/ton.c \
+	%D%/cards/ton.h \
+	%D%/cards/wallet.c \
+	%D%/cards/wallet.h
 
 t104_sim_SOURCES = \
 	%D%/control.c \

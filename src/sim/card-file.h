@@ -2,7 +2,7 @@
 #ifndef SIM_CARD_FILE_H
 #define SIM_CARD_FILE_H
 
-#include "sim/card.h"
+#include "sim/cards/card.h"
 
 /* Version 2 differs only for a T104: in version 1, every one is the guide's card. */
 enum { CARD_FILE_VERSION = 2, CARD_FILE_MAX = 65536 };

@@ -2,7 +2,7 @@
 #ifndef SIM_FAULT_H
 #define SIM_FAULT_H
 
-#include "sim/card.h"
+#include "sim/cards/card.h"
 
 enum fault_kind {
 	FAULT_NONE,

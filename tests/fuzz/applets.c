@@ -2,7 +2,7 @@
 #include "../support/fake-reader.h"
 #include "armis/manager.h"
 #include "fuzz.h"
-#include "sim/card.h"
+#include "sim/cards/card.h"
 #include "ton/applet.h"
 
 #include <string.h>

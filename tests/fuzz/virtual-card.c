@@ -1,6 +1,6 @@
 /* The virtual applets against arbitrary commands, also beneath their secure channels. */
 #include "fuzz.h"
-#include "sim/card.h"
+#include "sim/cards/card.h"
 
 int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -2,7 +2,7 @@
 #include "../support/client.h"
 #include "../support/fake-reader.h"
 #include "../support/vectors.h"
-#include "sim/card.h"
+#include "sim/cards/card.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>

@@ -1,5 +1,5 @@
 /* The OpenAPI model against the rules in the vendor's source. */
-#include "sim/openapi.h"
+#include "sim/cards/openapi.h"
 
 #include "../support/vectors.h"
 

@@ -1,6 +1,6 @@
 /* The virtual TON and ARMIS cards against the answers recorded from those applets' sources. */
 #include "../support/vectors.h"
-#include "sim/card.h"
+#include "sim/cards/card.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The virtual card against the recordings, byte for byte. */
 #include "../support/vectors.h"
-#include "sim/card.h"
+#include "sim/cards/card.h"
 
 #include <inttypes.h>
 

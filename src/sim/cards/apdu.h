@@ -1,6 +1,6 @@
 /* What every virtual applet works with. */
-#ifndef SIM_APDU_H
-#define SIM_APDU_H
+#ifndef SIM_CARDS_APDU_H
+#define SIM_CARDS_APDU_H
 
 #include "common/cursor.h"
 

@@ -1,4 +1,4 @@
-#include "sim/t104.h"
+#include "sim/cards/t104.h"
 
 #include <inttypes.h>
 #include <string.h>

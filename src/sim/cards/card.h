@@ -1,10 +1,10 @@
 /* A virtual card of any kind: bytes in, bytes out. */
-#ifndef SIM_CARD_H
-#define SIM_CARD_H
+#ifndef SIM_CARDS_CARD_H
+#define SIM_CARDS_CARD_H
 
-#include "sim/armis.h"
-#include "sim/t104.h"
-#include "sim/ton.h"
+#include "sim/cards/armis.h"
+#include "sim/cards/t104.h"
+#include "sim/cards/ton.h"
 
 /* A foreign card knows no applet. It shows how software treats other people's cards. */
 enum card_kind { KIND_T104, KIND_TON, KIND_ARMIS, KIND_FOREIGN, KIND_COUNT };

@@ -1,4 +1,4 @@
-#include "sim/wallet.h"
+#include "sim/cards/wallet.h"
 
 #include "common/text.h"
 

@@ -1,5 +1,5 @@
 /* The manager applet's nested commands, as its source behaves where that differs from its guide. */
-#include "sim/armis.h"
+#include "sim/cards/armis.h"
 
 #include <openssl/core_names.h>
 #include <openssl/evp.h>

@@ -1,4 +1,4 @@
-#include "sim/apdu.h"
+#include "sim/cards/apdu.h"
 
 bool
 apdu_parse(struct cursor bytes, struct apdu *apdu)

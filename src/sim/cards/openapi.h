@@ -1,9 +1,9 @@
 /* The T104's OpenAPI: what the card offers to the other applets on it. */
-#ifndef SIM_OPENAPI_H
-#define SIM_OPENAPI_H
+#ifndef SIM_CARDS_OPENAPI_H
+#define SIM_CARDS_OPENAPI_H
 
 #include "common/crypto.h"
-#include "sim/apdu.h"
+#include "sim/cards/apdu.h"
 
 enum {
 	CONTAINER_COUNT = 10,

@@ -1,4 +1,4 @@
-#include "sim/ton.h"
+#include "sim/cards/ton.h"
 
 #include "common/crypto.h"
 

@@ -1,4 +1,4 @@
-#include "sim/card.h"
+#include "sim/cards/card.h"
 
 #include "common/text.h"
 

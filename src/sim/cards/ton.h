@@ -1,8 +1,8 @@
 /* The TON Wallet applet from the factory to activation. Seed, PIN and signing are not modelled. */
-#ifndef SIM_TON_H
-#define SIM_TON_H
+#ifndef SIM_CARDS_TON_H
+#define SIM_CARDS_TON_H
 
-#include "sim/apdu.h"
+#include "sim/cards/apdu.h"
 
 enum { TON_FAILURES_MAX = 20 };
 

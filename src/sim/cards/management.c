@@ -1,5 +1,5 @@
 #include "common/text.h"
-#include "sim/t104.h"
+#include "sim/cards/t104.h"
 
 enum { ADMIN = 0x01, TAG_AID = 0x0A, TAG_ACCESS = 0x0B };
 

@@ -1,5 +1,5 @@
 #include "common/text.h"
-#include "sim/armis.h"
+#include "sim/cards/armis.h"
 
 #define SET_HEX(blob, text)                                                                        \
 	(void)text_to_bytes(text_of(text), (blob).data, sizeof((blob).data), &(blob).len)

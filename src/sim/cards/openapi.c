@@ -1,4 +1,4 @@
-#include "sim/openapi.h"
+#include "sim/cards/openapi.h"
 
 #include "common/text.h"
 

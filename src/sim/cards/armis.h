@@ -1,9 +1,9 @@
 /* The ARMIS manager applet, behind a strict GlobalPlatform security domain that speaks SCP03. */
-#ifndef SIM_ARMIS_H
-#define SIM_ARMIS_H
+#ifndef SIM_CARDS_ARMIS_H
+#define SIM_CARDS_ARMIS_H
 
 #include "globalplatform/scp03.h"
-#include "sim/apdu.h"
+#include "sim/cards/apdu.h"
 
 enum { ARMIS_INSTALLED = 1, ARMIS_KEY_GENERATED = 3, ARMIS_PERSONALISED = 7 };
 enum { ARMIS_FAILURES_MAX = 5, ARMIS_BODY_MAX = 239, ARMIS_POINT_MAX = 133, ARMIS_ELEMENTS = 7 };

@@ -1,10 +1,10 @@
 /* A virtual T104: the management applet, its secure channel, and the wallet applet beside it. */
-#ifndef SIM_T104_H
-#define SIM_T104_H
+#ifndef SIM_CARDS_T104_H
+#define SIM_CARDS_T104_H
 
 #include "common/crypto.h"
 #include "common/ec.h"
-#include "sim/wallet.h"
+#include "sim/cards/wallet.h"
 
 enum { ADMIN_PIN_MIN = 6, ADMIN_PIN_MAX = 64, ADMIN_TRIES = 5 };
 

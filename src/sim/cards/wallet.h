@@ -1,8 +1,8 @@
 /* The vendor's E-Wallet applet, faults included, as tests/vectors/wallet-applet.txt records it. */
-#ifndef SIM_WALLET_H
-#define SIM_WALLET_H
+#ifndef SIM_CARDS_WALLET_H
+#define SIM_CARDS_WALLET_H
 
-#include "sim/openapi.h"
+#include "sim/cards/openapi.h"
 
 enum { WALLET_LOG_MAX = 100, WALLET_ENTRY_MIN = 6, WALLET_ENTRY_MAX = 64 };
 
