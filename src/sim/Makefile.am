@@ -29,16 +29,16 @@ libvirtual_card_la_SOURCES = \
 t104_sim_SOURCES = \
 	%D%/control.c \
 	%D%/control.h \
-	%D%/desk.c \
-	%D%/desk.h \
 	%D%/main.c \
 	%D%/pcscd.c \
 	%D%/pcscd.h \
 	%D%/request.c \
 	%D%/run.c \
 	%D%/run.h \
-	%D%/seat.c \
-	%D%/seat.h \
+	%D%/running-card.c \
+	%D%/running-card.h \
+	%D%/simulation.c \
+	%D%/simulation.h \
 	%D%/workdir.c \
 	%D%/workdir.h
 t104_sim_LDADD = libvirtual-card.la libscp03.la libcommon.la

@@ -13,9 +13,9 @@
 enum { REQUEST_MAX = 65536, WORDS_MAX = 256 };
 
 struct request {
-	struct desk *desk;
+	struct simulation *simulation;
 	struct pcscd *pcscd;
-	struct seat *seat;
+	struct running_card *card;
 	struct reader *reader; /* NULL unless --reader was given */
 	struct fault fault;
 	bool clear;
@@ -35,7 +35,7 @@ refuse(const struct request *request, int status, const char *message)
 static int
 catch_up(const struct request *request)
 {
-	if (pcscd_catch_up(request->pcscd, request->desk))
+	if (pcscd_catch_up(request->pcscd, request->simulation))
 		return SIM_DONE;
 	return refuse(request, SIM_FAILED, "pcscd did not notice the change");
 }
@@ -43,50 +43,50 @@ catch_up(const struct request *request)
 static int
 screen(struct request *request)
 {
-	text_escape(request->out, BLOB_CURSOR(request->seat->card.t104.platform.screen));
+	text_escape(request->out, BLOB_CURSOR(request->card->model.t104.platform.screen));
 	writer_printf(request->out, "\n");
 	return SIM_DONE;
 }
 
 /* pcscd must see each state, or a quick pull and insert would pass for no change. */
 static int
-place(const struct request *request, struct reader *reader, struct seat *seat)
+place(const struct request *request, struct reader *reader, struct running_card *card)
 {
 	if (catch_up(request) != SIM_DONE)
 		return SIM_FAILED;
-	if (reader != NULL && reader->seat != seat)
-		desk_place(reader, seat);
+	if (reader != NULL && reader->card != card)
+		reader_place(reader, card);
 	return catch_up(request);
 }
 
 static int
 pull(struct request *request)
 {
-	return place(request, desk_reader_of(request->desk, request->seat), NULL);
+	return place(request, simulation_reader_of(request->simulation, request->card), NULL);
 }
 
 static int
 insert(struct request *request)
 {
-	struct desk *const desk = request->desk;
-	const size_t own = (size_t)(request->seat - desk->seats);
-	struct reader *const now = desk_reader_of(desk, request->seat);
+	struct simulation *const simulation = request->simulation;
+	const size_t own = (size_t)(request->card - simulation->cards);
+	struct reader *const now = simulation_reader_of(simulation, request->card);
 	struct reader *reader = request->reader != NULL ? request->reader : now;
 
 	if (reader == NULL)
-		reader = &desk->readers[own < desk->reader_count ? own : 0];
+		reader = &simulation->readers[own < simulation->reader_count ? own : 0];
 	if (reader != now &&
 	    (place(request, now, NULL) != SIM_DONE || place(request, reader, NULL) != SIM_DONE))
 		return SIM_FAILED;
-	return place(request, reader, request->seat);
+	return place(request, reader, request->card);
 }
 
 static int
 trace(struct request *request)
 {
-	request->bulk = cursor_over(request->seat->trace.data, request->seat->trace.len);
+	request->bulk = cursor_over(request->card->trace.data, request->card->trace.len);
 	if (request->clear)
-		request->seat->trace.len = 0;
+		request->card->trace.len = 0;
 	return SIM_DONE;
 }
 
@@ -96,37 +96,38 @@ fault(struct request *request)
 	if (!fault_parse(text_of(request->words[0]), &request->fault))
 		return refuse(
 		    request, SIM_USAGE, "no such fault, or a bad value; see t104-sim --help");
-	request->seat->air.fault = request->fault;
+	request->card->air.fault = request->fault;
 	return SIM_DONE;
 }
 
 static int
 state(struct request *request)
 {
-	const struct seat *const seat = request->seat;
-	const struct t104_card *const t104 = &seat->card.t104;
+	const struct running_card *const card = request->card;
+	const struct t104_card *const t104 = &card->model.t104;
 
-	card_file_write(request->out, &seat->card);
+	card_file_write(request->out, &card->model);
 	writer_printf(request->out,
 	    "present=%d\nlogged-in=%d\napdus=%" PRIu32 "\nagreements=%" PRIu32
 	    "\npin-checks=%" PRIu32 "\nfaults=%" PRIu32 "\nresets=%" PRIu32 "\nhung=%d\n",
-	    desk_reader_of(request->desk, seat) != NULL, t104->admin, seat->apdus, t104->agreements,
-	    t104->pin_checks, seat->air.faults_fired, seat->resets, t104->hung);
+	    simulation_reader_of(request->simulation, card) != NULL, t104->admin, card->apdus,
+	    t104->agreements, t104->pin_checks, card->air.faults_fired, card->resets, t104->hung);
 	return SIM_DONE;
 }
 
 static int
 set(struct request *request)
 {
-	struct card changed = request->seat->card;
+	struct card changed = request->card->model;
 
 	for (int i = 0; i < request->word_count; i++)
 		if (!card_file_set(text_of(request->words[i]), &changed, request->out))
 			return SIM_USAGE;
-	request->seat->card = changed;
-	seat_wake(request->seat);
-	return seat_save(request->seat) ? SIM_DONE :
-					  refuse(request, SIM_FAILED, "cannot save the card");
+	request->card->model = changed;
+	running_card_wake(request->card);
+	return running_card_save(request->card) ?
+	    SIM_DONE :
+	    refuse(request, SIM_FAILED, "cannot save the card");
 }
 
 static int
@@ -134,15 +135,15 @@ stop_pcscd(struct request *request)
 {
 	pcscd_stop(request->pcscd);
 	/* What the old pcscd saw says nothing of the next. */
-	for (size_t i = 0; i < request->desk->reader_count; i++)
-		desk_signal(&request->desk->readers[i]);
+	for (size_t i = 0; i < request->simulation->reader_count; i++)
+		reader_signal(&request->simulation->readers[i]);
 	return SIM_DONE;
 }
 
 static int
 start_pcscd(struct request *request)
 {
-	if (request->pcscd->pid != 0 || pcscd_start(request->pcscd, request->desk))
+	if (request->pcscd->pid != 0 || pcscd_start(request->pcscd, request->simulation))
 		return SIM_DONE;
 	return refuse(request, SIM_FAILED, "pcscd did not start");
 }
@@ -152,7 +153,7 @@ static int
 set_plugged(struct request *request, bool plugged)
 {
 	struct reader *const reader =
-	    request->reader != NULL ? request->reader : request->desk->readers;
+	    request->reader != NULL ? request->reader : request->simulation->readers;
 	const bool running = request->pcscd->pid != 0;
 
 	(void)stop_pcscd(request);
@@ -205,16 +206,17 @@ control_knows(const char *command)
 	return find_command(command) != NULL;
 }
 
-static struct seat *
-find_seat(struct desk *desk, const char *name)
+static struct running_card *
+find_card(struct simulation *simulation, const char *name)
 {
 	uint64_t number = 0;
 
-	if (text_to_number(text_of(name), desk->seat_count, &number) && number > 0)
-		return &desk->seats[number - 1];
-	for (size_t i = 0; i < desk->seat_count; i++)
-		if (desk->seats[i].path != NULL && strcmp(desk->seats[i].path, name) == 0)
-			return &desk->seats[i];
+	if (text_to_number(text_of(name), simulation->card_count, &number) && number > 0)
+		return &simulation->cards[number - 1];
+	for (size_t i = 0; i < simulation->card_count; i++)
+		if (simulation->cards[i].path != NULL &&
+		    strcmp(simulation->cards[i].path, name) == 0)
+			return &simulation->cards[i];
 	return NULL;
 }
 
@@ -226,12 +228,12 @@ take_option(struct request *request, int option)
 
 	switch (option) {
 	case 'c':
-		return (request->seat = find_seat(request->desk, optarg)) != NULL;
+		return (request->card = find_card(request->simulation, optarg)) != NULL;
 	case 'r':
-		if (!text_to_number(text_of(optarg), request->desk->reader_count, &number) ||
+		if (!text_to_number(text_of(optarg), request->simulation->reader_count, &number) ||
 		    number == 0)
 			return false;
-		request->reader = &request->desk->readers[number - 1];
+		request->reader = &request->simulation->readers[number - 1];
 		return true;
 	case 'a':
 		return text_to_number(text_of(optarg), UINT32_MAX, &wanted->skip) &&
@@ -279,11 +281,12 @@ execute(struct request *request, int argc, char *const argv[])
 	request->word_count = argc - optind;
 	if (request->word_count < command->min_words || request->word_count > command->max_words)
 		return refuse(request, SIM_USAGE, "wrong number of arguments; see t104-sim --help");
-	if (request->seat == NULL)
-		request->seat =
-		    (request->reader != NULL ? request->reader : request->desk->readers)->last;
-	if (request->seat == NULL)
-		request->seat = request->desk->seats;
+	if (request->card == NULL)
+		request->card =
+		    (request->reader != NULL ? request->reader : request->simulation->readers)
+			->last;
+	if (request->card == NULL)
+		request->card = request->simulation->cards;
 	return command->run(request);
 }
 
@@ -297,13 +300,15 @@ send_all(int fd, struct cursor data)
 }
 
 void
-control_serve(int fd, struct desk *desk, struct pcscd *pcscd)
+control_serve(int fd, struct simulation *simulation, struct pcscd *pcscd)
 {
 	static char line[REQUEST_MAX + 1];
 	static char output[2 * CARD_FILE_MAX];
 	const ssize_t len = recv(fd, line, REQUEST_MAX, MSG_WAITALL);
 	struct writer out = writer_over(output, sizeof(output));
-	struct request request = { .desk = desk, .pcscd = pcscd, .fault.times = 1, .out = &out };
+	struct request request = {
+		.simulation = simulation, .pcscd = pcscd, .fault.times = 1, .out = &out
+	};
 	char *words[WORDS_MAX + 1] = { NULL };
 	int count = 0;
 

@@ -9,8 +9,8 @@
 enum { SIM_DONE = 0, SIM_FAILED = 1, SIM_USAGE = 2 };
 
 bool control_knows(const char *command);
-/* Serves one request on an accepted connection. The desk is locked by the caller. */
-void control_serve(int fd, struct desk *desk, struct pcscd *pcscd);
+/* Serves one request on an accepted connection. The simulation is locked by the caller. */
+void control_serve(int fd, struct simulation *simulation, struct pcscd *pcscd);
 /* Sends a command line to the simulator that this process runs under, and prints the reply. */
 int control_request(int argc, char *const argv[]);
 

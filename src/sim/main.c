@@ -89,43 +89,44 @@ check_readings(const bool readings[READING_COUNT], const char *source)
 }
 
 static bool
-seat_card(struct seat *seat, const struct plan *plan, const char *file)
+prepare_card(struct running_card *card, const struct plan *plan, const char *file)
 {
-	if (!card_create(&seat->card, plan->kind, plan->setup)) {
+	if (!card_create(&card->model, plan->kind, plan->setup)) {
 		warnx("cannot generate a card key");
 		return false;
 	}
-	if (file != NULL && !seat_attach_file(seat, file))
+	if (file != NULL && !running_card_attach_file(card, file))
 		return false;
 	for (size_t i = 0; i < READING_COUNT; i++)
-		seat->card.t104.readings[i] |= plan->readings[i];
-	if (file != NULL && !check_readings(seat->card.t104.readings, file))
+		card->model.t104.readings[i] |= plan->readings[i];
+	if (file != NULL && !check_readings(card->model.t104.readings, file))
 		return false;
-	return seat_save(seat);
+	return running_card_save(card);
 }
 
 static int
 start(const struct plan *plan, char *const command[])
 {
-	/* Static, because the desk's threads outlive this function. */
-	static struct desk desk = { .lock = PTHREAD_MUTEX_INITIALIZER,
+	/* Static, because the simulation's threads outlive this function. */
+	static struct simulation simulation = { .lock = PTHREAD_MUTEX_INITIALIZER,
 		.changed = PTHREAD_COND_INITIALIZER };
 	const size_t count =
 	    plan->cards > plan->file_count ? (size_t)plan->cards : plan->file_count;
 	int status = SIM_FAILED;
 
-	desk.reader_count = (size_t)plan->readers;
-	if (desk.reader_count == 0)
-		desk.reader_count = count < WIRE_READERS_MAX ? count : WIRE_READERS_MAX;
-	if ((desk.seats = calloc(count, sizeof(*desk.seats))) == NULL)
+	simulation.reader_count = (size_t)plan->readers;
+	if (simulation.reader_count == 0)
+		simulation.reader_count = count < WIRE_READERS_MAX ? count : WIRE_READERS_MAX;
+	if ((simulation.cards = calloc(count, sizeof(*simulation.cards))) == NULL)
 		err(SIM_FAILED, NULL);
-	while (desk.seat_count < count &&
-	    seat_card(&desk.seats[desk.seat_count], plan, plan->files[desk.seat_count]))
-		desk.seat_count++;
-	if (desk.seat_count == count)
-		status = run_command(&desk, command);
+	while (simulation.card_count < count &&
+	    prepare_card(
+		&simulation.cards[simulation.card_count], plan, plan->files[simulation.card_count]))
+		simulation.card_count++;
+	if (simulation.card_count == count)
+		status = run_command(&simulation, command);
 	for (size_t i = 0; i < count; i++)
-		seat_close(&desk.seats[i]);
+		running_card_close(&simulation.cards[i]);
 	return status;
 }
 

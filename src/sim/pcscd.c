@@ -135,10 +135,10 @@ become_pcscd(const struct workdir *workdir, int listener, bool polkit)
 }
 
 bool
-pcscd_catch_up(struct pcscd *pcscd, struct desk *desk)
+pcscd_catch_up(struct pcscd *pcscd, struct simulation *simulation)
 {
 	for (int step = 0; pcscd->pid != 0 && step < CATCH_UP_STEPS; step++) {
-		if (desk_settled(desk))
+		if (simulation_settled(simulation))
 			return true;
 		if (waitpid(pcscd->pid, NULL, WNOHANG) != 0) {
 			pcscd->pid = 0;
@@ -178,7 +178,7 @@ restore_pid_file(const struct secret *before)
 }
 
 bool
-pcscd_start(struct pcscd *pcscd, struct desk *desk)
+pcscd_start(struct pcscd *pcscd, struct simulation *simulation)
 {
 	const int listener = workdir_listen(pcscd->workdir, WORK_PCSCD_SOCKET, SOCK_STREAM);
 	const bool polkit = has_polkit_option();
@@ -193,7 +193,7 @@ pcscd_start(struct pcscd *pcscd, struct desk *desk)
 	(void)close(listener);
 	if (pcscd->pid < 0)
 		pcscd->pid = 0;
-	ok = pcscd->pid != 0 && pcscd_catch_up(pcscd, desk);
+	ok = pcscd->pid != 0 && pcscd_catch_up(pcscd, simulation);
 	if (!ok)
 		report_failure(pcscd->workdir);
 	restore_pid_file(pid_file);

@@ -2,7 +2,7 @@
 #ifndef SIM_PCSCD_H
 #define SIM_PCSCD_H
 
-#include "sim/desk.h"
+#include "sim/simulation.h"
 #include "sim/workdir.h"
 
 #include <sys/types.h>
@@ -13,10 +13,10 @@ struct pcscd {
 };
 
 bool pcscd_configure(const struct workdir *workdir, size_t readers);
-/* Call these from the main thread, with the desk locked. */
-bool pcscd_start(struct pcscd *pcscd, struct desk *desk);
+/* Call these from the main thread, with the simulation locked. */
+bool pcscd_start(struct pcscd *pcscd, struct simulation *simulation);
 void pcscd_stop(struct pcscd *pcscd);
-/* Returns when pcscd has taken in every change to the desk, or false if it never does. */
-bool pcscd_catch_up(struct pcscd *pcscd, struct desk *desk);
+/* Returns when pcscd has taken in every change to the simulation, or false if it never does. */
+bool pcscd_catch_up(struct pcscd *pcscd, struct simulation *simulation);
 
 #endif

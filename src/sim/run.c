@@ -19,7 +19,7 @@ enum { TICK_MS = 200, CANNOT_RUN = 126, NOT_FOUND = 127, KILLED_BY_SIGNAL = 128 
 struct run {
 	struct workdir workdir;
 	struct pcscd pcscd;
-	struct desk *desk;
+	struct simulation *simulation;
 	int control;
 	int signals;
 	sigset_t old_mask;
@@ -95,7 +95,7 @@ serve_control(struct run *run)
 		return;
 	(void)setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
 	(void)setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
-	control_serve(fd, run->desk, &run->pcscd);
+	control_serve(fd, run->simulation, &run->pcscd);
 	(void)close(fd);
 }
 
@@ -115,14 +115,14 @@ supervise(struct run *run, char *const command[])
 		struct pollfd sources[] = { { run->signals, POLLIN, 0 },
 			{ run->control, POLLIN, 0 } };
 
-		(void)pthread_mutex_unlock(&run->desk->lock);
+		(void)pthread_mutex_unlock(&run->simulation->lock);
 		(void)poll(sources, COUNT_OF(sources), TICK_MS);
-		(void)pthread_mutex_lock(&run->desk->lock);
+		(void)pthread_mutex_lock(&run->simulation->lock);
 		if (sources[0].revents != 0)
 			forward_signal(run, child);
 		if (sources[1].revents != 0)
 			serve_control(run);
-		desk_power_off_idle_cards(run->desk);
+		simulation_power_off_idle_cards(run->simulation);
 	}
 	return WIFSIGNALED(status) ? KILLED_BY_SIGNAL + WTERMSIG(status) : WEXITSTATUS(status);
 }
@@ -142,19 +142,20 @@ catch_signals(sigset_t *old_mask)
 }
 
 int
-run_command(struct desk *desk, char *const command[])
+run_command(struct simulation *simulation, char *const command[])
 {
-	struct run run = { .desk = desk, .pcscd.workdir = &run.workdir };
+	struct run run = { .simulation = simulation, .pcscd.workdir = &run.workdir };
 	int status = SIM_FAILED;
 	int readers;
 
-	(void)pthread_mutex_lock(&desk->lock);
+	(void)pthread_mutex_lock(&simulation->lock);
 	if ((run.signals = catch_signals(&run.old_mask)) < 0 || !workdir_create(&run.workdir))
 		return SIM_FAILED;
-	if (pcscd_configure(&run.workdir, desk->reader_count) && configure_opensc(&run.workdir) &&
+	if (pcscd_configure(&run.workdir, simulation->reader_count) &&
+	    configure_opensc(&run.workdir) &&
 	    (run.control = workdir_listen(&run.workdir, WORK_CONTROL_SOCKET, SOCK_STREAM)) >= 0 &&
 	    (readers = workdir_listen(&run.workdir, WORK_READER_SOCKET, SOCK_SEQPACKET)) >= 0 &&
-	    desk_start(desk, readers) && pcscd_start(&run.pcscd, desk))
+	    simulation_start(simulation, readers) && pcscd_start(&run.pcscd, simulation))
 		status = supervise(&run, command);
 	pcscd_stop(&run.pcscd);
 	workdir_remove(&run.workdir);

@@ -1,9 +1,10 @@
 #ifndef SIM_RUN_H
 #define SIM_RUN_H
 
-#include "sim/desk.h"
+#include "sim/simulation.h"
 
-/* Runs the command against the desk's cards, and gives its exit status. The desk stays locked. */
-int run_command(struct desk *desk, char *const command[]);
+/* Runs the command against the simulation's cards, and gives its exit status. The simulation stays
+ * locked. */
+int run_command(struct simulation *simulation, char *const command[]);
 
 #endif

@@ -1,4 +1,4 @@
-#include "sim/desk.h"
+#include "sim/simulation.h"
 
 #include <stdlib.h>
 #include <sys/socket.h>
@@ -7,16 +7,16 @@
 enum { SETTLE_STEP_NS = 50000000, SECOND_NS = 1000000000 };
 
 struct connection {
-	struct desk *desk;
+	struct simulation *simulation;
 	int fd;
 };
 
 struct reader *
-desk_reader_of(struct desk *desk, const struct seat *seat)
+simulation_reader_of(struct simulation *simulation, const struct running_card *card)
 {
-	for (size_t i = 0; i < desk->reader_count; i++)
-		if (desk->readers[i].seat == seat)
-			return &desk->readers[i];
+	for (size_t i = 0; i < simulation->reader_count; i++)
+		if (simulation->readers[i].card == card)
+			return &simulation->readers[i];
 	return NULL;
 }
 
@@ -28,32 +28,32 @@ wake_watcher(const struct reader *reader)
 }
 
 void
-desk_signal(struct reader *reader)
+reader_signal(struct reader *reader)
 {
 	reader->generation++;
 	wake_watcher(reader);
 }
 
 void
-desk_place(struct reader *reader, struct seat *seat)
+reader_place(struct reader *reader, struct running_card *card)
 {
-	if (reader->seat != NULL) {
-		card_lift(&reader->seat->card);
-		seat_note(reader->seat, "pulled");
+	if (reader->card != NULL) {
+		card_lift(&reader->card->model);
+		running_card_note(reader->card, "pulled");
 	}
-	reader->seat = seat;
-	if (seat != NULL) {
-		reader->last = seat;
-		seat_wake(seat);
+	reader->card = card;
+	if (card != NULL) {
+		reader->last = card;
+		running_card_wake(card);
 	}
-	desk_signal(reader);
+	reader_signal(reader);
 }
 
 static bool
-all_seen(const struct desk *desk)
+all_seen(const struct simulation *simulation)
 {
-	for (size_t i = 0; i < desk->reader_count; i++) {
-		const struct reader *const reader = &desk->readers[i];
+	for (size_t i = 0; i < simulation->reader_count; i++) {
+		const struct reader *const reader = &simulation->readers[i];
 
 		if (reader->unplugged ?
 			reader->watcher >= 0 :
@@ -64,7 +64,7 @@ all_seen(const struct desk *desk)
 }
 
 bool
-desk_settled(struct desk *desk)
+simulation_settled(struct simulation *simulation)
 {
 	struct timespec until;
 
@@ -72,21 +72,21 @@ desk_settled(struct desk *desk)
 	until.tv_nsec += SETTLE_STEP_NS;
 	until.tv_sec += until.tv_nsec / SECOND_NS;
 	until.tv_nsec %= SECOND_NS;
-	while (!all_seen(desk))
-		if (pthread_cond_timedwait(&desk->changed, &desk->lock, &until) != 0)
+	while (!all_seen(simulation))
+		if (pthread_cond_timedwait(&simulation->changed, &simulation->lock, &until) != 0)
 			return false;
 	return true;
 }
 
 void
-desk_power_off_idle_cards(struct desk *desk)
+simulation_power_off_idle_cards(struct simulation *simulation)
 {
-	for (size_t i = 0; i < desk->reader_count; i++) {
-		struct reader *const reader = &desk->readers[i];
+	for (size_t i = 0; i < simulation->reader_count; i++) {
+		struct reader *const reader = &simulation->readers[i];
 
-		if (reader->seat != NULL && seat_idle_too_long(reader->seat)) {
-			seat_note(reader->seat, "idle, switched off");
-			desk_place(reader, NULL);
+		if (reader->card != NULL && running_card_idle_too_long(reader->card)) {
+			running_card_note(reader->card, "idle, switched off");
+			reader_place(reader, NULL);
 		}
 	}
 }
@@ -97,12 +97,12 @@ transmit(struct reader *reader, struct wire_message *message)
 	const struct wire_message command = *message;
 	struct writer reply = writer_over(message->data, REPLY_MAX);
 	const enum delivery delivery =
-	    seat_transmit(reader->seat, cursor_over(command.data, command.len), &reply);
+	    running_card_transmit(reader->card, cursor_over(command.data, command.len), &reply);
 
 	message->len = (uint16_t)reply.len;
 	if (delivery != PULLED)
 		return delivery == DELIVERED ? WIRE_OK : WIRE_NO_ANSWER;
-	desk_place(reader, NULL);
+	reader_place(reader, NULL);
 	return WIRE_NO_CARD;
 }
 
@@ -112,20 +112,20 @@ answer(struct reader *reader, struct wire_message *message)
 	message->generation = reader->generation;
 	if (reader->unplugged)
 		return WIRE_NO_READER;
-	if (reader->seat == NULL)
+	if (reader->card == NULL)
 		return WIRE_NO_CARD;
 	if (message->code == WIRE_TRANSMIT)
 		return transmit(reader, message);
 	if (message->code == WIRE_POWER_UP || message->code == WIRE_POWER_DOWN)
-		card_power_off(&reader->seat->card);
-	reader->seat->resets += message->code == WIRE_POWER_UP;
+		card_power_off(&reader->card->model);
+	reader->card->resets += message->code == WIRE_POWER_UP;
 	return WIRE_OK;
 }
 
 static void
 handle(const struct connection *connection, struct wire_message *message)
 {
-	struct reader *const reader = &connection->desk->readers[message->reader];
+	struct reader *const reader = &connection->simulation->readers[message->reader];
 
 	if (message->code != WIRE_WATCH) {
 		message->code = (uint8_t)answer(reader, message);
@@ -136,30 +136,30 @@ handle(const struct connection *connection, struct wire_message *message)
 	reader->generation_seen = message->generation;
 	if (reader->generation_seen != reader->generation)
 		wake_watcher(reader);
-	(void)pthread_cond_broadcast(&connection->desk->changed);
+	(void)pthread_cond_broadcast(&connection->simulation->changed);
 }
 
 static void *
 serve_connection(void *argument)
 {
 	struct connection *const connection = argument;
-	struct desk *const desk = connection->desk;
+	struct simulation *const simulation = connection->simulation;
 	struct wire_message message;
 
 	while (recv(connection->fd, &message, sizeof(message), 0) == (ssize_t)sizeof(message) &&
-	    message.reader < desk->reader_count && message.len <= WIRE_DATA_MAX) {
-		(void)pthread_mutex_lock(&desk->lock);
+	    message.reader < simulation->reader_count && message.len <= WIRE_DATA_MAX) {
+		(void)pthread_mutex_lock(&simulation->lock);
 		handle(connection, &message);
-		(void)pthread_mutex_unlock(&desk->lock);
+		(void)pthread_mutex_unlock(&simulation->lock);
 	}
-	(void)pthread_mutex_lock(&desk->lock);
-	for (size_t i = 0; i < desk->reader_count; i++)
-		if (desk->readers[i].watcher == connection->fd)
-			desk->readers[i].watcher = -1;
+	(void)pthread_mutex_lock(&simulation->lock);
+	for (size_t i = 0; i < simulation->reader_count; i++)
+		if (simulation->readers[i].watcher == connection->fd)
+			simulation->readers[i].watcher = -1;
 	(void)close(connection->fd);
 	free(connection);
-	(void)pthread_cond_broadcast(&desk->changed);
-	(void)pthread_mutex_unlock(&desk->lock);
+	(void)pthread_cond_broadcast(&simulation->changed);
+	(void)pthread_mutex_unlock(&simulation->lock);
 	return NULL;
 }
 
@@ -174,14 +174,14 @@ spawn(void *(*body)(void *), void *argument)
 static void *
 accept_connections(void *argument)
 {
-	struct desk *const desk = argument;
+	struct simulation *const simulation = argument;
 	int fd;
 
-	while ((fd = accept4(desk->listener, NULL, NULL, SOCK_CLOEXEC)) >= 0) {
+	while ((fd = accept4(simulation->listener, NULL, NULL, SOCK_CLOEXEC)) >= 0) {
 		struct connection *const connection = malloc(sizeof(*connection));
 
 		if (connection != NULL)
-			*connection = (struct connection){ desk, fd };
+			*connection = (struct connection){ simulation, fd };
 		if (connection == NULL || !spawn(serve_connection, connection)) {
 			(void)close(fd);
 			free(connection);
@@ -191,12 +191,13 @@ accept_connections(void *argument)
 }
 
 bool
-desk_start(struct desk *desk, int listener)
+simulation_start(struct simulation *simulation, int listener)
 {
-	desk->listener = listener;
-	for (size_t i = 0; i < desk->reader_count; i++) {
-		desk->readers[i].watcher = -1;
-		desk_place(&desk->readers[i], i < desk->seat_count ? &desk->seats[i] : NULL);
+	simulation->listener = listener;
+	for (size_t i = 0; i < simulation->reader_count; i++) {
+		simulation->readers[i].watcher = -1;
+		reader_place(&simulation->readers[i],
+		    i < simulation->card_count ? &simulation->cards[i] : NULL);
 	}
-	return spawn(accept_connections, desk);
+	return spawn(accept_connections, simulation);
 }

@@ -1,4 +1,4 @@
-#include "sim/seat.h"
+#include "sim/running-card.h"
 
 #include "common/file.h"
 #include "sim/card-file.h"
@@ -12,7 +12,7 @@
 enum { TRACE_MAX = 4 << 20, TRACE_LINE_MAX = 1100 };
 
 bool
-seat_save(struct seat *seat)
+running_card_save(struct running_card *card)
 {
 	char buffer[CARD_FILE_MAX];
 	struct writer text = writer_over(buffer, sizeof(buffer));
@@ -20,35 +20,35 @@ seat_save(struct seat *seat)
 	struct draft draft;
 	int error;
 
-	if (seat->path == NULL)
+	if (card->path == NULL)
 		return true;
-	card_file_write(&text, &seat->card);
+	card_file_write(&text, &card->model);
 	if (!crypto_sha256(text.data, text.len, digest))
 		return false;
-	if (memcmp(digest, seat->saved, sizeof(digest)) == 0)
+	if (memcmp(digest, card->saved, sizeof(digest)) == 0)
 		return true;
-	if ((error = draft_open_locked(&draft, seat->path)) == 0 &&
+	if ((error = draft_open_locked(&draft, card->path)) == 0 &&
 	    (error = file_write_all(draft.fd, buffer, text.len)) == 0)
-		error = draft_commit_locked(&draft, &seat->lock);
+		error = draft_commit_locked(&draft, &card->lock);
 	draft_close(&draft);
 	if (error != 0)
-		warnx("cannot save %s: %s", seat->path, strerror(error));
+		warnx("cannot save %s: %s", card->path, strerror(error));
 	else
-		memcpy(seat->saved, digest, sizeof(digest));
+		memcpy(card->saved, digest, sizeof(digest));
 	return error == 0;
 }
 
 bool
-seat_attach_file(struct seat *seat, const char *path)
+running_card_attach_file(struct running_card *card, const char *path)
 {
 	char reason[256] = "";
 	struct writer why = writer_over(reason, sizeof(reason));
 	struct secret *text = NULL;
-	int error = file_lock(path, &seat->lock);
+	int error = file_lock(path, &card->lock);
 	bool ok = false;
 
 	if (error == 0) {
-		seat->path = path;
+		card->path = path;
 		error = file_read_text(path, CARD_FILE_MAX, &text);
 	}
 	if (error == EWOULDBLOCK)
@@ -56,7 +56,7 @@ seat_attach_file(struct seat *seat, const char *path)
 	else if (text == NULL)
 		warnx("%s: %s", path, strerror(error));
 	else if (text->len > 0 &&
-	    !card_file_read(cursor_over(text->data, text->len), &seat->card, &why))
+	    !card_file_read(cursor_over(text->data, text->len), &card->model, &why))
 		warnx("%s: %s", path, reason);
 	else
 		ok = true;
@@ -66,9 +66,9 @@ seat_attach_file(struct seat *seat, const char *path)
 
 /* When the trace is full, its older half goes. */
 static void
-trace_line(struct seat *seat, const char *prefix, const char *text, struct cursor bytes)
+trace_line(struct running_card *card, const char *prefix, const char *text, struct cursor bytes)
 {
-	struct writer *const trace = &seat->trace;
+	struct writer *const trace = &card->trace;
 
 	if (trace->data == NULL && (trace->data = malloc(TRACE_MAX)) == NULL)
 		return;
@@ -86,54 +86,54 @@ trace_line(struct seat *seat, const char *prefix, const char *text, struct curso
 }
 
 void
-seat_note(struct seat *seat, const char *event)
+running_card_note(struct running_card *card, const char *event)
 {
-	trace_line(seat, "#", event, cursor_over(NULL, 0));
+	trace_line(card, "#", event, cursor_over(NULL, 0));
 }
 
 void
-seat_wake(struct seat *seat)
+running_card_wake(struct running_card *card)
 {
-	(void)clock_gettime(CLOCK_MONOTONIC, &seat->last_use);
+	(void)clock_gettime(CLOCK_MONOTONIC, &card->last_use);
 }
 
 bool
-seat_idle_too_long(const struct seat *seat)
+running_card_idle_too_long(const struct running_card *card)
 {
-	const time_t timeout = seat->card.t104.platform.timeout;
+	const time_t timeout = card->model.t104.platform.timeout;
 	struct timespec now;
 
 	(void)clock_gettime(CLOCK_MONOTONIC, &now);
 	return timeout != 0 &&
-	    now.tv_sec - seat->last_use.tv_sec - (now.tv_nsec < seat->last_use.tv_nsec) >= timeout;
+	    now.tv_sec - card->last_use.tv_sec - (now.tv_nsec < card->last_use.tv_nsec) >= timeout;
 }
 
 enum delivery
-seat_transmit(struct seat *seat, struct cursor command, struct writer *reply)
+running_card_transmit(struct running_card *card, struct cursor command, struct writer *reply)
 {
 	enum fault_kind fired;
-	enum delivery delivery = air_carry(&seat->air, &seat->card, command, reply, &fired);
+	enum delivery delivery = air_carry(&card->air, &card->model, command, reply, &fired);
 
 	/* As on a real card, no answer leaves before its effects are stored. */
-	if (!seat_save(seat) && delivery == DELIVERED)
+	if (!running_card_save(card) && delivery == DELIVERED)
 		delivery = LOST;
-	seat->apdus++;
-	seat->resets += fired == FAULT_RESET;
-	seat_wake(seat);
-	trace_line(seat, ">", "", command);
+	card->apdus++;
+	card->resets += fired == FAULT_RESET;
+	running_card_wake(card);
+	trace_line(card, ">", "", command);
 	if (fired != FAULT_NONE)
-		trace_line(seat, "# fault", fault_name(fired), cursor_over(NULL, 0));
-	if (seat->card.t104.hung)
-		seat_note(seat, "hung");
+		trace_line(card, "# fault", fault_name(fired), cursor_over(NULL, 0));
+	if (card->model.t104.hung)
+		running_card_note(card, "hung");
 	if (delivery == DELIVERED)
-		trace_line(seat, "<", "", cursor_over(reply->data, reply->len));
+		trace_line(card, "<", "", cursor_over(reply->data, reply->len));
 	return delivery;
 }
 
 void
-seat_close(struct seat *seat)
+running_card_close(struct running_card *card)
 {
-	if (seat->path != NULL)
-		(void)close(seat->lock);
-	free(seat->trace.data);
+	if (card->path != NULL)
+		(void)close(card->lock);
+	free(card->trace.data);
 }

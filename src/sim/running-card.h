@@ -1,0 +1,30 @@
+/* One card in a run of the simulator: its file, its trace and its faults. */
+#ifndef SIM_RUNNING_CARD_H
+#define SIM_RUNNING_CARD_H
+
+#include "sim/fault.h"
+
+#include <time.h>
+
+struct running_card {
+	struct card model;
+	struct air air;
+	const char *path; /* NULL for a card that is not kept */
+	int lock;
+	uint8_t saved[SHA256_LEN]; /* digest of what the file holds */
+	struct writer trace;
+	uint32_t apdus, resets;
+	struct timespec last_use;
+};
+
+/* Takes the card from its file. If that is empty or missing, the card as it stands goes into it. */
+bool running_card_attach_file(struct running_card *card, const char *path);
+bool running_card_save(struct running_card *card);
+enum delivery running_card_transmit(
+    struct running_card *card, struct cursor command, struct writer *reply);
+void running_card_note(struct running_card *card, const char *event);
+void running_card_wake(struct running_card *card);
+bool running_card_idle_too_long(const struct running_card *card);
+void running_card_close(struct running_card *card);
+
+#endif
