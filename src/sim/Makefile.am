@@ -16,9 +16,14 @@ libvirtual_card_la_SOURCES = \
 	%D%/cards/card.c \
 	%D%/cards/card.h \
 	%D%/cards/envelope.c \
+	%D%/cards/envelope.h \
 	%D%/cards/management.c \
+	%D%/cards/management.h \
 	%D%/cards/openapi.c \
 	%D%/cards/openapi.h \
+	%D%/cards/reading.c \
+	%D%/cards/reading.h \
+	%D%/cards/t104-state.h \
 	%D%/cards/t104.c \
 	%D%/cards/t104.h \
 	%D%/cards/ton.c \

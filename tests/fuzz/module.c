@@ -5,6 +5,7 @@
 #include "../support/fake-reader.h"
 #include "fuzz.h"
 #include "sim/cards/card.h"
+#include "sim/cards/management.h"
 
 enum source { FROM_CARD = 0, FROM_INPUT = 1, UNDER_MAC = 2, LOST = 3, GONE = 4, SOURCES = 8 };
 enum { CALLS_MAX = 12 };

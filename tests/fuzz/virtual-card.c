@@ -1,6 +1,7 @@
 /* The virtual applets against arbitrary commands, also beneath their secure channels. */
 #include "fuzz.h"
 #include "sim/cards/card.h"
+#include "sim/cards/management.h"
 
 int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,4 +1,6 @@
-#include "sim/cards/t104.h"
+#include "sim/cards/envelope.h"
+
+#include "sim/cards/management.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,5 +1,6 @@
+#include "sim/cards/management.h"
+
 #include "common/text.h"
-#include "sim/cards/t104.h"
 
 enum { ADMIN = 0x01, TAG_AID = 0x0A, TAG_ACCESS = 0x0B };
 

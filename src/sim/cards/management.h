@@ -1,0 +1,10 @@
+/* The management applet's commands, in their plain form. */
+#ifndef SIM_CARDS_MANAGEMENT_H
+#define SIM_CARDS_MANAGEMENT_H
+
+#include "sim/cards/t104-state.h"
+
+uint16_t management_info(const struct t104_card *card, struct writer *reply);
+uint16_t management_process(struct t104_card *card, const struct apdu *apdu, struct writer *reply);
+
+#endif

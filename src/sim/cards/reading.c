@@ -1,0 +1,43 @@
+#include "sim/cards/reading.h"
+
+#include "common/text.h"
+
+const char *
+reading_name(enum reading reading)
+{
+	static const char *const names[READING_COUNT] = { "guide", "guide-form", "role-refusal",
+		"flat-info", "manager-code", "uncounted-bare", "bad-mac-6982",
+		"bad-mac-ends-channel", "inherit-login", "mac-on-errors" };
+
+	return names[reading];
+}
+
+bool
+readings_parse(struct cursor names, bool readings[READING_COUNT])
+{
+	while (names.left > 0) {
+		const struct cursor name = text_split(&names, ", ");
+		enum reading reading = READING_GUIDE;
+
+		if (name.left == 0)
+			continue;
+		while (!text_is(name, reading_name(reading)))
+			if (++reading == READING_COUNT)
+				return false;
+		readings[reading] = true;
+		if (reading != READING_MAC_ON_ERRORS)
+			readings[READING_GUIDE] = true;
+	}
+	return true;
+}
+
+bool
+readings_agree(const bool readings[READING_COUNT], struct writer *why)
+{
+	if (!readings[READING_GUIDE] || !readings[READING_MAC_ON_ERRORS])
+		return true;
+	writer_printf(why,
+	    "mac-on-errors is a reading of the published card, but any other reading, "
+	    "or a card file of version 1, gives the guide's card");
+	return false;
+}

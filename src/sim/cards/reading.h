@@ -1,0 +1,29 @@
+/* Ways to differ from the management applet whose source the vendor publishes. */
+#ifndef SIM_CARDS_READING_H
+#define SIM_CARDS_READING_H
+
+#include "common/cursor.h"
+
+enum reading {
+	READING_GUIDE,
+	/* These vary the guide's card, and imply it. */
+	READING_GUIDE_FORM,
+	READING_ROLE_REFUSAL,
+	READING_FLAT_INFO,
+	READING_MANAGER_CODE,
+	READING_UNCOUNTED_BARE,
+	READING_BAD_MAC_6982,
+	READING_BAD_MAC_ENDS_CHANNEL,
+	READING_INHERIT_LOGIN,
+	/* This varies the published card. */
+	READING_MAC_ON_ERRORS,
+	READING_COUNT
+};
+
+const char *reading_name(enum reading reading);
+/* Names separated by commas or spaces. */
+bool readings_parse(struct cursor names, bool readings[READING_COUNT]);
+/* False, with the reason in why, if they belong to different cards. */
+bool readings_agree(const bool readings[READING_COUNT], struct writer *why);
+
+#endif
