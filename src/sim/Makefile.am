@@ -37,6 +37,8 @@ t104_sim_SOURCES = \
 	%D%/main.c \
 	%D%/pcscd.c \
 	%D%/pcscd.h \
+	%D%/reader-server.c \
+	%D%/reader-server.h \
 	%D%/request.c \
 	%D%/run.c \
 	%D%/run.h \

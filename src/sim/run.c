@@ -2,6 +2,7 @@
 #include "sim/run.h"
 
 #include "sim/control.h"
+#include "sim/reader-server.h"
 
 #include <err.h>
 #include <errno.h>
@@ -155,7 +156,7 @@ run_command(struct simulation *simulation, char *const command[])
 	    configure_opensc(&run.workdir) &&
 	    (run.control = workdir_listen(&run.workdir, WORK_CONTROL_SOCKET, SOCK_STREAM)) >= 0 &&
 	    (readers = workdir_listen(&run.workdir, WORK_READER_SOCKET, SOCK_SEQPACKET)) >= 0 &&
-	    simulation_start(simulation, readers) && pcscd_start(&run.pcscd, simulation))
+	    reader_server_start(simulation, readers) && pcscd_start(&run.pcscd, simulation))
 		status = supervise(&run, command);
 	pcscd_stop(&run.pcscd);
 	workdir_remove(&run.workdir);

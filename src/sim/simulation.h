@@ -26,12 +26,11 @@ struct simulation {
 	int listener;
 };
 
-/* Lays the first cards on the readers, and serves the reader driver from threads of its own. */
-bool simulation_start(struct simulation *simulation, int listener);
 struct reader *simulation_reader_of(struct simulation *simulation, const struct running_card *card);
 /* Puts a card on a reader, or with NULL takes it off. */
 void reader_place(struct reader *reader, struct running_card *card);
 void reader_signal(struct reader *reader);
+void reader_wake_watcher(const struct reader *reader);
 /* Waits a little for pcscd to take in every change. True once it has. */
 bool simulation_settled(struct simulation *simulation);
 void simulation_power_off_idle_cards(struct simulation *simulation);
