@@ -3,8 +3,7 @@
 
 #include "sim/simulation.h"
 
-/* Runs the command against the simulation's cards, and gives its exit status. The simulation stays
- * locked. */
+/* Runs the command against the cards, and gives its exit status. The simulation stays locked. */
 int run_command(struct simulation *simulation, char *const command[]);
 
 #endif
