@@ -13,48 +13,52 @@ TESTS: str = "test_login or test_wallet or test_pairing or test_secrets or test_
 # Rule, file, code, and what takes its place.
 MUTANTS: list[tuple[str, str, str, str]] = [
     ("1: the tries are read first", "admin/login.c",
-     "(error = t104_fetch_tries(device)) != T104_OK) return error; if (device->tries == 0)",
-     "(error = device->tries_known ? t104_need_channel(device) : t104_fetch_tries(device)) != T104_OK)"
-     " return error; if (device->tries == 0)"),
+     "if ((error = admin_read_tries(admin)) != T104_OK) return error; return admin->tries == 0",
+     "error = admin->tries_known ? channel_need(admin->link) : admin_read_tries(admin);"
+     " if (error != T104_OK) return error; return admin->tries == 0"),
     ("1: no resend after an odd answer", "admin/login.c",
      "(sw == SW_PARAMETERS || sw == SW_ROLE);", "sw != SW_OK;"),
-    ("1: no resend on 6Cxx", "../reader/opensc.c",
-     "SC_APDU_FLAGS_NO_RETRY_WL | SC_APDU_FLAGS_NO_GET_RESP", "0"),
-    ("2: an impossible PIN", "admin/login.c", "(error = t104_check_pin(pin)) != T104_OK ||", ""),
-    ("2: a rejected PIN", "admin/login.c", "t104_note_rejected(&device->identity, pin);", ""),
-    ("3: the last try", "admin/login.c", "device->tries == 1 &&", "false &&"),
+    ("1: no resend on 6Cxx", "../reader/opensc.c", "SC_APDU_FLAGS_NO_RETRY_WL |", ""),
+    ("2: an impossible PIN", "admin/login.c", "(error = t104_check_pin(pin)) != T104_OK", "false"),
+    ("2: a rejected PIN", "admin/login.c", "rejected_note(&admin->link->identity, pin);", ""),
+    ("3: the last try", "admin/login.c", "admin->tries == 1 &&", "false &&"),
     ("4: logging in again", "admin/login.c", "kept != NULL && !kept->locked", "true"),
-    ("4: only with the tries unchanged", "admin/login.c", "device->tries != device->login.tries ||", ""),
+    ("4: only with the tries unchanged", "admin/login.c",
+     "|| admin->tries != admin->login.tries", ""),
     ("4: only to the same key", "link/identify.c",
-     "return error != T104_OK ? error : t104_lose_contact(device, T104_ERR_REMOVED);",
-     "device->identity = other; return error;"),
-    ("4: logout wipes the PIN", "admin/logout.c", "secret_free(&device->login.pin);", ""),
-    ("5: WHOAMI confirms a login", "admin/login.c",
-     "said_yes && role_confirms(device)", "said_yes"),
+     "return error != T104_OK ? error : link_lose_contact(link, T104_ERR_REMOVED);",
+     "link->identity = other; return error;"),
+    ("4: logout wipes the PIN", "admin/logout.c", "secret_free(&admin->login.pin);", ""),
+    ("5: WHOAMI confirms a login", "admin/login.c", "said_yes && role_confirms(admin)", "said_yes"),
     ("5: wrong only if the tries fell", "admin/login.c",
-     "error == T104_OK && device->tries < tries_before", "error == T104_OK && !device->login.on_channel"),
+     "error == T104_OK && admin->tries < tries_before",
+     "error == T104_OK && !admin_login_on_channel(admin)"),
     ("5: a setting reads back", "admin/manage.c", "now == timeout ?", "true ?"),
     ("5: the new PIN logs in", "admin/pin-change.c", "if (!answer.authentic)", "if (false)"),
-    ("5: a bare logout proves nothing", "admin/logout.c", "return T104_ERR_NOT_APPLIED;", "return T104_OK;"),
+    ("5: a bare logout proves nothing", "admin/logout.c",
+     "return T104_ERR_NOT_APPLIED;", "return T104_OK;"),
     ("6: a read is tried once more", "link/channel.c", "attempt < 2", "attempt < 1"),
-    ("6: logout before leaving", "admin/logout.c", "(void)end_login(device, false);", "t104_forget_login(device);"),
+    ("6: logout before leaving", "api/admin.c",
+     "(void)end_login(device, false);", "admin_forget_login(&device->admin);"),
     ("7: the second reading decides", "wallet/transfer.c",
      "return error == T104_ERR_NOT_APPLIED && cause != T104_OK ? cause : error;", "return cause;"),
     ("7: unknown is not failure", "wallet/transfer.c",
-     "return T104_OK; return T104_ERR_OUTCOME_UNKNOWN;", "return T104_OK; return T104_ERR_NOT_APPLIED;"),
-    ("8: the code must match", "admin/pairing.c", "typed != codes.plain && typed != codes.manager", "false"),
-    ("8: a wrong code ends the channel", "admin/pairing.c", "t104_drop_channel(device);", ""),
-    ("9: only paired cards get a PIN", "admin/login.c",
-     "(error = t104_check_pairing(device->card)) != T104_OK ||", ""),
+     "return T104_OK; return T104_ERR_OUTCOME_UNKNOWN;",
+     "return T104_OK; return T104_ERR_NOT_APPLIED;"),
+    ("8: the code must match", "admin/pairing.c",
+     "typed != codes.plain && typed != codes.manager", "false"),
+    ("8: a wrong code ends the channel", "admin/pairing.c", "link_drop_channel(link);", ""),
+    ("9: only paired cards get a PIN", "admin/pairing.c",
+     "return T104_ERR_NOT_PAIRED;", "return T104_OK;"),
     ("10: no grant beyond container 0", "admin/access.c", "index > 0 &&", "false &&"),
-    ("10: nor a raw one", "opensc/raw.c", "apdu->p1 == UPDATE_WALLET_ACCESS &&", "false &&"),
+    ("10: nor a raw one", "opensc/raw.c", "apdu->p1 == UPDATE_WALLET_ACCESS", "false"),
 ]
 
 
 def check(copy: Path) -> str:
     """The name of a test that fails, or nothing."""
-    result = subprocess.run([copy / "scripts/check", "-x", "-k", TESTS], capture_output=True, text=True,
-                            check=False)
+    result = subprocess.run([copy / "scripts/check", "-x", "-k", TESTS], capture_output=True,
+                            text=True, check=False)
     if not re.search(r"^\d+ passed, \d+ failed$", result.stdout, re.M):
         sys.exit(result.stdout + result.stderr)
     failed = re.search(r"^(?:FAILED|ERROR) tests/system/(\S+)", result.stdout, re.M)
@@ -71,7 +75,8 @@ def main() -> int:
         for rule, name, code, replacement in MUTANTS:
             path = copy / "src/card-t104" / name
             original = path.read_text()
-            mutated, count = re.subn(r"\s+".join(map(re.escape, code.split())), replacement, original)
+            pattern = r"\s+".join(map(re.escape, code.split()))
+            mutated, count = re.subn(pattern, replacement, original)
             if count != 1:
                 sys.exit(f"rule {rule}: its code stands {count} times in {name}")
             path.write_text(mutated)

@@ -3,33 +3,47 @@ plugin_LTLIBRARIES += card-t104.la
 EXTRA_DIST += %D%/exports
 
 libt104_la_SOURCES = \
-	%D%/protocol/a03.c \
-	%D%/protocol/a03.h \
 	%D%/admin/access.c \
-	%D%/link/channel.c \
-	%D%/device.h \
-	%D%/opensc/driver.c \
-	%D%/protocol/error.c \
-	%D%/opensc/hooks.c \
-	%D%/link/identify.c \
-	%D%/protocol/input.c \
-	%D%/protocol/key.c \
-	%D%/link/link.c \
+	%D%/admin/admin.h \
 	%D%/admin/login.c \
 	%D%/admin/logout.c \
 	%D%/admin/manage.c \
 	%D%/admin/pairing.c \
+	%D%/admin/pairing.h \
+	%D%/admin/pin-change.c \
+	%D%/admin/rejected.c \
+	%D%/admin/rejected.h \
+	%D%/api/admin.c \
+	%D%/api/card.c \
+	%D%/api/device.c \
+	%D%/api/device.h \
+	%D%/api/wallet.c \
+	%D%/link/channel.c \
+	%D%/link/identify.c \
+	%D%/link/link.c \
+	%D%/link/link.h \
+	%D%/link/probe.c \
+	%D%/opensc/driver.c \
+	%D%/opensc/hooks.c \
+	%D%/opensc/hooks.h \
+	%D%/opensc/raw.c \
+	%D%/opensc/raw.h \
+	%D%/protocol/a03.c \
+	%D%/protocol/a03.h \
+	%D%/protocol/commands.h \
+	%D%/protocol/error.c \
+	%D%/protocol/error.h \
+	%D%/protocol/input.c \
+	%D%/protocol/key.c \
 	%D%/protocol/parse.c \
 	%D%/protocol/parse.h \
-	%D%/admin/pin-change.c \
-	%D%/link/probe.c \
-	%D%/opensc/raw.c \
-	%D%/admin/rejected.c \
+	%D%/protocol/types.h \
 	%D%/settings.c \
+	%D%/settings.h \
 	%D%/t104.h \
 	%D%/wallet/transfer.c \
-	%D%/protocol/types.h \
-	%D%/wallet/wallet.c
+	%D%/wallet/wallet.c \
+	%D%/wallet/wallet.h
 libt104_la_LIBADD = libcommon.la libreader.la
 
 card_t104_la_SOURCES = %D%/opensc/module.c

@@ -1,5 +1,6 @@
 /* The card_driver t104 block of opensc.conf, and the environment that overrides it. */
-#include "card-t104/device.h"
+#include "card-t104/settings.h"
+
 #include "common/text.h"
 
 #include <stdlib.h>
@@ -64,7 +65,7 @@ is_yes(const char *value)
 }
 
 void
-t104_load_settings(sc_context_t *context, struct settings *settings)
+settings_load(sc_context_t *context, struct settings *settings)
 {
 	const char *const last_try = secure_getenv("T104_ALLOW_LAST_TRY");
 	const char *const aid = find_setting(context, "wallet_aid", VENDOR_WALLET_AID);
@@ -80,23 +81,4 @@ t104_load_settings(sc_context_t *context, struct settings *settings)
 	settings->allow_last_try = last_try != NULL && text_is(text_of(last_try), "1");
 	if (t104_parse_aid(text_of(aid), &settings->wallet_aid) != T104_OK)
 		settings->wallet_aid_error = T104_ERR_AID_SETTING;
-}
-
-void
-t104_allow_last_try(sc_card_t *card)
-{
-	device_of(card)->settings.allow_last_try = true;
-}
-
-void
-t104_accept_unpaired(sc_card_t *card)
-{
-	device_of(card)->settings.pairing = T104_PAIRING_OFF;
-}
-
-enum t104_error
-t104_wallet_aid(const sc_card_t *card, struct t104_aid *aid)
-{
-	*aid = device_of(card)->settings.wallet_aid;
-	return device_of(card)->settings.wallet_aid_error;
 }

@@ -8,12 +8,12 @@
 #ifndef T104_H
 #define T104_H
 
+#include "card-t104/protocol/error.h"
 #include "card-t104/protocol/types.h"
 #include "reader/opensc.h"
 
 struct sc_card_driver *t104_driver(void);
 enum t104_error t104_open_context(const char *application, sc_context_t **context);
-enum t104_error t104_error_from_opensc(int error);
 
 /* These send nothing. */
 const struct t104_identity *t104_identity(const sc_card_t *card);
@@ -34,18 +34,10 @@ enum t104_error t104_read_containers(sc_card_t *card, struct t104_container all[
 /* Agrees fresh keys, which puts a new code on the screen and proves that the card has its key. */
 enum t104_error t104_open_channel(sc_card_t *card);
 
-/* How this card behaves where the vendor's sources differ, as far as reads can tell. */
-struct t104_readings {
-	enum t104_firmware firmware;
-	uint8_t tries;
-	bool mac_on_errors;
-	bool counts_bare_answers;
-	bool bad_mac_ends_channel;
-	uint16_t bad_mac_sw;
-};
-
 enum t104_error t104_probe_readings(sc_card_t *card, struct t104_readings *readings);
 
+/* T104_OK if this card could be sent a PIN now, so that nobody types one in vain. */
+enum t104_error t104_check_login(sc_card_t *card);
 enum t104_error t104_login(sc_card_t *card, struct cursor pin);
 /* Succeeds when the card confirms it. The caller is logged out and the PIN wiped either way. */
 enum t104_error t104_logout(sc_card_t *card);
@@ -59,15 +51,6 @@ enum t104_error t104_set_timeout(sc_card_t *card, uint16_t timeout);
 enum t104_error t104_set_wallet_access(sc_card_t *card, const struct t104_aid *aid, bool granted);
 enum t104_error t104_cleanup(sc_card_t *card, uint8_t *freed);
 
-enum t104_pairing_mode { T104_PAIRING_AUTO, T104_PAIRING_REQUIRED, T104_PAIRING_OFF };
-
-struct t104_pairing {
-	enum t104_pairing_mode mode;
-	bool paired;     /* this card is */
-	bool any_paired; /* some card is */
-};
-
-const char *t104_pairing_mode_name(enum t104_pairing_mode mode);
 enum t104_error t104_read_pairing(const sc_card_t *card, struct t104_pairing *pairing);
 /* T104_OK if this card may be sent a PIN. */
 enum t104_error t104_check_pairing(const sc_card_t *card);

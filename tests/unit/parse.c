@@ -2,7 +2,7 @@
 #include "card-t104/protocol/parse.h"
 
 #include "../support/vectors.h"
-#include "card-t104/device.h"
+#include "card-t104/protocol/error.h"
 #include "pkcs11/output.h"
 
 #include <string.h>

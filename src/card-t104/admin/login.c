@@ -1,200 +1,226 @@
 /* Sending the PIN. Five wrong ones lock the card for ever, so each one goes out from here. */
-#include "card-t104/device.h"
+#include "card-t104/admin/admin.h"
+#include "card-t104/admin/pairing.h"
+#include "card-t104/admin/rejected.h"
+#include "card-t104/protocol/parse.h"
 
 enum t104_error
-t104_guard_pin(struct device *device, struct cursor pin)
+admin_read_tries(struct admin *admin)
+{
+	struct answer answer;
+	enum t104_error error = channel_read(admin->link, &read_tries, &answer);
+
+	/* FF, the guide's answer for an unknown role, must not pass for 255 tries. */
+	if (error == T104_OK)
+		error = t104_decode_byte(answer_cursor(&answer), INT8_MAX, &admin->tries);
+	admin->tries_known = error == T104_OK;
+	return error;
+}
+
+static enum t104_error
+check_card(struct admin *admin)
 {
 	enum t104_error error;
 
-	if ((error = t104_check_pin(pin)) != T104_OK ||
-	    (error = t104_check_pairing(device->card)) != T104_OK ||
-	    (error = t104_fetch_tries(device)) != T104_OK)
+	if ((error = pairing_check(admin->settings, &admin->link->identity)) != T104_OK)
 		return error;
-	if (device->tries == 0)
-		return T104_ERR_PIN_LOCKED;
-	if ((error = t104_check_not_rejected(&device->identity, pin)) != T104_OK)
+	if ((error = admin_read_tries(admin)) != T104_OK)
 		return error;
-	if (device->tries == 1 && !device->settings.allow_last_try)
-		return T104_ERR_LAST_TRY;
-	return T104_OK;
+	return admin->tries == 0 ? T104_ERR_PIN_LOCKED : T104_OK;
+}
+
+static enum t104_error
+check_last_try(const struct admin *admin)
+{
+	return admin->tries == 1 && !admin->settings->allow_last_try ? T104_ERR_LAST_TRY : T104_OK;
+}
+
+enum t104_error
+admin_check_login(struct admin *admin)
+{
+	const enum t104_error error = check_card(admin);
+
+	return error != T104_OK ? error : check_last_try(admin);
+}
+
+enum t104_error
+admin_guard_pin(struct admin *admin, struct cursor pin)
+{
+	enum t104_error error;
+
+	if ((error = t104_check_pin(pin)) != T104_OK)
+		return error;
+	if ((error = check_card(admin)) != T104_OK)
+		return error;
+	if ((error = rejected_check(&admin->link->identity, pin)) != T104_OK)
+		return error;
+	return check_last_try(admin);
 }
 
 static void
-accept_login(struct device *device, struct cursor pin)
+accept_login(struct admin *admin, struct cursor pin)
 {
 	struct secret *kept = secret_copy(pin.next, pin.left);
 
 	/* Without a kept PIN, a lost channel logs the caller out, which is safe. */
 	if (kept != NULL && !kept->locked)
 		secret_free(&kept);
-	secret_free(&device->login.pin);
-	device->login = (struct login){
+	secret_free(&admin->login.pin);
+	admin->login = (struct login){
 		.active = true,
-		.on_channel = true,
+		.channel = admin->link->agreements,
 		.owes_logout = true,
-		.tries = device->tries,
+		.tries = admin->tries,
 		.pin = kept,
 	};
 }
 
 /* For a card that says it bare: WHOAMI can confirm a login, though it can never deny one. */
 static bool
-role_confirms(struct device *device)
+role_confirms(struct admin *admin)
 {
 	uint8_t role = ROLE_NONE;
 
-	if (t104_ask_role(device, &role) != T104_OK || role != ROLE_ADMIN)
+	if (admin_ask_role(admin, &role) != T104_OK || role != ROLE_ADMIN)
 		return false;
-	if (device->channel.firmware == T104_FIRMWARE_UNKNOWN)
-		device->channel.firmware = T104_FIRMWARE_GUIDE;
+	link_note_guide_card(admin->link);
 	return true;
 }
 
-/* Brings device->tries and login.on_channel up to date, asking only what the answer left open. */
+/* Brings admin->tries and login.channel up to date, asking only what the answer left open. */
 static enum t104_error
-learn_from_login(struct device *device, enum t104_error sent, const struct answer *answer)
+learn_from_login(struct admin *admin, enum t104_error sent, const struct answer *answer)
 {
 	const bool said_yes = sent == T104_OK && answer->sw == SW_OK;
 
 	if (sent == T104_OK && answer->authentic && (said_yes || answer->sw == SW_SECURITY)) {
-		device->login.on_channel = said_yes;
-		device->tries = said_yes ? T104_TRIES_MAX : (uint8_t)(device->tries - 1);
+		admin->login.channel = said_yes ? admin->link->agreements : 0;
+		admin->tries = said_yes ? T104_TRIES_MAX : (uint8_t)(admin->tries - 1);
 		return T104_OK;
 	}
 	/* On another channel, WHOAMI might speak of an inherited login, not of this PIN. */
-	device->login.on_channel = said_yes && role_confirms(device);
-	if (device->login.on_channel && device->tries == T104_TRIES_MAX)
+	admin->login.channel = said_yes && role_confirms(admin) ? admin->link->agreements : 0;
+	if (admin_login_on_channel(admin) && admin->tries == T104_TRIES_MAX)
 		return T104_OK;
-	return t104_fetch_tries(device);
+	return admin_read_tries(admin);
 }
 
 enum t104_error
-t104_judge_login(
-    struct device *device, struct cursor pin, enum t104_error sent, const struct answer *answer)
+admin_judge_login(
+    struct admin *admin, struct cursor pin, enum t104_error sent, const struct answer *answer)
 {
-	const uint8_t tries_before = device->tries;
-	const bool owed_logout = device->login.owes_logout;
+	const uint8_t tries_before = admin->tries;
+	const bool owed_logout = admin->login.owes_logout;
 	enum t104_error error;
 
-	device->login.owes_logout = !device->gone;
-	error = learn_from_login(device, sent, answer);
-	if (error == T104_OK && device->tries < tries_before) {
-		t104_note_rejected(&device->identity, pin);
-		device->login.owes_logout = owed_logout;
-		error = device->tries > 0 ? T104_ERR_PIN_INCORRECT : T104_ERR_PIN_LOCKED;
-	} else if (error == T104_OK && device->login.on_channel) {
-		accept_login(device, pin);
+	admin->login.owes_logout = !admin->link->gone;
+	error = learn_from_login(admin, sent, answer);
+	if (error == T104_OK && admin->tries < tries_before) {
+		rejected_note(&admin->link->identity, pin);
+		admin->login.owes_logout = owed_logout;
+		error = admin->tries > 0 ? T104_ERR_PIN_INCORRECT : T104_ERR_PIN_LOCKED;
+	} else if (error == T104_OK && admin_login_on_channel(admin)) {
+		accept_login(admin, pin);
 		return T104_OK;
 	}
-	t104_forget_login(device);
+	admin_forget_login(admin);
 	return error != T104_OK ? error : T104_ERR_LOGIN_UNCONFIRMED;
 }
 
 static enum t104_error
-send_pin(struct device *device, struct cursor pin, uint8_t p1, uint16_t *sw)
+send_pin(struct admin *admin, struct cursor pin, uint8_t p1, uint16_t *sw)
 {
 	const struct command login = { CLA_ENVELOPED, INS_LOGIN, p1, 0, pin.next, pin.left, 0 };
 	struct answer answer;
-	const enum t104_error sent = t104_send(device, &login, &answer);
+	const enum t104_error sent = link_send(admin->link, &login, &answer);
 
 	*sw = answer.sw;
-	return t104_judge_login(device, pin, sent, &answer);
+	return admin_judge_login(admin, pin, sent, &answer);
 }
 
 bool
-t104_wants_guide_form(const struct device *device, uint16_t sw)
+admin_wants_guide_form(const struct admin *admin, uint16_t sw)
 {
 	/* The published code takes either form, so from that card such an answer is forged. */
-	return device->channel.firmware != T104_FIRMWARE_PUBLISHED &&
+	return admin->link->channel.firmware != T104_FIRMWARE_PUBLISHED &&
 	    (sw == SW_PARAMETERS || sw == SW_ROLE);
 }
 
 /* The answer to a logout shows which card this is, which a first login does not know yet. */
 static bool
-may_send_guide_form(struct device *device, uint16_t sw, uint8_t tries_before)
+may_send_guide_form(struct admin *admin, uint16_t sw, uint8_t tries_before)
 {
-	if (!t104_wants_guide_form(device, sw) || device->tries != tries_before)
+	if (!admin_wants_guide_form(admin, sw) || admin->tries != tries_before)
 		return false;
-	if (t104_send_logout(device) != T104_OK || t104_fetch_tries(device) != T104_OK)
+	if (admin_send_logout(admin, false) != T104_OK || admin_read_tries(admin) != T104_OK)
 		return false;
-	return t104_wants_guide_form(device, sw) && device->tries == tries_before;
+	return admin_wants_guide_form(admin, sw) && admin->tries == tries_before;
 }
 
 /* The tries have just been read. The PIN is repeated only after they were shown not to fall. */
 static enum t104_error
-present_pin(struct device *device, struct cursor pin)
+present_pin(struct admin *admin, struct cursor pin)
 {
-	const uint8_t tries_before = device->tries;
+	const uint8_t tries_before = admin->tries;
 	uint8_t p1 = ROLE_ADMIN;
 	uint16_t sw = 0;
-	enum t104_error error = send_pin(device, pin, p1, &sw);
+	enum t104_error error = send_pin(admin, pin, p1, &sw);
 
-	if (error == T104_ERR_LOGIN_UNCONFIRMED && may_send_guide_form(device, sw, tries_before)) {
+	if (error == T104_ERR_LOGIN_UNCONFIRMED && may_send_guide_form(admin, sw, tries_before)) {
 		p1 = ROLE_NONE;
-		error = send_pin(device, pin, p1, &sw);
+		error = send_pin(admin, pin, p1, &sw);
 	}
 	/* A card that ends the channel at a counter slip could otherwise never be logged in to. */
-	if (error == T104_ERR_LOGIN_UNCONFIRMED && sw == SW_OK && device->tries == T104_TRIES_MAX &&
-	    device->channel.firmware != T104_FIRMWARE_PUBLISHED && t104_relearn_counting(device))
-		error = send_pin(device, pin, p1, &sw);
-	if (error != T104_OK && device->login.owes_logout)
-		(void)t104_send_logout(device);
+	if (error == T104_ERR_LOGIN_UNCONFIRMED && sw == SW_OK && admin->tries == T104_TRIES_MAX &&
+	    admin->link->channel.firmware != T104_FIRMWARE_PUBLISHED &&
+	    channel_relearn_counting(admin->link))
+		error = send_pin(admin, pin, p1, &sw);
+	if (error != T104_OK && admin->login.owes_logout)
+		(void)admin_send_logout(admin, false);
 	return error;
 }
 
 enum t104_error
-t104_authenticate(struct device *device, struct cursor pin)
+admin_log_in(struct admin *admin, struct cursor pin)
 {
-	const enum t104_error error = t104_guard_pin(device, pin);
+	const enum t104_error error = admin_guard_pin(admin, pin);
 
-	return error != T104_OK ? error : present_pin(device, pin);
+	return error != T104_OK ? error : present_pin(admin, pin);
+}
+
+static enum t104_error
+log_in_again(struct admin *admin, const struct secret *pin)
+{
+	enum t104_error error;
+
+	if (pin == NULL || admin->tries != admin->login.tries)
+		return T104_ERR_NOT_LOGGED_IN;
+	if ((error = pairing_check(admin->settings, &admin->link->identity)) != T104_OK)
+		return error;
+	return present_pin(admin, cursor_over(pin->data, pin->len));
 }
 
 enum t104_error
-t104_need_admin(struct device *device)
+admin_need_login(struct admin *admin)
 {
 	struct secret *pin;
 	enum t104_error error;
 
-	if (!device->login.active)
+	if (!admin->login.active)
 		return T104_ERR_NOT_LOGGED_IN;
-	if ((error = t104_fetch_tries(device)) != T104_OK)
+	if ((error = admin_read_tries(admin)) != T104_OK)
 		return error;
-	if (device->login.on_channel && device->tries == device->login.tries)
+	if (admin_login_on_channel(admin) && admin->tries == admin->login.tries)
 		return T104_OK;
 	/* Taken out of the login, so that it is tried once whatever happens. */
-	pin = device->login.pin;
-	device->login.pin = NULL;
-	if (pin == NULL || device->tries != device->login.tries ||
-	    t104_check_pairing(device->card) != T104_OK ||
-	    present_pin(device, cursor_over(pin->data, pin->len)) != T104_OK) {
-		t104_forget_login(device);
-		if (device->login.owes_logout)
-			(void)t104_send_logout(device);
-		error = device->gone ? T104_ERR_REMOVED : T104_ERR_NOT_LOGGED_IN;
-	}
+	pin = admin->login.pin;
+	admin->login.pin = NULL;
+	error = log_in_again(admin, pin);
 	secret_free(&pin);
-	return error;
-}
-
-enum t104_error
-t104_login(sc_card_t *card, struct cursor pin)
-{
-	struct device *const device = device_of(card);
-	const enum t104_error error = t104_begin(device);
-
-	return error != T104_OK ? error : t104_end(device, t104_authenticate(device, pin));
-}
-
-bool
-t104_logged_in(const sc_card_t *card)
-{
-	return device_of(card)->login.active;
-}
-
-bool
-t104_known_tries(const sc_card_t *card, uint8_t *tries)
-{
-	*tries = device_of(card)->tries;
-	return device_of(card)->tries_known;
+	if (error == T104_OK)
+		return T104_OK;
+	admin_forget_login(admin);
+	if (admin->login.owes_logout)
+		(void)admin_send_logout(admin, false);
+	return admin->link->gone ? T104_ERR_REMOVED : T104_ERR_NOT_LOGGED_IN;
 }

@@ -1,5 +1,4 @@
-/* Rules 8 and 9: the keys that a person has checked against the code on a card's screen. */
-#include "card-t104/device.h"
+#include "card-t104/admin/pairing.h"
 #include "common/file.h"
 #include "common/text.h"
 
@@ -15,6 +14,19 @@
 #define KEY_SUFFIX ".pem"
 
 enum { KEY_FILE_MAX = 4096, PASSWD_MAX = 4096 };
+
+static enum t104_error
+store_failed(const char *path, int error)
+{
+	return t104_explain(T104_ERR_PAIRING_STORE, path, strerror(error));
+}
+
+static enum t104_error
+no_user_store(void)
+{
+	return t104_explain(T104_ERR_PAIRING_STORE, "~/.config/t104/paired",
+	    "there is no home folder, or its path is too long; set XDG_CONFIG_HOME");
+}
 
 static bool
 find_user_store(char path[PATH_MAX])
@@ -107,42 +119,45 @@ search_store(const char *store, const struct t104_identity *identity, struct t10
 	int error;
 
 	if (directory == NULL)
-		return errno == ENOENT || errno == ENOTDIR ? T104_OK : T104_ERR_PAIRING_STORE;
+		return errno == ENOENT || errno == ENOTDIR ? T104_OK : store_failed(store, errno);
 	pairing->any_paired = has_keys(directory) || pairing->any_paired;
 	(void)closedir(directory);
 	if (!key_path(path, store, identity->serial))
-		return T104_ERR_PAIRING_STORE;
+		return store_failed(store, ENAMETOOLONG);
 	if ((error = file_read_text(path, KEY_FILE_MAX, &file)) != 0)
-		return error == ENOENT ? T104_OK : T104_ERR_PAIRING_STORE;
+		return error == ENOENT ? T104_OK : store_failed(path, error);
 	pairing->paired = holds_key(cursor_over(file->data, file->len), identity);
 	secret_free(&file);
-	return pairing->paired ? T104_OK : T104_ERR_PAIRING_STORE;
+	if (!pairing->paired)
+		return t104_explain(
+		    T104_ERR_PAIRING_STORE, path, "it does not hold this card's key");
+	return T104_OK;
 }
 
 enum t104_error
-t104_read_pairing(const sc_card_t *card, struct t104_pairing *pairing)
+pairing_read(
+    const struct settings *settings, const struct t104_identity *card, struct t104_pairing *pairing)
 {
-	const struct device *const device = device_of(card);
 	enum t104_error error = T104_OK;
 	enum t104_error system_error;
 	char store[PATH_MAX];
 
-	*pairing = (struct t104_pairing){ .mode = device->settings.pairing };
-	if (device->settings.pairing_error != T104_OK)
-		return device->settings.pairing_error;
+	*pairing = (struct t104_pairing){ .mode = settings->pairing };
+	if (settings->pairing_error != T104_OK)
+		return settings->pairing_error;
 	if (find_user_store(store))
-		error = search_store(store, &device->identity, pairing);
+		error = search_store(store, card, pairing);
 	if (pairing->paired)
 		return T104_OK;
-	system_error = search_store(SYSTEM_STORE, &device->identity, pairing);
+	system_error = search_store(SYSTEM_STORE, card, pairing);
 	return pairing->paired || error == T104_OK ? system_error : error;
 }
 
 enum t104_error
-t104_check_pairing(const sc_card_t *card)
+pairing_check(const struct settings *settings, const struct t104_identity *card)
 {
 	struct t104_pairing pairing;
-	const enum t104_error error = t104_read_pairing(card, &pairing);
+	const enum t104_error error = pairing_read(settings, card, &pairing);
 
 	if (pairing.mode == T104_PAIRING_OFF)
 		return T104_OK;
@@ -156,43 +171,45 @@ t104_check_pairing(const sc_card_t *card)
 static enum t104_error
 store_key(const struct t104_identity *identity)
 {
+	const mode_t permissions = S_IRUSR | S_IWUSR | S_IRGRP | S_IROTH;
 	char buffer[T104_KEY_PEM_MAX];
 	struct writer pem = writer_over(buffer, sizeof(buffer));
 	char store[PATH_MAX];
 	char path[PATH_MAX];
+	int error;
 
 	t104_key_pem(&pem, identity);
-	if (!find_user_store(store) || !key_path(path, store, identity->serial) ||
-	    file_make_directories(store, S_IRWXU) != 0 ||
-	    file_save(
-		path, buffer, pem.len, S_IRUSR | S_IWUSR | S_IRGRP | S_IROTH, DRAFT_REPLACE) != 0)
-		return T104_ERR_PAIRING_STORE;
+	if (!find_user_store(store) || !key_path(path, store, identity->serial))
+		return no_user_store();
+	if ((error = file_make_directories(store, S_IRWXU)) != 0)
+		return store_failed(store, error);
+	if ((error = file_save(path, buffer, pem.len, permissions, DRAFT_REPLACE)) != 0)
+		return store_failed(path, error);
 	return T104_OK;
 }
 
 enum t104_error
-t104_pair(sc_card_t *card, struct cursor code)
+pairing_add(struct link *link, struct cursor code)
 {
-	struct device *const device = device_of(card);
 	struct a03_codes codes;
 	enum t104_error error;
 	uint32_t typed = 0;
 
 	if ((error = t104_parse_code(code, &typed)) != T104_OK)
 		return error;
-	if (device->channel.key == NULL)
+	if (link->channel.key == NULL)
 		return T104_ERR_NO_CODE;
-	if ((error = a03_codes(&device->channel, &codes)) != T104_OK)
+	if ((error = a03_codes(&link->channel, &codes)) != T104_OK)
 		return error;
 	if (typed != codes.plain && typed != codes.manager) {
-		t104_drop_channel(device);
+		link_drop_channel(link);
 		return T104_ERR_WRONG_CODE;
 	}
-	return store_key(&device->identity);
+	return store_key(&link->identity);
 }
 
 enum t104_error
-t104_unpair(struct cursor serial)
+pairing_remove(struct cursor serial)
 {
 	char name[T104_SERIAL_LEN + 1];
 	char store[PATH_MAX];
@@ -202,19 +219,8 @@ t104_unpair(struct cursor serial)
 	if (error != T104_OK)
 		return error;
 	if (!find_user_store(store) || !key_path(path, store, name))
-		return T104_ERR_PAIRING_STORE;
+		return no_user_store();
 	if (unlink(path) == 0)
 		return T104_OK;
-	return errno == ENOENT ? T104_ERR_NO_SUCH_PAIRING : T104_ERR_PAIRING_STORE;
-}
-
-enum t104_error
-t104_verify_paired(sc_card_t *card)
-{
-	struct t104_pairing pairing;
-	const enum t104_error error = t104_read_pairing(card, &pairing);
-
-	if (error != T104_OK)
-		return error;
-	return pairing.paired ? t104_open_channel(card) : T104_ERR_NOT_PAIRED;
+	return errno == ENOENT ? T104_ERR_NO_SUCH_PAIRING : store_failed(path, errno);
 }

@@ -1,5 +1,5 @@
 /* The PIN that each card last rejected, kept as a keyed digest: a typo is close to the real PIN. */
-#include "card-t104/device.h"
+#include "card-t104/admin/rejected.h"
 #include "common/crypto.h"
 
 #include <pthread.h>
@@ -47,7 +47,7 @@ compare(const struct rejection *rejection, struct cursor pin)
 }
 
 enum t104_error
-t104_check_not_rejected(const struct t104_identity *card, struct cursor pin)
+rejected_check(const struct t104_identity *card, struct cursor pin)
 {
 	enum t104_error error;
 
@@ -58,7 +58,7 @@ t104_check_not_rejected(const struct t104_identity *card, struct cursor pin)
 }
 
 void
-t104_note_rejected(const struct t104_identity *card, struct cursor pin)
+rejected_note(const struct t104_identity *card, struct cursor pin)
 {
 	struct rejection *rejection;
 
@@ -73,7 +73,7 @@ t104_note_rejected(const struct t104_identity *card, struct cursor pin)
 }
 
 void
-t104_clear_rejected(const struct t104_identity *card, struct cursor pin)
+rejected_clear(const struct t104_identity *card, struct cursor pin)
 {
 	struct rejection *rejection;
 

@@ -1,18 +1,8 @@
 /* The life of the secure channel: opened when first needed, kept, and renewed when it fails. */
-#include "card-t104/device.h"
-#include "card-t104/protocol/parse.h"
-
-const struct command t104_tries_command = { CLA_ENVELOPED, INS_READ, READ_TRIES, .p2 = ROLE_ADMIN };
-
-void
-t104_drop_channel(struct device *device)
-{
-	a03_close(&device->channel);
-	device->login.on_channel = false;
-}
+#include "card-t104/link/link.h"
 
 static enum t104_error
-agree_keys(struct device *device)
+agree_keys(struct link *link)
 {
 	EVP_PKEY *const host_key = ec_generate(K1_CURVE);
 	uint8_t point[K1_POINT_LEN];
@@ -21,46 +11,51 @@ agree_keys(struct device *device)
 	struct answer answer;
 	enum t104_error error = T104_ERR_MEMORY;
 
-	if (host_key != NULL && k1_point(host_key, point) &&
-	    (error = a03_agree(&device->channel, host_key, device->identity.key)) == T104_OK &&
-	    (error = t104_send(device, &open, &answer)) == T104_OK)
-		error = t104_error_from_sw(answer.sw);
+	link->agreements++;
+	if (host_key == NULL || !k1_point(host_key, point))
+		goto out;
+	if ((error = a03_agree(&link->channel, host_key, link->identity.key)) != T104_OK)
+		goto out;
+	if ((error = link_send(link, &open, &answer)) != T104_OK)
+		goto out;
+	error = t104_error_from_sw(answer.sw);
+out:
 	EVP_PKEY_free(host_key);
 	return error;
 }
 
 enum t104_error
-t104_need_channel(struct device *device)
+channel_need(struct link *link)
 {
 	enum t104_error error;
 
-	if (device->channel.key != NULL && !a03_worn_out(&device->channel))
+	if (link->channel.key != NULL && !a03_worn_out(&link->channel))
 		return T104_OK;
-	t104_drop_channel(device);
-	if ((error = t104_select_management(device)) == T104_OK)
-		error = agree_keys(device);
+	link_drop_channel(link);
+	if ((error = link_select_management(link)) == T104_OK)
+		error = agree_keys(link);
 	if (error != T104_OK)
-		t104_start_over(device);
+		link_start_over(link);
 	return error;
 }
 
 static enum t104_error
-read_once(struct device *device, const struct command *read, struct answer *out)
+read_once(struct link *link, const struct command *read, struct answer *out)
 {
 	enum t104_error error;
 
-	if ((error = t104_send(device, read, out)) != T104_OK ||
+	if ((error = link_send(link, read, out)) != T104_OK ||
 	    (error = t104_error_from_sw(out->sw)) != T104_OK)
 		return error;
 	return out->authentic ? T104_OK : T104_ERR_NO_ANSWER;
 }
 
 enum t104_error
-t104_read_here(struct device *device, const struct command *read, struct answer *out)
+channel_read_here(struct link *link, const struct command *read, struct answer *out)
 {
-	struct a03_session *const channel = &device->channel;
+	struct a03_session *const channel = &link->channel;
 	const struct a03_counters before = channel->counters;
-	enum t104_error error = read_once(device, read, out);
+	enum t104_error error = read_once(link, read, out);
 
 	if (out->authentic || before.bare == 0 ||
 	    (error != T104_ERR_SW_ENVELOPE && error != T104_ERR_SW_SECURITY))
@@ -71,84 +66,77 @@ t104_read_here(struct device *device, const struct command *read, struct answer 
 	 */
 	channel->counters = before;
 	channel->skips_bare = !channel->skips_bare;
-	if ((error = read_once(device, read, out)) != T104_OK)
+	if ((error = read_once(link, read, out)) != T104_OK)
 		channel->skips_bare = !channel->skips_bare;
 	return error;
 }
 
 enum t104_error
-t104_read(struct device *device, const struct command *read, struct answer *out)
+channel_read(struct link *link, const struct command *read, struct answer *out)
 {
 	enum t104_error error = T104_OK;
 
 	out->authentic = false;
 	for (int attempt = 0; attempt < 2; attempt++) {
-		if ((error = t104_need_channel(device)) == T104_OK)
-			error = t104_read_here(device, read, out);
+		if ((error = channel_need(link)) == T104_OK)
+			error = channel_read_here(link, read, out);
 		if (out->authentic || !t104_worth_retrying(error))
 			break;
-		t104_start_over(device);
+		link_start_over(link);
 	}
 	return error;
 }
 
 enum t104_error
-t104_fetch_tries(struct device *device)
+channel_read_info(struct link *link, struct t104_info *info)
 {
+	const struct command read = { CLA_ENVELOPED, INS_READ, .p1 = READ_INFO };
 	struct answer answer;
-	enum t104_error error = t104_read(device, &t104_tries_command, &answer);
+	enum t104_error error = link_read_plain_info(link, info);
 
-	/* FF, the guide's answer for an unknown role, must not pass for 255 tries. */
-	if (error == T104_OK)
-		error = t104_decode_byte(answer_cursor(&answer), INT8_MAX, &device->tries);
-	device->tries_known = error == T104_OK;
-	return error;
+	if (error == T104_ERR_SW_CLASS && link->channel.key != NULL) {
+		error = channel_read(link, &read, &answer);
+		return error != T104_OK ? error :
+					  link_adopt_info(link, answer_cursor(&answer), info);
+	}
+	if (!t104_worth_retrying(error))
+		return error;
+	link_start_over(link);
+	return link_identify(link, info);
 }
 
 enum t104_error
-t104_draw_refusal(struct device *device, struct answer *out)
+channel_draw_refusal(struct link *link, struct answer *out)
 {
 	const struct command unknown_read = { CLA_ENVELOPED, INS_READ, .p1 = READ_NOTHING };
 
-	return t104_send(device, &unknown_read, out);
+	return link_send(link, &unknown_read, out);
 }
 
 /* On a fresh channel: draws a bare answer, then sees if the MAC still fits. */
 static enum t104_error
-test_counting(struct device *device)
+test_counting(struct link *link)
 {
 	struct answer answer;
 	enum t104_error error;
 
-	t104_drop_channel(device);
-	if ((error = t104_need_channel(device)) != T104_OK)
+	link_drop_channel(link);
+	if ((error = channel_need(link)) != T104_OK)
 		return error;
-	if ((error = t104_draw_refusal(device, &answer)) != T104_OK)
+	if ((error = channel_draw_refusal(link, &answer)) != T104_OK)
 		return error;
-	if (device->channel.counters.bare != 1)
+	if (link->channel.counters.bare != 1)
 		return T104_ERR_BAD_ANSWER;
-	return read_once(device, &t104_tries_command, &answer);
+	return read_once(link, &read_tries, &answer);
 }
 
 bool
-t104_relearn_counting(struct device *device)
+channel_relearn_counting(struct link *link)
 {
-	device->channel.skips_bare = !device->channel.skips_bare;
-	if (test_counting(device) == T104_OK)
+	link->channel.skips_bare = !link->channel.skips_bare;
+	if (test_counting(link) == T104_OK)
 		return true;
-	device->channel.skips_bare = !device->channel.skips_bare;
-	t104_start_over(device);
+	link->channel.skips_bare = !link->channel.skips_bare;
+	link_start_over(link);
 	return false;
-}
-
-enum t104_error
-t104_open_channel(sc_card_t *card)
-{
-	struct device *const device = device_of(card);
-	enum t104_error error;
-
-	if ((error = t104_begin(device)) != T104_OK)
-		return error;
-	t104_drop_channel(device);
-	return t104_end(device, t104_fetch_tries(device));
 }

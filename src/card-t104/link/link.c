@@ -1,98 +1,124 @@
-/* Transactions, single APDUs and resets. */
-#include "card-t104/device.h"
+/* Single APDUs, their envelopes, and resets. */
+#include "card-t104/link/link.h"
+
+/* The vendor's client asks for FF bytes, and only that is known to work. */
+enum { ENVELOPE_LE = 0xFF };
 
 void
-t104_start_over(struct device *device)
+link_drop_channel(struct link *link)
 {
-	t104_drop_channel(device);
-	device->applet = APPLET_UNKNOWN;
+	a03_close(&link->channel);
+}
+
+void
+link_start_over(struct link *link)
+{
+	link_drop_channel(link);
+	link->applet = APPLET_UNKNOWN;
 }
 
 enum t104_error
-t104_lose_contact(struct device *device, enum t104_error error)
+link_lose_contact(struct link *link, enum t104_error error)
 {
-	t104_start_over(device);
-	if (error == T104_ERR_REMOVED) {
-		device->gone = true;
-		device->login.owes_logout = false;
-		t104_forget_login(device);
-	}
+	link_start_over(link);
+	if (error == T104_ERR_REMOVED)
+		link->gone = true;
 	return error;
 }
 
-bool
-t104_card_gone(const sc_card_t *card)
+void
+link_note_guide_card(struct link *link)
 {
-	return device_of(card)->gone;
+	if (link->channel.firmware == T104_FIRMWARE_UNKNOWN)
+		link->channel.firmware = T104_FIRMWARE_GUIDE;
 }
 
 enum t104_error
-t104_begin(struct device *device)
+link_seal(struct link *link, const struct command *plain, uint8_t buffer[A03_ENVELOPE_MAX],
+    struct command *sealed)
 {
-	int error;
+	const uint8_t header[] = { plain->cla, plain->ins, plain->p1, plain->p2 };
+	struct writer envelope = writer_over(buffer, A03_ENVELOPE_MAX);
+	enum t104_error error;
 
-	if (device->gone)
-		return T104_ERR_REMOVED;
-	if ((error = sc_lock(device->card)) != SC_SUCCESS)
-		return t104_lose_contact(device, t104_error_from_opensc(error));
-	return T104_OK;
+	if (link->channel.key == NULL)
+		return T104_ERR_SW_NO_CHANNEL;
+	error = a03_wrap(&link->channel, header, cursor_over(plain->data, plain->len), &envelope);
+	*sealed = (struct command){ plain->cla, plain->ins, plain->p1, plain->p2, buffer,
+		envelope.len, ENVELOPE_LE };
+	return error;
 }
 
 enum t104_error
-t104_end(struct device *device, enum t104_error result)
+link_unseal(struct link *link, const struct answer *sealed, struct answer *plain)
 {
-	(void)sc_unlock(device->card);
-	return result;
+	struct writer data = writer_over(plain->data, sizeof(plain->data));
+	enum t104_error error = T104_ERR_TRANSMIT;
+
+	if (sealed->sw != 0 && link->channel.key != NULL)
+		error = a03_unwrap(&link->channel, sealed->sw, answer_cursor(sealed), &data);
+	plain->len = error == T104_OK ? data.len : 0;
+	plain->sw = error == T104_OK ? sealed->sw : 0;
+	plain->authentic = error == T104_OK && sealed->len > 0;
+	if (plain->authentic)
+		link->key_assumed = false;
+	return error;
+}
+
+static enum t104_error
+transmit(struct link *link, const struct command *command, struct answer *out)
+{
+	return t104_error_from_opensc(opensc_transmit(link->card, command, out));
+}
+
+static enum t104_error
+transmit_enveloped(struct link *link, const struct command *command, struct answer *out)
+{
+	uint8_t buffer[A03_ENVELOPE_MAX];
+	struct command sealed;
+	struct answer answer;
+	enum t104_error error;
+
+	if ((error = link_seal(link, command, buffer, &sealed)) != T104_OK)
+		return error;
+	if ((error = transmit(link, &sealed, &answer)) != T104_OK)
+		return error;
+	return link_unseal(link, &answer, out);
 }
 
 enum t104_error
-t104_send(struct device *device, const struct command *command, struct answer *out)
+link_send(struct link *link, const struct command *command, struct answer *out)
 {
-	int error;
+	enum t104_error error;
 
 	out->len = 0;
 	out->sw = 0;
-	out->authentic = device->flight.authentic = false;
-	if (device->gone)
+	out->authentic = false;
+	if (link->gone)
 		return T104_ERR_REMOVED;
-	device->flight.error = T104_OK;
-	device->sending = true;
-	error = opensc_transmit(device->card, command, out);
-	device->sending = false;
-	/* OpenSC turns secure messaging off after any error. The next PIN would go out bare. */
-	device->card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
-	if (error == SC_SUCCESS) {
-		out->authentic = device->flight.authentic;
-		return T104_OK;
-	}
-	if (device->flight.error != T104_OK)
-		return t104_lose_contact(device, device->flight.error);
-	return t104_lose_contact(device, t104_error_from_opensc(error));
-}
-
-bool
-t104_worth_retrying(enum t104_error error)
-{
-	return error != T104_OK && error != T104_ERR_REMOVED && error != T104_ERR_MEMORY &&
-	    error != T104_ERR_NOT_T104 && error != T104_ERR_STALE_CHANNEL;
-}
-
-struct command
-t104_select_command(void)
-{
-	static const uint8_t aid[] = { 0x4B, 0x4D, 0x31, 0x30, 0x34, 0x00 };
-
-	return opensc_select_command(aid, sizeof(aid));
+	if (command->cla == CLA_ENVELOPED)
+		error = transmit_enveloped(link, command, out);
+	else
+		error = transmit(link, command, out);
+	return error == T104_OK ? T104_OK : link_lose_contact(link, error);
 }
 
 enum t104_error
-t104_reset(struct device *device, bool cold)
+link_select_wallet(struct link *link, const struct t104_aid *aid, struct answer *out)
 {
-	int error;
+	const struct command select = opensc_select_command(aid->bytes, aid->len);
+	enum t104_error error;
 
-	if (device->gone)
+	link_start_over(link);
+	if ((error = link_send(link, &select, out)) == T104_OK)
+		link->applet = out->sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
+	return error;
+}
+
+enum t104_error
+link_reset(struct link *link, bool cold)
+{
+	if (link->gone)
 		return T104_ERR_REMOVED;
-	error = sc_reset(device->card, cold);
-	return t104_lose_contact(
-	    device, error == SC_SUCCESS ? T104_OK : t104_error_from_opensc(error));
+	return link_lose_contact(link, t104_error_from_opensc(sc_reset(link->card, cold)));
 }

@@ -1,5 +1,6 @@
 /* The driver as OpenSC sees it: matching, setting up, and OpenSC's own card operations. */
-#include "card-t104/device.h"
+#include "card-t104/api/device.h"
+#include "card-t104/opensc/hooks.h"
 #include "common/text.h"
 
 #include <libopensc/cards.h>
@@ -15,14 +16,13 @@ enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER };
 static int
 select_by_aid(sc_card_t *card)
 {
-	const struct command select = t104_select_command();
 	struct answer answer;
 	int error;
 
 	card->type = SC_CARD_TYPE_UNKNOWN;
 	if ((error = sc_lock(card)) != SC_SUCCESS)
 		return error;
-	if ((error = opensc_transmit(card, &select, &answer)) == SC_SUCCESS)
+	if ((error = opensc_transmit(card, &select_management, &answer)) == SC_SUCCESS)
 		card->type = answer.sw == SW_OK ? CARD_TYPE_T104 : CARD_TYPE_OTHER;
 	if (card->type != CARD_TYPE_T104)
 		(void)sc_unlock(card);
@@ -42,7 +42,7 @@ finish(sc_card_t *card)
 
 	if (device != NULL) {
 		t104_leave(card);
-		t104_drop_channel(device);
+		link_drop_channel(&device->link);
 		free(device);
 	}
 	card->drv_data = NULL;
@@ -53,21 +53,18 @@ finish(sc_card_t *card)
 static int
 attach(sc_card_t *card)
 {
-	struct device *const device = calloc(1, sizeof(*device));
+	struct device *const device = device_new(card);
 	struct t104_info info;
 	enum t104_error error;
 
 	if (device == NULL)
 		return SC_ERROR_OUT_OF_MEMORY;
-	device->card = card;
-	device->applet = APPLET_MANAGEMENT;
-	t104_load_settings(card->ctx, &device->settings);
 	card->drv_data = device;
-	card->sm_ctx.ops.get_sm_apdu = t104_get_sm_apdu;
-	card->sm_ctx.ops.free_sm_apdu = t104_free_sm_apdu;
+	card->sm_ctx.ops.get_sm_apdu = hooks_get_sm_apdu;
+	card->sm_ctx.ops.free_sm_apdu = hooks_free_sm_apdu;
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
-	if (t104_worth_retrying(error = t104_identify(device, &info)))
-		error = t104_identify(device, &info);
+	if (t104_worth_retrying(error = link_identify(&device->link, &info)))
+		error = link_identify(&device->link, &info);
 	if (error != T104_OK) {
 		(void)finish(card);
 		return t104_error_to_opensc(card, error);
@@ -75,7 +72,7 @@ attach(sc_card_t *card)
 	card->name = T104_NAME;
 	card->version.fw_major = info.version_major;
 	card->version.fw_minor = info.version_minor;
-	(void)text_to_bytes(text_of(device->identity.serial), card->serialnr.value,
+	(void)text_to_bytes(text_of(device->link.identity.serial), card->serialnr.value,
 	    sizeof(card->serialnr.value), &card->serialnr.len);
 	return SC_SUCCESS;
 }
@@ -105,7 +102,7 @@ lock_obtained(sc_card_t *card, int was_reset)
 	/* OpenSC turns secure messaging off after any error, also in an application's own APDU. */
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
 	if (was_reset > 0)
-		t104_start_over(device);
+		link_start_over(&device->link);
 	return SC_SUCCESS;
 }
 

@@ -1,5 +1,6 @@
-/* APDUs that the application wrote itself, as with opensc-tool -s. The rules hold for them too. */
-#include "card-t104/device.h"
+#include "card-t104/opensc/raw.h"
+
+#include "card-t104/admin/pairing.h"
 #include "card-t104/protocol/parse.h"
 
 static bool
@@ -22,50 +23,64 @@ is_read(const sc_apdu_t *apdu)
 }
 
 static struct command
-command_of(const sc_apdu_t *apdu, struct cursor data)
+next_chunk(const sc_apdu_t *apdu, struct cursor *rest)
 {
+	const struct cursor data =
+	    cursor_take(rest, rest->left < A03_PLAIN_MAX ? rest->left : A03_PLAIN_MAX);
+
 	return (
 	    struct command){ apdu->cla, apdu->ins, apdu->p1, apdu->p2, data.next, data.left, 0 };
 }
 
 void
-t104_raw_pass(struct device *device, const sc_apdu_t *apdu)
+raw_pass(struct admin *admin, const sc_apdu_t *apdu)
 {
 	if (apdu->ins == INS_SELECT || apdu->ins == INS_OPEN_CHANNEL)
-		t104_step_aside(device);
+		admin_step_aside(admin);
 }
 
 static enum t104_error
-guard_access(struct device *device, struct cursor data)
+guard_access(struct admin *admin, struct cursor data)
 {
 	struct t104_aid aid;
 	const enum t104_error error = t104_decode_access(data, &aid);
 
-	return error != T104_OK ? error : t104_guard_access(device, &aid);
+	return error != T104_OK ? error : admin_guard_access(admin, &aid);
 }
 
-enum t104_error
-t104_raw_prepare(struct device *device, const sc_apdu_t *apdu)
+static enum t104_error
+guard_write(struct admin *admin, const sc_apdu_t *apdu)
 {
 	const struct cursor data = cursor_over(apdu->data, apdu->datalen);
 	enum t104_error error;
 
+	if (apdu->ins == INS_UPDATE && apdu->p1 == UPDATE_WALLET_ACCESS)
+		return guard_access(admin, data);
+	if (!is_pin_change(apdu))
+		return T104_OK;
+	if ((error = t104_check_pin(data)) != T104_OK)
+		return error;
+	return pairing_check(admin->settings, &admin->link->identity);
+}
+
+enum t104_error
+raw_prepare(struct admin *admin, const sc_apdu_t *apdu, struct command *first)
+{
+	struct cursor data = cursor_over(apdu->data, apdu->datalen);
+	enum t104_error error;
+
+	*first = next_chunk(apdu, &data);
 	if (is_login(apdu))
-		return t104_guard_pin(device, data);
-	if (is_pin_change(apdu) &&
-	    ((error = t104_check_pin(data)) != T104_OK ||
-		(error = t104_check_pairing(device->card)) != T104_OK))
+		return admin_guard_pin(admin, cursor_over(apdu->data, apdu->datalen));
+	if ((error = guard_write(admin, apdu)) != T104_OK)
 		return error;
-	if (apdu->ins == INS_UPDATE && apdu->p1 == UPDATE_WALLET_ACCESS &&
-	    (error = guard_access(device, data)) != T104_OK)
-		return error;
-	if (device->login.active)
-		return t104_need_admin(device);
+	if (admin->login.active)
+		return admin_need_login(admin);
 	/* A write goes out once, so an old channel is tested with a read first. */
-	if (!is_read(apdu) && device->channel.key != NULL)
-		return t104_fetch_tries(device);
-	if (t104_worth_retrying(error = t104_need_channel(device)))
-		error = t104_need_channel(device);
+	if (!is_read(apdu) && admin->link->channel.key != NULL)
+		return admin_read_tries(admin);
+	if (t104_worth_retrying(error = channel_need(admin->link)))
+		error = channel_need(admin->link);
 	return error;
 }
 
@@ -79,68 +94,65 @@ channel_refused(uint16_t sw)
 
 static enum t104_error
 conclude_read(
-    struct device *device, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer)
+    struct admin *admin, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer)
 {
-	const struct command read = command_of(apdu, cursor_over(apdu->data, apdu->datalen));
+	struct cursor data = cursor_over(apdu->data, apdu->datalen);
+	const struct command read = next_chunk(apdu, &data);
 	enum t104_error error;
 
 	if (sent == T104_OK &&
 	    (answer->authentic || (answer->sw != SW_OK && !channel_refused(answer->sw))))
 		return T104_OK;
-	t104_start_over(device);
+	link_start_over(admin->link);
 	answer->sw = 0;
-	if ((error = t104_need_channel(device)) == T104_OK)
-		error = t104_read_here(device, &read, answer);
+	if ((error = channel_need(admin->link)) == T104_OK)
+		error = channel_read_here(admin->link, &read, answer);
 	/* The person asked for the card's answer, and a refusal is one. */
 	return answer->sw != 0 && answer->sw != SW_OK ? T104_OK : error;
 }
 
 static enum t104_error
 conclude_login(
-    struct device *device, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer)
+    struct admin *admin, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer)
 {
 	const struct cursor pin = cursor_over(apdu->data, apdu->datalen);
-	const enum t104_error error = t104_judge_login(device, pin, sent, answer);
+	const enum t104_error error = admin_judge_login(admin, pin, sent, answer);
 
 	if (sent == T104_OK && answer->sw != SW_OK) {
-		(void)t104_error_to_opensc(device->card, error);
+		(void)t104_error_to_opensc(admin->link->card, error);
 		return T104_OK;
 	}
 	return error;
 }
 
 static enum t104_error
-send_remaining_chunks(struct device *device, const sc_apdu_t *apdu, struct answer *answer)
+send_remaining_chunks(struct admin *admin, const sc_apdu_t *apdu, struct answer *answer)
 {
 	struct cursor rest = cursor_over(apdu->data, apdu->datalen);
 	enum t104_error error = T104_OK;
 
 	(void)cursor_take(&rest, A03_PLAIN_MAX);
 	while (error == T104_OK && answer->sw == SW_OK && rest.left > 0) {
-		const size_t len = rest.left < A03_PLAIN_MAX ? rest.left : A03_PLAIN_MAX;
-		const struct command chunk = command_of(apdu, cursor_take(&rest, len));
+		const struct command chunk = next_chunk(apdu, &rest);
 
-		error = t104_send(device, &chunk, answer);
+		error = link_send(admin->link, &chunk, answer);
 	}
 	return error;
 }
 
 enum t104_error
-t104_raw_conclude(
-    struct device *device, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer)
+raw_conclude(
+    struct admin *admin, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer)
 {
 	if (sent != T104_OK)
-		t104_start_over(device);
+		link_start_over(admin->link);
 	if (is_login(apdu))
-		return conclude_login(device, apdu, sent, answer);
+		return conclude_login(admin, apdu, sent, answer);
 	if (is_read(apdu))
-		return conclude_read(device, apdu, sent, answer);
+		return conclude_read(admin, apdu, sent, answer);
 	if (apdu->ins == INS_LOGOUT)
-		t104_forget_login(device);
-	if (is_pin_change(apdu)) {
-		/* The kept PIN may be wrong now, and must not be tried again. */
-		secret_free(&device->login.pin);
-		t104_clear_rejected(&device->identity, cursor_over(apdu->data, apdu->datalen));
-	}
-	return sent != T104_OK ? sent : send_remaining_chunks(device, apdu, answer);
+		admin_forget_login(admin);
+	if (is_pin_change(apdu))
+		admin_note_raw_pin_change(admin, cursor_over(apdu->data, apdu->datalen));
+	return sent != T104_OK ? sent : send_remaining_chunks(admin, apdu, answer);
 }

@@ -1,85 +1,102 @@
-#include "card-t104/device.h"
+#include "card-t104/protocol/error.h"
+
+#include "card-t104/protocol/commands.h"
 
 #include <libopensc/log.h>
+#include <limits.h>
+#include <stdio.h>
+
+enum trait {
+	CONNECTING = 1 << 0, /* can come of connecting, so its OpenSC code is read backwards */
+	FINAL = 1 << 1,      /* trying again cannot help */
+	TRIES = 1 << 2,      /* the PIN tries left are worth showing with it */
+	WALLET = 1 << 3,     /* the wallet applet itself refused */
+};
 
 struct error_row {
 	const char *name;
 	int opensc;
 	uint16_t sw;
 	const char *message;
+	unsigned int traits;
 };
+
+static _Thread_local char detail[PATH_MAX + 256];
 
 /* clang-format off */
 static const struct error_row errors[T104_ERROR_COUNT] = {
-	[T104_OK] = { "ok", SC_SUCCESS, SW_OK, "success" },
+	[T104_OK] = { "ok", SC_SUCCESS, SW_OK, "success", CONNECTING | FINAL },
 	[T104_ERR_MEMORY] = { "memory", SC_ERROR_OUT_OF_MEMORY, 0,
-	    "out of memory, or OpenSSL lacks an algorithm" },
+	    "out of memory, or OpenSSL lacks an algorithm", CONNECTING | FINAL },
 	[T104_ERR_OPENSC_VERSION] = { "opensc-version", SC_ERROR_CANNOT_LOAD_MODULE, 0,
-	    "the installed OpenSC is not " OPENSC_BUILT_FOR ", which this was built for" },
+	    "the installed OpenSC is not " OPENSC_BUILT_FOR ", which this was built for",
+	    CONNECTING },
 	[T104_ERR_PAIRING_SETTING] = { "pairing-setting", SC_ERROR_INCONSISTENT_CONFIGURATION, 0,
-	    "the pairing setting (T104_PAIRING or opensc.conf) must be auto, required or off" },
+	    "the pairing setting (T104_PAIRING or opensc.conf) must be auto, required or off",
+	    CONNECTING },
 	[T104_ERR_AID_SETTING] = { "wallet-aid-setting", SC_ERROR_INCONSISTENT_CONFIGURATION, 0,
-	    "wallet_aid in opensc.conf must be 5 to 16 bytes in hex" },
+	    "wallet_aid in opensc.conf must be 5 to 16 bytes in hex", CONNECTING },
 	[T104_ERR_REMOVED] = { "card-removed", SC_ERROR_CARD_REMOVED, 0,
-	    "the card was taken away or switched itself off" },
+	    "the card was taken away or switched itself off", CONNECTING | FINAL },
 	[T104_ERR_TRANSMIT] = { "transmit", SC_ERROR_TRANSMIT_FAILED, 0,
-	    "the card stopped answering" },
+	    "the card stopped answering", CONNECTING },
 	[T104_ERR_BUSY] = { "reader-busy", SC_ERROR_READER_LOCKED, 0,
-	    "another program holds the reader exclusively" },
+	    "another program holds the reader exclusively", CONNECTING },
 	[T104_ERR_NOT_T104] = { "not-t104", SC_ERROR_INVALID_CARD, 0,
-	    "this card is not a " T104_NAME },
+	    "this card is not a " T104_NAME, CONNECTING | FINAL },
 	[T104_ERR_STALE_CHANNEL] = { "stale-channel", SC_ERROR_SM_SESSION_ALREADY_ACTIVE, 0,
-	    "a reset did not end the card's old secure channel; switch the card off and on" },
+	    "a reset did not end the card's old secure channel; switch the card off and on",
+	    CONNECTING | FINAL },
 	[T104_ERR_BAD_ANSWER] = { "bad-answer", SC_ERROR_UNKNOWN_DATA_RECEIVED, 0,
-	    "the card's answer is malformed" },
+	    "the card's answer is malformed", CONNECTING },
 	[T104_ERR_BAD_KEY] = { "bad-key", SC_ERROR_CORRUPTED_DATA, 0,
-	    "the card's key is not a point on secp256k1" },
+	    "the card's key is not a point on secp256k1", CONNECTING },
 	[T104_ERR_BAD_MAC] = { "bad-mac", SC_ERROR_SM_INVALID_CHECKSUM, 0,
-	    "the card's answer has a wrong MAC" },
+	    "the card's answer has a wrong MAC", CONNECTING },
 	[T104_ERR_BAD_PADDING] = { "bad-padding", SC_ERROR_WRONG_PADDING, 0,
-	    "the card's answer has wrong padding" },
+	    "the card's answer has wrong padding", CONNECTING },
 	[T104_ERR_NO_ANSWER] = { "no-answer", SC_ERROR_UNKNOWN_DATA_RECEIVED, 0,
-	    "the card reported success but sent no data" },
+	    "the card reported success but sent no data", CONNECTING },
 	[T104_ERR_NOT_APPLIED] = { "not-applied", SC_ERROR_CARD_CMD_FAILED, 0,
-	    "the card did not make the change" },
+	    "the card did not make the change", CONNECTING },
 	[T104_ERR_SW_LENGTH] = { "wrong-length", SC_ERROR_WRONG_LENGTH, 0x6700,
-	    "the card refused the length or index (6700)" },
+	    "the card refused the length or index (6700)", CONNECTING },
 	[T104_ERR_SW_SECURITY] = { "security-status", SC_ERROR_SECURITY_STATUS_NOT_SATISFIED, SW_SECURITY,
-	    "the card refused a PIN or an envelope (6982)" },
+	    "the card refused a PIN or an envelope (6982)", CONNECTING },
 	[T104_ERR_SW_DATA] = { "invalid-data", SC_ERROR_INVALID_DATA, 0x6984,
-	    "the card refused the data (6984)" },
+	    "the card refused the data (6984)", CONNECTING },
 	[T104_ERR_SW_SHORT_PIN] = { "new-pin-refused", SC_ERROR_INVALID_PIN_LENGTH, 0x6985,
-	    "the card refused the new PIN as too short (6985)" },
+	    "the card refused the new PIN as too short (6985)", CONNECTING },
 	[T104_ERR_SW_INIT] = { "applet-failed", SC_ERROR_MEMORY_FAILURE, 0x6999,
-	    "the management applet failed to start (6999)" },
+	    "the management applet failed to start (6999)", CONNECTING },
 	[T104_ERR_SW_PARAMETERS] = { "wrong-parameters", SC_ERROR_INCORRECT_PARAMETERS, SW_PARAMETERS,
-	    "the card refused P1 or P2 (6A86)" },
+	    "the card refused P1 or P2 (6A86)", CONNECTING },
 	[T104_ERR_SW_INSTRUCTION] = { "unknown-instruction", SC_ERROR_INS_NOT_SUPPORTED, SW_INSTRUCTION,
-	    "the card does not know the instruction (6D00)" },
+	    "the card does not know the instruction (6D00)", CONNECTING },
 	[T104_ERR_SW_CLASS] = { "unknown-class", SC_ERROR_CLASS_NOT_SUPPORTED, SW_CLASS,
-	    "the card does not know the class (6E00)" },
+	    "the card does not know the class (6E00)", CONNECTING },
 	[T104_ERR_SW_TIMER] = { "timer-failed", SC_ERROR_INTERNAL, 0x6F20,
-	    "the card's timeout timer failed (6F20)" },
+	    "the card's timeout timer failed (6F20)", CONNECTING },
 	[T104_ERR_SW_ROLE] = { "wrong-role", SC_ERROR_NOT_ALLOWED, SW_ROLE,
-	    "the card wants the admin to be logged in (6FA1)" },
+	    "the card wants the admin to be logged in (6FA1)", CONNECTING },
 	[T104_ERR_SW_NO_CHANNEL] = { "no-channel", SC_ERROR_SM_NOT_INITIALIZED, SW_NO_CHANNEL,
-	    "the card has no secure channel open (6FCC)" },
+	    "the card has no secure channel open (6FCC)", CONNECTING },
 	[T104_ERR_SW_ENVELOPE] = { "envelope-refused", SC_ERROR_SM_INVALID_SESSION_KEY, SW_ENVELOPE,
-	    "the card could not open our envelope (6FCD)" },
+	    "the card could not open our envelope (6FCD)", CONNECTING },
 	[T104_ERR_SW_WRAP] = { "envelope-failed", SC_ERROR_SM_ENCRYPT_FAILED, 0x6FE2,
-	    "the card could not envelope its answer (6FE2)" },
+	    "the card could not envelope its answer (6FE2)", CONNECTING },
 	[T104_ERR_SW_UNKNOWN] = { "unknown-status", SC_ERROR_CARD_CMD_FAILED, 0,
-	    "the card answered with an unexpected status word" },
+	    "the card answered with an unexpected status word", CONNECTING },
 	[T104_ERR_PIN_MALFORMED] = { "pin-malformed", SC_ERROR_INVALID_PIN_LENGTH, 0,
 	    "a PIN is 6 to 64 printable ASCII characters; this one was not sent" },
 	[T104_ERR_PIN_REPEATED] = { "pin-repeated", SC_ERROR_PIN_CODE_INCORRECT, 0,
-	    "the card has already rejected this PIN; it was not sent again" },
+	    "the card has already rejected this PIN; it was not sent again", TRIES },
 	[T104_ERR_PIN_INCORRECT] = { "pin-incorrect", SC_ERROR_PIN_CODE_INCORRECT, 0,
-	    "wrong PIN" },
+	    "wrong PIN", TRIES },
 	[T104_ERR_PIN_LOCKED] = { "pin-locked", SC_ERROR_AUTH_METHOD_BLOCKED, 0,
-	    "the admin PIN is locked for ever" },
+	    "the admin PIN is locked for ever", TRIES },
 	[T104_ERR_LAST_TRY] = { "last-try", SC_ERROR_NOT_ALLOWED, 0,
-	    "only one PIN try is left, so the PIN was not sent" },
+	    "only one PIN try is left, so the PIN was not sent", TRIES },
 	[T104_ERR_LOGIN_UNCONFIRMED] = { "login-unconfirmed", SC_ERROR_SM_AUTHENTICATION_FAILED, 0,
 	    "the card did not confirm the login; no try was lost" },
 	[T104_ERR_NOT_LOGGED_IN] = { "not-logged-in", SC_ERROR_SECURITY_STATUS_NOT_SATISFIED, 0,
@@ -118,17 +135,18 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_NO_WALLET] = { "no-wallet", SC_ERROR_FILE_NOT_FOUND, 0,
 	    "the wallet applet is not on this card" },
 	[T104_ERR_NOT_REGISTERED] = { "wallet-not-registered", SC_ERROR_NOT_ALLOWED, 0,
-	    "the wallet applet is not registered" },
+	    "the wallet applet is not registered", WALLET },
 	[T104_ERR_REGISTER_FAILED] = { "register-failed", SC_ERROR_NOT_ENOUGH_MEMORY, 0,
-	    "the wallet applet could not register; all ten containers may be taken" },
+	    "the wallet applet could not register; all ten containers may be taken", WALLET },
 	[T104_ERR_NOT_GRANTED] = { "wallet-not-granted", SC_ERROR_NOT_ALLOWED, 0,
-	    "the wallet applet has not been granted wallet access" },
+	    "the wallet applet has not been granted wallet access", WALLET },
 	[T104_ERR_FUNDS] = { "insufficient-funds", SC_ERROR_NOT_ALLOWED, 0,
-	    "not enough funds" },
+	    "not enough funds", WALLET },
 	[T104_ERR_CEILING] = { "over-ceiling", SC_ERROR_NOT_ALLOWED, 0,
-	    "a load may not take the balance over 1000" },
+	    "a load may not take the balance over 1000", WALLET },
 	[T104_ERR_DECIMAL] = { "decimal-slot", SC_ERROR_INVALID_DATA, 0,
-	    "another applet left a decimal in a wallet slot, which the wallet applet cannot read" },
+	    "another applet left a decimal in a wallet slot, which the wallet applet cannot read",
+	    WALLET },
 	[T104_ERR_OUTCOME_UNKNOWN] = { "outcome-unknown", SC_ERROR_UNKNOWN, 0,
 	    "the outcome is unknown: the money may or may not have moved" },
 };
@@ -144,6 +162,37 @@ const char *
 t104_error_name(enum t104_error error)
 {
 	return errors[error].name;
+}
+
+bool
+t104_error_concerns_tries(enum t104_error error)
+{
+	return (errors[error].traits & TRIES) != 0;
+}
+
+bool
+t104_worth_retrying(enum t104_error error)
+{
+	return (errors[error].traits & FINAL) == 0;
+}
+
+bool
+t104_is_wallet_refusal(enum t104_error error)
+{
+	return (errors[error].traits & WALLET) != 0;
+}
+
+enum t104_error
+t104_explain(enum t104_error error, const char *subject, const char *cause)
+{
+	(void)snprintf(detail, sizeof(detail), "%s: %s", subject, cause);
+	return error;
+}
+
+const char *
+t104_error_detail(void)
+{
+	return detail;
 }
 
 int
@@ -169,9 +218,8 @@ t104_error_from_opensc(int error)
 {
 	if (opensc_card_gone(error) || error == SC_ERROR_READER_REATTACHED)
 		return T104_ERR_REMOVED;
-	/* Only what can come of connecting has a row that is safe to read backwards. */
-	for (size_t i = 0; i <= T104_ERR_SW_UNKNOWN; i++)
-		if (errors[i].opensc == error)
+	for (size_t i = 0; i < COUNT_OF(errors); i++)
+		if ((errors[i].traits & CONNECTING) != 0 && errors[i].opensc == error)
 			return (enum t104_error)i;
 	return T104_ERR_TRANSMIT;
 }

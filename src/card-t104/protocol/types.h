@@ -78,6 +78,10 @@ enum t104_error {
 const char *t104_strerror(enum t104_error error);
 /* A stable identifier such as "pin-incorrect". */
 const char *t104_error_name(enum t104_error error);
+/* True if the PIN tries left are worth showing with it. */
+bool t104_error_concerns_tries(enum t104_error error);
+/* The path and cause behind this thread's last T104_ERR_PAIRING_STORE, or "". */
+const char *t104_error_detail(void);
 
 #define T104_NAME "THETAKey T104"
 #define T104_FACTORY_PIN "12345678"
@@ -118,6 +122,26 @@ struct t104_info {
 	bool key_nested; /* tag 05 wraps the key rather than standing before it */
 	uint8_t key[T104_KEY_LEN];
 };
+
+/* How this card behaves where the vendor's sources differ, as far as reads can tell. */
+struct t104_readings {
+	enum t104_firmware firmware;
+	uint8_t tries;
+	bool mac_on_errors;
+	bool counts_bare_answers;
+	bool bad_mac_ends_channel;
+	uint16_t bad_mac_sw;
+};
+
+enum t104_pairing_mode { T104_PAIRING_AUTO, T104_PAIRING_REQUIRED, T104_PAIRING_OFF };
+
+struct t104_pairing {
+	enum t104_pairing_mode mode;
+	bool paired;     /* this card is */
+	bool any_paired; /* some card is */
+};
+
+const char *t104_pairing_mode_name(enum t104_pairing_mode mode);
 
 struct t104_aid {
 	uint8_t bytes[T104_AID_MAX];

@@ -3,8 +3,8 @@
  * the applet reports an error on every 100th transfer after making it. The balance and the length
  * of the log decide together, so that one damaged answer cannot mislead us.
  */
-#include "card-t104/device.h"
 #include "card-t104/protocol/parse.h"
+#include "card-t104/wallet/wallet.h"
 
 static bool
 same_state(const struct t104_wallet_state *a, const struct t104_wallet_state *b)
@@ -34,23 +34,23 @@ log_moved(const struct t104_transfer *transfer)
 }
 
 static bool
-logged_at(struct device *device, const struct t104_transfer *transfer, uint8_t index)
+logged_at(struct wallet *wallet, const struct t104_transfer *transfer, uint8_t index)
 {
 	struct answer answer = { 0 };
 
 	return index < transfer->after.entries &&
-	    t104_wallet_fetch_entry(device, index, &answer) == T104_OK &&
+	    wallet_read_entry(wallet, index, &answer) == T104_OK &&
 	    t104_entry_records(answer_cursor(&answer), transfer);
 }
 
-static enum t104_error
-find_outcome(struct device *device, struct t104_transfer *transfer)
+enum t104_error
+wallet_settle(struct wallet *wallet, struct t104_transfer *transfer)
 {
 	const struct t104_wallet_state *const after = &transfer->after;
 	enum t104_error error = T104_OK;
 
 	for (int reading = 0; reading < 2; reading++) {
-		if ((error = t104_wallet_fetch_state(device, &transfer->after)) != T104_OK)
+		if ((error = wallet_read_state(wallet, &transfer->after)) != T104_OK)
 			continue;
 		if (balance_moved(transfer) && log_moved(transfer))
 			return T104_OK;
@@ -59,47 +59,24 @@ find_outcome(struct device *device, struct t104_transfer *transfer)
 	}
 	/* The first reading was damaged, or the card was used since. The log may tell. */
 	if (error == T104_OK && !after->decimal && after->balance != transfer->before.balance &&
-	    (logged_at(device, transfer, transfer->before.entries) ||
+	    (logged_at(wallet, transfer, transfer->before.entries) ||
 		(balance_moved(transfer) &&
-		    logged_at(device, transfer, (uint8_t)(after->entries - 1)))))
+		    logged_at(wallet, transfer, (uint8_t)(after->entries - 1)))))
 		return T104_OK;
 	return T104_ERR_OUTCOME_UNKNOWN;
 }
 
-static enum t104_error
-transfer_once(struct device *device, struct t104_transfer *transfer)
+enum t104_error
+wallet_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 {
 	enum t104_error cause;
 	enum t104_error error;
 
-	if ((error = t104_wallet_fetch_state(device, &transfer->before)) != T104_OK)
+	if ((error = wallet_read_state(wallet, &transfer->before)) != T104_OK)
 		return error;
 	if (transfer->before.decimal && transfer->kind != T104_RESET)
 		return T104_ERR_DECIMAL;
-	cause = t104_wallet_send_transfer(device, transfer);
-	error = find_outcome(device, transfer);
+	cause = wallet_send_transfer(wallet, transfer);
+	error = wallet_settle(wallet, transfer);
 	return error == T104_ERR_NOT_APPLIED && cause != T104_OK ? cause : error;
-}
-
-enum t104_error
-t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer)
-{
-	struct device *const device = device_of(card);
-	enum t104_error error;
-
-	if (transfer->kind != T104_RESET &&
-	    (transfer->amount == 0 || transfer->amount > T104_AMOUNT_MAX))
-		return T104_ERR_AMOUNT;
-	error = t104_wallet_begin(device);
-	return error != T104_OK ? error : t104_end(device, transfer_once(device, transfer));
-}
-
-enum t104_error
-t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer)
-{
-	struct device *const device = device_of(card);
-
-	if (t104_wallet_begin(device) != T104_OK)
-		return T104_ERR_OUTCOME_UNKNOWN;
-	return t104_end(device, find_outcome(device, transfer));
 }

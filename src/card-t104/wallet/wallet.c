@@ -1,5 +1,5 @@
 /* The commands of the vendor's wallet applet. They are plain: it checks no PIN and no key. */
-#include "card-t104/device.h"
+#include "card-t104/wallet/wallet.h"
 #include "card-t104/protocol/parse.h"
 
 #include <time.h>
@@ -41,70 +41,62 @@ error_from_wallet_sw(uint16_t sw)
 }
 
 static enum t104_error
-exchange(struct device *device, const struct command *command, struct answer *out)
+exchange(struct wallet *wallet, const struct command *command, struct answer *out)
 {
-	const enum t104_error error = t104_send(device, command, out);
+	const enum t104_error error = link_send(wallet->link, command, out);
 
 	return error != T104_OK ? error : error_from_wallet_sw(out->sw);
 }
 
 static enum t104_error
-select_wallet(struct device *device)
+select_wallet(struct wallet *wallet)
 {
-	const struct t104_aid *const aid = &device->settings.wallet_aid;
-	const struct command select = opensc_select_command(aid->bytes, aid->len);
 	struct t104_info info;
 	struct answer answer;
 	enum t104_error error;
 
 	/* This applet cannot say whose it is, so after a mishap identify the card anew. */
-	if (device->applet == APPLET_UNKNOWN && (error = t104_identify(device, &info)) != T104_OK)
+	if (wallet->link->applet == APPLET_UNKNOWN &&
+	    (error = link_identify(wallet->link, &info)) != T104_OK)
 		return error;
-	t104_step_aside(device);
-	if ((error = t104_send(device, &select, &answer)) != T104_OK)
+	admin_step_aside(wallet->admin);
+	if ((error = link_select_wallet(wallet->link, &wallet->settings->wallet_aid, &answer)) !=
+	    T104_OK)
 		return error;
-	device->applet = answer.sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
 	return answer.sw == SW_OK ? T104_OK : T104_ERR_NO_WALLET;
 }
 
 enum t104_error
-t104_wallet_begin(struct device *device)
+wallet_select(struct wallet *wallet)
 {
-	enum t104_error error;
+	enum t104_error error = wallet->settings->wallet_aid_error;
 
-	if ((error = device->settings.wallet_aid_error) != T104_OK ||
-	    (error = t104_begin(device)) != T104_OK)
+	if (error != T104_OK)
 		return error;
-	error = select_wallet(device);
-	if (t104_worth_retrying(error) && (error != T104_ERR_NO_WALLET || device->wallet_found))
-		error = select_wallet(device);
-	return error == T104_OK ? T104_OK : t104_end(device, error);
-}
-
-static bool
-is_wallet_refusal(enum t104_error error)
-{
-	return error >= T104_ERR_NOT_REGISTERED && error <= T104_ERR_DECIMAL;
+	error = select_wallet(wallet);
+	if (t104_worth_retrying(error) && (error != T104_ERR_NO_WALLET || wallet->found))
+		error = select_wallet(wallet);
+	return error;
 }
 
 static enum t104_error
-read_wallet(struct device *device, const struct command *read, struct answer *out)
+read_wallet(struct wallet *wallet, const struct command *read, struct answer *out)
 {
 	enum t104_error error = T104_OK;
 
 	for (int attempt = 0; attempt < 2; attempt++) {
-		error = device->applet == APPLET_WALLET ? T104_OK : select_wallet(device);
-		if (error == T104_OK && (error = exchange(device, read, out)) == T104_OK &&
+		error = wallet->link->applet == APPLET_WALLET ? T104_OK : select_wallet(wallet);
+		if (error == T104_OK && (error = exchange(wallet, read, out)) == T104_OK &&
 		    out->len == 0)
 			error = T104_ERR_NO_ANSWER;
 		if (!t104_worth_retrying(error) ||
-		    (is_wallet_refusal(error) && out->sw != SW_SECURITY))
+		    (t104_is_wallet_refusal(error) && out->sw != SW_SECURITY))
 			break;
-		t104_start_over(device);
+		link_start_over(wallet->link);
 	}
 	/* Some applets say 9000 to any SELECT, so only a wallet's answer shows the wallet. */
 	if (error == T104_OK)
-		device->wallet_found = true;
+		wallet->found = true;
 	return error;
 }
 
@@ -113,13 +105,13 @@ read_wallet(struct device *device, const struct command *read, struct answer *ou
  * applet always refuses, tells the two apart without the cost of a channel.
  */
 static enum t104_error
-explain_not_set_up(struct device *device)
+explain_not_set_up(struct wallet *wallet)
 {
 	const uint8_t nothing[2 + T104_TIME_LEN] = { 0 };
 	const struct command load = { 0, INS_WALLET, P1_LOAD, .data = nothing,
 		.len = sizeof(nothing) };
 	struct answer answer;
-	const enum t104_error error = exchange(device, &load, &answer);
+	const enum t104_error error = exchange(wallet, &load, &answer);
 
 	if (error == T104_ERR_CEILING)
 		return T104_ERR_NOT_GRANTED;
@@ -129,48 +121,48 @@ explain_not_set_up(struct device *device)
 	return T104_ERR_BAD_ANSWER;
 }
 
-static enum t104_error
-fetch_slot(struct device *device, enum t104_slot slot, uint32_t *value)
+enum t104_error
+wallet_read_slot(struct wallet *wallet, enum t104_slot slot, uint32_t *value)
 {
 	const struct command read = { 0, INS_WALLET, P1_SLOT, (uint8_t)slot, .le = ANSWER_MAX };
 	struct answer answer = { 0 };
-	const enum t104_error error = read_wallet(device, &read, &answer);
+	const enum t104_error error = read_wallet(wallet, &read, &answer);
 
 	if (error == T104_ERR_NOT_REGISTERED)
-		return explain_not_set_up(device);
+		return explain_not_set_up(wallet);
 	if (error == T104_ERR_NOT_GRANTED) /* no slot read is refused in these words */
 		return T104_ERR_BAD_ANSWER;
 	return error != T104_OK ? error : t104_decode_slot(answer_cursor(&answer), value);
 }
 
 static enum t104_error
-fetch_count(struct device *device, uint8_t *count)
+fetch_count(struct wallet *wallet, uint8_t *count)
 {
 	const struct command read = { 0, INS_WALLET, P1_LOG, LOG_COUNT, .le = ANSWER_MAX };
 	struct answer answer = { 0 };
-	const enum t104_error error = read_wallet(device, &read, &answer);
+	const enum t104_error error = read_wallet(wallet, &read, &answer);
 
 	return error != T104_OK ? error :
 				  t104_decode_byte(answer_cursor(&answer), T104_LOG_MAX, count);
 }
 
 enum t104_error
-t104_wallet_fetch_entry(struct device *device, uint8_t index, struct answer *out)
+wallet_read_entry(struct wallet *wallet, uint8_t index, struct answer *out)
 {
 	const struct command read = { 0, INS_WALLET, P1_LOG, LOG_ENTRY, &index, 1, ANSWER_MAX };
 
-	return read_wallet(device, &read, out);
+	return read_wallet(wallet, &read, out);
 }
 
 enum t104_error
-t104_wallet_fetch_state(struct device *device, struct t104_wallet_state *state)
+wallet_read_state(struct wallet *wallet, struct t104_wallet_state *state)
 {
 	enum t104_error error;
 
 	*state = (struct t104_wallet_state){ 0 };
-	error = fetch_slot(device, T104_SLOT_BALANCE, &state->balance);
+	error = wallet_read_slot(wallet, T104_SLOT_BALANCE, &state->balance);
 	state->decimal = error == T104_ERR_DECIMAL;
-	return error != T104_OK && !state->decimal ? error : fetch_count(device, &state->entries);
+	return error != T104_OK && !state->decimal ? error : fetch_count(wallet, &state->entries);
 }
 
 static void
@@ -189,7 +181,7 @@ stamp(uint8_t time_of_day[T104_TIME_LEN])
 }
 
 enum t104_error
-t104_wallet_send_transfer(struct device *device, struct t104_transfer *transfer)
+wallet_send_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 {
 	static const uint8_t p1[] = {
 		[T104_LOAD] = P1_LOAD, [T104_PAY] = P1_PAY, [T104_RESET] = P1_RESET
@@ -204,112 +196,93 @@ t104_wallet_send_transfer(struct device *device, struct t104_transfer *transfer)
 		writer_u16(&data, transfer->amount);
 	writer_bytes(&data, transfer->time, T104_TIME_LEN);
 	command.len = data.len;
-	return exchange(device, &command, &answer);
+	return exchange(wallet, &command, &answer);
 }
 
-/* For the commands that do not start with a read. */
-static enum t104_error
-begin_found(struct device *device)
+enum t104_error
+wallet_find(struct wallet *wallet)
 {
-	enum t104_error error = t104_wallet_begin(device);
+	const enum t104_error error = wallet_select(wallet);
 	uint8_t count = 0;
 
-	if (error != T104_OK || device->wallet_found)
-		return error;
-	error = fetch_count(device, &count);
-	return error == T104_OK ? T104_OK : t104_end(device, error);
+	return error != T104_OK || wallet->found ? error : fetch_count(wallet, &count);
 }
 
 enum t104_error
-t104_wallet_find(sc_card_t *card)
+wallet_register_applet(struct wallet *wallet)
 {
-	struct device *const device = device_of(card);
-	enum t104_error error;
-
-	/* Looking again would end the channel. */
-	if (device->wallet_found)
-		return T104_OK;
-	error = begin_found(device);
-	return error != T104_OK ? error : t104_end(device, T104_OK);
-}
-
-enum t104_error
-t104_wallet_register(sc_card_t *card)
-{
-	struct device *const device = device_of(card);
 	const struct command command = { 0, INS_REGISTER, .le = ANSWER_MAX };
 	struct answer answer;
 	uint32_t balance;
 	enum t104_error error;
 
-	if ((error = begin_found(device)) != T104_OK)
-		return error;
 	/* It answers 9000 even when it failed. */
-	(void)exchange(device, &command, &answer);
-	error = fetch_slot(device, T104_SLOT_BALANCE, &balance);
+	(void)exchange(wallet, &command, &answer);
+	error = wallet_read_slot(wallet, T104_SLOT_BALANCE, &balance);
 	if (error == T104_ERR_NOT_GRANTED || error == T104_ERR_DECIMAL)
-		error = T104_OK;
-	return t104_end(
-	    device, error == T104_ERR_NOT_REGISTERED ? T104_ERR_REGISTER_FAILED : error);
+		return T104_OK;
+	return error == T104_ERR_NOT_REGISTERED ? T104_ERR_REGISTER_FAILED : error;
 }
 
 enum t104_error
-t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint32_t *value)
+wallet_set_up(struct wallet *wallet)
 {
-	struct device *const device = device_of(card);
-	const enum t104_error error = t104_wallet_begin(device);
+	const struct t104_aid *const aid = &wallet->settings->wallet_aid;
+	enum t104_error error = wallet->settings->wallet_aid_error;
 
-	return error != T104_OK ? error : t104_end(device, fetch_slot(device, slot, value));
+	if (error != T104_OK)
+		return error;
+	/* Granting first spares a registered wallet the change of applet, and a second channel. */
+	if ((error = admin_set_access(wallet->admin, aid, true)) != T104_ERR_NO_CONTAINER)
+		return error;
+	if ((error = admin_check_next_container(wallet->admin)) != T104_OK)
+		return error;
+	if ((error = wallet_find(wallet)) != T104_OK)
+		return error;
+	if ((error = wallet_register_applet(wallet)) != T104_OK)
+		return error;
+	return admin_set_access(wallet->admin, aid, true);
 }
 
 enum t104_error
-t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state)
-{
-	struct device *const device = device_of(card);
-	const enum t104_error error = t104_wallet_begin(device);
-
-	return error != T104_OK ? error : t104_end(device, t104_wallet_fetch_state(device, state));
-}
-
-enum t104_error
-t104_wallet_read_log(sc_card_t *card,
+wallet_read_log(struct wallet *wallet,
     void (*visit)(const struct t104_log_entry *entry, void *context), void *context)
 {
-	struct device *const device = device_of(card);
 	struct t104_log_entry entry;
 	struct answer answer = { 0 };
 	enum t104_error error;
 	uint8_t count = 0;
 
-	if ((error = t104_wallet_begin(device)) != T104_OK)
+	if ((error = fetch_count(wallet, &count)) != T104_OK)
 		return error;
-	error = fetch_count(device, &count);
-	for (uint8_t i = 0; error == T104_OK && i < count; i++)
-		if ((error = t104_wallet_fetch_entry(device, i, &answer)) == T104_OK &&
-		    (error = t104_decode_log_entry(answer_cursor(&answer), &entry)) == T104_OK)
-			visit(&entry, context);
-	return t104_end(device, error);
+	for (uint8_t i = 0; i < count; i++) {
+		if ((error = wallet_read_entry(wallet, i, &answer)) != T104_OK)
+			return error;
+		if ((error = t104_decode_log_entry(answer_cursor(&answer), &entry)) != T104_OK)
+			return error;
+		visit(&entry, context);
+	}
+	return T104_OK;
 }
 
 enum t104_error
-t104_wallet_clear_log(sc_card_t *card)
+wallet_clear_log(struct wallet *wallet)
 {
-	struct device *const device = device_of(card);
 	uint8_t now[T104_TIME_LEN];
 	const struct command clear = { 0, INS_WALLET, P1_RESET, RESET_LOG, now, sizeof(now), 0 };
 	struct answer answer;
 	enum t104_error error;
 	uint8_t count = 0;
 
-	if ((error = begin_found(device)) != T104_OK)
-		return error;
 	stamp(now);
-	(void)exchange(device, &clear, &answer);
+	(void)exchange(wallet, &clear, &answer);
 	/* A cleared log holds one entry, which says so. */
-	if ((error = fetch_count(device, &count)) == T104_OK &&
-	    (count != 1 ||
-		((error = t104_wallet_fetch_entry(device, 0, &answer)) == T104_OK &&
-		    !t104_entry_is_notice_at(answer_cursor(&answer), now))))
-		error = T104_ERR_NOT_APPLIED;
-	return t104_end(device, error);
+	if ((error = fetch_count(wallet, &count)) != T104_OK)
+		return error;
+	if (count != 1)
+		return T104_ERR_NOT_APPLIED;
+	if ((error = wallet_read_entry(wallet, 0, &answer)) != T104_OK)
+		return error;
+	return t104_entry_is_notice_at(answer_cursor(&answer), now) ? T104_OK :
+								      T104_ERR_NOT_APPLIED;
 }

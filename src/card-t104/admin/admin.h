@@ -1,0 +1,79 @@
+/* The admin role: the PIN, the login, and the management commands. Call these in a transaction. */
+#ifndef T104_ADMIN_H
+#define T104_ADMIN_H
+
+#include "card-t104/link/link.h"
+#include "card-t104/settings.h"
+
+struct login {
+	bool active;        /* our caller is logged in */
+	uint64_t channel;   /* the key agreement on which the card confirmed it, or 0 */
+	bool owes_logout;   /* the card may hold a login that we gave it */
+	uint8_t tries;      /* where the last good login left them */
+	struct secret *pin; /* rule 4 */
+};
+
+struct admin {
+	struct link *link;
+	const struct settings *settings;
+	struct login login;
+	bool tries_known;
+	uint8_t tries;
+};
+
+/* logout.c */
+/* True while the channel on which the card confirmed our login is still the one in use. */
+bool admin_login_on_channel(const struct admin *admin);
+void admin_forget_login(struct admin *admin);
+/* A card that has left took its login along. This sends nothing, and wipes the PIN. */
+void admin_notice_removal(struct admin *admin);
+enum t104_error admin_ask_role(struct admin *admin, uint8_t *role);
+/* Ends the card's login but not our caller's. With confirm, a bare 9000 is not enough. */
+enum t104_error admin_send_logout(struct admin *admin, bool confirm);
+/* The same in one APDU at most, before another applet is selected. */
+void admin_step_aside(struct admin *admin);
+
+/* login.c */
+enum t104_error admin_read_tries(struct admin *admin);
+/* Rules 3 and 9, which hold whatever the PIN is. */
+enum t104_error admin_check_login(struct admin *admin);
+/* Rules 1, 2, 3 and 9. After T104_OK the PIN may go out once, in this transaction. */
+enum t104_error admin_guard_pin(struct admin *admin, struct cursor pin);
+/* Rule 5: what came of the PIN that was just sent. */
+enum t104_error admin_judge_login(
+    struct admin *admin, struct cursor pin, enum t104_error sent, const struct answer *answer);
+enum t104_error admin_log_in(struct admin *admin, struct cursor pin);
+/* True for the status words by which a card asks for the guide's form of a command. */
+bool admin_wants_guide_form(const struct admin *admin, uint16_t sw);
+/* Rule 4. After T104_OK the channel is known to work and the card to hold our login. */
+enum t104_error admin_need_login(struct admin *admin);
+
+/* pin-change.c */
+enum t104_error admin_change_pin(struct admin *admin, struct cursor old_pin, struct cursor new_pin);
+/* For a change to this PIN that the application sent itself. */
+void admin_note_raw_pin_change(struct admin *admin, struct cursor new_pin);
+
+/* manage.c */
+struct written {
+	bool proved;           /* the card said 9000 under the MAC, so nothing need be read back */
+	enum t104_error cause; /* the error to give if it does not read back */
+};
+
+enum t104_error admin_write(struct admin *admin, const struct command *write, struct written *out);
+enum t104_error admin_read_timeout(struct admin *admin, uint16_t *timeout);
+enum t104_error admin_read_occupancy(struct admin *admin, bool occupied[T104_CONTAINERS]);
+enum t104_error admin_read_container(
+    struct admin *admin, uint8_t index, struct t104_container *container);
+enum t104_error admin_read_containers(
+    struct admin *admin, struct t104_container all[T104_CONTAINERS]);
+enum t104_error admin_set_timeout(struct admin *admin, uint16_t timeout);
+enum t104_error admin_cleanup(struct admin *admin, uint8_t *freed);
+
+/* access.c. Rule 10. */
+/* After T104_OK a grant or revoke for this AID may go out, in this transaction. */
+enum t104_error admin_guard_access(struct admin *admin, const struct t104_aid *aid);
+/* T104_OK if an applet that registers now could then be granted access. */
+enum t104_error admin_check_next_container(struct admin *admin);
+enum t104_error admin_set_access(struct admin *admin, const struct t104_aid *aid, bool granted);
+
+#endif

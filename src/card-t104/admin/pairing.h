@@ -1,0 +1,16 @@
+/* Rules 8 and 9: the keys that a person has checked against the code on a card's screen. */
+#ifndef T104_ADMIN_PAIRING_H
+#define T104_ADMIN_PAIRING_H
+
+#include "card-t104/link/link.h"
+#include "card-t104/settings.h"
+
+enum t104_error pairing_read(const struct settings *settings, const struct t104_identity *card,
+    struct t104_pairing *pairing);
+/* T104_OK if this card may be sent a PIN. */
+enum t104_error pairing_check(const struct settings *settings, const struct t104_identity *card);
+/* The code is the one that the current channel put on the screen. */
+enum t104_error pairing_add(struct link *link, struct cursor code);
+enum t104_error pairing_remove(struct cursor serial);
+
+#endif

@@ -1,0 +1,134 @@
+/* The calls of t104.h that need no PIN: what the card is, its settings, and pairing. */
+#include "card-t104/admin/pairing.h"
+#include "card-t104/api/device.h"
+
+const struct t104_identity *
+t104_identity(const sc_card_t *card)
+{
+	return &device_of(card)->link.identity;
+}
+
+bool
+t104_card_gone(const sc_card_t *card)
+{
+	return device_of(card)->link.gone;
+}
+
+enum t104_error
+t104_read_info(sc_card_t *card, struct t104_info *info)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = device_begin(device);
+
+	return error != T104_OK ? error :
+				  device_end(device, channel_read_info(&device->link, info));
+}
+
+enum t104_error
+t104_read_timeout(sc_card_t *card, uint16_t *timeout)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = device_begin(device);
+
+	return error != T104_OK ? error :
+				  device_end(device, admin_read_timeout(&device->admin, timeout));
+}
+
+enum t104_error
+t104_read_occupancy(sc_card_t *card, bool occupied[T104_CONTAINERS])
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = device_begin(device);
+
+	return error != T104_OK ?
+	    error :
+	    device_end(device, admin_read_occupancy(&device->admin, occupied));
+}
+
+enum t104_error
+t104_read_container(sc_card_t *card, uint8_t index, struct t104_container *out)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = device_begin(device);
+
+	return error != T104_OK ?
+	    error :
+	    device_end(device, admin_read_container(&device->admin, index, out));
+}
+
+enum t104_error
+t104_read_containers(sc_card_t *card, struct t104_container all[T104_CONTAINERS])
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = device_begin(device);
+
+	return error != T104_OK ? error :
+				  device_end(device, admin_read_containers(&device->admin, all));
+}
+
+enum t104_error
+t104_open_channel(sc_card_t *card)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = device_begin(device);
+
+	if (error != T104_OK)
+		return error;
+	link_drop_channel(&device->link);
+	return device_end(device, admin_read_tries(&device->admin));
+}
+
+enum t104_error
+t104_probe_readings(sc_card_t *card, struct t104_readings *readings)
+{
+	struct device *const device = device_of(card);
+	enum t104_error error = device_begin(device);
+
+	if (error != T104_OK)
+		return error;
+	if ((error = admin_read_tries(&device->admin)) == T104_OK)
+		error = link_probe(&device->link, readings);
+	readings->tries = device->admin.tries;
+	return device_end(device, error);
+}
+
+void
+t104_accept_unpaired(sc_card_t *card)
+{
+	device_of(card)->settings.pairing = T104_PAIRING_OFF;
+}
+
+enum t104_error
+t104_read_pairing(const sc_card_t *card, struct t104_pairing *pairing)
+{
+	return pairing_read(&device_of(card)->settings, t104_identity(card), pairing);
+}
+
+enum t104_error
+t104_check_pairing(const sc_card_t *card)
+{
+	return pairing_check(&device_of(card)->settings, t104_identity(card));
+}
+
+enum t104_error
+t104_pair(sc_card_t *card, struct cursor code)
+{
+	return pairing_add(&device_of(card)->link, code);
+}
+
+enum t104_error
+t104_unpair(struct cursor serial)
+{
+	return pairing_remove(serial);
+}
+
+enum t104_error
+t104_verify_paired(sc_card_t *card)
+{
+	struct t104_pairing pairing;
+	const enum t104_error error = t104_read_pairing(card, &pairing);
+
+	if (error != T104_OK)
+		return error;
+	return pairing.paired ? t104_open_channel(card) : T104_ERR_NOT_PAIRED;
+}

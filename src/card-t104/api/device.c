@@ -1,0 +1,41 @@
+#include "card-t104/api/device.h"
+
+#include <stdlib.h>
+
+struct device *
+device_new(sc_card_t *card)
+{
+	struct device *const device = calloc(1, sizeof(*device));
+
+	if (device == NULL)
+		return NULL;
+	settings_load(card->ctx, &device->settings);
+	device->link = (struct link){ .card = card, .applet = APPLET_MANAGEMENT };
+	device->admin = (struct admin){ .link = &device->link, .settings = &device->settings };
+	device->wallet = (struct wallet){
+		.link = &device->link, .admin = &device->admin, .settings = &device->settings
+	};
+	return device;
+}
+
+enum t104_error
+device_begin(struct device *device)
+{
+	enum t104_error error = T104_ERR_REMOVED;
+
+	if (!device->link.gone)
+		error = t104_error_from_opensc(sc_lock(device->link.card));
+	if (error != T104_OK) {
+		(void)link_lose_contact(&device->link, error);
+		admin_notice_removal(&device->admin);
+	}
+	return error;
+}
+
+enum t104_error
+device_end(struct device *device, enum t104_error result)
+{
+	(void)sc_unlock(device->link.card);
+	admin_notice_removal(&device->admin);
+	return result;
+}

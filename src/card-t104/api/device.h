@@ -1,0 +1,35 @@
+/* One connected card: the state of each layer, and the transaction around each call. */
+#ifndef T104_API_DEVICE_H
+#define T104_API_DEVICE_H
+
+#include "card-t104/t104.h"
+#include "card-t104/wallet/wallet.h"
+
+/* An application's enveloped APDU, between OpenSC's two secure messaging hooks. */
+struct flight {
+	sc_apdu_t apdu;
+	uint8_t envelope[A03_ENVELOPE_MAX];
+	struct answer answer;
+};
+
+struct device {
+	struct settings settings;
+	struct link link;
+	struct admin admin;
+	struct wallet wallet;
+	struct flight flight;
+};
+
+static inline struct device *
+device_of(const sc_card_t *card)
+{
+	return card->drv_data;
+}
+
+/* For a card whose management applet was selected in this transaction. NULL without memory. */
+struct device *device_new(sc_card_t *card);
+enum t104_error device_begin(struct device *device);
+/* Hands back its argument, so that a caller can return it. */
+enum t104_error device_end(struct device *device, enum t104_error result);
+
+#endif

@@ -1,0 +1,71 @@
+/*
+ * The link to one card: which card and applet are at the other end, and the secure channel. It
+ * knows nothing of PINs or money. Call these inside a transaction.
+ */
+#ifndef T104_LINK_H
+#define T104_LINK_H
+
+#include "card-t104/protocol/a03.h"
+#include "card-t104/protocol/commands.h"
+#include "card-t104/protocol/error.h"
+
+/* What we last selected. Another process may have changed it since our last transaction. */
+enum applet { APPLET_UNKNOWN, APPLET_MANAGEMENT, APPLET_WALLET, APPLET_OTHER };
+
+/* The layers above read this, and change it only through the functions below. */
+struct link {
+	sc_card_t *card;
+	struct t104_identity identity; /* the serial is empty until the key has been read */
+	enum applet applet;
+	struct a03_session channel;
+	uint64_t agreements; /* names the channel, so that a login can tell if it is the same */
+	bool key_assumed;    /* the card would not show its key, and no MAC has proved it since */
+	bool gone;
+};
+
+/* link.c */
+/* One APDU, once. CLA 84 travels enveloped. The status word is for the caller to judge. */
+enum t104_error link_send(struct link *link, const struct command *command, struct answer *out);
+/* The two halves of that envelope. The sealed command points into the buffer. */
+enum t104_error link_seal(struct link *link, const struct command *plain,
+    uint8_t buffer[A03_ENVELOPE_MAX], struct command *sealed);
+enum t104_error link_unseal(struct link *link, const struct answer *sealed, struct answer *plain);
+/* Leaves the management applet for a wallet. The status word is for the caller to judge. */
+enum t104_error link_select_wallet(
+    struct link *link, const struct t104_aid *aid, struct answer *out);
+enum t104_error link_reset(struct link *link, bool cold);
+void link_drop_channel(struct link *link);
+/* Forgets the channel and the selection, so that the next command starts from SELECT. */
+void link_start_over(struct link *link);
+/* The same, after an error, which it hands back. */
+enum t104_error link_lose_contact(struct link *link, enum t104_error error);
+/* For a WHOAMI that said 01, which the published code never does. */
+void link_note_guide_card(struct link *link);
+
+/* identify.c. Each checks that this is still the same card. */
+enum t104_error link_adopt_info(struct link *link, struct cursor answer, struct t104_info *info);
+/* T104_ERR_SW_CLASS is how the published code refuses this while it has a channel open. */
+enum t104_error link_read_plain_info(struct link *link, struct t104_info *info);
+/* The same, with a reset if it takes one. */
+enum t104_error link_identify(struct link *link, struct t104_info *info);
+/* Readies the card for a key agreement, which can stand in for that reset. */
+enum t104_error link_select_management(struct link *link);
+
+/* channel.c */
+enum t104_error channel_need(struct link *link);
+/* A read that succeeds only under the MAC, on the present channel and no other. */
+enum t104_error channel_read_here(
+    struct link *link, const struct command *read, struct answer *out);
+/* The same, on whichever channel works. Rule 6. */
+enum t104_error channel_read(struct link *link, const struct command *read, struct answer *out);
+/* Plain if the card allows that, and otherwise enveloped. */
+enum t104_error channel_read_info(struct link *link, struct t104_info *info);
+/* A harmless read that every card refuses, and counts like any other command. */
+enum t104_error channel_draw_refusal(struct link *link, struct answer *out);
+/* True if a new channel proves that the card counts bare answers the other way. */
+bool channel_relearn_counting(struct link *link);
+
+/* probe.c. It starts on a channel that works, and ends it. */
+enum t104_error link_probe(struct link *link, struct t104_readings *readings);
+
+#endif

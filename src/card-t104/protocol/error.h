@@ -1,0 +1,17 @@
+/* Errors as the driver's own files need them. The table is in error.c. */
+#ifndef T104_PROTOCOL_ERROR_H
+#define T104_PROTOCOL_ERROR_H
+
+#include "card-t104/protocol/types.h"
+#include "reader/opensc.h"
+
+enum t104_error t104_error_from_sw(uint16_t sw);
+enum t104_error t104_error_from_opensc(int error);
+/* Also logs the error, which is how opensc-tool -v can give the reason. */
+int t104_error_to_opensc(sc_card_t *card, enum t104_error error);
+bool t104_worth_retrying(enum t104_error error);
+bool t104_is_wallet_refusal(enum t104_error error);
+/* Sets the text of t104_error_detail, and hands back the error. */
+enum t104_error t104_explain(enum t104_error error, const char *subject, const char *cause);
+
+#endif

@@ -1,0 +1,20 @@
+/* The driver's settings; see t104.conf(5). */
+#ifndef T104_SETTINGS_H
+#define T104_SETTINGS_H
+
+#include "card-t104/protocol/types.h"
+#include "reader/opensc.h"
+
+/* A bad setting is an error only for the operations that need it. */
+struct settings {
+	enum t104_pairing_mode pairing;
+	enum t104_error pairing_error;
+	struct t104_aid wallet_aid;
+	enum t104_error wallet_aid_error;
+	bool allow_last_try;
+	bool any_container;
+};
+
+void settings_load(sc_context_t *context, struct settings *settings);
+
+#endif

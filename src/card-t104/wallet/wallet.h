@@ -1,0 +1,33 @@
+/* The vendor's wallet applet. Call these inside a transaction, after wallet_select. */
+#ifndef T104_WALLET_H
+#define T104_WALLET_H
+
+#include "card-t104/admin/admin.h"
+
+struct wallet {
+	struct link *link;
+	struct admin *admin;
+	const struct settings *settings;
+	bool found; /* it has answered a read on this connection */
+};
+
+/* wallet.c */
+enum t104_error wallet_select(struct wallet *wallet);
+/* The same, for the commands that do not start with a read: it also proves the applet. */
+enum t104_error wallet_find(struct wallet *wallet);
+enum t104_error wallet_register_applet(struct wallet *wallet);
+/* This one selects for itself, and needs a login. */
+enum t104_error wallet_set_up(struct wallet *wallet);
+enum t104_error wallet_read_slot(struct wallet *wallet, enum t104_slot slot, uint32_t *value);
+enum t104_error wallet_read_state(struct wallet *wallet, struct t104_wallet_state *state);
+enum t104_error wallet_read_entry(struct wallet *wallet, uint8_t index, struct answer *out);
+enum t104_error wallet_read_log(struct wallet *wallet,
+    void (*visit)(const struct t104_log_entry *entry, void *context), void *context);
+enum t104_error wallet_clear_log(struct wallet *wallet);
+enum t104_error wallet_send_transfer(struct wallet *wallet, struct t104_transfer *transfer);
+
+/* transfer.c. Rule 7. */
+enum t104_error wallet_transfer(struct wallet *wallet, struct t104_transfer *transfer);
+enum t104_error wallet_settle(struct wallet *wallet, struct t104_transfer *transfer);
+
+#endif
