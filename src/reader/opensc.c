@@ -38,8 +38,7 @@ opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *an
 		.datalen = command->len,
 		.resp = answer->data,
 		.resplen = sizeof(answer->data),
-		.flags =
-		    SC_APDU_FLAGS_NO_RETRY_WL | SC_APDU_FLAGS_NO_GET_RESP | SC_APDU_FLAGS_NO_SM,
+		.flags = SC_APDU_FLAGS_NO_RETRY_WL | SC_APDU_FLAGS_NO_GET_RESP,
 	};
 }
 

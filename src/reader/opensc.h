@@ -30,7 +30,7 @@ struct answer {
  */
 int opensc_open(const char *application, struct sc_card_driver *driver, sc_context_t **context);
 
-/* Fills in an APDU that OpenSC will send as it is and exactly once, whatever the status word. */
+/* Fills in an APDU that OpenSC will send exactly once, whatever the status word. */
 void opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *answer);
 void opensc_collect(const sc_apdu_t *apdu, struct answer *answer);
 int opensc_transmit(sc_card_t *card, const struct command *command, struct answer *answer);

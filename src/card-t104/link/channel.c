@@ -94,15 +94,13 @@ channel_read_info(struct link *link, struct t104_info *info)
 	struct answer answer;
 	enum t104_error error = link_read_plain_info(link, info);
 
-	if (error == T104_ERR_SW_CLASS && link->channel.key != NULL) {
-		error = channel_read(link, &read, &answer);
-		return error != T104_OK ? error :
-					  link_adopt_info(link, answer_cursor(&answer), info);
-	}
-	if (!t104_worth_retrying(error))
+	if (error != T104_ERR_SW_CLASS && t104_worth_retrying(error))
+		error = link_read_plain_info(link, info);
+	if (error != T104_ERR_SW_CLASS)
 		return error;
-	link_start_over(link);
-	return link_identify(link, info);
+	if ((error = channel_read(link, &read, &answer)) != T104_OK)
+		return error;
+	return link_adopt_info(link, answer_cursor(&answer), info);
 }
 
 enum t104_error

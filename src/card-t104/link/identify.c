@@ -53,8 +53,6 @@ link_read_plain_info(struct link *link, struct t104_info *info)
 		return error;
 	if (answer.sw == SW_CLASS)
 		return T104_ERR_SW_CLASS;
-	if (answer.sw == SW_INSTRUCTION && !key_known(link))
-		return link_lose_contact(link, T104_ERR_NOT_T104);
 	if ((error = t104_error_from_sw(answer.sw)) == T104_OK)
 		error = link_adopt_info(link, answer_cursor(&answer), info);
 	if (error != T104_OK)

@@ -68,7 +68,14 @@ link_unseal(struct link *link, const struct answer *sealed, struct answer *plain
 static enum t104_error
 transmit(struct link *link, const struct command *command, struct answer *out)
 {
-	return t104_error_from_opensc(opensc_transmit(link->card, command, out));
+	sc_apdu_t apdu;
+	int error;
+
+	opensc_prepare(&apdu, command, out);
+	apdu.flags |= SC_APDU_FLAGS_NO_SM; /* the hooks are for an application's APDUs */
+	if ((error = sc_transmit_apdu(link->card, &apdu)) == SC_SUCCESS)
+		opensc_collect(&apdu, out);
+	return t104_error_from_opensc(error);
 }
 
 static enum t104_error

@@ -5,15 +5,19 @@
 static enum t104_error
 probe_answers(struct link *link, struct t104_readings *readings)
 {
+	struct t104_info info;
 	struct answer answer;
 	enum t104_error error;
+	bool published;
 
 	if ((error = link_send(link, &logout_command, &answer)) != T104_OK ||
 	    (error = t104_error_from_sw(answer.sw)) != T104_OK)
 		return error;
-	readings->firmware = answer.authentic ? T104_FIRMWARE_PUBLISHED : T104_FIRMWARE_GUIDE;
+	/* The MAC may have been lost on the way, so a bare answer gets a second question. */
+	published = answer.authentic || link_read_plain_info(link, &info) == T104_ERR_SW_CLASS;
+	readings->firmware = published ? T104_FIRMWARE_PUBLISHED : T104_FIRMWARE_GUIDE;
 	link->channel.firmware = readings->firmware;
-	if (answer.authentic && (error = channel_draw_refusal(link, &answer)) != T104_OK)
+	if (published && (error = channel_draw_refusal(link, &answer)) != T104_OK)
 		return error;
 	readings->mac_on_errors = answer.authentic;
 	error = channel_read_here(link, &read_tries, &answer);

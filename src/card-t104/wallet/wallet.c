@@ -48,20 +48,28 @@ exchange(struct wallet *wallet, const struct command *command, struct answer *ou
 	return error != T104_OK ? error : error_from_wallet_sw(out->sw);
 }
 
+/* This applet cannot say whose it is, so after a mishap see that the card is still the same. */
+static enum t104_error
+check_card(struct wallet *wallet)
+{
+	struct t104_info info;
+	const enum t104_error error = link_read_plain_info(wallet->link, &info);
+
+	/* A card with a channel open has not been without power, so it is no newcomer. */
+	return error == T104_ERR_SW_CLASS ? T104_OK : error;
+}
+
 static enum t104_error
 select_wallet(struct wallet *wallet)
 {
-	struct t104_info info;
 	struct answer answer;
 	enum t104_error error;
 
-	/* This applet cannot say whose it is, so after a mishap identify the card anew. */
-	if (wallet->link->applet == APPLET_UNKNOWN &&
-	    (error = link_identify(wallet->link, &info)) != T104_OK)
+	if (wallet->link->applet == APPLET_UNKNOWN && (error = check_card(wallet)) != T104_OK)
 		return error;
 	admin_step_aside(wallet->admin);
-	if ((error = link_select_wallet(wallet->link, &wallet->settings->wallet_aid, &answer)) !=
-	    T104_OK)
+	error = link_select_wallet(wallet->link, &wallet->settings->wallet_aid, &answer);
+	if (error != T104_OK)
 		return error;
 	return answer.sw == SW_OK ? T104_OK : T104_ERR_NO_WALLET;
 }

@@ -57,8 +57,22 @@ def test_no_reset_without_need(card, session):
     session.act("WALLET_PAY", 1)
     assert session.act("SET_TIMEOUT", 77) == "77"
     session.logout()
+    assert card.serial in session.read("card-info")
     assert session.labels() and card.serial == session.act("OPEN_CHANNEL")
     assert card["resets"] == resets
+    tool("timeout")
+    resets = card["resets"]
+    assert session.act("WALLET_PAY", 1) == "3" and card["resets"] == resets
+
+
+def test_doctor_is_not_misled_by_one_lost_mac(card):
+    card.fault("strip-mac", match="84FE")
+    assert tool_json("doctor")["readings"]["firmware"] == "published"
+
+
+def test_a_power_glitch_while_connecting_is_no_other_card(card):
+    card.fault("reset", match="88B2")
+    assert tool_json("wallet", "load", "5")["balance"] == card.count("balance") == 5
 
 
 @pytest.mark.sim("--reading", "guide")

@@ -72,11 +72,11 @@ def test_every_option_and_command_is_in_the_help_and_the_man_page(program):
 
 def test_every_setting_and_variable_is_in_a_man_page():
     sources = "".join(path.read_text() for part in ("card-t104", "tool", "armis")
-                      for path in (ROOT / "src" / part).glob("*.c"))
+                      for path in (ROOT / "src" / part).rglob("*.c"))
     names = set(re.findall(r'"((?:T104|ARMIS|XDG)_[A-Z_]+)"', sources)
                 + re.findall(r'find_setting\(context, "(\w+)"', sources))
     pages = "".join(path.read_text() for path in (ROOT / "man").iterdir())
-    assert len(names) == 10 and [name for name in names if name not in pages] == []
+    assert len(names) >= 12 and [name for name in names if name not in pages] == []
 
 
 def completions(*words):
