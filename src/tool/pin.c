@@ -45,6 +45,13 @@ given_pin(struct cli *cli, struct secret **pin)
 	return from_file_or_environment(cli, OPTION_PIN_FILE, "T104_PIN", pin);
 }
 
+/* Nobody should type a PIN that the driver will refuse to send. */
+static enum outcome
+check_before_asking(struct cli *cli)
+{
+	return report(cli, t104_check_login(cli->card));
+}
+
 static enum outcome
 ask_for_pin(struct cli *cli, const char *prompt, const char *hint, struct secret **pin)
 {
@@ -109,6 +116,9 @@ connect_with_pin(
 		return DONE;
 	if (path != NULL)
 		return recorded_pin(cli, record, pin);
+	outcome = check_before_asking(cli);
+	if (outcome != DONE)
+		return outcome;
 	return ask_for_pin(
 	    cli, "Admin PIN: ", "Type it, or use T104_PIN, --pin-file or --record.", pin);
 }
@@ -172,6 +182,9 @@ ask_for_new_pin(struct cli *cli, struct secret **pin)
 	struct secret *again = NULL;
 	enum outcome outcome;
 
+	outcome = check_before_asking(cli);
+	if (outcome != DONE)
+		return outcome;
 	outcome = ask_for_pin(cli, "New PIN: ", hint, pin);
 	if (outcome != DONE)
 		return outcome;

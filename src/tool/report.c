@@ -29,8 +29,8 @@ static const struct {
 	[T104_ERR_NOT_PAIRED] = { .hint = "If it is yours, run: t104-tool pair" },
 	[T104_ERR_WRONG_CODE] = { .hint =
 				      "Try again. If you typed it right, something sits between reader and card." },
-	[T104_ERR_PAIRING_STORE] = { .hint = "Look at ~/.config/t104/paired and " SYSCONFDIR
-					     "/t104/paired." },
+	[T104_ERR_PAIRING_STORE] = { .hint =
+					 "Make that path usable. To replace a damaged key file, run: t104-tool pair" },
 	[T104_ERR_NO_SUCH_PAIRING] = { .hint = "A key in " SYSCONFDIR
 					       "/t104/paired is for root to remove." },
 	[T104_ERR_SERIAL] = { .outcome = USAGE },
@@ -54,14 +54,16 @@ report(struct cli *cli, enum t104_error error)
 {
 	const enum outcome outcome =
 	    advice[error].outcome != DONE ? advice[error].outcome : REFUSED;
-	const bool about_tries = error >= T104_ERR_PIN_REPEATED && error <= T104_ERR_LAST_TRY;
 	char buffer[32] = "";
 	struct writer detail = writer_over(buffer, sizeof(buffer));
 	uint8_t tries = 0;
 
 	if (error == T104_OK)
 		return DONE;
-	if (about_tries && t104_known_tries(cli->card, &tries)) {
+	if (error == T104_ERR_PAIRING_STORE && *t104_error_detail() != '\0')
+		return cli_fail(cli, outcome, t104_error_name(error), advice[error].hint,
+		    "cannot use the paired keys: %s", t104_error_detail());
+	if (t104_error_concerns_tries(error) && t104_known_tries(cli->card, &tries)) {
 		cli_set(cli, "tries_left", json_integer(tries));
 		if (tries > 0 && error != T104_ERR_LAST_TRY)
 			writer_printf(&detail, "; %d %s left", tries, tries == 1 ? "try" : "tries");

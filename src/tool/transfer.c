@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-enum { SECOND_TAP_SECONDS = 30, LOG_WARNING_MARGIN = 10 };
+enum { SECOND_TAP_SECONDS = 30, LOG_WARNING_MARGIN = 10, SENTENCE_MAX = 128 };
 
 void
 warn_of_full_log(struct cli *cli, size_t entries)
@@ -98,6 +98,46 @@ run_wallet_pay(struct cli *cli)
 	return transfer_amount(cli, T104_PAY, "Paid");
 }
 
+static void
+describe_balance(struct writer *out, const struct t104_wallet_state *state)
+{
+	if (state->decimal)
+		writer_printf(out, "a decimal that another applet left");
+	else
+		writer_printf(out, "%" PRIu32, state->balance);
+}
+
+static enum outcome
+confirm_reset(struct cli *cli)
+{
+	char question[SENTENCE_MAX];
+	struct writer out = writer_over(question, sizeof(question));
+	struct t104_wallet_state state;
+	enum t104_error error;
+
+	if (cli->yes)
+		return DONE;
+	error = t104_wallet_read_state(cli->card, &state);
+	if (error != T104_OK)
+		return report(cli, error);
+	writer_printf(&out, "The balance is ");
+	describe_balance(&out, &state);
+	writer_printf(&out, ", and it will be lost. Set the wallet to 0?");
+	return cli_confirm(cli, question);
+}
+
+static void
+show_reset(struct cli *cli, const struct t104_wallet_state *before)
+{
+	char balance[SENTENCE_MAX];
+	struct writer out = writer_over(balance, sizeof(balance));
+
+	describe_balance(&out, before);
+	cli_set(
+	    cli, "balance_before", before->decimal ? json_null() : json_integer(before->balance));
+	cli_say(cli, "The wallet is reset. It held %s. Balance: 0\n", balance);
+}
+
 enum outcome
 run_wallet_reset(struct cli *cli)
 {
@@ -107,12 +147,12 @@ run_wallet_reset(struct cli *cli)
 	outcome = connect_card(cli);
 	if (outcome != DONE)
 		return outcome;
-	outcome = cli_confirm(cli, "Set the wallet to 0? The balance is lost.");
+	outcome = confirm_reset(cli);
 	if (outcome != DONE)
 		return outcome;
 	outcome = transfer_money(cli, &transfer);
 	if (outcome != DONE)
 		return outcome;
-	cli_say(cli, "The wallet is reset. Balance: 0\n");
+	show_reset(cli, &transfer.before);
 	return DONE;
 }
