@@ -90,31 +90,39 @@ json_t *cli_take_error(struct cli *cli);
 const char *cli_text_of(const json_t *object, const char *key);
 enum outcome cli_finish(struct cli *cli, enum outcome outcome);
 
-/* prompt.c. A first Ctrl-C only ends prompts and waits, so that it never cuts off a payment. */
+/* interrupt.c. A first Ctrl-C only ends prompts and waits, so that it never cuts off a payment. */
 void cli_catch_interrupts(void);
 bool cli_interrupted(void);
+
+/* prompt.c */
 bool cli_on_terminal(void);
 /* Prompts on stderr and reads a line from stdin. NULL at the end of input. */
 struct secret *cli_prompt(const char *prompt, bool hidden);
 bool cli_ask(const char *question);
 enum outcome cli_confirm(struct cli *cli, const char *question);
 
-/* card.c */
+/* readers.c */
+enum outcome cli_open(struct cli *cli);
+/* NULL if there is no such reader, or --reader rules it out. */
+sc_reader_t *cli_fitting_reader(const struct cli *cli, unsigned int index);
+
+/* wait.c */
 struct cli_deadline {
 	int64_t at_ms; /* negative for never */
 };
 
-enum outcome cli_open(struct cli *cli);
-/* Sets cli->card to the next fitting card that has not been looked at since it arrived. */
+struct cli_deadline cli_deadline(int seconds);
+/* Sleeps for a moment. False when the time is up or the user interrupts. */
+bool cli_pause(struct cli *cli, struct cli_deadline deadline);
+
+/* no-card.c. Why no card was found. */
+enum outcome cli_fail_no_card(struct cli *cli);
+
+/* card.c. Sets cli->card to the next fitting card that has not been looked at since it arrived. */
 bool cli_next_card(struct cli *cli);
 void cli_disconnect(struct cli *cli);
 /* Lets cli_next_card find the present card again, although it has not left its reader. */
 void cli_look_again(struct cli *cli);
-struct cli_deadline cli_deadline(int seconds);
-/* Sleeps for a moment. False when the time is up or the user interrupts. */
-bool cli_pause(struct cli *cli, struct cli_deadline deadline);
-/* Why no card was found. */
-enum outcome cli_fail_no_card(struct cli *cli);
 /* Sets cli->card to the one fitting card. It never chooses between two. */
 enum outcome cli_connect(struct cli *cli);
 

@@ -1,37 +1,11 @@
 #include "cli/cli.h"
 #include "common/text.h"
 
-#include <signal.h>
 #include <stdio.h>
 #include <termios.h>
 #include <unistd.h>
 
 enum { LINE_MAX_LEN = 4096 };
-
-static volatile sig_atomic_t interrupted;
-
-static void
-note_interrupt(int signal_number)
-{
-	(void)signal_number;
-	interrupted = 1;
-}
-
-void
-cli_catch_interrupts(void)
-{
-	const struct sigaction once = { .sa_handler = note_interrupt,
-		.sa_flags = (int)SA_RESETHAND };
-
-	(void)sigaction(SIGINT, &once, NULL);
-	(void)sigaction(SIGTERM, &once, NULL);
-}
-
-bool
-cli_interrupted(void)
-{
-	return interrupted != 0;
-}
 
 bool
 cli_on_terminal(void)

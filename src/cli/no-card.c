@@ -1,0 +1,57 @@
+/* Saying why no card was found. */
+#include "cli/cli.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+#include <winscard.h>
+
+/* OpenSC reports no pcscd, no permission and no reader alike, so ask PC/SC itself. */
+static enum outcome
+fail_no_reader(struct cli *cli)
+{
+	const char *const socket = getenv("PCSCLITE_CSOCK_NAME");
+	SCARDCONTEXT context;
+	DWORD len = 0;
+	LONG rv = SCardEstablishContext(SCARD_SCOPE_USER, NULL, NULL, &context);
+
+	if (rv == SCARD_S_SUCCESS) {
+		rv = SCardListReaders(context, NULL, NULL, &len);
+		(void)SCardReleaseContext(context);
+	}
+	if (rv == SCARD_W_SECURITY_VIOLATION ||
+	    (access(socket != NULL ? socket : "/run/pcscd/pcscd.comm", W_OK) != 0 &&
+		errno == EACCES))
+		return cli_fail(cli, NO_CARD, "access-denied",
+		    "Work from a local session, or allow org.debian.pcsc-lite.access_pcsc and access_card in polkit.",
+		    "access denied by pcscd");
+	if (rv == SCARD_S_SUCCESS && cli->reader != NULL)
+		return cli_fail(cli, NO_CARD, "no-reader", "opensc-tool -l lists the readers.",
+		    "no reader matches \"%s\"", cli->reader);
+	if (rv == SCARD_S_SUCCESS || rv == SCARD_E_NO_READERS_AVAILABLE)
+		return cli_fail(cli, NO_CARD, "no-reader",
+		    "Plug in a contactless reader. Most need the package libccid.",
+		    "no reader found");
+	return cli_fail(cli, NO_CARD, "no-pcscd",
+	    "Install pcscd and start it: sudo systemctl start pcscd", "pcscd is not running");
+}
+
+enum outcome
+cli_fail_no_card(struct cli *cli)
+{
+	const struct cli_program *const program = cli->program;
+	const char *detail = "";
+	unsigned int i = 0;
+
+	while (cli_fitting_reader(cli, i) == NULL)
+		if (++i >= sc_ctx_get_reader_count(cli->context))
+			return fail_no_reader(cli);
+	if (cli->connect_error != SC_SUCCESS)
+		return program->connect_failed(cli, cli->connect_error);
+	if (cli->saw_other_serial)
+		detail = " with that serial";
+	else if (cli->saw_foreign)
+		detail = "; the card on the reader is of another kind";
+	return cli_fail(cli, NO_CARD, "no-card", program->no_card_hint, "no card: found no %s%s",
+	    program->card_name, detail);
+}
