@@ -4,16 +4,16 @@ pkgconfigdir = $(libdir)/pkgconfig
 
 bin_SCRIPTS = %D%/t104-opensc
 p11kit_DATA = %D%/t104.module
-completion_DATA = %D%/t104-tool
+completion_DATA = %D%/t104-tool %D%/ton-tool %D%/armis-tool
 pkgconfig_DATA = %D%/t104-pkcs11.pc
 
 filled_in = %D%/t104-opensc %D%/t104.module %D%/t104-pkcs11.pc
 EXTRA_DIST += $(filled_in:=.in) %D%/t104-tool.bash
-CLEANFILES += $(filled_in) %D%/t104-tool
+CLEANFILES += $(filled_in) $(completion_DATA)
 
 $(filled_in): %: %.in Makefile
 	$(AM_V_GEN)$(MKDIR_P) %D% && $(SED) -e 's|@libdir[@]|$(libdir)|' -e 's|@VERSION[@]|$(VERSION)|' \
 		-e 's|@pkglibdir[@]|$(pkglibdir)|' -e 's|@includedir[@]|$(includedir)|' $< >$@
 
-%D%/t104-tool: %D%/t104-tool.bash
+$(completion_DATA): %D%/t104-tool.bash
 	$(AM_V_GEN)$(MKDIR_P) %D% && cp $< $@

@@ -1,41 +1,25 @@
-# Bash completion for t104-tool.
+# Bash completion for t104-tool, ton-tool and armis-tool. The tool itself says what may come next.
 # shellcheck shell=bash
 
 _t104_tool() {
-	local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-	local words=() choices='' i
+	local current=${COMP_WORDS[COMP_CWORD]} words=() word previous=''
 
-	[[ $current != = ]] || current=
-	[[ $previous != = ]] || previous=${COMP_WORDS[COMP_CWORD - 2]}
-	for ((i = 1; i < COMP_CWORD; i++)); do
-		case ${COMP_WORDS[i]} in
-		--reader | --serial | --format | --pin-file | --new-pin-file | --record | --timeout | --load | --count)
-			[[ ${COMP_WORDS[++i]} != = ]] || ((++i)) ;;
-		=) ((++i)) ;;
-		-*) ;;
-		*) words+=("${COMP_WORDS[i]}") ;;
-		esac
+	# Bash splits --option=value into three words.
+	for word in "${COMP_WORDS[@]:1:COMP_CWORD}"; do
+		if [[ ${#words[@]} -gt 0 && ($word == = || ($previous == = && -n $word)) ]]; then
+			words[-1]+=$word
+		else
+			words+=("$word")
+		fi
+		previous=$word
 	done
-
-	case $previous:$current:${words[*]} in
-	--pin-file:* | --new-pin-file:* | --record:*)
-		compopt -o default 2>/dev/null ;;
-	--reader:* | --serial:* | --load:* | --count:*) ;;
-	--format:*) choices='pem der hex' ;;
-	*:-*:*)
-		choices='--reader --serial --wait --json --yes --help --version --pin-file --record --last-try'
-		case ${words[*]} in
-		pubkey) choices+=' --format' ;;
-		'pin change') choices+=' --new-pin-file' ;;
-		provision) choices+=' --timeout --wallet --load --count --accept-unpaired' ;;
-		esac ;;
-	--timeout:* | *:timeout) choices='5m 10m 1h never' ;;
-	*:pin) choices='status verify change' ;;
-	*:applets) choices='list grant revoke cleanup' ;;
-	*:wallet) choices='balance load pay log reset clear-log setup' ;;
-	*:) choices='list info pubkey doctor pair unpair verify pin timeout applets wallet provision' ;;
-	esac
-	mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$current")
+	mapfile -t COMPREPLY < <("${COMP_WORDS[0]/#\~/$HOME}" --complete "${words[@]}" 2>/dev/null)
+	if [[ ${COMPREPLY[*]} == '<files>' ]]; then
+		COMPREPLY=()
+		compopt -o default 2>/dev/null
+	elif [[ $current == --*=* ]]; then
+		COMPREPLY=("${COMPREPLY[@]/#/${current%%=*}=}")
+	fi
 }
 
-complete -F _t104_tool t104-tool
+complete -F _t104_tool t104-tool ton-tool armis-tool

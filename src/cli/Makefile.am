@@ -4,10 +4,18 @@ libcli_la_SOURCES = \
 	%D%/applet.c %D%/applet.h \
 	%D%/card.c \
 	%D%/cli.c %D%/cli.h \
+	%D%/complete.c %D%/complete.h \
+	%D%/dispatch.c %D%/dispatch.h \
+	%D%/help.c %D%/help.h \
 	%D%/interrupt.c \
+	%D%/line.c %D%/line.h \
+	%D%/misuse.c %D%/misuse.h \
 	%D%/no-card.c \
 	%D%/output.c \
 	%D%/prompt.c \
 	%D%/readers.c \
+	%D%/spelling.c %D%/spelling.h \
+	%D%/table.c %D%/table.h \
+	%D%/verbose.c \
 	%D%/wait.c
 libcli_la_LIBADD = $(JANSSON_LIBS)

@@ -4,8 +4,11 @@
 static bool
 try_card(struct cli *cli, sc_reader_t *reader)
 {
-	const int error = sc_connect_card(reader, &cli->card);
+	int error;
 
+	if (cli->verbose)
+		cli_log_reader(reader);
+	error = sc_connect_card(reader, &cli->card);
 	if (error == SC_ERROR_INVALID_CARD)
 		cli->saw_foreign = true;
 	else if (error != SC_SUCCESS)

@@ -2,63 +2,40 @@
 #ifndef CLI_CLI_H
 #define CLI_CLI_H
 
+#include "cli/table.h"
 #include "common/secret.h"
 #include "reader/watch.h"
 
 #include <jansson.h>
 
 #define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
-#define OPTION_BIT(option) (1U << (option))
 
-#define CLI_COMMON_HELP                                                                            \
-	"  --reader NAME|N        the reader whose name contains NAME, or number N\n"              \
-	"  --serial SERIAL        the card with this serial\n"                                     \
-	"  --wait[=SECONDS]       wait for a card\n"                                               \
-	"  --json                 print one JSON object, also on failure\n"                        \
-	"  --yes                  do not ask before a step that cannot be undone\n"                \
-	"  --help, --version\n"
-#define CLI_STATUS_HELP                                                                            \
-	"Exit status: 0 done, 1 refused or failed, 2 usage, 3 no card, 4 outcome unknown.\n"
-
-enum outcome { DONE = 0, REFUSED = 1, USAGE = 2, NO_CARD = 3, UNKNOWN = 4 };
-enum operand { OPERAND_NONE, OPERAND_OPTIONAL, OPERAND_REQUIRED };
-enum { CLI_OPTIONS_MAX = 16, CLI_READERS_MAX = 128, CLI_OPERAND_MAX = 4096, CLI_FOREVER = -1 };
-
-struct cli;
-
-struct cli_option {
-	const char *name;
-	bool takes_value;
-};
-
-struct cli_command {
-	const char *name; /* one word or two */
-	enum outcome (*run)(struct cli *cli);
-	enum operand operand;
-	uint32_t options; /* an OPTION_BIT for each of the program's options that it takes */
-};
+enum { CLI_READERS_MAX = 128, CLI_OPERAND_MAX = 4096, CLI_FOREVER = -1 };
 
 struct cli_program {
 	const char *name;
-	const char *help;
+	const char *summary;
+	const char *examples; /* lines, without the name */
 	const char *card_name;
 	const char *no_card_hint;
 	size_t serial_len; /* in bytes; 0 for cards that have none */
 	struct sc_card_driver *(*driver)(void);
 	/* Reports an error of OpenSC's from connecting to a card. */
 	enum outcome (*connect_failed)(struct cli *cli, int error);
-	const struct cli_option *options; /* both lists end in an empty entry */
-	const struct cli_command *commands;
+	struct cli_tables tables;
 };
 
 struct cli {
 	const struct cli_program *program;
 	const char *values[CLI_OPTIONS_MAX]; /* NULL if not given, "" for a flag */
-	const char *operand;                 /* the remaining words, joined; NULL if none */
+	const char *const *operands;         /* the words after the command's name */
+	size_t operand_count;
+	const char *operand; /* those words joined, for a command that takes one; NULL if none */
+	char joined[CLI_OPERAND_MAX];
 	const char *reader;
 	sc_serial_number_t serial;
 	int wait; /* seconds, or CLI_FOREVER */
-	bool wait_given, json, yes;
+	bool wait_given, json, yes, verbose;
 	json_t *result;
 	sc_context_t *context;
 	sc_card_t *card;
@@ -105,6 +82,9 @@ enum outcome cli_confirm(struct cli *cli, const char *question);
 enum outcome cli_open(struct cli *cli);
 /* NULL if there is no such reader, or --reader rules it out. */
 sc_reader_t *cli_fitting_reader(const struct cli *cli, unsigned int index);
+
+/* verbose.c. From now on, logs to stderr what goes through the reader. */
+void cli_log_reader(sc_reader_t *reader);
 
 /* wait.c */
 struct cli_deadline {

@@ -9,25 +9,6 @@
 
 enum option { OPTION_SECRETS, OPTION_GENERATE };
 
-static const char help[] =
-    "Usage: ton-tool COMMAND [OPTION]...\n"
-    "Personalises and activates TON Wallet cards.\n"
-    "\n"
-    "  status                 the state, the serial number and the two hashes\n"
-    "  personalize --secrets FILE [--generate]\n"
-    "                         give a factory card its secrets, for good\n"
-    "  activate --secrets FILE\n"
-    "                         check the secrets, then send the password once\n"
-    "\n"
-    "Options:\n" CLI_COMMON_HELP
-    "  --secrets FILE         lines of serial=, password=, secret= and iv=\n"
-    "  --generate             create FILE, with random values\n"
-    "\n"
-    "Examples:\n"
-    "  ton-tool personalize --secrets card1.txt --generate --yes\n"
-    "  ton-tool activate --secrets card1.txt\n"
-    "\n" CLI_STATUS_HELP;
-
 struct job {
 	struct ton_secrets secrets;
 	struct ton_status status;
@@ -233,9 +214,6 @@ with_secrets(struct cli *cli, enum outcome (*body)(struct cli *cli, struct job *
 	enum outcome outcome;
 	struct job *job;
 
-	if (path == NULL)
-		return cli_fail(
-		    cli, USAGE, "usage", "See --help.", "this command needs --secrets FILE");
 	if ((memory = secret_new(sizeof(*job))) == NULL)
 		return cli_fail_file(cli, path, ENOMEM);
 	job = (void *)memory->data;
@@ -259,21 +237,66 @@ run_activate(struct cli *cli)
 	return with_secrets(cli, activate);
 }
 
+static const struct cli_option options[] = {
+	[OPTION_SECRETS] = { "secrets", "FILE",
+	    "Use this file of the card's secrets, with lines for serial=, password=, "
+	    "secret= and iv=.",
+	    .choices = CLI_FILES },
+	[OPTION_GENERATE] = { "generate", NULL,
+	    "Create the file, with random values. A file is never overwritten." },
+	{ 0 },
+};
+
+static const struct cli_command commands[] = {
+	{
+	    .name = "status",
+	    .run = run_status,
+	    .summary = "Show the card's state and serial number.",
+	    .details =
+		"Before activation, it also shows the hashes of the password and the secret.",
+	    .examples = "status",
+	},
+	{
+	    .name = "personalize",
+	    .run = run_personalize,
+	    .required = CLI_OPTIONS(OPTION_SECRETS),
+	    .options = CLI_OPTIONS(OPTION_GENERATE),
+	    .summary = "Give a factory card its secrets, for good.",
+	    .details =
+		"It writes the secrets, checks them by their hashes, and asks before it makes "
+		"them permanent.",
+	    .examples = "personalize --secrets card1.txt --generate",
+	},
+	{
+	    .name = "activate",
+	    .run = run_activate,
+	    .required = CLI_OPTIONS(OPTION_SECRETS),
+	    .summary = "Activate a personalised card.",
+	    .details =
+		"It checks the secrets against the card, then sends the password once. Twenty "
+		"wrong passwords block the card for ever.",
+	    .examples = "activate --secrets card1.txt",
+	},
+	{ 0 },
+};
+
 int
 main(int argc, char *argv[])
 {
-	static const struct cli_option options[] = { { "secrets", true }, { "generate", false },
-		{ 0 } };
-	static const struct cli_command commands[] = {
-		{ "status", run_status, OPERAND_NONE, 0 },
-		{ "personalize", run_personalize, OPERAND_NONE,
-		    OPTION_BIT(OPTION_SECRETS) | OPTION_BIT(OPTION_GENERATE) },
-		{ "activate", run_activate, OPERAND_NONE, OPTION_BIT(OPTION_SECRETS) },
-		{ 0 },
+	static const struct cli_command *const tables[] = { commands, NULL };
+	static const struct cli_program program = {
+		.name = "ton-tool",
+		.summary = "Personalise and activate TON Wallet cards.",
+		.examples =
+		    "personalize --secrets card1.txt --generate --yes\n"
+		    "activate --secrets card1.txt",
+		.card_name = "TON Wallet card",
+		.no_card_hint = "Lay the card on the reader.",
+		.serial_len = TON_SERIAL_LEN / 2,
+		.driver = ton_driver,
+		.connect_failed = cli_check_opensc,
+		.tables = { tables, options },
 	};
-	static const struct cli_program program = { "ton-tool", help, "TON Wallet card",
-		"Lay the card on the reader.", TON_SERIAL_LEN / 2, ton_driver, cli_check_opensc,
-		options, commands };
 
 	return cli_main(&program, argc, argv);
 }

@@ -11,8 +11,7 @@ pytestmark = pytest.mark.plain_build
 
 LIBRARIES = {"card-t104.so": "card-t104/exports", "t104-pkcs11.so": "pkcs11/exports",
              "t104-sim-ifd.so": "sim/ifd.exports"}
-PROGRAMS = {"t104-tool": "src/tool/main.c", "t104-sim": "src/sim/*.c", "ton-tool": "src/ton/main.c",
-            "armis-tool": "src/armis/main.c"}
+PROGRAMS = ["t104-tool", "t104-sim", "ton-tool", "armis-tool"]
 
 
 def files_under(directory):
@@ -47,26 +46,16 @@ def test_hardening(name):
     assert re.search(r"GNU_STACK .* RW ", elf) and "RUNPATH" not in elf
 
 
-def options_of(program):
-    sources = "".join(path.read_text() for path in ROOT.glob(PROGRAMS[program]))
-    if program != "t104-sim":
-        sources += (ROOT / "src/cli/cli.c").read_text()
-    return set(re.findall(r'\{ "([a-z-]+)", (?:true|false|\w+_argument)', sources))
-
-
-def commands_of(program):
-    sources = "".join(path.read_text() for path in ROOT.glob(PROGRAMS[program]))
-    return re.findall(r'\{ "([a-z -]+)", \w+, (?:OPERAND|\d)', sources)
-
-
-@pytest.mark.parametrize("program", PROGRAMS)
-def test_every_option_and_command_is_in_the_help_and_the_man_page(program):
-    page = \
-        re.sub(".\b", "", run("mandoc", "-Tascii", "-Owidth=500", ROOT / f"man/{program}.1").stdout)
-    words = {f"--{option}"
-             for option in options_of(program)} | set(" ".join(commands_of(program)).split())
+def test_every_option_and_command_of_the_simulator_is_in_the_help_and_the_man_page():
+    """tests/system/cli has the same for the other programs."""
+    sources = "".join(path.read_text() for path in ROOT.glob("src/sim/*.c"))
+    options = re.findall(r'\{ "([a-z-]+)", (?:true|false|\w+_argument)', sources)
+    commands = re.findall(r'\{ "([a-z -]+)", \w+, \d', sources)
+    page = re.sub(".\b", "", run("mandoc", "-Tascii", "-Owidth=500",
+                                 ROOT / "man/t104-sim.1").stdout)
+    words = {f"--{option}" for option in options} | set(" ".join(commands).split())
     assert len(words) >= 12
-    for text in (page, run(BUILD / program, "--help").stdout):
+    for text in (page, run(BUILD / "t104-sim", "--help").stdout):
         assert words - set(re.findall(r"[a-z-]+", text)) == set()
 
 
@@ -77,22 +66,6 @@ def test_every_setting_and_variable_is_in_a_man_page():
                 + re.findall(r'find_setting\(context, "(\w+)"', sources))
     pages = "".join(path.read_text() for path in (ROOT / "man").iterdir())
     assert len(names) >= 12 and [name for name in names if name not in pages] == []
-
-
-def completions(*words):
-    script = ('source "$0"; COMP_WORDS=(t104-tool "$@"); COMP_CWORD=$#; '
-              '_t104_tool; echo "${COMPREPLY[@]}"')
-    return set(run("bash", "-c", script, ROOT / "etc/t104-tool.bash", *words).stdout.split())
-
-
-def test_completion():
-    offered = set()
-    for command in commands_of("t104-tool"):
-        *before, last = command.split()
-        assert last in completions("--reader", "0", *before, last[:2])
-        offered |= completions(*command.split(), "--")
-    assert offered == {f"--{option}" for option in options_of("t104-tool")}
-    assert completions("pubkey", "--format", "=", "d") == {"der"}
 
 
 CONFIGURATIONS = [

@@ -1,0 +1,17 @@
+/* Says what is wrong with a command line, and what was probably meant. These all give USAGE. */
+#ifndef CLI_MISUSE_H
+#define CLI_MISUSE_H
+
+#include "cli/line.h"
+
+/* The message is the problem followed by the subject. The hint names the help page. */
+enum outcome misuse(
+    struct cli *cli, const struct line *line, const char *problem, const char *subject);
+/* For a line that has a fault. */
+enum outcome misuse_option(struct cli *cli, const struct line *line);
+/* For a line that names no command, or only a group. */
+enum outcome misuse_command(struct cli *cli, const struct line *line);
+/* For a line that has a number after a bare --wait. */
+enum outcome misuse_wait(struct cli *cli, const struct line *line);
+
+#endif

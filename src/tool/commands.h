@@ -1,0 +1,19 @@
+/* The tables of commands. Each stands beside its code, as wallet-commands.c does beside wallet.c.
+ */
+#ifndef TOOL_COMMANDS_H
+#define TOOL_COMMANDS_H
+
+#include "cli/table.h"
+
+/* For the commands that send the PIN. */
+#define PIN_OPTIONS OPTION_PIN_FILE, OPTION_RECORD, OPTION_LAST_TRY
+
+extern const struct cli_command applets_commands[];
+extern const struct cli_command info_commands[];
+extern const struct cli_command pair_commands[];
+extern const struct cli_command pin_commands[];
+extern const struct cli_command provision_commands[];
+extern const struct cli_command timeout_commands[];
+extern const struct cli_command wallet_commands[];
+
+#endif
