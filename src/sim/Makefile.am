@@ -8,6 +8,8 @@ libvirtual_card_la_SOURCES = \
 	%D%/card-file.h \
 	%D%/fault.c \
 	%D%/fault.h \
+	%D%/t0.c \
+	%D%/t0.h \
 	%D%/cards/apdu.c \
 	%D%/cards/apdu.h \
 	%D%/cards/armis-domain.c \

@@ -74,11 +74,32 @@ insert(struct request *request)
 	struct reader *reader = request->reader != NULL ? request->reader : now;
 
 	if (reader == NULL)
-		reader = &simulation->readers[own < simulation->reader_count ? own : 0];
-	if (reader != now &&
+		reader =
+		    &simulation
+			 ->readers[own < simulation->reader_count && !simulation->readers[own].sam ?
+				 own :
+				 0];
+	if (reader->sam)
+		return refuse(request, SIM_USAGE, "the SAM slot takes no card");
+	/* A mute card is lifted first, so that the reader powers it up anew. */
+	if ((reader != now || request->card->power != CARD_ON) &&
 	    (place(request, now, NULL) != SIM_DONE || place(request, reader, NULL) != SIM_DONE))
 		return SIM_FAILED;
 	return place(request, reader, request->card);
+}
+
+static int
+switch_off(struct request *request)
+{
+	running_card_switch_off(request->card, "switched off");
+	return SIM_DONE;
+}
+
+static int
+switch_on(struct request *request)
+{
+	running_card_switch_on(request->card);
+	return SIM_DONE;
 }
 
 static int
@@ -112,6 +133,8 @@ state(struct request *request)
 	    "\npin-checks=%" PRIu32 "\nfaults=%" PRIu32 "\nresets=%" PRIu32 "\nhung=%d\n",
 	    simulation_reader_of(request->simulation, card) != NULL, t104->admin, card->apdus,
 	    t104->agreements, t104->pin_checks, card->air.faults_fired, card->resets, t104->hung);
+	writer_printf(request->out, "switched-off=%d\nmute=%d\n", card->power == CARD_OFF,
+	    card->power != CARD_ON);
 	return SIM_DONE;
 }
 
@@ -181,6 +204,8 @@ static const struct command {
 	{ "screen", screen, 0, 0 },
 	{ "pull", pull, 0, 0 },
 	{ "insert", insert, 0, 0 },
+	{ "switch-off", switch_off, 0, 0 },
+	{ "switch-on", switch_on, 0, 0 },
 	{ "trace", trace, 0, 0 },
 	{ "fault", fault, 1, 1 },
 	{ "state", state, 0, 0 },

@@ -1,6 +1,7 @@
 #include "sim/fault.h"
 
 #include "common/text.h"
+#include "sim/t0.h"
 
 enum { SW_LEN = 2, APDU_MAX = 261, DATA_OFFSET = 5 };
 
@@ -8,8 +9,8 @@ const char *
 fault_name(enum fault_kind kind)
 {
 	static const char *const names[FAULT_COUNT] = { "none", "lose-command", "pull", "refuse",
-		"reset", "flip-command", "bad-padding", "lose-answer", "pull-after", "flip", "cut",
-		"strip-mac", "replay", "status", "answer" };
+		"empty-command", "reset", "flip-command", "bad-padding", "lose-answer",
+		"pull-after", "flip", "cut", "strip-mac", "replay", "status", "answer", "empty" };
 
 	return names[kind];
 }
@@ -48,7 +49,8 @@ due(struct fault *fault, struct cursor command)
 }
 
 static void
-deliver(struct card *card, enum fault_kind kind, struct cursor command, struct writer *reply)
+deliver(const struct air *air, struct card *card, enum fault_kind kind, struct cursor command,
+    struct writer *reply)
 {
 	uint8_t buffer[APDU_MAX];
 	struct writer flipped = writer_over(buffer, sizeof(buffer));
@@ -62,7 +64,10 @@ deliver(struct card *card, enum fault_kind kind, struct cursor command, struct w
 		command = cursor_over(buffer, flipped.len);
 	}
 	card->t104.spoil_padding = kind == FAULT_BAD_PADDING;
-	card_process(card, command, reply);
+	if (air->t0)
+		t0_process(card, command, reply);
+	else
+		card_process(card, command, reply);
 }
 
 static void
@@ -94,6 +99,8 @@ spoil(const struct air *air, enum fault_kind kind, struct writer *reply)
 		    BLOB_CURSOR(air->answers[(air->answered - air->fault.back) % ANSWERS_KEPT]));
 	} else if (kind == FAULT_STATUS || kind == FAULT_ANSWER) {
 		replace(reply, BLOB_CURSOR(air->fault.answer));
+	} else if (kind == FAULT_EMPTY) {
+		reply->len = 0;
 	}
 }
 
@@ -107,8 +114,9 @@ air_carry(struct air *air, struct card *card, struct cursor command, struct writ
 	air->faults_fired += kind != FAULT_NONE;
 	if (kind == FAULT_REFUSE) {
 		replace(reply, BLOB_CURSOR(air->fault.answer));
-	} else if (kind != FAULT_LOSE_COMMAND && kind != FAULT_PULL) {
-		deliver(card, kind, command, reply);
+	} else if (kind != FAULT_LOSE_COMMAND && kind != FAULT_PULL &&
+	    kind != FAULT_EMPTY_COMMAND) {
+		deliver(air, card, kind, command, reply);
 		if (card->t104.hung && kind != FAULT_PULL_AFTER)
 			return LOST;
 		spoil(air, kind, reply);

@@ -10,6 +10,7 @@ enum fault_kind {
 	FAULT_LOSE_COMMAND,
 	FAULT_PULL,
 	FAULT_REFUSE,
+	FAULT_EMPTY_COMMAND,
 	/* The card sees it under other circumstances. */
 	FAULT_RESET,
 	FAULT_FLIP_COMMAND,
@@ -23,6 +24,7 @@ enum fault_kind {
 	FAULT_REPLAY,
 	FAULT_STATUS,
 	FAULT_ANSWER,
+	FAULT_EMPTY,
 	FAULT_COUNT
 };
 
@@ -37,6 +39,7 @@ struct fault {
 };
 
 struct air {
+	bool t0;
 	struct fault fault;
 	BLOB(REPLY_MAX) answers[ANSWERS_KEPT];
 	size_t answered;

@@ -16,10 +16,9 @@
 struct link {
 	int requests, events, interrupt;
 	uint8_t reader;
+	UCHAR atr[MAX_ATR_SIZE]; /* from the last power-up */
+	DWORD atr_len;
 };
-
-/* What a PC/SC reader makes up for an ISO 14443-4 card with no historical bytes. */
-static const UCHAR atr[] = { 0x3B, 0x80, 0x80, 0x01, 0x01 };
 
 /* pcscd never enters one reader from two threads, except to wait for or interrupt an event. */
 static struct link links[WIRE_READERS_MAX];
@@ -81,7 +80,7 @@ IFDHCloseChannel(DWORD Lun)
 	(void)close(link->requests);
 	(void)close(link->events);
 	(void)close(link->interrupt);
-	*link = (struct link){ -1, -1, -1, 0 };
+	*link = (struct link){ .requests = -1, .events = -1, .interrupt = -1 };
 	return IFD_SUCCESS;
 }
 
@@ -149,12 +148,12 @@ IFDHGetCapabilities(DWORD Lun, DWORD Tag, PDWORD Length, PUCHAR Value)
 	RESPONSECODE (*const waiter)(DWORD, int) = wait_for_event;
 	RESPONSECODE (*const stopper)(DWORD) = stop_waiting;
 	const UCHAR number = Tag == TAG_IFD_SIMULTANEOUS_ACCESS ? WIRE_READERS_MAX : 1;
+	const struct link *const link = link_of(Lun);
 
-	(void)Lun;
 	switch (Tag) {
 	case TAG_IFD_ATR:
 	case SCARD_ATTR_ATR_STRING:
-		return give(Value, Length, atr, sizeof(atr));
+		return give(Value, Length, link->atr, link->atr_len);
 	case TAG_IFD_SIMULTANEOUS_ACCESS:
 	case TAG_IFD_SLOTS_NUMBER:
 	case TAG_IFD_THREAD_SAFE:
@@ -174,12 +173,15 @@ IFDHPowerICC(DWORD Lun, DWORD Action, PUCHAR Atr, PDWORD AtrLength)
 	struct wire_message message = { .code = Action == IFD_POWER_DOWN ? WIRE_POWER_DOWN :
 									   WIRE_POWER_UP };
 	const RESPONSECODE result = ask(Lun, &message);
+	struct link *const link = link_of(Lun);
 
 	if (Action == IFD_POWER_DOWN)
 		return IFD_SUCCESS;
-	*AtrLength = MAX_ATR_SIZE;
-	return result == IFD_SUCCESS ? give(Atr, AtrLength, atr, sizeof(atr)) :
-				       IFD_ERROR_POWER_ACTION;
+	link->atr_len = result == IFD_SUCCESS && message.len <= MAX_ATR_SIZE ? message.len : 0;
+	memcpy(link->atr, message.data, link->atr_len);
+	memcpy(Atr, link->atr, link->atr_len);
+	*AtrLength = link->atr_len;
+	return link->atr_len > 0 ? IFD_SUCCESS : IFD_ERROR_POWER_ACTION;
 }
 
 RESPONSECODE

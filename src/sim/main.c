@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CARDS_MAX = 1000 };
+enum { CARDS_MAX = 1000, DELAY_MAX_MS = 60000 };
 
 static const char help[] =
     "Usage: t104-sim run [OPTION]... -- COMMAND [ARGUMENT]...\n"
@@ -18,6 +18,9 @@ static const char help[] =
     "  --card FILE     keep a card in FILE, which is created if missing; may be repeated\n"
     "  --cards N       have N cards in all; those without a file last for this run\n"
     "  --readers N     have N readers (default: one per card, 16 at most)\n"
+    "  --sam           add an empty SAM slot, which reports a mute card\n"
+    "  --t0            the readers speak T=0\n"
+    "  --delay MS      each APDU takes MS milliseconds longer\n"
     "  --kind KIND     new cards are t104 (default), ton, armis or foreign\n"
     "  --factory       new cards have the wallet applet, but not set up\n"
     "  --no-wallet     new cards lack the wallet applet\n"
@@ -31,13 +34,15 @@ static const char help[] =
     "  t104-sim screen                 show the card's screen\n"
     "  t104-sim pull                   take it off its reader\n"
     "  t104-sim insert [--reader N]    switch it on and put it on a reader\n"
+    "  t104-sim switch-off             it stays on its reader, but is mute\n"
+    "  t104-sim switch-on              it answers once the reader cycles its power\n"
     "  t104-sim trace [--clear]        list the APDUs so far\n"
     "  t104-sim state                  show what it holds, and count its APDUs\n"
     "  t104-sim set NAME=VALUE...      change what it holds\n"
     "  t104-sim fault KIND [--at N] [--times N] [--match HEX]\n"
     "      spoil the Nth APDU from now, counting only those that start with HEX. KIND is\n"
     "      lose-command lose-answer pull pull-after reset flip flip-command cut bad-padding\n"
-    "      strip-mac replay[=N] status=SW refuse=SW answer=HEX none\n"
+    "      strip-mac replay[=N] status=SW refuse=SW answer=HEX empty empty-command none\n"
     "  t104-sim unplug|plug [--reader N]\n"
     "  t104-sim stop-pcscd|start-pcscd\n"
     "\n"
@@ -46,7 +51,8 @@ static const char help[] =
 struct plan {
 	const char *files[CARDS_MAX];
 	size_t file_count;
-	uint64_t cards, readers;
+	uint64_t cards, readers, delay_ms;
+	bool sam, t0;
 	enum card_kind kind;
 	enum wallet_setup setup;
 	bool readings[READING_COUNT];
@@ -66,6 +72,14 @@ take_option(struct plan *plan, int option)
 	case 'r':
 		return text_to_number(text_of(optarg), WIRE_READERS_MAX, &plan->readers) &&
 		    plan->readers > 0;
+	case 'd':
+		return text_to_number(text_of(optarg), DELAY_MAX_MS, &plan->delay_ms);
+	case 's':
+		plan->sam = true;
+		return true;
+	case 't':
+		plan->t0 = true;
+		return true;
 	case 'k':
 		return card_kind_parse(text_of(optarg), &plan->kind);
 	case 'g':
@@ -97,11 +111,27 @@ prepare_card(struct running_card *card, const struct plan *plan, const char *fil
 	}
 	if (file != NULL && !running_card_attach_file(card, file))
 		return false;
+	card->air.t0 = plan->t0;
 	for (size_t i = 0; i < READING_COUNT; i++)
 		card->model.t104.readings[i] |= plan->readings[i];
 	if (file != NULL && !check_readings(card->model.t104.readings, file))
 		return false;
 	return running_card_save(card);
+}
+
+static void
+prepare_readers(struct simulation *simulation, const struct plan *plan, size_t cards)
+{
+	const size_t most = plan->sam ? WIRE_READERS_MAX - 1 : WIRE_READERS_MAX;
+
+	if (plan->readers > most)
+		errx(SIM_USAGE, "--sam leaves room for %zu readers at most", most);
+	simulation->delay_ms = (uint32_t)plan->delay_ms;
+	simulation->reader_count = (size_t)plan->readers;
+	if (simulation->reader_count == 0)
+		simulation->reader_count = cards < most ? cards : most;
+	if (plan->sam)
+		simulation->readers[simulation->reader_count++].sam = true;
 }
 
 static int
@@ -114,9 +144,7 @@ start(const struct plan *plan, char *const command[])
 	    plan->cards > plan->file_count ? (size_t)plan->cards : plan->file_count;
 	int status = SIM_FAILED;
 
-	simulation.reader_count = (size_t)plan->readers;
-	if (simulation.reader_count == 0)
-		simulation.reader_count = count < WIRE_READERS_MAX ? count : WIRE_READERS_MAX;
+	prepare_readers(&simulation, plan, count);
 	if ((simulation.cards = calloc(count, sizeof(*simulation.cards))) == NULL)
 		err(SIM_FAILED, NULL);
 	while (simulation.card_count < count &&
@@ -137,6 +165,9 @@ run(int argc, char *const argv[])
 		{ "card", required_argument, NULL, 'c' },
 		{ "cards", required_argument, NULL, 'n' },
 		{ "readers", required_argument, NULL, 'r' },
+		{ "sam", no_argument, NULL, 's' },
+		{ "t0", no_argument, NULL, 't' },
+		{ "delay", required_argument, NULL, 'd' },
 		{ "kind", required_argument, NULL, 'k' },
 		{ "reading", required_argument, NULL, 'g' },
 		{ "factory", no_argument, NULL, 'f' },

@@ -22,7 +22,7 @@
 enum { ACTIVATION_FD = 3, CATCH_UP_STEPS = 400, OUTPUT_MAX = 65536, EXEC_FAILED = 127 };
 
 bool
-pcscd_configure(const struct workdir *workdir, size_t readers)
+pcscd_configure(const struct workdir *workdir, const struct simulation *simulation)
 {
 	char buffer[WIRE_READERS_MAX * 256];
 	struct writer text = writer_over(buffer, sizeof(buffer));
@@ -34,10 +34,14 @@ pcscd_configure(const struct workdir *workdir, size_t readers)
 		warn("cannot find the virtual reader's driver, t104-sim-ifd.so");
 		return false;
 	}
-	for (size_t i = 0; i < readers; i++)
-		writer_printf(&text,
-		    "FRIENDLYNAME \"Virtual reader %zu\"\nLIBPATH %s\nCHANNELID %zu\n\n", i + 1,
-		    workdir->path[WORK_READER_DRIVER], i);
+	for (size_t i = 0; i < simulation->reader_count; i++) {
+		if (simulation->readers[i].sam)
+			writer_printf(&text, "FRIENDLYNAME \"Virtual SAM slot\"\n");
+		else
+			writer_printf(&text, "FRIENDLYNAME \"Virtual reader %zu\"\n", i + 1);
+		writer_printf(
+		    &text, "LIBPATH %s\nCHANNELID %zu\n\n", workdir->path[WORK_READER_DRIVER], i);
+	}
 	return workdir_write(workdir, WORK_READER_CONF, buffer);
 }
 

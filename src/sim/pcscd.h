@@ -12,7 +12,7 @@ struct pcscd {
 	pid_t pid; /* 0 while it is stopped */
 };
 
-bool pcscd_configure(const struct workdir *workdir, size_t readers);
+bool pcscd_configure(const struct workdir *workdir, const struct simulation *simulation);
 /* Call these from the main thread, with the simulation locked. */
 bool pcscd_start(struct pcscd *pcscd, struct simulation *simulation);
 void pcscd_stop(struct pcscd *pcscd);

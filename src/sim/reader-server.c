@@ -1,8 +1,11 @@
 #include "sim/reader-server.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
+
+enum { SECOND_MS = 1000, MILLISECOND_NS = 1000000 };
 
 struct connection {
 	struct simulation *simulation;
@@ -25,18 +28,36 @@ transmit(struct reader *reader, struct wire_message *message)
 }
 
 static enum wire_status
+power_up(struct running_card *card, struct wire_message *message)
+{
+	/* What a PC/SC reader makes up for an ISO 14443-4 card with no historical bytes. */
+	static const uint8_t contactless[] = { 0x3B, 0x80, 0x80, 0x01, 0x01 };
+	/* An ATR that names no protocol offers T=0 alone. */
+	static const uint8_t t0[] = { 0x3B, 0x00 };
+
+	if (!running_card_power_up(card))
+		return WIRE_NO_ANSWER;
+	message->len = card->air.t0 ? sizeof(t0) : sizeof(contactless);
+	memcpy(message->data, card->air.t0 ? t0 : contactless, message->len);
+	return WIRE_OK;
+}
+
+static enum wire_status
 answer(struct reader *reader, struct wire_message *message)
 {
 	message->generation = reader->generation;
 	if (reader->unplugged)
 		return WIRE_NO_READER;
+	if (reader->sam)
+		return message->code == WIRE_PRESENCE ? WIRE_OK : WIRE_NO_ANSWER;
 	if (reader->card == NULL)
 		return WIRE_NO_CARD;
 	if (message->code == WIRE_TRANSMIT)
 		return transmit(reader, message);
-	if (message->code == WIRE_POWER_UP || message->code == WIRE_POWER_DOWN)
-		card_power_off(&reader->card->model);
-	reader->card->resets += message->code == WIRE_POWER_UP;
+	if (message->code == WIRE_POWER_UP)
+		return power_up(reader->card, message);
+	if (message->code == WIRE_POWER_DOWN)
+		running_card_power_down(reader->card);
 	return WIRE_OK;
 }
 
@@ -57,6 +78,14 @@ handle(const struct connection *connection, struct wire_message *message)
 	(void)pthread_cond_broadcast(&connection->simulation->changed);
 }
 
+static void
+delay(uint32_t ms)
+{
+	const struct timespec time = { ms / SECOND_MS, (long)(ms % SECOND_MS) * MILLISECOND_NS };
+
+	(void)nanosleep(&time, NULL);
+}
+
 static void *
 serve_connection(void *argument)
 {
@@ -66,6 +95,9 @@ serve_connection(void *argument)
 
 	while (recv(connection->fd, &message, sizeof(message), 0) == (ssize_t)sizeof(message) &&
 	    message.reader < simulation->reader_count && message.len <= WIRE_DATA_MAX) {
+		/* Outside the lock, so that readers do not wait for one another. */
+		if (message.code == WIRE_TRANSMIT && simulation->delay_ms > 0)
+			delay(simulation->delay_ms);
 		(void)pthread_mutex_lock(&simulation->lock);
 		handle(connection, &message);
 		(void)pthread_mutex_unlock(&simulation->lock);
@@ -115,7 +147,9 @@ reader_server_start(struct simulation *simulation, int listener)
 	for (size_t i = 0; i < simulation->reader_count; i++) {
 		simulation->readers[i].watcher = -1;
 		reader_place(&simulation->readers[i],
-		    i < simulation->card_count ? &simulation->cards[i] : NULL);
+		    i < simulation->card_count && !simulation->readers[i].sam ?
+			&simulation->cards[i] :
+			NULL);
 	}
 	return spawn(accept_connections, simulation);
 }

@@ -152,8 +152,7 @@ run_command(struct simulation *simulation, char *const command[])
 	(void)pthread_mutex_lock(&simulation->lock);
 	if ((run.signals = catch_signals(&run.old_mask)) < 0 || !workdir_create(&run.workdir))
 		return SIM_FAILED;
-	if (pcscd_configure(&run.workdir, simulation->reader_count) &&
-	    configure_opensc(&run.workdir) &&
+	if (pcscd_configure(&run.workdir, simulation) && configure_opensc(&run.workdir) &&
 	    (run.control = workdir_listen(&run.workdir, WORK_CONTROL_SOCKET, SOCK_STREAM)) >= 0 &&
 	    (readers = workdir_listen(&run.workdir, WORK_READER_SOCKET, SOCK_SEQPACKET)) >= 0 &&
 	    reader_server_start(simulation, readers) && pcscd_start(&run.pcscd, simulation))

@@ -97,6 +97,43 @@ running_card_wake(struct running_card *card)
 	(void)clock_gettime(CLOCK_MONOTONIC, &card->last_use);
 }
 
+void
+running_card_switch_off(struct running_card *card, const char *event)
+{
+	card_lift(&card->model);
+	card->power = CARD_OFF;
+	running_card_note(card, event);
+}
+
+void
+running_card_switch_on(struct running_card *card)
+{
+	running_card_wake(card);
+	if (card->power != CARD_OFF)
+		return;
+	card->power = CARD_AWAITS_READER;
+	running_card_note(card, "switched on");
+}
+
+bool
+running_card_power_up(struct running_card *card)
+{
+	if (card->power == CARD_OFF)
+		return false;
+	card_power_off(&card->model);
+	card->power = CARD_ON;
+	card->resets++;
+	return true;
+}
+
+void
+running_card_power_down(struct running_card *card)
+{
+	card_power_off(&card->model);
+	if (card->power != CARD_ON)
+		running_card_note(card, "powered down");
+}
+
 bool
 running_card_idle_too_long(const struct running_card *card)
 {
@@ -104,7 +141,7 @@ running_card_idle_too_long(const struct running_card *card)
 	struct timespec now;
 
 	(void)clock_gettime(CLOCK_MONOTONIC, &now);
-	return timeout != 0 &&
+	return timeout != 0 && card->power != CARD_OFF &&
 	    now.tv_sec - card->last_use.tv_sec - (now.tv_nsec < card->last_use.tv_nsec) >= timeout;
 }
 
@@ -112,15 +149,20 @@ enum delivery
 running_card_transmit(struct running_card *card, struct cursor command, struct writer *reply)
 {
 	enum fault_kind fired;
-	enum delivery delivery = air_carry(&card->air, &card->model, command, reply, &fired);
+	enum delivery delivery;
 
+	card->apdus++;
+	trace_line(card, ">", "", command);
+	if (card->power != CARD_ON) {
+		running_card_note(card, "mute");
+		return LOST;
+	}
+	delivery = air_carry(&card->air, &card->model, command, reply, &fired);
 	/* As on a real card, no answer leaves before its effects are stored. */
 	if (!running_card_save(card) && delivery == DELIVERED)
 		delivery = LOST;
-	card->apdus++;
 	card->resets += fired == FAULT_RESET;
 	running_card_wake(card);
-	trace_line(card, ">", "", command);
 	if (fired != FAULT_NONE)
 		trace_line(card, "# fault", fault_name(fired), cursor_over(NULL, 0));
 	if (card->model.t104.hung)

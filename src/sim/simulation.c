@@ -37,6 +37,7 @@ reader_place(struct reader *reader, struct running_card *card)
 	reader->card = card;
 	if (card != NULL) {
 		reader->last = card;
+		card->power = CARD_ON;
 		running_card_wake(card);
 	}
 	reader_signal(reader);
@@ -77,9 +78,7 @@ simulation_power_off_idle_cards(struct simulation *simulation)
 	for (size_t i = 0; i < simulation->reader_count; i++) {
 		struct reader *const reader = &simulation->readers[i];
 
-		if (reader->card != NULL && running_card_idle_too_long(reader->card)) {
-			running_card_note(reader->card, "idle, switched off");
-			reader_place(reader, NULL);
-		}
+		if (reader->card != NULL && running_card_idle_too_long(reader->card))
+			running_card_switch_off(reader->card, "idle, switched off");
 	}
 }

@@ -11,6 +11,7 @@ struct reader {
 	struct running_card *card; /* the card on it, or NULL */
 	struct running_card *last; /* the card that was put on it last */
 	bool unplugged;
+	bool sam; /* an empty SAM slot, which takes no card and reports a mute one */
 	uint32_t generation;
 	uint32_t generation_seen; /* by pcscd */
 	int watcher;              /* pcscd's event connection, or -1 */
@@ -23,6 +24,7 @@ struct simulation {
 	size_t card_count;
 	struct reader readers[WIRE_READERS_MAX];
 	size_t reader_count;
+	uint32_t delay_ms; /* for each APDU; fixed before the readers start */
 	int listener;
 };
 

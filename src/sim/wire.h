@@ -10,7 +10,7 @@ enum { WIRE_READERS_MAX = 16 /* pcscd's limit */, WIRE_DATA_MAX = 512 };
 
 enum wire_request {
 	WIRE_PRESENCE,
-	WIRE_POWER_UP, /* or a reset */
+	WIRE_POWER_UP, /* or a reset; the reply holds the ATR */
 	WIRE_POWER_DOWN,
 	WIRE_TRANSMIT,
 	/* On a connection of its own: pcscd has taken in this generation, wake it at the next. */

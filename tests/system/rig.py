@@ -153,6 +153,12 @@ class Card:
     def insert(self):
         self.do("insert")
 
+    def switch_off(self):
+        self.do("switch-off")
+
+    def switch_on(self):
+        self.do("switch-on")
+
     def tap_again(self):
         self.pull()
         self.insert()

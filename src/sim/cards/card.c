@@ -33,6 +33,7 @@ void
 card_power_off(struct card *card)
 {
 	t104_card_power_off(&card->t104);
+	card->held.len = 0;
 	card->ton.selected = false;
 	armis_card_power_off(&card->armis);
 }

@@ -14,6 +14,7 @@ struct card {
 	struct t104_card t104;
 	struct ton_card ton;
 	struct armis_card armis;
+	BLOB(REPLY_MAX) held; /* over T=0, the answer that waits for GET RESPONSE */
 };
 
 const char *card_kind_name(enum card_kind kind);

@@ -41,7 +41,9 @@ def test_the_commands_inside_a_run():
 @pytest.mark.parametrize("line", ["", "run", "run --cards 0 -- true", "run --reading odd -- true",
                                   "run --kind sim -- true", "dance", "pull --card 2", "fault",
                                   "fault melt", "fault status=90", "fault flip --at 0",
-                                  "set tries=6", "set balance=1.5", "set colour=red", "screen now"])
+                                  "set tries=6", "set balance=1.5", "set colour=red", "screen now",
+                                  "run --delay soon -- true", "run --delay 60001 -- true",
+                                  "run --sam --readers 16 -- true", "fault empty=00"])
 def test_usage_errors(card, line):
     before = card.stored()
     assert run(SIM, *line.split(), status=2).stderr and card.stored() == before
@@ -173,8 +175,9 @@ def test_five_wrong_pins_lock_it_for_ever(card):
 def test_an_idle_card_switches_itself_off(card):
     tool("wallet", "load", "3")
     card.set(timeout=1)
-    wait_until(lambda: card["present"] == "0")
-    assert error_of("info", status=3) == "no-card" and card.screen() == "balance 3"
+    wait_until(lambda: card["switched-off"] == "1")
+    assert answers_to(card, SELECT, status=None) == []
+    assert card["present"] == "1" and card.screen() == "balance 3"
     card.set(timeout=300)
     card.insert()
     tool("info")
