@@ -117,6 +117,14 @@ def test_t0_corrects_a_wrong_le(client):
     assert client.send(BALANCE + "08") == "00" * 8 + "9000"
 
 
+@pytest.mark.sim("--kind", "ton")
+@pytest.mark.parametrize("card, status", [((), "9000"), (("--t0",), "6700")], indirect=["card"])
+def test_t0_drops_the_le_of_a_command_with_data(client, status):
+    """This applet answers only if Le is exact."""
+    assert client.send("00A404000C" + b"112233445566".hex()) == "9000"
+    assert client.send("B0C10000" + "01FF" + "01")[-4:] == status
+
+
 def up_to_the_login(card, client):
     """Opens the recorded channel, and returns the login that comes next."""
     for command in recorded(card, "grant-unknown-aid"):
