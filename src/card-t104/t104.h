@@ -10,6 +10,7 @@
 
 #include "card-t104/protocol/error.h"
 #include "card-t104/protocol/types.h"
+#include "common/secret.h"
 #include "reader/opensc.h"
 
 struct sc_card_driver *t104_driver(void);
@@ -56,6 +57,12 @@ enum t104_error t104_read_pairing(const sc_card_t *card, struct t104_pairing *pa
 enum t104_error t104_check_pairing(const sc_card_t *card);
 /* The code is the one that the current channel put on the screen. */
 enum t104_error t104_pair(sc_card_t *card, struct cursor code);
+/*
+ * Puts a new code on the screen and asks for it. This alone holds the reader while it waits for a
+ * person, so that no other program changes the code. ask must give up, with NULL, in time.
+ */
+enum t104_error t104_pair_by_asking(
+    sc_card_t *card, struct secret *(*ask)(int seconds, void *context), void *context);
 enum t104_error t104_unpair(struct cursor serial);
 /* T104_OK if the card proves, on a fresh channel, that it holds a paired key. */
 enum t104_error t104_verify_paired(sc_card_t *card);

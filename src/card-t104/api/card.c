@@ -2,6 +2,8 @@
 #include "card-t104/admin/pairing.h"
 #include "card-t104/api/device.h"
 
+enum { PAIRING_SECONDS = 120 };
+
 const struct t104_identity *
 t104_identity(const sc_card_t *card)
 {
@@ -114,6 +116,25 @@ enum t104_error
 t104_pair(sc_card_t *card, struct cursor code)
 {
 	return pairing_add(&device_of(card)->link, code);
+}
+
+enum t104_error
+t104_pair_by_asking(
+    sc_card_t *card, struct secret *(*ask)(int seconds, void *context), void *context)
+{
+	struct device *const device = device_of(card);
+	struct secret *code;
+	enum t104_error error;
+
+	if ((error = device_begin(device)) != T104_OK)
+		return error;
+	if ((error = t104_open_channel(card)) != T104_OK)
+		return device_end(device, error);
+	code = ask(PAIRING_SECONDS, context);
+	error =
+	    code != NULL ? t104_pair(card, cursor_over(code->data, code->len)) : T104_ERR_NO_CODE;
+	secret_free(&code);
+	return device_end(device, error);
 }
 
 enum t104_error
