@@ -9,6 +9,7 @@ from pathlib import Path
 
 ROOT: Path = Path(__file__).resolve().parents[1]
 TESTS: str = "test_login or test_wallet or test_pairing or test_secrets or test_published"
+TESTS += " or test_rejected or test_readers"
 
 # Rule, file, code, and what takes its place.
 MUTANTS: list[tuple[str, str, str, str]] = [

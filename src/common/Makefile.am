@@ -7,6 +7,7 @@ libcommon_la_SOURCES = \
 	%D%/encoding.c \
 	%D%/fields.c %D%/fields.h \
 	%D%/file.c %D%/file.h \
+	%D%/kdf.c %D%/kdf.h \
 	%D%/secret.c %D%/secret.h \
 	%D%/text.c %D%/text.h
 libcommon_la_LIBADD = $(CRYPTO_LIBS)

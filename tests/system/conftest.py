@@ -22,7 +22,7 @@ def time_limit():
 def isolated(monkeypatch, tmp_path, tmp_path_factory):
     """No test may reach a real reader, or the settings and paired keys of whoever runs it."""
     for name in list(os.environ):
-        if name.startswith(("T104_", "OPENSC_", "ARMIS_")):
+        if name.startswith(("T104_", "OPENSC_", "ARMIS_", "XDG_")):
             monkeypatch.delenv(name)
     # libpcsclite reads this once per process, so each simulator re-points one link.
     monkeypatch.setenv("PCSCLITE_CSOCK_NAME", str(tmp_path_factory.getbasetemp() / "pcscd"))

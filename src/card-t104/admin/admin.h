@@ -50,8 +50,8 @@ enum t104_error admin_need_login(struct admin *admin);
 
 /* pin-change.c */
 enum t104_error admin_change_pin(struct admin *admin, struct cursor old_pin, struct cursor new_pin);
-/* For a change to this PIN that the application sent itself. */
-void admin_note_raw_pin_change(struct admin *admin, struct cursor new_pin);
+/* For a change that the application sent itself. */
+void admin_note_raw_pin_change(struct admin *admin);
 
 /* manage.c */
 struct written {

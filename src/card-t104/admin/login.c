@@ -14,6 +14,8 @@ admin_read_tries(struct admin *admin)
 	if (error == T104_OK)
 		error = t104_decode_byte(answer_cursor(&answer), INT8_MAX, &admin->tries);
 	admin->tries_known = error == T104_OK;
+	if (error == T104_OK && admin->tries == T104_TRIES_MAX)
+		rejected_forget(&admin->link->identity);
 	return error;
 }
 
@@ -120,6 +122,7 @@ admin_judge_login(
 		admin->login.owes_logout = owed_logout;
 		error = admin->tries > 0 ? T104_ERR_PIN_INCORRECT : T104_ERR_PIN_LOCKED;
 	} else if (error == T104_OK && admin_login_on_channel(admin)) {
+		rejected_forget(&admin->link->identity);
 		accept_login(admin, pin);
 		return T104_OK;
 	}

@@ -1,6 +1,5 @@
 /* Changing the PIN. Unless the card answers under the MAC, it counts when the new PIN logs in. */
 #include "card-t104/admin/admin.h"
-#include "card-t104/admin/rejected.h"
 
 /* Unless the answer is authentic, the result is only what the card seemed to say. */
 static enum t104_error
@@ -51,7 +50,6 @@ admin_change_pin(struct admin *admin, struct cursor old_pin, struct cursor new_p
 		error = admin_log_in(admin, old_pin);
 	if (error != T104_OK)
 		return error;
-	rejected_clear(&admin->link->identity, new_pin);
 	error = send_change(admin, new_pin, &answer);
 	if (!answer.authentic)
 		return test_new_pin(admin, old_pin, new_pin, error);
@@ -65,9 +63,8 @@ admin_change_pin(struct admin *admin, struct cursor old_pin, struct cursor new_p
 }
 
 void
-admin_note_raw_pin_change(struct admin *admin, struct cursor new_pin)
+admin_note_raw_pin_change(struct admin *admin)
 {
 	/* The kept PIN may be wrong now, and must not be tried again. */
 	secret_free(&admin->login.pin);
-	rejected_clear(&admin->link->identity, new_pin);
 }

@@ -1,85 +1,196 @@
-/* The PIN that each card last rejected, kept as a keyed digest: a typo is close to the real PIN. */
+/* Only salted digests are kept, because a mistyped PIN is close to the real one. */
 #include "card-t104/admin/rejected.h"
-#include "common/crypto.h"
+
+#include "common/file.h"
+#include "common/kdf.h"
 
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
-/* Static, so that remembering cannot fail for lack of memory. The oldest card makes way. */
-enum { CARDS_REMEMBERED = 1024 };
-
-struct rejection {
-	char serial[T104_SERIAL_LEN + 1];
-	uint8_t digest[SHA256_LEN];
+enum {
+	CARDS_IN_MEMORY = 1024,
+	BOOT_ID_MAX = 64,
+	/* Whoever can read our memory can also read the next PIN, so only a file needs many. */
+	ROUNDS_IN_MEMORY = 1,
+	ROUNDS_IN_FILE = 600000,
 };
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static struct rejection rejections[CARDS_REMEMBERED];
-static size_t cards_seen;
-static uint8_t salt[SHA256_LEN];
+/* Bytes alone, so that it is also the form of the file. */
+struct rejections {
+	char serial[T104_SERIAL_LEN + 1];
+	uint8_t count;
+	uint8_t salt[SHA256_LEN];
+	uint8_t digests[T104_TRIES_MAX][SHA256_LEN];
+};
 
-static bool
-digest_pin(struct cursor pin, uint8_t digest[SHA256_LEN])
+/* Static, so that remembering cannot fail for lack of memory. The oldest card makes way. */
+static struct rejections in_memory[CARDS_IN_MEMORY];
+static size_t cards_seen;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+static void
+take_lock(void)
 {
-	return crypto_hmac_sha256(salt, sizeof(salt), pin.next, pin.left, digest);
+	(void)pthread_mutex_lock(&lock);
 }
 
-static struct rejection *
-find(const struct t104_identity *card)
+static void
+drop_lock(void)
 {
-	for (size_t i = 0; i < cards_seen && i < CARDS_REMEMBERED; i++)
-		if (strcmp(rejections[i].serial, card->serial) == 0)
-			return &rejections[i];
+	(void)pthread_mutex_unlock(&lock);
+}
+
+static void
+keep_lock_across_fork(void)
+{
+	(void)pthread_atfork(take_lock, drop_lock, drop_lock);
+}
+
+/* Takes the lock. */
+static struct rejections *
+find_in_memory(const struct t104_identity *card)
+{
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+	(void)pthread_once(&once, keep_lock_across_fork);
+	take_lock();
+	for (size_t i = 0; i < cards_seen && i < CARDS_IN_MEMORY; i++)
+		if (strcmp(in_memory[i].serial, card->serial) == 0)
+			return &in_memory[i];
 	return NULL;
 }
 
+static struct rejections
+load_from_memory(const struct t104_identity *card)
+{
+	const struct rejections *const found = find_in_memory(card);
+	const struct rejections copy = found != NULL ? *found : (struct rejections){ 0 };
+
+	drop_lock();
+	return copy;
+}
+
+static void
+save_in_memory(const struct t104_identity *card, const struct rejections *rejections)
+{
+	struct rejections *found = find_in_memory(card);
+
+	if (found == NULL && rejections->count > 0)
+		found = &in_memory[cards_seen++ % CARDS_IN_MEMORY];
+	if (found != NULL)
+		*found = *rejections;
+	drop_lock();
+}
+
+/* False unless the folder is there, and is this user's alone. */
+static bool
+find_file(const struct t104_identity *card, bool create, char path[PATH_MAX])
+{
+	const char *const runtime = secure_getenv("XDG_RUNTIME_DIR");
+	struct writer out = writer_over(path, PATH_MAX);
+	struct stat folder;
+
+	/* Under su it may still name another user's folder. */
+	if (runtime == NULL || runtime[0] != '/' || stat(runtime, &folder) != 0 ||
+	    folder.st_uid != geteuid())
+		return false;
+	writer_printf(&out, "%s/t104", runtime);
+	if (create && !out.failed)
+		(void)mkdir(path, S_IRWXU);
+	if (out.failed || lstat(path, &folder) != 0 || !S_ISDIR(folder.st_mode) ||
+	    folder.st_uid != geteuid() || (folder.st_mode & (S_IRWXG | S_IRWXO)) != 0)
+		return false;
+	writer_printf(&out, "/%s.rejected", card->serial);
+	return !out.failed;
+}
+
+/* A file that is missing or damaged remembers nothing. */
+static struct rejections
+load_from_file(const struct t104_identity *card)
+{
+	struct rejections rejections = { 0 };
+	struct secret *file = NULL;
+	char path[PATH_MAX];
+
+	if (find_file(card, false, path) && file_read(path, sizeof(rejections), &file) == 0 &&
+	    file->len == sizeof(rejections))
+		memcpy(&rejections, file->data, sizeof(rejections));
+	secret_free(&file);
+	return rejections.count <= T104_TRIES_MAX ? rejections : (struct rejections){ 0 };
+}
+
+/* The boot's own number goes in, so that a file which outlives the boot matches nothing. */
+static bool
+digest_pin(const struct rejections *rejections, struct cursor pin, uint32_t rounds,
+    uint8_t digest[SHA256_LEN])
+{
+	uint8_t buffer[SHA256_LEN + BOOT_ID_MAX];
+	struct writer salt = writer_over(buffer, sizeof(buffer));
+	struct secret *boot = NULL;
+
+	writer_bytes(&salt, rejections->salt, SHA256_LEN);
+	if (file_read("/proc/sys/kernel/random/boot_id", BOOT_ID_MAX, &boot) == 0)
+		writer_bytes(&salt, boot->data, boot->len);
+	secret_free(&boot);
+	return kdf_stretch(pin, cursor_over(buffer, salt.len), rounds, digest);
+}
+
 static enum t104_error
-compare(const struct rejection *rejection, struct cursor pin)
+search(struct rejections rejections, struct cursor pin, uint32_t rounds)
 {
 	uint8_t digest[SHA256_LEN];
 
-	if (rejection == NULL)
-		return T104_OK;
-	if (!digest_pin(pin, digest))
+	if (rejections.count > 0 && !digest_pin(&rejections, pin, rounds, digest))
 		return T104_ERR_MEMORY;
-	return crypto_equal(digest, rejection->digest, SHA256_LEN) ? T104_ERR_PIN_REPEATED :
-								     T104_OK;
+	for (size_t i = 0; i < rejections.count; i++)
+		if (crypto_equal(digest, rejections.digests[i], SHA256_LEN))
+			return T104_ERR_PIN_REPEATED;
+	return T104_OK;
+}
+
+static bool
+add(struct rejections *rejections, const struct t104_identity *card, struct cursor pin,
+    uint32_t rounds)
+{
+	/* A full list is an old one: the card got its tries back where we did not see it. */
+	rejections->count %= T104_TRIES_MAX;
+	if (rejections->count == 0 && !crypto_random(rejections->salt, SHA256_LEN))
+		return false;
+	memcpy(rejections->serial, card->serial, sizeof(rejections->serial));
+	return digest_pin(rejections, pin, rounds, rejections->digests[rejections->count++]);
 }
 
 enum t104_error
 rejected_check(const struct t104_identity *card, struct cursor pin)
 {
-	enum t104_error error;
+	const enum t104_error error = search(load_from_memory(card), pin, ROUNDS_IN_MEMORY);
 
-	(void)pthread_mutex_lock(&lock);
-	error = compare(find(card), pin);
-	(void)pthread_mutex_unlock(&lock);
-	return error;
+	return error != T104_OK ? error : search(load_from_file(card), pin, ROUNDS_IN_FILE);
 }
 
 void
 rejected_note(const struct t104_identity *card, struct cursor pin)
 {
-	struct rejection *rejection;
+	struct rejections rejections = load_from_file(card);
+	char path[PATH_MAX];
 
-	(void)pthread_mutex_lock(&lock);
-	if (cards_seen == 0)
-		(void)crypto_random(salt, sizeof(salt));
-	if ((rejection = find(card)) == NULL)
-		rejection = &rejections[cards_seen++ % CARDS_REMEMBERED];
-	memcpy(rejection->serial, card->serial, sizeof(rejection->serial));
-	(void)digest_pin(pin, rejection->digest);
-	(void)pthread_mutex_unlock(&lock);
+	if (find_file(card, true, path) && add(&rejections, card, pin, ROUNDS_IN_FILE) &&
+	    file_save(path, &rejections, sizeof(rejections), S_IRUSR | S_IWUSR, DRAFT_REPLACE) == 0)
+		return;
+	rejections = load_from_memory(card);
+	if (add(&rejections, card, pin, ROUNDS_IN_MEMORY))
+		save_in_memory(card, &rejections);
 }
 
 void
-rejected_clear(const struct t104_identity *card, struct cursor pin)
+rejected_forget(const struct t104_identity *card)
 {
-	struct rejection *rejection;
+	char path[PATH_MAX];
 
-	(void)pthread_mutex_lock(&lock);
-	rejection = find(card);
-	if (rejection != NULL && compare(rejection, pin) == T104_ERR_PIN_REPEATED)
-		crypto_wipe(rejection->digest, sizeof(rejection->digest));
-	(void)pthread_mutex_unlock(&lock);
+	save_in_memory(card, &(struct rejections){ 0 });
+	if (find_file(card, false, path))
+		(void)unlink(path);
 }

@@ -1,11 +1,15 @@
-/* Rule 2. The memory is the process's, so it outlasts a connection. */
+/*
+ * Rule 2: the PINs that a card has rejected since it last had all its tries. They are kept for all
+ * of this user's processes where there is a runtime folder, and otherwise for this process.
+ */
 #ifndef T104_ADMIN_REJECTED_H
 #define T104_ADMIN_REJECTED_H
 
 #include "card-t104/protocol/types.h"
 
+/* Call these in a transaction, which keeps other processes away from this card's memory. */
 enum t104_error rejected_check(const struct t104_identity *card, struct cursor pin);
 void rejected_note(const struct t104_identity *card, struct cursor pin);
-void rejected_clear(const struct t104_identity *card, struct cursor pin);
+void rejected_forget(const struct t104_identity *card);
 
 #endif

@@ -153,6 +153,6 @@ raw_conclude(
 	if (apdu->ins == INS_LOGOUT)
 		admin_forget_login(admin);
 	if (is_pin_change(apdu))
-		admin_note_raw_pin_change(admin, cursor_over(apdu->data, apdu->datalen));
+		admin_note_raw_pin_change(admin);
 	return sent != T104_OK ? sent : send_remaining_chunks(admin, apdu, answer);
 }

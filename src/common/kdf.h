@@ -1,0 +1,12 @@
+/* A digest that is slow on purpose, for values that are easy to guess. */
+#ifndef COMMON_KDF_H
+#define COMMON_KDF_H
+
+#include "common/crypto.h"
+#include "common/cursor.h"
+
+/* PBKDF2 with HMAC-SHA256. */
+bool kdf_stretch(
+    struct cursor secret, struct cursor salt, uint32_t rounds, uint8_t out[SHA256_LEN]);
+
+#endif

@@ -1,0 +1,61 @@
+"""Rule 2 across processes, and across loads of the module."""
+
+import stat
+
+import pytest
+from rig import (LOGIN, MODULE, PIN, error_of, opensc_send, pkcs11_tool, raw_login, start, tool)
+
+pytestmark = pytest.mark.both_cards
+
+WRONG = "87654321"
+
+
+@pytest.fixture
+def runtime(monkeypatch, tmp_path):
+    (tmp_path / "run").mkdir(mode=0o700)
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path / "run"))
+    return tmp_path / "run/t104"
+
+
+def verify(pin):
+    return error_of("pin", "verify", env={"T104_PIN": pin})
+
+
+def test_four_processes_cost_one_try(card, runtime):
+    assert verify(WRONG) == "pin-incorrect" and verify(WRONG) == "pin-repeated"
+    assert "CKR_PIN_INCORRECT" in pkcs11_tool("--login", "--pin", WRONG, "-O", status=1).stderr
+    opensc_send(raw_login(WRONG), status=None)
+    assert (len(card.commands(LOGIN)), card["tries"]) == (1, "4")
+    (memory,) = runtime.iterdir()
+    assert [stat.S_IMODE(path.stat().st_mode) for path in (runtime, memory)] == [0o700, 0o600]
+    assert WRONG.encode() not in memory.read_bytes()
+
+    tool("pin", "change", env={"T104_PIN": PIN, "T104_NEW_PIN": WRONG})
+    assert list(runtime.iterdir()) == []
+    tool("pin", "verify", env={"T104_PIN": WRONG})
+    assert (card["pin"], card["tries"]) == (WRONG, "5")
+
+
+def test_four_processes_at_once_cost_one_try(card, runtime):
+    command = ("pkcs11-tool", "--module", MODULE, "--login", "--pin", WRONG, "-O")
+    for process in [start(*command) for _ in range(4)]:
+        assert "CKR_PIN_INCORRECT" in process.communicate()[1]
+    assert card["tries"] == "4"
+
+
+def test_two_wrong_pins_in_turn_cost_two_tries(card, runtime):
+    assert [verify(pin) for pin in (WRONG, "000000") * 2] == \
+        ["pin-incorrect"] * 2 + ["pin-repeated"] * 2
+    assert card["tries"] == "3"
+
+
+def test_the_memory_lapses_when_the_tries_are_back(card, runtime):
+    verify(WRONG)
+    card.set(pin=WRONG, tries=5)
+    tool("pin", "verify", env={"T104_PIN": WRONG})
+
+
+def test_a_folder_that_others_can_read_is_not_used(card, runtime):
+    runtime.mkdir()
+    runtime.chmod(0o755)
+    assert verify(WRONG) == "pin-incorrect" and list(runtime.iterdir()) == []
