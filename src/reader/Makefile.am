@@ -1,6 +1,7 @@
 noinst_LTLIBRARIES += libreader.la
 
 libreader_la_SOURCES = \
+	%D%/context.c \
 	%D%/opensc.c %D%/opensc.h \
 	%D%/watch.c %D%/watch.h
 libreader_la_LIBADD = $(OPENSC_LIBS) $(PCSC_LIBS)
