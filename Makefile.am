@@ -12,6 +12,9 @@ AM_CFLAGS = $(plain_cflags) $(SANITIZER_FLAGS)
 AM_LDFLAGS = $(HARDENING_LDFLAGS) -Wl,--as-needed
 # -Bsymbolic keeps our calls and pointers from binding to another module's symbols.
 module_ldflags = $(AM_LDFLAGS) -module -avoid-version -shared -Wl,-Bsymbolic
+# What other people's programs load stays loaded: our OpenSSL context and the memory of a rejected
+# PIN must outlast dlclose.
+resident_ldflags = $(module_ldflags) -Wl,-z,nodelete
 
 bin_PROGRAMS =
 noinst_LTLIBRARIES =

@@ -48,4 +48,4 @@ libt104_la_LIBADD = libcommon.la libreader.la
 
 card_t104_la_SOURCES = %D%/opensc/module.c
 card_t104_la_LIBADD = libt104.la
-card_t104_la_LDFLAGS = $(module_ldflags) -export-symbols $(srcdir)/%D%/exports
+card_t104_la_LDFLAGS = $(resident_ldflags) -export-symbols $(srcdir)/%D%/exports

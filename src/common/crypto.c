@@ -5,26 +5,19 @@
 #include <openssl/evp.h>
 #include <openssl/rand.h>
 #include <pthread.h>
-#include <stdlib.h>
 
+/*
+ * Never freed: OpenSSL reads it whenever a thread that used it ends, and the application may end
+ * OpenSSL itself before any handler of ours could run.
+ */
 static OSSL_LIB_CTX *library;
-
-static void
-free_library(void)
-{
-	OSSL_LIB_CTX_free(library);
-	library = NULL;
-}
 
 static void
 create_library(void)
 {
-	/* OpenSSL registers its exit handler first, so ours runs before it, and on dlclose. */
-	if (OPENSSL_init_crypto(OPENSSL_INIT_ADD_ALL_DIGESTS, NULL) != 1)
-		return;
-	library = OSSL_LIB_CTX_new();
-	if (library != NULL && atexit(free_library) != 0)
-		free_library();
+	/* OpenSSL registers its exit handler here, so any that we register later runs before it. */
+	if (OPENSSL_init_crypto(OPENSSL_INIT_ADD_ALL_DIGESTS, NULL) == 1)
+		library = OSSL_LIB_CTX_new();
 }
 
 OSSL_LIB_CTX *

@@ -41,4 +41,4 @@ libcryptoki_la_LIBADD = libt104.la
 
 t104_pkcs11_la_SOURCES =
 t104_pkcs11_la_LIBADD = libcryptoki.la
-t104_pkcs11_la_LDFLAGS = $(module_ldflags) -export-symbols $(srcdir)/%D%/exports
+t104_pkcs11_la_LDFLAGS = $(resident_ldflags) -export-symbols $(srcdir)/%D%/exports
