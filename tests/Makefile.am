@@ -5,6 +5,7 @@ TESTS = $(unit_tests)
 check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak
 EXTRA_PROGRAMS = %D%/programs/threads
 check_LTLIBRARIES = %D%/libsupport.la %D%/support/hotplug.la %D%/support/provider.la
+check_LTLIBRARIES += %D%/support/deny.la
 EXTRA_DIST += %D%/samples %D%/system %D%/vectors
 AM_CPPFLAGS += -DTESTS_DIRECTORY='"$(abs_srcdir)/%D%"'
 CLEANFILES += $(EXTRA_PROGRAMS)
@@ -36,6 +37,7 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 %C%_programs_threads_LDADD = $(OPENSC_LIBS) $(PCSC_LIBS) $(CRYPTO_LIBS)
 
 test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
+%C%_support_deny_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite
 %C%_support_hotplug_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite
 %C%_support_provider_la_LDFLAGS = $(test_module_ldflags)
 

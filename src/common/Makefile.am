@@ -1,6 +1,7 @@
 noinst_LTLIBRARIES += libcommon.la
 
 libcommon_la_SOURCES = \
+	%D%/clock.c %D%/clock.h \
 	%D%/crypto.c %D%/crypto.h \
 	%D%/cursor.c %D%/cursor.h \
 	%D%/ec.c %D%/ec.h \

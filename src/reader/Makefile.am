@@ -3,5 +3,6 @@ noinst_LTLIBRARIES += libreader.la
 libreader_la_SOURCES = \
 	%D%/context.c \
 	%D%/opensc.c %D%/opensc.h \
+	%D%/provider.c %D%/provider.h \
 	%D%/watch.c %D%/watch.h
 libreader_la_LIBADD = $(OPENSC_LIBS) $(PCSC_LIBS)

@@ -1,0 +1,11 @@
+#ifndef COMMON_CLOCK_H
+#define COMMON_CLOCK_H
+
+#include <stdint.h>
+
+enum { MS_PER_SECOND = 1000, NS_PER_MS = 1000000 };
+
+/* Milliseconds on a clock that never goes back. */
+int64_t clock_ms(void);
+
+#endif
