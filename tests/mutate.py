@@ -20,6 +20,7 @@ MUTANTS: list[tuple[str, str, str, str]] = [
     ("1: no resend after an odd answer", "admin/login.c",
      "(sw == SW_PARAMETERS || sw == SW_ROLE);", "sw != SW_OK;"),
     ("1: no resend on 6Cxx", "../reader/opensc.c", "SC_APDU_FLAGS_NO_RETRY_WL |", ""),
+    ("7: no raw resend on 6Cxx", "opensc/hooks.c", "!raw_is_plain_read(apdu)", "false"),
     ("2: an impossible PIN", "admin/login.c", "(error = t104_check_pin(pin)) != T104_OK", "false"),
     ("2: a rejected PIN", "admin/login.c", "rejected_note(&admin->link->identity, pin);", ""),
     ("3: the last try", "admin/login.c", "admin->tries == 1 &&", "false &&"),

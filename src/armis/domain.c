@@ -1,5 +1,7 @@
 #include "armis/domain.h"
 
+#include "reader/exchange.h"
+
 enum { CLA_GP = 0x80, CLA_SECURE = 0x84, SCP03_ID = 0x03, OFFERS_ANSWER_SECURITY = 0x60 };
 enum {
 	INS_INITIALIZE_UPDATE = 0x50,
@@ -42,7 +44,7 @@ exchange(struct cli *cli, struct domain *domain, struct command command, struct 
 		return cli_check_opensc(cli, SC_ERROR_SM_ENCRYPT_FAILED);
 	command.data = buffer;
 	command.len = wrapped.len;
-	if ((outcome = cli_check_opensc(cli, opensc_transmit(cli->card, &command, &raw))) != DONE)
+	if ((outcome = cli_check_opensc(cli, exchange_apdu(cli->card, &command, 0, &raw))) != DONE)
 		return outcome;
 	if (raw.sw == SW_OK && !scp03_unwrap_answer(&domain->session, answer_cursor(&raw), &plain))
 		return cli_fail(
@@ -109,7 +111,7 @@ domain_open(struct cli *cli, struct domain *domain)
 		    "the card has no security domain with that AID (%04X)", answer.sw);
 	if (error == SC_SUCCESS)
 		error = crypto_random(challenge, sizeof(challenge)) ?
-		    opensc_transmit(cli->card, &initialize, &answer) :
+		    exchange_apdu(cli->card, &initialize, 0, &answer) :
 		    SC_ERROR_SM_RAND_FAILED;
 	if ((outcome = cli_check_opensc(cli, error)) != DONE ||
 	    (outcome = cli_check_status(cli, domain_texts, answer.sw)) != DONE ||

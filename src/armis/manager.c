@@ -2,6 +2,7 @@
 
 #include "common/ec.h"
 #include "common/text.h"
+#include "reader/exchange.h"
 
 #include <openssl/core_names.h>
 
@@ -51,7 +52,7 @@ expect_refusal(sc_card_t *card, uint8_t cla, uint16_t sw)
 	const struct command read = { cla, INS_GET_DATA, TAG_CERTIFICATE >> 8,
 		TAG_CERTIFICATE & 0xFF, .le = ANSWER_MAX };
 	struct answer answer;
-	const int error = opensc_transmit(card, &read, &answer);
+	const int error = exchange_ask(card, &read, &answer);
 
 	return error == SC_SUCCESS && answer.sw != sw ? SC_ERROR_INVALID_CARD : error;
 }

@@ -1,5 +1,7 @@
 #include "cli/applet.h"
 
+#include "reader/exchange.h"
+
 const char *
 status_text_of(const struct status_text *texts, uint16_t sw)
 {
@@ -15,7 +17,7 @@ applet_select(sc_card_t *card, struct cursor aid, struct answer *answer)
 	int error;
 
 	select.le = ANSWER_MAX;
-	if ((error = opensc_transmit(card, &select, answer)) != SC_SUCCESS)
+	if ((error = exchange_ask(card, &select, answer)) != SC_SUCCESS)
 		return error;
 	return answer->sw == SW_OK ? SC_SUCCESS : SC_ERROR_INVALID_CARD;
 }

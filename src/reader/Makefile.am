@@ -2,6 +2,7 @@ noinst_LTLIBRARIES += libreader.la
 
 libreader_la_SOURCES = \
 	%D%/context.c \
+	%D%/exchange.c %D%/exchange.h \
 	%D%/opensc.c %D%/opensc.h \
 	%D%/provider.c %D%/provider.h \
 	%D%/watch.c %D%/watch.h

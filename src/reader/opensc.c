@@ -32,18 +32,6 @@ opensc_collect(const sc_apdu_t *apdu, struct answer *answer)
 	answer->sw = (uint16_t)(apdu->sw1 << 8 | apdu->sw2);
 }
 
-int
-opensc_transmit(sc_card_t *card, const struct command *command, struct answer *answer)
-{
-	sc_apdu_t apdu;
-	int error;
-
-	opensc_prepare(&apdu, command, answer);
-	if ((error = sc_transmit_apdu(card, &apdu)) == SC_SUCCESS)
-		opensc_collect(&apdu, answer);
-	return error;
-}
-
 struct command
 opensc_select_command(const uint8_t *aid, size_t len)
 {

@@ -37,7 +37,6 @@ int opensc_open(const char *application, struct sc_card_driver *driver, sc_conte
 /* Fills in an APDU that OpenSC will send exactly once, whatever the status word. */
 void opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *answer);
 void opensc_collect(const sc_apdu_t *apdu, struct answer *answer);
-int opensc_transmit(sc_card_t *card, const struct command *command, struct answer *answer);
 struct command opensc_select_command(const uint8_t *aid, size_t len);
 struct cursor answer_cursor(const struct answer *answer);
 /* True for the errors by which OpenSC says that the card or its reader is gone. */

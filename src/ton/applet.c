@@ -1,6 +1,7 @@
 #include "ton/applet.h"
 
 #include "common/text.h"
+#include "reader/exchange.h"
 
 #define AID text_of("112233445566")
 
@@ -74,7 +75,7 @@ note_serial(sc_card_t *card)
 	const struct command read = { CLA_TON, INS_SERIAL, .le = TON_SERIAL_LEN };
 	char serial[TON_SERIAL_LEN + 1];
 	struct answer answer;
-	const int error = opensc_transmit(card, &read, &answer);
+	const int error = exchange_ask(card, &read, &answer);
 
 	if (error == SC_SUCCESS && decode_serial(answer_cursor(&answer), serial))
 		(void)text_to_bytes(
@@ -93,7 +94,7 @@ recognize(sc_card_t *card)
 	/* That is a TON card with a fault, which the first command will name. */
 	if (answer.sw == SW_NO_ED25519)
 		return SC_SUCCESS;
-	if (error != SC_SUCCESS || (error = opensc_transmit(card, &read, &answer)) != SC_SUCCESS)
+	if (error != SC_SUCCESS || (error = exchange_ask(card, &read, &answer)) != SC_SUCCESS)
 		return error;
 	if (answer.sw != SW_OK || answer.len != 1 || ton_state_name(answer.data[0]) == NULL)
 		return SC_ERROR_INVALID_CARD;
@@ -118,7 +119,9 @@ ton_driver(void)
 static enum outcome
 exchange(struct cli *cli, const struct command *command, struct answer *answer)
 {
-	enum outcome outcome = cli_check_opensc(cli, opensc_transmit(cli->card, command, answer));
+	const unsigned int flags = command->le > 0 ? EXCHANGE_READ : 0;
+	enum outcome outcome =
+	    cli_check_opensc(cli, exchange_apdu(cli->card, command, flags, answer));
 
 	if (outcome == DONE &&
 	    (outcome = cli_check_status(cli, ton_status_texts, answer->sw)) == DONE &&
@@ -153,7 +156,7 @@ read_serial(struct cli *cli, char serial[TON_SERIAL_LEN + 1])
 {
 	const struct command read = { CLA_TON, INS_SERIAL, .le = TON_SERIAL_LEN };
 	struct answer answer;
-	enum outcome outcome = cli_check_opensc(cli, opensc_transmit(cli->card, &read, &answer));
+	enum outcome outcome = cli_check_opensc(cli, exchange_ask(cli->card, &read, &answer));
 
 	if (outcome != DONE || answer.sw == SW_NO_SERIAL ||
 	    (outcome = cli_check_status(cli, ton_status_texts, answer.sw)) != DONE)

@@ -1,5 +1,6 @@
 /* Drives card-t104.so through OpenSC's own card operations, as an OpenSC application would. */
 #include "../support/client.h"
+#include "reader/exchange.h"
 
 #include <string.h>
 
@@ -27,9 +28,9 @@ raw_login_after_an_error(sc_card_t *card)
 	struct command login = { 0x84, 0x82, 0x01, 0x00, (const uint8_t *)"87654321", 3, 0 };
 	struct answer answer;
 
-	REQUIRE(opensc_transmit(card, &login, &answer) == SC_ERROR_INVALID_PIN_LENGTH);
+	REQUIRE(exchange_apdu(card, &login, 0, &answer) == SC_ERROR_INVALID_PIN_LENGTH);
 	login.len = 8;
-	REQUIRE(opensc_transmit(card, &login, &answer) == SC_SUCCESS && answer.sw == SW_OK);
+	REQUIRE(exchange_apdu(card, &login, 0, &answer) == SC_SUCCESS && answer.sw == SW_OK);
 }
 
 int

@@ -1,6 +1,7 @@
 /* Knowing which card is at the other end, also when another program left a channel open on it. */
 #include "card-t104/link/link.h"
 #include "card-t104/protocol/parse.h"
+#include "reader/exchange.h"
 
 static bool
 key_known(const struct link *link)
@@ -32,8 +33,10 @@ select_applet(struct link *link)
 	enum t104_error error;
 
 	link_start_over(link);
-	if ((error = link_send(link, &select_management, &answer)) != T104_OK)
+	if ((error = link_ask(link, &select_management, &answer)) != T104_OK)
 		return error;
+	if (exchange_is_unclear(answer.sw))
+		return T104_ERR_TRANSMIT;
 	if (answer.sw != SW_OK)
 		return key_known(link) ? T104_ERR_SW_UNKNOWN : T104_ERR_NOT_T104;
 	link->applet = APPLET_MANAGEMENT;
@@ -49,7 +52,7 @@ link_read_plain_info(struct link *link, struct t104_info *info)
 
 	if (link->applet != APPLET_MANAGEMENT && (error = select_applet(link)) != T104_OK)
 		return error;
-	if ((error = link_send(link, &read, &answer)) != T104_OK)
+	if ((error = link_ask(link, &read, &answer)) != T104_OK)
 		return error;
 	if (answer.sw == SW_CLASS)
 		return T104_ERR_SW_CLASS;
@@ -80,7 +83,7 @@ is_another_applet(struct link *link)
 	const struct command open = { CLA_PLAIN, INS_OPEN_CHANNEL, .data = &no_point, .len = 1 };
 	struct answer answer;
 
-	return link_send(link, &open, &answer) == T104_OK && answer.sw == SW_CLASS;
+	return link_ask(link, &open, &answer) == T104_OK && answer.sw == SW_CLASS;
 }
 
 enum t104_error

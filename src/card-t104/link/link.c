@@ -1,6 +1,8 @@
 /* Single APDUs, their envelopes, and resets. */
 #include "card-t104/link/link.h"
 
+#include "reader/exchange.h"
+
 /* The vendor's client asks for FF bytes, and only that is known to work. */
 enum { ENVELOPE_LE = 0xFF };
 
@@ -66,16 +68,11 @@ link_unseal(struct link *link, const struct answer *sealed, struct answer *plain
 }
 
 static enum t104_error
-transmit(struct link *link, const struct command *command, struct answer *out)
+transmit(struct link *link, const struct command *command, unsigned int flags, struct answer *out)
 {
-	sc_apdu_t apdu;
-	int error;
-
-	opensc_prepare(&apdu, command, out);
-	apdu.flags |= SC_APDU_FLAGS_NO_SM; /* the hooks are for an application's APDUs */
-	if ((error = sc_transmit_apdu(link->card, &apdu)) == SC_SUCCESS)
-		opensc_collect(&apdu, out);
-	return t104_error_from_opensc(error);
+	/* The hooks are for an application's APDUs. */
+	return t104_error_from_opensc(
+	    exchange_apdu(link->card, command, flags | EXCHANGE_PAST_HOOKS, out));
 }
 
 static enum t104_error
@@ -88,13 +85,13 @@ transmit_enveloped(struct link *link, const struct command *command, struct answ
 
 	if ((error = link_seal(link, command, buffer, &sealed)) != T104_OK)
 		return error;
-	if ((error = transmit(link, &sealed, &answer)) != T104_OK)
+	if ((error = transmit(link, &sealed, 0, &answer)) != T104_OK)
 		return error;
 	return link_unseal(link, &answer, out);
 }
 
-enum t104_error
-link_send(struct link *link, const struct command *command, struct answer *out)
+static enum t104_error
+send_with(struct link *link, const struct command *command, unsigned int flags, struct answer *out)
 {
 	enum t104_error error;
 
@@ -106,20 +103,36 @@ link_send(struct link *link, const struct command *command, struct answer *out)
 	if (command->cla == CLA_ENVELOPED)
 		error = transmit_enveloped(link, command, out);
 	else
-		error = transmit(link, command, out);
+		error = transmit(link, command, flags, out);
 	return error == T104_OK ? T104_OK : link_lose_contact(link, error);
 }
 
 enum t104_error
-link_select_wallet(struct link *link, const struct t104_aid *aid, struct answer *out)
+link_send(struct link *link, const struct command *command, struct answer *out)
+{
+	return send_with(link, command, 0, out);
+}
+
+enum t104_error
+link_ask(struct link *link, const struct command *question, struct answer *out)
+{
+	return send_with(link, question, EXCHANGE_READ, out);
+}
+
+enum t104_error
+link_select_wallet(struct link *link, const struct t104_aid *aid)
 {
 	const struct command select = opensc_select_command(aid->bytes, aid->len);
+	struct answer answer;
 	enum t104_error error;
 
 	link_start_over(link);
-	if ((error = link_send(link, &select, out)) == T104_OK)
-		link->applet = out->sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
-	return error;
+	if ((error = link_ask(link, &select, &answer)) != T104_OK)
+		return error;
+	if (exchange_is_unclear(answer.sw))
+		return T104_ERR_TRANSMIT;
+	link->applet = answer.sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
+	return answer.sw == SW_OK ? T104_OK : T104_ERR_NO_WALLET;
 }
 
 enum t104_error

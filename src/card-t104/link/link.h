@@ -26,13 +26,14 @@ struct link {
 /* link.c */
 /* One APDU, once. CLA 84 travels enveloped. The status word is for the caller to judge. */
 enum t104_error link_send(struct link *link, const struct command *command, struct answer *out);
+/* The same for a plain command that changes nothing, so that it may be asked again. */
+enum t104_error link_ask(struct link *link, const struct command *question, struct answer *out);
 /* The two halves of that envelope. The sealed command points into the buffer. */
 enum t104_error link_seal(struct link *link, const struct command *plain,
     uint8_t buffer[A03_ENVELOPE_MAX], struct command *sealed);
 enum t104_error link_unseal(struct link *link, const struct answer *sealed, struct answer *plain);
-/* Leaves the management applet for a wallet. The status word is for the caller to judge. */
-enum t104_error link_select_wallet(
-    struct link *link, const struct t104_aid *aid, struct answer *out);
+/* Leaves the management applet for a wallet. T104_ERR_NO_WALLET is a clear refusal. */
+enum t104_error link_select_wallet(struct link *link, const struct t104_aid *aid);
 enum t104_error link_reset(struct link *link, bool cold);
 void link_drop_channel(struct link *link);
 /* Forgets the channel and the selection, so that the next command starts from SELECT. */

@@ -2,6 +2,7 @@
 #include "card-t104/api/device.h"
 #include "card-t104/opensc/hooks.h"
 #include "common/text.h"
+#include "reader/exchange.h"
 
 #include <libopensc/cards.h>
 #include <stdlib.h>
@@ -22,7 +23,7 @@ select_by_aid(sc_card_t *card)
 	card->type = SC_CARD_TYPE_UNKNOWN;
 	if ((error = sc_lock(card)) != SC_SUCCESS)
 		return error;
-	if ((error = opensc_transmit(card, &select_management, &answer)) == SC_SUCCESS)
+	if ((error = exchange_ask(card, &select_management, &answer)) == SC_SUCCESS)
 		card->type = answer.sw == SW_OK ? CARD_TYPE_T104 : CARD_TYPE_OTHER;
 	if (card->type != CARD_TYPE_T104)
 		(void)sc_unlock(card);
@@ -60,6 +61,7 @@ attach(sc_card_t *card)
 	if (device == NULL)
 		return SC_ERROR_OUT_OF_MEMORY;
 	card->drv_data = device;
+	card->ops->get_response = sc_get_iso7816_driver()->ops->get_response;
 	card->sm_ctx.ops.get_sm_apdu = hooks_get_sm_apdu;
 	card->sm_ctx.ops.free_sm_apdu = hooks_free_sm_apdu;
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
@@ -161,7 +163,7 @@ logout(sc_card_t *card)
 	return t104_error_to_opensc(card, t104_logout(card));
 }
 
-/* The card has no files, so none of the ISO 7816 operations is inherited. */
+/* The card has no files, so of the ISO 7816 operations it takes only GET RESPONSE. */
 static struct sc_card_operations operations = {
 	.match_card = match_card,
 	.init = init,

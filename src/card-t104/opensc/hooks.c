@@ -2,6 +2,7 @@
 
 #include "card-t104/api/device.h"
 #include "card-t104/opensc/raw.h"
+#include "reader/exchange.h"
 
 int
 hooks_get_sm_apdu(sc_card_t *card, sc_apdu_t *apdu, sc_apdu_t **sealed)
@@ -12,12 +13,14 @@ hooks_get_sm_apdu(sc_card_t *card, sc_apdu_t *apdu, sc_apdu_t **sealed)
 	struct command envelope;
 	enum t104_error error;
 
+	/* OpenSC would send the command again on a 6Cxx, which anyone can forge. */
+	if (!raw_is_plain_read(apdu))
+		apdu->flags |= SC_APDU_FLAGS_NO_RETRY_WL;
 	if (apdu->cla != CLA_ENVELOPED) {
 		raw_pass(&device->admin, apdu);
 		return SC_ERROR_SM_NOT_APPLIED;
 	}
-	/* OpenSC would send the command again on a 6Cxx, which anyone can forge. */
-	apdu->flags |= SC_APDU_FLAGS_NO_RETRY_WL | SC_APDU_FLAGS_NO_GET_RESP;
+	apdu->flags |= SC_APDU_FLAGS_NO_GET_RESP;
 	*sealed = NULL;
 	if ((error = raw_prepare(&device->admin, apdu, &plain)) == T104_OK)
 		error = link_seal(&device->link, &plain, flight->envelope, &envelope);
@@ -40,6 +43,7 @@ hooks_free_sm_apdu(sc_card_t *card, sc_apdu_t *apdu, sc_apdu_t **sealed)
 
 	*sealed = NULL;
 	opensc_collect(&flight->apdu, &flight->answer);
+	(void)exchange_finish(card, &flight->answer); /* a failure leaves no answer to unseal */
 	error = link_unseal(&device->link, &flight->answer, &plain);
 	error = raw_conclude(&device->admin, apdu, error, &plain);
 	admin_notice_removal(&device->admin);

@@ -2,6 +2,8 @@
 
 #include "card-t104/admin/pairing.h"
 #include "card-t104/protocol/parse.h"
+#include "card-t104/wallet/wallet.h"
+#include "reader/exchange.h"
 
 static bool
 is_login(const sc_apdu_t *apdu)
@@ -30,6 +32,17 @@ next_chunk(const sc_apdu_t *apdu, struct cursor *rest)
 
 	return (
 	    struct command){ apdu->cla, apdu->ins, apdu->p1, apdu->p2, data.next, data.left, 0 };
+}
+
+bool
+raw_is_plain_read(const sc_apdu_t *apdu)
+{
+	/* READ BINARY, READ RECORD, GET RESPONSE and GET DATA of ISO 7816-4. */
+	const bool iso =
+	    apdu->ins == 0xB0 || apdu->ins == INS_READ || apdu->ins == 0xC0 || apdu->ins == 0xCA;
+
+	return apdu->cla != CLA_ENVELOPED && apdu->datalen == 0 &&
+	    (iso || wallet_is_read(apdu->ins, apdu->p1));
 }
 
 void
@@ -84,12 +97,12 @@ raw_prepare(struct admin *admin, const sc_apdu_t *apdu, struct command *first)
 	return error;
 }
 
-/* True for what a card says to an envelope that it could not open. */
+/* True for what a reader makes up, or a card says to an envelope that it could not open. */
 static bool
 channel_refused(uint16_t sw)
 {
-	return sw == SW_NO_CHANNEL || sw == SW_ENVELOPE || sw == SW_SECURITY ||
-	    sw == SW_INSTRUCTION || sw == SW_CLASS;
+	return exchange_is_unclear(sw) || sw == SW_NO_CHANNEL || sw == SW_ENVELOPE ||
+	    sw == SW_SECURITY || sw == SW_INSTRUCTION || sw == SW_CLASS;
 }
 
 static enum t104_error

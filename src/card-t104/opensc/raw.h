@@ -4,6 +4,8 @@
 
 #include "card-t104/admin/admin.h"
 
+/* True only for what is known to change nothing. */
+bool raw_is_plain_read(const sc_apdu_t *apdu);
 /* Before a plain APDU. */
 void raw_pass(struct admin *admin, const sc_apdu_t *apdu);
 /* Before an enveloped one. It gives the part that fits the first envelope. */

@@ -1,6 +1,7 @@
 #include "card-t104/protocol/error.h"
 
 #include "card-t104/protocol/commands.h"
+#include "reader/exchange.h"
 
 #include <libopensc/log.h>
 #include <limits.h>
@@ -210,7 +211,7 @@ t104_error_from_sw(uint16_t sw)
 	for (size_t i = 0; sw != 0 && i < COUNT_OF(errors); i++)
 		if (errors[i].sw == sw)
 			return (enum t104_error)i;
-	return T104_ERR_SW_UNKNOWN;
+	return exchange_is_unclear(sw) ? T104_ERR_TRANSMIT : T104_ERR_SW_UNKNOWN;
 }
 
 enum t104_error

@@ -40,6 +40,12 @@ error_from_wallet_sw(uint16_t sw)
 	}
 }
 
+bool
+wallet_is_read(uint8_t ins, uint8_t p1)
+{
+	return ins == INS_WALLET && (p1 == P1_SLOT || p1 == P1_LOG);
+}
+
 static enum t104_error
 exchange(struct wallet *wallet, const struct command *command, struct answer *out)
 {
@@ -62,16 +68,12 @@ check_card(struct wallet *wallet)
 static enum t104_error
 select_wallet(struct wallet *wallet)
 {
-	struct answer answer;
 	enum t104_error error;
 
 	if (wallet->link->applet == APPLET_UNKNOWN && (error = check_card(wallet)) != T104_OK)
 		return error;
 	admin_step_aside(wallet->admin);
-	error = link_select_wallet(wallet->link, &wallet->settings->wallet_aid, &answer);
-	if (error != T104_OK)
-		return error;
-	return answer.sw == SW_OK ? T104_OK : T104_ERR_NO_WALLET;
+	return link_select_wallet(wallet->link, &wallet->settings->wallet_aid);
 }
 
 enum t104_error
@@ -88,19 +90,31 @@ wallet_select(struct wallet *wallet)
 }
 
 static enum t104_error
+read_once(struct wallet *wallet, const struct command *read, struct answer *out)
+{
+	enum t104_error error;
+
+	if (wallet->link->applet != APPLET_WALLET && (error = select_wallet(wallet)) != T104_OK)
+		return error;
+	if ((error = link_ask(wallet->link, read, out)) != T104_OK)
+		return error;
+	if (out->sw == SW_OK)
+		return out->len > 0 ? T104_OK : T104_ERR_NO_ANSWER;
+	/* Only a slot read is ever refused in the wallet's own words, and only in these. */
+	error = error_from_wallet_sw(out->sw);
+	if (read->p1 == P1_SLOT && (error == T104_ERR_NOT_REGISTERED || error == T104_ERR_DECIMAL))
+		return error;
+	return t104_error_from_sw(out->sw);
+}
+
+static enum t104_error
 read_wallet(struct wallet *wallet, const struct command *read, struct answer *out)
 {
-	enum t104_error error = T104_OK;
+	enum t104_error error = read_once(wallet, read, out);
 
-	for (int attempt = 0; attempt < 2; attempt++) {
-		error = wallet->link->applet == APPLET_WALLET ? T104_OK : select_wallet(wallet);
-		if (error == T104_OK && (error = exchange(wallet, read, out)) == T104_OK &&
-		    out->len == 0)
-			error = T104_ERR_NO_ANSWER;
-		if (!t104_worth_retrying(error) ||
-		    (t104_is_wallet_refusal(error) && out->sw != SW_SECURITY))
-			break;
+	if (t104_worth_retrying(error) && !t104_is_wallet_refusal(error)) {
 		link_start_over(wallet->link);
+		error = read_once(wallet, read, out);
 	}
 	/* Some applets say 9000 to any SELECT, so only a wallet's answer shows the wallet. */
 	if (error == T104_OK)
@@ -119,8 +133,10 @@ explain_not_set_up(struct wallet *wallet)
 	const struct command load = { 0, INS_WALLET, P1_LOAD, .data = nothing,
 		.len = sizeof(nothing) };
 	struct answer answer;
-	const enum t104_error error = exchange(wallet, &load, &answer);
+	enum t104_error error = link_ask(wallet->link, &load, &answer);
 
+	if (error == T104_OK)
+		error = error_from_wallet_sw(answer.sw);
 	if (error == T104_ERR_CEILING)
 		return T104_ERR_NOT_GRANTED;
 	if (error == T104_ERR_NOT_REGISTERED || error == T104_ERR_REMOVED ||
@@ -138,8 +154,6 @@ wallet_read_slot(struct wallet *wallet, enum t104_slot slot, uint32_t *value)
 
 	if (error == T104_ERR_NOT_REGISTERED)
 		return explain_not_set_up(wallet);
-	if (error == T104_ERR_NOT_GRANTED) /* no slot read is refused in these words */
-		return T104_ERR_BAD_ANSWER;
 	return error != T104_OK ? error : t104_decode_slot(answer_cursor(&answer), value);
 }
 
@@ -198,13 +212,16 @@ wallet_send_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 	struct writer data = writer_over(buffer, sizeof(buffer));
 	struct command command = { 0, INS_WALLET, p1[transfer->kind], RESET_FUNDS, .data = buffer };
 	struct answer answer;
+	enum t104_error error;
 
 	stamp(transfer->time);
 	if (transfer->kind != T104_RESET)
 		writer_u16(&data, transfer->amount);
 	writer_bytes(&data, transfer->time, T104_TIME_LEN);
 	command.len = data.len;
-	return exchange(wallet, &command, &answer);
+	error = exchange(wallet, &command, &answer);
+	/* The balance was just read, so this 6F00 is the reader's, or comes of a full log. */
+	return error == T104_ERR_NOT_REGISTERED ? T104_ERR_TRANSMIT : error;
 }
 
 enum t104_error

@@ -12,6 +12,7 @@ struct wallet {
 };
 
 /* wallet.c */
+bool wallet_is_read(uint8_t ins, uint8_t p1);
 enum t104_error wallet_select(struct wallet *wallet);
 /* The same, for the commands that do not start with a read: it also proves the applet. */
 enum t104_error wallet_find(struct wallet *wallet);
