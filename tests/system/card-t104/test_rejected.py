@@ -1,13 +1,28 @@
 """Rule 2 across processes, and across loads of the module."""
 
 import stat
+import sys
 
 import pytest
-from rig import (LOGIN, MODULE, PIN, error_of, opensc_send, pkcs11_tool, raw_login, start, tool)
+from rig import (LOGIN, MODULE, PIN, error_of, opensc_send, pkcs11_tool, raw_login, run, start,
+                 tool)
 
 pytestmark = pytest.mark.both_cards
 
 WRONG = "87654321"
+FOUR_LOADS = """import _ctypes, ctypes, sys
+from ctypes import byref, c_ulong
+for _ in range(4):
+    library, functions, session = ctypes.CDLL(sys.argv[1]), ctypes.c_void_p(), c_ulong()
+    library.C_GetFunctionList(byref(functions))
+    table = ctypes.cast(functions, ctypes.POINTER(ctypes.CFUNCTYPE(c_ulong)))
+    initialize, finalize, open_session, login = table[1], table[2], table[13], table[19]
+    initialize(None)
+    open_session(c_ulong(0), c_ulong(6), None, None, byref(session))
+    print(hex(login(session, c_ulong(1), b"87654321", c_ulong(8))))
+    finalize(None)
+    _ctypes.dlclose(library._handle)
+"""
 
 
 @pytest.fixture
@@ -59,3 +74,8 @@ def test_a_folder_that_others_can_read_is_not_used(card, runtime):
     runtime.mkdir()
     runtime.chmod(0o755)
     assert verify(WRONG) == "pin-incorrect" and list(runtime.iterdir()) == []
+
+
+def test_without_the_folder_four_loads_cost_one_try(card, tmp_path):
+    assert run(sys.executable, "-c", FOUR_LOADS, MODULE).stdout.split() == ["0xa0"] * 4
+    assert card["tries"] == "4" and list(tmp_path.rglob("*.rejected")) == []
