@@ -38,10 +38,8 @@ def type_in(card, command, env):
 
 @pytest.mark.sim("--factory")
 def test_the_readme_and_getting_started(card, tmp_path):
-    shutil.copytree(ROOT, "source", ignore=shutil.ignore_patterns(".*", "build", "configure"))
-    shutil.copytree(ROOT / ".ci", "source/.ci")
-    for name in (".clang-format", ".clang-tidy"):
-        shutil.copy(ROOT / name, "source")
+    shutil.copytree(ROOT, "source",
+                    ignore=shutil.ignore_patterns(".git", ".deps", "build", "configure"))
     os.chdir("source")
     source = re.search("^OPENSC_SOURCE = (.*)", (BUILD / "Makefile").read_text(), re.M)[1]
     Path(".deps").mkdir()
