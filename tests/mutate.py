@@ -9,7 +9,7 @@ from pathlib import Path
 
 ROOT: Path = Path(__file__).resolve().parents[1]
 TESTS: str = "test_login or test_wallet or test_pairing or test_secrets or test_published"
-TESTS += " or test_rejected or test_readers"
+TESTS += " or test_rejected or test_readers or test_settle"
 
 # Rule, file, code, and what takes its place.
 MUTANTS: list[tuple[str, str, str, str]] = [
@@ -45,8 +45,10 @@ MUTANTS: list[tuple[str, str, str, str]] = [
     ("7: the second reading decides", "wallet/transfer.c",
      "return error == T104_ERR_NOT_APPLIED && cause != T104_OK ? cause : error;", "return cause;"),
     ("7: unknown is not failure", "wallet/transfer.c",
-     "return T104_OK; return T104_ERR_OUTCOME_UNKNOWN;",
-     "return T104_OK; return T104_ERR_NOT_APPLIED;"),
+     "T104_OK : T104_ERR_OUTCOME_UNKNOWN;", "T104_OK : T104_ERR_NOT_APPLIED;"),
+    ("7: the entry's time must fit", "wallet/settle.c", "event->minute == ours;", "true;"),
+    ("7: a wiped log decides nothing", "wallet/settle.c", "wipe == WIPE_SINCE", "false"),
+    ("7: nor one wiped in our minute", "wallet/settle.c", "wipe == WIPE_IN_OUR_MINUTE", "false"),
     ("8: the code must match", "admin/pairing.c",
      "typed != codes.plain && typed != codes.manager", "false"),
     ("8: a wrong code ends the channel", "admin/pairing.c", "link_drop_channel(link);", ""),

@@ -41,6 +41,7 @@ libt104_la_SOURCES = \
 	%D%/settings.c \
 	%D%/settings.h \
 	%D%/t104.h \
+	%D%/wallet/settle.c \
 	%D%/wallet/transfer.c \
 	%D%/wallet/wallet.c \
 	%D%/wallet/wallet.h

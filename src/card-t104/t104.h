@@ -81,7 +81,8 @@ enum t104_error t104_wallet_read_log(sc_card_t *card,
 enum t104_error t104_wallet_clear_log(sc_card_t *card);
 /* T104_OK: the money moved. T104_ERR_OUTCOME_UNKNOWN: it may have. Anything else: it did not. */
 enum t104_error t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer);
-/* On the same card, later: T104_OK, T104_ERR_NOT_APPLIED or T104_ERR_OUTCOME_UNKNOWN. */
+/* On the same card, later, whoever used it meanwhile: T104_OK, T104_ERR_NOT_APPLIED or
+ * T104_ERR_OUTCOME_UNKNOWN. */
 enum t104_error t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer);
 
 #endif

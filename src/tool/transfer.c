@@ -31,7 +31,7 @@ settle_at_second_tap(struct cli *cli, struct t104_transfer *transfer)
 		if (cli_next_card(cli)) {
 			const enum t104_error error = t104_wallet_settle(cli->card, transfer);
 
-			if (error != T104_ERR_OUTCOME_UNKNOWN)
+			if (error != T104_ERR_OUTCOME_UNKNOWN || transfer->undecidable)
 				return error;
 		}
 	} while (cli_pause(cli, deadline));

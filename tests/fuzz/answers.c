@@ -6,7 +6,7 @@ int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	const struct cursor answer = cursor_over(data, size);
-	const struct t104_transfer transfer = { (enum t104_transfer_kind)(size % 3), 7, { 0 } };
+	struct log_event event;
 	bool occupied[T104_CONTAINERS];
 	struct t104_container container;
 	struct t104_identity identity;
@@ -28,6 +28,6 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	REQUIRE(t104_decode_slot(answer, &slot) != T104_OK || size == 8);
 	REQUIRE(t104_decode_timeout(answer, &timeout) != T104_OK || size == 2);
 	REQUIRE(t104_decode_byte(answer, 100, &byte) != T104_OK || size == 1);
-	REQUIRE(!t104_entry_records(answer, &transfer) || size > 1 + T104_TIME_LEN);
+	REQUIRE(t104_decode_log_event(answer, &event) != T104_OK || size > 1 + T104_TIME_LEN);
 	return 0;
 }

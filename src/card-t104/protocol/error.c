@@ -150,6 +150,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    WALLET },
 	[T104_ERR_OUTCOME_UNKNOWN] = { "outcome-unknown", SC_ERROR_UNKNOWN, 0,
 	    "the outcome is unknown: the money may or may not have moved" },
+	[T104_ERR_NOT_RECORDED] = { "not-recorded", SC_ERROR_FILE_NOT_FOUND, 0,
+	    "the transfer could not be written down first, so nothing was sent" },
 };
 /* clang-format on */
 

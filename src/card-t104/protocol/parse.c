@@ -243,32 +243,34 @@ t104_decode_log_entry(struct cursor answer, struct t104_log_entry *entry)
 	return verdict(&answer, !text.failed);
 }
 
-static bool
-entry_starts(struct cursor *answer, uint8_t type, const uint8_t time[T104_TIME_LEN])
+uint64_t
+t104_minute_of(const uint8_t time[T104_TIME_LEN])
 {
-	const bool any_time = time[0] == 0;
-	const bool same_type = cursor_u8(answer) == type;
-	const bool same_time =
-	    cursor_equals(cursor_take(answer, T104_TIME_LEN), time, T104_TIME_LEN);
+	const uint8_t by_weight[T104_TIME_LEN] = { time[2], time[1], time[0], time[3], time[4] };
+	struct cursor bytes = cursor_over(by_weight, sizeof(by_weight));
 
-	return !answer->failed && same_type && (same_time || any_time);
+	return cursor_big_endian(&bytes, T104_TIME_LEN);
 }
 
-bool
-t104_entry_is_notice_at(struct cursor answer, const uint8_t time[T104_TIME_LEN])
+enum t104_error
+t104_decode_log_event(struct cursor answer, struct log_event *event)
 {
-	return entry_starts(&answer, ENTRY_NOTICE, time);
-}
+	const uint8_t type = cursor_u8(&answer);
+	uint8_t time[T104_TIME_LEN];
+	uint64_t amount = 0;
+	uint8_t sign;
 
-bool
-t104_entry_records(struct cursor answer, const struct t104_transfer *transfer)
-{
-	char buffer[sizeof("+65535")];
-	struct writer text = writer_over(buffer, sizeof(buffer));
-
-	if (transfer->kind == T104_RESET)
-		return entry_starts(&answer, ENTRY_NOTICE, transfer->time) &&
-		    text_is(answer, "EWallet funds reset.");
-	writer_printf(&text, "%c%d", transfer->kind == T104_LOAD ? '+' : '-', transfer->amount);
-	return entry_starts(&answer, ENTRY_TRANSFER, transfer->time) && text_is(answer, buffer);
+	cursor_copy(&answer, time, sizeof(time));
+	*event = (struct log_event){ .kind = EVENT_OTHER, .minute = t104_minute_of(time) };
+	if (type == ENTRY_NOTICE && text_is(answer, "Log has been cleared."))
+		event->kind = EVENT_WIPE;
+	if (type == ENTRY_NOTICE && text_is(answer, "EWallet funds reset."))
+		event->kind = EVENT_RESET;
+	sign = cursor_u8(&answer);
+	if (type == ENTRY_TRANSFER && (sign == '+' || sign == '-') &&
+	    text_to_number(answer, T104_AMOUNT_MAX, &amount)) {
+		event->kind = sign == '+' ? EVENT_LOAD : EVENT_PAY;
+		event->amount = (uint16_t)amount;
+	}
+	return answer.failed ? T104_ERR_BAD_ANSWER : T104_OK;
 }

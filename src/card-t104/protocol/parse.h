@@ -16,8 +16,15 @@ void t104_encode_container(struct writer *out, const struct t104_aid *aid, bool 
 enum t104_error t104_decode_access(struct cursor data, struct t104_aid *aid);
 enum t104_error t104_decode_slot(struct cursor answer, uint32_t *value);
 enum t104_error t104_decode_log_entry(struct cursor answer, struct t104_log_entry *entry);
-/* True if the log entry is the one that this transfer would have written. */
-bool t104_entry_records(struct cursor answer, const struct t104_transfer *transfer);
-bool t104_entry_is_notice_at(struct cursor answer, const uint8_t time[T104_TIME_LEN]);
+/* What a log entry says happened to the wallet. */
+struct log_event {
+	enum { EVENT_LOAD, EVENT_PAY, EVENT_RESET, EVENT_WIPE, EVENT_OTHER } kind;
+	uint16_t amount;
+	uint64_t minute;
+};
+
+enum t104_error t104_decode_log_event(struct cursor answer, struct log_event *event);
+/* A number that grows with the time. It is 0 for a time of all zeros. */
+uint64_t t104_minute_of(const uint8_t time[T104_TIME_LEN]);
 
 #endif

@@ -72,6 +72,7 @@ enum t104_error {
 	T104_ERR_CEILING,
 	T104_ERR_DECIMAL,
 	T104_ERR_OUTCOME_UNKNOWN,
+	T104_ERR_NOT_RECORDED,
 	T104_ERROR_COUNT
 };
 
@@ -168,7 +169,8 @@ struct t104_wallet_state {
 	uint8_t entries;
 };
 
-enum t104_transfer_kind { T104_LOAD, T104_PAY, T104_RESET };
+/* To the vendor's wallet, a refund is a load. */
+enum t104_transfer_kind { T104_LOAD, T104_PAY, T104_RESET, T104_REFUND };
 
 /* The caller sets kind and amount. The driver fills in the rest, which is enough to settle it. */
 struct t104_transfer {
@@ -176,6 +178,13 @@ struct t104_transfer {
 	uint16_t amount;
 	uint8_t time[T104_TIME_LEN]; /* all zero if not known */
 	struct t104_wallet_state before, after;
+	bool undecidable; /* with T104_ERR_OUTCOME_UNKNOWN: no later tap can tell either */
+	/*
+	 * Rule 11. If set, it is called inside the transaction, with all that settling needs, just
+	 * before the command goes out. False keeps the command back.
+	 */
+	bool (*record_intent)(const struct t104_transfer *transfer, void *context);
+	void *context;
 };
 
 /* Text from people. White space around it is ignored, except in a PIN. */

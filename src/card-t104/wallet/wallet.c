@@ -1,6 +1,5 @@
 /* The commands of the vendor's wallet applet. They are plain: it checks no PIN and no key. */
 #include "card-t104/wallet/wallet.h"
-#include "card-t104/protocol/parse.h"
 
 #include <time.h>
 
@@ -168,12 +167,21 @@ fetch_count(struct wallet *wallet, uint8_t *count)
 				  t104_decode_byte(answer_cursor(&answer), T104_LOG_MAX, count);
 }
 
-enum t104_error
-wallet_read_entry(struct wallet *wallet, uint8_t index, struct answer *out)
+static enum t104_error
+read_entry(struct wallet *wallet, uint8_t index, struct answer *out)
 {
 	const struct command read = { 0, INS_WALLET, P1_LOG, LOG_ENTRY, &index, 1, ANSWER_MAX };
 
 	return read_wallet(wallet, &read, out);
+}
+
+enum t104_error
+wallet_read_event(struct wallet *wallet, uint8_t index, struct log_event *event)
+{
+	struct answer answer = { 0 };
+	const enum t104_error error = read_entry(wallet, index, &answer);
+
+	return error != T104_OK ? error : t104_decode_log_event(answer_cursor(&answer), event);
 }
 
 enum t104_error
@@ -205,9 +213,10 @@ stamp(uint8_t time_of_day[T104_TIME_LEN])
 enum t104_error
 wallet_send_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 {
-	static const uint8_t p1[] = {
-		[T104_LOAD] = P1_LOAD, [T104_PAY] = P1_PAY, [T104_RESET] = P1_RESET
-	};
+	static const uint8_t p1[] = { [T104_LOAD] = P1_LOAD,
+		[T104_PAY] = P1_PAY,
+		[T104_RESET] = P1_RESET,
+		[T104_REFUND] = P1_LOAD };
 	uint8_t buffer[2 + T104_TIME_LEN];
 	struct writer data = writer_over(buffer, sizeof(buffer));
 	struct command command = { 0, INS_WALLET, p1[transfer->kind], RESET_FUNDS, .data = buffer };
@@ -215,6 +224,9 @@ wallet_send_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 	enum t104_error error;
 
 	stamp(transfer->time);
+	if (transfer->record_intent != NULL &&
+	    !transfer->record_intent(transfer, transfer->context))
+		return T104_ERR_NOT_RECORDED;
 	if (transfer->kind != T104_RESET)
 		writer_u16(&data, transfer->amount);
 	writer_bytes(&data, transfer->time, T104_TIME_LEN);
@@ -281,7 +293,7 @@ wallet_read_log(struct wallet *wallet,
 	if ((error = fetch_count(wallet, &count)) != T104_OK)
 		return error;
 	for (uint8_t i = 0; i < count; i++) {
-		if ((error = wallet_read_entry(wallet, i, &answer)) != T104_OK)
+		if ((error = read_entry(wallet, i, &answer)) != T104_OK)
 			return error;
 		if ((error = t104_decode_log_entry(answer_cursor(&answer), &entry)) != T104_OK)
 			return error;
@@ -295,6 +307,7 @@ wallet_clear_log(struct wallet *wallet)
 {
 	uint8_t now[T104_TIME_LEN];
 	const struct command clear = { 0, INS_WALLET, P1_RESET, RESET_LOG, now, sizeof(now), 0 };
+	struct log_event event;
 	struct answer answer;
 	enum t104_error error;
 	uint8_t count = 0;
@@ -306,8 +319,9 @@ wallet_clear_log(struct wallet *wallet)
 		return error;
 	if (count != 1)
 		return T104_ERR_NOT_APPLIED;
-	if ((error = wallet_read_entry(wallet, 0, &answer)) != T104_OK)
+	if ((error = wallet_read_event(wallet, 0, &event)) != T104_OK)
 		return error;
-	return t104_entry_is_notice_at(answer_cursor(&answer), now) ? T104_OK :
-								      T104_ERR_NOT_APPLIED;
+	if (event.kind != EVENT_WIPE || event.minute != t104_minute_of(now))
+		return T104_ERR_NOT_APPLIED;
+	return T104_OK;
 }

@@ -3,6 +3,7 @@
 #define T104_WALLET_H
 
 #include "card-t104/admin/admin.h"
+#include "card-t104/protocol/parse.h"
 
 struct wallet {
 	struct link *link;
@@ -21,7 +22,7 @@ enum t104_error wallet_register_applet(struct wallet *wallet);
 enum t104_error wallet_set_up(struct wallet *wallet);
 enum t104_error wallet_read_slot(struct wallet *wallet, enum t104_slot slot, uint32_t *value);
 enum t104_error wallet_read_state(struct wallet *wallet, struct t104_wallet_state *state);
-enum t104_error wallet_read_entry(struct wallet *wallet, uint8_t index, struct answer *out);
+enum t104_error wallet_read_event(struct wallet *wallet, uint8_t index, struct log_event *event);
 enum t104_error wallet_read_log(struct wallet *wallet,
     void (*visit)(const struct t104_log_entry *entry, void *context), void *context);
 enum t104_error wallet_clear_log(struct wallet *wallet);
@@ -29,6 +30,11 @@ enum t104_error wallet_send_transfer(struct wallet *wallet, struct t104_transfer
 
 /* transfer.c. Rule 7. */
 enum t104_error wallet_transfer(struct wallet *wallet, struct t104_transfer *transfer);
+/* settle.c. Rule 7, for a card that others may have used since. */
+/* The balance that the transfer leaves. It is negative for a payment that cannot be made. */
+int64_t wallet_balance_after(const struct t104_transfer *transfer);
+/* True if this is the entry that the transfer would have written. */
+bool wallet_event_records(const struct log_event *event, const struct t104_transfer *transfer);
 enum t104_error wallet_settle(struct wallet *wallet, struct t104_transfer *transfer);
 
 #endif

@@ -275,8 +275,6 @@ def test_a_cut_off_payment_is_settled_at_the_next_tap(card, fault, status, words
         card.set("log=0201011A00002D31", balance=card.count("balance") - 1)
     card.insert()
     output = "".join(paying.communicate())
-    if used_meanwhile and status == 1:
-        status, words = 4, "unknown"
     assert paying.returncode == status and words in output
     assert (len(card.commands(TRANSFER)), stranger.commands(TRANSFER)) == (1, [])
 
