@@ -2,7 +2,8 @@
 unit_tests = %D%/unit/a03 %D%/unit/allocation %D%/unit/openapi %D%/unit/parse \
 	%D%/unit/replay %D%/unit/replay-applets %D%/unit/scp03 %D%/unit/ton
 TESTS = $(unit_tests)
-check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak
+check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak \
+	%D%/support/unload
 EXTRA_PROGRAMS = %D%/programs/threads
 check_LTLIBRARIES = %D%/libsupport.la %D%/support/hotplug.la %D%/support/provider.la
 check_LTLIBRARIES += %D%/support/deny.la
@@ -35,6 +36,9 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libcryptoki_la_SOURCES)
 %C%_programs_threads_CFLAGS = $(plain_cflags) -fsanitize=thread
 %C%_programs_threads_LDADD = $(OPENSC_LIBS) $(PCSC_LIBS) $(CRYPTO_LIBS)
+
+# It must reach our code through dlopen alone.
+%C%_support_unload_LDADD = $(OPENSC_LIBS)
 
 test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
 %C%_support_deny_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite

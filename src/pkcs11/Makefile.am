@@ -19,6 +19,8 @@ libcryptoki_la_SOURCES = \
 	%D%/api/sign.c \
 	%D%/attribute.c \
 	%D%/attribute.h \
+	%D%/guest.c \
+	%D%/guest.h \
 	%D%/lock.c \
 	%D%/lock.h \
 	%D%/object.c \

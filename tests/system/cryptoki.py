@@ -78,9 +78,9 @@ def template(*pairs):
 class Module:
     """C_Name(...) gives the return value. The other methods raise Failure."""
 
-    def __init__(self):
+    def __init__(self, path=MODULE):
         self.functions = POINTER(FunctionList)()
-        assert ctypes.CDLL(MODULE).C_GetFunctionList(byref(self.functions)) == CK.R_OK
+        assert ctypes.CDLL(path).C_GetFunctionList(byref(self.functions)) == CK.R_OK
 
     def __getattr__(self, name):
         function = ctypes.CFUNCTYPE(c_ulong)(getattr(self.functions.contents, name))

@@ -1,5 +1,6 @@
 /* What the module says of itself, its slots, its tokens and their mechanisms. */
 #include "pkcs11/action.h"
+#include "pkcs11/guest.h"
 #include "pkcs11/lock.h"
 #include "pkcs11/output.h"
 #include "pkcs11/result.h"
@@ -67,6 +68,16 @@ pin_flags(uint8_t tries)
 	return flags;
 }
 
+/* Rule 12: reading the counter takes a key agreement, so a guest warns only of what it has seen. */
+static CK_RV
+tries_to_show(sc_card_t *card, uint8_t *tries)
+{
+	if (t104_known_tries(card, tries))
+		return CKR_OK;
+	*tries = T104_TRIES_MAX;
+	return guest_in_this_program() ? CKR_OK : rv_from(t104_read_tries(card, tries));
+}
+
 static CK_RV
 get_token_info(CK_SLOT_ID id, CK_TOKEN_INFO *info)
 {
@@ -78,9 +89,7 @@ get_token_info(CK_SLOT_ID id, CK_TOKEN_INFO *info)
 	if (rv != CKR_OK)
 		return rv;
 	card = slot->token.card;
-	if (!t104_known_tries(card, &tries))
-		rv = rv_from(t104_read_tries(card, &tries));
-	if (rv != CKR_OK)
+	if ((rv = tries_to_show(card, &tries)) != CKR_OK)
 		return rv;
 	*info = (CK_TOKEN_INFO){
 		.flags = CKF_TOKEN_INITIALIZED | CKF_USER_PIN_INITIALIZED | pin_flags(tries),

@@ -1,4 +1,5 @@
 /* Initialisation, finalisation and fork. */
+#include "pkcs11/guest.h"
 #include "pkcs11/lock.h"
 #include "pkcs11/slots.h"
 
@@ -46,7 +47,9 @@ C_Initialize(void *init_args)
 	if (module_entered())
 		return CKR_FUNCTION_FAILED;
 	(void)pthread_once(&once, watch_forks);
-	if ((rv = module_begin_initialize(&chosen)) != CKR_OK)
+	rv = module_begin_initialize(&chosen);
+	guest_note_initialize(rv == CKR_OK);
+	if (rv != CKR_OK)
 		return rv;
 	rv = slots_open();
 	return module_end_initialize(rv);

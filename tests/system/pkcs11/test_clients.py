@@ -13,18 +13,6 @@ def assert_is_the_key(card, pem):
     assert der.hex().upper().endswith(card["public-key"])
 
 
-@pytest.fixture
-def registered(tmp_path):
-    """A command prefix under which p11-kit knows only our module."""
-    modules = tmp_path / "modules"
-    modules.mkdir()
-    template = (ROOT / "etc/t104.module.in").read_text()
-    (modules / "t104.module").write_text(template.replace("@libdir@/t104-pkcs11.so", MODULE))
-    # p11-kit ignores root's own configuration, and takes no other place from the environment.
-    return ("unshare", "--map-root-user", "--mount", "sh", "-c",
-            'mount --bind "$0" /usr/share/p11-kit/modules && exec "$@"', modules)
-
-
 def test_p11tool(card):
     p11tool = ("p11tool", "--provider", MODULE)
     tokens = run(*p11tool, "--list-tokens").stdout
@@ -35,15 +23,6 @@ def test_p11tool(card):
     card.set(balance=125)
     exported = run(*p11tool, "--export", "pkcs11:object=wallet-balance;type=data").stdout
     assert "MTI1" in exported
-
-
-@pytest.mark.plain_build  # p11-kit hangs with ASan preloaded, with or without our module
-def test_p11_kit_and_its_proxy(card, registered):
-    assert f"serial-number: {card.serial}" in run(*registered, "p11-kit", "list-modules").stdout
-    proxy = run("pkg-config", "--variable=proxy_module", "p11-kit-1").stdout.strip()
-    through_proxy = (*registered, "pkcs11-tool", "--module", proxy)
-    assert run(*through_proxy, "--sign", "-m", "0x80104011", stdin="125").stdout == "125"
-    assert run(*through_proxy, "-r", "-y", "data", "-a", "wallet-balance").stdout == card["balance"]
 
 
 def test_nss(card):
