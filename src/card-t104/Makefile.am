@@ -17,6 +17,7 @@ libt104_la_SOURCES = \
 	%D%/api/card.c \
 	%D%/api/device.c \
 	%D%/api/device.h \
+	%D%/api/handle.c \
 	%D%/api/wallet.c \
 	%D%/link/channel.c \
 	%D%/link/identify.c \

@@ -25,6 +25,14 @@ bool t104_known_tries(const sc_card_t *card, uint8_t *tries);
 void t104_allow_last_try(sc_card_t *card);
 void t104_accept_unpaired(sc_card_t *card);
 
+/*
+ * pcscd cycles a card's power, which wakes one that switched itself off, only while nobody has a
+ * handle to it. Between these two calls the driver keeps what it knows, and must not be asked to
+ * send anything. The caller must see to it that the card was not replaced meanwhile.
+ */
+void t104_release_handle(sc_card_t *card);
+enum t104_error t104_regain_handle(sc_card_t *card);
+
 /* Reads, which need no login. */
 enum t104_error t104_read_info(sc_card_t *card, struct t104_info *info);
 enum t104_error t104_read_tries(sc_card_t *card, uint8_t *tries);

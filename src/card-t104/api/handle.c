@@ -1,0 +1,21 @@
+/* Giving up the PC/SC handle without forgetting the card. */
+#include "card-t104/api/device.h"
+
+void
+t104_release_handle(sc_card_t *card)
+{
+	(void)card->reader->ops->disconnect(card->reader);
+}
+
+/*
+ * The channel is kept, since a new one would redraw the screen. If the power was cut meanwhile,
+ * the next command finds that out, as it does when another program has used the card.
+ */
+enum t104_error
+t104_regain_handle(sc_card_t *card)
+{
+	const enum t104_error error =
+	    t104_error_from_opensc(card->reader->ops->connect(card->reader));
+
+	return error == T104_OK ? T104_OK : link_lose_contact(&device_of(card)->link, error);
+}
