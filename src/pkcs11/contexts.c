@@ -1,0 +1,133 @@
+#include "pkcs11/contexts.h"
+
+#include "pkcs11/pcsc.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define APPLICATION "t104-pkcs11"
+/* Under this name, that of its Windows minidriver, OpenSC looks for no reader. */
+#define APPLICATION_WITHOUT_READERS "cardmod"
+
+static scconf_block *
+find_application(const sc_context_t *context, const char *name)
+{
+	scconf_block **const blocks =
+	    context->conf != NULL ? scconf_find_blocks(context->conf, NULL, "app", name) : NULL;
+	scconf_block *const first = blocks != NULL ? blocks[0] : NULL;
+
+	free(blocks);
+	return first;
+}
+
+/* Gives the context the name and the settings that it would have had under our name. */
+static bool
+rename_context(sc_context_t *context)
+{
+	scconf_block *const ours = find_application(context, APPLICATION);
+	scconf_block *const common = find_application(context, "default");
+	const char *const log = scconf_get_str(ours, "debug_file", NULL);
+	const int debug = scconf_get_int(ours, "debug", 0);
+	char *const name = strdup(APPLICATION);
+
+	if (name == NULL)
+		return false;
+	free(context->app_name);
+	context->app_name = name;
+	context->conf_blocks[0] = ours != NULL ? ours : common;
+	context->conf_blocks[1] = ours != NULL ? common : NULL;
+	if (debug > context->debug)
+		context->debug = debug;
+	if (context->debug_file == NULL && (log != NULL || debug > 0))
+		(void)sc_ctx_log_to_file(context, log);
+	return true;
+}
+
+enum t104_error
+context_open_bare(sc_context_t **context)
+{
+	const enum t104_error error = t104_open_context(APPLICATION_WITHOUT_READERS, context);
+
+	if (error != T104_OK || rename_context(*context))
+		return error;
+	(void)sc_release_context(*context);
+	return T104_ERR_MEMORY;
+}
+
+bool
+context_ignores(const sc_context_t *context, const char *reader)
+{
+	for (scconf_block *const *block = context->conf_blocks; *block != NULL; block++)
+		for (const scconf_list *part = scconf_find_list(*block, "ignored_readers");
+		     part != NULL; part = part->next)
+			if (strstr(reader, part->data) != NULL)
+				return true;
+	return false;
+}
+
+/* OpenSC matches these as parts of a name, so one that is a part of ours must be left out. */
+static scconf_list *
+list_others(sc_context_t *context, const char *name)
+{
+	char names[READER_NAMES_MAX];
+	scconf_list *others = NULL;
+	struct pcsc pcsc;
+
+	if (!pcsc_load(&pcsc, context))
+		return NULL;
+	(void)pcsc_list(&pcsc, names);
+	pcsc_close(&pcsc);
+	for (const char *other = names; *other != '\0'; other += strlen(other) + 1)
+		if (strstr(name, other) == NULL)
+			(void)scconf_list_add(&others, other);
+	return others;
+}
+
+/* For this one search, ignored_readers names all the others. */
+static sc_reader_t *
+detect_only(sc_context_t *context, const char *name)
+{
+	char key[] = "ignored_readers";
+	scconf_item item = {
+		.type = SCCONF_ITEM_TYPE_VALUE, .key = key, .value.list = list_others(context, name)
+	};
+	scconf_block block = { .items = &item };
+	scconf_block *const kept = context->conf_blocks[0];
+
+	context->conf_blocks[0] = &block;
+	(void)sc_ctx_detect_readers(context);
+	context->conf_blocks[0] = kept;
+	scconf_list_destroy(item.value.list);
+	for (unsigned int i = 0; i < sc_ctx_get_reader_count(context); i++)
+		if (strcmp(sc_ctx_get_reader(context, i)->name, name) == 0)
+			return sc_ctx_get_reader(context, i);
+	return NULL;
+}
+
+enum t104_error
+context_open_reader(const char *name, sc_reader_t **reader)
+{
+	sc_context_t *context;
+	const enum t104_error error = context_open_bare(&context);
+
+	*reader = NULL;
+	if (error != T104_OK)
+		return error;
+	/* Started again under our own name, OpenSC's PC/SC driver does look for readers. */
+	(void)context->reader_driver->ops->finish(context);
+	context->reader_drv_data = NULL;
+	if (context->reader_driver->ops->init(context) == SC_SUCCESS)
+		*reader = detect_only(context, name);
+	if (*reader != NULL)
+		return T104_OK;
+	(void)sc_release_context(context);
+	return T104_ERR_REMOVED;
+}
+
+void
+context_close_reader(sc_reader_t **reader)
+{
+	if (*reader != NULL)
+		(void)sc_release_context((*reader)->ctx);
+	*reader = NULL;
+}

@@ -1,0 +1,15 @@
+#include "pkcs11/deadline.h"
+
+enum { NS_PER_SECOND = MS_PER_SECOND * NS_PER_MS };
+
+struct timespec
+deadline_in(long milliseconds)
+{
+	struct timespec time;
+
+	(void)clock_gettime(CLOCK_REALTIME, &time);
+	time.tv_nsec += milliseconds % MS_PER_SECOND * NS_PER_MS;
+	time.tv_sec += milliseconds / MS_PER_SECOND + time.tv_nsec / NS_PER_SECOND;
+	time.tv_nsec %= NS_PER_SECOND;
+	return time;
+}

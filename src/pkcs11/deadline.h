@@ -1,0 +1,11 @@
+#ifndef PKCS11_DEADLINE_H
+#define PKCS11_DEADLINE_H
+
+#include "common/clock.h"
+
+#include <time.h>
+
+/* As the timed waits of POSIX take it. */
+struct timespec deadline_in(long milliseconds);
+
+#endif
