@@ -26,7 +26,8 @@ LDADD = %D%/libsupport.la libvirtual-card.la libstore.la libton.la libarmis.la l
 
 fake_reader = %D%/support/fake-reader.c %D%/support/fake-reader.h
 fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_release_context \
-	-Wl,--wrap=sc_ctx_detect_readers,--wrap=sc_ctx_get_reader,--wrap=sc_ctx_get_reader_count
+	-Wl,--wrap=sc_ctx_detect_readers,--wrap=sc_ctx_get_reader,--wrap=sc_ctx_get_reader_count \
+	-Wl,--wrap=pcsc_list,--wrap=pcsc_state
 
 %C%_unit_allocation_SOURCES = %D%/unit/allocation.c $(fake_reader)
 %C%_unit_allocation_LDFLAGS = $(fake_reader_ldflags) \

@@ -1,16 +1,16 @@
 #include "pkcs11/lock.h"
 
+#include "pkcs11/deadline.h"
+
 #include <pthread.h>
-#include <time.h>
 
-enum { PAUSE_NS = 100000000, SECOND_NS = 1000000000 };
-
-/* Take work before gate. The gate is never held across a call to the card. */
+/* Take work before gate. The callers are those who hold work or wait for it. */
 static pthread_mutex_t work = PTHREAD_MUTEX_INITIALIZER;
 static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t gate_changed = PTHREAD_COND_INITIALIZER;
 static bool initialized;
 static size_t callers;
+static uint64_t generation;
 
 /* The application's own mutex, if it asked us to use its locking. */
 static CK_C_INITIALIZE_ARGS locking;
@@ -18,6 +18,8 @@ static void *application_mutex;
 
 /* OpenSSL may load a provider that calls back into this module, on the same thread. */
 static _Thread_local bool inside;
+static _Thread_local bool holding;
+static _Thread_local uint64_t own_generation;
 
 static void
 start_work(void)
@@ -25,37 +27,61 @@ start_work(void)
 	if (locking.LockMutex != NULL)
 		(void)locking.LockMutex(application_mutex);
 	(void)pthread_mutex_lock(&work);
-	inside = true;
+	holding = true;
 }
 
 static void
 stop_work(void)
 {
-	inside = false;
+	holding = false;
 	(void)pthread_mutex_unlock(&work);
 	if (locking.UnlockMutex != NULL)
 		(void)locking.UnlockMutex(application_mutex);
 }
 
-CK_RV
-module_enter(void)
+static CK_RV
+admit(bool returning)
 {
 	bool admitted;
 
-	if (inside)
-		return CKR_FUNCTION_FAILED;
 	(void)pthread_mutex_lock(&gate);
-	admitted = initialized;
+	if (!returning)
+		own_generation = generation;
+	admitted = initialized && own_generation == generation;
 	callers += admitted;
 	(void)pthread_mutex_unlock(&gate);
 	if (!admitted)
 		return CKR_CRYPTOKI_NOT_INITIALIZED;
 	start_work();
-	return initialized ? CKR_OK : module_leave(CKR_CRYPTOKI_NOT_INITIALIZED);
+	if (initialized)
+		return CKR_OK;
+	module_unlock();
+	return CKR_CRYPTOKI_NOT_INITIALIZED;
+}
+
+CK_RV
+module_enter(void)
+{
+	CK_RV rv;
+
+	if (inside)
+		return CKR_FUNCTION_FAILED;
+	rv = admit(false);
+	inside = rv == CKR_OK;
+	return rv;
 }
 
 CK_RV
 module_leave(CK_RV rv)
+{
+	if (holding)
+		module_unlock();
+	inside = false;
+	return rv;
+}
+
+void
+module_unlock(void)
 {
 	stop_work();
 	(void)pthread_mutex_lock(&gate);
@@ -63,24 +89,18 @@ module_leave(CK_RV rv)
 	if (!initialized)
 		(void)pthread_cond_broadcast(&gate_changed);
 	(void)pthread_mutex_unlock(&gate);
-	return rv;
 }
 
-static struct timespec
-from_now(long nanoseconds)
+CK_RV
+module_relock(void)
 {
-	struct timespec time;
-
-	(void)clock_gettime(CLOCK_REALTIME, &time);
-	time.tv_sec += (time.tv_nsec + nanoseconds) / SECOND_NS;
-	time.tv_nsec = (time.tv_nsec + nanoseconds) % SECOND_NS;
-	return time;
+	return admit(true);
 }
 
 bool
-module_pause(void)
+module_pause(long milliseconds)
 {
-	const struct timespec until = from_now(PAUSE_NS);
+	const struct timespec until = deadline_in(milliseconds);
 
 	stop_work();
 	(void)pthread_mutex_lock(&gate);
@@ -91,13 +111,19 @@ module_pause(void)
 	return initialized;
 }
 
+uint64_t
+module_generation(void)
+{
+	return own_generation;
+}
+
 bool
 module_entered(void)
 {
 	return inside;
 }
 
-/* With no thread inside at the fork, none holds a lock of ours or of libpcsclite in the child. */
+/* The child needs only these two locks of ours, since it abandons the slots. */
 void
 module_before_fork(void)
 {
@@ -130,7 +156,7 @@ module_after_fork_in_child(void)
 bool
 module_enter_at_exit(void)
 {
-	const struct timespec until = from_now(SECOND_NS);
+	const struct timespec until = deadline_in(MS_PER_SECOND);
 
 	if (inside || pthread_mutex_timedlock(&work, &until) != 0)
 		return false;
@@ -139,9 +165,8 @@ module_enter_at_exit(void)
 }
 
 void
-module_leave_at_exit(void)
+module_unlock_at_exit(void)
 {
-	inside = false;
 	(void)pthread_mutex_unlock(&work);
 }
 
@@ -182,6 +207,7 @@ module_end_initialize(CK_RV rv)
 	if (rv != CKR_OK)
 		destroy_application_mutex();
 	initialized = rv == CKR_OK;
+	generation++;
 	inside = false;
 	(void)pthread_mutex_unlock(&gate);
 	return rv;
@@ -194,7 +220,7 @@ module_finalize(void)
 	initialized = false;
 	(void)pthread_cond_broadcast(&gate_changed);
 	stop_work();
-	/* The application may unload us next, so every waiter must be out first. */
+	/* They may still use the application's mutex. */
 	while (callers > 1)
 		(void)pthread_cond_wait(&gate_changed, &gate);
 	destroy_application_mutex();

@@ -2,11 +2,11 @@
 
 #include "pkcs11/value.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 
-static struct session *sessions;
 /* Never reset, so that no handle is valid twice. */
-static CK_SESSION_HANDLE last_handle;
+static _Atomic CK_SESSION_HANDLE sessions_opened;
 
 static void
 remove_session(struct session **link)
@@ -20,61 +20,70 @@ remove_session(struct session **link)
 }
 
 static struct session **
-link_to(CK_SESSION_HANDLE handle)
+link_to(struct sessions *sessions, CK_SESSION_HANDLE handle)
 {
-	struct session **link = &sessions;
+	struct session **link = &sessions->first;
 
 	while (*link != NULL && (*link)->handle != handle)
 		link = &(*link)->next;
 	return link;
 }
 
+CK_SLOT_ID
+session_slot_of(CK_SESSION_HANDLE handle)
+{
+	return handle % SLOTS_MAX;
+}
+
 CK_RV
-session_open(CK_SLOT_ID slot_id, struct token *token, CK_FLAGS flags, CK_SESSION_HANDLE *handle)
+session_open(struct sessions *sessions, CK_SLOT_ID slot_id, struct token *token, CK_FLAGS flags,
+    CK_SESSION_HANDLE *handle)
 {
 	struct session *const session = calloc(1, sizeof(*session));
 
 	if (session == NULL)
 		return CKR_HOST_MEMORY;
-	session->next = sessions;
-	session->handle = *handle = ++last_handle;
+	session->next = sessions->first;
+	session->handle = *handle = ++sessions_opened * SLOTS_MAX + slot_id;
 	session->slot_id = slot_id;
 	session->token = token;
 	session->flags = flags & (CKF_SERIAL_SESSION | CKF_RW_SESSION);
-	sessions = session;
+	sessions->first = session;
 	return CKR_OK;
 }
 
 struct session *
-session_find(CK_SESSION_HANDLE handle)
+session_find(struct sessions *sessions, CK_SESSION_HANDLE handle)
 {
-	return *link_to(handle);
+	return *link_to(sessions, handle);
 }
 
 void
-session_close(struct session *session)
+session_close(struct sessions *sessions, struct session *session)
 {
-	struct session **const link = link_to(session->handle);
+	struct session **const link = link_to(sessions, session->handle);
 
 	if (*link != NULL)
 		remove_session(link);
 }
 
 size_t
-sessions_count(CK_SLOT_ID slot_id, CK_FLAGS with_flags)
+sessions_count(const struct sessions *sessions, CK_FLAGS with_flags)
 {
 	size_t found = 0;
 
-	for (const struct session *session = sessions; session != NULL; session = session->next)
-		found += session->slot_id == slot_id && (session->flags & with_flags) == with_flags;
+	for (const struct session *session = sessions->first; session != NULL;
+	     session = session->next)
+		found += (session->flags & with_flags) == with_flags;
 	return found;
 }
 
 void
-sessions_keep_failure(CK_SLOT_ID slot_id, struct lost_session *lost)
+sessions_keep_failure(const struct sessions *sessions, struct lost_session *lost)
 {
-	for (const struct session *session = sessions; session != NULL; session = session->next) {
-		if (session->slot_id == slot_id && session->signing.failure != CKR_OK) {
+	for (const struct session *session = sessions->first; session != NULL;
+	     session = session->next) {
+		if (session->signing.failure != CKR_OK) {
 			lost->handle = session->handle;
 			lost->failure = session->signing.failure;
 		}
@@ -82,18 +91,8 @@ sessions_keep_failure(CK_SLOT_ID slot_id, struct lost_session *lost)
 }
 
 void
-sessions_close(CK_SLOT_ID slot_id)
+sessions_close(struct sessions *sessions)
 {
-	for (struct session **link = &sessions; *link != NULL;) {
-		if ((*link)->slot_id == slot_id)
-			remove_session(link);
-		else
-			link = &(*link)->next;
-	}
-}
-
-void
-sessions_abandon(void)
-{
-	sessions = NULL;
+	while (sessions->first != NULL)
+		remove_session(&sessions->first);
 }

@@ -1,9 +1,11 @@
-/* The table of open sessions. It says whose a handle is, and never asks a reader or a card. */
+/* A slot's open sessions. Nothing here asks a reader or a card. */
 #ifndef PKCS11_SESSION_H
 #define PKCS11_SESSION_H
 
 #include "pkcs11/action.h"
 #include "pkcs11/object.h"
+
+enum { SLOTS_MAX = 128 };
 
 /* Kept by api/objects.c. */
 struct search {
@@ -36,17 +38,21 @@ struct lost_session {
 	CK_RV failure;
 };
 
-CK_RV session_open(
-    CK_SLOT_ID slot_id, struct token *token, CK_FLAGS flags, CK_SESSION_HANDLE *handle);
-/* NULL if no open session has this handle. */
-struct session *session_find(CK_SESSION_HANDLE handle);
-void session_close(struct session *session);
+struct sessions {
+	struct session *first;
+};
 
-size_t sessions_count(CK_SLOT_ID slot_id, CK_FLAGS with_flags);
-/* Changes *lost only if a session of this slot holds a failure. */
-void sessions_keep_failure(CK_SLOT_ID slot_id, struct lost_session *lost);
-void sessions_close(CK_SLOT_ID slot_id);
-/* In a forked child: forgets the parent's sessions. */
-void sessions_abandon(void);
+/* A handle tells its slot, so that finding a session needs no lock but that slot's. */
+CK_SLOT_ID session_slot_of(CK_SESSION_HANDLE handle);
+CK_RV session_open(struct sessions *sessions, CK_SLOT_ID slot_id, struct token *token,
+    CK_FLAGS flags, CK_SESSION_HANDLE *handle);
+/* NULL if no open session has this handle. */
+struct session *session_find(struct sessions *sessions, CK_SESSION_HANDLE handle);
+void session_close(struct sessions *sessions, struct session *session);
+
+size_t sessions_count(const struct sessions *sessions, CK_FLAGS with_flags);
+/* Changes *lost only if a session holds a failure. */
+void sessions_keep_failure(const struct sessions *sessions, struct lost_session *lost);
+void sessions_close(struct sessions *sessions);
 
 #endif

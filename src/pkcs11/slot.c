@@ -1,41 +1,174 @@
 #include "pkcs11/slot.h"
 
-void
-slot_init(struct slot *slot, CK_SLOT_ID id, sc_reader_t *reader, struct watch *watch)
+#include "pkcs11/contexts.h"
+#include "pkcs11/deadline.h"
+#include "pkcs11/result.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct slot *
+slot_new(CK_SLOT_ID id, struct directory *directory, const char *name)
 {
-	*slot = (struct slot){ .id = id, .reader = reader, .watch = watch };
+	const size_t size = strlen(name) + 1;
+	struct slot *const slot = calloc(1, sizeof(*slot) + size);
+
+	if (slot == NULL || pthread_mutex_init(&slot->lock, NULL) != 0) {
+		free(slot);
+		return NULL;
+	}
+	slot->id = id;
+	slot->latest_visit = 1;
+	atomic_init(&slot->owners, 1);
+	memcpy(slot->name, name, size);
+	directory_init_entry(directory, &slot->entry, slot->name);
+	return slot;
+}
+
+struct slot *
+slot_own(struct slot *slot)
+{
+	(void)atomic_fetch_add(&slot->owners, 1);
+	return slot;
+}
+
+void
+slot_disown(struct slot *slot)
+{
+	if (atomic_fetch_sub(&slot->owners, 1) > 1)
+		return;
+	slot_drop_token(slot);
+	knock_drop(&slot->entry.knock);
+	(void)pthread_mutex_destroy(&slot->lock);
+	free(slot);
 }
 
 bool
-slot_attached(const struct slot *slot)
+slot_poll(struct slot *slot, struct directory *directory)
 {
-	return (slot->reader->flags & SC_READER_REMOVED) == 0;
-}
-
-void
-slot_start_watching(struct slot *slot)
-{
-	(void)watch_reader(slot->watch, slot->reader, &slot->sighting);
-}
-
-bool
-slot_poll(struct slot *slot)
-{
-	const bool changed = watch_reader(slot->watch, slot->reader, &slot->sighting);
-
-	if (changed || token_gone(&slot->token))
-		slot_drop_token(slot);
-	slot->event = slot->event || changed;
-	return slot->sighting.reachable;
+	if (directory_look(directory, &slot->entry)) {
+		slot->latest_visit++;
+		slot->event = true;
+	}
+	return slot->entry.sighting.reachable;
 }
 
 bool
 slot_take_event(struct slot *slot)
 {
-	const bool event = slot->event;
+	const int64_t due = slot->look_again;
 
+	if (!slot->event && (due == 0 || clock_ms() < due))
+		return false;
 	slot->event = false;
-	return event;
+	slot->look_again = 0;
+	return true;
+}
+
+bool
+slot_lock(struct slot *slot, long wait_ms)
+{
+	struct timespec until;
+
+	if (wait_ms == WAIT_FOREVER)
+		return pthread_mutex_lock(&slot->lock) == 0;
+	until = deadline_in(wait_ms);
+	return pthread_mutex_timedlock(&slot->lock, &until) == 0;
+}
+
+void
+slot_unlock(struct slot *slot)
+{
+	if (token_gone(&slot->token))
+		slot->token_visit = 0;
+	if (sessions_count(&slot->sessions, 0) == 0)
+		token_let_go(&slot->token);
+	(void)pthread_mutex_unlock(&slot->lock);
+}
+
+void
+slot_catch_up(struct slot *slot, uint64_t visit, struct sighting sighting)
+{
+	if (visit != slot->visit || token_gone(&slot->token))
+		slot_drop_token(slot);
+	slot->visit = visit;
+	slot->present = sighting.present;
+	slot->mute = sighting.mute;
+}
+
+bool
+slot_needs_probe(const struct slot *slot)
+{
+	return slot->present && token_due(&slot->token);
+}
+
+bool
+slot_await_reader(struct slot *slot, const struct pcsc_calls *calls, long wait_ms)
+{
+	if (knock_on(&slot->knock, calls, slot->name, wait_ms) != KNOCK_PENDING)
+		return true;
+	slot->look_again = clock_ms() + MS_PER_SECOND;
+	return false;
+}
+
+static enum t104_error
+open_reader(struct slot *slot)
+{
+	enum t104_error error = T104_OK;
+
+	if (slot->reader == NULL)
+		error = context_open_reader(slot->name, &slot->reader);
+	if (slot->reader != NULL && !slot->vendor_known) {
+		(void)snprintf(slot->vendor, sizeof(slot->vendor), "%s",
+		    slot->reader->vendor != NULL ? slot->reader->vendor : "");
+		slot->vendor_known = true;
+	}
+	return error;
+}
+
+void
+slot_learn_vendor(struct slot *slot)
+{
+	/* A reader with a card tells when the card is probed. One with a mute card would sleep. */
+	if (slot->vendor_known || slot->present || slot->mute)
+		return;
+	(void)open_reader(slot);
+	context_close_reader(&slot->reader);
+}
+
+CK_RV
+slot_connect_token(struct slot *slot)
+{
+	enum t104_error error;
+
+	if (!slot->present)
+		return CKR_TOKEN_NOT_PRESENT;
+	if (!token_due(&slot->token))
+		return slot->token.result;
+	knock_drop(&slot->knock);
+	if ((error = open_reader(slot)) != T104_OK)
+		return error == T104_ERR_REMOVED ? CKR_TOKEN_NOT_PRESENT : rv_from(error);
+	token_connect(&slot->token, slot->reader);
+	if (slot->token.card == NULL)
+		context_close_reader(&slot->reader);
+	slot->token_visit = slot->token.card != NULL ? slot->visit : 0;
+	slot->foreign_visit = slot->token.foreign ? slot->visit : 0;
+	slot->look_again = slot->token.next_try;
+	return slot->token.result;
+}
+
+/* The context goes too, since it may be that of a pcscd that has died. */
+void
+slot_drop_token(struct slot *slot)
+{
+	slot->token_visit = 0;
+	slot->look_again = 0;
+	sessions_keep_failure(&slot->sessions, &slot->lost);
+	slot_close_sessions(slot);
+	token_disconnect(&slot->token);
+	context_close_reader(&slot->reader);
+	knock_drop(&slot->knock);
 }
 
 bool
@@ -48,32 +181,18 @@ slot_take_failure(struct slot *slot, CK_SESSION_HANDLE handle, CK_RV *failure)
 	return true;
 }
 
-CK_RV
-slot_connect_token(struct slot *slot)
-{
-	return token_connect(&slot->token, slot->reader, slot->sighting.present);
-}
-
-void
-slot_drop_token(struct slot *slot)
-{
-	sessions_keep_failure(slot->id, &slot->lost);
-	slot_close_sessions(slot);
-	token_disconnect(&slot->token);
-}
-
 void
 slot_close_session(struct slot *slot, struct session *session)
 {
-	if (sessions_count(slot->id, 0) == 1)
+	if (sessions_count(&slot->sessions, 0) == 1)
 		slot_close_sessions(slot);
 	else
-		session_close(session);
+		session_close(&slot->sessions, session);
 }
 
 void
 slot_close_sessions(struct slot *slot)
 {
-	sessions_close(slot->id);
+	sessions_close(&slot->sessions);
 	token_leave(&slot->token);
 }

@@ -1,108 +1,242 @@
 #include "pkcs11/slots.h"
 
-static sc_context_t *context;
-static struct watch watch;
-static struct slot slots[SLOTS_MAX];
+#include "common/clock.h"
+#include "pkcs11/lock.h"
+
+#include <string.h>
+
+/* Long enough for another program's ordinary call, but not for a person. */
+enum { PATIENCE_MS = 3 * MS_PER_SECOND };
+
+static struct directory directory;
+static struct slot *slots[SLOTS_MAX];
 static size_t slot_count;
 
 static void
-add_new_readers(void)
+add_reader(const char *name)
 {
-	while (slot_count < SLOTS_MAX && slot_count < sc_ctx_get_reader_count(context)) {
-		sc_reader_t *const reader = sc_ctx_get_reader(context, (unsigned int)slot_count);
-
-		slot_init(&slots[slot_count], slot_count, reader, &watch);
+	for (size_t i = 0; i < slot_count; i++)
+		if (strcmp(slots[i]->name, name) == 0)
+			return;
+	if (slot_count < SLOTS_MAX &&
+	    (slots[slot_count] = slot_new(slot_count, &directory, name)) != NULL)
 		slot_count++;
-	}
 }
 
 static void
-poll_readers(void)
+find_readers(void)
 {
-	for (size_t i = 0; i < slot_count; i++)
-		(void)slot_poll(&slots[i]);
+	directory_list(&directory);
+	for (const char *name = NULL; (name = directory_next(&directory, name)) != NULL;)
+		add_reader(name);
 }
 
-/* The first poll drops the tokens of a pcscd that has died, before OpenSC meets its successor. */
+/* The first poll may only find out that pcscd has died, and the second meet its successor. */
 static void
 refresh(void)
 {
-	poll_readers();
-	(void)sc_ctx_detect_readers(context);
-	add_new_readers();
-	poll_readers();
+	find_readers();
+	for (size_t i = 0; i < slot_count; i++)
+		if (!slot_poll(slots[i], &directory))
+			(void)slot_poll(slots[i], &directory);
 }
 
 static void
 poll_or_refresh(struct slot *slot)
 {
-	if (!slot_poll(slot))
+	if (!slot_poll(slot, &directory))
 		refresh();
 }
 
-CK_RV
-slots_open(void)
+/* With both locks. It gives up the module's, since dropping a token may take a logout. */
+static void
+catch_up(struct slot *slot)
 {
-	const enum t104_error error = t104_open_context("t104-pkcs11", &context);
+	const uint64_t visit = slot->latest_visit;
+	const struct sighting sighting = slot->entry.sighting;
+
+	module_unlock();
+	slot_catch_up(slot, visit, sighting);
+}
+
+/* So that the PIN of a card that has gone is wiped, though the application may never ask again. */
+static CK_RV
+drop_departed_tokens(void)
+{
+	CK_RV rv = CKR_OK;
+
+	for (size_t i = 0; rv == CKR_OK && i < slot_count; i++) {
+		struct slot *const slot = slots[i];
+		const uint64_t token_visit = slot->token_visit;
+
+		if (token_visit == 0 || token_visit == slot->latest_visit || !slot_lock(slot, 0))
+			continue;
+		catch_up(slot_own(slot));
+		slot_unlock(slot);
+		slot_disown(slot);
+		rv = module_relock();
+	}
+	return rv;
+}
+
+CK_RV
+slots_open(bool may_start_threads)
+{
+	const enum t104_error error = directory_open(&directory, may_start_threads);
 
 	if (error != T104_OK)
 		return error == T104_ERR_MEMORY ? CKR_HOST_MEMORY : CKR_GENERAL_ERROR;
-	add_new_readers();
+	refresh();
+	/* A card that was already there is no event. */
 	for (size_t i = 0; i < slot_count; i++)
-		slot_start_watching(&slots[i]);
+		(void)slot_take_event(slots[i]);
 	return CKR_OK;
 }
 
-void
-slots_close(void)
+static size_t
+own_all(struct slot *all[SLOTS_MAX])
 {
 	for (size_t i = 0; i < slot_count; i++)
-		slot_drop_token(&slots[i]);
-	watch_close(&watch);
-	(void)sc_release_context(context);
-	slots_abandon();
+		all[i] = slot_own(slots[i]);
+	return slot_count;
+}
+
+/* A call in progress is given a moment to end. */
+static void
+visit_and_disown(struct slot *all[], size_t count, void (*visit)(struct slot *))
+{
+	for (size_t i = 0; i < count; i++) {
+		if (slot_lock(all[i], MS_PER_SECOND / 2)) {
+			visit(all[i]);
+			slot_unlock(all[i]);
+		}
+		slot_disown(all[i]);
+	}
+}
+
+void
+slots_finalize(void)
+{
+	struct slot *all[SLOTS_MAX];
+	const size_t count = own_all(all);
+
+	while (slot_count > 0) {
+		slot_disown(slots[--slot_count]);
+		slots[slot_count] = NULL;
+	}
+	directory_close(&directory);
+	module_finalize();
+	visit_and_disown(all, count, slot_drop_token);
 }
 
 void
 slots_abandon(void)
 {
-	context = NULL;
-	watch.connected = false;
 	slot_count = 0;
-	sessions_abandon();
+}
+
+static void
+log_out(struct slot *slot)
+{
+	token_leave(&slot->token);
 }
 
 void
-slots_log_out(void)
+slots_log_out_at_exit(void)
 {
-	for (size_t i = 0; i < slot_count; i++)
-		token_leave(&slots[i].token);
+	struct slot *all[SLOTS_MAX];
+	size_t count;
+
+	if (!module_enter_at_exit())
+		return;
+	count = own_all(all);
+	module_unlock_at_exit();
+	visit_and_disown(all, count, log_out);
+	(void)module_leave(CKR_OK);
 }
 
-size_t
-slots_list(bool with_token, CK_SLOT_ID ids[SLOTS_MAX])
+/* With the slot's lock. */
+static bool
+probe_unless_held(struct slot *slot)
 {
-	size_t found = 0;
+	struct pcsc_calls calls;
+	bool reachable;
+	bool may_be_held;
 
+	if (module_relock() != CKR_OK)
+		return false;
+	calls = directory.pcsc.calls;
+	reachable = slot->entry.sighting.reachable;
+	may_be_held = directory.may_start_threads && slot->entry.sighting.present &&
+	    directory_in_use(&directory, &slot->entry);
+	catch_up(slot);
+	if (reachable)
+		slot_learn_vendor(slot);
+	if (may_be_held && slot_needs_probe(slot) && !slot_await_reader(slot, &calls, PATIENCE_MS))
+		return false;
+	return slot_connect_token(slot) == CKR_OK;
+}
+
+CK_RV
+slots_survey(struct slot *slot, bool *has_token)
+{
+	uint64_t visit;
+	bool present;
+
+	poll_or_refresh(slot);
+	visit = slot->latest_visit;
+	present = slot->entry.sighting.present;
+	*has_token = slot->token_visit == visit;
+	if (*has_token || slot->foreign_visit == visit)
+		return CKR_OK;
+	module_unlock();
+	if (slot_lock(slot, present ? PATIENCE_MS : 0)) {
+		*has_token = probe_unless_held(slot);
+		slot_unlock(slot);
+	} else if (present) {
+		*has_token = slot->token_visit == visit;
+	}
+	return module_relock();
+}
+
+CK_RV
+slots_list(bool with_token, CK_SLOT_ID ids[SLOTS_MAX], size_t *count)
+{
+	CK_RV rv;
+
+	*count = 0;
 	refresh();
-	for (size_t i = 0; i < slot_count; i++)
-		if (slot_attached(&slots[i]) &&
-		    (!with_token || slot_connect_token(&slots[i]) == CKR_OK))
-			ids[found++] = i;
-	return found;
+	rv = drop_departed_tokens();
+	for (size_t i = 0; rv == CKR_OK && i < slot_count; i++) {
+		bool listed = !with_token;
+
+		if (with_token && slots[i]->entry.sighting.present) {
+			struct slot *const slot = slot_own(slots[i]);
+
+			rv = slots_survey(slot, &listed);
+			slot_disown(slot);
+		}
+		if (listed)
+			ids[(*count)++] = i;
+	}
+	return rv;
 }
 
-bool
+CK_RV
 slots_take_event(CK_SLOT_ID *id)
 {
+	CK_RV rv;
+
 	refresh();
+	if ((rv = drop_departed_tokens()) != CKR_OK)
+		return rv;
 	for (size_t i = 0; i < slot_count; i++) {
-		if (slot_take_event(&slots[i])) {
+		if (slot_take_event(slots[i])) {
 			*id = i;
-			return true;
+			return CKR_OK;
 		}
 	}
-	return false;
+	return CKR_NO_EVENT;
 }
 
 CK_RV
@@ -112,44 +246,39 @@ slots_find(CK_SLOT_ID id, struct slot **slot)
 		refresh();
 	if (id >= slot_count)
 		return CKR_SLOT_ID_INVALID;
-	*slot = &slots[id];
+	*slot = slot_own(slots[id]);
+	return CKR_OK;
+}
+
+static CK_RV
+poll_and_catch_up(struct slot *slot)
+{
+	const CK_RV rv = module_relock();
+
+	if (rv != CKR_OK)
+		return rv;
+	poll_or_refresh(slot);
+	catch_up(slot);
 	return CKR_OK;
 }
 
 CK_RV
-slots_find_token(CK_SLOT_ID id, struct slot **slot)
+slots_find_token(struct slot *slot)
 {
-	const CK_RV rv = slots_find(id, slot);
+	const CK_RV rv = poll_and_catch_up(slot);
 
-	if (rv != CKR_OK)
-		return rv;
-	poll_or_refresh(*slot);
-	return slot_connect_token(*slot);
+	return rv != CKR_OK ? rv : slot_connect_token(slot);
 }
 
 CK_RV
-slots_find_session(CK_SESSION_HANDLE handle, struct session **session)
+slots_find_session(struct slot *slot, CK_SESSION_HANDLE handle, struct session **session)
 {
-	if ((*session = session_find(handle)) == NULL)
+	CK_RV rv;
+
+	if (session_find(&slot->sessions, handle) == NULL)
 		return CKR_SESSION_HANDLE_INVALID;
-	poll_or_refresh(slots_owner_of(*session));
-	*session = session_find(handle);
+	if ((rv = poll_and_catch_up(slot)) != CKR_OK)
+		return rv;
+	*session = session_find(&slot->sessions, handle);
 	return *session != NULL ? CKR_OK : CKR_DEVICE_REMOVED;
-}
-
-struct slot *
-slots_owner_of(const struct session *session)
-{
-	return &slots[session->slot_id];
-}
-
-CK_RV
-slots_failure_of_lost(CK_SESSION_HANDLE handle, CK_RV otherwise)
-{
-	CK_RV failure;
-
-	for (size_t i = 0; i < slot_count; i++)
-		if (slot_take_failure(&slots[i], handle, &failure))
-			return failure;
-	return otherwise;
 }

@@ -1,22 +1,50 @@
 #include "pkcs11/token.h"
 
+#include "common/clock.h"
 #include "pkcs11/result.h"
 
-CK_RV
-token_connect(struct token *token, sc_reader_t *reader, bool present)
-{
-	enum t104_error error;
+enum { TRIES_WITHOUT_PAUSE = 3, PAUSE_DOUBLINGS_MAX = 6 };
 
-	if (token->card != NULL)
-		return CKR_OK;
-	if (!present || token->foreign)
-		return token->foreign ? CKR_TOKEN_NOT_RECOGNIZED : CKR_TOKEN_NOT_PRESENT;
-	error = t104_error_from_opensc(sc_connect_card(reader, &token->card));
-	token->foreign = error != T104_OK && error != T104_ERR_MEMORY &&
-	    error != T104_ERR_REMOVED && error != T104_ERR_TRANSMIT && error != T104_ERR_BUSY;
-	if (token->foreign)
-		return CKR_TOKEN_NOT_RECOGNIZED;
-	return error == T104_ERR_REMOVED ? CKR_TOKEN_NOT_PRESENT : rv_from(error);
+bool
+token_due(const struct token *token)
+{
+	return token->card == NULL && !token->foreign && clock_ms() >= token->next_try;
+}
+
+/* The reader may be at fault, so the card is tried again: at once, then after 1 to 64 seconds. */
+static void
+note_failure(struct token *token)
+{
+	if (token->failures < TRIES_WITHOUT_PAUSE + PAUSE_DOUBLINGS_MAX)
+		token->failures++;
+	token->next_try = clock_ms();
+	if (token->failures >= TRIES_WITHOUT_PAUSE)
+		token->next_try += (int64_t)MS_PER_SECOND
+		    << (token->failures - TRIES_WITHOUT_PAUSE);
+}
+
+void
+token_connect(struct token *token, sc_reader_t *reader)
+{
+	const enum t104_error error = t104_error_from_opensc(sc_connect_card(reader, &token->card));
+
+	token->next_try = 0;
+	switch (error) {
+	case T104_OK:
+	case T104_ERR_MEMORY:
+	case T104_ERR_BUSY:
+		token->result = rv_from(error);
+		break;
+	case T104_ERR_REMOVED:
+		token->result = CKR_TOKEN_NOT_PRESENT;
+		break;
+	default:
+		token->result =
+		    error == T104_ERR_TRANSMIT ? rv_from(error) : CKR_TOKEN_NOT_RECOGNIZED;
+		token->foreign = !t104_worth_retrying(error);
+		if (!token->foreign)
+			note_failure(token);
+	}
 }
 
 void
@@ -31,6 +59,24 @@ bool
 token_gone(const struct token *token)
 {
 	return token->card != NULL && t104_card_gone(token->card);
+}
+
+void
+token_let_go(struct token *token)
+{
+	if (token->card == NULL || token->let_go)
+		return;
+	t104_release_handle(token->card);
+	token->let_go = true;
+}
+
+CK_RV
+token_hold(struct token *token)
+{
+	const enum t104_error error = token->let_go ? t104_regain_handle(token->card) : T104_OK;
+
+	token->let_go = error != T104_OK;
+	return error == T104_ERR_REMOVED ? CKR_TOKEN_NOT_PRESENT : rv_from(error);
 }
 
 CK_RV
@@ -52,7 +98,7 @@ token_logged_in_as(const struct token *token, CK_USER_TYPE user)
 void
 token_leave(struct token *token)
 {
-	if (token->card != NULL)
+	if (token->card != NULL && !token->let_go)
 		t104_leave(token->card);
 }
 

@@ -9,15 +9,24 @@
 struct token {
 	sc_card_t *card; /* NULL unless connected */
 	bool foreign;    /* the card was tried and is not a token; it is left alone until it goes */
+	bool let_go;     /* we know the card, but have no PC/SC handle to it */
+	CK_RV result;    /* of the last try to connect */
+	unsigned int failures;
+	int64_t next_try; /* by clock_ms, or 0 */
 	CK_USER_TYPE user;
 	bool occupancy_known;
 	bool occupied[T104_CONTAINERS];
 };
 
-/* Present says whether a card was last seen on the reader. */
-CK_RV token_connect(struct token *token, sc_reader_t *reader, bool present);
+/* True if the card is not known yet, and may be tried now. */
+bool token_due(const struct token *token);
+void token_connect(struct token *token, sc_reader_t *reader);
 void token_disconnect(struct token *token);
 bool token_gone(const struct token *token);
+
+/* After this, token_hold must come before anything that talks to the card. */
+void token_let_go(struct token *token);
+CK_RV token_hold(struct token *token);
 
 CK_RV token_log_in(struct token *token, CK_USER_TYPE user, struct cursor pin);
 bool token_logged_in_as(const struct token *token, CK_USER_TYPE user);

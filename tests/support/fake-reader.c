@@ -1,6 +1,9 @@
 #include "fake-reader.h"
 
+#include "pkcs11/pcsc.h"
+
 #include <stdlib.h>
+#include <string.h>
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names. */
 int __real_sc_context_create(sc_context_t **out, const sc_context_param_t *parameters);
@@ -9,6 +12,8 @@ int __wrap_sc_release_context(sc_context_t *context);
 int __wrap_sc_ctx_detect_readers(sc_context_t *context);
 unsigned int __wrap_sc_ctx_get_reader_count(sc_context_t *context);
 sc_reader_t *__wrap_sc_ctx_get_reader(sc_context_t *context, unsigned int index);
+__typeof__(pcsc_list) __wrap_pcsc_list;
+__typeof__(pcsc_state) __wrap_pcsc_state;
 
 static int
 succeed(sc_reader_t *reader)
@@ -120,5 +125,22 @@ __wrap_sc_ctx_get_reader(sc_context_t *context, unsigned int index)
 {
 	(void)context;
 	return index == 0 ? &the_reader : NULL;
+}
+
+LONG
+__wrap_pcsc_list(struct pcsc *pcsc, char names[READER_NAMES_MAX])
+{
+	(void)pcsc;
+	memcpy(names, name, sizeof(name));
+	names[sizeof(name)] = '\0';
+	return SCARD_S_SUCCESS;
+}
+
+DWORD
+__wrap_pcsc_state(struct pcsc *pcsc, const char *reader)
+{
+	(void)pcsc;
+	(void)reader;
+	return SCARD_STATE_PRESENT;
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */

@@ -1,15 +1,50 @@
 #include "pkcs11/api/enter.h"
 
-#include "pkcs11/slots.h"
+static _Thread_local struct slot *entered;
 
 CK_RV
-enter_session(CK_SESSION_HANDLE handle, struct session **session)
+enter_slot(CK_SLOT_ID id)
 {
 	CK_RV rv = module_enter();
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = slots_find_session(handle, session)) != CKR_OK)
-		(void)module_leave(rv);
+	if ((rv = slots_find(id, &entered)) != CKR_OK)
+		return module_leave(rv);
+	module_unlock();
+	(void)slot_lock(entered, WAIT_FOREVER);
+	return CKR_OK;
+}
+
+CK_RV
+enter_slot_of(CK_SESSION_HANDLE handle)
+{
+	const CK_RV rv = enter_slot(session_slot_of(handle));
+
+	return rv == CKR_SLOT_ID_INVALID ? CKR_SESSION_HANDLE_INVALID : rv;
+}
+
+CK_RV
+enter_session(CK_SESSION_HANDLE handle, struct session **session)
+{
+	CK_RV rv = enter_slot_of(handle);
+
+	if (rv == CKR_OK && (rv = slots_find_session(entered, handle, session)) != CKR_OK)
+		(void)leave_slot(rv);
 	return rv;
+}
+
+struct slot *
+entered_slot(void)
+{
+	return entered;
+}
+
+CK_RV
+leave_slot(CK_RV rv)
+{
+	slot_unlock(entered);
+	slot_disown(entered);
+	entered = NULL;
+	return module_leave(rv);
 }

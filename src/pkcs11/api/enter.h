@@ -1,11 +1,15 @@
-/* The way in for a call that names a session. */
+/* The way in for a call that works on one slot. It holds that slot's lock, and not the module's. */
 #ifndef PKCS11_API_ENTER_H
 #define PKCS11_API_ENTER_H
 
 #include "pkcs11/lock.h"
-#include "pkcs11/session.h"
+#include "pkcs11/slots.h"
 
-/* After CKR_OK, the caller must call module_leave. */
+/* After CKR_OK, the caller must call leave_slot, which hands back its argument. */
+CK_RV enter_slot(CK_SLOT_ID id);
+CK_RV enter_slot_of(CK_SESSION_HANDLE handle);
 CK_RV enter_session(CK_SESSION_HANDLE handle, struct session **session);
+struct slot *entered_slot(void);
+CK_RV leave_slot(CK_RV rv);
 
 #endif

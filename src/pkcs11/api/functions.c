@@ -13,7 +13,7 @@ refuse(CK_SESSION_HANDLE handle, CK_RV answer)
 	struct session *session;
 	const CK_RV rv = enter_session(handle, &session);
 
-	return rv != CKR_OK ? rv : module_leave(answer);
+	return rv != CKR_OK ? rv : leave_slot(answer);
 }
 
 static CK_RV
@@ -79,7 +79,7 @@ prohibited(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE object)
 	if ((rv = object_check(session->token, object)) == CKR_OK)
 		rv = (session->flags & CKF_RW_SESSION) != 0 ? CKR_ACTION_PROHIBITED :
 							      CKR_SESSION_READ_ONLY;
-	return module_leave(rv);
+	return leave_slot(rv);
 }
 
 static CK_RV

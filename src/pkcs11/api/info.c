@@ -1,10 +1,9 @@
 /* What the module says of itself, its slots, its tokens and their mechanisms. */
 #include "pkcs11/action.h"
+#include "pkcs11/api/enter.h"
 #include "pkcs11/guest.h"
-#include "pkcs11/lock.h"
 #include "pkcs11/output.h"
 #include "pkcs11/result.h"
-#include "pkcs11/slots.h"
 
 #include <string.h>
 
@@ -32,17 +31,20 @@ static CK_RV
 get_slot_info(CK_SLOT_ID id, CK_SLOT_INFO *info)
 {
 	struct slot *slot;
-	const CK_RV rv = slots_find(id, &slot);
+	bool has_token;
+	CK_RV rv = slots_find(id, &slot);
 
-	if (rv != CKR_OK || info == NULL)
-		return rv != CKR_OK ? rv : CKR_ARGUMENTS_BAD;
-	*info = (CK_SLOT_INFO){ .flags = CKF_REMOVABLE_DEVICE | CKF_HW_SLOT };
-	if (slots_find_token(id, &slot) == CKR_OK)
-		info->flags |= CKF_TOKEN_PRESENT;
-	pad_field(info->slotDescription, sizeof(info->slotDescription), slot->reader->name);
-	pad_field(info->manufacturerID, sizeof(info->manufacturerID),
-	    slot->reader->vendor != NULL ? slot->reader->vendor : "");
-	return CKR_OK;
+	if (rv != CKR_OK)
+		return rv;
+	if ((rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_survey(slot, &has_token)) == CKR_OK) {
+		*info = (CK_SLOT_INFO){ .flags = CKF_REMOVABLE_DEVICE | CKF_HW_SLOT |
+			    (has_token ? CKF_TOKEN_PRESENT : 0) };
+		pad_field(info->slotDescription, sizeof(info->slotDescription), slot->name);
+		pad_field(info->manufacturerID, sizeof(info->manufacturerID),
+		    slot->vendor_known ? slot->vendor : "");
+	}
+	slot_disown(slot);
+	return rv;
 }
 
 CK_RV
@@ -70,33 +72,37 @@ pin_flags(uint8_t tries)
 
 /* Rule 12: reading the counter takes a key agreement, so a guest warns only of what it has seen. */
 static CK_RV
-tries_to_show(sc_card_t *card, uint8_t *tries)
+tries_to_show(struct token *token, uint8_t *tries)
 {
-	if (t104_known_tries(card, tries))
+	CK_RV rv;
+
+	if (t104_known_tries(token->card, tries))
 		return CKR_OK;
 	*tries = T104_TRIES_MAX;
-	return guest_in_this_program() ? CKR_OK : rv_from(t104_read_tries(card, tries));
+	if (guest_in_this_program())
+		return CKR_OK;
+	rv = token_hold(token);
+	return rv != CKR_OK ? rv : rv_from(t104_read_tries(token->card, tries));
 }
 
 static CK_RV
-get_token_info(CK_SLOT_ID id, CK_TOKEN_INFO *info)
+get_token_info(struct slot *slot, CK_TOKEN_INFO *info)
 {
-	struct slot *slot;
 	sc_card_t *card;
 	uint8_t tries = 0;
-	CK_RV rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(id, &slot);
+	CK_RV rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(slot);
 
 	if (rv != CKR_OK)
 		return rv;
 	card = slot->token.card;
-	if ((rv = tries_to_show(card, &tries)) != CKR_OK)
+	if ((rv = tries_to_show(&slot->token, &tries)) != CKR_OK)
 		return rv;
 	*info = (CK_TOKEN_INFO){
 		.flags = CKF_TOKEN_INITIALIZED | CKF_USER_PIN_INITIALIZED | pin_flags(tries),
 		.ulMaxSessionCount = CK_EFFECTIVELY_INFINITE,
-		.ulSessionCount = sessions_count(id, 0),
+		.ulSessionCount = sessions_count(&slot->sessions, 0),
 		.ulMaxRwSessionCount = CK_EFFECTIVELY_INFINITE,
-		.ulRwSessionCount = sessions_count(id, CKF_RW_SESSION),
+		.ulRwSessionCount = sessions_count(&slot->sessions, CKF_RW_SESSION),
 		.ulMaxPinLen = T104_PIN_MAX,
 		.ulMinPinLen = T104_PIN_MIN,
 		.ulTotalPublicMemory = CK_UNAVAILABLE_INFORMATION,
@@ -116,9 +122,9 @@ get_token_info(CK_SLOT_ID id, CK_TOKEN_INFO *info)
 CK_RV
 C_GetTokenInfo(CK_SLOT_ID id, CK_TOKEN_INFO *info)
 {
-	const CK_RV rv = module_enter();
+	const CK_RV rv = enter_slot(id);
 
-	return rv != CKR_OK ? rv : module_leave(get_token_info(id, info));
+	return rv != CKR_OK ? rv : leave_slot(get_token_info(entered_slot(), info));
 }
 
 CK_RV
@@ -126,30 +132,28 @@ C_GetMechanismList(CK_SLOT_ID id, CK_MECHANISM_TYPE *list, CK_ULONG *count)
 {
 	CK_MECHANISM_TYPE mechanisms[MECHANISMS_MAX];
 	struct writer all = writer_over(mechanisms, sizeof(mechanisms));
-	struct slot *slot;
-	CK_RV rv = module_enter();
+	CK_RV rv = enter_slot(id);
 
 	if (rv != CKR_OK)
 		return rv;
 	action_list(&all);
-	if ((rv = count == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(id, &slot)) == CKR_OK &&
+	if ((rv = count == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(entered_slot())) == CKR_OK &&
 	    (rv = report_count(list, count, all.len / sizeof(*list))) == CKR_OK && list != NULL)
 		memcpy(list, mechanisms, all.len);
-	return module_leave(rv);
+	return leave_slot(rv);
 }
 
 CK_RV
 C_GetMechanismInfo(CK_SLOT_ID id, CK_MECHANISM_TYPE type, CK_MECHANISM_INFO *info)
 {
-	struct slot *slot;
-	CK_RV rv = module_enter();
+	CK_RV rv = enter_slot(id);
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(id, &slot)) != CKR_OK)
-		return module_leave(rv);
+	if ((rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(entered_slot())) != CKR_OK)
+		return leave_slot(rv);
 	if (action_find(type) == NULL)
-		return module_leave(CKR_MECHANISM_INVALID);
+		return leave_slot(CKR_MECHANISM_INVALID);
 	*info = (CK_MECHANISM_INFO){ KEY_BITS, KEY_BITS, CKF_HW | CKF_SIGN };
-	return module_leave(CKR_OK);
+	return leave_slot(CKR_OK);
 }

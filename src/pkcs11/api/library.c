@@ -35,6 +35,12 @@ check_arguments(const CK_C_INITIALIZE_ARGS *arguments, CK_C_INITIALIZE_ARGS *cho
 	return CKR_OK;
 }
 
+static bool
+may_start_threads(const CK_C_INITIALIZE_ARGS *arguments)
+{
+	return arguments == NULL || (arguments->flags & CKF_LIBRARY_CANT_CREATE_OS_THREADS) == 0;
+}
+
 CK_RV
 C_Initialize(void *init_args)
 {
@@ -51,7 +57,7 @@ C_Initialize(void *init_args)
 	guest_note_initialize(rv == CKR_OK);
 	if (rv != CKR_OK)
 		return rv;
-	rv = slots_open();
+	rv = slots_open(may_start_threads(init_args));
 	return module_end_initialize(rv);
 }
 
@@ -62,7 +68,6 @@ C_Finalize(void *reserved)
 
 	if (rv != CKR_OK)
 		return rv;
-	slots_close();
-	module_finalize();
-	return CKR_OK;
+	slots_finalize();
+	return module_leave(CKR_OK);
 }

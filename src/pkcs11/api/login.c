@@ -5,28 +5,20 @@
 
 #include <stdlib.h>
 
-static void
-log_out_now(void)
-{
-	if (!module_enter_at_exit())
-		return;
-	slots_log_out();
-	module_leave_at_exit();
-}
-
 /* For programs that exit without C_Finalize. Registered late, so it runs before OpenSSL's end. */
 static void
 log_out_at_exit(void)
 {
-	static bool registered;
+	static atomic_bool registered;
 
-	registered = registered || atexit(log_out_now) == 0;
+	if (!atomic_exchange(&registered, true))
+		registered = atexit(slots_log_out_at_exit) == 0;
 }
 
 static CK_RV
 log_in(const struct session *session, CK_USER_TYPE user, const CK_UTF8CHAR *pin, CK_ULONG len)
 {
-	const CK_SLOT_ID id = session->slot_id;
+	const struct sessions *const all = &entered_slot()->sessions;
 
 	if (user == CKU_CONTEXT_SPECIFIC)
 		return CKR_OPERATION_NOT_INITIALIZED;
@@ -36,7 +28,7 @@ log_in(const struct session *session, CK_USER_TYPE user, const CK_UTF8CHAR *pin,
 		return CKR_USER_ALREADY_LOGGED_IN;
 	if (t104_logged_in(session->token->card))
 		return CKR_USER_ANOTHER_ALREADY_LOGGED_IN;
-	if (user == CKU_SO && sessions_count(id, CKF_RW_SESSION) < sessions_count(id, 0))
+	if (user == CKU_SO && sessions_count(all, CKF_RW_SESSION) < sessions_count(all, 0))
 		return CKR_SESSION_READ_ONLY_EXISTS;
 	if (pin == NULL)
 		return CKR_ARGUMENTS_BAD;
@@ -53,7 +45,7 @@ C_Login(CK_SESSION_HANDLE handle, CK_USER_TYPE user, CK_UTF8CHAR *pin, CK_ULONG 
 	if (rv != CKR_OK)
 		return rv;
 	rv = log_in(session, user, pin, len);
-	return module_leave(rv);
+	return leave_slot(rv);
 }
 
 CK_RV
@@ -66,9 +58,9 @@ C_Logout(CK_SESSION_HANDLE handle)
 	if (rv != CKR_OK)
 		return rv;
 	if (!t104_logged_in(session->token->card))
-		return module_leave(CKR_USER_NOT_LOGGED_IN);
+		return leave_slot(CKR_USER_NOT_LOGGED_IN);
 	error = t104_logout(session->token->card);
-	return module_leave(rv_from(error));
+	return leave_slot(rv_from(error));
 }
 
 CK_RV
@@ -82,10 +74,10 @@ C_SetPIN(CK_SESSION_HANDLE handle, CK_UTF8CHAR *old_pin, CK_ULONG old_len, CK_UT
 	if (rv != CKR_OK)
 		return rv;
 	if (old_pin == NULL || new_pin == NULL)
-		return module_leave(CKR_ARGUMENTS_BAD);
+		return leave_slot(CKR_ARGUMENTS_BAD);
 	if ((session->flags & CKF_RW_SESSION) == 0)
-		return module_leave(CKR_SESSION_READ_ONLY);
+		return leave_slot(CKR_SESSION_READ_ONLY);
 	error = t104_change_pin(
 	    session->token->card, cursor_over(old_pin, old_len), cursor_over(new_pin, new_len));
-	return module_leave(rv_from(error));
+	return leave_slot(rv_from(error));
 }

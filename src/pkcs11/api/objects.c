@@ -68,9 +68,9 @@ C_GetAttributeValue(
 	if (rv != CKR_OK)
 		return rv;
 	if (template == NULL && count > 0)
-		return module_leave(CKR_ARGUMENTS_BAD);
+		return leave_slot(CKR_ARGUMENTS_BAD);
 	if ((rv = object_check(session->token, object)) != CKR_OK)
-		return module_leave(rv);
+		return leave_slot(rv);
 	for (CK_ULONG i = 0; i < count; i++) {
 		const CK_RV result = get_attribute(session, (enum object)object, &template[i]);
 
@@ -80,7 +80,7 @@ C_GetAttributeValue(
 		if (rv == CKR_OK || concerns_one_attribute(rv))
 			rv = result;
 	}
-	return module_leave(rv);
+	return leave_slot(rv);
 }
 
 CK_RV
@@ -94,7 +94,7 @@ C_GetObjectSize(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE object, CK_ULONG *siz
 	if ((rv = size == NULL ? CKR_ARGUMENTS_BAD : object_check(session->token, object)) ==
 	    CKR_OK)
 		*size = CK_UNAVAILABLE_INFORMATION;
-	return module_leave(rv);
+	return leave_slot(rv);
 }
 
 static bool
@@ -173,8 +173,8 @@ C_FindObjectsInit(CK_SESSION_HANDLE handle, CK_ATTRIBUTE *template, CK_ULONG cou
 		return rv;
 	for (CK_ULONG i = 0; i < count; i++)
 		if (template == NULL || (template[i].pValue == NULL && template[i].ulValueLen > 0))
-			return module_leave(CKR_ARGUMENTS_BAD);
-	return module_leave(
+			return leave_slot(CKR_ARGUMENTS_BAD);
+	return leave_slot(
 	    session->search.active ? CKR_OPERATION_ACTIVE : search(session, template, count));
 }
 
@@ -187,12 +187,12 @@ C_FindObjects(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE *objects, CK_ULONG max,
 	if (rv != CKR_OK)
 		return rv;
 	if (objects == NULL || count == NULL)
-		return module_leave(CKR_ARGUMENTS_BAD);
+		return leave_slot(CKR_ARGUMENTS_BAD);
 	if (!session->search.active)
-		return module_leave(CKR_OPERATION_NOT_INITIALIZED);
+		return leave_slot(CKR_OPERATION_NOT_INITIALIZED);
 	for (*count = 0; *count < max && session->search.next < session->search.count; (*count)++)
 		objects[*count] = session->search.found[session->search.next++];
-	return module_leave(CKR_OK);
+	return leave_slot(CKR_OK);
 }
 
 CK_RV
@@ -206,5 +206,5 @@ C_FindObjectsFinal(CK_SESSION_HANDLE handle)
 	if (!session->search.active)
 		rv = CKR_OPERATION_NOT_INITIALIZED;
 	session->search.active = false;
-	return module_leave(rv);
+	return leave_slot(rv);
 }

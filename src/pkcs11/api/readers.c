@@ -5,38 +5,59 @@
 
 #include <string.h>
 
+enum { POLL_MS = 100 };
+
+/* Readers and cards may come between a size query and the fetch, which gets what was measured. */
+static _Thread_local struct {
+	uint64_t generation; /* 0 once it is fetched */
+	bool with_token;
+	CK_SLOT_ID ids[SLOTS_MAX];
+	size_t count;
+} measured;
+
+static CK_RV
+get_slot_list(bool with_token, CK_SLOT_ID *list, CK_ULONG *count)
+{
+	CK_RV rv;
+
+	if (list == NULL || measured.generation != module_generation() ||
+	    measured.with_token != with_token) {
+		measured.generation = module_generation();
+		measured.with_token = with_token;
+		if ((rv = slots_list(with_token, measured.ids, &measured.count)) != CKR_OK)
+			return rv;
+	}
+	if ((rv = report_count(list, count, measured.count)) == CKR_OK && list != NULL) {
+		memcpy(list, measured.ids, measured.count * sizeof(*list));
+		measured.generation = 0;
+	}
+	return rv;
+}
+
 CK_RV
 C_GetSlotList(CK_BBOOL token_present, CK_SLOT_ID *list, CK_ULONG *count)
 {
-	CK_SLOT_ID ids[SLOTS_MAX];
-	size_t found;
-	CK_RV rv = module_enter();
+	const CK_RV rv = module_enter();
 
 	if (rv != CKR_OK)
 		return rv;
 	if (count == NULL)
 		return module_leave(CKR_ARGUMENTS_BAD);
-	found = slots_list(token_present != CK_FALSE, ids);
-	if ((rv = report_count(list, count, found)) == CKR_OK && list != NULL)
-		memcpy(list, ids, found * sizeof(*list));
-	return module_leave(rv);
+	return module_leave(get_slot_list(token_present != CK_FALSE, list, count));
 }
 
 /* Polls rather than blocks in pcscd: no cancel can be lost, and pcscd may restart meanwhile. */
 CK_RV
 C_WaitForSlotEvent(CK_FLAGS flags, CK_SLOT_ID *id, void *reserved)
 {
-	const CK_RV rv = module_enter();
+	CK_RV rv = module_enter();
 
 	if (rv != CKR_OK)
 		return rv;
 	if (id == NULL || reserved != NULL)
 		return module_leave(CKR_ARGUMENTS_BAD);
-	while (!slots_take_event(id)) {
-		if ((flags & CKF_DONT_BLOCK) != 0)
-			return module_leave(CKR_NO_EVENT);
-		if (!module_pause())
+	while ((rv = slots_take_event(id)) == CKR_NO_EVENT && (flags & CKF_DONT_BLOCK) == 0)
+		if (!module_pause(POLL_MS))
 			return module_leave(CKR_CRYPTOKI_NOT_INITIALIZED);
-	}
-	return module_leave(CKR_OK);
+	return module_leave(rv);
 }

@@ -1,12 +1,10 @@
 /* Opening, closing and describing sessions. */
 #include "pkcs11/api/enter.h"
-#include "pkcs11/slots.h"
 
 static CK_RV
-open_session(CK_SLOT_ID id, CK_FLAGS flags, CK_SESSION_HANDLE *handle)
+open_session(struct slot *slot, CK_FLAGS flags, CK_SESSION_HANDLE *handle)
 {
-	struct slot *slot;
-	const CK_RV rv = handle == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(id, &slot);
+	CK_RV rv = handle == NULL ? CKR_ARGUMENTS_BAD : slots_find_token(slot);
 
 	if (rv != CKR_OK)
 		return rv;
@@ -14,18 +12,20 @@ open_session(CK_SLOT_ID id, CK_FLAGS flags, CK_SESSION_HANDLE *handle)
 		return CKR_SESSION_PARALLEL_NOT_SUPPORTED;
 	if ((flags & CKF_RW_SESSION) == 0 && token_logged_in_as(&slot->token, CKU_SO))
 		return CKR_SESSION_READ_WRITE_SO_EXISTS;
-	return session_open(id, &slot->token, flags, handle);
+	if ((rv = token_hold(&slot->token)) != CKR_OK)
+		return rv;
+	return session_open(&slot->sessions, slot->id, &slot->token, flags, handle);
 }
 
 CK_RV
 C_OpenSession(
     CK_SLOT_ID id, CK_FLAGS flags, void *application, CK_NOTIFY notify, CK_SESSION_HANDLE *handle)
 {
-	const CK_RV rv = module_enter();
+	const CK_RV rv = enter_slot(id);
 
 	(void)application;
 	(void)notify;
-	return rv != CKR_OK ? rv : module_leave(open_session(id, flags, handle));
+	return rv != CKR_OK ? rv : leave_slot(open_session(entered_slot(), flags, handle));
 }
 
 CK_RV
@@ -36,21 +36,19 @@ C_CloseSession(CK_SESSION_HANDLE handle)
 
 	if (rv != CKR_OK)
 		return rv;
-	slot_close_session(slots_owner_of(session), session);
-	return module_leave(CKR_OK);
+	slot_close_session(entered_slot(), session);
+	return leave_slot(CKR_OK);
 }
 
 CK_RV
 C_CloseAllSessions(CK_SLOT_ID id)
 {
-	struct slot *slot;
-	CK_RV rv = module_enter();
+	const CK_RV rv = enter_slot(id);
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = slots_find(id, &slot)) == CKR_OK)
-		slot_close_sessions(slot);
-	return module_leave(rv);
+	slot_close_sessions(entered_slot());
+	return leave_slot(CKR_OK);
 }
 
 static CK_STATE
@@ -74,7 +72,7 @@ C_GetSessionInfo(CK_SESSION_HANDLE handle, CK_SESSION_INFO *info)
 	if (rv != CKR_OK)
 		return rv;
 	if (info == NULL)
-		return module_leave(CKR_ARGUMENTS_BAD);
+		return leave_slot(CKR_ARGUMENTS_BAD);
 	*info = (CK_SESSION_INFO){ session->slot_id, state_of(session), session->flags, 0 };
-	return module_leave(CKR_OK);
+	return leave_slot(CKR_OK);
 }

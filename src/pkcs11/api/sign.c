@@ -5,7 +5,6 @@
 #include "pkcs11/action.h"
 #include "pkcs11/api/enter.h"
 #include "pkcs11/output.h"
-#include "pkcs11/slots.h"
 
 #include <string.h>
 
@@ -33,15 +32,17 @@ CK_RV
 C_SignInit(CK_SESSION_HANDLE handle, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key)
 {
 	struct session *session;
-	CK_RV rv = module_enter();
+	CK_RV rv = enter_slot_of(handle);
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = slots_find_session(handle, &session)) != CKR_OK)
-		return module_leave(slots_failure_of_lost(handle, rv));
+	if ((rv = slots_find_session(entered_slot(), handle, &session)) != CKR_OK) {
+		(void)slot_take_failure(entered_slot(), handle, &rv);
+		return leave_slot(rv);
+	}
 	session->signing.part_failure = session->signing.failure;
 	session->signing.failure = CKR_OK;
-	return module_leave(start(session, mechanism, key));
+	return leave_slot(start(session, mechanism, key));
 }
 
 /* Whatever the result, the operation is over. */
@@ -84,7 +85,7 @@ C_Sign(CK_SESSION_HANDLE handle, CK_BYTE *data, CK_ULONG len, CK_BYTE *signature
 	if (rv != CKR_OK)
 		return rv;
 	rv = sign(session, data, len, signature, room);
-	return module_leave(rv);
+	return leave_slot(rv);
 }
 
 static CK_RV
@@ -96,10 +97,10 @@ refuse_part(CK_SESSION_HANDLE handle)
 	if (rv != CKR_OK)
 		return rv;
 	if (session->signing.action == NULL)
-		return module_leave(CKR_OPERATION_NOT_INITIALIZED);
+		return leave_slot(CKR_OPERATION_NOT_INITIALIZED);
 	session->signing.action = NULL;
 	rv = session->signing.part_failure;
-	return module_leave(rv != CKR_OK ? rv : CKR_FUNCTION_NOT_SUPPORTED);
+	return leave_slot(rv != CKR_OK ? rv : CKR_FUNCTION_NOT_SUPPORTED);
 }
 
 CK_RV

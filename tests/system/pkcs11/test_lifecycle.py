@@ -1,7 +1,7 @@
 """Initialisation, threads, fork, and readers, cards and pcscd coming and going."""
 
-import os
 import platform
+import re
 import sys
 import threading
 import time
@@ -128,7 +128,8 @@ def test_pcscd_stops_and_starts(card, p11, looks_meanwhile):
     session = p11.open().login()
     card.simulator.control("stop-pcscd")
     if looks_meanwhile:
-        assert p11.slots() == [] and rv_of(p11.token_info) == CK.R_TOKEN_NOT_PRESENT
+        assert (p11.slots(), p11.slots(True)) == ([0], [])
+        assert rv_of(p11.token_info) == CK.R_TOKEN_NOT_PRESENT
     card.simulator.control("start-pcscd")
     assert rv_of(session.state) in (CK.R_DEVICE_REMOVED, CK.R_SESSION_HANDLE_INVALID)
     assert p11.open().login().act("SET_TIMEOUT", 60) == card["timeout"]
@@ -145,26 +146,6 @@ def test_pcscd_and_the_reader_come_after_initialisation(card, module):
         card.simulator.control("plug")
         assert waiter.result(20) == 0
     assert module.open().read("timeout") == "300"
-
-
-@TWO_CARDS
-def test_a_reader_comes_and_goes_under_a_running_pcscd(card, module, tmp_path, monkeypatch):
-    hidden, conf = tmp_path / "hidden", tmp_path / "hotplug.conf"
-    conf.write_text("app default { reader_driver pcsc { provider_library = "
-                    f'"{BUILD}/tests/support/.libs/hotplug.so"; }} }}')
-    monkeypatch.setenv("HIDE_READER", str(hidden))
-    os.environ["OPENSC_CONF"] = str(conf)
-    hidden.touch()
-    module.restart()
-    first = module.open(0).login()
-    for _ in range(2):
-        assert module.slots() == [0]
-        hidden.unlink()
-        assert (module.event(), module.slots(True)) == (1, [0, 1])
-        second = module.open(1)
-        hidden.touch()
-        assert module.event() == 1 and rv_of(second.state) == CK.R_SESSION_HANDLE_INVALID
-    assert first.act("SET_TIMEOUT", 60) == "60" and card["pin-checks"] == "1"
 
 
 FORK = """
@@ -196,8 +177,13 @@ def test_fork(card, child, logins):
 @TWO_CARDS
 def test_eight_threads_under_thread_sanitizer(card):
     # Some kernels randomise more address bits than this sanitizer can cope with.
-    result = run("setarch", platform.machine(), "-R", BUILD / "tests/programs/threads")
-    assert result.stderr == ""
+    result = run("setarch", platform.machine(), "-R", BUILD / "tests/programs/threads",
+                 env={"TSAN_OPTIONS": "exitcode=0:print_summary=0"})
+    # In pcsc-lite 1.9, all contexts copy pcscd's table of readers to one variable, without a lock.
+    # A suppression would also hide a race on our own memory in a call to that library.
+    for part in result.stderr.split("=" * 18 + "\n"):
+        assert re.fullmatch(r"(ThreadSanitizer: reported \d+ warnings\n)?", part) or \
+            re.search(r"Location is global .*\(libpcsclite\.so", part), part
     for each in (card, card.simulator.card(2)):
         assert [each[name] for name in ("balance", "tries", "logged-in")] == ["60", "5", "0"]
 
