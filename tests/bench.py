@@ -100,6 +100,31 @@ def look_up(card: Card) -> None:
         print(f"Login from a record of {rows:,}: {median:.3f} s, {mebibytes(command):.1f} MiB")
 
 
+def time_four_readers() -> None:
+    module = Module()
+    module.restart()
+
+    def work(slot: int) -> None:
+        session = module.open(slot).login()
+        for _ in range(3):
+            session.act("WALLET_LOAD", 5)
+            session.act("SET_TIMEOUT", 600)
+        session.C_CloseSession()
+
+    def time_threads(count: int) -> float:
+        module.restart()
+        started = time.perf_counter()
+        with ThreadPoolExecutor(count) as pool:
+            list(pool.map(work, range(count)))
+        return time.perf_counter() - started
+
+    time_threads(4)  # so that every timed run finds the cards in the same state
+    one, four = (statistics.median(times) for times in
+                 zip(*[(time_threads(1), time_threads(4)) for _ in range(3)]))
+    module.C_Finalize(None)
+    print(f"Four threads on four readers: {four:.2f} s against {one:.2f} s, {four / one:.2f} times")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
         os.chdir(directory)
@@ -113,6 +138,11 @@ def main() -> None:
             poll_and_finalize(simulator.card())
             soak()
             look_up(simulator.card())
+        finally:
+            simulator.close()
+        simulator = Simulator("--cards", "4", "--delay", "50")
+        try:
+            time_four_readers()
         finally:
             simulator.close()
 
