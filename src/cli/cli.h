@@ -71,10 +71,22 @@ enum outcome cli_finish(struct cli *cli, enum outcome outcome);
 void cli_catch_interrupts(void);
 bool cli_interrupted(void);
 
+/* wait.c */
+struct cli_deadline {
+	int64_t at_ms; /* negative for never */
+};
+
+struct cli_deadline cli_deadline(int seconds);
+bool cli_overdue(struct cli_deadline deadline);
+/* Sleeps for a moment. False when the time is up or the user interrupts. */
+bool cli_pause(struct cli *cli, struct cli_deadline deadline);
+
 /* prompt.c */
 bool cli_on_terminal(void);
 /* Prompts on stderr and reads a line from stdin. NULL at the end of input. */
 struct secret *cli_prompt(const char *prompt, bool hidden);
+/* The same, for a line that is shown. NULL also when the deadline passes. */
+struct secret *cli_prompt_until(const char *prompt, struct cli_deadline deadline);
 bool cli_ask(const char *question);
 enum outcome cli_confirm(struct cli *cli, const char *question);
 
@@ -85,15 +97,6 @@ sc_reader_t *cli_fitting_reader(const struct cli *cli, unsigned int index);
 
 /* verbose.c. From now on, logs to stderr what goes through the reader. */
 void cli_log_reader(sc_reader_t *reader);
-
-/* wait.c */
-struct cli_deadline {
-	int64_t at_ms; /* negative for never */
-};
-
-struct cli_deadline cli_deadline(int seconds);
-/* Sleeps for a moment. False when the time is up or the user interrupts. */
-bool cli_pause(struct cli *cli, struct cli_deadline deadline);
 
 /* no-card.c. Why no card was found. */
 enum outcome cli_fail_no_card(struct cli *cli);

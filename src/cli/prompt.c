@@ -1,6 +1,8 @@
 #include "cli/cli.h"
+#include "common/clock.h"
 #include "common/text.h"
 
+#include <poll.h>
 #include <stdio.h>
 #include <termios.h>
 #include <unistd.h>
@@ -13,16 +15,28 @@ cli_on_terminal(void)
 	return isatty(STDIN_FILENO) && isatty(STDERR_FILENO);
 }
 
+/* Like read, and fails when the deadline passes. */
+static ssize_t
+read_byte(uint8_t *byte, struct cli_deadline deadline)
+{
+	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
+	const int64_t left_ms = deadline.at_ms - clock_ms();
+
+	if (deadline.at_ms >= 0 && (left_ms <= 0 || poll(&input, 1, (int)left_ms) != 1))
+		return -1;
+	return read(STDIN_FILENO, byte, 1);
+}
+
 /* Byte by byte: stdio would keep a copy, and would swallow the answer to the next prompt. */
 static struct secret *
-read_line(void)
+read_line(struct cli_deadline deadline)
 {
 	struct secret *line = secret_new(LINE_MAX_LEN);
 	ssize_t got = -1;
 	size_t len = 0;
 
 	while (line != NULL && len < LINE_MAX_LEN && !cli_interrupted() &&
-	    (got = read(STDIN_FILENO, line->data + len, 1)) == 1 && line->data[len] != '\n')
+	    (got = read_byte(line->data + len, deadline)) == 1 && line->data[len] != '\n')
 		len++;
 	if (line == NULL || got < 0 || (got == 0 && len == 0) || cli_interrupted()) {
 		secret_free(&line);
@@ -33,8 +47,8 @@ read_line(void)
 	return line;
 }
 
-struct secret *
-cli_prompt(const char *prompt, bool hidden)
+static struct secret *
+prompt_for_line(const char *prompt, bool hidden, struct cli_deadline deadline)
 {
 	struct termios before;
 	struct secret *line;
@@ -48,12 +62,27 @@ cli_prompt(const char *prompt, bool hidden)
 	}
 	(void)fflush(stdout);
 	(void)fputs(prompt, stderr);
-	line = read_line();
+	line = read_line(deadline);
+	/* Half an answer must not reach the shell. */
+	if (terminal && line == NULL && cli_overdue(deadline))
+		(void)tcflush(STDIN_FILENO, TCIFLUSH);
 	if (terminal && hidden)
 		(void)tcsetattr(STDIN_FILENO, TCSANOW, &before);
 	if (!terminal || hidden || line == NULL)
 		(void)fputc('\n', stderr);
 	return line;
+}
+
+struct secret *
+cli_prompt(const char *prompt, bool hidden)
+{
+	return prompt_for_line(prompt, hidden, cli_deadline(CLI_FOREVER));
+}
+
+struct secret *
+cli_prompt_until(const char *prompt, struct cli_deadline deadline)
+{
+	return prompt_for_line(prompt, false, deadline);
 }
 
 bool

@@ -14,11 +14,17 @@ cli_deadline(int seconds)
 }
 
 bool
+cli_overdue(struct cli_deadline deadline)
+{
+	return deadline.at_ms >= 0 && clock_ms() >= deadline.at_ms;
+}
+
+bool
 cli_pause(struct cli *cli, struct cli_deadline deadline)
 {
 	const struct timespec pause = { .tv_nsec = (long)PAUSE_MS * NS_PER_MS };
 
-	if (cli_interrupted() || (deadline.at_ms >= 0 && clock_ms() >= deadline.at_ms))
+	if (cli_interrupted() || cli_overdue(deadline))
 		return false;
 	(void)nanosleep(&pause, NULL);
 	watch_detect_readers(&cli->watch, cli->context);

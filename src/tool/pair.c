@@ -1,26 +1,63 @@
 #include "common/text.h"
 #include "tool/tool.h"
 
+#include <signal.h>
+
+struct question {
+	bool unanswered, overdue;
+	int seconds;
+};
+
+static struct secret *
+ask_for_code(int seconds, void *context)
+{
+	const struct cli_deadline deadline = cli_deadline(seconds);
+	struct secret *const code =
+	    cli_prompt_until("Type the code on the card's screen: ", deadline);
+	struct question *const question = context;
+
+	question->unanswered = code == NULL;
+	question->overdue = code == NULL && cli_overdue(deadline);
+	question->seconds = seconds;
+	return code;
+}
+
+/* A stopped job would hold the reader past the limit, so Ctrl-Z waits until we have let go. */
+static enum t104_error
+pair_without_stopping(sc_card_t *card, struct question *question)
+{
+	sigset_t stops, before;
+	enum t104_error error;
+
+	(void)sigemptyset(&stops);
+	(void)sigaddset(&stops, SIGTSTP);
+	(void)sigaddset(&stops, SIGTTIN);
+	(void)sigaddset(&stops, SIGTTOU);
+	(void)sigprocmask(SIG_BLOCK, &stops, &before);
+	error = t104_pair_by_asking(card, ask_for_code, question);
+	(void)sigprocmask(SIG_SETMASK, &before, NULL);
+	return error;
+}
+
 static enum outcome
 pair(struct cli *cli)
 {
 	struct t104_pairing before;
-	struct secret *code;
+	struct question question = { 0 };
 	enum t104_error error;
 
 	/* A damaged key file is no obstacle: pairing replaces it. */
 	error = t104_read_pairing(cli->card, &before);
 	if (error == T104_ERR_PAIRING_SETTING)
 		return report(cli, error);
-	error = t104_open_channel(cli->card);
-	if (error != T104_OK)
-		return report(cli, error);
-	code = cli_prompt("Type the code on the card's screen: ", false);
-	if (code == NULL)
+	error = pair_without_stopping(cli->card, &question);
+	if (question.overdue)
+		return cli_fail(cli, REFUSED, "no-code", "Run the command again for a new code.",
+		    "no code was typed within %d seconds; the card was not paired",
+		    question.seconds);
+	if (question.unanswered)
 		return cli_fail(
 		    cli, REFUSED, "no-code", NULL, "no code was typed; the card was not paired");
-	error = t104_pair(cli->card, cursor_over(code->data, code->len));
-	secret_free(&code);
 	if (error != T104_OK)
 		return report(cli, error);
 	cli_say(cli, "Card %s is paired.\n", serial_of(cli));
