@@ -6,7 +6,7 @@ check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/p
 	%D%/support/unload
 EXTRA_PROGRAMS = %D%/programs/threads
 check_LTLIBRARIES = %D%/libsupport.la %D%/support/hotplug.la %D%/support/provider.la
-check_LTLIBRARIES += %D%/support/deny.la
+check_LTLIBRARIES += %D%/support/deny.la %D%/support/no-curve.la
 EXTRA_DIST += %D%/samples %D%/system %D%/vectors
 AM_CPPFLAGS += -DTESTS_DIRECTORY='"$(abs_srcdir)/%D%"'
 CLEANFILES += $(EXTRA_PROGRAMS)
@@ -42,6 +42,7 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 %C%_support_unload_LDADD = $(OPENSC_LIBS)
 
 test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
+%C%_support_no_curve_la_LDFLAGS = $(test_module_ldflags)
 %C%_support_deny_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite
 %C%_support_hotplug_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite
 %C%_support_provider_la_LDFLAGS = $(test_module_ldflags)

@@ -1,20 +1,59 @@
 /* Finding the card to work on. */
 #include "cli/cli.h"
+#include "common/clock.h"
+
+/*
+ * The long pauses are for a card that switched itself off. Only a power cycle wakes it, and pcscd
+ * makes one after nobody has connected for five seconds. A reset would be quicker, but the card may
+ * be of another kind, and in use.
+ */
+static const int retry_pauses_ms[] = { 200, 800, 6500, 6500 };
+
+static void
+plan_retry(struct cli_retry *retry)
+{
+	retry->pending = retry->made < COUNT_OF(retry_pauses_ms);
+	if (retry->pending)
+		retry->at_ms = clock_ms() + retry_pauses_ms[retry->made++];
+}
+
+static void
+note_failure(struct cli *cli, sc_reader_t *reader, unsigned int index, int error)
+{
+	switch (error) {
+	case SC_ERROR_INVALID_CARD:
+		cli->saw_foreign = true;
+		break;
+	case SC_ERROR_CARD_UNRESPONSIVE:
+		/* It is switched off, which counts as no card. */
+		plan_retry(&cli->retries[index]);
+		break;
+	case SC_ERROR_TRANSMIT_FAILED:
+		cli->connect_error = error;
+		plan_retry(&cli->retries[index]);
+		break;
+	default:
+		if (!watch_check_access(reader, &cli->sightings[index]))
+			cli->connect_error = error;
+	}
+}
 
 static bool
-try_card(struct cli *cli, sc_reader_t *reader)
+try_card(struct cli *cli, sc_reader_t *reader, unsigned int index)
 {
 	int error;
 
 	if (cli->verbose)
 		cli_log_reader(reader);
+	cli->retries[index].pending = false;
+	/* This look replaces the one that failed. */
+	if (cli->retries[index].made > 0 && cli->connect_error == SC_ERROR_TRANSMIT_FAILED)
+		cli->connect_error = SC_SUCCESS;
 	error = sc_connect_card(reader, &cli->card);
-	if (error == SC_ERROR_INVALID_CARD)
-		cli->saw_foreign = true;
-	else if (error != SC_SUCCESS)
-		cli->connect_error = error;
-	if (error != SC_SUCCESS)
+	if (error != SC_SUCCESS) {
+		note_failure(cli, reader, index, error);
 		return false;
+	}
 	if (cli->serial.len == 0 ||
 	    cursor_equals(cursor_over(cli->serial.value, cli->serial.len),
 		cli->card->serialnr.value, cli->card->serialnr.len))
@@ -22,6 +61,18 @@ try_card(struct cli *cli, sc_reader_t *reader)
 	cli->saw_other_serial = true;
 	cli_disconnect(cli);
 	return false;
+}
+
+static bool
+needs_a_look(struct cli *cli, sc_reader_t *reader, unsigned int index)
+{
+	struct cli_retry *const retry = &cli->retries[index];
+	const bool changed = watch_reader(&cli->watch, reader, &cli->sightings[index]);
+
+	if (changed)
+		*retry = (struct cli_retry){ 0 };
+	return cli->sightings[index].present &&
+	    (changed || (retry->pending && clock_ms() >= retry->at_ms));
 }
 
 bool
@@ -36,8 +87,7 @@ cli_next_card(struct cli *cli)
 			cli->sightings[i].present = false;
 			continue;
 		}
-		if (watch_reader(&cli->watch, reader, &cli->sightings[i]) &&
-		    cli->sightings[i].present && try_card(cli, reader))
+		if (needs_a_look(cli, reader, i) && try_card(cli, reader, i))
 			return true;
 	}
 	return false;

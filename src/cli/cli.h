@@ -25,6 +25,13 @@ struct cli_program {
 	struct cli_tables tables;
 };
 
+/* A card that gave no clear answer when we connected is looked at again, a few times. */
+struct cli_retry {
+	bool pending;
+	unsigned int made;
+	int64_t at_ms;
+};
+
 struct cli {
 	const struct cli_program *program;
 	const char *values[CLI_OPTIONS_MAX]; /* NULL if not given, "" for a flag */
@@ -41,6 +48,7 @@ struct cli {
 	sc_card_t *card;
 	struct watch watch;
 	struct sighting sightings[CLI_READERS_MAX];
+	struct cli_retry retries[CLI_READERS_MAX];
 	int connect_error;
 	bool saw_foreign, saw_other_serial;
 };

@@ -12,6 +12,10 @@ cli_open(struct cli *cli)
 	if (cli->context != NULL)
 		return DONE;
 	error = opensc_open(cli->program->name, cli->program->driver(), &cli->context);
+	/* The one module that the right OpenSC loads for us is its PC/SC library. */
+	if (error == SC_ERROR_CANNOT_LOAD_MODULE && strcmp(sc_get_version(), OPENSC_BUILT_FOR) == 0)
+		return cli_fail(cli, REFUSED, "provider-library", "Correct or remove that setting.",
+		    "OpenSC cannot load the PC/SC library that provider_library in opensc.conf names");
 	if (error == SC_ERROR_CANNOT_LOAD_MODULE)
 		return cli_fail(cli, REFUSED, "opensc-version",
 		    "Build or install it for this OpenSC.",

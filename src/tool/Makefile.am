@@ -4,6 +4,7 @@ t104_tool_SOURCES = \
 	%D%/applets-commands.c \
 	%D%/applets.c \
 	%D%/commands.h \
+	%D%/curve.c \
 	%D%/doctor.c \
 	%D%/info-commands.c \
 	%D%/info.c \

@@ -43,7 +43,10 @@ static const struct cli_command *const commands[] = {
 static enum outcome
 connect_failed(struct cli *cli, int error)
 {
-	return report(cli, t104_error_from_opensc(error));
+	const enum t104_error cause = t104_error_from_opensc(error);
+	const enum outcome outcome = cause == T104_ERR_BAD_KEY ? require_curve(cli) : DONE;
+
+	return outcome != DONE ? outcome : report(cli, cause);
 }
 
 int
