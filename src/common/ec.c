@@ -51,9 +51,12 @@ ec_generate(const char *curve)
 	EVP_PKEY_CTX *const context = new_context();
 	EVP_PKEY *key = NULL;
 
+	/* A missing curve must not show up in the application's error queue. */
+	(void)ERR_set_mark();
 	if (context != NULL && EVP_PKEY_keygen_init(context) == 1 &&
 	    EVP_PKEY_CTX_set_group_name(context, curve) == 1)
 		(void)EVP_PKEY_generate(context, &key);
+	(void)ERR_pop_to_mark();
 	EVP_PKEY_CTX_free(context);
 	return key;
 }

@@ -9,6 +9,7 @@ rv_from(enum t104_error error)
 	case T104_ERR_MEMORY:
 		return CKR_HOST_MEMORY;
 	case T104_ERR_OPENSC_VERSION:
+	case T104_ERR_NO_CURVE:
 	case T104_ERR_AID_SETTING:
 		return CKR_GENERAL_ERROR;
 	case T104_ERR_REMOVED:

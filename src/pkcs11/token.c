@@ -39,8 +39,9 @@ token_connect(struct token *token, sc_reader_t *reader)
 		token->result = CKR_TOKEN_NOT_PRESENT;
 		break;
 	default:
-		token->result =
-		    error == T104_ERR_TRANSMIT ? rv_from(error) : CKR_TOKEN_NOT_RECOGNIZED;
+		token->result = error == T104_ERR_TRANSMIT || error == T104_ERR_NO_CURVE ?
+		    rv_from(error) :
+		    CKR_TOKEN_NOT_RECOGNIZED;
 		token->foreign = !t104_worth_retrying(error);
 		if (!token->foreign)
 			note_failure(token);

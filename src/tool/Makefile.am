@@ -4,7 +4,6 @@ t104_tool_SOURCES = \
 	%D%/applets-commands.c \
 	%D%/applets.c \
 	%D%/commands.h \
-	%D%/curve.c \
 	%D%/doctor.c \
 	%D%/info-commands.c \
 	%D%/info.c \

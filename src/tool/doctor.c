@@ -146,7 +146,7 @@ run_doctor(struct cli *cli)
 
 	cli_set(cli, "checks", json_array());
 	check(cli, GOOD, "t104-tool", json_string(PACKAGE_VERSION));
-	if ((outcome = require_curve(cli)) != DONE)
+	if ((outcome = report(cli, t104_check_openssl())) != DONE)
 		return check_failed(cli, "openssl", outcome);
 	check(cli, GOOD, "openssl", json_string(OpenSSL_version(OPENSSL_VERSION_STRING)));
 	if ((outcome = cli_open(cli)) != DONE)

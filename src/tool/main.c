@@ -43,10 +43,7 @@ static const struct cli_command *const commands[] = {
 static enum outcome
 connect_failed(struct cli *cli, int error)
 {
-	const enum t104_error cause = t104_error_from_opensc(error);
-	const enum outcome outcome = cause == T104_ERR_BAD_KEY ? require_curve(cli) : DONE;
-
-	return outcome != DONE ? outcome : report(cli, cause);
+	return report(cli, t104_error_from_opensc(error));
 }
 
 int

@@ -14,6 +14,8 @@ static const struct {
 	enum outcome outcome; /* DONE stands for REFUSED */
 	const char *hint;
 } advice[T104_ERROR_COUNT] = {
+	[T104_ERR_NO_CURVE] = { .hint =
+				    "Install an OpenSSL that has it: openssl ecparam -list_curves" },
 	[T104_ERR_REMOVED] = { NO_CARD, WAKE_THE_CARD },
 	[T104_ERR_TRANSMIT] = { NO_CARD, WAKE_THE_CARD },
 	[T104_ERR_STALE_CHANNEL] = { .hint =

@@ -26,9 +26,6 @@ enum outcome report_store(struct cli *cli, const struct store_error *error);
 enum outcome connect_card(struct cli *cli);
 const char *serial_of(const struct cli *cli);
 
-/* curve.c */
-enum outcome require_curve(struct cli *cli);
-
 /* pin.c */
 struct cursor pin_cursor(const struct secret *pin);
 /* From --pin-file or T104_PIN. NULL if neither is given. */

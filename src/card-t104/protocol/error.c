@@ -32,6 +32,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_OPENSC_VERSION] = { "opensc-version", SC_ERROR_CANNOT_LOAD_MODULE, 0,
 	    "the installed OpenSC is not " OPENSC_BUILT_FOR ", which this was built for",
 	    CONNECTING },
+	[T104_ERR_NO_CURVE] = { "openssl-curve", SC_ERROR_NOT_IMPLEMENTED, 0,
+	    "this OpenSSL lacks the curve secp256k1, which the card uses", CONNECTING | FINAL },
 	[T104_ERR_PAIRING_SETTING] = { "pairing-setting", SC_ERROR_INCONSISTENT_CONFIGURATION, 0,
 	    "the pairing setting (T104_PAIRING or opensc.conf) must be auto, required or off",
 	    CONNECTING },

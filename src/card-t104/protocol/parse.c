@@ -119,6 +119,17 @@ t104_decode_info(struct cursor answer, struct t104_info *info)
 }
 
 enum t104_error
+t104_check_openssl(void)
+{
+	EVP_PKEY *const key = ec_generate(K1_CURVE);
+
+	if (key == NULL)
+		return T104_ERR_NO_CURVE;
+	EVP_PKEY_free(key);
+	return T104_OK;
+}
+
+enum t104_error
 t104_decode_identity(const uint8_t key[T104_KEY_LEN], struct t104_identity *out)
 {
 	struct writer serial = writer_over(out->serial, sizeof(out->serial));
@@ -129,7 +140,7 @@ t104_decode_identity(const uint8_t key[T104_KEY_LEN], struct t104_identity *out)
 	if (!crypto_sha256(key, T104_KEY_LEN, digest))
 		return T104_ERR_MEMORY;
 	if ((on_curve = ec_from_point(K1_CURVE, key, T104_KEY_LEN)) == NULL)
-		return T104_ERR_BAD_KEY;
+		return t104_check_openssl() == T104_OK ? T104_ERR_BAD_KEY : T104_ERR_NO_CURVE;
 	EVP_PKEY_free(on_curve);
 	cursor_copy(&point, out->key, T104_KEY_LEN);
 	writer_hex(&serial, digest, T104_SERIAL_LEN / 2);

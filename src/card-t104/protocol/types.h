@@ -9,6 +9,7 @@ enum t104_error {
 	/* The host and the link */
 	T104_ERR_MEMORY,
 	T104_ERR_OPENSC_VERSION,
+	T104_ERR_NO_CURVE,
 	T104_ERR_PAIRING_SETTING,
 	T104_ERR_AID_SETTING,
 	T104_ERR_REMOVED,
@@ -186,6 +187,9 @@ struct t104_transfer {
 	bool (*record_intent)(const struct t104_transfer *transfer, void *context);
 	void *context;
 };
+
+/* Some builds of OpenSSL leave out the card's curve. Every card's key then looks invalid. */
+enum t104_error t104_check_openssl(void);
 
 /* Text from people. White space around it is ignored, except in a PIN. */
 enum t104_error t104_check_pin(struct cursor pin);

@@ -4,11 +4,13 @@ import json
 import os
 import socket
 import struct
+import sys
 import threading
 from pathlib import Path
 
 import pytest
-from rig import BUILD, TRANSFER, error_of, run, start, tool, tool_json, wait_until
+from cryptoki import CK
+from rig import BUILD, ROOT, TRANSFER, error_of, run, start, tool, tool_json, wait_until
 
 SELECT = "00A4"
 SUPPORT = BUILD / "tests/support/.libs"
@@ -157,6 +159,19 @@ def test_an_openssl_without_the_curve(card):
     assert result["checks"][-1] == {"name": "openssl", "status": "fail",
                                     "detail": result["error"]["message"]}
     assert "secp256k1" in result["error"]["message"] and card["balance"] == "0"
+
+
+@preloads
+def test_nor_do_opensc_tool_and_the_module_blame_the_card(card):
+    # Python would load OpenSSL privately, where no-curve.so cannot find it.
+    without = ("env", f"LD_PRELOAD={SUPPORT / 'no-curve.so'} libcrypto.so.3")
+    result = run(*without, "opensc-tool", "-vv", "--serial", status=None)
+    assert result.returncode != 0 and "card: Not implemented" in result.stderr
+    assert "lacks the curve secp256k1" in result.stderr
+    script = "from cryptoki import *; m = Module(); m.restart(); print(rv_of(m.token_info))"
+    result = run(*without, sys.executable, "-B", "-c", script,
+                 env={"PYTHONPATH": ROOT / "tests/system"})
+    assert int(result.stdout) == CK.R_GENERAL_ERROR
 
 
 def with_provider(library):
