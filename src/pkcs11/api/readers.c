@@ -15,13 +15,23 @@ static _Thread_local struct {
 	size_t count;
 } measured;
 
+/*
+ * A program may count the tokens just to see if a card is there, and never fetch them. Its next
+ * list must not be that old one, so only a buffer that was sized by the count gets it.
+ */
+static bool
+fetches_measured(bool with_token, CK_ULONG room)
+{
+	return measured.generation == module_generation() && measured.with_token == with_token &&
+	    (!with_token || room == measured.count);
+}
+
 static CK_RV
 get_slot_list(bool with_token, CK_SLOT_ID *list, CK_ULONG *count)
 {
 	CK_RV rv;
 
-	if (list == NULL || measured.generation != module_generation() ||
-	    measured.with_token != with_token) {
+	if (list == NULL || !fetches_measured(with_token, *count)) {
 		measured.generation = module_generation();
 		measured.with_token = with_token;
 		if ((rv = slots_list(with_token, measured.ids, &measured.count)) != CKR_OK)

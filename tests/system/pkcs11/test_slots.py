@@ -155,8 +155,19 @@ def test_the_fetch_gets_the_list_that_was_measured(card, module, hide, with_toke
     hide(None)
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(module.slots, with_token).result() == [0, 1]
-    assert (count.value, module.slots(with_token)) == (1, [0])
+    ids = (c_ulong * count.value)()
+    check(module.C_GetSlotList(int(with_token), ids, byref(count)))
+    assert (count.value, ids[:]) == (1, [0])
     assert module.slots(with_token) == [0, 1]
+
+
+def test_a_till_that_counted_no_card_finds_the_next_one(card, p11):
+    count = c_ulong()
+    card.pull()
+    check(p11.C_GetSlotList(1, None, byref(count)))
+    assert (count.value, p11.event()) == (0, 0)
+    card.insert()
+    assert (p11.event(), p11.slots(True)) == (0, [0])
 
 
 NSS = """
