@@ -99,6 +99,41 @@ text_is_printable(struct cursor text)
 	return all_between(text, ' ', '~');
 }
 
+/* 0 for a sequence that is cut short, too long, or no character at all. */
+static uint32_t
+next_character(struct cursor *utf8)
+{
+	static const uint32_t smallest[] = { 0, 0x80, 0x800, 0x10000 };
+	const uint8_t lead = cursor_u8(utf8);
+	const size_t more = (size_t)(lead >= 0xC0) + (lead >= 0xE0) + (lead >= 0xF0);
+	uint32_t character = lead & (0x7FU >> more);
+
+	if (lead >= 0x80 && more == 0)
+		return 0;
+	for (size_t i = 0; i < more; i++) {
+		const uint8_t byte = cursor_u8(utf8);
+
+		if ((byte & 0xC0) != 0x80)
+			return 0;
+		character = character << 6 | (byte & 0x3FU);
+	}
+	if (character < smallest[more] || character > 0x10FFFF)
+		return 0;
+	return character >= 0xD800 && character <= 0xDFFF ? 0 : character;
+}
+
+bool
+text_count_printable(struct cursor utf8, size_t *count)
+{
+	for (*count = 0; utf8.left > 0; (*count)++) {
+		const uint32_t character = next_character(&utf8);
+
+		if (character < ' ' || (character >= 0x7F && character < 0xA0))
+			return false;
+	}
+	return true;
+}
+
 bool
 text_to_number(struct cursor text, uint64_t max, uint64_t *number)
 {

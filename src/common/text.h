@@ -15,6 +15,8 @@ struct cursor text_split(struct cursor *text, const char *separators);
 bool text_is(struct cursor text, const char *word);
 bool text_is_digits(struct cursor text);
 bool text_is_printable(struct cursor text);
+/* Counts the characters of UTF-8. False if it is malformed, or has a control character. */
+bool text_count_printable(struct cursor utf8, size_t *count);
 /* Digits alone, up to max. */
 bool text_to_number(struct cursor text, uint64_t max, uint64_t *number);
 /* Either case, with spaces, colons or 0x between the bytes. */

@@ -12,6 +12,7 @@ enum trait {
 	FINAL = 1 << 1,      /* trying again cannot help */
 	TRIES = 1 << 2,      /* the PIN tries left are worth showing with it */
 	WALLET = 1 << 3,     /* the wallet applet itself refused */
+	DECLINES = 1 << 4,   /* a verdict on the transfer, and no fault */
 };
 
 struct error_row {
@@ -130,6 +131,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "an AID is 5 to 16 bytes in hex" },
 	[T104_ERR_AMOUNT] = { "bad-amount", SC_ERROR_INVALID_ARGUMENTS, 0,
 	    "an amount is a whole number from 1 to 1000" },
+	[T104_ERR_ID] = { "bad-id", SC_ERROR_INVALID_ARGUMENTS, 0,
+	    "the id of a sale is 1 to 64 printable characters" },
 	[T104_ERR_NO_CONTAINER] = { "no-container", SC_ERROR_OBJECT_NOT_FOUND, 0,
 	    "no applet is registered under that AID" },
 	[T104_ERR_NOT_CONTAINER_0] = { "not-container-0", SC_ERROR_NOT_ALLOWED, 0,
@@ -144,9 +147,9 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_NOT_GRANTED] = { "wallet-not-granted", SC_ERROR_NOT_ALLOWED, 0,
 	    "the wallet applet has not been granted wallet access", WALLET },
 	[T104_ERR_FUNDS] = { "insufficient-funds", SC_ERROR_NOT_ALLOWED, 0,
-	    "not enough funds", WALLET },
+	    "not enough funds", WALLET | DECLINES },
 	[T104_ERR_CEILING] = { "over-ceiling", SC_ERROR_NOT_ALLOWED, 0,
-	    "a load may not take the balance over 1000", WALLET },
+	    "a load may not take the balance over 1000", WALLET | DECLINES },
 	[T104_ERR_DECIMAL] = { "decimal-slot", SC_ERROR_INVALID_DATA, 0,
 	    "another applet left a decimal in a wallet slot, which the wallet applet cannot read",
 	    WALLET },
@@ -173,6 +176,12 @@ bool
 t104_error_concerns_tries(enum t104_error error)
 {
 	return (errors[error].traits & TRIES) != 0;
+}
+
+bool
+t104_error_declines(enum t104_error error)
+{
+	return (errors[error].traits & DECLINES) != 0;
 }
 
 bool

@@ -56,6 +56,19 @@ t104_parse_amount(struct cursor text, uint16_t *amount)
 }
 
 enum t104_error
+t104_parse_id(struct cursor text, char id[T104_ID_SIZE])
+{
+	struct writer out = writer_over(id, T104_ID_SIZE);
+	size_t characters = 0;
+
+	text = text_trim(text);
+	if (!text_count_printable(text, &characters) || characters == 0 || characters > T104_ID_MAX)
+		return T104_ERR_ID;
+	writer_printf(&out, "%.*s", (int)text.left, (const char *)text.next);
+	return T104_OK;
+}
+
+enum t104_error
 t104_parse_aid(struct cursor text, struct t104_aid *aid)
 {
 	if (!text_to_bytes(text, aid->bytes, sizeof(aid->bytes), &aid->len) ||

@@ -62,6 +62,7 @@ enum t104_error {
 	T104_ERR_TIMEOUT,
 	T104_ERR_AID,
 	T104_ERR_AMOUNT,
+	T104_ERR_ID,
 	T104_ERR_NO_CONTAINER,
 	T104_ERR_NOT_CONTAINER_0,
 	/* The wallet */
@@ -82,6 +83,8 @@ const char *t104_strerror(enum t104_error error);
 const char *t104_error_name(enum t104_error error);
 /* True if the PIN tries left are worth showing with it. */
 bool t104_error_concerns_tries(enum t104_error error);
+/* True if a wallet that works has turned the transfer down, as for a lack of funds. */
+bool t104_error_declines(enum t104_error error);
 /* The path and cause behind this thread's last T104_ERR_PAIRING_STORE, or "". */
 const char *t104_error_detail(void);
 
@@ -102,6 +105,8 @@ enum {
 	T104_AID_MIN = 5,
 	T104_AID_MAX = 16,
 	T104_AMOUNT_MAX = 1000,
+	T104_ID_MAX = 64, /* characters */
+	T104_ID_SIZE = 4 * T104_ID_MAX + 1,
 	T104_LOG_MAX = 100,
 	T104_TIME_LEN = 5,
 	T104_LOG_TEXT_MAX = 4 * 250, /* escaped */
@@ -173,10 +178,12 @@ struct t104_wallet_state {
 /* To the vendor's wallet, a refund is a load. */
 enum t104_transfer_kind { T104_LOAD, T104_PAY, T104_RESET, T104_REFUND };
 
-/* The caller sets kind and amount. The driver fills in the rest, which is enough to settle it. */
+/* The caller sets kind, amount and id. The driver fills in the rest, which is enough to settle it.
+ */
 struct t104_transfer {
 	enum t104_transfer_kind kind;
 	uint16_t amount;
+	char id[T104_ID_SIZE];       /* the name of the sale, or "" */
 	uint8_t time[T104_TIME_LEN]; /* all zero if not known */
 	struct t104_wallet_state before, after;
 	bool undecidable; /* with T104_ERR_OUTCOME_UNKNOWN: no later tap can tell either */
@@ -197,6 +204,7 @@ enum t104_error t104_check_new_pin(struct cursor pin);
 enum t104_error t104_check_timeout(uint64_t seconds);
 enum t104_error t104_parse_timeout(struct cursor text, uint16_t *timeout);
 enum t104_error t104_parse_amount(struct cursor text, uint16_t *amount);
+enum t104_error t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
 enum t104_error t104_parse_aid(struct cursor text, struct t104_aid *aid);
 enum t104_error t104_parse_code(struct cursor text, uint32_t *code);
 enum t104_error t104_parse_serial(struct cursor text, char serial[T104_SERIAL_LEN + 1]);
