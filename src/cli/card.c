@@ -153,3 +153,28 @@ cli_connect(struct cli *cli)
 	}
 	return cli->serial.len > 0 ? DONE : refuse_second_card(cli);
 }
+
+enum outcome
+cli_connect_new(struct cli *cli)
+{
+	const enum outcome outcome = cli_open(cli);
+
+	if (outcome != DONE)
+		return outcome;
+	for (unsigned int i = 0; i < CLI_READERS_MAX; i++) {
+		sc_reader_t *const reader = cli_fitting_reader(cli, i);
+
+		if (reader != NULL)
+			(void)watch_reader(&cli->watch, reader, &cli->sightings[i]);
+	}
+	if (!cli->wait_given)
+		cli->wait = CLI_FOREVER;
+	return cli_connect(cli);
+}
+
+void
+cli_forget_cards(struct cli *cli)
+{
+	for (size_t i = 0; i < CLI_READERS_MAX; i++)
+		cli->sightings[i].present = false;
+}

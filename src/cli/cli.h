@@ -62,6 +62,8 @@ void cli_note(const char *format, ...) PRINTF_LIKE(1);
 void cli_warn(struct cli *cli, const char *format, ...) PRINTF_LIKE(2);
 /* Takes over the value. */
 void cli_set(struct cli *cli, const char *key, json_t *value);
+/* The same, at the end of a list, which is made if need be. */
+void cli_append(struct cli *cli, const char *key, json_t *value);
 /* Like json_string, for text that may not be UTF-8. */
 json_t *cli_json_text(const char *text);
 json_t *cli_json_hex(const uint8_t *data, size_t len);
@@ -116,5 +118,9 @@ void cli_disconnect(struct cli *cli);
 void cli_look_again(struct cli *cli);
 /* Sets cli->card to the one fitting card. It never chooses between two. */
 enum outcome cli_connect(struct cli *cli);
+/* The same for a card that is not there yet, for which it waits as long as --wait allows. */
+enum outcome cli_connect_new(struct cli *cli);
+/* Lets cli_next_card find every card again. */
+void cli_forget_cards(struct cli *cli);
 
 #endif

@@ -19,6 +19,9 @@ cli_catch_interrupts(void)
 
 	(void)sigaction(SIGINT, &once, NULL);
 	(void)sigaction(SIGTERM, &once, NULL);
+	/* A closed pipe or a limit on files must fail the write, and not end us in mid-payment. */
+	(void)signal(SIGPIPE, SIG_IGN);
+	(void)signal(SIGXFSZ, SIG_IGN);
 }
 
 bool

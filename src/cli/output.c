@@ -37,6 +37,14 @@ cli_set(struct cli *cli, const char *key, json_t *value)
 	(void)json_object_set_new(cli->result, key, value);
 }
 
+void
+cli_append(struct cli *cli, const char *key, json_t *value)
+{
+	if (json_object_get(cli->result, key) == NULL)
+		cli_set(cli, key, json_array());
+	(void)json_array_append_new(json_object_get(cli->result, key), value);
+}
+
 static bool
 has_control_characters(const char *text)
 {
@@ -89,9 +97,7 @@ cli_warn(struct cli *cli, const char *format, ...)
 	va_end(args);
 	if (message != NULL && !cli->json)
 		cli_note("%s: warning: %s", cli->program->name, json_string_value(message));
-	if (json_object_get(cli->result, "warnings") == NULL)
-		cli_set(cli, "warnings", json_array());
-	(void)json_array_append_new(json_object_get(cli->result, "warnings"), message);
+	cli_append(cli, "warnings", message);
 }
 
 enum outcome
