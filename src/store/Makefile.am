@@ -1,8 +1,11 @@
 noinst_LTLIBRARIES += libstore.la
 
 libstore_la_SOURCES = \
+	%D%/database.c %D%/database.h \
+	%D%/entry-row.c %D%/entry-row.h \
 	%D%/error.c %D%/error.h \
+	%D%/journal.c %D%/journal.h \
 	%D%/pin-file.c %D%/pin-file.h \
 	%D%/record.c %D%/record.h \
 	%D%/table.c %D%/table.h
-libstore_la_LIBADD = $(CSV_LIBS)
+libstore_la_LIBADD = $(CSV_LIBS) $(SQLITE_LIBS)

@@ -1,0 +1,177 @@
+#include "store/entry-row.h"
+
+#include "common/text.h"
+
+enum column {
+	NUMBER,
+	TIME,
+	ID,
+	SERIAL,
+	KIND,
+	AMOUNT,
+	STATE,
+	REASON,
+	BALANCE_BEFORE,
+	BALANCE,
+	LOG_ENTRIES,
+	LOG_TIME,
+};
+
+enum { HUNDREDTHS = 100 };
+
+static const char *const state_names[ENTRY_STATE_COUNT] = { "open", "done", "not-moved", "refused",
+	"unknown" };
+static const char *const kind_names[] = {
+	[T104_LOAD] = "load", [T104_PAY] = "pay", [T104_RESET] = "reset", [T104_REFUND] = "refund"
+};
+
+const char *
+entry_state_name(enum entry_state state)
+{
+	return state_names[state];
+}
+
+const char *
+entry_kind_name(enum t104_transfer_kind kind)
+{
+	return kind_names[kind];
+}
+
+bool
+entry_has_balance(const struct entry *entry)
+{
+	return entry->state != ENTRY_OPEN && entry->state != ENTRY_UNKNOWN;
+}
+
+/* A parameter that is left unbound is NULL. */
+static void
+bind_number(sqlite3_stmt *statement, enum column column, int64_t value)
+{
+	(void)sqlite3_bind_int64(statement, (int)column + 1, value);
+}
+
+static void
+bind_text(sqlite3_stmt *statement, enum column column, const char *text)
+{
+	if (*text != '\0')
+		(void)sqlite3_bind_text(statement, (int)column + 1, text, -1, SQLITE_STATIC);
+}
+
+static void
+bind_bytes(sqlite3_stmt *statement, enum column column, const uint8_t *bytes, int len)
+{
+	(void)sqlite3_bind_blob(statement, (int)column + 1, bytes, len, SQLITE_STATIC);
+}
+
+void
+entry_bind(sqlite3_stmt *statement, const struct entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	const int64_t amount =
+	    transfer->kind == T104_RESET ? transfer->before.balance : transfer->amount;
+
+	if (entry->number != 0)
+		bind_number(statement, NUMBER, entry->number);
+	bind_number(statement, TIME, entry->time);
+	bind_text(statement, ID, transfer->id);
+	bind_text(statement, SERIAL, entry->serial);
+	bind_text(statement, KIND, kind_names[transfer->kind]);
+	bind_number(statement, AMOUNT, amount * HUNDREDTHS);
+	bind_text(statement, STATE, state_names[entry->state]);
+	bind_text(statement, REASON, entry->reason);
+	if (!transfer->before.decimal)
+		bind_number(
+		    statement, BALANCE_BEFORE, (int64_t)transfer->before.balance * HUNDREDTHS);
+	if (entry_has_balance(entry))
+		bind_number(statement, BALANCE, (int64_t)transfer->after.balance * HUNDREDTHS);
+	bind_number(statement, LOG_ENTRIES, transfer->before.entries);
+	bind_bytes(statement, LOG_TIME, transfer->time, T104_TIME_LEN);
+}
+
+/* Like a cursor, it remembers a failure. */
+struct row {
+	sqlite3_stmt *query;
+	bool failed;
+};
+
+static bool
+is_null(const struct row *row, enum column column)
+{
+	return sqlite3_column_type(row->query, (int)column) == SQLITE_NULL;
+}
+
+static uint64_t
+read_number(struct row *row, enum column column, int64_t max)
+{
+	const int type = sqlite3_column_type(row->query, (int)column);
+	const int64_t value = sqlite3_column_int64(row->query, (int)column);
+
+	if ((type == SQLITE_INTEGER || type == SQLITE_NULL) && value >= 0 && value <= max)
+		return (uint64_t)value;
+	row->failed = true;
+	return 0;
+}
+
+static struct cursor
+cell(const struct row *row, enum column column)
+{
+	const void *const data = sqlite3_column_blob(row->query, (int)column);
+
+	return cursor_over(data, (size_t)sqlite3_column_bytes(row->query, (int)column));
+}
+
+static void
+read_bytes(struct row *row, enum column column, uint8_t *out, size_t len)
+{
+	struct cursor bytes = cell(row, column);
+
+	cursor_copy(&bytes, out, len);
+	row->failed |= !cursor_finished(&bytes);
+}
+
+static size_t
+read_name(struct row *row, enum column column, const char *const *names, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (text_is(cell(row, column), names[i]))
+			return i;
+	row->failed = true;
+	return 0;
+}
+
+static void
+read_reason(struct row *row, char reason[ENTRY_REASON_MAX])
+{
+	struct cursor text = cell(row, REASON);
+
+	if (text.left == 0 || (text.left < ENTRY_REASON_MAX && text_is_printable(text)))
+		cursor_copy(&text, reason, text.left);
+	else
+		row->failed = true;
+}
+
+bool
+entry_read(sqlite3_stmt *query, struct entry *entry)
+{
+	const int64_t balance_max = (int64_t)UINT32_MAX * HUNDREDTHS;
+	struct t104_transfer *const transfer = &entry->transfer;
+	struct row row = { query, false };
+
+	*entry = (struct entry){ .number = sqlite3_column_int64(query, NUMBER) };
+	entry->time = (int64_t)read_number(&row, TIME, UINT32_MAX);
+	entry->state = (enum entry_state)read_name(&row, STATE, state_names, COUNT_OF(state_names));
+	read_reason(&row, entry->reason);
+	row.failed |= t104_parse_serial(cell(&row, SERIAL), entry->serial) != T104_OK;
+	if (!is_null(&row, ID))
+		row.failed |= t104_parse_id(cell(&row, ID), transfer->id) != T104_OK;
+	transfer->kind =
+	    (enum t104_transfer_kind)read_name(&row, KIND, kind_names, COUNT_OF(kind_names));
+	transfer->amount = (uint16_t)(read_number(&row, AMOUNT, balance_max) / HUNDREDTHS);
+	transfer->before.decimal = is_null(&row, BALANCE_BEFORE);
+	transfer->before.balance =
+	    (uint32_t)(read_number(&row, BALANCE_BEFORE, balance_max) / HUNDREDTHS);
+	transfer->after.balance = (uint32_t)(read_number(&row, BALANCE, balance_max) / HUNDREDTHS);
+	transfer->before.entries = (uint8_t)read_number(&row, LOG_ENTRIES, T104_LOG_MAX);
+	read_bytes(&row, LOG_TIME, transfer->time, T104_TIME_LEN);
+	return !row.failed;
+}

@@ -1,0 +1,17 @@
+/* An entry of the journal as a row of its table. */
+#ifndef STORE_ENTRY_ROW_H
+#define STORE_ENTRY_ROW_H
+
+#include "store/journal.h"
+
+/* In this order, they are a query's columns from 0 and a statement's parameters from ?1. */
+#define ENTRY_COLUMNS                                                                              \
+	"number, time, id, serial, kind, amount, state, reason, balance_before, balance, "         \
+	"log_entries, log_time"
+
+/* The entry must outlast the statement. */
+void entry_bind(sqlite3_stmt *statement, const struct entry *entry);
+/* False for a row that we cannot have written. The number is set either way. */
+bool entry_read(sqlite3_stmt *query, struct entry *entry);
+
+#endif
