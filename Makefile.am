@@ -4,7 +4,7 @@ AM_DISTCHECK_CONFIGURE_FLAGS = --with-opensc-source='$(OPENSC_SOURCE)'
 bindir_to_pkglibdir := $(shell realpath -m -s --relative-to='$(bindir)' '$(pkglibdir)')
 
 AM_CPPFLAGS = -include t104-config.h -I$(srcdir)/src $(OPENSC_CFLAGS) $(CRYPTO_CFLAGS) \
-	$(JANSSON_CFLAGS) $(patsubst -I%,-isystem %,$(PCSC_CFLAGS) $(P11KIT_CFLAGS)) \
+	$(JANSSON_CFLAGS) $(SQLITE_CFLAGS) $(patsubst -I%,-isystem %,$(PCSC_CFLAGS) $(P11KIT_CFLAGS)) \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DLIBDIR='"$(libdir)"' -DPKGLIBDIR='"$(pkglibdir)"' \
 	-DBINDIR_TO_PKGLIBDIR='"$(bindir_to_pkglibdir)"'
 plain_cflags = -std=c11 -pthread $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
@@ -25,7 +25,7 @@ EXTRA_DIST = .ci .clang-format .clang-tidy .flake8 .mypy.ini debian examples scr
 manualdir = $(docdir)/docs
 dist_doc_DATA = README.md
 dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,architecture armis clients figures \
-	getting-started issuing opensc-releases pkcs11 protocol raw-apdus security t104-tool ton \
+	getting-started issuing journal opensc-releases pkcs11 protocol raw-apdus security t104-tool ton \
 	troubleshooting virtual-card))
 dist_man_MANS = man/armis-tool.1 man/t104-opensc.1 man/t104-sim.1 man/t104-tool.1 man/t104.conf.5 \
 	man/ton-tool.1

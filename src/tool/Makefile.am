@@ -1,25 +1,37 @@
 bin_PROGRAMS += t104-tool
 
 t104_tool_SOURCES = \
+	%D%/amount.c \
 	%D%/applets-commands.c \
 	%D%/applets.c \
 	%D%/commands.h \
 	%D%/doctor.c \
+	%D%/entry.c \
 	%D%/info-commands.c \
 	%D%/info.c \
 	%D%/issue.c \
 	%D%/issue.h \
+	%D%/journal-commands.c \
+	%D%/journal.c \
 	%D%/main.c \
 	%D%/pair-commands.c \
 	%D%/pair.c \
+	%D%/period.c \
+	%D%/period.h \
 	%D%/pin-commands.c \
 	%D%/pin.c \
 	%D%/provision-commands.c \
 	%D%/provision.c \
 	%D%/report.c \
+	%D%/sale.c \
+	%D%/sale.h \
+	%D%/settle.c \
+	%D%/till.c \
+	%D%/till.h \
 	%D%/timeout-commands.c \
 	%D%/timeout.c \
 	%D%/tool.h \
+	%D%/totals.c \
 	%D%/transfer.c \
 	%D%/wallet-commands.c \
 	%D%/wallet.c

@@ -10,6 +10,7 @@
 
 extern const struct cli_command applets_commands[];
 extern const struct cli_command info_commands[];
+extern const struct cli_command journal_commands[];
 extern const struct cli_command pair_commands[];
 extern const struct cli_command pin_commands[];
 extern const struct cli_command provision_commands[];

@@ -24,6 +24,16 @@ static const struct cli_option options[] = {
 	[OPTION_LOAD] = { "load", "AMOUNT", "Set up the wallet, with this opening balance." },
 	[OPTION_COUNT] = { "count", "N", "Stop after N cards." },
 	[OPTION_ACCEPT_UNPAIRED] = { "accept-unpaired", NULL, "Issue cards that are not paired." },
+	[OPTION_ID] = { "id", "TEXT",
+	    "Name the sale. Repeating it gives the first result, and moves no money." },
+	[OPTION_NEW_TAP] = { "new-tap", NULL,
+	    "Wait for a card that is laid on the reader after the command starts." },
+	[OPTION_JOURNAL] = { "journal", "FILE",
+	    "Use this journal. Otherwise it is T104_JOURNAL, or ~/.local/state/t104/journal.db.",
+	    .choices = CLI_FILES },
+	[OPTION_SINCE] = { "since", "WHEN",
+	    "Start at this date or time, such as 2026-03-01 or 14:30." },
+	[OPTION_UNTIL] = { "until", "WHEN", "End with this date, or at this time." },
 	{ 0 },
 };
 _Static_assert(COUNT_OF(options) <= CLI_OPTIONS_MAX, "raise CLI_OPTIONS_MAX");
@@ -36,6 +46,7 @@ static const struct cli_command *const commands[] = {
 	timeout_commands,
 	applets_commands,
 	wallet_commands,
+	journal_commands,
 	provision_commands,
 	NULL,
 };

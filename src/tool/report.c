@@ -48,7 +48,8 @@ static const struct {
 	[T104_ERR_REGISTER_FAILED] = { .hint = "Free some with: t104-tool applets cleanup" },
 	[T104_ERR_DECIMAL] = { .hint = "\"t104-tool wallet reset\" sets all three slots to 0." },
 	[T104_ERR_OUTCOME_UNKNOWN] = { UNKNOWN,
-	    "Do not repeat it. To find out, tap the card and run: t104-tool wallet log" },
+	    "Do not repeat it. Compare the card's balance with the one before." },
+	[T104_ERR_ID] = { .outcome = USAGE },
 };
 
 enum outcome
@@ -88,6 +89,11 @@ report_store(struct cli *cli, const struct store_error *error)
 		[STORE_ERR_RECORD_DUPLICATE] = { "record", "Remove the one that is wrong." },
 		[STORE_ERR_RECORD_LOCKED] = { "record-locked",
 		    "Let it finish, or use another record." },
+		[STORE_ERR_JOURNAL] = { "journal", NULL },
+		[STORE_ERR_NO_JOURNAL] = { "no-journal", NULL },
+		[STORE_ERR_NOT_JOURNAL] = { "not-a-journal", NULL },
+		[STORE_ERR_JOURNAL_DAMAGED] = { "journal-damaged",
+		    "Keep the file, and go on with a copy from before or with a new journal." },
 	};
 
 	return cli_fail(
@@ -103,7 +109,8 @@ serial_of(const struct cli *cli)
 enum outcome
 connect_card(struct cli *cli)
 {
-	const enum outcome outcome = cli_connect(cli);
+	const enum outcome outcome =
+	    cli->values[OPTION_NEW_TAP] != NULL ? cli_connect_new(cli) : cli_connect(cli);
 
 	if (outcome != DONE)
 		return outcome;

@@ -17,6 +17,11 @@ enum option {
 	OPTION_LOAD,
 	OPTION_COUNT,
 	OPTION_ACCEPT_UNPAIRED,
+	OPTION_ID,
+	OPTION_NEW_TAP,
+	OPTION_JOURNAL,
+	OPTION_SINCE,
+	OPTION_UNTIL,
 };
 
 /* report.c. DONE for T104_OK; otherwise the driver's error with what to do about it. */
@@ -25,6 +30,15 @@ enum outcome report_store(struct cli *cli, const struct store_error *error);
 /* cli_connect, and the card's serial into the result. */
 enum outcome connect_card(struct cli *cli);
 const char *serial_of(const struct cli *cli);
+
+/* amount.c */
+struct amount {
+	char text[24];
+};
+
+struct amount amount_of(uint64_t amount);
+void put_amount(json_t *object, const char *key, uint64_t amount);
+void put_no_amount(json_t *object, const char *key);
 
 /* pin.c */
 struct cursor pin_cursor(const struct secret *pin);
@@ -68,7 +82,14 @@ enum outcome run_wallet_setup(struct cli *cli);
 void warn_of_full_log(struct cli *cli, size_t entries);
 enum outcome run_wallet_load(struct cli *cli);
 enum outcome run_wallet_pay(struct cli *cli);
+enum outcome run_wallet_refund(struct cli *cli);
 enum outcome run_wallet_reset(struct cli *cli);
+
+/* journal.c, totals.c */
+enum outcome run_journal_list(struct cli *cli);
+enum outcome run_journal_export(struct cli *cli);
+enum outcome run_journal_settle(struct cli *cli);
+enum outcome run_journal_totals(struct cli *cli);
 
 /* info.c, doctor.c, provision.c */
 enum outcome run_list(struct cli *cli);

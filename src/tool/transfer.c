@@ -1,10 +1,9 @@
-/* The wallet commands that move money, and settling one that was cut off. */
+/* The wallet commands that move money. */
 #include "common/text.h"
-#include "tool/tool.h"
+#include "tool/period.h"
+#include "tool/sale.h"
 
-#include <inttypes.h>
-
-enum { SECOND_TAP_SECONDS = 30, LOG_WARNING_MARGIN = 10, SENTENCE_MAX = 128 };
+enum { LOG_WARNING_MARGIN = 10, SENTENCE_MAX = 128 };
 
 void
 warn_of_full_log(struct cli *cli, size_t entries)
@@ -17,72 +16,58 @@ warn_of_full_log(struct cli *cli, size_t entries)
 		    T104_LOG_MAX);
 }
 
-/* Only the same card will do, on any of the readers in use. */
-static enum t104_error
-settle_at_second_tap(struct cli *cli, struct t104_transfer *transfer)
+static void
+note_success(struct cli *cli, const struct sale *sale)
 {
-	const struct cli_deadline deadline =
-	    cli_deadline(cli->wait_given ? cli->wait : SECOND_TAP_SECONDS);
+	const struct t104_transfer *const transfer = &sale->entry.transfer;
 
-	cli_note("Contact was lost. Tap the same card again, to find out whether the money moved.");
-	cli->serial = cli->card->serialnr;
-	cli_look_again(cli);
-	do {
-		if (cli_next_card(cli)) {
-			const enum t104_error error = t104_wallet_settle(cli->card, transfer);
-
-			if (error != T104_ERR_OUTCOME_UNKNOWN || transfer->undecidable)
-				return error;
-		}
-	} while (cli_pause(cli, deadline));
-	return T104_ERR_OUTCOME_UNKNOWN;
-}
-
-static enum outcome
-transfer_money(struct cli *cli, struct t104_transfer *transfer)
-{
-	enum t104_error error = t104_wallet_transfer(cli->card, transfer);
-
-	if (error == T104_ERR_OUTCOME_UNKNOWN) {
-		cli_set(cli, "balance_before", json_integer(transfer->before.balance));
-		error = settle_at_second_tap(cli, transfer);
-	}
-	if (error == T104_ERR_NOT_APPLIED || error == T104_ERR_FUNDS || error == T104_ERR_CEILING) {
-		cli_set(cli, "balance", json_integer(transfer->after.balance));
-		return cli_fail(cli, REFUSED, t104_error_name(error), NULL,
-		    "%s; no money moved, and the balance is %" PRIu32, t104_strerror(error),
-		    transfer->after.balance);
-	}
-	if (error == T104_ERR_OUTCOME_UNKNOWN && !cli->json)
-		cli_note("The balance before was %" PRIu32 ".", transfer->before.balance);
-	if (error != T104_OK)
-		return report(cli, error);
-	cli_set(cli, "balance", json_integer(transfer->after.balance));
-	if (transfer->before.entries == T104_LOG_MAX)
+	put_amount(cli->result, "balance", transfer->after.balance);
+	if (sale->repeated)
+		cli_note("This was done before, at %s. No money moved now.",
+		    moment_of(sale->entry.time).text);
+	else if (transfer->before.entries == T104_LOG_MAX)
 		cli_warn(cli, "the log was full, so the card wiped it and did not log this");
 	else if (transfer->after.entries == T104_LOG_MAX)
 		warn_of_full_log(cli, transfer->after.entries);
-	return DONE;
+}
+
+static enum outcome
+read_request(struct cli *cli, struct t104_transfer *transfer)
+{
+	const char *const id = cli->values[OPTION_ID];
+	enum t104_error error = T104_OK;
+
+	if (cli->operand != NULL)
+		error = t104_parse_amount(text_of(cli->operand), &transfer->amount);
+	if (error == T104_OK && id != NULL)
+		error = t104_parse_id(text_of(id), transfer->id);
+	if (error == T104_OK && id != NULL)
+		cli_set(cli, "id", cli_json_text(transfer->id));
+	return report(cli, error);
 }
 
 static enum outcome
 transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
 {
-	struct t104_transfer transfer = { .kind = kind };
+	struct sale sale = { .entry.transfer.kind = kind };
+	const struct t104_transfer *const transfer = &sale.entry.transfer;
+	struct till till;
 	enum outcome outcome;
 
-	outcome = report(cli, t104_parse_amount(text_of(cli->operand), &transfer.amount));
+	outcome = read_request(cli, &sale.entry.transfer);
 	if (outcome != DONE)
 		return outcome;
-	outcome = connect_card(cli);
+	outcome = till_open(cli, &till, TILL_WRITES);
+	if (outcome == DONE)
+		outcome = sale_make(&till, &sale);
+	till_close(&till);
+	if (transfer->amount != 0)
+		put_amount(cli->result, "amount", transfer->amount);
 	if (outcome != DONE)
 		return outcome;
-	cli_set(cli, "amount", json_integer(transfer.amount));
-	outcome = transfer_money(cli, &transfer);
-	if (outcome != DONE)
-		return outcome;
-	cli_say(
-	    cli, "%s %d. Balance: %" PRIu32 "\n", verb, transfer.amount, transfer.after.balance);
+	note_success(cli, &sale);
+	cli_say(cli, "%s %s. Balance: %s\n", verb, amount_of(transfer->amount).text,
+	    amount_of(transfer->after.balance).text);
 	return DONE;
 }
 
@@ -98,13 +83,19 @@ run_wallet_pay(struct cli *cli)
 	return transfer_amount(cli, T104_PAY, "Paid");
 }
 
+enum outcome
+run_wallet_refund(struct cli *cli)
+{
+	return transfer_amount(cli, T104_REFUND, "Refunded");
+}
+
 static void
 describe_balance(struct writer *out, const struct t104_wallet_state *state)
 {
 	if (state->decimal)
 		writer_printf(out, "a decimal that another applet left");
 	else
-		writer_printf(out, "%" PRIu32, state->balance);
+		writer_printf(out, "%s", amount_of(state->balance).text);
 }
 
 static enum outcome
@@ -133,26 +124,31 @@ show_reset(struct cli *cli, const struct t104_wallet_state *before)
 	struct writer out = writer_over(balance, sizeof(balance));
 
 	describe_balance(&out, before);
-	cli_set(
-	    cli, "balance_before", before->decimal ? json_null() : json_integer(before->balance));
+	if (before->decimal)
+		put_no_amount(cli->result, "balance_before");
+	else
+		put_amount(cli->result, "balance_before", before->balance);
 	cli_say(cli, "The wallet is reset. It held %s. Balance: 0\n", balance);
 }
 
 enum outcome
 run_wallet_reset(struct cli *cli)
 {
-	struct t104_transfer transfer = { .kind = T104_RESET };
+	struct sale sale = { .entry.transfer.kind = T104_RESET };
+	struct till till;
 	enum outcome outcome;
 
-	outcome = connect_card(cli);
+	outcome = till_open(cli, &till, TILL_WRITES);
+	if (outcome == DONE)
+		outcome = till_connect(&till);
+	if (outcome == DONE)
+		outcome = confirm_reset(cli);
+	if (outcome == DONE)
+		outcome = sale_make(&till, &sale);
+	till_close(&till);
 	if (outcome != DONE)
 		return outcome;
-	outcome = confirm_reset(cli);
-	if (outcome != DONE)
-		return outcome;
-	outcome = transfer_money(cli, &transfer);
-	if (outcome != DONE)
-		return outcome;
-	show_reset(cli, &transfer.before);
+	note_success(cli, &sale);
+	show_reset(cli, &sale.entry.transfer.before);
 	return DONE;
 }

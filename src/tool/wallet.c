@@ -1,5 +1,5 @@
 /* The wallet commands that move no money. */
-#include "tool/tool.h"
+#include "tool/till.h"
 
 static const struct {
 	enum t104_slot slot;
@@ -62,10 +62,22 @@ print_wallet_slots(const struct cli *cli, const char *indent, const json_t *valu
 	}
 }
 
+static enum outcome
+connect_and_settle(struct cli *cli)
+{
+	struct till till;
+	enum outcome outcome = till_open(cli, &till, TILL_LOOKS);
+
+	if (outcome == DONE)
+		outcome = till_connect(&till);
+	till_close(&till);
+	return outcome;
+}
+
 enum outcome
 run_wallet_balance(struct cli *cli)
 {
-	enum outcome outcome = connect_card(cli);
+	enum outcome outcome = connect_and_settle(cli);
 
 	if (outcome == DONE && (outcome = report(cli, read_wallet_slots(cli, cli->result))) == DONE)
 		print_wallet_slots(cli, "", cli->result);
@@ -83,7 +95,7 @@ collect_entry(const struct t104_log_entry *entry, void *list)
 enum outcome
 run_wallet_log(struct cli *cli)
 {
-	enum outcome outcome = connect_card(cli);
+	enum outcome outcome = connect_and_settle(cli);
 	json_t *const list = json_array();
 
 	if (outcome != DONE ||
@@ -107,7 +119,7 @@ run_wallet_clear_log(struct cli *cli)
 {
 	enum outcome outcome;
 
-	outcome = connect_card(cli);
+	outcome = connect_and_settle(cli);
 	if (outcome != DONE)
 		return outcome;
 	outcome = cli_confirm(cli, "Erase the wallet's log?");

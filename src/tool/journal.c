@@ -1,0 +1,160 @@
+/* The commands that show the journal's entries, and the one that settles them. */
+#include "common/text.h"
+#include "store/table.h"
+#include "tool/period.h"
+#include "tool/till.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { CSV_ROW_MAX = 2048 };
+
+struct listing {
+	struct cli *cli;
+	void (*print)(const struct entry *entry, bool first);
+	size_t count;
+};
+
+static struct amount
+balance_of(const struct entry *entry)
+{
+	return entry_has_balance(entry) ? amount_of(entry->transfer.after.balance) :
+					  (struct amount){ "" };
+}
+
+static void
+print_line(const struct entry *entry, bool first)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+
+	if (first)
+		(void)printf("%-19s  %-16s  %-6s  %9s  %-9s  %9s  %s\n", "Time", "Card", "Kind",
+		    "Amount", "State", "Balance", "Id");
+	(void)printf("%s  %s  %-6s  %9s  %-9s  %9s  %s\n", moment_of(entry->time).text,
+	    entry->serial, entry_kind_name(transfer->kind), amount_of(transfer->amount).text,
+	    entry_state_name(entry->state), balance_of(entry).text, transfer->id);
+}
+
+static void
+print_cells(const char *const *texts, size_t count)
+{
+	static const struct table_format csv = { .encoding = TEXT_UTF8, .delimiter = ',' };
+	char buffer[CSV_ROW_MAX];
+	struct writer row = writer_over(buffer, sizeof(buffer));
+
+	for (size_t i = 0; i < count; i++) {
+		const struct cursor cell = text_of(texts[i]);
+
+		writer_bytes(&row, ",", i > 0);
+		table_write_row(&row, &csv, &cell, 1);
+	}
+	(void)printf("%.*s\n", (int)row.len, buffer);
+}
+
+/* A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
+static void
+print_row(const struct entry *entry, bool first)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	const bool guarded = transfer->id[0] != '\0' && strchr("=+-@'", transfer->id[0]) != NULL;
+	const struct moment time = moment_with_zone(entry->time);
+	const struct amount amount = amount_of(transfer->amount);
+	const struct amount balance = balance_of(entry);
+	char number[sizeof("-9223372036854775808")];
+	char id[1 + sizeof(transfer->id)];
+	const char *const cells[] = { number, time.text, id, entry->serial,
+		entry_kind_name(transfer->kind), amount.text, entry_state_name(entry->state),
+		balance.text };
+
+	(void)first;
+	(void)snprintf(number, sizeof(number), "%" PRId64, entry->number);
+	(void)snprintf(id, sizeof(id), "%s%s", guarded ? "'" : "", transfer->id);
+	print_cells(cells, COUNT_OF(cells));
+}
+
+static bool
+show_entry(const struct entry *entry, void *context)
+{
+	struct listing *const listing = context;
+
+	if (listing->cli->json)
+		cli_append(listing->cli, "entries", entry_json(entry));
+	else
+		listing->print(entry, listing->count == 0);
+	listing->count++;
+	return !ferror(stdout);
+}
+
+static enum outcome
+list_entries(struct listing *listing, const char *heading)
+{
+	struct cli *const cli = listing->cli;
+	struct store_error error;
+	struct period period;
+	struct till till;
+	enum outcome outcome;
+
+	outcome = period_from_options(cli, &period);
+	if (outcome != DONE)
+		return outcome;
+	outcome = till_open(cli, &till, TILL_READS);
+	if (outcome != DONE)
+		return outcome;
+	cli_set(cli, "entries", json_array());
+	cli_say(cli, "%s", heading);
+	if (till_has_journal(&till) &&
+	    !journal_visit(&till.journal, period, show_entry, listing, &error))
+		outcome = report_store(cli, &error);
+	till_close(&till);
+	return outcome;
+}
+
+enum outcome
+run_journal_list(struct cli *cli)
+{
+	struct listing listing = { cli, print_line, 0 };
+	const enum outcome outcome = list_entries(&listing, "");
+
+	if (outcome == DONE && listing.count == 0)
+		cli_say(cli, "There are no entries.\n");
+	return outcome;
+}
+
+enum outcome
+run_journal_export(struct cli *cli)
+{
+	struct listing listing = { cli, print_row, 0 };
+
+	return list_entries(&listing, "number,time,id,serial,kind,amount,state,balance\n");
+}
+
+static enum outcome
+conclude_settling(struct cli *cli)
+{
+	const json_t *const settled = json_object_get(cli->result, "settled");
+
+	for (size_t i = 0; i < json_array_size(settled); i++)
+		if (strcmp(cli_text_of(json_array_get(settled, i), "state"),
+			entry_state_name(ENTRY_UNKNOWN)) == 0)
+			return report(cli, T104_ERR_OUTCOME_UNKNOWN);
+	cli_say(cli,
+	    json_array_size(settled) > 0 ? "This card is settled.\n" :
+					   "This card has nothing to settle.\n");
+	return DONE;
+}
+
+enum outcome
+run_journal_settle(struct cli *cli)
+{
+	struct till till;
+	enum outcome outcome;
+
+	outcome = till_open(cli, &till, TILL_READS);
+	if (outcome != DONE)
+		return outcome;
+	cli_set(cli, "settled", json_array());
+	outcome = till_connect(&till);
+	till_close(&till);
+	return outcome != DONE ? outcome : conclude_settling(cli);
+}

@@ -1,0 +1,170 @@
+/* The till's journal, and rule 11: the intent is on disk before the command goes out. */
+#include "tool/till.h"
+
+#include "common/file.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+static const char *
+variable(const char *name)
+{
+	const char *const value = getenv(name);
+
+	return value != NULL && *value != '\0' ? value : NULL;
+}
+
+static bool
+find_default_path(struct writer *path, bool create, struct store_error *error)
+{
+	const char *const state = variable("XDG_STATE_HOME");
+	const char *const home = variable("HOME");
+	int cause = 0;
+
+	if (state != NULL && *state == '/')
+		writer_printf(path, "%s/t104", state);
+	else if (home != NULL)
+		writer_printf(path, "%s/.local/state/t104", home);
+	if (path->len == 0 || path->failed)
+		return store_fail(error, STORE_ERR_NO_JOURNAL,
+		    "neither XDG_STATE_HOME nor HOME names a folder for the journal");
+	if (create && (cause = file_make_directories((const char *)path->data, 0700)) != 0)
+		return store_fail(
+		    error, STORE_ERR_JOURNAL, "%s: %s", (const char *)path->data, strerror(cause));
+	writer_printf(path, "/journal.db");
+	return true;
+}
+
+static bool
+open_journal(struct till *till, const char *path, bool create, struct store_error *error)
+{
+	char buffer[PATH_MAX];
+	struct writer default_path = writer_over(buffer, sizeof(buffer));
+
+	if (path == NULL && !find_default_path(&default_path, create, error))
+		return false;
+	return database_open(&till->journal, path != NULL ? path : buffer,
+	    create ? DATABASE_CREATE : DATABASE_WRITE, error);
+}
+
+enum outcome
+till_open(struct cli *cli, struct till *till, enum till_need need)
+{
+	const char *const given = cli->values[OPTION_JOURNAL];
+	const char *const path = given != NULL ? given : variable("T104_JOURNAL");
+	const bool asked_for = path != NULL || cli->values[OPTION_ID] != NULL;
+	struct store_error error;
+
+	*till = (struct till){ .cli = cli,
+		.strict = need == TILL_READS || (need == TILL_WRITES && asked_for) };
+	if (path != NULL && *path == '\0')
+		return cli_fail(cli, USAGE, "usage", NULL, "--journal needs the name of a file");
+	if (open_journal(till, path, need == TILL_WRITES, &error))
+		return DONE;
+	/* Before the first payment, the default journal is simply empty. */
+	if (error.code == STORE_ERR_NO_JOURNAL &&
+	    (need == TILL_LOOKS || (need == TILL_READS && path == NULL)))
+		return DONE;
+	return till_fail(till, &error);
+}
+
+void
+till_close(struct till *till)
+{
+	database_close(&till->journal);
+}
+
+bool
+till_has_journal(const struct till *till)
+{
+	return till->journal.handle != NULL;
+}
+
+enum outcome
+till_fail(struct till *till, const struct store_error *error)
+{
+	if (till->strict)
+		return report_store(till->cli, error);
+	cli_warn(till->cli, "going on without the journal: %s", error->message);
+	till_close(till);
+	return DONE;
+}
+
+enum outcome
+till_look(struct till *till)
+{
+	struct store_error error;
+
+	if (!till_has_journal(till) || journal_last_number(&till->journal, &till->known, &error))
+		return DONE;
+	return till_fail(till, &error);
+}
+
+void
+till_judge(struct entry *entry, enum t104_error verdict)
+{
+	struct writer reason = writer_over(entry->reason, sizeof(entry->reason));
+
+	if (verdict == T104_OK)
+		entry->state = ENTRY_DONE;
+	else if (verdict == T104_ERR_OUTCOME_UNKNOWN)
+		entry->state = entry->transfer.undecidable ? ENTRY_UNKNOWN : ENTRY_OPEN;
+	else
+		entry->state = t104_error_declines(verdict) ? ENTRY_REFUSED : ENTRY_NOT_MOVED;
+	writer_printf(&reason, "%s", entry->state == ENTRY_REFUSED ? t104_error_name(verdict) : "");
+}
+
+void
+till_warn_unstored(struct till *till, const struct store_error *error)
+{
+	cli_warn(till->cli, "the result is not in the journal until the card's next tap: %s",
+	    error->message);
+}
+
+struct intent {
+	struct till *till;
+	struct entry *entry;
+	struct t104_transfer caller; /* for its own hook */
+	enum outcome outcome;
+};
+
+static bool
+record_intent(const struct t104_transfer *transfer, void *context)
+{
+	struct intent *const intent = context;
+	struct till *const till = intent->till;
+	struct store_error error;
+
+	if (intent->caller.record_intent != NULL &&
+	    !intent->caller.record_intent(transfer, intent->caller.context))
+		return false;
+	if (!till_has_journal(till))
+		return true;
+	if (journal_add(&till->journal, intent->entry, till->known, &error))
+		return intent->entry->number != 0;
+	intent->outcome = till_fail(till, &error);
+	return intent->outcome == DONE;
+}
+
+enum outcome
+till_transfer(struct till *till, struct entry *entry, enum t104_error *error)
+{
+	struct t104_transfer *const transfer = &entry->transfer;
+	struct intent intent = { till, entry, *transfer, DONE };
+	struct store_error unstored;
+
+	*entry =
+	    (struct entry){ .time = time(NULL), .state = ENTRY_OPEN, .transfer = intent.caller };
+	memcpy(entry->serial, serial_of(till->cli), sizeof(entry->serial));
+	transfer->record_intent = record_intent;
+	transfer->context = &intent;
+	*error = t104_wallet_transfer(till->cli->card, transfer);
+	transfer->record_intent = intent.caller.record_intent;
+	transfer->context = intent.caller.context;
+	till_judge(entry, *error);
+	if (till_has_journal(till) && entry->number != 0 && entry->state != ENTRY_OPEN &&
+	    !journal_conclude(&till->journal, entry, &unstored))
+		till_warn_unstored(till, &unstored);
+	return intent.outcome;
+}

@@ -1,0 +1,53 @@
+/* Moving money with a memory: the journal and the card together. */
+#ifndef TOOL_TILL_H
+#define TOOL_TILL_H
+
+#include "store/journal.h"
+#include "tool/tool.h"
+
+struct till {
+	struct cli *cli;
+	struct database journal; /* its handle is NULL when we go on without one */
+	bool strict;             /* a journal that fails stops the transfer */
+	int64_t known;           /* the newest entry at our last look */
+};
+
+enum till_need {
+	TILL_LOOKS,  /* uses the journal if there is one */
+	TILL_WRITES, /* creates it if need be */
+	TILL_READS,  /* fails if it cannot be read */
+};
+
+/* till.c. Close the till whatever comes of opening it. */
+enum outcome till_open(struct cli *cli, struct till *till, enum till_need need);
+void till_close(struct till *till);
+bool till_has_journal(const struct till *till);
+/* Fails a strict till. Any other warns, and goes on without its journal. */
+enum outcome till_fail(struct till *till, const struct store_error *error);
+/* Notes how far the journal goes. Call it before looking for anything there. */
+enum outcome till_look(struct till *till);
+/*
+ * Writes the intent, moves the money, and writes the result; the driver's verdict goes into *error.
+ * Nothing is sent if the outcome is not DONE, or if *error is T104_ERR_NOT_RECORDED: another
+ * process wrote first, so look again.
+ */
+enum outcome till_transfer(struct till *till, struct entry *entry, enum t104_error *error);
+/* Sets the entry's state from the driver's verdict. */
+void till_judge(struct entry *entry, enum t104_error verdict);
+/* A result stands whether or not the journal took it, so that is no failure. */
+void till_warn_unstored(struct till *till, const struct store_error *error);
+
+/* settle.c */
+/* Settles the present card's open entries, and tells the cashier. Fails if one stays open. */
+enum outcome till_settle_card(struct till *till);
+/* connect_card, and then the same. */
+enum outcome till_connect(struct till *till);
+/* For an entry that was cut off just now: waits for the same card, on any reader in use. */
+void till_await_second_tap(struct till *till, struct entry *entry);
+
+/* entry.c */
+json_t *entry_json(const struct entry *entry);
+/* As in: the payment of 5 at 2026-03-01 12:30:05 (id "A7") */
+void entry_describe(struct writer *out, const struct entry *entry);
+
+#endif

@@ -1,0 +1,107 @@
+/* The journal's sums for a day, or for any other period. */
+#include "tool/period.h"
+#include "tool/till.h"
+
+enum heading { PAID, REFUNDED, LOADED, RESET, OPEN, UNDECIDED, HEADING_COUNT };
+
+static const struct {
+	const char *key, *count_key, *label;
+} headings[HEADING_COUNT] = {
+	[PAID] = { "paid", "paid_count", "Paid" },
+	[REFUNDED] = { "refunded", "refunded_count", "Refunded" },
+	[LOADED] = { "loaded", "loaded_count", "Loaded" },
+	[RESET] = { "reset", "reset_count", "Reset" },
+	[OPEN] = { "open", "open_count", "Open" },
+	[UNDECIDED] = { "unknown", "unknown_count", "Unknown" },
+};
+
+struct totals {
+	uint64_t amounts[HEADING_COUNT];
+	size_t counts[HEADING_COUNT];
+};
+
+static bool
+add_entry(const struct entry *entry, void *context)
+{
+	static const enum heading by_kind[] = { [T104_PAY] = PAID,
+		[T104_REFUND] = REFUNDED,
+		[T104_LOAD] = LOADED,
+		[T104_RESET] = RESET };
+	struct totals *const totals = context;
+	enum heading heading = by_kind[entry->transfer.kind];
+
+	if (entry->state == ENTRY_OPEN)
+		heading = OPEN;
+	else if (entry->state == ENTRY_UNKNOWN)
+		heading = UNDECIDED;
+	else if (entry->state != ENTRY_DONE)
+		return true;
+	totals->amounts[heading] += entry->transfer.amount;
+	totals->counts[heading]++;
+	return true;
+}
+
+/* What is open from before the period still waits for its card, so it is counted too. */
+static bool
+add_up(struct database *journal, struct period period, struct totals *totals,
+    struct store_error *error)
+{
+	struct entry entry = { 0 };
+
+	do {
+		if (!journal_next_open(journal, NULL, entry.number, &entry, error))
+			return false;
+		if (entry.number != 0 && entry.time < period.since)
+			(void)add_entry(&entry, totals);
+	} while (entry.number != 0);
+	return journal_visit(journal, period, add_entry, totals, error);
+}
+
+static void
+show_end(struct cli *cli, const char *key, const char *label, int64_t seconds)
+{
+	const bool is_open = seconds == INT64_MIN || seconds == INT64_MAX;
+
+	cli_set(cli, key, is_open ? json_null() : json_string(moment_with_zone(seconds).text));
+	if (!is_open)
+		cli_say(cli, "%-8s  %s\n", label, moment_of(seconds).text);
+}
+
+static void
+show_totals(struct cli *cli, const struct totals *totals)
+{
+	cli_say(cli, "\n%-8s  %7s  %12s\n", "", "Entries", "Amount");
+	for (size_t i = 0; i < HEADING_COUNT; i++) {
+		put_amount(cli->result, headings[i].key, totals->amounts[i]);
+		cli_set(cli, headings[i].count_key, json_integer((json_int_t)totals->counts[i]));
+		cli_say(cli, "%-8s  %7zu  %12s\n", headings[i].label, totals->counts[i],
+		    amount_of(totals->amounts[i]).text);
+	}
+}
+
+enum outcome
+run_journal_totals(struct cli *cli)
+{
+	struct period period = period_today();
+	struct totals totals = { 0 };
+	struct store_error error;
+	struct till till;
+	enum outcome outcome = DONE;
+
+	if (cli->values[OPTION_SINCE] != NULL || cli->values[OPTION_UNTIL] != NULL)
+		outcome = period_from_options(cli, &period);
+	if (outcome != DONE)
+		return outcome;
+	outcome = till_open(cli, &till, TILL_READS);
+	if (outcome != DONE)
+		return outcome;
+	if (till_has_journal(&till) && !add_up(&till.journal, period, &totals, &error))
+		outcome = report_store(cli, &error);
+	till_close(&till);
+	if (outcome != DONE)
+		return outcome;
+	show_end(cli, "since", "Since", period.since);
+	show_end(cli, "until", "Until", period.until);
+	show_totals(cli, &totals);
+	return DONE;
+}
