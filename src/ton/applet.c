@@ -189,14 +189,21 @@ ton_read_status(struct cli *cli, struct ton_status *status)
 }
 
 enum outcome
-ton_write_secrets(struct cli *cli, const struct ton_secrets *secrets)
+ton_write_serial(struct cli *cli, const char serial[TON_SERIAL_LEN + 1])
 {
-	uint8_t serial[TON_SERIAL_LEN];
-	enum outcome outcome;
+	uint8_t digits[TON_SERIAL_LEN];
 
 	for (size_t i = 0; i < TON_SERIAL_LEN; i++)
-		serial[i] = (uint8_t)(secrets->serial[i] - '0');
-	if ((outcome = send_data(cli, INS_SET_SERIAL, serial, sizeof(serial))) == DONE &&
+		digits[i] = (uint8_t)(serial[i] - '0');
+	return send_data(cli, INS_SET_SERIAL, digits, sizeof(digits));
+}
+
+enum outcome
+ton_write_secrets(struct cli *cli, const struct ton_secrets *secrets)
+{
+	enum outcome outcome;
+
+	if ((outcome = ton_write_serial(cli, secrets->serial)) == DONE &&
 	    (outcome = send_data(
 		 cli, INS_SET_PASSWORD, secrets->encrypted_password, TON_PASSWORD_LEN)) == DONE)
 		outcome = send_data(cli, INS_SET_SECRET, secrets->encrypted_secret, TON_SECRET_LEN);

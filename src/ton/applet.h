@@ -29,6 +29,7 @@ const char *ton_state_name(uint8_t state);
 
 /* Call these inside a transaction, ton_read_status first: it selects the applet and proves it. */
 enum outcome ton_read_status(struct cli *cli, struct ton_status *status);
+enum outcome ton_write_serial(struct cli *cli, const char serial[TON_SERIAL_LEN + 1]);
 enum outcome ton_write_secrets(struct cli *cli, const struct ton_secrets *secrets);
 enum outcome ton_finish(struct cli *cli);
 enum outcome ton_verify_password(struct cli *cli, const struct ton_secrets *secrets);

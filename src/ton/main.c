@@ -2,17 +2,20 @@
 #include "common/fields.h"
 #include "common/file.h"
 #include "ton/applet.h"
+#include "ton/pending.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum option { OPTION_SECRETS, OPTION_GENERATE };
 
 struct job {
 	struct ton_secrets secrets;
 	struct ton_status status;
-	bool file_was_there; /* although --generate was given */
 	char text[FIELDS_FILE_MAX];
 };
 
@@ -73,15 +76,15 @@ static enum outcome
 generate_secrets(struct cli *cli, const char *path, struct job *job)
 {
 	struct writer text = writer_over(job->text, sizeof(job->text));
-	int error = ENOMEM;
+	int error;
 
-	if (ton_secrets_generate(&job->secrets)) {
-		ton_secrets_format(&text, &job->secrets);
-		error = file_save(path, text.data, text.len, S_IRUSR | S_IWUSR, DRAFT_CREATE);
-	}
-	job->file_was_there = error == EEXIST;
-	if (job->file_was_there)
+	if (access(path, F_OK) == 0)
 		return load_secrets(cli, path, job);
+	if (!ton_secrets_generate(&job->secrets))
+		return cli_fail_file(cli, path, ENOMEM);
+	ton_secrets_format(&text, &job->secrets);
+	if ((error = pending_save(path, &job->secrets, "")) == 0)
+		error = file_save(path, text.data, text.len, S_IRUSR | S_IWUSR, DRAFT_CREATE);
 	return error == 0 ? DONE : cli_fail_file(cli, path, error);
 }
 
@@ -128,26 +131,80 @@ confirm_state(struct cli *cli, struct job *job, enum outcome sent, enum ton_stat
 	return check_card(cli, job, wanted);
 }
 
+/*
+ * Blank cards look alike, and a serial whose answer was lost may have arrived. So the card is first
+ * marked with a random serial, and the file promised to that mark: only one card can ever claim it.
+ */
 static enum outcome
-write_secrets(struct cli *cli, void *context)
+promise_file(struct cli *cli, const char *path, struct job *job)
 {
-	struct job *const job = context;
+	char mark[TON_SERIAL_LEN + 1] = "";
+	enum outcome outcome;
+	int error;
+
+	if (!crypto_random_digits((uint8_t *)mark, TON_SERIAL_LEN))
+		return cli_fail_file(cli, path, ENOMEM);
+	if ((outcome = ton_write_serial(cli, mark)) != DONE ||
+	    (outcome = read_status(cli, &job->status)) != DONE)
+		return outcome;
+	if (strcmp(job->status.serial, mark) != 0)
+		return cli_fail_bad_answer(cli);
+	error = pending_save(path, &job->secrets, mark);
+	return error == 0 ? DONE : cli_fail_file(cli, path, error);
+}
+
+static enum outcome
+write_secrets(struct cli *cli, const char *path, struct job *job)
+{
 	enum outcome outcome = read_status(cli, &job->status);
+	enum pending pending;
+	bool ours;
 
 	if (outcome != DONE)
 		return outcome;
+	pending = pending_read(path, &job->secrets, job->status.serial);
+	ours = pending == PENDING_ANY_CARD || pending == PENDING_THIS_CARD || has_our_serial(job);
 	/* No two cards may share secrets by accident: an old file only resumes its own. */
-	if (job->file_was_there && !has_our_serial(job))
+	if (cli->values[OPTION_GENERATE] != NULL && !ours)
 		return cli_fail(cli, REFUSED, "file-exists",
-		    "Name a new file, or leave out --generate to use this one.",
-		    "%s exists, and was not overwritten", cli->values[OPTION_SECRETS]);
+		    "If it is another card's, name a new file. To use it, leave out --generate.",
+		    "%s exists, and was not overwritten", path);
 	if (job->status.state == TON_AWAITING_ACTIVATION && has_our_serial(job))
 		return check_card(cli, job, TON_AWAITING_ACTIVATION);
-	if (job->status.state == TON_FACTORY &&
-	    ((outcome = ton_write_secrets(cli, &job->secrets)) != DONE ||
-		(outcome = read_status(cli, &job->status)) != DONE))
+	if (job->status.state != TON_FACTORY)
+		return check_card(cli, job, TON_FACTORY);
+	if (pending == PENDING_OTHER_CARD)
+		pending_remove(path);
+	if (pending == PENDING_ANY_CARD && (outcome = promise_file(cli, path, job)) != DONE)
 		return outcome;
-	return check_card(cli, job, TON_FACTORY);
+	if ((outcome = ton_write_secrets(cli, &job->secrets)) != DONE ||
+	    (outcome = read_status(cli, &job->status)) != DONE ||
+	    (outcome = check_card(cli, job, TON_FACTORY)) != DONE)
+		return outcome;
+	if (pending != PENDING_NONE)
+		pending_remove(path);
+	return DONE;
+}
+
+/* The lock keeps two runs from promising one generated file to two cards. */
+static enum outcome
+write_secrets_alone(struct cli *cli, void *context)
+{
+	const char *const path = cli->values[OPTION_SECRETS];
+	enum outcome outcome;
+	int fd;
+
+	if (cli->values[OPTION_GENERATE] == NULL)
+		return write_secrets(cli, path, context);
+	if ((fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC)) < 0)
+		return cli_fail_file(cli, path, errno);
+	if (flock(fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+		outcome = cli_fail(cli, REFUSED, "file-exists", "Name a new file.",
+		    "%s is being written to another card", path);
+	else
+		outcome = write_secrets(cli, path, context);
+	(void)close(fd);
+	return outcome;
 }
 
 /* Checks again, since the card was not ours alone during the question. */
@@ -166,7 +223,7 @@ finish(struct cli *cli, void *context)
 static enum outcome
 personalize(struct cli *cli, struct job *job)
 {
-	enum outcome outcome = cli_transaction(cli, write_secrets, job);
+	enum outcome outcome = cli_transaction(cli, write_secrets_alone, job);
 
 	if (outcome == DONE && job->status.state == TON_FACTORY &&
 	    (outcome = cli_confirm(cli, "The card holds the secrets. Make them permanent?")) ==

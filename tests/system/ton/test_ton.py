@@ -1,5 +1,6 @@
 """ton-tool and the virtual TON card."""
 
+import fcntl
 import shutil
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,8 @@ SERIAL = "123456789012345678901234"
 SELECT = "00A404000C31313232333334343535363600"
 PERSONALIZE = ("personalize", "--secrets", SAMPLE, "--yes")
 ACTIVATE = ("activate", "--secrets", SAMPLE)
+GENERATE = ("personalize", "--secrets", "new.txt", "--generate", "--yes")
+BLANK = {"state": "07", "serial": "", "encrypted_password": "", "encrypted_secret": ""}
 
 
 def test_from_the_factory_to_working(card):
@@ -47,16 +50,62 @@ def test_a_value_damaged_on_the_way_is_not_made_permanent(card):
 
 
 def test_generate(card):
-    generate = ("personalize", "--secrets", "new.txt", "--generate", "--yes")
     card.pull()
-    ton(*generate, status=3)
+    ton(*GENERATE, status=3)
     text = Path("new.txt").read_text()
     assert Path("new.txt").stat().st_mode & 0o777 == 0o600
     card.insert()
-    assert error_of(*generate) == "file-exists" and card["serial"] == ""
-    ton("personalize", "--secrets", "new.txt", "--yes")
-    assert f"serial={ton_json(*generate)['serial']}\n" in text == Path("new.txt").read_text()
+    assert f"serial={ton_json(*GENERATE)['serial']}\n" in text == Path("new.txt").read_text()
     ton("activate", "--secrets", "new.txt")
+
+
+@pytest.mark.parametrize("fault", ["pull", "pull-after"])
+@pytest.mark.parametrize("stranger_first", [False, True])
+def test_generate_pulled_at_each_apdu_finishes_exactly_one_card(card, fault, stranger_first):
+    ton(*GENERATE)
+    for position in range(1, len(card.commands()) + 1):
+        Path("new.txt").unlink()
+        card.set(**BLANK)
+        card.fault(fault, at=position)
+        ton(*GENERATE, status=None)
+        text = Path("new.txt").read_text()
+        state = card.state()
+        own = {name: state[name.replace("_", "-")] for name in BLANK}
+        finished = []
+        for contents in (BLANK, own) if stranger_first else (own, BLANK):
+            card.tap_again()
+            card.set(**contents)
+            before, result = card.stored(), ton(*GENERATE, status=None)
+            finished.append(result.returncode == 0)
+            if finished[-1]:
+                ton("activate", "--secrets", "new.txt")
+            else:
+                assert "new.txt exists" in result.stderr and card.stored() == before, position
+        assert sum(finished) == 1 and (stranger_first or finished[0]), position
+        assert Path("new.txt").read_text() == text and not Path("new.txt.pending").exists()
+
+
+@pytest.mark.parametrize("how", ["used without --generate", "replaced", "locked"])
+def test_a_pending_file_is_not_given_to_a_second_card(card, how):
+    card.fault("pull", match="B096")
+    ton(*GENERATE, status=3)
+    card.tap_again()
+    with Path("new.txt").open() as file:
+        if how == "locked":
+            fcntl.flock(file, fcntl.LOCK_EX)
+        elif how == "replaced":
+            shutil.copy(SAMPLE, "new.txt")
+        else:
+            ton("personalize", "--secrets", "new.txt", "--yes")
+            card.set(**BLANK)
+        assert error_of(*GENERATE) == "file-exists" and card["serial"] == ""
+
+
+def test_a_pending_note_stored_by_version_0_2(card):
+    shutil.copy(SAMPLE, "new.txt")
+    assert error_of(*GENERATE) == "file-exists"
+    shutil.copy(SAMPLES / "0.2/ton-secrets.txt.pending", "new.txt.pending")
+    assert ton_json(*GENERATE)["serial"] == SERIAL and card["state"] == "27"
 
 
 @pytest.mark.parametrize("name", ["serial", "password", "secret", "iv"])
