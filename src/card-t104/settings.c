@@ -1,41 +1,61 @@
 /* The card_driver t104 block of opensc.conf, and the environment that overrides it. */
 #include "card-t104/settings.h"
 
+#include "card-t104/protocol/error.h"
 #include "common/text.h"
+#include "reader/conf.h"
 
+#include <libopensc/log.h>
 #include <stdlib.h>
 
+#define SETTINGS_BLOCK "t104"
 #define VENDOR_WALLET_AID "43574D494E494557414C4C455400"
+
+struct source {
+	const scconf_context *conf;
+	const char *application;
+};
 
 /* There may be two such blocks: t104-opensc adds its own, for the module's path. */
 static const char *
 find_in_application(const scconf_context *conf, const scconf_block *application, const char *name)
 {
-	scconf_block **const blocks = scconf_find_blocks(conf, application, "card_driver", "t104");
-	const char *value = NULL;
+	scconf_block **const blocks =
+	    scconf_find_blocks(conf, application, "card_driver", SETTINGS_BLOCK);
+	const scconf_list *values = NULL;
 
-	for (size_t i = 0; blocks != NULL && blocks[i] != NULL && value == NULL; i++)
-		value = scconf_get_str(blocks[i], name, NULL);
+	for (size_t i = 0; blocks != NULL && blocks[i] != NULL && values == NULL; i++)
+		values = scconf_find_list(blocks[i], name);
 	free(blocks);
-	return value;
+	return values != NULL ? values->data : NULL;
 }
 
 /* opensc-tool's block serves every front end, since that is where the driver is turned on. */
 static const char *
-find_setting(const sc_context_t *context, const char *name, const char *fallback)
+find_setting(const struct source *source, const char *name, const char *fallback)
 {
-	const char *const applications[] = { context->app_name, "opensc-tool", "default" };
+	const char *const applications[] = { source->application, "opensc-tool", "default" };
 	const char *value = NULL;
 
-	for (size_t i = 0; context->conf != NULL && i < COUNT_OF(applications); i++) {
+	for (size_t i = 0; i < COUNT_OF(applications); i++) {
 		scconf_block **const blocks =
-		    scconf_find_blocks(context->conf, NULL, "app", applications[i]);
+		    scconf_find_blocks(source->conf, NULL, "app", applications[i]);
 
 		for (size_t j = 0; blocks != NULL && blocks[j] != NULL && value == NULL; j++)
-			value = find_in_application(context->conf, blocks[j], name);
+			value = find_in_application(source->conf, blocks[j], name);
 		free(blocks);
 	}
 	return value != NULL ? value : fallback;
+}
+
+/* An empty variable overrides nothing. */
+static const char *
+find_overridable(
+    const struct source *source, const char *variable, const char *name, const char *fallback)
+{
+	const char *const value = secure_getenv(variable);
+
+	return value != NULL && *value != '\0' ? value : find_setting(source, name, fallback);
 }
 
 static enum t104_error
@@ -64,21 +84,44 @@ is_yes(const char *value)
 	return text_is(text, "1") || text_is(text, "true") || text_is(text, "yes");
 }
 
+static void
+read_settings(const struct source *source, struct settings *settings)
+{
+	const char *const pairing = find_overridable(source, "T104_PAIRING", "pairing", "auto");
+	const char *const aid = find_setting(source, "wallet_aid", VENDOR_WALLET_AID);
+
+	settings->pairing_error = parse_pairing(pairing, &settings->pairing);
+	settings->any_container =
+	    is_yes(find_overridable(source, "T104_ANY_CONTAINER", "any_container", "false"));
+	if (t104_parse_aid(text_of(aid), &settings->wallet_aid) != T104_OK)
+		settings->wallet_aid_error = T104_ERR_AID_SETTING;
+}
+
+/* Rule 9. any_container needs no error of its own: what it allows needs the PIN. */
+static void
+refuse_settings(struct settings *settings)
+{
+	settings->unreadable = true;
+	settings->pairing = T104_PAIRING_REQUIRED;
+	settings->pairing_error = T104_ERR_PAIRING_SETTING;
+	settings->wallet_aid_error = T104_ERR_AID_SETTING;
+}
+
 void
 settings_load(sc_context_t *context, struct settings *settings)
 {
 	const char *const last_try = secure_getenv("T104_ALLOW_LAST_TRY");
-	const char *const aid = find_setting(context, "wallet_aid", VENDOR_WALLET_AID);
-	const char *pairing = secure_getenv("T104_PAIRING");
-	const char *any_container = secure_getenv("T104_ANY_CONTAINER");
+	char fault[CONF_FAULT_MAX];
+	scconf_context *const conf = conf_read(context, SETTINGS_BLOCK, fault);
 
-	if (pairing == NULL || *pairing == '\0')
-		pairing = find_setting(context, "pairing", "auto");
-	settings->pairing_error = parse_pairing(pairing, &settings->pairing);
-	if (any_container == NULL || *any_container == '\0')
-		any_container = find_setting(context, "any_container", "false");
-	settings->any_container = is_yes(any_container);
+	*settings = (struct settings){ 0 };
 	settings->allow_last_try = last_try != NULL && text_is(text_of(last_try), "1");
-	if (t104_parse_aid(text_of(aid), &settings->wallet_aid) != T104_OK)
-		settings->wallet_aid_error = T104_ERR_AID_SETTING;
+	t104_explain_settings(fault);
+	if (conf == NULL) {
+		sc_do_log(context, SC_LOG_DEBUG_VERBOSE_TOOL, NULL, 0, NULL, "t104: %s", fault);
+		refuse_settings(settings);
+		return;
+	}
+	read_settings(&(struct source){ conf, context->app_name }, settings);
+	scconf_free(conf);
 }

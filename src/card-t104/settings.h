@@ -7,6 +7,7 @@
 
 /* A bad setting is an error only for the operations that need it. */
 struct settings {
+	bool unreadable; /* the file is, so every setting has its error */
 	enum t104_pairing_mode pairing;
 	enum t104_error pairing_error;
 	struct t104_aid wallet_aid;

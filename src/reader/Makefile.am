@@ -1,6 +1,8 @@
 noinst_LTLIBRARIES += libreader.la
 
 libreader_la_SOURCES = \
+	%D%/conf-syntax.c %D%/conf-syntax.h \
+	%D%/conf.c %D%/conf.h \
 	%D%/context.c \
 	%D%/exchange.c %D%/exchange.h \
 	%D%/opensc.c %D%/opensc.h \

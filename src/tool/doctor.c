@@ -1,4 +1,5 @@
 /* A report for a bug tracker: it only reads, and shows no PIN, key, code or balance. */
+#include "reader/conf.h"
 #include "tool/tool.h"
 
 #include <limits.h>
@@ -51,6 +52,21 @@ check_module(struct cli *cli)
 	check(cli, NOTABLE, "module", cli_json_text(LIBDIR "/" MODULE_NAME " is missing"));
 }
 
+static bool
+check_settings(struct cli *cli, char fault[CONF_FAULT_MAX])
+{
+	scconf_context *const conf = conf_read(cli->context, t104_driver()->short_name, fault);
+	const char *const path = conf_path(cli->context);
+
+	if (conf == NULL) {
+		check(cli, BAD, "settings", cli_json_text(fault));
+		return false;
+	}
+	scconf_free(conf);
+	check(cli, GOOD, "settings", cli_json_text(access(path, F_OK) == 0 ? path : "no file"));
+	return true;
+}
+
 /* Starts OpenSC as opensc-tool would, and looks at the drivers that it loaded. */
 static void
 check_opensc_tool(struct cli *cli)
@@ -101,13 +117,25 @@ show_readings(struct cli *cli, const struct t104_info *info, const struct t104_r
 }
 
 static enum t104_error
-check_card(struct cli *cli)
+check_wallet(struct cli *cli)
+{
+	uint32_t balance = 0;
+	const enum t104_error error = t104_wallet_read_slot(cli->card, T104_SLOT_BALANCE, &balance);
+
+	if (wallet_state_name(error) == NULL)
+		return error;
+	check(cli, error == T104_OK ? GOOD : NOTABLE, "wallet",
+	    json_string(wallet_state_name(error)));
+	return T104_OK;
+}
+
+static enum t104_error
+check_card(struct cli *cli, bool has_settings)
 {
 	struct t104_readings readings;
 	struct t104_pairing pairing;
 	struct t104_info info;
 	enum t104_error error;
-	uint32_t balance = 0;
 
 	if ((error = t104_read_info(cli->card, &info)) != T104_OK)
 		return error;
@@ -128,13 +156,11 @@ check_card(struct cli *cli)
 	if ((error = t104_read_pairing(cli->card, &pairing)) != T104_OK)
 		return error;
 	check(cli, pairing.paired ? GOOD : NOTABLE, "pairing",
-	    json_sprintf("%s; this card is %spaired", t104_pairing_mode_name(pairing.mode),
+	    json_sprintf("%s; this card is %spaired",
+		has_settings ? t104_pairing_mode_name(pairing.mode) : "setting unknown",
 		pairing.paired ? "" : "not "));
-	if (wallet_state_name(
-		error = t104_wallet_read_slot(cli->card, T104_SLOT_BALANCE, &balance)) == NULL)
+	if (has_settings && (error = check_wallet(cli)) != T104_OK)
 		return error;
-	check(cli, error == T104_OK ? GOOD : NOTABLE, "wallet",
-	    json_string(wallet_state_name(error)));
 	show_readings(cli, &info, &readings);
 	return T104_OK;
 }
@@ -142,7 +168,9 @@ check_card(struct cli *cli)
 enum outcome
 run_doctor(struct cli *cli)
 {
+	char fault[CONF_FAULT_MAX];
 	enum outcome outcome;
+	bool has_settings;
 
 	cli_set(cli, "checks", json_array());
 	check(cli, GOOD, "t104-tool", json_string(PACKAGE_VERSION));
@@ -153,9 +181,11 @@ run_doctor(struct cli *cli)
 		return check_failed(cli, "opensc", outcome);
 	check(cli, GOOD, "opensc", json_string(sc_get_version()));
 	check_module(cli);
-	check_opensc_tool(cli);
+	has_settings = check_settings(cli, fault);
+	if (has_settings)
+		check_opensc_tool(cli);
 	if ((outcome = connect_card(cli)) != DONE ||
-	    (outcome = report(cli, check_card(cli))) != DONE)
+	    (outcome = report(cli, check_card(cli, has_settings))) != DONE)
 		return check_failed(cli, "card", outcome);
-	return DONE;
+	return has_settings ? DONE : report(cli, T104_ERR_PAIRING_SETTING);
 }

@@ -143,7 +143,8 @@ pairing_read(
 	char store[PATH_MAX];
 
 	*pairing = (struct t104_pairing){ .mode = settings->pairing };
-	if (settings->pairing_error != T104_OK)
+	/* Whether a card is paired does not depend on the settings file. */
+	if (settings->pairing_error != T104_OK && !settings->unreadable)
 		return settings->pairing_error;
 	if (find_user_store(store))
 		error = search_store(store, card, pairing);
@@ -159,6 +160,8 @@ pairing_check(const struct settings *settings, const struct t104_identity *card)
 	struct t104_pairing pairing;
 	const enum t104_error error = pairing_read(settings, card, &pairing);
 
+	if (settings->pairing_error != T104_OK)
+		return settings->pairing_error;
 	if (pairing.mode == T104_PAIRING_OFF)
 		return T104_OK;
 	if (error != T104_OK)

@@ -13,6 +13,7 @@ enum trait {
 	TRIES = 1 << 2,      /* the PIN tries left are worth showing with it */
 	WALLET = 1 << 3,     /* the wallet applet itself refused */
 	DECLINES = 1 << 4,   /* a verdict on the transfer, and no fault */
+	SETTING = 1 << 5,    /* can come of a settings file that cannot be read */
 };
 
 struct error_row {
@@ -24,6 +25,7 @@ struct error_row {
 };
 
 static _Thread_local char detail[PATH_MAX + 256];
+static _Thread_local char settings_fault[PATH_MAX + 256];
 
 /* clang-format off */
 static const struct error_row errors[T104_ERROR_COUNT] = {
@@ -37,9 +39,9 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "this OpenSSL lacks the curve secp256k1, which the card uses", CONNECTING | FINAL },
 	[T104_ERR_PAIRING_SETTING] = { "pairing-setting", SC_ERROR_INCONSISTENT_CONFIGURATION, 0,
 	    "the pairing setting (T104_PAIRING or opensc.conf) must be auto, required or off",
-	    CONNECTING },
+	    CONNECTING | SETTING },
 	[T104_ERR_AID_SETTING] = { "wallet-aid-setting", SC_ERROR_INCONSISTENT_CONFIGURATION, 0,
-	    "wallet_aid in opensc.conf must be 5 to 16 bytes in hex", CONNECTING },
+	    "wallet_aid in opensc.conf must be 5 to 16 bytes in hex", CONNECTING | SETTING },
 	[T104_ERR_REMOVED] = { "card-removed", SC_ERROR_CARD_REMOVED, 0,
 	    "the card was taken away or switched itself off", CONNECTING | FINAL },
 	[T104_ERR_TRANSMIT] = { "transmit", SC_ERROR_TRANSMIT_FAILED, 0,
@@ -163,6 +165,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 const char *
 t104_strerror(enum t104_error error)
 {
+	if ((errors[error].traits & SETTING) != 0 && settings_fault[0] != '\0')
+		return settings_fault;
 	return errors[error].message;
 }
 
@@ -201,6 +205,12 @@ t104_explain(enum t104_error error, const char *subject, const char *cause)
 {
 	(void)snprintf(detail, sizeof(detail), "%s: %s", subject, cause);
 	return error;
+}
+
+void
+t104_explain_settings(const char *fault)
+{
+	(void)snprintf(settings_fault, sizeof(settings_fault), "%s", fault);
 }
 
 const char *

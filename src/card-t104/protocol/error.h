@@ -13,5 +13,7 @@ bool t104_worth_retrying(enum t104_error error);
 bool t104_is_wallet_refusal(enum t104_error error);
 /* Sets the text of t104_error_detail, and hands back the error. */
 enum t104_error t104_explain(enum t104_error error, const char *subject, const char *cause);
+/* Unless it is empty, this text becomes the message of this thread's errors about a setting. */
+void t104_explain_settings(const char *fault);
 
 #endif

@@ -63,7 +63,7 @@ def test_every_setting_and_variable_is_in_a_man_page():
     sources = "".join(path.read_text() for part in ("card-t104", "tool", "armis")
                       for path in (ROOT / "src" / part).rglob("*.c"))
     names = set(re.findall(r'"((?:T104|ARMIS|XDG)_[A-Z_]+)"', sources)
-                + re.findall(r'find_setting\(context, "(\w+)"', sources))
+                + re.findall(r'find_\w+\(source, (?:"T104_\w+", )?"(\w+)"', sources))
     pages = "".join(path.read_text() for path in (ROOT / "man").iterdir())
     assert len(names) >= 12 and [name for name in names if name not in pages] == []
 

@@ -1,0 +1,21 @@
+/* opensc.conf, read so that nothing in it is lost without a word. */
+#ifndef READER_CONF_H
+#define READER_CONF_H
+
+#include "reader/opensc.h"
+
+#include <limits.h>
+
+enum { CONF_FAULT_MAX = PATH_MAX + 256 };
+
+/* The file that OpenSC read for this context, or tried to. */
+const char *conf_path(const sc_context_t *context);
+/*
+ * Reads that file afresh; the caller frees it with scconf_free. No file at the default place counts
+ * as an empty one. On NULL, the fault names the file and the cause. The driver's own card_driver
+ * blocks are held to a stricter standard than the rest.
+ */
+scconf_context *conf_read(
+    const sc_context_t *context, const char *driver, char fault[CONF_FAULT_MAX]);
+
+#endif
