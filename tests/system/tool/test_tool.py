@@ -289,7 +289,7 @@ def test_without_a_second_tap_the_outcome_is_unknown(card, interrupt):
         paying.send_signal(signal.SIGINT)
     errors = paying.stderr.read()
     paying.communicate()
-    assert paying.returncode == 4 and "t104-tool wallet log" in errors and "before was 20" in errors
+    assert paying.returncode == 4 and "journal settle" in errors and "before was 20" in errors
 
 
 @pytest.mark.parametrize("reading", READINGS)
