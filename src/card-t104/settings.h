@@ -14,6 +14,7 @@ struct settings {
 	enum t104_error wallet_aid_error;
 	bool allow_last_try;
 	bool any_container;
+	bool vouched; /* the caller holds this card's key from before */
 };
 
 void settings_load(sc_context_t *context, struct settings *settings);

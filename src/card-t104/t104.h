@@ -24,6 +24,8 @@ bool t104_card_gone(const sc_card_t *card);
 bool t104_known_tries(const sc_card_t *card, uint8_t *tries);
 void t104_allow_last_try(sc_card_t *card);
 void t104_accept_unpaired(sc_card_t *card);
+/* If the card has this key, which the caller stored earlier, it is paired for this connection. */
+void t104_vouch_for_key(sc_card_t *card, const uint8_t key[T104_KEY_LEN]);
 
 /*
  * pcscd cycles a card's power, which wakes one that switched itself off, only while nobody has a

@@ -11,6 +11,8 @@ enum t104_error pairing_read(const struct settings *settings, const struct t104_
 enum t104_error pairing_check(const struct settings *settings, const struct t104_identity *card);
 /* The code is the one that the current channel put on the screen. */
 enum t104_error pairing_add(struct link *link, struct cursor code);
+void pairing_vouch(
+    struct settings *settings, const struct t104_identity *card, const uint8_t key[T104_KEY_LEN]);
 enum t104_error pairing_remove(struct cursor serial);
 
 #endif

@@ -100,6 +100,12 @@ t104_accept_unpaired(sc_card_t *card)
 	device_of(card)->settings.pairing = T104_PAIRING_OFF;
 }
 
+void
+t104_vouch_for_key(sc_card_t *card, const uint8_t key[T104_KEY_LEN])
+{
+	pairing_vouch(&device_of(card)->settings, t104_identity(card), key);
+}
+
 enum t104_error
 t104_read_pairing(const sc_card_t *card, struct t104_pairing *pairing)
 {
