@@ -3,7 +3,9 @@ noinst_LTLIBRARIES += libstore.la
 libstore_la_SOURCES = \
 	%D%/database.c %D%/database.h \
 	%D%/entry-row.c %D%/entry-row.h \
+	%D%/entry.c %D%/entry.h \
 	%D%/error.c %D%/error.h \
+	%D%/event.c %D%/event.h \
 	%D%/journal.c %D%/journal.h \
 	%D%/pin-file.c %D%/pin-file.h \
 	%D%/record.c %D%/record.h \

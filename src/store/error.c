@@ -1,5 +1,6 @@
 #include "store/error.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -20,4 +21,19 @@ bool
 store_fail_file(struct store_error *error, const char *path, int cause)
 {
 	return store_fail(error, STORE_ERR_FILE, "%s: %s", path, strerror(cause));
+}
+
+bool
+store_fail_lock(struct store_error *error, const char *path, int cause)
+{
+	if (cause != EWOULDBLOCK)
+		return store_fail_file(error, path, cause);
+	return store_fail(error, STORE_ERR_RECORD_LOCKED,
+	    "%s is locked: another t104-tool is writing to it", path);
+}
+
+bool
+store_fail_row(struct store_error *error, const char *path, size_t row, const char *problem)
+{
+	return store_fail(error, STORE_ERR_RECORD_ROW, "%s, row %zu: %s", path, row, problem);
 }

@@ -3,6 +3,7 @@
 #define STORE_ERROR_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 enum store_code {
 	STORE_ERR_FILE, /* the system refused */
@@ -26,9 +27,12 @@ struct store_error {
 	char message[STORE_MESSAGE_MAX]; /* names the path and any row, and never holds a PIN */
 };
 
-/* Both return false. */
+/* All return false. */
 bool store_fail(struct store_error *error, enum store_code code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 bool store_fail_file(struct store_error *error, const char *path, int cause);
+/* The same, where the cause may be that another writer has the record. */
+bool store_fail_lock(struct store_error *error, const char *path, int cause);
+bool store_fail_row(struct store_error *error, const char *path, size_t row, const char *problem);
 
 #endif
