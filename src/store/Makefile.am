@@ -1,6 +1,7 @@
 noinst_LTLIBRARIES += libstore.la
 
 libstore_la_SOURCES = \
+	%D%/companion.c %D%/companion.h \
 	%D%/database.c %D%/database.h \
 	%D%/entry-row.c %D%/entry-row.h \
 	%D%/entry.c %D%/entry.h \
