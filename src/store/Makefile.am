@@ -9,6 +9,7 @@ libstore_la_SOURCES = \
 	%D%/event.c %D%/event.h \
 	%D%/journal.c %D%/journal.h \
 	%D%/pin-file.c %D%/pin-file.h \
+	%D%/quotes.c %D%/quotes.h \
 	%D%/record.c %D%/record.h \
 	%D%/table.c %D%/table.h
 libstore_la_LIBADD = $(CSV_LIBS) $(SQLITE_LIBS)
