@@ -11,5 +11,7 @@ libstore_la_SOURCES = \
 	%D%/pin-file.c %D%/pin-file.h \
 	%D%/quotes.c %D%/quotes.h \
 	%D%/record.c %D%/record.h \
+	%D%/sheet.c %D%/sheet.h \
+	%D%/sheet-write.c \
 	%D%/table.c %D%/table.h
 libstore_la_LIBADD = $(CSV_LIBS) $(SQLITE_LIBS)

@@ -1,391 +1,292 @@
 #include "store/record.h"
 
-#include "common/file.h"
-#include "store/table.h"
-
 #include <errno.h>
-#include <fcntl.h>
-#include <inttypes.h>
-#include <sys/stat.h>
+#include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
-enum column { COLUMN_SERIAL, COLUMN_KEY, COLUMN_PIN, COLUMN_STATE, COLUMN_COUNT };
-enum { RECORD_MAX = 256 << 20, NO_COLUMN = TABLE_CELLS_MAX, COPY_CHUNK = 1 << 16 };
-
-static const char *const headings[COLUMN_COUNT] = { "serial", "public_key", "pin", "state" };
-static const char *const state_names[] = { "pending", "pin-set", "loading", "issued" };
-
-/* One pass over the file, in search of one card. It lives in a secret. */
-struct search {
-	char serial[T104_SERIAL_LEN + 1];
-	char key[2 * T104_KEY_LEN + 1];
-	struct table_format format;
-	size_t columns[COLUMN_COUNT];
-	size_t width;
-	struct table_row found; /* its number is 0 if there is none */
-	uint8_t found_text[TABLE_ROW_MAX];
-	size_t second_row;
-	uint8_t output[COPY_CHUNK + 4 * TABLE_ROW_MAX];
-};
-
-/* "Public Key", "public-key" and "publickey" are all public_key. */
-static bool
-is_heading(struct cursor cell, const char *heading)
+bool
+record_is_new(const char *path)
 {
-	char letters[2][32] = { "", "" };
-	struct cursor sides[] = { text_trim(cell), text_of(heading) };
-	bool fits = true;
+	struct companion companion;
+	struct stat status;
 
-	for (size_t i = 0; i < 2; i++) {
-		struct writer out = writer_over(letters[i], sizeof(letters[i]) - 1);
-
-		while (sides[i].left > 0) {
-			const struct cursor word = text_split(&sides[i], " _-");
-
-			writer_bytes(&out, word.next, word.left);
-		}
-		fits = fits && !out.failed;
-	}
-	return fits && text_is(text_of(letters[0]), letters[1]);
+	if (stat(path, &status) == 0 ? status.st_size > 0 : errno != ENOENT)
+		return false;
+	return companion_name(&companion, path) && !companion_has_events(&companion);
 }
 
 static bool
-take_header(const struct table_row *row, void *context)
+has_workbook_name(const char *path)
 {
-	struct search *const search = context;
-	size_t *const columns = search->columns;
+	static const char *const endings[] = { ".xlsx", ".xls", ".ods" };
+	const char *const ending = strrchr(path, '.');
 
-	for (size_t column = 0; column < COLUMN_COUNT; column++) {
-		columns[column] = NO_COLUMN;
-		for (size_t i = row->count; i-- > 0;)
-			if (is_heading(row->cells[i], headings[column]))
-				columns[column] = i;
-	}
-	search->width = row->count;
-	return columns[COLUMN_PIN] != NO_COLUMN &&
-	    (columns[COLUMN_SERIAL] != NO_COLUMN || columns[COLUMN_KEY] != NO_COLUMN);
+	for (size_t i = 0; ending != NULL && i < COUNT_OF(endings); i++)
+		if (strcasecmp(ending, endings[i]) == 0)
+			return true;
+	return false;
 }
 
-/* A leading apostrophe is how people tell a spreadsheet to keep a number as text. */
-static struct cursor
-cell_of(const struct search *search, const struct table_row *row, enum column column)
+bool
+record_check_name(const char *path, enum record_access wanted, struct store_error *error)
 {
-	const size_t i = search->columns[column];
-	struct cursor cell = i < row->count ? text_unquote(row->cells[i]) : text_of("");
-
-	if (cell.left > 0 && cell.next[0] == '\'')
-		(void)cursor_u8(&cell);
-	return cell;
-}
-
-/* A spreadsheet may mangle a serial that looks like a number, so the key finds a row too. */
-static void
-take_row(const struct table_row *row, void *context)
-{
-	struct search *const search = context;
-	struct writer text = writer_over(search->found_text, sizeof(search->found_text));
-
-	if (search->serial[0] == '\0' ||
-	    (!text_is(cell_of(search, row, COLUMN_KEY), search->key) &&
-		!text_is(cell_of(search, row, COLUMN_SERIAL), search->serial)))
-		return;
-	if (search->found.number != 0) {
-		search->second_row = row->number;
-		return;
-	}
-	search->found = *row;
-	for (size_t i = 0; i < row->count; i++) {
-		search->found.cells[i].next = text.data + text.len;
-		writer_bytes(&text, row->cells[i].next, row->cells[i].left);
-	}
-}
-
-static bool
-bad_row(const struct record *record, size_t row, const char *problem, struct store_error *error)
-{
-	return store_fail(
-	    error, STORE_ERR_RECORD_ROW, "%s, row %zu: %s", record->path, row, problem);
-}
-
-static bool
-check_columns(const struct record *record, struct search *search, struct store_error *error)
-{
-	if (search->format.blank)
-		search->width = COLUMN_COUNT;
-	for (size_t i = 0; i < COLUMN_COUNT; i++) {
-		if (search->format.blank)
-			search->columns[i] = i;
-		if (record->writable && search->columns[i] == NO_COLUMN)
-			return store_fail(error, STORE_ERR_RECORD, "%s has no column named %s",
-			    record->path, headings[i]);
-	}
-	if (search->second_row != 0)
-		return store_fail(error, STORE_ERR_RECORD_DUPLICATE,
-		    "%s: rows %zu and %zu are both for this card", record->path,
-		    search->found.number, search->second_row);
+	if (!record_is_new(path) || access(path, F_OK) == 0)
+		return true;
+	if (wanted != RECORD_CREATE)
+		return store_fail(error, STORE_ERR_FILE, "there is no record named %s", path);
+	if (has_workbook_name(path))
+		return store_fail(error, STORE_ERR_RECORD,
+		    "%s: a record is saved as CSV, so give it a name that ends in .csv", path);
 	return true;
 }
 
-/* Without a card, it only checks the file. The caller frees *memory. */
-static bool
-search_record(const struct record *record, const struct t104_identity *card, struct secret **memory,
-    struct search **out, struct store_error *error)
+/* A row that names no card or has no usable PIN holds nothing to keep. */
+static void
+import_row(const struct sheet_row *row, void *draft)
 {
-	struct table_visitor visitor = { take_header, take_row, NULL };
-	struct search *search;
-	size_t line = 0;
+	struct event event = { .pins[PIN_CURRENT] = row->cells[COLUMN_PIN], .imported = true };
+	char serial[T104_SERIAL_LEN + 1];
 
-	if ((*memory = secret_new(sizeof(*search))) == NULL) {
-		(void)store_fail_file(error, record->path, ENOMEM);
-		return false;
-	}
-	visitor.context = *out = search = (void *)(*memory)->data;
-	if (card != NULL) {
-		struct writer serial = writer_over(search->serial, sizeof(search->serial));
-		struct writer key = writer_over(search->key, sizeof(search->key));
-
-		writer_printf(&serial, "%s", card->serial);
-		writer_hex(&key, card->key, T104_KEY_LEN);
-	}
-	switch (table_scan(record->fd, &visitor, &search->format, &line)) {
-	case TABLE_ERRNO:
-		return store_fail_file(error, record->path, errno);
-	case TABLE_NO_HEADER:
-		return store_fail(error, STORE_ERR_RECORD,
-		    "%s is not a record: no row names the columns serial, public_key, pin and state",
-		    record->path);
-	case TABLE_BAD_ROW:
-		return bad_row(record, line,
-		    "a quote is not closed, or the row is cut off or too long", error);
-	default:
-		return check_columns(record, search, error);
-	}
+	if (t104_check_new_pin(row->cells[COLUMN_PIN]) != T104_OK)
+		return;
+	if (t104_parse_serial(row->cells[COLUMN_SERIAL], serial) == T104_OK)
+		event.serial = text_of(serial);
+	if (!text_to_exact_bytes(row->cells[COLUMN_KEY], event.entry.key, T104_KEY_LEN))
+		memset(event.entry.key, 0, T104_KEY_LEN);
+	/* Of all states, this one can do no harm. */
+	if (!entry_parse_state(row->cells[COLUMN_STATE], &event.entry))
+		event.entry.state = STATE_ISSUED;
+	if (event.serial.left > 0 || entry_has_key(&event.entry))
+		companion_draft_add(draft, &event);
 }
 
-static int
-open_file(struct record *record, const char *path, enum record_access access)
+static bool
+make_companion(struct record *record, struct store_error *error)
 {
-	struct stat status;
+	struct companion_draft draft;
+	bool ok;
 
-	if (stat(path, &status) != 0) {
-		if (errno != ENOENT || access != RECORD_CREATE)
-			return errno;
-	} else if (!S_ISREG(status.st_mode)) {
-		return S_ISDIR(status.st_mode) ? EISDIR : ESPIPE;
-	} else if (status.st_size > RECORD_MAX) {
-		return EFBIG;
-	}
-	if (access != RECORD_READ)
-		return file_lock(path, &record->fd);
-	return (record->fd = open(path, O_RDONLY | O_CLOEXEC)) >= 0 ? 0 : errno;
+	companion_draft_open(&draft, &record->companion);
+	ok = sheet_each(&record->sheet, import_row, &draft, error);
+	if (ok)
+		ok = companion_draft_commit(&draft, &record->companion, error);
+	companion_draft_close(&draft);
+	return ok;
+}
+
+/* The lock on the sheet guards the making of the companion, whose own lock outlasts any save. */
+static bool
+open_files(struct record *record, struct store_error *error)
+{
+	struct companion *const companion = &record->companion;
+
+	if (!companion_open(companion, record->writable, error))
+		return false;
+	if (!sheet_open(&record->sheet, record->path, record->writable, error))
+		return false;
+	if (companion->fd < 0 && !companion_open(companion, record->writable, error))
+		return false;
+	return companion->fd >= 0 || !record->writable || make_companion(record, error);
 }
 
 bool
 record_open(
     struct record *record, const char *path, enum record_access access, struct store_error *error)
 {
-	const int cause = open_file(record, path, access);
-	struct secret *memory = NULL;
-	struct search *search;
-	bool ok;
-
-	if (cause == EFBIG)
-		return store_fail(error, STORE_ERR_RECORD, "%s: a record is at most 256 MiB", path);
-	if (cause == EWOULDBLOCK)
-		return store_fail(error, STORE_ERR_RECORD_LOCKED,
-		    "%s is locked: another t104-tool is writing to it", path);
-	if (cause != 0)
-		return store_fail_file(error, path, cause);
+	*record = (struct record){ .writable = access != RECORD_READ, .sheet.fd = -1 };
+	if (!companion_name(&record->companion, path))
+		return store_fail_file(error, path, ENAMETOOLONG);
+	if (!record_check_name(path, access, error))
+		return false;
 	record->path = path;
-	record->writable = access != RECORD_READ;
-	if (!record->writable)
+	if (open_files(record, error))
 		return true;
-	/* A writer learns of a bad record now, not at the first tap. */
-	ok = search_record(record, NULL, &memory, &search, error);
-	secret_free(&memory);
-	return ok;
+	record_close(record);
+	return false;
 }
 
 void
 record_close(struct record *record)
 {
-	if (record->path != NULL)
-		(void)close(record->fd);
+	if (record->path == NULL)
+		return;
+	sheet_close(&record->sheet);
+	companion_close(&record->companion);
 	record->path = NULL;
 }
 
-/* "loading" is followed by the amount, and the balance and log length from before the load. */
 static bool
-parse_state(struct cursor text, struct record_entry *entry)
+has_states(const struct record *record)
 {
-	const struct cursor name = text_split(&text, " ");
-	uint64_t balance = 0;
-	uint64_t entries = 0;
+	return record->sheet.columns[COLUMN_STATE] != NO_COLUMN;
+}
 
-	for (entry->state = STATE_PENDING; !text_is(name, state_names[entry->state]);
-	     entry->state++)
-		if (entry->state == STATE_ISSUED)
-			return false;
-	if (entry->state != STATE_LOADING)
-		return text.left == 0;
-	if (t104_parse_amount(text_split(&text, " "), &entry->load.amount) != T104_OK ||
-	    !text_to_number(text_split(&text, " "), UINT32_MAX, &balance) ||
-	    !text_to_number(text, T104_LOG_MAX, &entries))
+/* False if the row has a key, and that is not the card's. */
+static bool
+take_key(const struct sheet_row *row, const struct t104_identity *card, struct record_entry *entry)
+{
+	uint8_t key[T104_KEY_LEN];
+
+	if (row->cells[COLUMN_KEY].left == 0)
+		return true;
+	if (!text_to_exact_bytes(row->cells[COLUMN_KEY], key, T104_KEY_LEN) ||
+	    memcmp(key, card->key, T104_KEY_LEN) != 0)
 		return false;
-	entry->load.kind = T104_LOAD;
-	entry->load.before =
-	    (struct t104_wallet_state){ (uint32_t)balance, false, (uint8_t)entries };
+	memcpy(entry->key, key, T104_KEY_LEN);
 	return true;
 }
 
-static void
-format_state(struct writer *out, const struct record_entry *entry)
-{
-	writer_printf(out, "%s", state_names[entry->state]);
-	if (entry->state == STATE_LOADING)
-		writer_printf(out, " %d %" PRIu32 " %d", entry->load.amount,
-		    entry->load.before.balance, entry->load.before.entries);
-}
-
-/* NULL, or what is wrong with the row. */
+/* For a card that the companion lacks. NULL, or what is wrong with the row. */
 static const char *
-read_entry(const struct search *search, struct record_entry *entry)
+read_row(const struct record *record, const struct sheet_row *row, struct record_entry *entry)
 {
-	const struct cursor key = cell_of(search, &search->found, COLUMN_KEY);
-	const struct cursor pin = cell_of(search, &search->found, COLUMN_PIN);
-
-	entry->row = search->found.number;
 	entry->state = STATE_ISSUED;
-	if (key.left > 0 && !text_is(key, search->key))
-		return "the serial is this card's, but the public key is not";
-	if (t104_check_new_pin(pin) != T104_OK)
+	if (t104_check_new_pin(row->cells[COLUMN_PIN]) != T104_OK)
 		return "the PIN is not 6 to 64 digits; a spreadsheet may have reformatted it. It was not sent";
-	if (search->columns[COLUMN_STATE] != NO_COLUMN &&
-	    !parse_state(cell_of(search, &search->found, COLUMN_STATE), entry))
+	if (has_states(record) && !entry_parse_state(row->cells[COLUMN_STATE], entry))
 		return "the state is not pending, pin-set, loading or issued";
-	entry->pin = secret_copy(pin.next, pin.left);
-	return entry->pin != NULL ? NULL : "out of memory";
+	return entry_set_pin(entry, PIN_CURRENT, row->cells[COLUMN_PIN]) ? NULL : "out of memory";
 }
 
-bool
-record_find(const struct record *record, const struct t104_identity *card,
-    struct record_entry *entry, struct store_error *error)
+/* During a change of PIN, the row keeps the one that the card was last known to have. */
+static struct cursor
+pin_to_show(const struct record_entry *entry)
 {
-	struct secret *memory = NULL;
-	struct search *search = NULL;
-	bool ok = search_record(record, card, &memory, &search, error);
+	const struct secret *pin = entry->pins[PIN_CURRENT].pin;
 
-	*entry = (struct record_entry){ 0 };
-	if (ok && search->found.number != 0) {
-		const char *const problem = read_entry(search, entry);
-
-		if (problem != NULL)
-			ok = bad_row(record, entry->row, problem, error);
-	}
-	secret_free(&memory);
-	return ok;
+	if (entry->edited)
+		pin = entry->pins[PIN_OTHER].pin;
+	else if (entry->state != STATE_PENDING && entry->pins[PIN_OLD].pin != NULL)
+		pin = entry->pins[PIN_OLD].pin;
+	return cursor_over(pin->data, pin->len);
 }
 
-static int
-copy_range(int from, int to, off_t start, off_t end, uint8_t *buffer)
+/* True if a spreadsheet could have made the cell of the PIN, by dropping zeros or by rounding. */
+static bool
+is_pin_as_number(struct cursor cell, struct cursor pin)
 {
-	int error = 0;
+	size_t kept = cell.left;
 
-	while (error == 0 && start < end) {
-		const ssize_t got = pread(from, buffer,
-		    (size_t)(end - start < COPY_CHUNK ? end - start : COPY_CHUNK), start);
+	while (pin.left > cell.left && pin.next[0] == '0')
+		(void)cursor_u8(&pin);
+	if (pin.left != cell.left)
+		return false;
+	while (kept > 0 && cell.next[kept - 1] == '0')
+		kept--;
+	if (kept == cell.left)
+		return cursor_equals(cell, pin.next, pin.left);
+	/* The last digit that was kept may have been rounded up. */
+	return kept > 1 && memcmp(cell.next, pin.next, kept - 1) == 0;
+}
 
-		if (got <= 0)
-			return got < 0 ? errno : EIO;
-		error = file_write_all(to, buffer, (size_t)got);
-		start += got;
+/* Whatever it looks like, a well-formed PIN stays possible until the card has judged it. */
+static bool
+compare_pin(struct cursor cell, const struct card_history *history, struct record_entry *entry)
+{
+	if (entry_pin_is(entry, PIN_CURRENT, cell) || entry_pin_is(entry, PIN_OLD, cell))
+		return true;
+	if (t104_check_new_pin(cell) != T104_OK) {
+		entry->fault = ROW_WRONG_PIN;
+		return true;
 	}
-	return error;
+	if (history->had_pin || is_pin_as_number(cell, pin_to_show(entry)))
+		entry->fault = ROW_WRONG_PIN;
+	else
+		entry->edited = true;
+	return entry_set_pin(entry, PIN_OTHER, cell);
+}
+
+/* A word of a person's own, such as "lost", is theirs to keep. */
+static bool
+is_remark(struct cursor cell)
+{
+	enum card_state state;
+
+	return cell.left > 0 && !state_from_name(text_split(&cell, " "), &state);
 }
 
 static void
-write_newline(struct writer *out, const struct table_format *format)
+compare_state(struct cursor cell, const struct card_history *history, struct record_entry *entry)
 {
-	text_encode(out, text_of(format->newline), format->encoding);
-}
+	struct record_entry shown = { 0 };
+	const bool readable = entry_parse_state(cell, &shown);
 
-/* The text that takes the place of the card's row, or for a new card goes at the end. */
-static void
-compose_row(struct writer *out, struct search *search, const struct cursor values[COLUMN_COUNT])
-{
-	const struct table_format *const format = &search->format;
-	struct table_row *const row = &search->found;
-	struct cursor names[COLUMN_COUNT];
-
-	while (row->count < search->width)
-		row->cells[row->count++] = text_of("");
-	for (size_t i = 0; i < COLUMN_COUNT; i++) {
-		names[i] = text_of(headings[i]);
-		if (values[i].left > 0)
-			row->cells[search->columns[i]] = values[i];
+	if (readable && history->provisional && shown.state > entry->state) {
+		entry->state = shown.state;
+		entry->load = shown.load;
+		/* The row says that the first PIN is gone. */
+		secret_free(&entry->pins[PIN_OLD].pin);
 	}
-	if (row->number == 0) {
-		row->start = row->end = format->size;
-		if (!format->ends_in_newline)
-			write_newline(out, format);
-	}
-	if (format->blank) {
-		table_write_row(out, format, names, COLUMN_COUNT);
-		write_newline(out, format);
-	}
-	table_write_row(out, format, row->cells, row->count);
-	if (row->number == 0)
-		write_newline(out, format);
-}
-
-/* The whole file is replaced, so that a crash leaves either the old record or the new. */
-static int
-rewrite(struct record *record, struct search *search, const struct cursor values[COLUMN_COUNT])
-{
-	struct writer text =
-	    writer_over(search->output + COPY_CHUNK, sizeof(search->output) - COPY_CHUNK);
-	const struct table_row *const row = &search->found;
-	struct draft draft;
-	int error;
-
-	compose_row(&text, search, values);
-	if (text.failed ||
-	    search->format.size + (off_t)text.len - (row->end - row->start) > RECORD_MAX)
-		return EFBIG;
-	error = draft_open_locked(&draft, record->path);
-	if (error == 0)
-		error = copy_range(record->fd, draft.fd, 0, row->start, search->output);
-	if (error == 0)
-		error = file_write_all(draft.fd, text.data, text.len);
-	if (error == 0)
-		error =
-		    copy_range(record->fd, draft.fd, row->end, search->format.size, search->output);
-	if (error == 0)
-		error = draft_commit_locked(&draft, &record->fd);
-	draft_close(&draft);
-	return error;
+	if (!is_remark(cell) && (!readable || shown.state != entry->state))
+		entry->fault = ROW_OUTDATED;
 }
 
 bool
-record_store(struct record *record, const struct t104_identity *card, const struct secret *pin,
+record_find(struct record *record, const struct t104_identity *card, struct record_entry *entry,
+    struct store_error *error)
+{
+	const char *problem = NULL;
+	struct card_history history;
+	struct sheet_row row;
+
+	entry_clear(entry);
+	if (!sheet_find(&record->sheet, card, &row, error))
+		return false;
+	if (!companion_find(
+		&record->companion, card, row.cells[COLUMN_PIN], entry, &history, error))
+		return false;
+	entry->row = row.number;
+	if (row.number == 0) {
+		entry->fault = entry_exists(entry) ? ROW_MISSING : ROW_FINE;
+		return true;
+	}
+	if (!take_key(&row, card, entry)) {
+		if (!entry_has_key(entry))
+			return store_fail_row(error, record->path, row.number,
+			    "the serial is this card's, but the public key is not");
+		entry->fault = ROW_OUTDATED;
+	}
+	if (!entry_exists(entry)) {
+		problem = read_row(record, &row, entry);
+		return problem == NULL || store_fail_row(error, record->path, row.number, problem);
+	}
+	if (has_states(record))
+		compare_state(row.cells[COLUMN_STATE], &history, entry);
+	if (!compare_pin(row.cells[COLUMN_PIN], &history, entry))
+		return store_fail_file(error, record->path, ENOMEM);
+	return true;
+}
+
+static bool
+store_row(struct record *record, const struct t104_identity *card, const struct record_entry *entry,
+    struct store_error *error)
+{
+	char key_text[2 * T104_KEY_LEN + 1] = "";
+	char state_text[ENTRY_STATE_MAX] = "";
+	struct writer key = writer_over(key_text, sizeof(key_text));
+	struct writer state = writer_over(state_text, sizeof(state_text));
+	struct cursor values[COLUMN_COUNT];
+	struct sheet_row row;
+
+	if (!sheet_find(&record->sheet, card, &row, error))
+		return false;
+	if (entry_has_key(entry))
+		writer_hex(&key, entry->key, T104_KEY_LEN);
+	if (!is_remark(row.cells[COLUMN_STATE]))
+		entry_format_state(&state, entry);
+	values[COLUMN_SERIAL] = text_of(card->serial);
+	values[COLUMN_KEY] = text_of(key_text);
+	values[COLUMN_PIN] = pin_to_show(entry);
+	values[COLUMN_STATE] = text_of(state_text);
+	return sheet_store(&record->sheet, card, values, error);
+}
+
+bool
+record_store(struct record *record, const struct t104_identity *card,
     const struct record_entry *entry, struct store_error *error)
 {
-	char buffer[64] = "";
-	struct writer state = writer_over(buffer, sizeof(buffer));
-	struct secret *memory = NULL;
-	struct search *search = NULL;
-	bool ok = search_record(record, card, &memory, &search, error);
-
-	if (entry != NULL)
-		format_state(&state, entry);
-	if (ok) {
-		const struct cursor values[COLUMN_COUNT] = { text_of(search->serial),
-			text_of(search->key), cursor_over(pin->data, pin->len), text_of(buffer) };
-		const int cause = rewrite(record, search, values);
-
-		if (cause != 0)
-			ok = store_fail_file(error, record->path, cause);
-	}
-	secret_free(&memory);
-	return ok;
+	if (!companion_append(&record->companion, card->serial, entry, error))
+		return false;
+	return store_row(record, card, entry, error);
 }

@@ -1,44 +1,35 @@
-/* The provisioning record: one CSV row for each card. docs/issuing.md gives the format. */
+/*
+ * The provisioning record: a CSV file for people, and a companion that decides what state a card
+ * is in and outlasts whatever they do to the CSV. docs/issuing.md gives both formats.
+ */
 #ifndef STORE_RECORD_H
 #define STORE_RECORD_H
 
-#include "card-t104/protocol/types.h"
-#include "common/secret.h"
-#include "store/error.h"
+#include "store/companion.h"
+#include "store/sheet.h"
 
 enum record_access { RECORD_READ, RECORD_UPDATE, RECORD_CREATE };
 
 struct record {
 	const char *path; /* NULL while it is closed */
-	int fd;
 	bool writable;
+	struct sheet sheet;
+	struct companion companion;
 };
 
-enum card_state {
-	STATE_PENDING, /* the card has either its first PIN or the recorded one */
-	STATE_PIN_SET,
-	STATE_LOADING, /* the opening load may have been sent */
-	STATE_ISSUED,
-};
-
-struct record_entry {
-	struct secret *pin; /* NULL if the card has no row; the caller frees it */
-	enum card_state state;
-	struct t104_transfer load; /* while loading */
-	size_t row;
-};
-
-/* To write, it takes a lock that lasts until record_close. */
+/* True if neither file exists, or neither has anything in it. */
+bool record_is_new(const char *path);
+/* Whether a record of this name exists or may be made. record_open checks this too. */
+bool record_check_name(const char *path, enum record_access wanted, struct store_error *error);
+/* To write, it takes a lock that lasts until record_close, and makes the companion if need be. */
 bool record_open(
     struct record *record, const char *path, enum record_access access, struct store_error *error);
 void record_close(struct record *record);
-bool record_find(const struct record *record, const struct t104_identity *card,
+/* The entry must be zeroed or in use. The caller clears it, whatever the result. */
+bool record_find(struct record *record, const struct t104_identity *card,
     struct record_entry *entry, struct store_error *error);
-/*
- * Adds or changes the card's row, and returns once that is on disk. Without an entry, the state
- * stays. Every other row stays byte for byte.
- */
-bool record_store(struct record *record, const struct t104_identity *card, const struct secret *pin,
+/* Returns once the entry is on disk, first in the companion and then in the card's row. */
+bool record_store(struct record *record, const struct t104_identity *card,
     const struct record_entry *entry, struct store_error *error);
 
 #endif

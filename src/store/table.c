@@ -1,6 +1,7 @@
 #include "store/table.h"
 
 #include "common/secret.h"
+#include "store/quotes.h"
 
 #include <csv.h>
 #include <errno.h>
@@ -18,9 +19,9 @@ struct scan {
 	struct table_row row;
 	struct writer cell_text;
 	bool in_body, in_row, row_ended;
-	size_t line;
 	uint8_t cell_buffer[TABLE_ROW_MAX];
 	uint8_t decoded[2 * WINDOW];
+	uint8_t mended[2 * TABLE_ROW_MAX];
 	uint8_t window[WINDOW];
 };
 
@@ -74,7 +75,7 @@ begin_row(struct scan *scan, off_t start)
 {
 	scan->cell_text = writer_over(scan->cell_buffer, sizeof(scan->cell_buffer));
 	scan->row.count = 0;
-	scan->row.number = scan->line;
+	scan->row.number = scan->format->lines;
 	scan->row.start = start;
 	scan->row_ended = false;
 }
@@ -82,6 +83,13 @@ begin_row(struct scan *scan, off_t start)
 static bool
 feed(struct scan *scan, struct cursor line)
 {
+	struct writer mended = writer_over(scan->mended, sizeof(scan->mended));
+
+	if (memchr(line.next, '"', line.left) != NULL) {
+		if (!quotes_mend(&mended, line, scan->format->delimiter, scan->in_row))
+			return false;
+		line = cursor_over(mended.data, mended.len);
+	}
 	return csv_parse(&scan->parser, line.next, line.left, take_cell, end_row, scan) ==
 	    line.left &&
 	    csv_parse(&scan->parser, "\n", 1, take_cell, end_row, scan) == 1 &&
@@ -102,7 +110,7 @@ try_header(struct scan *scan, struct cursor line)
 		scan->in_body = parsed && scan->visitor->header(&scan->row, scan->visitor->context);
 	}
 	scan->format->blank = scan->format->blank && text_trim(line).left == 0;
-	return scan->in_body || scan->format->blank || scan->line < TITLE_LINES_MAX ?
+	return scan->in_body || scan->format->blank || scan->format->lines < TITLE_LINES_MAX ?
 	    TABLE_OK :
 	    TABLE_NO_HEADER;
 }
@@ -125,8 +133,8 @@ take_line(struct scan *scan, struct cursor raw, off_t start)
 		return TABLE_BAD_ROW;
 	scan->in_row = !scan->row_ended;
 	scan->row.end = start + (off_t)raw.left;
-	if (scan->row_ended)
-		scan->visitor->row(&scan->row, scan->visitor->context);
+	if (scan->row_ended && !scan->visitor->row(&scan->row, scan->visitor->context))
+		return TABLE_STOPPED;
 	return TABLE_OK;
 }
 
@@ -181,9 +189,9 @@ take_window(struct scan *scan, struct cursor text, bool is_last)
 		const size_t len = measure_line(format, text, &newline);
 		const size_t ending = newline != NULL ? strlen(newline) * unit_size(format) : 0;
 
-		scan->line++;
+		format->lines++;
 		if (len >= WINDOW / 2 - 4) {
-			scan->row.number = scan->line;
+			scan->row.number = scan->format->lines;
 			return scan->in_body ? TABLE_BAD_ROW : TABLE_NO_HEADER;
 		}
 		if (newline != NULL && !scan->in_body)
@@ -194,6 +202,15 @@ take_window(struct scan *scan, struct cursor text, bool is_last)
 		format->size += (off_t)(len + ending);
 	}
 	return result;
+}
+
+/* .xlsx and .ods are ZIP archives, and .xls is a compound file. */
+static bool
+is_workbook(struct cursor start)
+{
+	const struct cursor magic = cursor_take(&start, 4);
+
+	return cursor_equals(magic, "PK\x03\x04", 4) || cursor_equals(magic, "\xD0\xCF\x11\xE0", 4);
 }
 
 static enum table_result
@@ -209,6 +226,8 @@ take_file(struct scan *scan, int fd)
 			return TABLE_ERRNO;
 		text = cursor_over(scan->window, (size_t)got);
 		if (format->size == 0) {
+			if (is_workbook(text))
+				return TABLE_WORKBOOK;
 			format->encoding = text_detect_encoding(&text);
 			format->size = got - (off_t)text.left;
 		}
@@ -222,21 +241,24 @@ take_file(struct scan *scan, int fd)
 	return result;
 }
 
-enum table_result
-table_scan(int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line)
+/* Goes on from where the format's size and lines stand. A delimiter means that the header is past.
+ */
+static enum table_result
+run_scan(int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line)
 {
 	struct secret *memory = secret_new(sizeof(struct scan));
 	enum table_result result = TABLE_ERRNO;
 	struct scan *scan;
 
-	*format = (struct table_format){ .newline = "\n", .ends_in_newline = true, .blank = true };
 	errno = ENOMEM;
 	if (memory == NULL)
 		return TABLE_ERRNO;
 	scan = (void *)memory->data;
 	scan->visitor = visitor;
 	scan->format = format;
+	scan->in_body = format->delimiter != 0;
 	if (csv_init(&scan->parser, CSV_REPALL_NL) == 0) {
+		csv_set_delim(&scan->parser, format->delimiter);
 		csv_set_space_func(&scan->parser, is_padding);
 		csv_set_realloc_func(&scan->parser, allocate_once);
 		csv_set_free_func(&scan->parser, release);
@@ -244,11 +266,32 @@ table_scan(int fd, const struct table_visitor *visitor, struct table_format *for
 		result = take_file(scan, fd);
 		csv_free(&scan->parser);
 	}
-	if (format->blank)
-		format->delimiter = ',';
 	*line = scan->row.number;
 	secret_free(&memory);
 	return result;
+}
+
+enum table_result
+table_scan(int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line)
+{
+	enum table_result result;
+
+	*format = (struct table_format){ .newline = "\n", .ends_in_newline = true, .blank = true };
+	result = run_scan(fd, visitor, format, line);
+	if (format->blank)
+		format->delimiter = ',';
+	return result;
+}
+
+enum table_result
+table_scan_from(int fd, const struct table_visitor *visitor, const struct table_format *format,
+    off_t start, size_t line)
+{
+	struct table_format position = *format;
+
+	position.size = start;
+	position.lines = line - 1;
+	return run_scan(fd, visitor, &position, &line);
 }
 
 static bool

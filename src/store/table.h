@@ -22,20 +22,32 @@ struct table_format {
 	bool ends_in_newline;
 	bool blank; /* the file has no text at all */
 	off_t size;
+	size_t lines;
 };
 
 struct table_visitor {
 	/* Offered each of the first rows, split in each possible way, until it returns true. */
 	bool (*header)(const struct table_row *row, void *context);
-	void (*row)(const struct table_row *row, void *context);
+	/* False stops the scan. */
+	bool (*row)(const struct table_row *row, void *context);
 	void *context;
 };
 
-enum table_result { TABLE_OK, TABLE_ERRNO, TABLE_NO_HEADER, TABLE_BAD_ROW };
+enum table_result {
+	TABLE_OK,
+	TABLE_STOPPED,
+	TABLE_ERRNO,
+	TABLE_WORKBOOK, /* a spreadsheet's own format */
+	TABLE_NO_HEADER,
+	TABLE_BAD_ROW,
+};
 
 /* *line is where a bad row begins. */
 enum table_result table_scan(
     int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line);
+/* Scans again, from a row that table_scan found at this offset and line. */
+enum table_result table_scan_from(int fd, const struct table_visitor *visitor,
+    const struct table_format *format, off_t start, size_t line);
 /* One row without its line end, in the file's encoding. */
 void table_write_row(struct writer *out, const struct table_format *format,
     const struct cursor *cells, size_t count);

@@ -14,6 +14,8 @@ t104_tool_SOURCES = \
 	%D%/journal-commands.c \
 	%D%/journal.c \
 	%D%/main.c \
+	%D%/order.c \
+	%D%/order.h \
 	%D%/pair-commands.c \
 	%D%/pair.c \
 	%D%/period.c \
@@ -22,6 +24,8 @@ t104_tool_SOURCES = \
 	%D%/pin.c \
 	%D%/provision-commands.c \
 	%D%/provision.c \
+	%D%/recorded.c \
+	%D%/recorded.h \
 	%D%/report.c \
 	%D%/sale.c \
 	%D%/sale.h \

@@ -2,45 +2,64 @@
 
 #include "common/crypto.h"
 #include "common/text.h"
+#include "tool/recorded.h"
+
+#include <string.h>
+
+#define UNKNOWN_LOAD_HINT                                                                           \
+	"No later tap can tell. Go through \"t104-tool wallet\" with its holder, and if the money " \
+	"is missing, add it with \"t104-tool wallet load\"."
 
 enum { PIN_DIGITS = 10 };
 
 struct job {
 	struct cli *cli;
 	sc_card_t *card;
-	struct order *order;
-	struct record_entry entry;
+	struct desk *desk;
+	struct order order; /* the one that this card was started under */
+	struct recorded recorded;
 };
 
 static enum outcome
 advance(struct job *job, enum card_state state)
 {
-	struct store_error error;
-
-	job->entry.state = state;
-	if (record_store(
-		&job->order->record, t104_identity(job->card), job->entry.pin, &job->entry, &error))
-		return DONE;
-	job->order->record_failed = true;
-	return report_store(job->cli, &error);
+	job->recorded.entry.state = state;
+	return recorded_save(&job->recorded);
 }
 
 static struct cursor
 first_pin(const struct job *job)
 {
-	return job->order->first_pin != NULL ? pin_cursor(job->order->first_pin) :
-					       text_of(T104_FACTORY_PIN);
+	return job->desk->first_pin != NULL ? pin_cursor(job->desk->first_pin) :
+					      text_of(T104_FACTORY_PIN);
 }
 
 static enum outcome
-give_pin(struct job *job)
+confirm_pin(struct job *job, enum pin_role role)
 {
-	const enum t104_error error =
-	    t104_change_pin(job->card, first_pin(job), pin_cursor(job->entry.pin));
+	entry_confirm_pin(&job->recorded.entry, role);
+	return advance(job, STATE_PIN_SET);
+}
 
+/* The card has just accepted the old PIN. Both are on disk before it gets the new one. */
+static enum outcome
+give_pin(struct job *job, struct cursor old_pin, struct cursor new_pin)
+{
+	struct recorded *const recorded = &job->recorded;
+	enum t104_error error;
+	enum outcome outcome;
+
+	memcpy(recorded->entry.key, t104_identity(job->card)->key, T104_KEY_LEN);
+	if (!entry_begin_change(&recorded->entry, old_pin, new_pin))
+		return report(job->cli, T104_ERR_MEMORY);
+	outcome = advance(job, STATE_PENDING);
+	if (outcome != DONE)
+		return outcome;
+	error = t104_change_pin(
+	    job->card, recorded_pin(recorded, PIN_OLD), recorded_pin(recorded, PIN_CURRENT));
 	if (error != T104_OK)
 		return report(job->cli, error);
-	return advance(job, STATE_PIN_SET);
+	return confirm_pin(job, PIN_CURRENT);
 }
 
 /* Someone else's card, tapped in run after run, must not be guessed down to its last try. */
@@ -63,9 +82,10 @@ check_factory_pin_may_be_tried(const struct job *job)
 static enum outcome
 start_new_card(struct job *job)
 {
+	struct secret *pin;
 	enum outcome outcome;
 
-	if (job->order->first_pin == NULL) {
+	if (job->desk->first_pin == NULL) {
 		outcome = check_factory_pin_may_be_tried(job);
 		if (outcome != DONE)
 			return outcome;
@@ -73,50 +93,55 @@ start_new_card(struct job *job)
 	outcome = report(job->cli, t104_login(job->card, first_pin(job)));
 	if (outcome != DONE)
 		return outcome;
-	job->entry.pin = secret_new(PIN_DIGITS);
-	if (job->entry.pin == NULL)
-		return report(job->cli, T104_ERR_MEMORY);
-	if (!crypto_random_digits(job->entry.pin->data, PIN_DIGITS))
-		return report(job->cli, T104_ERR_MEMORY);
-	outcome = advance(job, STATE_PENDING);
-	if (outcome != DONE)
-		return outcome;
-	return give_pin(job);
+	pin = secret_new(PIN_DIGITS);
+	if (pin != NULL && crypto_random_digits(pin->data, PIN_DIGITS))
+		outcome = give_pin(job, first_pin(job), pin_cursor(pin));
+	else
+		outcome = report(job->cli, T104_ERR_MEMORY);
+	secret_free(&pin);
+	return outcome;
 }
 
-/*
- * The card has one of two PINs, and the right one gives back the try that the wrong one cost.
- * The tries choose which goes first, so that a guess cut off by another pull is not repeated.
- */
+/* Release 0.1 did not record the first PIN, so this run's stands in. False without memory. */
+static bool
+add_first_pin(struct job *job)
+{
+	struct record_entry *const entry = &job->recorded.entry;
+	const struct possible_pin *const old = &entry->pins[PIN_OLD];
+
+	if (old->pin == NULL)
+		return entry_set_pin(entry, PIN_OLD, first_pin(job));
+	/* The first PIN of an earlier run is only a guess too, until the card has accepted it. */
+	if (job->desk->first_pin == NULL || entry->edited ||
+	    entry_pin_is(entry, PIN_OLD, first_pin(job)))
+		return true;
+	return entry_set_pin(entry, PIN_OTHER, first_pin(job));
+}
+
 static enum outcome
 resume_pin_change(struct job *job)
 {
-	uint8_t tries = 0;
-	enum t104_error error = t104_read_tries(job->card, &tries);
-	bool recorded = tries % 2 == T104_TRIES_MAX % 2;
+	struct recorded *const recorded = &job->recorded;
+	enum pin_role role = PIN_CURRENT;
+	enum outcome outcome;
 
-	if (error != T104_OK)
-		return report(job->cli, error);
-	for (int guess = 0; guess < 2; guess++, recorded = !recorded) {
-		error =
-		    t104_login(job->card, recorded ? pin_cursor(job->entry.pin) : first_pin(job));
-		if (error == T104_OK)
-			return recorded ? advance(job, STATE_PIN_SET) : give_pin(job);
-		if (error != T104_ERR_PIN_INCORRECT && error != T104_ERR_PIN_REPEATED)
-			break;
-	}
-	return report(job->cli, error);
+	if (!add_first_pin(job))
+		return report(job->cli, T104_ERR_MEMORY);
+	outcome = recorded_try_pins(recorded, &role);
+	if (outcome != DONE)
+		return outcome;
+	if (role == PIN_CURRENT || (role == PIN_OTHER && recorded->entry.edited))
+		return confirm_pin(job, role);
+	return give_pin(job, recorded_pin(recorded, role), recorded_pin(recorded, PIN_CURRENT));
 }
 
 static enum t104_error
 configure(const struct job *job)
 {
-	const struct order *const order = job->order;
+	const struct order *const order = &job->order;
 	enum t104_error error = T104_OK;
 
-	if (!t104_logged_in(job->card))
-		error = t104_login(job->card, pin_cursor(job->entry.pin));
-	if (error == T104_OK && order->timeout != 0)
+	if (order->timeout != 0)
 		error = t104_set_timeout(job->card, order->timeout);
 	if (error == T104_OK && order->wallet)
 		error = t104_wallet_set_up(job->card);
@@ -125,72 +150,124 @@ configure(const struct job *job)
 	return error;
 }
 
-/* The wallet's state is on disk before the load goes out, so a later tap can tell if it arrived. */
+static bool
+record_load(const struct t104_transfer *transfer, void *context)
+{
+	struct job *const job = context;
+
+	job->recorded.entry.load = *transfer;
+	return advance(job, STATE_LOADING) == DONE;
+}
+
 static enum outcome
 load(struct job *job, uint16_t amount)
 {
-	struct t104_transfer *const transfer = &job->entry.load;
-	enum outcome outcome;
+	struct t104_transfer transfer = {
+		.kind = T104_LOAD, .amount = amount, .record_intent = record_load, .context = job
+	};
+	const enum t104_error error = t104_wallet_transfer(job->card, &transfer);
 
-	*transfer = (struct t104_transfer){ .kind = T104_LOAD, .amount = amount };
-	outcome = report(job->cli, t104_wallet_read_state(job->card, &transfer->before));
+	/* record_load has said why. */
+	if (error == T104_ERR_NOT_RECORDED)
+		return REFUSED;
+	return report(job->cli, error);
+}
+
+/* It is never loaded again, since money that was given twice cannot be taken back. */
+static enum outcome
+give_up_load(struct job *job)
+{
+	const enum outcome outcome = advance(job, STATE_LOAD_UNKNOWN);
+
 	if (outcome != DONE)
 		return outcome;
-	if (transfer->before.decimal)
-		return report(job->cli, T104_ERR_DECIMAL);
-	outcome = advance(job, STATE_LOADING);
-	if (outcome != DONE)
-		return outcome;
-	return report(job->cli, t104_wallet_transfer(job->card, transfer));
+	job->desk->unknown_loads++;
+	return cli_fail(job->cli, REFUSED, t104_error_name(T104_ERR_OUTCOME_UNKNOWN),
+	    UNKNOWN_LOAD_HINT, "its log can no longer show whether the opening load of %d arrived",
+	    job->recorded.entry.load.amount);
 }
 
 static enum outcome
 resume_load(struct job *job)
 {
-	const enum t104_error error = t104_wallet_settle(job->card, &job->entry.load);
+	struct t104_transfer *const transfer = &job->recorded.entry.load;
+	const enum t104_error error = t104_wallet_settle(job->card, transfer);
 
-	if (error != T104_ERR_NOT_APPLIED)
-		return report(job->cli, error);
-	return load(job, job->order->load != 0 ? job->order->load : job->entry.load.amount);
+	if (error == T104_ERR_NOT_APPLIED)
+		return load(job, transfer->amount);
+	if (error == T104_ERR_OUTCOME_UNKNOWN && transfer->undecidable)
+		return give_up_load(job);
+	return report(job->cli, error);
 }
 
 static enum outcome
 set_up(struct job *job)
 {
+	const struct record_entry *const entry = &job->recorded.entry;
 	enum outcome outcome = offer_pairing(job->cli, OFFER_IF_REFUSED);
 
-	if (outcome == DONE && job->entry.state == STATE_PENDING)
-		outcome = job->entry.pin == NULL ? start_new_card(job) : resume_pin_change(job);
+	if (outcome == DONE && entry->state == STATE_PENDING)
+		outcome = entry_exists(entry) ? resume_pin_change(job) : start_new_card(job);
+	if (outcome == DONE && !t104_logged_in(job->card))
+		outcome = recorded_log_in(&job->recorded);
 	if (outcome == DONE)
 		outcome = report(job->cli, configure(job));
-	if (outcome == DONE && job->order->load != 0)
-		outcome = load(job, job->order->load);
+	if (outcome == DONE && job->order.load != 0)
+		outcome = load(job, job->order.load);
 	return outcome;
+}
+
+/* A new card gets this run's order, and so does one that release 0.1 started. */
+static enum outcome
+choose_order(struct job *job)
+{
+	struct record_entry *const entry = &job->recorded.entry;
+	char ours[ENTRY_ORDER_MAX];
+
+	order_format(&job->desk->order, ours);
+	job->order = job->desk->order;
+	if (entry->order[0] == '\0') {
+		if (entry->state != STATE_LOADING)
+			order_format(&job->order, entry->order);
+		return DONE;
+	}
+	if (!order_parse(entry->order, &job->order))
+		return cli_fail(job->cli, REFUSED, "record", "Finish it with that release.",
+		    "it was started by a later release, with the order %s", entry->order);
+	if (strcmp(entry->order, ours) != 0)
+		cli_warn(job->cli, "card %s keeps the order that it was started under: %s",
+		    serial_of(job->cli), entry->order);
+	return DONE;
 }
 
 static enum outcome
 finish(struct job *job)
 {
-	const enum outcome outcome =
-	    job->entry.state == STATE_LOADING ? resume_load(job) : set_up(job);
+	enum outcome outcome;
 
+	outcome = choose_order(job);
+	if (outcome != DONE)
+		return outcome;
+	outcome = job->recorded.entry.state == STATE_LOADING ? resume_load(job) : set_up(job);
 	if (outcome != DONE)
 		return outcome;
 	return advance(job, STATE_ISSUED);
 }
 
 enum outcome
-issue_card(struct cli *cli, struct order *order, bool *was_issued)
+issue_card(struct cli *cli, struct desk *desk, bool *was_issued)
 {
-	struct job job = { cli, cli->card, order, { 0 } };
-	struct store_error error;
-	enum outcome outcome;
+	struct job job = { cli, cli->card, desk, .recorded = { cli, &desk->record } };
+	struct record_entry *const entry = &job.recorded.entry;
+	enum outcome outcome = recorded_find(&job.recorded);
 
-	*was_issued = false;
-	if (!record_find(&order->record, t104_identity(cli->card), &job.entry, &error))
-		return report_store(cli, &error);
-	*was_issued = job.entry.state == STATE_ISSUED;
-	outcome = *was_issued ? DONE : finish(&job);
-	secret_free(&job.entry.pin);
+	*was_issued = entry->state == STATE_ISSUED || entry->state == STATE_LOAD_UNKNOWN;
+	if (outcome == DONE && entry->state == STATE_LOAD_UNKNOWN)
+		cli_warn(cli, "card %s: it is not known whether its opening load arrived. %s",
+		    serial_of(cli), UNKNOWN_LOAD_HINT);
+	if (outcome == DONE && !*was_issued)
+		outcome = finish(&job);
+	desk->record_failed = job.recorded.save_failed;
+	entry_clear(entry);
 	return outcome;
 }

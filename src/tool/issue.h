@@ -3,18 +3,19 @@
 #define TOOL_ISSUE_H
 
 #include "store/record.h"
+#include "tool/order.h"
 #include "tool/tool.h"
 
-struct order {
+/* What lasts from one card to the next. */
+struct desk {
 	struct record record;
+	struct order order;       /* for new cards */
 	struct secret *first_pin; /* what new cards have; NULL for the factory PIN */
-	uint16_t timeout;         /* 0 to leave it */
-	uint16_t load;            /* 0 for none */
-	bool wallet;
 	bool record_failed;
+	size_t unknown_loads; /* opening loads that no later tap can decide */
 };
 
 /* *was_issued is set for a card that needed nothing. */
-enum outcome issue_card(struct cli *cli, struct order *order, bool *was_issued);
+enum outcome issue_card(struct cli *cli, struct desk *desk, bool *was_issued);
 
 #endif

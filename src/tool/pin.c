@@ -1,8 +1,7 @@
 /* Where PINs come from, and the pin commands. */
 #include "common/text.h"
 #include "store/pin-file.h"
-#include "store/record.h"
-#include "tool/tool.h"
+#include "tool/recorded.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -63,64 +62,61 @@ ask_for_pin(struct cli *cli, const char *prompt, const char *hint, struct secret
 }
 
 static enum outcome
-open_record(struct cli *cli, struct record *record, enum record_access access)
+need_card(struct cli *cli)
 {
-	struct store_error error;
-
-	if (cli->values[OPTION_PIN_FILE] != NULL)
-		return cli_fail(cli, USAGE, "usage", NULL, "give either --pin-file or --record");
-	if (!record_open(record, cli->values[OPTION_RECORD], access, &error))
-		return report_store(cli, &error);
-	return DONE;
+	return cli->card != NULL ? DONE : connect_card(cli);
 }
 
+/* Here and below, files are read before the card is looked for, to refuse a bad one at once. */
 static enum outcome
-recorded_pin(struct cli *cli, struct record *record, struct secret **pin)
+connect_with_pin(struct cli *cli, struct secret **pin)
 {
-	struct record_entry entry;
-	struct store_error error;
-
-	if (!record_find(record, t104_identity(cli->card), &entry, &error))
-		return report_store(cli, &error);
-	if (entry.pin == NULL)
-		return cli_fail(cli, REFUSED, "not-in-record", NULL, "card %s is not in %s",
-		    serial_of(cli), record->path);
-	*pin = entry.pin;
-	if (entry.state == STATE_PENDING)
-		return cli_fail(cli, REFUSED, "not-issued", "Run provision again to finish it.",
-		    "%s, row %zu: this card may not have been given its PIN yet", record->path,
-		    entry.row);
-	return DONE;
-}
-
-/* Files are read before the card is looked for, so that a bad one is refused at once. */
-static enum outcome
-connect_with_pin(
-    struct cli *cli, struct record *record, enum record_access access, struct secret **pin)
-{
-	const char *const path = cli->values[OPTION_RECORD];
 	enum outcome outcome;
 
-	outcome = path != NULL ? open_record(cli, record, access) : given_pin(cli, pin);
+	outcome = given_pin(cli, pin);
 	if (outcome != DONE)
 		return outcome;
-	if (cli->card == NULL) {
-		outcome = connect_card(cli);
-		if (outcome != DONE)
-			return outcome;
-	}
+	outcome = need_card(cli);
+	if (outcome != DONE)
+		return outcome;
 	outcome = offer_pairing(cli, OFFER_IF_UNKNOWN);
-	if (outcome != DONE)
+	if (outcome != DONE || *pin != NULL)
 		return outcome;
-	if (*pin != NULL)
-		return DONE;
-	if (path != NULL)
-		return recorded_pin(cli, record, pin);
 	outcome = check_before_asking(cli);
 	if (outcome != DONE)
 		return outcome;
 	return ask_for_pin(
 	    cli, "Admin PIN: ", "Type it, or use T104_PIN, --pin-file or --record.", pin);
+}
+
+static enum outcome
+connect_with_record(struct recorded *card, enum record_access access)
+{
+	struct cli *const cli = card->cli;
+	const char *const path = cli->values[OPTION_RECORD];
+	struct store_error error;
+	enum outcome outcome;
+
+	if (cli->values[OPTION_PIN_FILE] != NULL)
+		return cli_fail(cli, USAGE, "usage", NULL, "give either --pin-file or --record");
+	if (!record_open(card->record, path, access, &error))
+		return report_store(cli, &error);
+	outcome = need_card(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = recorded_find(card);
+	if (outcome != DONE)
+		return outcome;
+	outcome = offer_pairing(cli, OFFER_IF_UNKNOWN);
+	if (outcome != DONE)
+		return outcome;
+	if (!entry_exists(&card->entry))
+		return cli_fail(cli, REFUSED, "not-in-record", NULL, "card %s is not in %s",
+		    serial_of(cli), path);
+	if (card->entry.state == STATE_PENDING)
+		return cli_fail(cli, REFUSED, "not-issued", "Run provision again to finish it.",
+		    "%s: card %s may not have been given its PIN yet", path, serial_of(cli));
+	return DONE;
 }
 
 static void
@@ -130,19 +126,36 @@ warn_of_factory_pin(struct cli *cli, const struct secret *pin)
 		cli_warn(cli, "the factory PIN is still set; change it with: t104-tool pin change");
 }
 
+static enum outcome
+log_in_by_record(struct cli *cli)
+{
+	struct record record = { 0 };
+	struct recorded card = { .cli = cli, .record = &record };
+	enum outcome outcome = connect_with_record(&card, RECORD_READ);
+
+	if (outcome == DONE)
+		outcome = recorded_log_in(&card);
+	if (outcome == DONE)
+		warn_of_factory_pin(cli, card.entry.pins[PIN_CURRENT].pin);
+	entry_clear(&card.entry);
+	record_close(&record);
+	return outcome;
+}
+
 enum outcome
 log_in(struct cli *cli)
 {
-	struct record record = { 0 };
 	struct secret *pin = NULL;
-	enum outcome outcome = connect_with_pin(cli, &record, RECORD_READ, &pin);
+	enum outcome outcome;
 
+	if (cli->values[OPTION_RECORD] != NULL)
+		return log_in_by_record(cli);
+	outcome = connect_with_pin(cli, &pin);
 	if (outcome == DONE)
 		outcome = report(cli, t104_login(cli->card, pin_cursor(pin)));
 	if (outcome == DONE)
 		warn_of_factory_pin(cli, pin);
 	secret_free(&pin);
-	record_close(&record);
 	return outcome;
 }
 
@@ -203,47 +216,88 @@ ask_for_new_pin(struct cli *cli, struct secret **pin)
 	return outcome;
 }
 
-/* A record that still held the old PIN would cost a try at every later use. */
 static enum outcome
-update_record(struct cli *cli, struct record *record, const struct secret *pin)
+need_new_pin(struct cli *cli, struct secret **pin)
 {
-	struct store_error error;
+	if (*pin == NULL)
+		return ask_for_new_pin(cli, pin);
+	return report(cli, t104_check_new_pin(pin_cursor(*pin)));
+}
 
-	if (record_store(record, t104_identity(cli->card), pin, NULL, &error))
-		return DONE;
-	cli_warn(cli, "the card has the new PIN, but %s still has the old one", record->path);
-	return report_store(cli, &error);
+static enum outcome
+change_given_pin(struct cli *cli, struct secret **new_pin)
+{
+	struct secret *old_pin = NULL;
+	enum outcome outcome = connect_with_pin(cli, &old_pin);
+
+	if (outcome == DONE)
+		outcome = need_new_pin(cli, new_pin);
+	if (outcome == DONE)
+		outcome = report(
+		    cli, t104_change_pin(cli->card, pin_cursor(old_pin), pin_cursor(*new_pin)));
+	secret_free(&old_pin);
+	return outcome;
+}
+
+/* Rule 11: both PINs are on disk before the card is changed, until it is known which it has. */
+static enum outcome
+save_and_change(struct recorded *card, struct cursor new_pin)
+{
+	struct cli *const cli = card->cli;
+	enum t104_error error;
+	enum outcome outcome;
+
+	if (!entry_begin_change(&card->entry, recorded_pin(card, PIN_CURRENT), new_pin))
+		return report(cli, T104_ERR_MEMORY);
+	outcome = recorded_save(card);
+	if (outcome != DONE)
+		return outcome;
+	error = t104_change_pin(cli->card, recorded_pin(card, PIN_OLD), new_pin);
+	if (error == T104_ERR_PIN_CHANGE_UNKNOWN)
+		return cli_fail(cli, UNKNOWN, t104_error_name(error),
+		    "Both PINs are saved. Tap the card and run \"t104-tool pin verify\" with the same "
+		    "--record, which finds out.",
+		    "%s", t104_strerror(error));
+	entry_confirm_pin(&card->entry, error == T104_OK ? PIN_CURRENT : PIN_OLD);
+	recorded_save_or_warn(card);
+	return report(cli, error);
+}
+
+static enum outcome
+change_recorded_pin(struct cli *cli, struct secret **new_pin)
+{
+	struct record record = { 0 };
+	struct recorded card = { .cli = cli, .record = &record };
+	enum outcome outcome = connect_with_record(&card, RECORD_UPDATE);
+
+	if (outcome == DONE)
+		outcome = need_new_pin(cli, new_pin);
+	if (outcome == DONE)
+		outcome = recorded_log_in(&card);
+	if (outcome == DONE)
+		outcome = save_and_change(&card, pin_cursor(*new_pin));
+	entry_clear(&card.entry);
+	record_close(&record);
+	return outcome;
 }
 
 enum outcome
 run_pin_change(struct cli *cli)
 {
-	struct record record = { 0 };
-	struct secret *old_pin = NULL;
 	struct secret *new_pin = NULL;
 	enum outcome outcome;
 
 	outcome = from_file_or_environment(cli, OPTION_NEW_PIN_FILE, "T104_NEW_PIN", &new_pin);
 	if (outcome != DONE)
-		goto out;
-	outcome = connect_with_pin(cli, &record, RECORD_UPDATE, &old_pin);
-	if (outcome != DONE)
-		goto out;
-	if (new_pin == NULL) {
-		outcome = ask_for_new_pin(cli, &new_pin);
-		if (outcome != DONE)
-			goto out;
+		return outcome;
+	if (cli->values[OPTION_RECORD] != NULL)
+		outcome = change_recorded_pin(cli, &new_pin);
+	else
+		outcome = change_given_pin(cli, &new_pin);
+	if (outcome == DONE) {
+		cli_say(cli, "The PIN is changed.\n");
+		warn_of_factory_pin(cli, new_pin);
 	}
-	outcome = report(cli, t104_change_pin(cli->card, pin_cursor(old_pin), pin_cursor(new_pin)));
-	if (outcome != DONE)
-		goto out;
-	cli_say(cli, "The PIN is changed.\n");
-	warn_of_factory_pin(cli, new_pin);
-	if (record.path != NULL)
-		outcome = update_record(cli, &record, new_pin);
-out:
-	secret_free(&old_pin);
 	secret_free(&new_pin);
-	record_close(&record);
 	return outcome;
 }

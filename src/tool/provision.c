@@ -14,7 +14,7 @@ static const char *const result_names[RESULT_COUNT] = { "issued", "already-issue
 	"unfinished" };
 
 struct box {
-	struct order order;
+	struct desk desk;
 	uint64_t wanted; /* 0 for no limit */
 	json_t *cards;   /* by serial, in the order of their first tap */
 	size_t counts[RESULT_COUNT];
@@ -25,8 +25,7 @@ static enum outcome
 read_order(struct cli *cli, struct box *box)
 {
 	const char *const *const values = cli->values;
-	struct order *const order = &box->order;
-	struct store_error error;
+	struct order *const order = &box->desk.order;
 	enum outcome outcome;
 
 	if (values[OPTION_RECORD] == NULL)
@@ -48,10 +47,24 @@ read_order(struct cli *cli, struct box *box)
 		if (outcome != DONE)
 			return outcome;
 	}
-	outcome = given_pin(cli, &order->first_pin);
-	if (outcome != DONE)
-		return outcome;
-	if (!record_open(&order->record, values[OPTION_RECORD], RECORD_CREATE, &error))
+	return given_pin(cli, &box->desk.first_pin);
+}
+
+/* A mistyped name would scatter the PINs over two records. A script cannot be asked. */
+static enum outcome
+open_record(struct cli *cli, struct record *record)
+{
+	const char *const path = cli->values[OPTION_RECORD];
+	struct store_error error;
+
+	if (!record_check_name(path, RECORD_CREATE, &error))
+		return report_store(cli, &error);
+	if (record_is_new(path)) {
+		cli_note("There is no record in %s yet, so this starts a new one.", path);
+		if (cli_on_terminal() && cli_confirm(cli, "Start a new record?") != DONE)
+			return REFUSED;
+	}
+	if (!record_open(record, path, RECORD_CREATE, &error))
 		return report_store(cli, &error);
 	return DONE;
 }
@@ -110,7 +123,7 @@ handle_card(struct cli *cli, struct box *box)
 		t104_allow_last_try(cli->card);
 	if (cli->values[OPTION_ACCEPT_UNPAIRED] != NULL)
 		t104_accept_unpaired(cli->card);
-	outcome = issue_card(cli, &box->order, &was_issued);
+	outcome = issue_card(cli, &box->desk, &was_issued);
 	if (outcome == DONE)
 		result = was_issued ? ALREADY_ISSUED : ISSUED;
 	else if (outcome == NO_CARD || outcome == UNKNOWN)
@@ -130,7 +143,7 @@ is_finished(const struct box *box)
 {
 	const size_t handled = json_object_size(box->cards) - box->counts[UNFINISHED];
 
-	return box->order.record_failed || cli_interrupted() ||
+	return box->desk.record_failed || cli_interrupted() ||
 	    (box->wanted != 0 && handled >= box->wanted);
 }
 
@@ -171,11 +184,15 @@ summarize(struct cli *cli, const struct box *box)
 	cli_say(cli,
 	    "%zu issued, %zu already issued, %zu failed, %zu unfinished. The PINs are in %s.\n",
 	    counts[ISSUED], counts[ALREADY_ISSUED], counts[FAILED], counts[UNFINISHED],
-	    box->order.record.path);
+	    box->desk.record.path);
 	if (counts[UNFINISHED] > 0)
 		return cli_fail(cli, UNKNOWN, "unfinished",
 		    "Run the same command again and tap them.",
 		    "some cards were taken away before they were finished");
+	if (box->desk.unknown_loads > 0)
+		return cli_fail(cli, UNKNOWN, t104_error_name(T104_ERR_OUTCOME_UNKNOWN),
+		    "The record gives their state as load-unknown.",
+		    "some cards may lack their opening balance");
 	if (counts[FAILED] > 0)
 		return cli_fail(
 		    cli, REFUSED, "cards-failed", NULL, "some cards could not be issued");
@@ -196,6 +213,9 @@ run_provision(struct cli *cli)
 	outcome = read_order(cli, &box);
 	if (outcome != DONE)
 		goto out;
+	outcome = open_record(cli, &box.desk.record);
+	if (outcome != DONE)
+		goto out;
 	outcome = cli_open(cli);
 	if (outcome != DONE)
 		goto out;
@@ -207,7 +227,7 @@ run_provision(struct cli *cli)
 	outcome = summarize(cli, &box);
 out:
 	json_decref(box.cards);
-	secret_free(&box.order.first_pin);
-	record_close(&box.order.record);
+	secret_free(&box.desk.first_pin);
+	record_close(&box.desk.record);
 	return outcome;
 }

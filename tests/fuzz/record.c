@@ -1,9 +1,13 @@
-/* The provisioning record. A row stored into any file that it accepts must be found again. */
+/*
+ * The provisioning record: a CSV file, and after a form feed its companion. An entry stored into
+ * any pair that it accepts must be found again.
+ */
 #include "store/record.h"
 
-#include "common/file.h"
 #include "fuzz.h"
 
+#include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -12,36 +16,46 @@ static void
 find_and_store(struct record *record)
 {
 	const struct t104_identity card = { { 0x04 }, "0123456789ABCDEF" };
-	const struct record_entry stored = { .state = STATE_PIN_SET };
-	struct secret *pin = secret_copy("1234567890", 10);
-	struct record_entry entry;
+	const struct cursor pin = text_of("1234567890");
+	struct record_entry entry = { 0 };
 	struct store_error error;
 
 	(void)record_find(record, &card, &entry, &error);
-	secret_free(&entry.pin);
-	if (record_store(record, &card, pin, &stored, &error)) {
+	entry_clear(&entry);
+	entry.state = STATE_PIN_SET;
+	memcpy(entry.key, card.key, T104_KEY_LEN);
+	REQUIRE(entry_set_pin(&entry, PIN_CURRENT, pin));
+	if (record_store(record, &card, &entry, &error)) {
 		REQUIRE(record_find(record, &card, &entry, &error));
-		REQUIRE(
-		    secret_equals(entry.pin, pin->data, pin->len) && entry.state == STATE_PIN_SET);
+		REQUIRE(entry_pin_is(&entry, PIN_CURRENT, pin) && !entry_in_doubt(&entry));
+		REQUIRE(entry.state == STATE_PIN_SET && entry.fault == ROW_FINE);
 	}
-	secret_free(&entry.pin);
-	secret_free(&pin);
+	entry_clear(&entry);
+}
+
+static void
+write_file(int fd, struct cursor text)
+{
+	REQUIRE(fd >= 0 && file_write_all(fd, text.next, text.left) == 0 && close(fd) == 0);
 }
 
 int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	char path[] = "/dev/shm/t104-fuzz.XXXXXX";
-	const int fd = mkstemp(path);
+	char companion[sizeof(path) + sizeof(".pins")];
+	struct cursor input = cursor_over(data, size);
 	struct store_error error;
-	struct record record = { 0 };
+	struct record record;
 
-	REQUIRE(fd >= 0 && file_write_all(fd, data, size) == 0 && close(fd) == 0);
+	write_file(mkstemp(path), text_split(&input, "\f"));
+	(void)snprintf(companion, sizeof(companion), "%s.pins", path);
+	write_file(open(companion, O_WRONLY | O_CREAT | O_EXCL, S_IRUSR | S_IWUSR), input);
 	if (record_open(&record, path, RECORD_UPDATE, &error))
 		find_and_store(&record);
 	else
 		REQUIRE(strstr(error.message, path) == error.message);
 	record_close(&record);
-	REQUIRE(unlink(path) == 0);
+	REQUIRE(unlink(path) == 0 && unlink(companion) == 0);
 	return 0;
 }

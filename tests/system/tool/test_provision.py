@@ -28,13 +28,14 @@ def assert_issued(*cards):
             (state["pin"], state["public-key"], "issued")
         assert [state[name] for name in ("tries", "timeout", "balance", "log", "logged-in")] == \
             ["5", "600", "25", ["+25"], "0"]
-    assert Path("box.csv").stat().st_mode & 0o777 == 0o600
-    assert [path.name for path in Path().glob("box*")] == ["box.csv"]
+    assert {path.name: path.stat().st_mode & 0o777 for path in Path().glob("box*")} == \
+        {"box.csv": 0o600, "box.csv.pins": 0o600}
 
 
 def renew(card):
     card.set("container-0=", "log=", pin=PIN, timeout=300, balance=0, loaded=0)
-    Path("box.csv").unlink(missing_ok=True)
+    for path in Path().glob("box*"):
+        path.unlink()
 
 
 @pytest.mark.sim("--factory", "--cards", "50", "--readers", "1")
@@ -85,7 +86,7 @@ def test_a_fault_at_each_apdu_then_a_rerun(card, fault):
 
 @pytest.mark.plain_build
 @pytest.mark.sim("--factory")
-@pytest.mark.parametrize("call", ["sendto", "write", "fsync", "rename"])
+@pytest.mark.parametrize("call", ["sendto", "write", "fsync", "ftruncate", "rename"])
 def test_killed_at_each_system_call_then_a_rerun(card, call):
     """Every message to pcscd is a sendto; the others are the steps of saving the record."""
     for position in range(1, 1000):
@@ -97,23 +98,27 @@ def test_killed_at_each_system_call_then_a_rerun(card, call):
         assert_issued(card)
         if not killed:
             break
-    assert 4 < position < 999
+    assert (1 if call in ("ftruncate", "rename") else 4) < position < 999
 
 
 @pytest.mark.plain_build
 @pytest.mark.sim("--factory")
 def test_the_pin_is_on_disk_before_the_card_has_it(card):
-    run("strace", "-o", "calls", "-xx", "-e", "trace=fsync,/^rename,sendto", BUILD / "t104-tool",
+    run("strace", "-o", "calls", "-x", "-y", "-e", "trace=fsync,sendto", BUILD / "t104-tool",
         *ONE_CARD)
     before_change = Path("calls").read_text().split("\\x84\\xd2\\x01")[0]
-    assert re.findall("^(fsync|rename)", before_change, re.M) == ["fsync", "rename", "fsync"]
+    assert re.findall(r"^fsync\(.*/(.*)>", before_change, re.M) == \
+        ["box.csv.pins.draft~", Path.cwd().name, "box.csv.pins", "box.csv"]
 
 
 @pytest.mark.plain_build
-def test_a_record_that_cannot_be_saved_stops_the_run(card):
-    result = run("strace", "-o", "/dev/null", "-e", "inject=fsync:error=ENOSPC",
+@pytest.mark.parametrize("position", [1, 3, 4])
+def test_a_record_that_cannot_be_saved_stops_the_run(card, position):
+    result = run("strace", "-o", "/dev/null", "-e", f"inject=fsync:error=ENOSPC:when={position}",
                  BUILD / "t104-tool", *ORDER, "--wait", status=1)
-    assert "No space left" in result.stdout and (card["pin"], record()) == (PIN, [])
+    assert "No space left" in result.stdout + result.stderr and card["pin"] == PIN
+    tool(*ONE_CARD)
+    assert_issued(card)
 
 
 @pytest.mark.sim("--factory")
@@ -133,7 +138,7 @@ def test_pulled_again_while_its_pin_is_being_found(card):
 @pytest.mark.sim("--factory")
 def test_a_card_pulled_half_way_is_finished_in_the_same_run(card):
     card.fault("pull-after", match="00030100070019")
-    terminal = on_terminal(*ORDER)
+    terminal = on_terminal(*ORDER, "--yes")
     terminal.expect_exact("Tap it again")
     card.insert()
     terminal.expect(f"{card.serial}  issued")
