@@ -1,5 +1,6 @@
 """Measures the figures in docs/figures.md. Run it with "make -C build bench"."""
 
+import hashlib
 import os
 import statistics
 import subprocess
@@ -13,7 +14,7 @@ from typing import Sequence
 sys.path.insert(0, str(Path(__file__).parent / "system"))
 
 from cryptoki import Module, rv_of  # noqa: E402
-from rig import BUILD, MODULE, PIN, Card, Simulator, run  # noqa: E402
+from rig import BUILD, MODULE, PIN, Card, Simulator, run, start  # noqa: E402
 
 Command = Sequence[object]
 
@@ -87,15 +88,36 @@ def soak() -> None:
         print(f"Peak memory after {operations:,} operations: {peak:.2f} MiB")
 
 
+def write_record(card: Card, rows: int) -> None:
+    """As release 0.1 left it, with this card in the last row."""
+    Path("record.csv.pins").unlink(missing_ok=True)
+    with open("record.csv", "w") as record:
+        record.write("serial,public_key,pin,state\n")
+        for row in range(rows - 1):
+            serial, point = os.urandom(8).hex().upper(), os.urandom(64).hex().upper()
+            record.write(f"{serial},04{point},{10**9 + row},issued\n")
+        record.write(f"{card.serial},{card['public-key']},{PIN},issued\n")
+
+
+def write_companion() -> None:
+    """As long as if each card of the record had been issued with an opening load."""
+    with open("record.csv") as record, open("record.csv.pins", "w") as companion:
+        companion.write("t104-pins=1\n")
+        for serial, key, pin, _ in (line.split(",") for line in list(record)[1:]):
+            for step in (f"old-pin={PIN} state=pending", "state=pin-set",
+                         "state=loading amount=25 balance=0 entries=0 time=0101190000",
+                         "state=issued"):
+                fields = f"key={key} serial={serial} pin={pin} {step} order=wallet=yes,load=25"
+                digest = hashlib.sha256(fields.encode()).hexdigest()[:16]
+                companion.write(f"{fields} sum={digest}\n")
+
+
 def look_up(card: Card) -> None:
     command = (BUILD / "t104-tool", "pin", "verify", "--record", "record.csv")
     for rows in (10_000, 100_000, 1_000_000):
-        with open("record.csv", "w") as record:
-            record.write("serial,public_key,pin,state\n")
-            for row in range(rows - 1):
-                serial, point = os.urandom(8).hex(), os.urandom(64).hex()
-                record.write(f"{serial},04{point},{10**9 + row},issued\n".upper())
-            record.write(f"{card.serial},{card['public-key']},{PIN},issued\n")
+        write_record(card, rows)
+        write_companion()
+        os.sync()
         median = statistics.median(seconds(command) for _ in range(9))
         print(f"Login from a record of {rows:,}: {median:.3f} s, {mebibytes(command):.1f} MiB")
 
@@ -125,6 +147,39 @@ def time_four_readers() -> None:
     print(f"Four threads on four readers: {four:.2f} s against {one:.2f} s, {four / one:.2f} times")
 
 
+def bytes_written(process: int) -> int:
+    """To files, pipes and sockets alike."""
+    lines = Path(f"/proc/{process}/io").read_text().splitlines()
+    return int(dict(line.split(": ") for line in lines)["wchar"])
+
+
+def issue_into_a_long_record(simulator: Simulator) -> None:
+    command = (BUILD / "t104-tool", "provision", "--record", "record.csv", "--load", "25")
+    write_record(simulator.card(), 100_000)
+    print(f"Making the companion of 100,000 rows: {seconds((*command, '--count', 1)):.3f} s")
+    write_companion()
+    os.sync()
+    times, sizes = [], []
+    issuing = start(*command)
+    issuing.stdout.readline()
+    for number in range(2, 11):
+        written = bytes_written(issuing.pid)
+        simulator.card(number).insert()
+        started = time.perf_counter()
+        assert issuing.stdout.readline().split()[2:] == ["issued"]
+        times.append(time.perf_counter() - started)
+        sizes.append(bytes_written(issuing.pid) - written)
+    issuing.terminate()
+    issuing.communicate()
+    print(f"Each card of a run at 100,000 rows: {statistics.median(times):.3f} s, "
+          f"at most {max(times):.3f} s and {max(sizes):,} bytes written")
+    times = []
+    for number in range(11, 20):
+        simulator.card(number).insert()
+        times.append(seconds((*command, "--count", 1, "--wait")))
+    print(f"A whole run for one card at 100,000 rows: {statistics.median(times):.3f} s")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
         os.chdir(directory)
@@ -143,6 +198,11 @@ def main() -> None:
         simulator = Simulator("--cards", "4", "--delay", "50")
         try:
             time_four_readers()
+        finally:
+            simulator.close()
+        simulator = Simulator("--factory", "--cards", "19", "--readers", "1")
+        try:
+            issue_into_a_long_record(simulator)
         finally:
             simulator.close()
 
