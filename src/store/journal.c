@@ -1,6 +1,6 @@
 #include "store/journal.h"
 
-#include "store/entry-row.h"
+#include "store/journal-row.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -13,8 +13,8 @@ enum { BATCH = 256 };
 
 /* Reads up to max entries, and frees the query. */
 static bool
-read_entries(struct database *journal, sqlite3_stmt *query, struct entry *entries, size_t max,
-    size_t *count, struct store_error *error)
+read_entries(struct database *journal, sqlite3_stmt *query, struct journal_entry *entries,
+    size_t max, size_t *count, struct store_error *error)
 {
 	bool ok = true;
 
@@ -37,7 +37,7 @@ read_entries(struct database *journal, sqlite3_stmt *query, struct entry *entrie
 /* The query may use the text as ?1 and the number as ?2. */
 static bool
 find(struct database *journal, const char *sql, const char *text, int64_t number,
-    struct entry *entry, struct store_error *error)
+    struct journal_entry *entry, struct store_error *error)
 {
 	sqlite3_stmt *const query = database_prepare(journal, sql, error);
 	size_t count = 0;
@@ -51,8 +51,8 @@ find(struct database *journal, const char *sql, const char *text, int64_t number
 }
 
 bool
-journal_get(
-    struct database *journal, int64_t number, struct entry *entry, struct store_error *error)
+journal_get(struct database *journal, int64_t number, struct journal_entry *entry,
+    struct store_error *error)
 {
 	return find(journal, SELECT_ENTRIES "number = ?2", NULL, number, entry, error);
 }
@@ -60,7 +60,7 @@ journal_get(
 bool
 journal_last_number(struct database *journal, int64_t *number, struct store_error *error)
 {
-	struct entry last;
+	struct journal_entry last;
 
 	if (!find(journal, SELECT_ENTRIES "1 ORDER BY number DESC", NULL, 0, &last, error))
 		return false;
@@ -69,8 +69,8 @@ journal_last_number(struct database *journal, int64_t *number, struct store_erro
 }
 
 bool
-journal_next_open(struct database *journal, const char *serial, int64_t after, struct entry *entry,
-    struct store_error *error)
+journal_next_open(struct database *journal, const char *serial, int64_t after,
+    struct journal_entry *entry, struct store_error *error)
 {
 	/* The + keeps SQLite on the small index of open entries, and off the whole table. */
 	return find(journal,
@@ -81,8 +81,8 @@ journal_next_open(struct database *journal, const char *serial, int64_t after, s
 }
 
 bool
-journal_find_sale(struct database *journal, const char *id, bool refund, struct entry *entry,
-    struct store_error *error)
+journal_find_sale(struct database *journal, const char *id, bool refund,
+    struct journal_entry *entry, struct store_error *error)
 {
 	return find(journal,
 	    SELECT_ENTRIES "id = ?1 AND (kind = 'refund') = ?2 ORDER BY number DESC", id, refund,
@@ -90,7 +90,8 @@ journal_find_sale(struct database *journal, const char *id, bool refund, struct 
 }
 
 bool
-journal_add(struct database *journal, struct entry *entry, int64_t known, struct store_error *error)
+journal_add(
+    struct database *journal, struct journal_entry *entry, int64_t known, struct store_error *error)
 {
 	sqlite3_stmt *const insert = database_prepare(journal,
 	    "INSERT INTO entry (" ENTRY_COLUMNS
@@ -113,8 +114,8 @@ journal_add(struct database *journal, struct entry *entry, int64_t known, struct
 }
 
 static bool
-update(
-    struct database *journal, const char *sql, const struct entry *entry, struct store_error *error)
+update(struct database *journal, const char *sql, const struct journal_entry *entry,
+    struct store_error *error)
 {
 	sqlite3_stmt *const statement = database_prepare(journal, sql, error);
 
@@ -125,20 +126,22 @@ update(
 }
 
 bool
-journal_conclude(struct database *journal, const struct entry *entry, struct store_error *error)
+journal_conclude(
+    struct database *journal, const struct journal_entry *entry, struct store_error *error)
 {
 	return update(journal, STORE_RESULT, entry, error);
 }
 
 bool
-journal_settle(struct database *journal, const struct entry *entry, struct store_error *error)
+journal_settle(
+    struct database *journal, const struct journal_entry *entry, struct store_error *error)
 {
 	return update(journal, STORE_RESULT " AND state = 'open'", entry, error);
 }
 
 static bool
-read_batch(struct database *journal, struct period period, int64_t after, struct entry *batch,
-    size_t *count, struct store_error *error)
+read_batch(struct database *journal, struct period period, int64_t after,
+    struct journal_entry *batch, size_t *count, struct store_error *error)
 {
 	sqlite3_stmt *const query = database_prepare(journal,
 	    SELECT_ENTRIES "number > ?1 AND time >= ?2 AND time < ?3 ORDER BY number", error);
@@ -154,10 +157,10 @@ read_batch(struct database *journal, struct period period, int64_t after, struct
 /* In batches, so that a reader who pages through the output holds up no till. */
 bool
 journal_visit(struct database *journal, struct period period,
-    bool (*visit)(const struct entry *entry, void *context), void *context,
+    bool (*visit)(const struct journal_entry *entry, void *context), void *context,
     struct store_error *error)
 {
-	struct entry *const batch = calloc(BATCH, sizeof(*batch));
+	struct journal_entry *const batch = calloc(BATCH, sizeof(*batch));
 	size_t count = BATCH;
 	bool wanted = true;
 	bool ok = true;

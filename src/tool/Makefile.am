@@ -6,12 +6,12 @@ t104_tool_SOURCES = \
 	%D%/applets.c \
 	%D%/commands.h \
 	%D%/doctor.c \
-	%D%/entry.c \
 	%D%/info-commands.c \
 	%D%/info.c \
 	%D%/issue.c \
 	%D%/issue.h \
 	%D%/journal-commands.c \
+	%D%/journal-entry.c \
 	%D%/journal.c \
 	%D%/main.c \
 	%D%/order.c \

@@ -12,19 +12,19 @@ enum { CSV_ROW_MAX = 2048 };
 
 struct listing {
 	struct cli *cli;
-	void (*print)(const struct entry *entry, bool first);
+	void (*print)(const struct journal_entry *entry, bool first);
 	size_t count;
 };
 
 static struct amount
-balance_of(const struct entry *entry)
+balance_of(const struct journal_entry *entry)
 {
 	return entry_has_balance(entry) ? amount_of(entry->transfer.after.balance) :
 					  (struct amount){ "" };
 }
 
 static void
-print_line(const struct entry *entry, bool first)
+print_line(const struct journal_entry *entry, bool first)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 
@@ -54,7 +54,7 @@ print_cells(const char *const *texts, size_t count)
 
 /* A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
 static void
-print_row(const struct entry *entry, bool first)
+print_row(const struct journal_entry *entry, bool first)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 	const bool guarded = transfer->id[0] != '\0' && strchr("=+-@'", transfer->id[0]) != NULL;
@@ -74,7 +74,7 @@ print_row(const struct entry *entry, bool first)
 }
 
 static bool
-show_entry(const struct entry *entry, void *context)
+show_entry(const struct journal_entry *entry, void *context)
 {
 	struct listing *const listing = context;
 

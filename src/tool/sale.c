@@ -9,12 +9,12 @@ enum { ROUNDS_MAX = 1000, DESCRIPTION_MAX = 512 };
 
 /* What the journal has under the sale's id. An entry that is not there has the number 0. */
 struct history {
-	struct entry original; /* the load or payment */
-	struct entry attempt;  /* the same, or for a refund the latest try at that */
+	struct journal_entry original; /* the load or payment */
+	struct journal_entry attempt;  /* the same, or for a refund the latest try at that */
 };
 
 static enum outcome
-refuse_id(struct cli *cli, const struct entry *owner, const char *difference)
+refuse_id(struct cli *cli, const struct journal_entry *owner, const char *difference)
 {
 	char description[DESCRIPTION_MAX];
 	struct writer out = writer_over(description, sizeof(description));
@@ -25,7 +25,7 @@ refuse_id(struct cli *cli, const struct entry *owner, const char *difference)
 }
 
 static enum outcome
-check_refundable(struct cli *cli, const struct entry *payment, const char *id)
+check_refundable(struct cli *cli, const struct journal_entry *payment, const char *id)
 {
 	if (payment->number == 0 || payment->transfer.kind != T104_PAY)
 		return cli_fail(cli, REFUSED, "no-such-sale", "See: t104-tool journal list",
@@ -69,7 +69,7 @@ read_history(struct till *till, struct t104_transfer *wanted, struct history *hi
 /* An attempt that never reached the card is no result. Nor is a refused refund: it has no other id.
  */
 static bool
-has_result(const struct entry *attempt)
+has_result(const struct journal_entry *attempt)
 {
 	if (attempt->number == 0 || attempt->state == ENTRY_OPEN ||
 	    attempt->state == ENTRY_NOT_MOVED)
@@ -78,20 +78,20 @@ has_result(const struct entry *attempt)
 }
 
 static bool
-is_open(const struct entry *entry)
+is_open(const struct journal_entry *entry)
 {
 	return entry->number != 0 && entry->state == ENTRY_OPEN;
 }
 
 static enum outcome
-refuse_card(struct cli *cli, const struct entry *original)
+refuse_card(struct cli *cli, const struct journal_entry *original)
 {
 	return refuse_id(cli, original, "for that card alone");
 }
 
 /* Looks once for the entry's card, and keeps it if it is there. True if only others are. */
 static bool
-only_other_cards(struct cli *cli, const struct entry *entry)
+only_other_cards(struct cli *cli, const struct journal_entry *entry)
 {
 	bool others = false;
 
@@ -108,7 +108,7 @@ only_other_cards(struct cli *cli, const struct entry *entry)
 }
 
 static bool
-names_other_card(const struct cli *cli, const struct entry *entry)
+names_other_card(const struct cli *cli, const struct journal_entry *entry)
 {
 	uint8_t serial[T104_SERIAL_LEN / 2];
 
@@ -118,7 +118,7 @@ names_other_card(const struct cli *cli, const struct entry *entry)
 }
 
 static enum outcome
-report_unknown(struct cli *cli, const struct entry *entry)
+report_unknown(struct cli *cli, const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 	const char *hint =
@@ -139,7 +139,7 @@ report_unknown(struct cli *cli, const struct entry *entry)
 
 /* The customer may have left, so this does not wait for the card. */
 static enum outcome
-repeat_result(struct cli *cli, struct sale *sale, const struct entry *first)
+repeat_result(struct cli *cli, struct sale *sale, const struct journal_entry *first)
 {
 	if (names_other_card(cli, first))
 		return refuse_card(cli, first);
@@ -178,7 +178,7 @@ find_card(struct cli *cli, const struct history *history)
 /* After DONE, the sale's own card is connected and has no open entry. */
 /* While an attempt is open, any status but 4 would say that no money moved, which nobody knows. */
 static enum outcome
-give_up(struct cli *cli, const struct entry *attempt, enum outcome outcome)
+give_up(struct cli *cli, const struct journal_entry *attempt, enum outcome outcome)
 {
 	json_t *cause;
 
@@ -206,7 +206,7 @@ prepare_card(struct till *till, const struct history *history)
 }
 
 static enum outcome
-report_result(struct cli *cli, const struct entry *entry, enum t104_error error)
+report_result(struct cli *cli, const struct journal_entry *entry, enum t104_error error)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 
@@ -221,7 +221,7 @@ report_result(struct cli *cli, const struct entry *entry, enum t104_error error)
 }
 
 static enum outcome
-finish_transfer(struct till *till, struct entry *entry, enum t104_error error)
+finish_transfer(struct till *till, struct journal_entry *entry, enum t104_error error)
 {
 	if (error == T104_ERR_OUTCOME_UNKNOWN) {
 		put_amount(till->cli->result, "balance_before", entry->transfer.before.balance);

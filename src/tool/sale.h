@@ -5,8 +5,8 @@
 #include "tool/till.h"
 
 struct sale {
-	struct entry entry; /* the caller sets the transfer's kind, amount and id */
-	bool repeated;      /* the entry is an earlier one with this id, and nothing was sent */
+	struct journal_entry entry; /* the caller sets the transfer's kind, amount and id */
+	bool repeated; /* the entry is an earlier one with this id, and nothing was sent */
 };
 
 /* Finds the card, unless one is connected. DONE means that the money has moved, now or earlier. */

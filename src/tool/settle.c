@@ -5,10 +5,10 @@ enum { SECOND_TAP_SECONDS = 30, DESCRIPTION_MAX = 512 };
 
 /* Another process may have had the card first, and its answer was the better informed. */
 static void
-adopt_stored_result(struct till *till, struct entry *entry)
+adopt_stored_result(struct till *till, struct journal_entry *entry)
 {
 	struct store_error ignored;
-	struct entry stored;
+	struct journal_entry stored;
 
 	if (!till_has_journal(till) ||
 	    !journal_get(&till->journal, entry->number, &stored, &ignored))
@@ -19,7 +19,7 @@ adopt_stored_result(struct till *till, struct entry *entry)
 
 /* Asks the present card. False if it told, but the journal could not take the answer. */
 static bool
-settle_entry(struct till *till, struct entry *entry, struct store_error *error)
+settle_entry(struct till *till, struct journal_entry *entry, struct store_error *error)
 {
 	bool stored = true;
 
@@ -31,7 +31,7 @@ settle_entry(struct till *till, struct entry *entry, struct store_error *error)
 }
 
 static void
-tell_cashier(struct cli *cli, const struct entry *entry)
+tell_cashier(struct cli *cli, const struct journal_entry *entry)
 {
 	static const char *const verdicts[ENTRY_STATE_COUNT] = {
 		[ENTRY_DONE] = "went through",
@@ -48,7 +48,7 @@ tell_cashier(struct cli *cli, const struct entry *entry)
 }
 
 static enum outcome
-fail_unsettled(struct cli *cli, const struct entry *entry)
+fail_unsettled(struct cli *cli, const struct journal_entry *entry)
 {
 	char description[DESCRIPTION_MAX];
 	struct writer out = writer_over(description, sizeof(description));
@@ -64,7 +64,7 @@ enum outcome
 till_settle_card(struct till *till)
 {
 	struct cli *const cli = till->cli;
-	struct entry entry = { 0 };
+	struct journal_entry entry = { 0 };
 	struct store_error error;
 
 	while (till_has_journal(till)) {
@@ -94,7 +94,7 @@ till_connect(struct till *till)
 }
 
 void
-till_await_second_tap(struct till *till, struct entry *entry)
+till_await_second_tap(struct till *till, struct journal_entry *entry)
 {
 	struct cli *const cli = till->cli;
 	const bool seconds_given = cli->wait_given && cli->wait != CLI_FOREVER;

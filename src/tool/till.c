@@ -102,7 +102,7 @@ till_look(struct till *till)
 }
 
 void
-till_judge(struct entry *entry, enum t104_error verdict)
+till_judge(struct journal_entry *entry, enum t104_error verdict)
 {
 	struct writer reason = writer_over(entry->reason, sizeof(entry->reason));
 
@@ -124,7 +124,7 @@ till_warn_unstored(struct till *till, const struct store_error *error)
 
 struct intent {
 	struct till *till;
-	struct entry *entry;
+	struct journal_entry *entry;
 	struct t104_transfer caller; /* for its own hook */
 	enum outcome outcome;
 };
@@ -148,14 +148,15 @@ record_intent(const struct t104_transfer *transfer, void *context)
 }
 
 enum outcome
-till_transfer(struct till *till, struct entry *entry, enum t104_error *error)
+till_transfer(struct till *till, struct journal_entry *entry, enum t104_error *error)
 {
 	struct t104_transfer *const transfer = &entry->transfer;
 	struct intent intent = { till, entry, *transfer, DONE };
 	struct store_error unstored;
 
-	*entry =
-	    (struct entry){ .time = time(NULL), .state = ENTRY_OPEN, .transfer = intent.caller };
+	*entry = (struct journal_entry){
+		.time = time(NULL), .state = ENTRY_OPEN, .transfer = intent.caller
+	};
 	memcpy(entry->serial, serial_of(till->cli), sizeof(entry->serial));
 	transfer->record_intent = record_intent;
 	transfer->context = &intent;

@@ -31,9 +31,9 @@ enum outcome till_look(struct till *till);
  * Nothing is sent if the outcome is not DONE, or if *error is T104_ERR_NOT_RECORDED: another
  * process wrote first, so look again.
  */
-enum outcome till_transfer(struct till *till, struct entry *entry, enum t104_error *error);
+enum outcome till_transfer(struct till *till, struct journal_entry *entry, enum t104_error *error);
 /* Sets the entry's state from the driver's verdict. */
-void till_judge(struct entry *entry, enum t104_error verdict);
+void till_judge(struct journal_entry *entry, enum t104_error verdict);
 /* A result stands whether or not the journal took it, so that is no failure. */
 void till_warn_unstored(struct till *till, const struct store_error *error);
 
@@ -43,11 +43,11 @@ enum outcome till_settle_card(struct till *till);
 /* connect_card, and then the same. */
 enum outcome till_connect(struct till *till);
 /* For an entry that was cut off just now: waits for the same card, on any reader in use. */
-void till_await_second_tap(struct till *till, struct entry *entry);
+void till_await_second_tap(struct till *till, struct journal_entry *entry);
 
-/* entry.c */
-json_t *entry_json(const struct entry *entry);
+/* journal-entry.c */
+json_t *entry_json(const struct journal_entry *entry);
 /* As in: the payment of 5 at 2026-03-01 12:30:05 (id "A7") */
-void entry_describe(struct writer *out, const struct entry *entry);
+void entry_describe(struct writer *out, const struct journal_entry *entry);
 
 #endif

@@ -21,7 +21,7 @@ struct totals {
 };
 
 static bool
-add_entry(const struct entry *entry, void *context)
+add_entry(const struct journal_entry *entry, void *context)
 {
 	static const enum heading by_kind[] = { [T104_PAY] = PAID,
 		[T104_REFUND] = REFUNDED,
@@ -46,7 +46,7 @@ static bool
 add_up(struct database *journal, struct period period, struct totals *totals,
     struct store_error *error)
 {
-	struct entry entry = { 0 };
+	struct journal_entry entry = { 0 };
 
 	do {
 		if (!journal_next_open(journal, NULL, entry.number, &entry, error))

@@ -9,7 +9,7 @@ text_or_null(const char *text)
 }
 
 json_t *
-entry_json(const struct entry *entry)
+entry_json(const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 	json_t *const object =
@@ -27,7 +27,7 @@ entry_json(const struct entry *entry)
 }
 
 void
-entry_describe(struct writer *out, const struct entry *entry)
+entry_describe(struct writer *out, const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 

@@ -1,4 +1,4 @@
-#include "store/entry-row.h"
+#include "store/journal-row.h"
 
 #include "common/text.h"
 
@@ -38,7 +38,7 @@ entry_kind_name(enum t104_transfer_kind kind)
 }
 
 bool
-entry_has_balance(const struct entry *entry)
+entry_has_balance(const struct journal_entry *entry)
 {
 	return entry->state != ENTRY_OPEN && entry->state != ENTRY_UNKNOWN;
 }
@@ -64,7 +64,7 @@ bind_bytes(sqlite3_stmt *statement, enum column column, const uint8_t *bytes, in
 }
 
 void
-entry_bind(sqlite3_stmt *statement, const struct entry *entry)
+entry_bind(sqlite3_stmt *statement, const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 	const int64_t amount =
@@ -151,13 +151,13 @@ read_reason(struct row *row, char reason[ENTRY_REASON_MAX])
 }
 
 bool
-entry_read(sqlite3_stmt *query, struct entry *entry)
+entry_read(sqlite3_stmt *query, struct journal_entry *entry)
 {
 	const int64_t balance_max = (int64_t)UINT32_MAX * HUNDREDTHS;
 	struct t104_transfer *const transfer = &entry->transfer;
 	struct row row = { query, false };
 
-	*entry = (struct entry){ .number = sqlite3_column_int64(query, NUMBER) };
+	*entry = (struct journal_entry){ .number = sqlite3_column_int64(query, NUMBER) };
 	entry->time = (int64_t)read_number(&row, TIME, UINT32_MAX);
 	entry->state = (enum entry_state)read_name(&row, STATE, state_names, COUNT_OF(state_names));
 	read_reason(&row, entry->reason);

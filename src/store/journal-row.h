@@ -1,6 +1,6 @@
 /* An entry of the journal as a row of its table. */
-#ifndef STORE_ENTRY_ROW_H
-#define STORE_ENTRY_ROW_H
+#ifndef STORE_JOURNAL_ROW_H
+#define STORE_JOURNAL_ROW_H
 
 #include "store/journal.h"
 
@@ -10,8 +10,8 @@
 	"log_entries, log_time"
 
 /* The entry must outlast the statement. */
-void entry_bind(sqlite3_stmt *statement, const struct entry *entry);
+void entry_bind(sqlite3_stmt *statement, const struct journal_entry *entry);
 /* False for a row that we cannot have written. The number is set either way. */
-bool entry_read(sqlite3_stmt *query, struct entry *entry);
+bool entry_read(sqlite3_stmt *query, struct journal_entry *entry);
 
 #endif
