@@ -162,13 +162,17 @@ record_load(const struct t104_transfer *transfer, void *context)
 static enum outcome
 load(struct job *job, uint16_t amount)
 {
-	struct t104_transfer transfer = {
-		.kind = T104_LOAD, .amount = amount, .record_intent = record_load, .context = job
-	};
-	const enum t104_error error = t104_wallet_transfer(job->card, &transfer);
+	struct journal_entry entry = { .transfer = { .kind = T104_LOAD, .amount = amount } };
+	enum t104_error error = T104_OK;
+	enum outcome outcome;
 
+	entry.transfer.record_intent = record_load;
+	entry.transfer.context = job;
+	outcome = till_transfer(&job->desk->till, &entry, &error);
+	if (outcome != DONE)
+		return outcome;
 	/* record_load has said why. */
-	if (error == T104_ERR_NOT_RECORDED)
+	if (job->recorded.save_failed)
 		return REFUSED;
 	return report(job->cli, error);
 }
@@ -261,6 +265,10 @@ issue_card(struct cli *cli, struct desk *desk, bool *was_issued)
 	struct record_entry *const entry = &job.recorded.entry;
 	enum outcome outcome = recorded_find(&job.recorded);
 
+	if (outcome == DONE)
+		outcome = till_look(&desk->till);
+	if (outcome == DONE)
+		outcome = till_settle_card(&desk->till);
 	*was_issued = entry->state == STATE_ISSUED || entry->state == STATE_LOAD_UNKNOWN;
 	if (outcome == DONE && entry->state == STATE_LOAD_UNKNOWN)
 		cli_warn(cli, "card %s: it is not known whether its opening load arrived. %s",

@@ -4,11 +4,12 @@
 
 #include "store/record.h"
 #include "tool/order.h"
-#include "tool/tool.h"
+#include "tool/till.h"
 
 /* What lasts from one card to the next. */
 struct desk {
 	struct record record;
+	struct till till;
 	struct order order;       /* for new cards */
 	struct secret *first_pin; /* what new cards have; NULL for the factory PIN */
 	bool record_failed;

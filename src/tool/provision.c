@@ -216,6 +216,10 @@ run_provision(struct cli *cli)
 	outcome = open_record(cli, &box.desk.record);
 	if (outcome != DONE)
 		goto out;
+	outcome =
+	    till_open(cli, &box.desk.till, box.desk.order.load != 0 ? TILL_WRITES : TILL_LOOKS);
+	if (outcome != DONE)
+		goto out;
 	outcome = cli_open(cli);
 	if (outcome != DONE)
 		goto out;
@@ -228,6 +232,7 @@ run_provision(struct cli *cli)
 out:
 	json_decref(box.cards);
 	secret_free(&box.desk.first_pin);
+	till_close(&box.desk.till);
 	record_close(&box.desk.record);
 	return outcome;
 }

@@ -295,3 +295,15 @@ def test_a_bad_file_is_named_and_left_alone(card, damage, code):
 def test_only_the_default_journal_may_be_missing():
     assert entries() == [] and not DEFAULT.exists()
     assert error_of("journal", "totals", "--journal", "typo.db") == "no-journal"
+
+
+@pytest.mark.parametrize("fault, states", [("pull", ["not-moved", "done"]),
+                                           ("pull-after", ["done"])])
+def test_an_opening_load_is_written_down_and_settled(card, fault, states):
+    issue = ("provision", "--record", "box.csv", "--load", "7", "--count", "1")
+    card.fault(fault, match="000301")
+    tool(*issue, "--wait=0", status=4)
+    assert entries() == [("load", 7, "open")]
+    card.insert()
+    tool(*issue)
+    assert entries() == [("load", 7, state) for state in states] and card["balance"] == "27"
