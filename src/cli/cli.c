@@ -6,7 +6,9 @@
 #include "cli/help.h"
 #include "cli/misuse.h"
 
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 static enum outcome
 show_help(struct cli *cli, const struct cli_command *command)
@@ -62,6 +64,20 @@ run(struct cli *cli, char *const *args, size_t count)
 	return outcome;
 }
 
+/*
+ * A file of PINs would take the number of a closed stream, and our messages would overwrite it.
+ * The stand-in is opened the wrong way round, so that using the stream still fails.
+ */
+static bool
+reserve_standard_streams(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		if (fcntl(fd, F_GETFD) < 0 &&
+		    open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) != fd)
+			return false;
+	return true;
+}
+
 int
 cli_main(const struct cli_program *program, int argc, char *argv[])
 {
@@ -69,7 +85,10 @@ cli_main(const struct cli_program *program, int argc, char *argv[])
 	enum outcome outcome;
 
 	cli_catch_interrupts();
-	outcome = run(&cli, argv + 1, argc > 0 ? (size_t)argc - 1 : 0);
+	if (reserve_standard_streams())
+		outcome = run(&cli, argv + 1, argc > 0 ? (size_t)argc - 1 : 0);
+	else
+		outcome = cli_fail(&cli, REFUSED, "file", NULL, "cannot open /dev/null");
 	cli_disconnect(&cli);
 	watch_close(&cli.watch);
 	if (cli.context != NULL)

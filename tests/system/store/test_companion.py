@@ -233,6 +233,14 @@ def test_a_change_of_pin_that_is_killed_or_finds_the_disk_full(card, injection):
     assert (-signal.SIGKILL if "KILL" in injection else 1) in statuses
 
 
+@pytest.mark.parametrize("closed, status", [("2>&-", 0), (">&-", 4), ("<&- >&- 2>&-", 4)])
+def test_no_message_lands_in_the_record_when_a_stream_is_closed(card, closed, status):
+    tool(*ISSUE)
+    before = RECORD.read_text(), COMPANION.read_text()
+    run("sh", "-c", f'exec "$@" {closed}', "sh", BUILD / "t104-tool", *ISSUE, status=status)
+    assert (RECORD.read_text(), COMPANION.read_text()) == before
+
+
 @pytest.mark.parametrize("kept", [1, 140, 170, -10])
 def test_a_torn_line_is_ignored_and_not_glued_to_the_next(card, kept):
     tool(*ISSUE)
