@@ -159,6 +159,20 @@ record_load(const struct t104_transfer *transfer, void *context)
 	return advance(job, STATE_LOADING) == DONE;
 }
 
+/* This run may have ordered no load of its own, or have lost its journal at an earlier card. */
+static enum outcome
+reopen_till(struct job *job)
+{
+	struct till *const till = &job->desk->till;
+	enum outcome outcome;
+
+	till_close(till);
+	outcome = till_open(job->cli, till, TILL_WRITES);
+	if (outcome == DONE)
+		outcome = till_look(till);
+	return outcome != DONE ? outcome : till_settle_card(till);
+}
+
 static enum outcome
 load(struct job *job, uint16_t amount)
 {
@@ -166,6 +180,9 @@ load(struct job *job, uint16_t amount)
 	enum t104_error error = T104_OK;
 	enum outcome outcome;
 
+	outcome = reopen_till(job);
+	if (outcome != DONE)
+		return outcome;
 	entry.transfer.record_intent = record_load;
 	entry.transfer.context = job;
 	outcome = till_transfer(&job->desk->till, &entry, &error);

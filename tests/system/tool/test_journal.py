@@ -307,3 +307,26 @@ def test_an_opening_load_is_written_down_and_settled(card, fault, states):
     card.insert()
     tool(*issue)
     assert entries() == [("load", 7, state) for state in states] and card["balance"] == "27"
+
+
+def test_an_opening_load_is_written_down_by_a_run_that_orders_none(card):
+    issue = ("provision", "--record", "box.csv", "--count", "1", "--wait=0")
+    card.fault("pull", match="84D201")
+    tool(*issue, "--load", "7", status=4)
+    card.insert()
+    tool(*issue, "--journal", "missing/desk.db", status=1)
+    assert card["balance"] == "20"
+    tool(*issue, "--journal", "desk.db")
+    assert entries("--journal", "desk.db") == [("load", 7, "done")] and card["balance"] == "27"
+
+
+@pytest.mark.sim("--cards", "2", "--readers", "1")
+def test_a_run_takes_up_its_journal_again_at_the_next_card(card):
+    Path("state").write_text("in the way")
+    desk = start(BUILD / "t104-tool", "provision", "--record", "box.csv", "--load", "7",
+                 "--count", "2")
+    assert "issued" in desk.stdout.readline()
+    Path("state").unlink()
+    card.simulator.card(2).insert()
+    assert "without the journal" in desk.communicate()[1] and desk.returncode == 0
+    assert entries() == [("load", 7, "done")]
