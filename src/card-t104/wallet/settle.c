@@ -86,6 +86,10 @@ wiped_by_us(const struct history *history, const struct t104_transfer *transfer)
 {
 	const struct log_event *const first = &history->events[0];
 
+	/* After a reset any amount adds up, so the wipe may be that of any other transfer. */
+	for (size_t i = 1; i < history->now.entries; i++)
+		if (history->events[i].kind == EVENT_RESET)
+			return false;
 	return history->now.entries > 0 && first->kind == EVENT_WIPE &&
 	    at_our_time(first, transfer) && adds_up(history, 1, wallet_balance_after(transfer));
 }

@@ -60,6 +60,12 @@ def test_a_full_log(card, fault, meanwhile, status):
     assert cut_off(card, fault, meanwhile) == status
 
 
+def test_a_reset_does_not_make_another_tills_wipe_ours(card):
+    card.set(balance=20)
+    card.fill_log(100)
+    assert cut_off(card, "pull", ["pay 2", "reset"], NOW) == UNKNOWN
+
+
 @pytest.mark.parametrize("when", [NOW, LATER])
 @pytest.mark.parametrize("entries, meanwhile", [(1, ["load 5", "clear-log"]),
                                                 (2, ["clear-log", "load 5"])])
