@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { COME_BACK_SECONDS = 30 };
+
 struct cursor
 pin_cursor(const struct secret *pin)
 {
@@ -61,6 +63,22 @@ ask_for_pin(struct cli *cli, const char *prompt, const char *hint, struct secret
 	    cli, cli_interrupted() ? REFUSED : USAGE, "no-pin", hint, "no PIN was given");
 }
 
+/* A card may switch off or be lifted while a person types. No PIN has been sent to it yet. */
+static enum outcome
+find_card_again(struct cli *cli)
+{
+	const enum t104_error error = cli_on_terminal() ? t104_check_login(cli->card) : T104_OK;
+
+	if (error != T104_ERR_TRANSMIT && error != T104_ERR_REMOVED)
+		return report(cli, error);
+	cli_note("Contact was lost. Switch the same card on, and lay it on the reader.");
+	cli->serial = cli->card->serialnr;
+	cli_look_again(cli);
+	if (!cli->wait_given)
+		cli->wait = COME_BACK_SECONDS;
+	return connect_card(cli);
+}
+
 static enum outcome
 need_card(struct cli *cli)
 {
@@ -85,8 +103,9 @@ connect_with_pin(struct cli *cli, struct secret **pin)
 	outcome = check_before_asking(cli);
 	if (outcome != DONE)
 		return outcome;
-	return ask_for_pin(
+	outcome = ask_for_pin(
 	    cli, "Admin PIN: ", "Type it, or use T104_PIN, --pin-file or --record.", pin);
+	return outcome != DONE ? outcome : find_card_again(cli);
 }
 
 static enum outcome
@@ -213,7 +232,7 @@ ask_for_new_pin(struct cli *cli, struct secret **pin)
 		outcome =
 		    cli_fail(cli, REFUSED, "pin-mismatch", NULL, "the two new PINs do not match");
 	secret_free(&again);
-	return outcome;
+	return outcome != DONE ? outcome : find_card_again(cli);
 }
 
 static enum outcome
@@ -272,6 +291,9 @@ change_recorded_pin(struct cli *cli, struct secret **new_pin)
 
 	if (outcome == DONE)
 		outcome = need_new_pin(cli, new_pin);
+	/* The card may have been found again since the prompt. */
+	if (outcome == DONE && entry_has_key(&card.entry))
+		t104_vouch_for_key(cli->card, card.entry.key);
 	if (outcome == DONE)
 		outcome = recorded_log_in(&card);
 	if (outcome == DONE)

@@ -63,6 +63,38 @@ def test_looking_first_costs_one_apdu_a_prompt_and_no_key_agreement(card, comman
     assert cost(stdin=f"{PIN}\n{PIN}\n") == (apdus + prompts, agreements)
 
 
+def test_a_card_switched_off_and_on_during_the_prompt_is_found_again(card):
+    """This takes the seconds that pcscd waits before it cuts the power."""
+    terminal = on_terminal("timeout", "10m", "--yes")
+    terminal.expect_exact("Admin PIN: ")
+    card.switch_off()
+    card.switch_on()
+    terminal.sendline(PIN)
+    assert exit_status(terminal) == 0 and (card["timeout"], card["tries"]) == ("600", "5")
+
+
+@pytest.mark.sim("--cards", "2", "--readers", "1")
+def test_a_card_tapped_during_the_prompt_does_not_get_anothers_pin(card):
+    other = card.simulator.card(2)
+    terminal = on_terminal("pin", "verify", "--yes", "--wait=0")
+    terminal.expect_exact("Admin PIN: ")
+    other.insert()
+    terminal.sendline(PIN)
+    assert exit_status(terminal) == 3 and other.commands(LOGIN) == []
+
+
+def test_a_card_that_is_found_again_still_counts_as_paired_by_its_record(card):
+    tool("provision", "--record", "box.csv", "--count", "1")
+    terminal = on_terminal("pin", "change", "--record", "box.csv", "--yes",
+                           env={"T104_PAIRING": "required"})
+    terminal.expect_exact("New PIN: ")
+    card.tap_again()
+    terminal.sendline("246810")
+    terminal.expect_exact("New PIN again: ")
+    terminal.sendline("246810")
+    assert exit_status(terminal) == 0 and (card["pin"], card["tries"]) == ("246810", "5")
+
+
 def test_a_pairing_that_cannot_be_stored_names_the_path_and_the_cause(card, tmp_path):
     (tmp_path / "elsewhere").write_text("a file, not a folder")
     terminal = on_terminal("pair", env={"XDG_CONFIG_HOME": tmp_path / "elsewhere"})
