@@ -2,12 +2,14 @@
 
 import hashlib
 import os
+import sqlite3
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from typing import Sequence
 
@@ -122,6 +124,38 @@ def look_up(card: Card) -> None:
         print(f"Login from a record of {rows:,}: {median:.3f} s, {mebibytes(command):.1f} MiB")
 
 
+def fill_journal(card: Card, path: str, entries: int) -> None:
+    """Each has an id. One in 100 is this card's, and one in 1,000 is open on another card."""
+    serial = card.serial
+    run(BUILD / "t104-tool", "wallet", "load", "1", "--journal", path)
+    with closing(sqlite3.connect(path)) as journal, journal:
+        journal.execute("DELETE FROM entry")
+        journal.executemany(
+            "INSERT INTO entry VALUES (NULL, ?, ?, ?, 'pay', 500, ?, NULL, 2000, 1500, 3, ?)",
+            ((1_700_000_000 + number, os.urandom(8).hex(),
+              serial if number % 100 == 0 else f"{number % 50_000:016X}",
+              "open" if number % 1000 == 1 else "done", bytes((1, 1, 25, 0, 0)))
+             for number in range(entries)))
+
+
+def pay_into_a_long_journal(card: Card) -> None:
+    def pay(path: str) -> float:
+        card.set("log=", balance=5)
+        return seconds((BUILD / "t104-tool", "wallet", "pay", "5", "--journal", path,
+                        "--id", os.urandom(8).hex()))
+
+    def pay_into_an_empty_one() -> float:
+        fill_journal(card, "empty.db", 0)
+        return pay("empty.db")
+
+    fill_journal(card, "long.db", 1_000_000)
+    os.sync()
+    long, empty = (statistics.median(times) for times in
+                   zip(*[(pay("long.db"), pay_into_an_empty_one()) for _ in range(ROUNDS)]))
+    print(f"A payment with 1,000,000 journal entries: {1000 * long:.1f} ms against "
+          f"{1000 * empty:.1f} ms with none, {long / empty:.2f} times")
+
+
 def time_four_readers() -> None:
     module = Module()
     module.restart()
@@ -184,7 +218,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
         os.chdir(directory)
         os.environ.update(XDG_CONFIG_HOME=directory, PCSCLITE_CSOCK_NAME=f"{directory}/pcscd",
-                          T104_PAIRING="auto")
+                          XDG_STATE_HOME=directory, T104_PAIRING="auto")
+        os.environ.pop("T104_JOURNAL", None)
         Path("600").write_text("600")
         simulator = Simulator()
         try:
@@ -193,6 +228,7 @@ def main() -> None:
             poll_and_finalize(simulator.card())
             soak()
             look_up(simulator.card())
+            pay_into_a_long_journal(simulator.card())
         finally:
             simulator.close()
         simulator = Simulator("--cards", "4", "--delay", "50")
