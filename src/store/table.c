@@ -44,16 +44,22 @@ release(void *data)
 }
 
 static void
-take_cell(void *data, size_t len, void *context)
+add_cell(struct scan *scan, struct cursor cell)
 {
-	struct scan *const scan = context;
 	struct writer *const text = &scan->cell_text;
 
-	writer_bytes(text, data, len);
+	writer_bytes(text, cell.next, cell.left);
 	if (scan->row.count == TABLE_CELLS_MAX)
 		text->failed = true;
 	if (!text->failed)
-		scan->row.cells[scan->row.count++] = cursor_over(text->data + text->len - len, len);
+		scan->row.cells[scan->row.count++] =
+		    cursor_over(text->data + text->len - cell.left, cell.left);
+}
+
+static void
+take_cell(void *data, size_t len, void *context)
+{
+	add_cell(context, cursor_over(data, len));
 }
 
 static void
@@ -80,16 +86,41 @@ begin_row(struct scan *scan, off_t start)
 	scan->row_ended = false;
 }
 
+/* The bytes before the first c, or all of them. */
+static size_t
+span_before(struct cursor text, uint8_t c)
+{
+	const uint8_t *const found = text.left > 0 ? memchr(text.next, c, text.left) : NULL;
+
+	return found != NULL ? (size_t)(found - text.next) : text.left;
+}
+
+/* Nearly every line is of this kind, and libcsv takes several times as long over it. */
+static bool
+split_without_quotes(struct scan *scan, struct cursor line)
+{
+	for (bool more = line.left > 0; more;) {
+		const struct cursor cell =
+		    cursor_take(&line, span_before(line, scan->format->delimiter));
+
+		add_cell(scan, cell);
+		more = line.left > 0;
+		(void)cursor_u8(&line);
+	}
+	scan->row_ended = true;
+	return !scan->cell_text.failed;
+}
+
 static bool
 feed(struct scan *scan, struct cursor line)
 {
 	struct writer mended = writer_over(scan->mended, sizeof(scan->mended));
 
-	if (memchr(line.next, '"', line.left) != NULL) {
-		if (!quotes_mend(&mended, line, scan->format->delimiter, scan->in_row))
-			return false;
-		line = cursor_over(mended.data, mended.len);
-	}
+	if (!scan->in_row && span_before(line, '"') == line.left)
+		return split_without_quotes(scan, line);
+	if (!quotes_mend(&mended, line, scan->format->delimiter, scan->in_row))
+		return false;
+	line = cursor_over(mended.data, mended.len);
 	return csv_parse(&scan->parser, line.next, line.left, take_cell, end_row, scan) ==
 	    line.left &&
 	    csv_parse(&scan->parser, "\n", 1, take_cell, end_row, scan) == 1 &&
@@ -161,11 +192,18 @@ static size_t
 measure_line(const struct table_format *format, struct cursor text, const char **newline)
 {
 	const size_t unit = unit_size(format);
+	size_t at = 0;
 
-	for (size_t at = 0; at < text.left; at += unit) {
-		const unsigned int c = unit == 1 ? text.next[at] : unit_at(format, text, at);
+	if (unit == 1) {
+		const uint8_t usual = (uint8_t)format->newline[0];
 
-		if (c > '\r' || (c != '\n' && c != '\r'))
+		at = span_before(text, usual);
+		at = span_before(cursor_over(text.next, at), usual == '\n' ? '\r' : '\n');
+	}
+	for (; at < text.left; at += unit) {
+		const unsigned int c = unit_at(format, text, at);
+
+		if (c != '\n' && c != '\r')
 			continue;
 		if (c == '\n')
 			*newline = "\n";
