@@ -113,9 +113,6 @@ run_write_cert(struct cli *cli)
 	struct secret *der = NULL;
 	enum outcome outcome;
 
-	if (key_path == NULL)
-		return cli_fail(cli, USAGE, "usage", NULL,
-		    "write-cert needs --public-key FILE, the file that keygen wrote");
 	if ((outcome = need_keys(cli)) == DONE &&
 	    (outcome = read_der(cli, cli->operand, PEM_STRING_X509, &der)) == DONE &&
 	    (outcome = read_der(cli, key_path, PEM_STRING_PUBLIC, &key)) == DONE &&

@@ -67,9 +67,6 @@ run_keygen(struct cli *cli)
 
 	if (job.curve == NULL)
 		job.curve = "secp384r1";
-	if (path == NULL)
-		return cli_fail(cli, USAGE, "usage", NULL,
-		    "keygen needs --out FILE: the card gives its public key only once");
 	if (!manager_encode_curve(job.curve, &job.elements))
 		return cli_fail(cli, USAGE, "bad-curve",
 		    "\"openssl ecparam -list_curves\" lists the names.",
