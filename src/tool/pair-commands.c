@@ -22,9 +22,11 @@ const struct cli_command pair_commands[] = {
 	{
 	    .name = "verify",
 	    .run = run_verify,
+	    .options = CLI_OPTIONS(OPTION_RECORD),
 	    .summary = "Check that this card is one that you paired.",
 	    .details =
-		"The card must prove that it holds the key that was stored when you paired it.",
+		"The card must prove that it holds the key that was stored when you paired it, "
+		"or the one that the record has for it.",
 	    .examples = "verify",
 	},
 	{ 0 },

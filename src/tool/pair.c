@@ -1,5 +1,5 @@
 #include "common/text.h"
-#include "tool/tool.h"
+#include "tool/recorded.h"
 
 #include <signal.h>
 
@@ -129,15 +129,37 @@ run_unpair(struct cli *cli)
 	return DONE;
 }
 
+static enum outcome
+verify_by_record(struct cli *cli, const char *path)
+{
+	struct record record = { 0 };
+	struct recorded card = { cli, &record };
+	struct store_error error;
+	enum outcome outcome;
+
+	if (!record_open(&record, path, RECORD_READ, &error))
+		return report_store(cli, &error);
+	outcome = recorded_find(&card);
+	entry_clear(&card.entry);
+	record_close(&record);
+	return outcome != DONE ? outcome : report(cli, t104_verify_paired(cli->card));
+}
+
 enum outcome
 run_verify(struct cli *cli)
 {
+	const char *const record = cli->values[OPTION_RECORD];
+	enum t104_error error;
 	enum outcome outcome;
 
 	outcome = connect_card(cli);
 	if (outcome != DONE)
 		return outcome;
-	outcome = report(cli, t104_verify_paired(cli->card));
+	error = t104_verify_paired(cli->card);
+	if (error == T104_ERR_NOT_PAIRED && record != NULL)
+		outcome = verify_by_record(cli, record);
+	else
+		outcome = report(cli, error);
 	if (outcome != DONE)
 		return outcome;
 	cli_set(cli, "paired", json_true());

@@ -312,6 +312,8 @@ def test_a_key_in_the_record_counts_as_paired(card, monkeypatch, mode):
     tool(*VERIFY)
     card.commands()
     assert error_of("pin", "verify", env={"T104_PIN": card["pin"]}) == "not-paired"
+    assert error_of("verify") == "not-paired"
+    assert tool_json("verify", *VERIFY[2:])["paired"]
     edit(card["public-key"], "")
     assert error_of(*VERIFY) == "not-paired"
     change_pin(NEW, status=1)
