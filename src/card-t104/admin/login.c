@@ -165,17 +165,23 @@ static enum t104_error
 present_pin(struct admin *admin, struct cursor pin)
 {
 	const uint8_t tries_before = admin->tries;
+	const struct a03_session *const channel = &admin->link->channel;
+	bool skipped_bare = channel->skips_bare;
 	uint8_t p1 = ROLE_ADMIN;
 	uint16_t sw = 0;
 	enum t104_error error = send_pin(admin, pin, p1, &sw);
 
 	if (error == T104_ERR_LOGIN_UNCONFIRMED && may_send_guide_form(admin, sw, tries_before)) {
 		p1 = ROLE_NONE;
+		skipped_bare = channel->skips_bare;
 		error = send_pin(admin, pin, p1, &sw);
 	}
-	/* A card that ends the channel at a counter slip could otherwise never be logged in to. */
+	/*
+	 * A card that ends the channel at a counter slip could otherwise never be logged in to. It
+	 * must count otherwise than we did when we sent the PIN, or that was not the cause.
+	 */
 	if (error == T104_ERR_LOGIN_UNCONFIRMED && sw == SW_OK && admin->tries == T104_TRIES_MAX &&
-	    admin->link->channel.firmware != T104_FIRMWARE_PUBLISHED &&
+	    channel->firmware != T104_FIRMWARE_PUBLISHED && channel->skips_bare == skipped_bare &&
 	    channel_relearn_counting(admin->link))
 		error = send_pin(admin, pin, p1, &sw);
 	if (error != T104_OK && admin->login.owes_logout)
