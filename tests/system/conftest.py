@@ -10,10 +10,11 @@ from rig import Simulator  # noqa: E402
 
 
 @pytest.fixture(autouse=True)
-def time_limit():
+def time_limit(request):
     """Turns a hang into a failure. It is far above what any test takes."""
     signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the test hangs"))
-    signal.alarm(int(os.environ.get("TEST_TIME_LIMIT", "300")))
+    builds = request.node.get_closest_marker("builds")
+    signal.alarm(int(os.environ.get("TEST_TIME_LIMIT", "300")) * (4 if builds else 1))
     yield
     signal.alarm(0)
 
@@ -84,6 +85,7 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "both_cards: runs on the published card and the guide's")
     config.addinivalue_line("markers", "sim(*options): options for t104-sim run")
     config.addinivalue_line("markers", "plain_build: cannot run under a sanitizer")
+    config.addinivalue_line("markers", "builds: compiles the project, and so gets more time")
     config.addinivalue_line("markers", "long: too slow under a sanitizer for every CI run")
 
 

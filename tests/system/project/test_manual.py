@@ -28,7 +28,7 @@ def type_in(card, command, env):
     """Answers each prompt as the card's owner would."""
     answers = {"screen: ": card.screen, "Admin PIN: ": lambda: card["pin"],
                "New PIN( again)?: ": lambda: "246810"}
-    terminal = pexpect.spawn("sh", ["-c", command], env=env, encoding="utf-8", timeout=280)
+    terminal = pexpect.spawn("sh", ["-c", command], env=env, encoding="utf-8", timeout=600)
     while (prompt := terminal.expect([*answers, pexpect.EOF])) < len(answers):
         terminal.sendline(list(answers.values())[prompt]())
     output = terminal.before
@@ -36,6 +36,7 @@ def type_in(card, command, env):
     return output
 
 
+@pytest.mark.builds
 @pytest.mark.sim("--factory")
 def test_the_readme_and_getting_started(card, tmp_path):
     shutil.copytree(ROOT, "source",
@@ -47,7 +48,7 @@ def test_the_readme_and_getting_started(card, tmp_path):
 
     demo, this_test_run, *examples = commands_in("README.md")
     assert this_test_run == "scripts/check"
-    shown = run(demo, timeout=280).stdout
+    shown = run(demo, timeout=600).stdout
     assert all(text in shown
                for text in ("THETAKey T104", "BEGIN PUBLIC KEY", "02 58", "balance 118"))
     outputs = [run("sh", "-c", command, env={"OPENSC_CONF": None}).stdout for command in examples]
@@ -61,7 +62,7 @@ def test_the_readme_and_getting_started(card, tmp_path):
     env = {**os.environ, "STAGE": str(stage), "OPENSC_CONF": str(conf),
            "LD_LIBRARY_PATH": f"{stage}/usr/lib/{triplet}"}
     package, install, *rest = commands_in("docs/getting-started.md")
-    run(package, env={"DEB_BUILD_OPTIONS": f"nocheck parallel={os.cpu_count()}"}, timeout=280)
+    run(package, env={"DEB_BUILD_OPTIONS": f"nocheck parallel={os.cpu_count()}"}, timeout=600)
     env["PATH"] = f"{tmp_path}:{stage}/usr/bin:{env['PATH']}"
     type_in(card, install, env)
     run("lintian", "--fail-on", "error", *Path("build/packages").glob("*.changes"))

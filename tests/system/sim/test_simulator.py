@@ -60,7 +60,8 @@ def test_a_card_file_outlasts_the_run():
     screen = run(*with_card, "info").stdout
     assert "4 of 5" in screen and "Balance: 12" in screen
     assert Path("my.card").read_text().startswith("t104-sim-card=2\n")
-    assert os.listdir() == ["my.card"] and os.stat("my.card").st_mode & 0o777 == 0o600
+    assert sorted(os.listdir()) == ["my.card", "state"]  # the tool's journal
+    assert os.stat("my.card").st_mode & 0o777 == 0o600
     second = run(SIM, "run", "--card", "my.card", "--", *with_card, "info", status=1)
     assert "in use" in second.stderr
 
