@@ -22,9 +22,8 @@ AS_IF([test ! -f "$with_opensc_source/src/libopensc/opensc.h"],
 OPENSC_SOURCE=`cd "$with_opensc_source" && pwd`
 
 AC_MSG_CHECKING([for the version of the OpenSC source])
-t104_wanted=`for part in MAJOR MINOR FIX; do
-	$SED -n "s/^def.*(.PACKAGE_VERSION_$part., *.\(@<:@0-9@:>@*\).).*/\1/p" "$OPENSC_SOURCE/configure.ac"
-done | paste -s -d . -`
+t104_wanted=`$SHELL "$srcdir/scripts/opensc-version" "$OPENSC_SOURCE"` ||
+    AC_MSG_ERROR([cannot tell which release $OPENSC_SOURCE is])
 AC_MSG_RESULT([$t104_wanted])
 
 AC_MSG_CHECKING([for libopensc])
@@ -50,4 +49,19 @@ AS_IF([test "$t104_found" != "$t104_wanted"],
 AC_DEFINE_UNQUOTED([OPENSC_BUILT_FOR], ["$t104_found"], [The version of OpenSC's headers])
 AC_SUBST([OPENSC_SOURCE])
 AC_SUBST([OPENSC_CFLAGS], ["-isystem $OPENSC_SOURCE/src -DENABLE_SM -DENABLE_OPENSSL"])
-AC_SUBST([OPENSC_LIBS])])
+AC_SUBST([OPENSC_LIBS])
+T104_OPENSC_PIN_CMD])
+
+# T104_OPENSC_PIN_CMD
+# pin_cmd lost an argument after OpenSC 0.27.1, in sources that still call themselves 0.27.1.
+AC_DEFUN([T104_OPENSC_PIN_CMD], [
+AC_MSG_CHECKING([whether OpenSC's pin_cmd takes tries_left])
+t104_saved=$CPPFLAGS
+CPPFLAGS="$CPPFLAGS $OPENSC_CFLAGS $CRYPTO_CFLAGS"
+AC_COMPILE_IFELSE([AC_LANG_SOURCE([[
+#include <libopensc/opensc.h>
+int probe(sc_card_t *card);
+int probe(sc_card_t *card) { return card->ops->pin_cmd(card, NULL, NULL); }]])],
+    [AC_DEFINE([HAVE_PIN_CMD_TRIES_LEFT], [1], [OpenSC's pin_cmd has a third argument])
+     AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
+CPPFLAGS=$t104_saved])

@@ -5,20 +5,29 @@
 #include <string.h>
 
 static int
+send_pin_command(sc_card_t *card, struct sc_pin_cmd_data *data)
+{
+#ifdef HAVE_PIN_CMD_TRIES_LEFT
+	int tries = -1;
+	const int result = sc_pin_cmd(card, data, &tries);
+
+	REQUIRE(result == SC_ERROR_NOT_SUPPORTED || tries == data->pin1.tries_left);
+	return result;
+#else
+	return sc_pin_cmd(card, data);
+#endif
+}
+
+static int
 pin_command(sc_card_t *card, unsigned int command, const char *pin, const char *new_pin,
     struct sc_pin_cmd_data *data)
 {
-	int tries = -1;
-	int result;
-
 	*data = (struct sc_pin_cmd_data){ .cmd = command, .pin_type = SC_AC_CHV };
 	data->pin1.data = (const u8 *)pin;
 	data->pin1.len = (uint8_t)strlen(pin);
 	data->pin2.data = (const u8 *)new_pin;
 	data->pin2.len = (uint8_t)strlen(new_pin);
-	result = sc_pin_cmd(card, data, &tries);
-	REQUIRE(result == SC_ERROR_NOT_SUPPORTED || tries == data->pin1.tries_left);
-	return result;
+	return send_pin_command(card, data);
 }
 
 /* An error turns OpenSC's secure messaging off. The next PIN must still travel enveloped. */

@@ -26,19 +26,30 @@ use_module(void *path)
 	return NULL;
 }
 
+static int
+ask_for_tries(sc_card_t *card)
+{
+	struct sc_pin_cmd_data question = { .cmd = SC_PIN_CMD_GET_INFO };
+
+#ifdef HAVE_PIN_CMD_TRIES_LEFT
+	return sc_pin_cmd(card, &question, NULL);
+#else
+	return sc_pin_cmd(card, &question);
+#endif
+}
+
 /* Releasing the context closes the driver. */
 static void *
 use_driver(void *unused)
 {
-	struct sc_pin_cmd_data question = { .cmd = SC_PIN_CMD_GET_INFO };
 	sc_context_t *context;
 	sc_card_t *card;
 
 	(void)unused;
 	used = sc_establish_context(&context, "opensc-tool") == SC_SUCCESS &&
 	    sc_connect_card(sc_ctx_get_reader(context, 0), &card) == SC_SUCCESS &&
-	    sc_pin_cmd(card, &question, NULL) == SC_SUCCESS &&
-	    sc_disconnect_card(card) == SC_SUCCESS && sc_release_context(context) == SC_SUCCESS;
+	    ask_for_tries(card) == SC_SUCCESS && sc_disconnect_card(card) == SC_SUCCESS &&
+	    sc_release_context(context) == SC_SUCCESS;
 	return NULL;
 }
 

@@ -135,7 +135,7 @@ pin_of(const struct sc_pin_cmd_pin *pin)
 }
 
 static int
-pin_cmd(sc_card_t *card, struct sc_pin_cmd_data *data, int *tries_left)
+pin_cmd(sc_card_t *card, struct sc_pin_cmd_data *data)
 {
 	enum t104_error error;
 	uint8_t tries = 0;
@@ -152,10 +152,20 @@ pin_cmd(sc_card_t *card, struct sc_pin_cmd_data *data, int *tries_left)
 	data->pin1.tries_left = t104_known_tries(card, &tries) ? tries : -1;
 	data->pin1.logged_in =
 	    t104_logged_in(card) ? SC_PIN_STATE_LOGGED_IN : SC_PIN_STATE_LOGGED_OUT;
-	if (tries_left != NULL)
-		*tries_left = data->pin1.tries_left;
 	return t104_error_to_opensc(card, error);
 }
+
+#ifdef HAVE_PIN_CMD_TRIES_LEFT
+static int
+pin_cmd_with_tries(sc_card_t *card, struct sc_pin_cmd_data *data, int *tries_left)
+{
+	const int status = pin_cmd(card, data);
+
+	if (tries_left != NULL && status != SC_ERROR_NOT_SUPPORTED)
+		*tries_left = data->pin1.tries_left;
+	return status;
+}
+#endif
 
 static int
 logout(sc_card_t *card)
@@ -171,7 +181,11 @@ static struct sc_card_operations operations = {
 	.card_reader_lock_obtained = lock_obtained,
 	.check_sw = check_sw,
 	.card_ctl = card_ctl,
+#ifdef HAVE_PIN_CMD_TRIES_LEFT
+	.pin_cmd = pin_cmd_with_tries,
+#else
 	.pin_cmd = pin_cmd,
+#endif
 	.logout = logout,
 };
 
