@@ -10,7 +10,9 @@ from rig import MODULE, PIN, ROOT
 
 HEADERS = (Path("/usr/include/p11-kit-1/p11-kit/pkcs11.h").read_text()
            + (ROOT / "src/pkcs11/t104-pkcs11.h").read_text())
-FUNCTIONS = re.findall(r"^  CK_(C_\w+) C_", HEADERS, re.M)
+LISTED = re.findall(r"^  CK_(C_\w+) C_", HEADERS, re.M)
+# The list of PKCS#11 2.40 ends here. Newer headers go on with the functions of 3.0.
+FUNCTIONS = LISTED[:LISTED.index("C_WaitForSlotEvent") + 1]
 CK = SimpleNamespace(UNAVAILABLE=c_ulong(-1).value, **{
     name: int(number, 0) << int(shift or 0) for name, number, shift in
     re.findall(r"^#define CK(\w+)\s+\(?(0x[0-9a-fA-F]+|\d+)UL(?: << (\d+))?", HEADERS, re.M)})

@@ -104,7 +104,7 @@ each_allocation_may_fail(void **state)
 		assert_int_equal(card.t104.tries, ADMIN_TRIES);
 		assert_false(card.t104.admin);
 	}
-	assert_in_range(failures, 10, 100);
+	assert_true(failures >= 10 && failures <= 100);
 }
 
 int

@@ -6,7 +6,9 @@ from rig import BUILD, ROOT, run
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "tests/unit").glob("*.c")))
 def test_unit(name):
-    assert "[  PASSED  ]" in run(BUILD / "tests/unit" / name).stderr
+    result = run(BUILD / "tests/unit" / name)
+    # cmocka 2 moved the summary from standard error to standard output.
+    assert "[  PASSED  ]" in result.stdout + result.stderr
 
 
 @pytest.mark.parametrize("name",
