@@ -52,6 +52,17 @@ def test_the_openssl_engine(card):
     assert_is_the_key(card, pem)
 
 
+def test_the_openssl_provider(card):
+    if not run("apt-cache", "show", "pkcs11-provider", status=None).stdout:
+        pytest.skip("this system does not offer pkcs11-provider")
+    providers = ("-provider", "pkcs11", "-provider", "default")
+    env = {"PKCS11_PROVIDER_MODULE": MODULE}
+    exported = run("openssl", "pkey", *providers, "-pubin", "-pubout", "-in", KEY_URI, env=env)
+    assert_is_the_key(card, exported.stdout)
+    assert "Total found: 1" in run("openssl", "storeutl", *providers, KEY_URI, env=env).stdout
+    assert card["pin-checks"] == "0"
+
+
 @pytest.mark.plain_build  # a preloaded ASan cannot follow the C++ exceptions of PyKCS11
 def test_the_python_example(card):
     output = run(sys.executable, ROOT / "examples/load.py", MODULE, "25").stdout
