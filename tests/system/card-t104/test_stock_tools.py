@@ -1,5 +1,7 @@
 """OpenSC's own opensc-tool and pkcs11-tool, unmodified, through pcscd."""
 
+import re
+
 import pytest
 from rig import (BUILD, LOGIN, ORPHAN, PIN, READINGS, WALLET_AID, opensc_send, pkcs11_tool,
                  raw_login, run, write_opensc_conf)
@@ -178,6 +180,21 @@ def test_the_pin_is_in_no_apdu_and_no_log(card):
     for text in [*logs, card.do("trace")]:
         for pin in (PIN, "97531864"):
             assert pin not in text and pin.encode().hex() not in text.replace(" ", "")
+
+
+def test_naming_the_driver_keeps_the_pin_in_after_an_upgrade_of_opensc(card, tmp_path):
+    login = ("opensc-tool", "-c", "t104", "-s", raw_login(PIN))
+    assert OK in run(*login).stdout
+    version = re.search(b'OPENSC_BUILT_FOR "(.*)"', (BUILD / "t104-config.h").read_bytes())[1]
+    stale = tmp_path / "card-t104.so"
+    stale.write_bytes((BUILD / stale.name).read_bytes().replace(version, b"9" + version[1:]))
+    conf = write_opensc_conf(tmp_path, "")
+    conf.write_text(conf.read_text().replace(str(BUILD), str(tmp_path)))
+    card.commands()
+    assert "'t104' not found" in run(*login, env={"OPENSC_CONF": conf}, status=1).stderr
+    assert card.commands() == []
+    opensc_send(raw_login(PIN), env={"OPENSC_CONF": conf})
+    assert raw_login(PIN) in card.commands(), "without -c, OpenSC sends the PIN in the clear"
 
 
 def test_opensc_card_operations(card):
