@@ -1,6 +1,7 @@
 #include "pkcs11/pcsc.h"
 
 #include "reader/provider.h"
+#include "reader/steady.h"
 
 #include <dlfcn.h>
 #include <string.h>
@@ -70,9 +71,10 @@ pcsc_list(struct pcsc *pcsc, char names[READER_NAMES_MAX])
 DWORD
 pcsc_state(struct pcsc *pcsc, const char *reader)
 {
-	SCARD_READERSTATE state = { .szReader = reader, .dwCurrentState = SCARD_STATE_UNAWARE };
+	SCARD_READERSTATE state;
 
-	if (!pcsc->connected || pcsc->calls.status(pcsc->context, 0, &state, 1) != SCARD_S_SUCCESS)
+	if (!pcsc->connected ||
+	    steady_state(pcsc->calls.status, pcsc->context, reader, &state) != SCARD_S_SUCCESS)
 		return 0;
 	return state.dwEventState;
 }

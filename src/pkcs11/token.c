@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 #include "pkcs11/result.h"
+#include "reader/steady.h"
 
 enum { TRIES_WITHOUT_PAUSE = 3, PAUSE_DOUBLINGS_MAX = 6 };
 
@@ -26,7 +27,8 @@ note_failure(struct token *token)
 void
 token_connect(struct token *token, sc_reader_t *reader)
 {
-	const enum t104_error error = t104_error_from_opensc(sc_connect_card(reader, &token->card));
+	const enum t104_error error =
+	    t104_error_from_opensc(steady_connect_card(reader, &token->card));
 
 	token->next_try = 0;
 	switch (error) {

@@ -7,5 +7,6 @@ libreader_la_SOURCES = \
 	%D%/exchange.c %D%/exchange.h \
 	%D%/opensc.c %D%/opensc.h \
 	%D%/provider.c %D%/provider.h \
+	%D%/steady.c %D%/steady.h \
 	%D%/watch.c %D%/watch.h
 libreader_la_LIBADD = $(OPENSC_LIBS) $(PCSC_LIBS)

@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 #include "reader/provider.h"
+#include "reader/steady.h"
 
 void
 watch_close(struct watch *watch)
@@ -96,9 +97,8 @@ ask_opensc(sc_reader_t *reader, const struct sighting *last)
 static struct sighting
 ask_pcscd(struct watch *watch, sc_reader_t *reader, const struct sighting *last)
 {
-	SCARD_READERSTATE state = { .szReader = reader->name,
-		.dwCurrentState = SCARD_STATE_UNAWARE };
-	const LONG rv = SCardGetStatusChange(watch->context, 0, &state, 1);
+	SCARD_READERSTATE state;
+	const LONG rv = steady_state(SCardGetStatusChange, watch->context, reader->name, &state);
 	const bool card = rv == SCARD_S_SUCCESS && (state.dwEventState & SCARD_STATE_PRESENT) != 0;
 	const struct sighting seen = {
 		.reachable = rv == SCARD_S_SUCCESS,

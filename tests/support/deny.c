@@ -6,6 +6,8 @@
  *   card      every card, as pcscd 2 does
  *   hang-up   every card, with the error that pcscd 1.9 causes by closing the connection
  *   version   every new context, as a pcscd of another protocol version does
+ *   size      every other question about a reader's state, as pcsc-lite 2.5 does by accident
+ *   states    the same, with the other error that it gives
  * Each refusal adds a line to the file named by DENY_LOG, with the time in seconds.
  *
  * OpenSC looks its PC/SC functions up in the library itself, past LD_PRELOAD. So dlopen hands it
@@ -81,4 +83,19 @@ SCardConnect(SCARDCONTEXT hContext, LPCSTR szReader, DWORD dwShareMode, DWORD dw
 		return SCARD_F_COMM_ERROR;
 	return REAL(SCardConnect)(
 	    hContext, szReader, dwShareMode, dwPreferredProtocols, phCard, pdwActiveProtocol);
+}
+
+LONG
+SCardGetStatusChange(
+    SCARDCONTEXT hContext, DWORD dwTimeout, SCARD_READERSTATE *rgReaderStates, DWORD cReaders)
+{
+	static _Thread_local unsigned int calls;
+
+	if (calls++ % 2 == 0) {
+		if (refuses("size"))
+			return SCARD_E_UNSUPPORTED_FEATURE;
+		if (refuses("states"))
+			return SCARD_E_UNKNOWN_READER;
+	}
+	return REAL(SCardGetStatusChange)(hContext, dwTimeout, rgReaderStates, cReaders);
 }
