@@ -181,9 +181,13 @@ def test_eight_threads_under_thread_sanitizer(card):
                  env={"TSAN_OPTIONS": "exitcode=0:print_summary=0"})
     # In pcsc-lite 1.9, all contexts copy pcscd's table of readers to one variable, without a lock.
     # A suppression would also hide a race on our own memory in a call to that library.
+    in_pcsc = r"Location is global .*\(libpcsclite\.so"
+    # OpenSSL 3.5 writes a table of its own under its own lock, and looks keys up in it without.
+    # The sanitizer cannot see the atomic operations inside that library.
+    in_openssl = r"(?s)#0 memcmp .*#1 CRYPTO_malloc .*#1 CRYPTO_THREAD_lock_new "
     for part in result.stderr.split("=" * 18 + "\n"):
         assert re.fullmatch(r"(ThreadSanitizer: reported \d+ warnings\n)?", part) or \
-            re.search(r"Location is global .*\(libpcsclite\.so", part), part
+            re.search(in_pcsc, part) or re.search(in_openssl, part), part
     for each in (card, card.simulator.card(2)):
         assert [each[name] for name in ("balance", "tries", "logged-in")] == ["60", "5", "0"]
 
