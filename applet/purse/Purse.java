@@ -1,0 +1,134 @@
+package purse;
+
+import javacard.framework.APDU;
+import javacard.framework.Applet;
+import javacard.framework.AppletEvent;
+import javacard.framework.ISO7816;
+import javacard.framework.ISOException;
+import javacard.security.RandomData;
+
+/**
+ * The purse of docs/purse-protocol.md. This class checks a command's form and hands it on. Each
+ * handler finds its data at OFFSET_CDATA, writes its answer at 0, and returns the answer's length.
+ */
+public final class Purse extends Applet implements AppletEvent {
+    private static final byte VERSION = 1;
+
+    private static final byte CLASS = (byte) 0x80;
+    private static final byte OPEN = 0x10;
+    private static final byte PUT = 0x12;
+    private static final byte SEAL = 0x14;
+    private static final byte BEGIN = 0x20;
+    private static final byte COMMIT = 0x22;
+    private static final byte DISPLAY = 0x24;
+    private static final byte LOG = 0x32;
+    private static final byte REGISTER = 0x34;
+
+    private Ledger ledger;
+    private Screen screen;
+    private Issuing issuing;
+    private Sale sale;
+    private boolean allocated;
+
+    private Purse() {
+    }
+
+    public static void install(byte[] parameters, short offset, byte length) {
+        new Purse().register();
+    }
+
+    public void uninstall() {
+        Screen.unregister();
+    }
+
+    public void process(APDU apdu) {
+        short length = selectingApplet() ? answerSelect(apdu.getBuffer()) : answer(apdu);
+        if (length > 0) {
+            apdu.setOutgoingAndSend((short) 0, length);
+        }
+    }
+
+    /** Runs at the first SELECT, as in the vendor's applets, and again if the power failed. */
+    private void allocate(byte[] buffer) {
+        RandomData random = RandomData.getInstance(RandomData.ALG_SECURE_RANDOM);
+        Hmac hmac = new Hmac();
+        Keys keys = new Keys(hmac);
+        ledger = new Ledger(keys, hmac);
+        screen = new Screen(hmac, random, buffer);
+        issuing = new Issuing(ledger, keys, hmac);
+        sale = new Sale(ledger, screen, keys, hmac, random);
+        allocated = true;
+    }
+
+    private short answerSelect(byte[] buffer) {
+        if (!allocated) {
+            allocate(buffer);
+        }
+        issuing.end();
+        sale.end();
+        ledger.mirror(screen, buffer);
+        buffer[0] = VERSION;
+        return ledger.writeStatus(buffer, (short) 1);
+    }
+
+    private short answer(APDU apdu) {
+        byte[] buffer = apdu.getBuffer();
+        Require.that(buffer[ISO7816.OFFSET_CLA] == CLASS, ISO7816.SW_CLA_NOT_SUPPORTED);
+        Require.state(allocated);
+        boolean begun;
+        short length;
+        switch (buffer[ISO7816.OFFSET_INS]) {
+        case REGISTER:
+            receiveExactly(apdu, (short) 0);
+            buffer[0] = Bytes.flag(screen.register(buffer));
+            return 1;
+        case OPEN:
+            receiveExactly(apdu, Secp256k1.POINT_SIZE);
+            return issuing.open(buffer);
+        case PUT:
+            length = (short) (receive(apdu, (short) 0xFF) - Hmac.TAG_SIZE);
+            Require.length(length > 0 && length <= Issuing.MAX_PUT && length % Keys.SIZE == 0);
+            return issuing.put(buffer, length);
+        case SEAL:
+            receiveExactly(apdu, (short) (Ledger.TERMS_SIZE + Hmac.TAG_SIZE));
+            return issuing.seal(buffer);
+        case BEGIN:
+            sale.end();
+            receiveExactly(apdu, Sale.GREETING_SIZE);
+            return sale.begin(buffer);
+        case COMMIT:
+            begun = sale.end();
+            receiveExactly(apdu, (short) (Ledger.ORDER_SIZE + Hmac.TAG_SIZE));
+            Require.state(begun);
+            return sale.commit(buffer);
+        case DISPLAY:
+            begun = sale.end();
+            length = (short) (receive(apdu, (short) 0) - Hmac.TAG_SIZE);
+            Require.length(length > 0 && length <= Screen.MAX_DIGITS);
+            Require.state(begun);
+            return sale.display(buffer, length);
+        case LOG:
+            Require.length(receive(apdu, (short) (Ledger.RING - 1)) == Sale.GREETING_SIZE);
+            return sale.log(buffer);
+        default:
+            ISOException.throwIt(ISO7816.SW_INS_NOT_SUPPORTED);
+            return 0;
+        }
+    }
+
+    private static void receiveExactly(APDU apdu, short length) {
+        Require.length(receive(apdu, (short) 0) == length);
+    }
+
+    /** Checks P1 and P2, and returns the length of the data. */
+    private static short receive(APDU apdu, short maxP1) {
+        byte[] buffer = apdu.getBuffer();
+        Require.that(Bytes.p1(buffer) <= maxP1 && buffer[ISO7816.OFFSET_P2] == 0,
+                ISO7816.SW_INCORRECT_P1P2);
+        short length = apdu.setIncomingAndReceive();
+        while (length < apdu.getIncomingLength()) {
+            length += apdu.receiveBytes((short) (ISO7816.OFFSET_CDATA + length));
+        }
+        return length;
+    }
+}
