@@ -135,6 +135,8 @@ write_t104_lists(struct writer *out, const struct t104_card *card)
 		}
 	}
 	writer_printf(out, "\n");
+	if (card->platform.screen_broken)
+		writer_printf(out, "screen-broken=1\n");
 	for (size_t i = 0; i < CONTAINER_COUNT; i++) {
 		const struct container *const container = &card->platform.containers[i];
 
@@ -224,6 +226,10 @@ read_t104_list(struct cursor name, struct cursor value, struct t104_card *card)
 
 	if (text_is(name, "log"))
 		return read_log_entry(value, &card->wallet);
+	if (text_is(name, "screen-broken")) {
+		card->platform.screen_broken = text_is(value, "1");
+		return text_to_number(value, 1, &i);
+	}
 	if (text_is(name, "readings")) {
 		for (size_t reading = 0; reading < READING_COUNT; reading++)
 			card->readings[reading] = false;

@@ -133,8 +133,8 @@ state(struct request *request)
 	    "\npin-checks=%" PRIu32 "\nfaults=%" PRIu32 "\nresets=%" PRIu32 "\nhung=%d\n",
 	    simulation_reader_of(request->simulation, card) != NULL, t104->admin, card->apdus,
 	    t104->agreements, t104->pin_checks, card->air.faults_fired, card->resets, t104->hung);
-	writer_printf(request->out, "switched-off=%d\nmute=%d\n", card->power == CARD_OFF,
-	    card->power != CARD_ON);
+	writer_printf(request->out, "switched-off=%d\nmute=%d\nredraws=%" PRIu32 "\n",
+	    card->power == CARD_OFF, card->power != CARD_ON, t104->platform.redraws);
 	return SIM_DONE;
 }
 

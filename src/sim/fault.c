@@ -9,8 +9,9 @@ const char *
 fault_name(enum fault_kind kind)
 {
 	static const char *const names[FAULT_COUNT] = { "none", "lose-command", "pull", "refuse",
-		"empty-command", "reset", "flip-command", "bad-padding", "lose-answer",
-		"pull-after", "flip", "cut", "strip-mac", "replay", "status", "answer", "empty" };
+		"empty-command", "reset", "flip-command", "bad-padding", "pull-before-screen",
+		"lose-answer", "pull-after", "flip", "cut", "strip-mac", "replay", "status",
+		"answer", "empty" };
 
 	return names[kind];
 }
@@ -64,6 +65,7 @@ deliver(const struct air *air, struct card *card, enum fault_kind kind, struct c
 		command = cursor_over(buffer, flipped.len);
 	}
 	card->t104.spoil_padding = kind == FAULT_BAD_PADDING;
+	card->t104.platform.power_fails = kind == FAULT_PULL_BEFORE_SCREEN;
 	if (air->t0)
 		t0_process(card, command, reply);
 	else
@@ -109,6 +111,8 @@ air_carry(struct air *air, struct card *card, struct cursor command, struct writ
     enum fault_kind *fired)
 {
 	const enum fault_kind kind = due(&air->fault, command);
+	const bool pulled =
+	    kind == FAULT_PULL || kind == FAULT_PULL_BEFORE_SCREEN || kind == FAULT_PULL_AFTER;
 
 	*fired = kind;
 	air->faults_fired += kind != FAULT_NONE;
@@ -117,13 +121,13 @@ air_carry(struct air *air, struct card *card, struct cursor command, struct writ
 	} else if (kind != FAULT_LOSE_COMMAND && kind != FAULT_PULL &&
 	    kind != FAULT_EMPTY_COMMAND) {
 		deliver(air, card, kind, command, reply);
-		if (card->t104.hung && kind != FAULT_PULL_AFTER)
+		if (card->t104.hung && !pulled)
 			return LOST;
 		spoil(air, kind, reply);
 	}
 	if (kind == FAULT_LOSE_COMMAND || kind == FAULT_LOSE_ANSWER)
 		return LOST;
-	if (kind == FAULT_PULL || kind == FAULT_PULL_AFTER)
+	if (pulled)
 		return PULLED;
 	(void)BLOB_SET(
 	    air->answers[air->answered % ANSWERS_KEPT], cursor_over(reply->data, reply->len));

@@ -43,6 +43,7 @@ static const char help[] =
     "      spoil the Nth APDU from now, counting only those that start with HEX. KIND is\n"
     "      lose-command lose-answer pull pull-after reset flip flip-command cut bad-padding\n"
     "      strip-mac replay[=N] status=SW refuse=SW answer=HEX empty empty-command none\n"
+    "      pull-before-screen\n"
     "  t104-sim unplug|plug [--reader N]\n"
     "  t104-sim stop-pcscd|start-pcscd\n"
     "\n"

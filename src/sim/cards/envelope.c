@@ -11,14 +11,15 @@ static void
 show_code(struct t104_card *card, const uint8_t hash[SHA256_LEN])
 {
 	const uint8_t *const at = hash + hash[SHA256_LEN - 1] % 16;
-	struct writer screen = writer_over(card->platform.screen.data, SCREEN_MAX);
+	uint8_t buffer[SCREEN_MAX];
+	struct writer screen = writer_over(buffer, sizeof(buffer));
 	uint32_t code = ((at[0] % 128U * 256 + at[1]) * 256 + at[2]) * 256 + at[3];
 
 	code %= MILLION;
 	if (!follows_guide(card) || card->readings[READING_MANAGER_CODE])
 		code = (code / 256 % 256 * 16777216 + code / 65536 * 65536 + code % 256) % MILLION;
 	writer_printf(&screen, "%06" PRIu32, code);
-	card->platform.screen.len = screen.len;
+	(void)platform_draw(&card->platform, cursor_over(buffer, screen.len));
 }
 
 uint16_t

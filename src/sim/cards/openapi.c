@@ -134,6 +134,21 @@ openapi_info(struct platform *platform, struct cursor applet, struct writer *out
 }
 
 static bool
+can_draw(const struct platform *platform)
+{
+	return !platform->screen_broken && !platform->power_fails;
+}
+
+bool
+platform_draw(struct platform *platform, struct cursor text)
+{
+	if (!can_draw(platform) || !BLOB_SET(platform->screen, text))
+		return false;
+	platform->redraws++;
+	return true;
+}
+
+static bool
 fits_display(struct cursor text)
 {
 	if (text.left == 0 || text.left > DISPLAY_MAX)
@@ -159,9 +174,11 @@ openapi_display(struct platform *platform, struct cursor applet, uint8_t ticket[
 		return OPENAPI_BAD_TICKET;
 	/* A null array clears the screen, and is then refused all the same. */
 	if (text.next == NULL)
-		platform->screen.len = 0;
-	if (!fits_display(text) || !BLOB_SET(platform->screen, text))
+		(void)platform_draw(platform, text_of(""));
+	if (!fits_display(text))
 		return OPENAPI_BAD_TEXT;
+	if (!platform_draw(platform, text))
+		return ISO_UNKNOWN;
 	for (size_t i = text.left; i < DISPLAY_WIDTH; i++)
 		writer_u8(&scratch, ' ');
 	writer_bytes(&scratch, platform->screen.data, platform->screen.len);
@@ -218,7 +235,8 @@ write_slots(
     struct platform *platform, const struct cursor texts[SLOT_COUNT], enum amount_slot shown)
 {
 	static const char *const labels[SLOT_COUNT] = { "balance", "payment", "loaded" };
-	struct writer screen = writer_over(platform->screen.data, SCREEN_MAX);
+	uint8_t buffer[SCREEN_MAX];
+	struct writer screen = writer_over(buffer, sizeof(buffer));
 
 	if (shown >= SLOT_COUNT)
 		return AMOUNT_BAD_SLOT;
@@ -229,12 +247,14 @@ write_slots(
 		if (!platform_is_amount(texts[i]))
 			return AMOUNT_BAD_VALUE;
 	}
+	if (!can_draw(platform))
+		return AMOUNT_THROWS_NO_SCREEN;
 	for (size_t i = 0; i < SLOT_COUNT; i++)
 		if (texts[i].left > 0)
 			(void)BLOB_SET(platform->slots[i], texts[i]);
 	writer_printf(&screen, "%s ", labels[shown]);
 	writer_bytes(&screen, platform->slots[shown].data, platform->slots[shown].len);
-	platform->screen.len = screen.len;
+	(void)platform_draw(platform, cursor_over(buffer, screen.len));
 	return AMOUNT_OK;
 }
 

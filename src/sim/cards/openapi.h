@@ -37,6 +37,7 @@ enum amount_result {
 	AMOUNT_DENIED = -1,
 	AMOUNT_OK = 1,
 	AMOUNT_THROWS_TOO_LONG = ISO_UNKNOWN,
+	AMOUNT_THROWS_NO_SCREEN = ISO_UNKNOWN,
 	AMOUNT_THROWS_BAD_TICKET = OPENAPI_WRONG_ROLE,
 	AMOUNT_THROWS_NO_GRANT = OPENAPI_NO_GRANT,
 };
@@ -57,6 +58,9 @@ struct platform {
 	BLOB(AMOUNT_TEXT_MAX) slots[SLOT_COUNT]; /* empty until an applet writes them */
 	BLOB(SCREEN_MAX) screen;                 /* e-ink: it stays when the power goes */
 	uint32_t timeout;                        /* seconds; 0 for never */
+	/* For tests: a count since the simulator started, and two ways for drawing to fail. */
+	uint32_t redraws;
+	bool screen_broken, power_fails;
 };
 
 /* In every call, applet is the caller's AID. */
@@ -86,6 +90,8 @@ enum amount_result openapi_set_amounts(struct platform *platform, struct cursor 
 
 /* For the card itself, which needs no container. */
 bool platform_is_amount(struct cursor text);
+/* False, with the screen as it was, if the screen has failed. */
+bool platform_draw(struct platform *platform, struct cursor text);
 void platform_set_timeout(struct platform *platform, uint16_t seconds);
 void platform_power_off(struct platform *platform);
 
