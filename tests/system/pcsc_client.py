@@ -1,0 +1,62 @@
+"""A bare PC/SC client, which sends what it is given and nothing else."""
+
+import ctypes
+from ctypes import byref, c_char_p, c_long, c_ubyte, c_ulong, c_void_p
+
+T0, T1, SHARED, LEAVE, RESET = 1, 2, 2, 0, 1
+PRESENT, MUTE = 0x20, 0x200
+
+
+class PcscError(Exception):
+    pass
+
+
+class ReaderState(ctypes.Structure):
+    _fields_ = (("name", c_char_p), ("user", c_void_p), ("known", c_ulong), ("event", c_ulong),
+                ("atr_len", c_ulong), ("atr", c_ubyte * 33))
+
+
+def call(name, *arguments):
+    function = getattr(ctypes.CDLL("libpcsclite.so.1"), "SCard" + name)
+    function.restype = c_long
+    if result := function(*[c_ulong(a) if isinstance(a, int) else a for a in arguments]):
+        raise PcscError(f"{name}: {result:08X}")
+
+
+class Client:
+    def __init__(self):
+        self.context, self.handle, self.protocol = c_long(), c_long(), c_ulong()
+
+    def __enter__(self):
+        call("EstablishContext", 0, None, None, byref(self.context))
+        return self
+
+    def __exit__(self, *_):
+        call("ReleaseContext", self.context)
+
+    def readers(self):
+        names, size = ctypes.create_string_buffer(4096), c_ulong(4096)
+        call("ListReaders", self.context, None, names, byref(size))
+        return names.raw[:size.value].decode().strip("\0").split("\0")
+
+    def status(self, index=0):
+        state = ReaderState(self.readers()[index].encode())
+        call("GetStatusChange", self.context, 0, byref(state), 1)
+        return state.event & (PRESENT | MUTE), bytes(state.atr[:state.atr_len]).hex().upper()
+
+    def connect(self, index=0):
+        call("Connect", self.context, self.readers()[index].encode(), SHARED, T0 | T1,
+             byref(self.handle), byref(self.protocol))
+        return self
+
+    def reset(self):
+        call("Reconnect", self.handle, SHARED, T0 | T1, RESET, byref(self.protocol))
+
+    def disconnect(self):
+        call("Disconnect", self.handle, LEAVE)
+
+    def send(self, apdu):
+        command, header = bytes.fromhex(apdu), (c_ulong * 2)(self.protocol.value, 16)
+        answer, size = ctypes.create_string_buffer(258), c_ulong(258)
+        call("Transmit", self.handle, header, command, len(command), None, answer, byref(size))
+        return answer.raw[:size.value].hex().upper()
