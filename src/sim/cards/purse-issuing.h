@@ -1,0 +1,11 @@
+/* The commands that give a virtual purse its keys and its terms. */
+#ifndef SIM_CARDS_PURSE_ISSUING_H
+#define SIM_CARDS_PURSE_ISSUING_H
+
+#include "sim/cards/purse-state.h"
+
+uint16_t card_purse_open(const struct card_purse_call *call);
+uint16_t card_purse_put(const struct card_purse_call *call);
+uint16_t card_purse_seal(const struct card_purse_call *call);
+
+#endif

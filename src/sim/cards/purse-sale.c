@@ -1,0 +1,127 @@
+#include "sim/cards/purse-sale.h"
+
+#include "common/text.h"
+#include "sim/cards/purse-money.h"
+#include "sim/cards/purse-screen.h"
+#include "sim/cards/purse-tag.h"
+
+enum { TILL_DIGITS_MAX = 5, RECEIPTS_PER_ANSWER = 4 };
+
+static struct cursor
+key_of(const struct card_purse *purse, uint8_t till)
+{
+	return cursor_over(purse->tills[till].key, CARD_PURSE_KEY_LEN);
+}
+
+static struct cursor
+binding_of(const struct card_sale *sale)
+{
+	return cursor_over(sale->binding, sizeof(sale->binding));
+}
+
+static void
+write_receipt(struct writer *out, const struct card_receipt *receipt)
+{
+	writer_bytes(out, receipt->bytes, sizeof(receipt->bytes));
+}
+
+static uint16_t
+tag_answer(
+    const struct card_purse_call *call, uint8_t till, enum card_label label, struct cursor context)
+{
+	return card_tag_append(key_of(call->purse, till), label, context, call->reply) ?
+	    ISO_OK :
+	    ISO_UNKNOWN;
+}
+
+uint16_t
+card_purse_begin(const struct card_purse_call *call)
+{
+	struct card_purse *const purse = call->purse;
+	struct writer binding = writer_over(purse->sale.binding, sizeof(purse->sale.binding));
+	struct cursor data = call->data;
+	const uint8_t till = cursor_u8(&data);
+	uint8_t nonce[CARD_PURSE_NONCE_LEN];
+
+	if (till > purse->highest_till)
+		return ISO_NO_REFERENCE;
+	if (!crypto_random(nonce, sizeof(nonce)))
+		return ISO_UNKNOWN;
+	writer_bytes(&binding, call->data.next, call->data.left);
+	writer_bytes(&binding, nonce, sizeof(nonce));
+	purse->sale.till = till;
+	purse->sale.open = true;
+	writer_bytes(call->reply, nonce, sizeof(nonce));
+	writer_u8(call->reply, purse->tills[till].revoked);
+	writer_big_endian(call->reply, purse->ceiling, 4);
+	writer_big_endian(call->reply, purse->limit, 4);
+	writer_big_endian(call->reply, purse->balance, 4);
+	writer_big_endian(call->reply, purse->payment, 4);
+	writer_big_endian(call->reply, purse->load, 4);
+	write_receipt(call->reply, &purse->ring[0]);
+	write_receipt(call->reply, &purse->tills[till].last);
+	/* The answer starts with the card's nonce, which completes S. */
+	return tag_answer(call, till, CARD_LABEL_BEGUN, call->data);
+}
+
+uint16_t
+card_purse_commit(const struct card_purse_call *call)
+{
+	struct card_purse *const purse = call->purse;
+	const uint8_t till = purse->sale.till;
+	const uint32_t counter = purse->counter;
+	struct cursor body = call->data;
+	uint16_t sw;
+
+	if (!card_tag_strip(
+		key_of(purse, till), CARD_LABEL_COMMIT, binding_of(&purse->sale), &body))
+		return ISO_SECURITY;
+	if ((sw = card_purse_move(purse, till, body)) != ISO_OK)
+		return sw;
+	if (purse->counter != counter)
+		card_purse_mirror(purse, call->platform);
+	write_receipt(call->reply, &purse->tills[till].last);
+	return tag_answer(call, till, CARD_LABEL_COMMITTED, binding_of(&purse->sale));
+}
+
+uint16_t
+card_purse_display(const struct card_purse_call *call)
+{
+	const struct card_purse *const purse = call->purse;
+	const uint8_t till = purse->sale.till;
+	uint8_t buffer[sizeof(purse->sale.binding) + 1];
+	struct writer context = writer_over(buffer, sizeof(buffer));
+	struct cursor digits = call->data;
+
+	writer_bytes(&context, purse->sale.binding, sizeof(purse->sale.binding));
+	writer_u8(&context, (uint8_t)(digits.left - CARD_PURSE_TAG_LEN));
+	if (!card_tag_strip(
+		key_of(purse, till), CARD_LABEL_DISPLAY, cursor_over(buffer, context.len), &digits))
+		return ISO_SECURITY;
+	if (!text_is_digits(digits))
+		return ISO_WRONG_DATA;
+	if (purse->tills[till].revoked || (till != 0 && digits.left > TILL_DIGITS_MAX))
+		return ISO_NOT_ALLOWED;
+	writer_u8(call->reply, card_purse_show(purse, call->platform, digits));
+	return tag_answer(call, till, CARD_LABEL_DISPLAYED, binding_of(&purse->sale));
+}
+
+uint16_t
+card_purse_log(const struct card_purse_call *call)
+{
+	const struct card_purse *const purse = call->purse;
+	const size_t end = (size_t)call->p1 + RECEIPTS_PER_ANSWER;
+	uint8_t buffer[1 + CARD_PURSE_NONCE_LEN + 1];
+	struct writer context = writer_over(buffer, sizeof(buffer));
+	struct cursor data = call->data;
+	const uint8_t till = cursor_u8(&data);
+
+	if (till > purse->highest_till)
+		return ISO_NO_REFERENCE;
+	for (size_t i = call->p1; i < end && i < CARD_PURSE_RING; i++)
+		if (card_receipt_exists(&purse->ring[i]))
+			write_receipt(call->reply, &purse->ring[i]);
+	writer_bytes(&context, call->data.next, call->data.left);
+	writer_u8(&context, call->p1);
+	return tag_answer(call, till, CARD_LABEL_LOG, cursor_over(buffer, context.len));
+}
