@@ -8,6 +8,8 @@ libvirtual_card_la_SOURCES = \
 	%D%/card-file.h \
 	%D%/fault.c \
 	%D%/fault.h \
+	%D%/purse-file.c \
+	%D%/purse-file.h \
 	%D%/t0.c \
 	%D%/t0.h \
 	%D%/cards/apdu.c \
@@ -23,6 +25,19 @@ libvirtual_card_la_SOURCES = \
 	%D%/cards/management.h \
 	%D%/cards/openapi.c \
 	%D%/cards/openapi.h \
+	%D%/cards/purse-issuing.c \
+	%D%/cards/purse-issuing.h \
+	%D%/cards/purse-money.c \
+	%D%/cards/purse-money.h \
+	%D%/cards/purse-sale.c \
+	%D%/cards/purse-sale.h \
+	%D%/cards/purse-screen.c \
+	%D%/cards/purse-screen.h \
+	%D%/cards/purse-state.h \
+	%D%/cards/purse-tag.c \
+	%D%/cards/purse-tag.h \
+	%D%/cards/purse.c \
+	%D%/cards/purse.h \
 	%D%/cards/reading.c \
 	%D%/cards/reading.h \
 	%D%/cards/t104-state.h \

@@ -1,6 +1,8 @@
 #include "sim/card-file.h"
 
 #include "common/text.h"
+#include "sim/cards/purse.h"
+#include "sim/purse-file.h"
 
 #include <inttypes.h>
 
@@ -40,6 +42,19 @@ static const struct field fields[] = {
 	BYTES(KIND_T104, "payment", FIELD_AMOUNT, t104.platform.slots[SLOT_PAYMENT], 0),
 	BYTES(KIND_T104, "loaded", FIELD_AMOUNT, t104.platform.slots[SLOT_LOADED], 0),
 	BYTES(KIND_T104, "wallet-aid", FIELD_HEX, t104.wallet.aid, 0),
+	NUMBER(KIND_T104, "purse-sealed", t104.purse.sealed, 1),
+	BYTES(KIND_T104, "purse-serial", FIELD_HEX, t104.purse.serial, CARD_PURSE_SERIAL_LEN),
+	BYTES(KIND_T104, "purse-issuer", FIELD_HEX, t104.purse.issuer, CARD_PURSE_ISSUER_LEN),
+	NUMBER(KIND_T104, "purse-tills", t104.purse.highest_till, CARD_PURSE_TILL_MAX),
+	NUMBER(KIND_T104, "purse-ceiling", t104.purse.ceiling, CARD_PURSE_AMOUNT_MAX),
+	NUMBER(KIND_T104, "purse-limit", t104.purse.limit, CARD_PURSE_AMOUNT_MAX),
+	NUMBER(KIND_T104, "purse-balance", t104.purse.balance, CARD_PURSE_AMOUNT_MAX),
+	NUMBER(KIND_T104, "purse-payment", t104.purse.payment, CARD_PURSE_AMOUNT_MAX),
+	NUMBER(KIND_T104, "purse-load", t104.purse.load, CARD_PURSE_AMOUNT_MAX),
+	NUMBER(KIND_T104, "purse-counter", t104.purse.counter, CARD_PURSE_COUNTER_MAX),
+	NUMBER(KIND_T104, "purse-mirrored", t104.purse.mirrored, 1),
+	BYTES(KIND_T104, "purse-secret", FIELD_HEX, t104.purse.secret, 0),
+	BYTES(KIND_T104, "purse-audit-key", FIELD_HEX, t104.purse.audit_key, CARD_PURSE_KEY_LEN),
 	BYTES(KIND_TON, "state", FIELD_HEX, ton.state, 1),
 	NUMBER(KIND_TON, "failures", ton.failures, TON_FAILURES_MAX),
 	BYTES(KIND_TON, "serial", FIELD_HEX, ton.serial, 0),
@@ -58,6 +73,19 @@ static const struct field fields[] = {
 	BYTES(KIND_ARMIS, "certificate", FIELD_HEX, armis.certificate, 0),
 	NUMBER(KIND_ARMIS, "answer-limit", armis.answer_limit, ARMIS_BODY_MAX),
 };
+
+static bool
+needs_absent_purse(const struct card *card, struct cursor name)
+{
+	return !card->t104.purse.installed && text_is(text_split(&name, "-"), "purse") &&
+	    name.left > 0;
+}
+
+static bool
+has_field(const struct card *card, const struct field *field)
+{
+	return field->kind == card->kind && !needs_absent_purse(card, text_of(field->name));
+}
 
 /* A space at either end is escaped too, since reading trims the line. */
 static void
@@ -154,6 +182,8 @@ write_t104_lists(struct writer *out, const struct t104_card *card)
 		writer_hex(out, card->wallet.log[i].data, card->wallet.log[i].len);
 		writer_printf(out, "\n");
 	}
+	if (card->purse.installed)
+		purse_file_write_lists(out, &card->purse);
 }
 
 void
@@ -161,8 +191,10 @@ card_file_write(struct writer *out, const struct card *card)
 {
 	writer_printf(out, VERSION_NAME "=%d\nkind=%s\n",
 	    card->kind == KIND_T104 ? CARD_FILE_VERSION : 1, card_kind_name(card->kind));
+	if (card->t104.purse.installed)
+		writer_printf(out, "purse=1\n");
 	for (size_t i = 0; i < COUNT_OF(fields); i++)
-		if (fields[i].kind == card->kind)
+		if (has_field(card, &fields[i]))
 			write_field(out, &fields[i], card);
 	if (card->kind == KIND_T104)
 		write_t104_lists(out, &card->t104);
@@ -218,6 +250,19 @@ read_log_entry(struct cursor text, struct wallet *wallet)
 	return wallet->log[i].len >= WALLET_ENTRY_MIN;
 }
 
+/* A purse that is removed leaves its container behind. */
+static bool
+read_purse_presence(struct cursor text, struct card_purse *purse)
+{
+	if (text_is(text, "0"))
+		*purse = (struct card_purse){ 0 };
+	else if (!text_is(text, "1"))
+		return false;
+	else if (!purse->installed)
+		card_purse_install(purse);
+	return true;
+}
+
 static bool
 read_t104_list(struct cursor name, struct cursor value, struct t104_card *card)
 {
@@ -226,6 +271,10 @@ read_t104_list(struct cursor name, struct cursor value, struct t104_card *card)
 
 	if (text_is(name, "log"))
 		return read_log_entry(value, &card->wallet);
+	if (text_is(name, "purse"))
+		return read_purse_presence(value, &card->purse);
+	if (purse_file_read_list(name, value, &card->purse))
+		return true;
 	if (text_is(name, "screen-broken")) {
 		card->platform.screen_broken = text_is(value, "1");
 		return text_to_number(value, 1, &i);
@@ -247,6 +296,11 @@ set_value(struct cursor line, struct card *card, bool seen[COUNT_OF(fields)], st
 	const struct cursor value = text_trim(line);
 	size_t i = 0;
 
+	if (card->kind == KIND_T104 && needs_absent_purse(card, name)) {
+		writer_printf(why, "the card has no purse; purse=1 must come before ");
+		text_escape(why, name);
+		return false;
+	}
 	while (i < COUNT_OF(fields) &&
 	    (fields[i].kind != card->kind || !text_is(name, fields[i].name)))
 		i++;
@@ -327,7 +381,7 @@ card_file_read(struct cursor text, struct card *card, struct writer *why)
 		return false;
 	}
 	for (size_t i = 0; i < COUNT_OF(fields); i++) {
-		if (fields[i].kind == card->kind && !seen[i]) {
+		if (has_field(card, &fields[i]) && !seen[i]) {
 			writer_printf(why, "%s is missing", fields[i].name);
 			return false;
 		}

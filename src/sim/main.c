@@ -24,6 +24,7 @@ static const char help[] =
     "  --kind KIND     new cards are t104 (default), ton, armis or foreign\n"
     "  --factory       new cards have the wallet applet, but not set up\n"
     "  --no-wallet     new cards lack the wallet applet\n"
+    "  --purse         new cards have the purse, not yet issued, in its place\n"
     "  --reading NAME  differ from the vendor's published applet; may be repeated:\n"
     "                  mac-on-errors, or guide, or these, each of which implies guide:\n"
     "                  guide-form role-refusal flat-info manager-code uncounted-bare\n"
@@ -85,6 +86,9 @@ take_option(struct plan *plan, int option)
 		return card_kind_parse(text_of(optarg), &plan->kind);
 	case 'g':
 		return readings_parse(text_of(optarg), plan->readings);
+	case 'p':
+		plan->setup = WALLET_NEW_PURSE;
+		return true;
 	default:
 		plan->setup = option == 'f' ? WALLET_FACTORY : WALLET_ABSENT;
 		return true;
@@ -173,6 +177,7 @@ run(int argc, char *const argv[])
 		{ "reading", required_argument, NULL, 'g' },
 		{ "factory", no_argument, NULL, 'f' },
 		{ "no-wallet", no_argument, NULL, 'w' },
+		{ "purse", no_argument, NULL, 'p' },
 		{ 0 },
 	};
 	struct plan plan = { .cards = 1 };

@@ -195,6 +195,13 @@ update(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 				     set_access_as_published(card, apdu->data, reply);
 }
 
+static bool
+is_installed(const struct t104_card *card, struct cursor aid)
+{
+	return cursor_equals(aid, card->wallet.aid.data, card->wallet.aid.len) ||
+	    (card->purse.installed && cursor_equals(card_purse_aid(), aid.next, aid.left));
+}
+
 /* An orphan is a container whose applet is no longer on the card. */
 static uint16_t
 free_orphans(struct t104_card *card)
@@ -204,7 +211,7 @@ free_orphans(struct t104_card *card)
 	for (size_t i = 0; i < CONTAINER_COUNT; i++) {
 		const struct cursor aid = BLOB_CURSOR(card->platform.containers[i].aid);
 
-		if (!cursor_equals(aid, card->wallet.aid.data, card->wallet.aid.len))
+		if (!is_installed(card, aid))
 			(void)openapi_destroy(&card->platform, aid);
 	}
 	return ISO_OK;

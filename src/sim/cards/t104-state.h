@@ -4,6 +4,7 @@
 
 #include "common/crypto.h"
 #include "common/ec.h"
+#include "sim/cards/purse-state.h"
 #include "sim/cards/reading.h"
 #include "sim/cards/wallet.h"
 
@@ -31,8 +32,9 @@ struct t104_card {
 	bool readings[READING_COUNT];
 	struct platform platform;
 	struct wallet wallet;
+	struct card_purse purse;
 	/* Lost with the power. */
-	enum { SELECTED_NONE, SELECTED_MANAGEMENT, SELECTED_WALLET } selected;
+	enum { SELECTED_NONE, SELECTED_MANAGEMENT, SELECTED_WALLET, SELECTED_PURSE } selected;
 	struct card_channel channel;
 	bool admin;
 	/* Caught in a loop. The card has a battery, so a reader's reset does not end that. */

@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "sim/cards/envelope.h"
 #include "sim/cards/management.h"
+#include "sim/cards/purse.h"
 
 enum { FACTORY_TIMEOUT = 300 };
 
@@ -23,7 +24,9 @@ t104_card_create(struct t104_card *card, enum wallet_setup setup)
 	EVP_PKEY_free(key);
 	for (size_t i = 0; i < SLOT_COUNT; i++)
 		(void)BLOB_SET(card->platform.slots[i], text_of("0"));
-	if (setup != WALLET_ABSENT)
+	if (setup == WALLET_NEW_PURSE)
+		card_purse_install(&card->purse);
+	else if (setup != WALLET_ABSENT)
 		wallet_install(&card->wallet);
 	if (setup == WALLET_READY) {
 		wallet_register(&card->wallet, &card->platform);
@@ -94,11 +97,19 @@ t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer
 		card->selected = SELECTED_WALLET;
 		return ISO_OK;
 	}
+	if (card->purse.installed && apdu_selects(apdu, card_purse_aid())) {
+		if (follows_guide(card))
+			t104_card_power_off(card);
+		card->selected = SELECTED_PURSE;
+		return card_purse_select(&card->purse, &card->platform, reply);
+	}
 	/* Any other SELECT goes to the selected applet, like every command. */
 	if (card->selected == SELECTED_MANAGEMENT)
 		return follows_guide(card) ? to_guide_applet(card, apdu, reply) :
 					     to_published_applet(card, apdu, reply);
 	if (card->selected == SELECTED_WALLET)
 		return to_wallet(card, apdu, reply);
+	if (card->selected == SELECTED_PURSE && card->purse.installed)
+		return card_purse_process(&card->purse, &card->platform, apdu, reply);
 	return apdu->ins == 0xA4 ? ISO_NOT_FOUND : ISO_WRONG_INS;
 }

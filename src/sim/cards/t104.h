@@ -1,10 +1,10 @@
-/* A virtual T104: the management applet, its secure channel, and the wallet applet beside it. */
+/* A virtual T104: the management applet, its secure channel, and the wallets beside it. */
 #ifndef SIM_CARDS_T104_H
 #define SIM_CARDS_T104_H
 
 #include "sim/cards/t104-state.h"
 
-enum wallet_setup { WALLET_READY, WALLET_FACTORY, WALLET_ABSENT };
+enum wallet_setup { WALLET_READY, WALLET_FACTORY, WALLET_ABSENT, WALLET_NEW_PURSE };
 
 bool t104_card_create(struct t104_card *card, enum wallet_setup setup);
 void t104_card_power_off(struct t104_card *card);
