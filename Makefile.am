@@ -21,7 +21,7 @@ noinst_LTLIBRARIES =
 plugindir = $(pkglibdir)
 plugin_LTLIBRARIES =
 CLEANFILES = $(module_links)
-EXTRA_DIST = .ci .clang-format .clang-tidy .flake8 .mypy.ini applet debian examples scripts
+EXTRA_DIST = .ci .clang-format .clang-tidy .flake8 .mypy.ini debian examples scripts
 manualdir = $(docdir)/docs
 dist_doc_DATA = README.md
 dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,architecture armis clients figures \
@@ -41,6 +41,7 @@ include src/sim/Makefile.am
 include src/tool/Makefile.am
 include src/ton/Makefile.am
 include src/armis/Makefile.am
+include applet/Makefile.am
 include etc/Makefile.am
 include tests/Makefile.am
 

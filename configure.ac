@@ -28,6 +28,7 @@ PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
     [AC_MSG_WARN([cmocka is missing, so "make check" will fail])])
 AC_CHECK_LIB([csv], [csv_parse], [AC_SUBST([CSV_LIBS], [-lcsv])], [AC_MSG_ERROR([libcsv is missing])])
 T104_OPENSC
+T104_JAVACARD_KIT
 
 T104_ADD_FLAGS([CFLAGS], [WARNING_CFLAGS],
     [-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wwrite-strings -Wformat=2 -Wvla \

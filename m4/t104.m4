@@ -65,3 +65,14 @@ int probe(sc_card_t *card) { return card->ops->pin_cmd(card, NULL, NULL); }]])],
     [AC_DEFINE([HAVE_PIN_CMD_TRIES_LEFT], [1], [OpenSC's pin_cmd has a third argument])
      AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
 CPPFLAGS=$t104_saved])
+
+# T104_JAVACARD_KIT
+# Only "make applet" needs Oracle's Java Card tools, which we may not pass on.
+AC_DEFUN([T104_JAVACARD_KIT], [
+AC_ARG_WITH([javacard-kit],
+    [AS_HELP_STRING([--with-javacard-kit=DIR], [Oracle's Java Card Development Kit Tools, for "make applet"])])
+AS_IF([test "${with_javacard_kit:-no}" != no], [
+	AS_IF([test ! -f "$with_javacard_kit/lib/tools.jar" || test ! -f "$with_javacard_kit/lib/api_classic-3.0.4.jar"],
+	    [AC_MSG_ERROR([$with_javacard_kit lacks lib/tools.jar or lib/api_classic-3.0.4.jar; --with-javacard-kit needs the full path of Oracle's Java Card Development Kit Tools, such as version 25.1])])
+	JAVACARD_KIT=`cd "$with_javacard_kit" && pwd`])
+AC_SUBST([JAVACARD_KIT])])

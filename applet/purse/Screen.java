@@ -18,9 +18,9 @@ final class Screen {
 
     private static final byte POINT = 0x2E;
     private static final byte[] SERVER = {0x4B, 0x4D, 0x31, 0x30, 0x34, 0x00};
-    private static final byte SECRET_OF_DIGITS = (byte) 0x80;
+    private static final byte SECRET_OF_BYTES = 0x40;
     private static final byte BALANCE_SLOT = 0;
-    private static final short SECRET_SIZE = 32;
+    private static final short SECRET_SIZE = 16;
     private static final short TICKET_SIZE = 10;
     private static final short SLOT_SIZE = 9;
 
@@ -37,13 +37,9 @@ final class Screen {
     private final Hmac hmac;
     private final byte[] secret = new byte[SECRET_SIZE];
 
-    /** The secret is 96 random bits as octal digits, the type that the vendor's wallet uses. */
     Screen(Hmac hmac, RandomData random, byte[] buffer) {
         this.hmac = hmac;
         random.generateData(buffer, (short) 0, SECRET_SIZE);
-        for (short i = 0; i < SECRET_SIZE; i++) {
-            buffer[i] = (byte) (ZERO + (buffer[i] & 7));
-        }
         Util.arrayCopy(buffer, (short) 0, secret, (short) 0, SECRET_SIZE);
     }
 
@@ -55,7 +51,7 @@ final class Screen {
             }
             api.destroyAOCContainer();
             Util.arrayCopyNonAtomic(secret, (short) 0, buffer, (short) 0, SECRET_SIZE);
-            return api.createAOCContainer(SECRET_OF_DIGITS, buffer, (short) 0, SECRET_SIZE, TRIES)
+            return api.createAOCContainer(SECRET_OF_BYTES, buffer, (short) 0, SECRET_SIZE, TRIES)
                     && logIn(api, buffer);
         } catch (RuntimeException failure) {
             return false;
