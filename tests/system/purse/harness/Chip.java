@@ -184,6 +184,7 @@ public final class Chip {
         return KeyBuilder.buildKey(type, bits, encrypted);
     }
 
+    public static void generateData(RandomData random, byte[] out, short at, short length) {
         beforeCryptoOutput(out);
         random.nextBytes(out, at, length);
     }
