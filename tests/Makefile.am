@@ -73,7 +73,7 @@ endif
 %C%_fuzz_virtual_card_SOURCES = %D%/fuzz/virtual-card.c $(fuzz_main)
 %C%_fuzz_virtual_card_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 
-EXTRA_DIST += %D%/bench.py %D%/mutate.py
+EXTRA_DIST += %D%/bench.py %D%/mutate.py %D%/mutate-applet.py
 
 .PHONY: bench
 bench: test-programs
