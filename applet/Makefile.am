@@ -18,7 +18,8 @@ applet: %D%/purse.cap
 	@test -n '$(JAVACARD_KIT)' || { echo "The applet needs Oracle's Java Card tools." \
 		"Run scripts/bootstrap --with-javacard-kit=DIR first." >&2; exit 1; }
 	$(AM_V_GEN)rm -rf $(cap_work) && $(MKDIR_P) $(cap_work)
-	$(AM_V_at)javac -g --release 8 -cp '$(JAVACARD_KIT)/lib/api_classic-3.0.4.jar' -d $(cap_work) $^
+	$(AM_V_at)javac -g --release 8 -cp '$(JAVACARD_KIT)/lib/api_classic-3.0.4.jar' \
+		-d $(cap_work) $^
 	$(AM_V_at)$(convert) -out EXP CAP KM104 $(openapi_aid) 1.0
 	$(AM_V_at)$(convert) -i -out CAP -exportpath $(cap_work) \
 		-applet $(purse_aid):0x01 purse.Purse purse $(purse_aid) 1.0

@@ -7,7 +7,7 @@ check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/p
 EXTRA_PROGRAMS = %D%/programs/threads
 check_LTLIBRARIES = %D%/libsupport.la %D%/support/hotplug.la %D%/support/provider.la
 check_LTLIBRARIES += %D%/support/deny.la %D%/support/no-curve.la
-EXTRA_DIST += %D%/samples %D%/system %D%/vectors
+EXTRA_DIST += %D%/samples %D%/subset %D%/system %D%/vectors
 AM_CPPFLAGS += -DTESTS_DIRECTORY='"$(abs_srcdir)/%D%"'
 CLEANFILES += $(EXTRA_PROGRAMS)
 
