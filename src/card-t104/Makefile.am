@@ -42,9 +42,10 @@ libt104_la_SOURCES = \
 	%D%/settings.c \
 	%D%/settings.h \
 	%D%/t104.h \
-	%D%/wallet/settle.c \
-	%D%/wallet/transfer.c \
-	%D%/wallet/wallet.c \
+	%D%/wallet/vendor/commands.c \
+	%D%/wallet/vendor/settle.c \
+	%D%/wallet/vendor/transfer.c \
+	%D%/wallet/vendor/vendor.h \
 	%D%/wallet/wallet.h
 libt104_la_LIBADD = libcommon.la libreader.la
 

@@ -28,7 +28,7 @@ t104_wallet_find(sc_card_t *card)
 	/* Looking again would end the channel. */
 	if (device->wallet.found)
 		return T104_OK;
-	error = begin_with(device, wallet_find);
+	error = begin_with(device, vendor_find);
 	return error != T104_OK ? error : device_end(device, T104_OK);
 }
 
@@ -36,40 +36,40 @@ enum t104_error
 t104_wallet_register(sc_card_t *card)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, wallet_find);
+	const enum t104_error error = begin_with(device, vendor_find);
 
 	return error != T104_OK ? error :
-				  device_end(device, wallet_register_applet(&device->wallet));
+				  device_end(device, vendor_register_applet(&device->wallet));
 }
 
 enum t104_error
 t104_wallet_clear_log(sc_card_t *card)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, wallet_find);
+	const enum t104_error error = begin_with(device, vendor_find);
 
-	return error != T104_OK ? error : device_end(device, wallet_clear_log(&device->wallet));
+	return error != T104_OK ? error : device_end(device, vendor_clear_log(&device->wallet));
 }
 
 enum t104_error
 t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint32_t *value)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, wallet_select);
+	const enum t104_error error = begin_with(device, vendor_select);
 
 	return error != T104_OK ?
 	    error :
-	    device_end(device, wallet_read_slot(&device->wallet, slot, value));
+	    device_end(device, vendor_read_slot(&device->wallet, slot, value));
 }
 
 enum t104_error
 t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, wallet_select);
+	const enum t104_error error = begin_with(device, vendor_select);
 
 	return error != T104_OK ? error :
-				  device_end(device, wallet_read_state(&device->wallet, state));
+				  device_end(device, vendor_read_state(&device->wallet, state));
 }
 
 enum t104_error
@@ -77,11 +77,11 @@ t104_wallet_read_log(sc_card_t *card,
     void (*visit)(const struct t104_log_entry *entry, void *context), void *context)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, wallet_select);
+	const enum t104_error error = begin_with(device, vendor_select);
 
 	return error != T104_OK ?
 	    error :
-	    device_end(device, wallet_read_log(&device->wallet, visit, context));
+	    device_end(device, vendor_read_log(&device->wallet, visit, context));
 }
 
 enum t104_error
@@ -93,9 +93,9 @@ t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer)
 	if (transfer->kind != T104_RESET &&
 	    (transfer->amount == 0 || transfer->amount > T104_AMOUNT_MAX))
 		return T104_ERR_AMOUNT;
-	if ((error = begin_with(device, wallet_select)) != T104_OK)
+	if ((error = begin_with(device, vendor_select)) != T104_OK)
 		return error;
-	return device_end(device, wallet_transfer(&device->wallet, transfer));
+	return device_end(device, vendor_transfer(&device->wallet, transfer));
 }
 
 enum t104_error
@@ -103,7 +103,7 @@ t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer)
 {
 	struct device *const device = device_of(card);
 
-	if (begin_with(device, wallet_select) != T104_OK)
+	if (begin_with(device, vendor_select) != T104_OK)
 		return T104_ERR_OUTCOME_UNKNOWN;
-	return device_end(device, wallet_settle(&device->wallet, transfer));
+	return device_end(device, vendor_settle(&device->wallet, transfer));
 }

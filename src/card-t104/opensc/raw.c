@@ -2,7 +2,7 @@
 
 #include "card-t104/admin/pairing.h"
 #include "card-t104/protocol/parse.h"
-#include "card-t104/wallet/wallet.h"
+#include "card-t104/wallet/vendor/vendor.h"
 #include "reader/exchange.h"
 
 static bool
@@ -42,7 +42,7 @@ raw_is_plain_read(const sc_apdu_t *apdu)
 	    apdu->ins == 0xB0 || apdu->ins == INS_READ || apdu->ins == 0xC0 || apdu->ins == 0xCA;
 
 	return apdu->cla != CLA_ENVELOPED && apdu->datalen == 0 &&
-	    (iso || wallet_is_read(apdu->ins, apdu->p1));
+	    (iso || vendor_is_read(apdu->ins, apdu->p1));
 }
 
 void
