@@ -36,6 +36,8 @@ libt104_la_SOURCES = \
 	%D%/protocol/error.h \
 	%D%/protocol/input.c \
 	%D%/protocol/key.c \
+	%D%/protocol/money.c \
+	%D%/protocol/money.h \
 	%D%/protocol/parse.c \
 	%D%/protocol/parse.h \
 	%D%/protocol/types.h \

@@ -9,7 +9,7 @@
 #define T104_H
 
 #include "card-t104/protocol/error.h"
-#include "card-t104/protocol/types.h"
+#include "card-t104/protocol/money.h"
 #include "common/secret.h"
 #include "reader/opensc.h"
 
@@ -83,7 +83,7 @@ enum t104_error t104_wallet_find(sc_card_t *card);
 enum t104_error t104_wallet_register(sc_card_t *card);
 /* Registers it if need be, and grants it access. Needs a login. */
 enum t104_error t104_wallet_set_up(sc_card_t *card);
-enum t104_error t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint32_t *value);
+enum t104_error t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint64_t *value);
 enum t104_error t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state);
 /* Calls visit for each entry, oldest first. */
 enum t104_error t104_wallet_read_log(sc_card_t *card,

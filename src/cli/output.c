@@ -2,6 +2,7 @@
 #include "common/text.h"
 
 #include <errno.h>
+#include <float.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -144,7 +145,8 @@ cli_finish(struct cli *cli, enum outcome outcome)
 
 	cli_set(cli, "ok", json_boolean(outcome == DONE));
 	if (cli->json) {
-		(void)json_dumpf(cli->result, stdout, JSON_INDENT(2) | JSON_ENSURE_ASCII);
+		(void)json_dumpf(cli->result, stdout,
+		    JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(DBL_DIG));
 		(void)putchar('\n');
 	} else if (outcome != DONE) {
 		cli_note("%s: %s", cli->program->name, cli_text_of(error, "message"));

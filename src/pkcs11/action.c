@@ -4,8 +4,6 @@
 #include "pkcs11/result.h"
 #include "pkcs11/value.h"
 
-#include <inttypes.h>
-
 struct action {
 	CK_MECHANISM_TYPE mechanism;
 	enum t104_error (*perform)(sc_card_t *card, struct cursor input, struct writer *out);
@@ -80,14 +78,14 @@ static enum t104_error
 move_money(sc_card_t *card, enum t104_transfer_kind kind, struct cursor input, struct writer *out)
 {
 	struct t104_transfer transfer = { .kind = kind };
-	enum t104_error error = t104_parse_amount(input, &transfer.amount);
+	enum t104_error error = t104_parse_amount(T104_VENDOR_WALLET, input, &transfer.amount);
 
 	if (error != T104_OK)
 		return error;
 	error = t104_wallet_transfer(card, &transfer);
 	if (error != T104_OK)
 		return error;
-	writer_printf(out, "%" PRIu32, transfer.after.balance);
+	t104_print_amount(out, transfer.wallet, transfer.after.balance);
 	return T104_OK;
 }
 

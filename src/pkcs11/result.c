@@ -38,6 +38,9 @@ rv_from(enum t104_error error)
 	case T104_ERR_TIMEOUT:
 	case T104_ERR_AID:
 	case T104_ERR_AMOUNT:
+	case T104_ERR_PURSE_AMOUNT:
+	case T104_ERR_DECIMALS:
+	case T104_ERR_ID:
 		return CKR_DATA_INVALID;
 	case T104_ERR_NO_CODE:
 	case T104_ERR_WRONG_CODE:

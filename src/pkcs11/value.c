@@ -68,10 +68,10 @@ read_container(sc_card_t *card, enum object object, struct writer *out)
 static enum t104_error
 read_slot(sc_card_t *card, enum t104_slot slot, struct writer *out)
 {
-	uint32_t amount = 0;
+	uint64_t amount = 0;
 	const enum t104_error error = t104_wallet_read_slot(card, slot, &amount);
 
-	writer_printf(out, "%" PRIu32, amount);
+	t104_print_amount(out, T104_VENDOR_WALLET, amount);
 	return error;
 }
 

@@ -99,31 +99,58 @@ state_from_name(struct cursor name, enum card_state *state)
 	return false;
 }
 
+uint32_t
+entry_load_position(const struct t104_transfer *load)
+{
+	return load->wallet == T104_PURSE ? load->before.counter : load->before.entries;
+}
+
+bool
+entry_parse_load(
+    struct cursor amount, struct cursor balance, struct cursor position, struct t104_transfer *load)
+{
+	const bool purse = !text_is_digits(amount);
+	uint64_t number = 0;
+
+	*load = (struct t104_transfer){ .kind = T104_LOAD,
+		.wallet = purse ? T104_PURSE : T104_VENDOR_WALLET };
+	if (t104_parse_amount(load->wallet, amount, &load->amount) != T104_OK ||
+	    !t104_parse_balance(balance, &load->before.balance) ||
+	    !text_to_number(position, purse ? UINT32_MAX : T104_LOG_MAX, &number))
+		return false;
+	if (purse)
+		load->before.counter = (uint32_t)number;
+	else
+		load->before.entries = (uint8_t)number;
+	return true;
+}
+
 void
 entry_format_state(struct writer *out, const struct record_entry *entry)
 {
+	const struct t104_transfer *const load = &entry->load;
+
 	writer_printf(out, "%s", state_name(entry->state));
-	if (entry->state == STATE_LOADING)
-		writer_printf(out, " %d %" PRIu32 " %d", entry->load.amount,
-		    entry->load.before.balance, entry->load.before.entries);
+	if (entry->state != STATE_LOADING)
+		return;
+	writer_printf(out, " ");
+	t104_print_amount(out, load->wallet, load->amount);
+	writer_printf(out, " ");
+	t104_print_amount(out, load->wallet, load->before.balance);
+	writer_printf(out, " %" PRIu32, entry_load_position(load));
 }
 
 bool
 entry_parse_state(struct cursor text, struct record_entry *entry)
 {
-	uint64_t balance = 0;
-	uint64_t entries = 0;
+	struct cursor amount;
+	struct cursor balance;
 
 	if (!state_from_name(text_split(&text, " "), &entry->state))
 		return false;
 	if (entry->state != STATE_LOADING)
 		return text.left == 0;
-	if (t104_parse_amount(text_split(&text, " "), &entry->load.amount) != T104_OK ||
-	    !text_to_number(text_split(&text, " "), UINT32_MAX, &balance) ||
-	    !text_to_number(text, T104_LOG_MAX, &entries))
-		return false;
-	entry->load.kind = T104_LOAD;
-	entry->load.before =
-	    (struct t104_wallet_state){ (uint32_t)balance, false, (uint8_t)entries };
-	return true;
+	amount = text_split(&text, " ");
+	balance = text_split(&text, " ");
+	return entry_parse_load(amount, balance, text, &entry->load);
 }

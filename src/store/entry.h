@@ -2,7 +2,7 @@
 #ifndef STORE_ENTRY_H
 #define STORE_ENTRY_H
 
-#include "card-t104/protocol/types.h"
+#include "card-t104/protocol/money.h"
 #include "common/secret.h"
 
 enum { ENTRY_ORDER_MAX = 256, ENTRY_STATE_MAX = 64 };
@@ -59,6 +59,11 @@ bool entry_begin_change(struct record_entry *entry, struct cursor old_pin, struc
 
 const char *state_name(enum card_state state);
 bool state_from_name(struct cursor name, enum card_state *state);
+/* Where the wallet's log stood before the load: its length, or the purse's counter. */
+uint32_t entry_load_position(const struct t104_transfer *load);
+/* An amount with decimals marks the purse. */
+bool entry_parse_load(struct cursor amount, struct cursor balance, struct cursor position,
+    struct t104_transfer *load);
 /* The text of the state column: "issued", or "loading 100 0 0" with the numbers of the load. */
 void entry_format_state(struct writer *out, const struct record_entry *entry);
 bool entry_parse_state(struct cursor text, struct record_entry *entry);

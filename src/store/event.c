@@ -66,8 +66,11 @@ write_pins(struct writer *out, const struct event *event)
 static void
 write_load(struct writer *out, const struct t104_transfer *load)
 {
-	writer_printf(out, " amount=%d balance=%" PRIu32 " entries=%d time=", load->amount,
-	    load->before.balance, load->before.entries);
+	writer_printf(out, " amount=");
+	t104_print_amount(out, load->wallet, load->amount);
+	writer_printf(out, " balance=");
+	t104_print_amount(out, load->wallet, load->before.balance);
+	writer_printf(out, " entries=%" PRIu32 " time=", entry_load_position(load));
 	writer_hex(out, load->time, T104_TIME_LEN);
 }
 
@@ -149,18 +152,12 @@ read_pins(struct cursor line, struct writer *pin_text, struct event *event)
 static bool
 read_load(struct cursor line, struct t104_transfer *load)
 {
-	uint64_t amount;
-	uint64_t balance;
-	uint64_t entries;
+	const struct cursor amount = field(line, "amount");
 
-	if (!read_number(line, "amount", T104_AMOUNT_MAX, &amount) ||
-	    !read_number(line, "balance", UINT32_MAX, &balance) ||
-	    !read_number(line, "entries", T104_LOG_MAX, &entries))
-		return false;
-	load->kind = T104_LOAD;
-	load->amount = (uint16_t)amount;
-	load->before = (struct t104_wallet_state){ (uint32_t)balance, false, (uint8_t)entries };
-	return read_bytes(line, "time", load->time, T104_TIME_LEN);
+	if (amount.left == 0)
+		return true;
+	return entry_parse_load(amount, field(line, "balance"), field(line, "entries"), load) &&
+	    read_bytes(line, "time", load->time, T104_TIME_LEN);
 }
 
 static bool

@@ -17,8 +17,6 @@ enum column {
 	LOG_TIME,
 };
 
-enum { HUNDREDTHS = 100 };
-
 static const char *const state_names[ENTRY_STATE_COUNT] = { "open", "done", "not-moved", "refused",
 	"unknown" };
 static const char *const kind_names[] = {
@@ -67,23 +65,22 @@ void
 entry_bind(sqlite3_stmt *statement, const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
-	const int64_t amount =
+	const uint64_t amount =
 	    transfer->kind == T104_RESET ? transfer->before.balance : transfer->amount;
 
 	if (entry->number != 0)
 		bind_number(statement, NUMBER, entry->number);
-	bind_number(statement, TIME, entry->time);
+	bind_number(statement, TIME, transfer->seconds);
 	bind_text(statement, ID, transfer->id);
 	bind_text(statement, SERIAL, entry->serial);
 	bind_text(statement, KIND, kind_names[transfer->kind]);
-	bind_number(statement, AMOUNT, amount * HUNDREDTHS);
+	bind_number(statement, AMOUNT, (int64_t)amount);
 	bind_text(statement, STATE, state_names[entry->state]);
 	bind_text(statement, REASON, entry->reason);
 	if (!transfer->before.decimal)
-		bind_number(
-		    statement, BALANCE_BEFORE, (int64_t)transfer->before.balance * HUNDREDTHS);
+		bind_number(statement, BALANCE_BEFORE, (int64_t)transfer->before.balance);
 	if (entry_has_balance(entry))
-		bind_number(statement, BALANCE, (int64_t)transfer->after.balance * HUNDREDTHS);
+		bind_number(statement, BALANCE, (int64_t)transfer->after.balance);
 	bind_number(statement, LOG_ENTRIES, transfer->before.entries);
 	bind_bytes(statement, LOG_TIME, transfer->time, T104_TIME_LEN);
 }
@@ -153,12 +150,12 @@ read_reason(struct row *row, char reason[ENTRY_REASON_MAX])
 bool
 entry_read(sqlite3_stmt *query, struct journal_entry *entry)
 {
-	const int64_t balance_max = (int64_t)UINT32_MAX * HUNDREDTHS;
+	const int64_t balance_max = (int64_t)UINT32_MAX * T104_UNIT;
 	struct t104_transfer *const transfer = &entry->transfer;
 	struct row row = { query, false };
 
 	*entry = (struct journal_entry){ .number = sqlite3_column_int64(query, NUMBER) };
-	entry->time = (int64_t)read_number(&row, TIME, UINT32_MAX);
+	transfer->seconds = (uint32_t)read_number(&row, TIME, UINT32_MAX);
 	entry->state = (enum entry_state)read_name(&row, STATE, state_names, COUNT_OF(state_names));
 	read_reason(&row, entry->reason);
 	row.failed |= t104_parse_serial(cell(&row, SERIAL), entry->serial) != T104_OK;
@@ -166,11 +163,10 @@ entry_read(sqlite3_stmt *query, struct journal_entry *entry)
 		row.failed |= t104_parse_id(cell(&row, ID), transfer->id) != T104_OK;
 	transfer->kind =
 	    (enum t104_transfer_kind)read_name(&row, KIND, kind_names, COUNT_OF(kind_names));
-	transfer->amount = (uint16_t)(read_number(&row, AMOUNT, balance_max) / HUNDREDTHS);
+	transfer->amount = read_number(&row, AMOUNT, balance_max);
 	transfer->before.decimal = is_null(&row, BALANCE_BEFORE);
-	transfer->before.balance =
-	    (uint32_t)(read_number(&row, BALANCE_BEFORE, balance_max) / HUNDREDTHS);
-	transfer->after.balance = (uint32_t)(read_number(&row, BALANCE, balance_max) / HUNDREDTHS);
+	transfer->before.balance = read_number(&row, BALANCE_BEFORE, balance_max);
+	transfer->after.balance = read_number(&row, BALANCE, balance_max);
 	transfer->before.entries = (uint8_t)read_number(&row, LOG_ENTRIES, T104_LOG_MAX);
 	read_bytes(&row, LOG_TIME, transfer->time, T104_TIME_LEN);
 	return !row.failed;

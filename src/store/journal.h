@@ -5,7 +5,7 @@
 #ifndef STORE_JOURNAL_H
 #define STORE_JOURNAL_H
 
-#include "card-t104/protocol/types.h"
+#include "card-t104/protocol/money.h"
 #include "store/database.h"
 
 enum entry_state {
@@ -21,7 +21,6 @@ enum { ENTRY_REASON_MAX = 40 };
 
 struct journal_entry {
 	int64_t number; /* 0 for no entry */
-	int64_t time;
 	char serial[T104_SERIAL_LEN + 1];
 	enum entry_state state;
 	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal */

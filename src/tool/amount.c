@@ -1,26 +1,42 @@
 /* Amounts of money in the tool's output. */
 #include "tool/tool.h"
 
-#include <inttypes.h>
+enum { AMOUNT_KEY_MAX = 32 };
 
 struct amount
-amount_of(uint64_t amount)
+amount_of(enum t104_wallet_kind wallet, uint64_t hundredths)
 {
-	struct amount result;
-	struct writer out = writer_over(result.text, sizeof(result.text));
+	struct amount amount;
+	struct writer out = writer_over(amount.text, sizeof(amount.text));
 
-	writer_printf(&out, "%" PRIu64, amount);
-	return result;
+	t104_print_amount(&out, wallet, hundredths);
+	return amount;
+}
+
+static void
+put_twins(json_t *object, const char *key, json_t *number, json_t *minor)
+{
+	char buffer[AMOUNT_KEY_MAX];
+	struct writer minor_key = writer_over(buffer, sizeof(buffer));
+
+	writer_printf(&minor_key, "%s_minor", key);
+	(void)json_object_set_new(object, key, number);
+	(void)json_object_set_new(object, buffer, minor);
 }
 
 void
-put_amount(json_t *object, const char *key, uint64_t amount)
+put_amount(json_t *object, const char *key, uint64_t hundredths)
 {
-	(void)json_object_set_new(object, key, json_integer((json_int_t)amount));
+	const json_int_t minor = (json_int_t)hundredths;
+
+	put_twins(object, key,
+	    minor % T104_UNIT == 0 ? json_integer(minor / T104_UNIT) :
+				     json_real((double)minor / T104_UNIT),
+	    json_integer(minor));
 }
 
 void
 put_no_amount(json_t *object, const char *key)
 {
-	(void)json_object_set_new(object, key, json_null());
+	put_twins(object, key, json_null(), json_null());
 }

@@ -119,7 +119,7 @@ show_readings(struct cli *cli, const struct t104_info *info, const struct t104_r
 static enum t104_error
 check_wallet(struct cli *cli)
 {
-	uint32_t balance = 0;
+	uint64_t balance = 0;
 	const enum t104_error error = t104_wallet_read_slot(cli->card, T104_SLOT_BALANCE, &balance);
 
 	if (wallet_state_name(error) == NULL)

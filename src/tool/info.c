@@ -71,7 +71,7 @@ show_hardware(struct cli *cli, const struct t104_info *info)
 static enum outcome
 show_wallet(struct cli *cli)
 {
-	json_t *const wallet = json_pack("{sn sn sn sn}", "state", "balance", "payment", "loaded");
+	json_t *const wallet = json_pack("{sn}", "state");
 	const enum t104_error error = read_wallet_slots(cli, wallet);
 	const char *const state = wallet_state_name(error);
 

@@ -174,7 +174,7 @@ reopen_till(struct job *job)
 }
 
 static enum outcome
-load(struct job *job, uint16_t amount)
+load(struct job *job, uint64_t amount)
 {
 	struct journal_entry entry = { .transfer = { .kind = T104_LOAD, .amount = amount } };
 	enum t104_error error = T104_OK;
@@ -196,7 +196,7 @@ load(struct job *job, uint16_t amount)
 
 /* It is never loaded again, since money that was given twice cannot be taken back. */
 static enum outcome
-give_up_load(struct job *job)
+give_up_load(struct job *job, const struct t104_transfer *transfer)
 {
 	const enum outcome outcome = advance(job, STATE_LOAD_UNKNOWN);
 
@@ -204,8 +204,8 @@ give_up_load(struct job *job)
 		return outcome;
 	job->desk->unknown_loads++;
 	return cli_fail(job->cli, REFUSED, t104_error_name(T104_ERR_OUTCOME_UNKNOWN),
-	    UNKNOWN_LOAD_HINT, "its log can no longer show whether the opening load of %d arrived",
-	    job->recorded.entry.load.amount);
+	    UNKNOWN_LOAD_HINT, "its log can no longer show whether the opening load of %s arrived",
+	    amount_of(transfer->wallet, transfer->amount).text);
 }
 
 static enum outcome
@@ -217,7 +217,7 @@ resume_load(struct job *job)
 	if (error == T104_ERR_NOT_APPLIED)
 		return load(job, transfer->amount);
 	if (error == T104_ERR_OUTCOME_UNKNOWN && transfer->undecidable)
-		return give_up_load(job);
+		return give_up_load(job, transfer);
 	return report(job->cli, error);
 }
 

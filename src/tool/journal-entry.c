@@ -14,8 +14,8 @@ entry_json(const struct journal_entry *entry)
 	const struct t104_transfer *const transfer = &entry->transfer;
 	json_t *const object =
 	    json_pack("{sI ss so ss ss ss so}", "number", (json_int_t)entry->number, "time",
-		moment_with_zone(entry->time).text, "id", text_or_null(transfer->id), "serial",
-		entry->serial, "kind", entry_kind_name(transfer->kind), "state",
+		moment_with_zone(entry->transfer.seconds).text, "id", text_or_null(transfer->id),
+		"serial", entry->serial, "kind", entry_kind_name(transfer->kind), "state",
 		entry_state_name(entry->state), "reason", text_or_null(entry->reason));
 
 	put_amount(object, "amount", transfer->amount);
@@ -33,7 +33,8 @@ entry_describe(struct writer *out, const struct journal_entry *entry)
 
 	writer_printf(out, "the %s of %s at %s",
 	    transfer->kind == T104_PAY ? "payment" : entry_kind_name(transfer->kind),
-	    amount_of(transfer->amount).text, moment_of(entry->time).text);
+	    amount_of(transfer->wallet, transfer->amount).text,
+	    moment_of(entry->transfer.seconds).text);
 	if (transfer->id[0] != '\0')
 		writer_printf(out, " (id \"%s\")", transfer->id);
 }

@@ -19,8 +19,9 @@ struct listing {
 static struct amount
 balance_of(const struct journal_entry *entry)
 {
-	return entry_has_balance(entry) ? amount_of(entry->transfer.after.balance) :
-					  (struct amount){ "" };
+	return entry_has_balance(entry) ?
+	    amount_of(entry->transfer.wallet, entry->transfer.after.balance) :
+	    (struct amount){ "" };
 }
 
 static void
@@ -31,9 +32,10 @@ print_line(const struct journal_entry *entry, bool first)
 	if (first)
 		(void)printf("%-19s  %-16s  %-6s  %9s  %-9s  %9s  %s\n", "Time", "Card", "Kind",
 		    "Amount", "State", "Balance", "Id");
-	(void)printf("%s  %s  %-6s  %9s  %-9s  %9s  %s\n", moment_of(entry->time).text,
-	    entry->serial, entry_kind_name(transfer->kind), amount_of(transfer->amount).text,
-	    entry_state_name(entry->state), balance_of(entry).text, transfer->id);
+	(void)printf("%s  %s  %-6s  %9s  %-9s  %9s  %s\n", moment_of(entry->transfer.seconds).text,
+	    entry->serial, entry_kind_name(transfer->kind),
+	    amount_of(transfer->wallet, transfer->amount).text, entry_state_name(entry->state),
+	    balance_of(entry).text, transfer->id);
 }
 
 static void
@@ -58,8 +60,8 @@ print_row(const struct journal_entry *entry, bool first)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 	const bool guarded = transfer->id[0] != '\0' && strchr("=+-@'", transfer->id[0]) != NULL;
-	const struct moment time = moment_with_zone(entry->time);
-	const struct amount amount = amount_of(transfer->amount);
+	const struct moment time = moment_with_zone(entry->transfer.seconds);
+	const struct amount amount = amount_of(transfer->wallet, transfer->amount);
 	const struct amount balance = balance_of(entry);
 	char number[sizeof("-9223372036854775808")];
 	char id[1 + sizeof(transfer->id)];

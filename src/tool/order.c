@@ -12,8 +12,10 @@ order_format(const struct order *order, char text[ENTRY_ORDER_MAX])
 		writer_printf(&out, ",timeout=never");
 	else if (order->timeout != 0)
 		writer_printf(&out, ",timeout=%d", order->timeout);
-	if (order->load != 0)
-		writer_printf(&out, ",load=%d", order->load);
+	if (order->load != 0) {
+		writer_printf(&out, ",load=");
+		t104_print_amount(&out, T104_VENDOR_WALLET, order->load);
+	}
 }
 
 static bool
@@ -22,7 +24,7 @@ take_field(struct cursor name, struct cursor value, struct order *order)
 	if (text_is(name, "timeout"))
 		return t104_parse_timeout(value, &order->timeout) == T104_OK;
 	if (text_is(name, "load"))
-		return t104_parse_amount(value, &order->load) == T104_OK;
+		return t104_parse_amount(T104_VENDOR_WALLET, value, &order->load) == T104_OK;
 	if (!text_is(name, "wallet"))
 		return false;
 	order->wallet = text_is(value, "yes");

@@ -6,7 +6,7 @@
 
 struct order {
 	uint16_t timeout; /* 0 to leave it */
-	uint16_t load;    /* 0 for none */
+	uint64_t load;    /* 0 for none */
 	bool wallet;
 };
 

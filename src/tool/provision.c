@@ -42,8 +42,9 @@ read_order(struct cli *cli, struct box *box)
 			return outcome;
 	}
 	if (values[OPTION_LOAD] != NULL) {
-		outcome =
-		    report(cli, t104_parse_amount(text_of(values[OPTION_LOAD]), &order->load));
+		outcome = report(cli,
+		    t104_parse_amount(
+			T104_VENDOR_WALLET, text_of(values[OPTION_LOAD]), &order->load));
 		if (outcome != DONE)
 			return outcome;
 	}

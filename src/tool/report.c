@@ -39,6 +39,8 @@ static const struct {
 	[T104_ERR_TIMEOUT] = { USAGE, "Write it as 600, 10m, 1h or never." },
 	[T104_ERR_AID] = { .outcome = USAGE },
 	[T104_ERR_AMOUNT] = { .outcome = USAGE },
+	[T104_ERR_PURSE_AMOUNT] = { .outcome = USAGE },
+	[T104_ERR_DECIMALS] = { USAGE, "Write a thousand as 1000, and two and a half as 2.50." },
 	[T104_ERR_NO_CONTAINER] = { .hint = "See: t104-tool applets list" },
 	[T104_ERR_NOT_CONTAINER_0] = { .hint = FREE_CONTAINER_0 },
 	[T104_ERR_NO_WALLET] = { .hint =

@@ -132,7 +132,8 @@ report_unknown(struct cli *cli, const struct journal_entry *entry)
 	cli_set(cli, "serial", json_string(entry->serial));
 	put_amount(cli->result, "balance_before", transfer->before.balance);
 	if (!cli->json)
-		cli_note("The balance before was %s.", amount_of(transfer->before.balance).text);
+		cli_note("The balance before was %s.",
+		    amount_of(transfer->wallet, transfer->before.balance).text);
 	return cli_fail(cli, UNKNOWN, t104_error_name(T104_ERR_OUTCOME_UNKNOWN), hint, "%s",
 	    t104_strerror(T104_ERR_OUTCOME_UNKNOWN));
 }
@@ -217,7 +218,7 @@ report_result(struct cli *cli, const struct journal_entry *entry, enum t104_erro
 	put_amount(cli->result, "balance", transfer->after.balance);
 	return cli_fail(cli, REFUSED, t104_error_name(error), NULL,
 	    "%s; no money moved, and the balance is %s", t104_strerror(error),
-	    amount_of(transfer->after.balance).text);
+	    amount_of(transfer->wallet, transfer->after.balance).text);
 }
 
 static enum outcome

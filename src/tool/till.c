@@ -5,7 +5,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 static const char *
 variable(const char *name)
@@ -154,9 +153,7 @@ till_transfer(struct till *till, struct journal_entry *entry, enum t104_error *e
 	struct intent intent = { till, entry, *transfer, DONE };
 	struct store_error unstored;
 
-	*entry = (struct journal_entry){
-		.time = time(NULL), .state = ENTRY_OPEN, .transfer = intent.caller
-	};
+	*entry = (struct journal_entry){ .state = ENTRY_OPEN, .transfer = intent.caller };
 	memcpy(entry->serial, serial_of(till->cli), sizeof(entry->serial));
 	transfer->record_intent = record_intent;
 	transfer->context = &intent;

@@ -33,11 +33,12 @@ const char *serial_of(const struct cli *cli);
 
 /* amount.c */
 struct amount {
-	char text[24];
+	char text[T104_AMOUNT_TEXT_MAX];
 };
 
-struct amount amount_of(uint64_t amount);
-void put_amount(json_t *object, const char *key, uint64_t amount);
+struct amount amount_of(enum t104_wallet_kind wallet, uint64_t hundredths);
+/* As a number, and exactly, in hundredths, under the same key with "_minor". */
+void put_amount(json_t *object, const char *key, uint64_t hundredths);
 void put_no_amount(json_t *object, const char *key);
 
 /* pin.c */

@@ -16,6 +16,7 @@ static const struct {
 };
 
 struct totals {
+	enum t104_wallet_kind wallet; /* the purse if any entry is its, so that decimals show */
 	uint64_t amounts[HEADING_COUNT];
 	size_t counts[HEADING_COUNT];
 };
@@ -36,6 +37,8 @@ add_entry(const struct journal_entry *entry, void *context)
 		heading = UNDECIDED;
 	else if (entry->state != ENTRY_DONE)
 		return true;
+	if (entry->transfer.wallet == T104_PURSE)
+		totals->wallet = T104_PURSE;
 	totals->amounts[heading] += entry->transfer.amount;
 	totals->counts[heading]++;
 	return true;
@@ -51,7 +54,7 @@ add_up(struct database *journal, struct period period, struct totals *totals,
 	do {
 		if (!journal_next_open(journal, NULL, entry.number, &entry, error))
 			return false;
-		if (entry.number != 0 && entry.time < period.since)
+		if (entry.number != 0 && entry.transfer.seconds < period.since)
 			(void)add_entry(&entry, totals);
 	} while (entry.number != 0);
 	return journal_visit(journal, period, add_entry, totals, error);
@@ -75,7 +78,7 @@ show_totals(struct cli *cli, const struct totals *totals)
 		put_amount(cli->result, headings[i].key, totals->amounts[i]);
 		cli_set(cli, headings[i].count_key, json_integer((json_int_t)totals->counts[i]));
 		cli_say(cli, "%-8s  %7zu  %12s\n", headings[i].label, totals->counts[i],
-		    amount_of(totals->amounts[i]).text);
+		    amount_of(totals->wallet, totals->amounts[i]).text);
 	}
 }
 

@@ -24,7 +24,7 @@ note_success(struct cli *cli, const struct sale *sale)
 	put_amount(cli->result, "balance", transfer->after.balance);
 	if (sale->repeated)
 		cli_note("This was done before, at %s. No money moved now.",
-		    moment_of(sale->entry.time).text);
+		    moment_of(sale->entry.transfer.seconds).text);
 	else if (transfer->before.entries == T104_LOG_MAX)
 		cli_warn(cli, "the log was full, so the card wiped it and did not log this");
 	else if (transfer->after.entries == T104_LOG_MAX)
@@ -38,7 +38,8 @@ read_request(struct cli *cli, struct t104_transfer *transfer)
 	enum t104_error error = T104_OK;
 
 	if (cli->operand != NULL)
-		error = t104_parse_amount(text_of(cli->operand), &transfer->amount);
+		error =
+		    t104_parse_amount(T104_VENDOR_WALLET, text_of(cli->operand), &transfer->amount);
 	if (error == T104_OK && id != NULL)
 		error = t104_parse_id(text_of(id), transfer->id);
 	if (error == T104_OK && id != NULL)
@@ -66,8 +67,9 @@ transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
 	if (outcome != DONE)
 		return outcome;
 	note_success(cli, &sale);
-	cli_say(cli, "%s %s. Balance: %s\n", verb, amount_of(transfer->amount).text,
-	    amount_of(transfer->after.balance).text);
+	cli_say(cli, "%s %s. Balance: %s\n", verb,
+	    amount_of(transfer->wallet, transfer->amount).text,
+	    amount_of(transfer->wallet, transfer->after.balance).text);
 	return DONE;
 }
 
@@ -95,7 +97,7 @@ describe_balance(struct writer *out, const struct t104_wallet_state *state)
 	if (state->decimal)
 		writer_printf(out, "a decimal that another applet left");
 	else
-		writer_printf(out, "%s", amount_of(state->balance).text);
+		writer_printf(out, "%s", amount_of(T104_VENDOR_WALLET, state->balance).text);
 }
 
 static enum outcome

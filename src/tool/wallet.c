@@ -3,11 +3,11 @@
 
 static const struct {
 	enum t104_slot slot;
-	const char *key, *label;
+	const char *key, *minor_key, *label;
 } slots[] = {
-	{ T104_SLOT_BALANCE, "balance", "Balance:" },
-	{ T104_SLOT_PAYMENT, "payment", "Payment:" },
-	{ T104_SLOT_LOADED, "loaded", "Loaded:" },
+	{ T104_SLOT_BALANCE, "balance", "balance_minor", "Balance:" },
+	{ T104_SLOT_PAYMENT, "payment", "payment_minor", "Payment:" },
+	{ T104_SLOT_LOADED, "loaded", "loaded_minor", "Loaded:" },
 };
 
 const char *
@@ -33,16 +33,18 @@ wallet_state_name(enum t104_error error)
 enum t104_error
 read_wallet_slots(struct cli *cli, json_t *into)
 {
+	for (size_t i = 0; i < COUNT_OF(slots); i++)
+		put_no_amount(into, slots[i].key);
 	for (size_t i = 0; i < COUNT_OF(slots); i++) {
-		uint32_t value = 0;
+		uint64_t value = 0;
 		const enum t104_error error =
 		    t104_wallet_read_slot(cli->card, slots[i].slot, &value);
 
 		if (error != T104_OK &&
 		    (error != T104_ERR_DECIMAL || slots[i].slot == T104_SLOT_BALANCE))
 			return error;
-		(void)json_object_set_new(
-		    into, slots[i].key, error == T104_OK ? json_integer(value) : json_null());
+		if (error == T104_OK)
+			put_amount(into, slots[i].key, value);
 	}
 	return T104_OK;
 }
@@ -51,11 +53,12 @@ void
 print_wallet_slots(const struct cli *cli, const char *indent, const json_t *values)
 {
 	for (size_t i = 0; i < COUNT_OF(slots); i++) {
-		const json_t *const value = json_object_get(values, slots[i].key);
+		const json_t *const value = json_object_get(values, slots[i].minor_key);
 
 		if (json_is_integer(value))
-			cli_say(cli, "%s%-8s %lld\n", indent, slots[i].label,
-			    (long long)json_integer_value(value));
+			cli_say(cli, "%s%-8s %s\n", indent, slots[i].label,
+			    amount_of(T104_VENDOR_WALLET, (uint64_t)json_integer_value(value))
+				.text);
 		else
 			cli_say(cli, "%s%-8s a decimal that another applet left\n", indent,
 			    slots[i].label);

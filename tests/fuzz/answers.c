@@ -13,7 +13,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct t104_log_entry entry;
 	struct t104_info info;
 	struct t104_aid aid;
-	uint32_t slot;
+	uint64_t slot;
 	uint16_t timeout;
 	uint8_t byte;
 

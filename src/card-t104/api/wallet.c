@@ -1,6 +1,8 @@
 /* The calls of t104.h for the wallet. */
 #include "card-t104/api/device.h"
 
+#include <time.h>
+
 static enum t104_error
 begin_with(struct device *device, enum t104_error (*select)(struct wallet *wallet))
 {
@@ -52,7 +54,7 @@ t104_wallet_clear_log(sc_card_t *card)
 }
 
 enum t104_error
-t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint32_t *value)
+t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint64_t *value)
 {
 	struct device *const device = device_of(card);
 	const enum t104_error error = begin_with(device, vendor_select);
@@ -91,8 +93,9 @@ t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer)
 	enum t104_error error;
 
 	if (transfer->kind != T104_RESET &&
-	    (transfer->amount == 0 || transfer->amount > T104_AMOUNT_MAX))
+	    t104_check_amount(T104_VENDOR_WALLET, transfer->amount) != T104_OK)
 		return T104_ERR_AMOUNT;
+	transfer->seconds = (uint32_t)time(NULL);
 	if ((error = begin_with(device, vendor_select)) != T104_OK)
 		return error;
 	return device_end(device, vendor_transfer(&device->wallet, transfer));

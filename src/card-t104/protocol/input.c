@@ -1,4 +1,4 @@
-/* What a PIN, a timeout, an amount and the like may be. Nothing that fails here is ever sent. */
+/* What a PIN, a timeout, an AID and the like may be. Nothing that fails here is ever sent. */
 #include "card-t104/protocol/types.h"
 #include "common/text.h"
 
@@ -41,30 +41,6 @@ t104_parse_timeout(struct cursor text, uint16_t *timeout)
 	    (!text_to_number(text, UINT16_MAX, &seconds) || t104_check_timeout(seconds) != T104_OK))
 		return T104_ERR_TIMEOUT;
 	*timeout = (uint16_t)seconds;
-	return T104_OK;
-}
-
-enum t104_error
-t104_parse_amount(struct cursor text, uint16_t *amount)
-{
-	uint64_t number = 0;
-
-	if (!text_to_number(text_trim(text), T104_AMOUNT_MAX, &number) || number == 0)
-		return T104_ERR_AMOUNT;
-	*amount = (uint16_t)number;
-	return T104_OK;
-}
-
-enum t104_error
-t104_parse_id(struct cursor text, char id[T104_ID_SIZE])
-{
-	struct writer out = writer_over(id, T104_ID_SIZE);
-	size_t characters = 0;
-
-	text = text_trim(text);
-	if (!text_count_printable(text, &characters) || characters == 0 || characters > T104_ID_MAX)
-		return T104_ERR_ID;
-	writer_printf(&out, "%.*s", (int)text.left, (const char *)text.next);
 	return T104_OK;
 }
 

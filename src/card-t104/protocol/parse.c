@@ -232,11 +232,11 @@ t104_decode_access(struct cursor data, struct t104_aid *aid)
 }
 
 enum t104_error
-t104_decode_slot(struct cursor answer, uint32_t *value)
+t104_decode_slot(struct cursor answer, uint64_t *value)
 {
 	const uint64_t number = cursor_big_endian(&answer, SLOT_LEN);
 
-	*value = (uint32_t)number;
+	*value = number * T104_UNIT;
 	return verdict(&answer, number <= SLOT_MAX);
 }
 
@@ -279,9 +279,9 @@ t104_decode_log_event(struct cursor answer, struct log_event *event)
 		event->kind = EVENT_RESET;
 	sign = cursor_u8(&answer);
 	if (type == ENTRY_TRANSFER && (sign == '+' || sign == '-') &&
-	    text_to_number(answer, T104_AMOUNT_MAX, &amount)) {
+	    text_to_number(answer, T104_VENDOR_AMOUNT_MAX / T104_UNIT, &amount)) {
 		event->kind = sign == '+' ? EVENT_LOAD : EVENT_PAY;
-		event->amount = (uint16_t)amount;
+		event->amount = (uint32_t)amount * T104_UNIT;
 	}
 	return answer.failed ? T104_ERR_BAD_ANSWER : T104_OK;
 }

@@ -62,6 +62,8 @@ enum t104_error {
 	T104_ERR_TIMEOUT,
 	T104_ERR_AID,
 	T104_ERR_AMOUNT,
+	T104_ERR_PURSE_AMOUNT,
+	T104_ERR_DECIMALS,
 	T104_ERR_ID,
 	T104_ERR_NO_CONTAINER,
 	T104_ERR_NOT_CONTAINER_0,
@@ -104,12 +106,6 @@ enum {
 	T104_CONTAINERS = 10,
 	T104_AID_MIN = 5,
 	T104_AID_MAX = 16,
-	T104_AMOUNT_MAX = 1000,
-	T104_ID_MAX = 64, /* characters */
-	T104_ID_SIZE = 4 * T104_ID_MAX + 1,
-	T104_LOG_MAX = 100,
-	T104_TIME_LEN = 5,
-	T104_LOG_TEXT_MAX = 4 * 250, /* escaped */
 };
 
 /* Which of the vendor's two descriptions a card answers like. See docs/protocol.md. */
@@ -161,40 +157,6 @@ struct t104_container {
 	struct t104_aid aid;
 };
 
-enum t104_slot { T104_SLOT_BALANCE = 0x00, T104_SLOT_PAYMENT = 0x10, T104_SLOT_LOADED = 0x20 };
-
-struct t104_log_entry {
-	bool is_notice;
-	char time[sizeof("2255-255-255T255:255")]; /* the applet stores any five bytes */
-	char text[T104_LOG_TEXT_MAX + 1];          /* "+25", "-7" or a notice; safe to print */
-};
-
-struct t104_wallet_state {
-	uint32_t balance;
-	bool decimal; /* the balance is one that the applet cannot read */
-	uint8_t entries;
-};
-
-/* To the vendor's wallet, a refund is a load. */
-enum t104_transfer_kind { T104_LOAD, T104_PAY, T104_RESET, T104_REFUND };
-
-/* The caller sets kind, amount and id. The driver fills in the rest, which is enough to settle it.
- */
-struct t104_transfer {
-	enum t104_transfer_kind kind;
-	uint16_t amount;
-	char id[T104_ID_SIZE];       /* the name of the sale, or "" */
-	uint8_t time[T104_TIME_LEN]; /* all zero if not known */
-	struct t104_wallet_state before, after;
-	bool undecidable; /* with T104_ERR_OUTCOME_UNKNOWN: no later tap can tell either */
-	/*
-	 * Rule 11. If set, it is called inside the transaction, with all that settling needs, just
-	 * before the command goes out. False keeps the command back.
-	 */
-	bool (*record_intent)(const struct t104_transfer *transfer, void *context);
-	void *context;
-};
-
 /* Some builds of OpenSSL leave out the card's curve. Every card's key then looks invalid. */
 enum t104_error t104_check_openssl(void);
 
@@ -203,8 +165,6 @@ enum t104_error t104_check_pin(struct cursor pin);
 enum t104_error t104_check_new_pin(struct cursor pin);
 enum t104_error t104_check_timeout(uint64_t seconds);
 enum t104_error t104_parse_timeout(struct cursor text, uint16_t *timeout);
-enum t104_error t104_parse_amount(struct cursor text, uint16_t *amount);
-enum t104_error t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
 enum t104_error t104_parse_aid(struct cursor text, struct t104_aid *aid);
 enum t104_error t104_parse_code(struct cursor text, uint32_t *code);
 enum t104_error t104_parse_serial(struct cursor text, char serial[T104_SERIAL_LEN + 1]);

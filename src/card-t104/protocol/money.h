@@ -1,0 +1,88 @@
+/* Amounts, receipts and transfers, for either wallet. Every amount is in hundredths. */
+#ifndef T104_PROTOCOL_MONEY_H
+#define T104_PROTOCOL_MONEY_H
+
+#include "card-t104/protocol/types.h"
+
+enum t104_wallet_kind { T104_VENDOR_WALLET, T104_PURSE };
+
+enum {
+	T104_UNIT = 100,
+	T104_VENDOR_AMOUNT_MAX = 1000 * T104_UNIT,
+	T104_PURSE_AMOUNT_MAX = 99999999,
+	T104_AMOUNT_TEXT_MAX = 24,
+	T104_ID_MAX = 64, /* characters */
+	T104_ID_SIZE = 4 * T104_ID_MAX + 1,
+	T104_LOG_MAX = 100,
+	T104_TIME_LEN = 5,
+	T104_LOG_TEXT_MAX = 4 * 250, /* escaped */
+	T104_ISSUER_TILL = 0,
+	T104_TILLS_MAX = 127,
+	T104_SALE_LEN = 8,
+	T104_RECEIPT_LEN = 42,
+};
+
+enum t104_slot { T104_SLOT_BALANCE = 0x00, T104_SLOT_PAYMENT = 0x10, T104_SLOT_LOADED = 0x20 };
+
+/* To the vendor's wallet, a refund is a load. The purse has no reset. */
+enum t104_transfer_kind { T104_LOAD, T104_PAY, T104_RESET, T104_REFUND };
+
+/* The purse's proof of one movement. The counter is 0 where there is none. */
+struct t104_receipt {
+	enum t104_transfer_kind kind;
+	uint8_t till;
+	uint8_t sale[T104_SALE_LEN];
+	uint32_t counter, amount, balance;
+	uint32_t seconds; /* since 1970 */
+	uint8_t bytes[T104_RECEIPT_LEN];
+};
+
+struct t104_log_entry {
+	bool is_notice;
+	char time[sizeof("2255-255-255T255:255")]; /* the vendor's applet stores any five bytes */
+	char text[T104_LOG_TEXT_MAX + 1];          /* "+25", "-7.50" or a notice; safe to print */
+	struct t104_receipt receipt;
+};
+
+struct t104_wallet_state {
+	uint64_t balance;
+	bool decimal;     /* the balance is one that the vendor's applet cannot read */
+	uint8_t entries;  /* in the vendor's log */
+	uint32_t counter; /* of the purse's newest receipt */
+};
+
+/* The caller sets kind, amount and id. The driver fills in the rest, which is enough to settle it.
+ */
+struct t104_transfer {
+	enum t104_transfer_kind kind;
+	uint64_t amount;       /* a refund from the purse may leave it 0 */
+	char id[T104_ID_SIZE]; /* the name of the sale, or "" */
+	enum t104_wallet_kind wallet;
+	uint32_t seconds; /* since 1970 */
+	struct t104_wallet_state before, after;
+	bool undecidable; /* with T104_ERR_OUTCOME_UNKNOWN: no later tap can tell either */
+	uint8_t time[T104_TIME_LEN]; /* as sent to the vendor's wallet; all zero if not known */
+	/* The purse's part */
+	uint8_t till;
+	uint8_t sale[T104_SALE_LEN];
+	bool repeated; /* the card had made this sale already, and nothing moved now */
+	struct t104_receipt receipt; /* of this transfer */
+	struct t104_receipt newest;  /* on the card, when we last asked */
+	/*
+	 * Rule 11. If set, it is called inside the transaction, with all that settling needs, just
+	 * before the command goes out. False keeps the command back.
+	 */
+	bool (*record_intent)(const struct t104_transfer *transfer, void *context);
+	void *context;
+};
+
+/* Text from people, as in "25" for the vendor's wallet, and "2.50" or "2,5" for the purse. */
+enum t104_error t104_parse_amount(
+    enum t104_wallet_kind wallet, struct cursor text, uint64_t *amount);
+/* The same for a balance, which may be 0, or more than one transfer can move. */
+bool t104_parse_balance(struct cursor text, uint64_t *balance);
+enum t104_error t104_check_amount(enum t104_wallet_kind wallet, uint64_t amount);
+void t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_t amount);
+enum t104_error t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
+
+#endif
