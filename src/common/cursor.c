@@ -63,6 +63,12 @@ cursor_u16(struct cursor *c)
 	return (uint16_t)cursor_big_endian(c, 2);
 }
 
+uint32_t
+cursor_u32(struct cursor *c)
+{
+	return (uint32_t)cursor_big_endian(c, sizeof(uint32_t));
+}
+
 struct cursor
 cursor_ber_value(struct cursor *c)
 {
@@ -122,6 +128,12 @@ void
 writer_u16(struct writer *w, uint16_t value)
 {
 	writer_big_endian(w, value, 2);
+}
+
+void
+writer_u32(struct writer *w, uint32_t value)
+{
+	writer_big_endian(w, value, sizeof(value));
 }
 
 void

@@ -22,6 +22,7 @@ void cursor_copy(struct cursor *c, void *out, size_t len);
 uint64_t cursor_big_endian(struct cursor *c, size_t len);
 uint8_t cursor_u8(struct cursor *c);
 uint16_t cursor_u16(struct cursor *c);
+uint32_t cursor_u32(struct cursor *c);
 /* A BER length in its short, 81 or 82 form, and the value that follows. */
 struct cursor cursor_ber_value(struct cursor *c);
 bool cursor_equals(struct cursor c, const void *data, size_t len);
@@ -40,6 +41,7 @@ void writer_bytes(struct writer *w, const void *data, size_t len);
 void writer_big_endian(struct writer *w, uint64_t value, size_t len);
 void writer_u8(struct writer *w, uint8_t value);
 void writer_u16(struct writer *w, uint16_t value);
+void writer_u32(struct writer *w, uint32_t value);
 void writer_ber(struct writer *w, uint8_t tag, const void *value, size_t len);
 /* Text is followed by a NUL that len does not count. */
 void writer_printf(struct writer *w, const char *format, ...) __attribute__((format(printf, 2, 3)));
