@@ -35,19 +35,35 @@ libt104_la_SOURCES = \
 	%D%/protocol/error.c \
 	%D%/protocol/error.h \
 	%D%/protocol/input.c \
+	%D%/protocol/key-file.c \
 	%D%/protocol/key.c \
+	%D%/protocol/keys.c \
+	%D%/protocol/keys.h \
 	%D%/protocol/money.c \
 	%D%/protocol/money.h \
 	%D%/protocol/parse.c \
 	%D%/protocol/parse.h \
+	%D%/protocol/purse.c \
+	%D%/protocol/purse.h \
+	%D%/protocol/receipt.c \
+	%D%/protocol/receipt.h \
+	%D%/protocol/tag.c \
+	%D%/protocol/tag.h \
 	%D%/protocol/types.h \
 	%D%/settings.c \
 	%D%/settings.h \
 	%D%/t104.h \
+	%D%/wallet/purse/display.c \
+	%D%/wallet/purse/issue.c \
+	%D%/wallet/purse/purse.h \
+	%D%/wallet/purse/read.c \
+	%D%/wallet/purse/session.c \
+	%D%/wallet/purse/transfer.c \
 	%D%/wallet/vendor/commands.c \
 	%D%/wallet/vendor/settle.c \
 	%D%/wallet/vendor/transfer.c \
 	%D%/wallet/vendor/vendor.h \
+	%D%/wallet/wallet.c \
 	%D%/wallet/wallet.h
 libt104_la_LIBADD = libcommon.la libreader.la
 

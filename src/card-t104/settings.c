@@ -85,12 +85,22 @@ is_yes(const char *value)
 }
 
 static void
+name_key_file(struct settings *settings, const char *path)
+{
+	struct writer out = writer_over(settings->key_file, sizeof(settings->key_file));
+
+	/* Cut short, the name is still too long for any file, and so gives the right error. */
+	writer_printf(&out, "%.*s", (int)sizeof(settings->key_file) - 1, path);
+}
+
+static void
 read_settings(const struct source *source, struct settings *settings)
 {
 	const char *const pairing = find_overridable(source, "T104_PAIRING", "pairing", "auto");
 	const char *const aid = find_setting(source, "wallet_aid", VENDOR_WALLET_AID);
 
 	settings->pairing_error = parse_pairing(pairing, &settings->pairing);
+	name_key_file(settings, find_overridable(source, "T104_KEYS", "purse_keys", ""));
 	settings->any_container =
 	    is_yes(find_overridable(source, "T104_ANY_CONTAINER", "any_container", "false"));
 	if (t104_parse_aid(text_of(aid), &settings->wallet_aid) != T104_OK)
@@ -101,6 +111,12 @@ read_settings(const struct source *source, struct settings *settings)
 static void
 refuse_settings(struct settings *settings)
 {
+	const char *const key_file = secure_getenv("T104_KEYS");
+
+	if (key_file != NULL && *key_file != '\0')
+		name_key_file(settings, key_file);
+	else
+		settings->key_file_error = T104_ERR_AID_SETTING;
 	settings->unreadable = true;
 	settings->pairing = T104_PAIRING_REQUIRED;
 	settings->pairing_error = T104_ERR_PAIRING_SETTING;
@@ -124,4 +140,13 @@ settings_load(sc_context_t *context, struct settings *settings)
 	}
 	read_settings(&(struct source){ conf, context->app_name }, settings);
 	scconf_free(conf);
+}
+
+enum t104_error
+settings_read_keys(const struct settings *settings, struct t104_keys *keys)
+{
+	*keys = (struct t104_keys){ 0 };
+	if (settings->key_file[0] == '\0')
+		return settings->key_file_error;
+	return t104_keys_read(settings->key_file, keys);
 }

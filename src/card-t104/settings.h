@@ -2,8 +2,10 @@
 #ifndef T104_SETTINGS_H
 #define T104_SETTINGS_H
 
-#include "card-t104/protocol/types.h"
+#include "card-t104/protocol/keys.h"
 #include "reader/opensc.h"
+
+#include <limits.h>
 
 /* A bad setting is an error only for the operations that need it. */
 struct settings {
@@ -12,11 +14,15 @@ struct settings {
 	enum t104_error pairing_error;
 	struct t104_aid wallet_aid;
 	enum t104_error wallet_aid_error;
+	char key_file[PATH_MAX]; /* or "" */
+	enum t104_error key_file_error;
 	bool allow_last_try;
 	bool any_container;
 	bool vouched; /* the caller holds this card's key from before */
 };
 
 void settings_load(sc_context_t *context, struct settings *settings);
+/* Leaves keys->key NULL if no key file is named. */
+enum t104_error settings_read_keys(const struct settings *settings, struct t104_keys *keys);
 
 #endif

@@ -9,7 +9,8 @@
 #define T104_H
 
 #include "card-t104/protocol/error.h"
-#include "card-t104/protocol/money.h"
+#include "card-t104/protocol/keys.h"
+#include "card-t104/protocol/receipt.h"
 #include "common/secret.h"
 #include "reader/opensc.h"
 
@@ -77,11 +78,25 @@ enum t104_error t104_unpair(struct cursor serial);
 /* T104_OK if the card proves, on a fresh channel, that it holds a paired key. */
 enum t104_error t104_verify_paired(sc_card_t *card);
 
+/*
+ * The wallet calls use the purse if there are keys: a copy of those given here, or else those that
+ * T104_KEYS or the settings name. Without keys they use the vendor's wallet, or read the purse if
+ * that is all there is.
+ */
+enum t104_error t104_use_keys(sc_card_t *card, const struct t104_keys *keys);
+/* Those named keys, for a caller who needs them before any card. keys->key is NULL for none. */
+enum t104_error t104_find_keys(sc_context_t *context, struct t104_keys *keys);
+/* The wallet that money moves in, with these keys or with NULL. */
+enum t104_wallet_kind t104_wallet_for(const struct t104_keys *keys);
+/* These two describe the wallet that the last call used. */
+enum t104_wallet_kind t104_wallet_kind(const sc_card_t *card);
+bool t104_wallet_has_receipts(const sc_card_t *card);
+
 enum t104_error t104_wallet_aid(const sc_card_t *card, struct t104_aid *aid);
 /* T104_OK if the applet is on the card, whether or not it is set up. */
 enum t104_error t104_wallet_find(sc_card_t *card);
 enum t104_error t104_wallet_register(sc_card_t *card);
-/* Registers it if need be, and grants it access. Needs a login. */
+/* Issues and registers it if need be, and grants it access. Needs a login. */
 enum t104_error t104_wallet_set_up(sc_card_t *card);
 enum t104_error t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint64_t *value);
 enum t104_error t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state);
@@ -89,10 +104,19 @@ enum t104_error t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state
 enum t104_error t104_wallet_read_log(sc_card_t *card,
     void (*visit)(const struct t104_log_entry *entry, void *context), void *context);
 enum t104_error t104_wallet_clear_log(sc_card_t *card);
+/* This till's last. */
+enum t104_error t104_wallet_read_receipt(sc_card_t *card, struct t104_receipt *receipt);
+enum t104_error t104_wallet_display(sc_card_t *card, struct cursor digits);
+/* For a transfer whose kind is set: "5" or, for the purse, "2.50 ID"; for a refund, the id alone.
+ */
+enum t104_error t104_wallet_parse_transfer(
+    sc_card_t *card, struct cursor text, struct t104_transfer *transfer);
 /* T104_OK: the money moved. T104_ERR_OUTCOME_UNKNOWN: it may have. Anything else: it did not. */
 enum t104_error t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer);
-/* On the same card, later, whoever used it meanwhile: T104_OK, T104_ERR_NOT_APPLIED or
- * T104_ERR_OUTCOME_UNKNOWN. */
+/*
+ * On the same card, later, whoever used it meanwhile: T104_OK, T104_ERR_NOT_APPLIED or
+ * T104_ERR_OUTCOME_UNKNOWN. T104_ERR_OTHER_KEYS if it is not for these keys to say.
+ */
 enum t104_error t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer);
 
 #endif

@@ -141,5 +141,5 @@ t104_wallet_set_up(sc_card_t *card)
 	struct device *const device = device_of(card);
 	const enum t104_error error = begin_as_admin(device);
 
-	return error != T104_OK ? error : device_end(device, vendor_set_up(&device->wallet));
+	return error != T104_OK ? error : device_end(device, wallet_set_up(&device->wallet));
 }

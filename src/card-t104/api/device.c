@@ -18,6 +18,14 @@ device_new(sc_card_t *card)
 	return device;
 }
 
+void
+device_free(struct device *device)
+{
+	link_drop_channel(&device->link);
+	t104_keys_clear(&device->wallet.held_keys);
+	free(device);
+}
+
 enum t104_error
 device_begin(struct device *device)
 {

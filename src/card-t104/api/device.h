@@ -3,7 +3,7 @@
 #define T104_API_DEVICE_H
 
 #include "card-t104/t104.h"
-#include "card-t104/wallet/vendor/vendor.h"
+#include "card-t104/wallet/wallet.h"
 
 /* An application's enveloped APDU, between OpenSC's two secure messaging hooks. */
 struct flight {
@@ -28,6 +28,7 @@ device_of(const sc_card_t *card)
 
 /* For a card whose management applet was selected in this transaction. NULL without memory. */
 struct device *device_new(sc_card_t *card);
+void device_free(struct device *device);
 enum t104_error device_begin(struct device *device);
 /* Hands back its argument, so that a caller can return it. */
 enum t104_error device_end(struct device *device, enum t104_error result);

@@ -1,17 +1,65 @@
-/* The calls of t104.h for the wallet. */
+/* The calls of t104.h for the wallet, whichever of the two it is. */
 #include "card-t104/api/device.h"
+#include "common/text.h"
 
 #include <time.h>
 
+/* After T104_OK the transaction is open, and the wallet selected. */
 static enum t104_error
-begin_with(struct device *device, enum t104_error (*select)(struct wallet *wallet))
+begin(struct device *device)
 {
 	enum t104_error error;
 
 	if ((error = device_begin(device)) != T104_OK)
 		return error;
-	error = select(&device->wallet);
+	error = wallet_select(&device->wallet);
 	return error == T104_OK ? T104_OK : device_end(device, error);
+}
+
+static enum t104_error
+begin_proved(struct device *device)
+{
+	enum t104_error error;
+
+	if ((error = begin(device)) != T104_OK)
+		return error;
+	error = device->wallet.type->prove(&device->wallet);
+	return error == T104_OK ? T104_OK : device_end(device, error);
+}
+
+enum t104_error
+t104_find_keys(sc_context_t *context, struct t104_keys *keys)
+{
+	struct settings settings;
+
+	settings_load(context, &settings);
+	return settings_read_keys(&settings, keys);
+}
+
+enum t104_error
+t104_use_keys(sc_card_t *card, const struct t104_keys *keys)
+{
+	return keys != NULL ? wallet_use_keys(&device_of(card)->wallet, keys) : T104_OK;
+}
+
+enum t104_wallet_kind
+t104_wallet_kind(const sc_card_t *card)
+{
+	const struct wallet *const wallet = &device_of(card)->wallet;
+
+	return wallet->type != NULL ? wallet->type->kind : t104_wallet_for(wallet->keys);
+}
+
+enum t104_wallet_kind
+t104_wallet_for(const struct t104_keys *keys)
+{
+	return keys != NULL ? T104_PURSE : T104_VENDOR_WALLET;
+}
+
+bool
+t104_wallet_has_receipts(const sc_card_t *card)
+{
+	return device_of(card)->wallet.keys != NULL;
 }
 
 enum t104_error
@@ -30,7 +78,7 @@ t104_wallet_find(sc_card_t *card)
 	/* Looking again would end the channel. */
 	if (device->wallet.found)
 		return T104_OK;
-	error = begin_with(device, vendor_find);
+	error = begin_proved(device);
 	return error != T104_OK ? error : device_end(device, T104_OK);
 }
 
@@ -38,40 +86,44 @@ enum t104_error
 t104_wallet_register(sc_card_t *card)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, vendor_find);
+	struct wallet *const wallet = &device->wallet;
+	const enum t104_error error = begin_proved(device);
 
-	return error != T104_OK ? error :
-				  device_end(device, vendor_register_applet(&device->wallet));
+	return error != T104_OK ? error : device_end(device, wallet->type->register_applet(wallet));
 }
 
 enum t104_error
 t104_wallet_clear_log(sc_card_t *card)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, vendor_find);
+	struct wallet *const wallet = &device->wallet;
+	const enum t104_error error = begin_proved(device);
 
-	return error != T104_OK ? error : device_end(device, vendor_clear_log(&device->wallet));
+	return error != T104_OK ? error : device_end(device, wallet->type->clear_log(wallet));
 }
 
 enum t104_error
 t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint64_t *value)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, vendor_select);
+	struct wallet *const wallet = &device->wallet;
+	const enum t104_error error = begin(device);
 
-	return error != T104_OK ?
-	    error :
-	    device_end(device, vendor_read_slot(&device->wallet, slot, value));
+	if (error != T104_OK)
+		return error;
+	return device_end(device, wallet->type->read_slot(wallet, slot, value));
 }
 
 enum t104_error
 t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, vendor_select);
+	struct wallet *const wallet = &device->wallet;
+	const enum t104_error error = begin(device);
 
-	return error != T104_OK ? error :
-				  device_end(device, vendor_read_state(&device->wallet, state));
+	if (error != T104_OK)
+		return error;
+	return device_end(device, wallet->type->read_state(wallet, state));
 }
 
 enum t104_error
@@ -79,34 +131,84 @@ t104_wallet_read_log(sc_card_t *card,
     void (*visit)(const struct t104_log_entry *entry, void *context), void *context)
 {
 	struct device *const device = device_of(card);
-	const enum t104_error error = begin_with(device, vendor_select);
+	struct wallet *const wallet = &device->wallet;
+	const enum t104_error error = begin(device);
 
-	return error != T104_OK ?
-	    error :
-	    device_end(device, vendor_read_log(&device->wallet, visit, context));
+	if (error != T104_OK)
+		return error;
+	return device_end(device, wallet->type->read_log(wallet, visit, context));
+}
+
+enum t104_error
+t104_wallet_read_receipt(sc_card_t *card, struct t104_receipt *receipt)
+{
+	struct device *const device = device_of(card);
+	struct wallet *const wallet = &device->wallet;
+	const enum t104_error error = begin(device);
+
+	if (error != T104_OK)
+		return error;
+	return device_end(device, wallet->type->read_receipt(wallet, receipt));
+}
+
+enum t104_error
+t104_wallet_display(sc_card_t *card, struct cursor digits)
+{
+	struct device *const device = device_of(card);
+	struct wallet *const wallet = &device->wallet;
+	const enum t104_error error = begin(device);
+
+	return error != T104_OK ? error : device_end(device, wallet->type->display(wallet, digits));
+}
+
+enum t104_error
+t104_wallet_parse_transfer(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
+{
+	struct wallet *const wallet = &device_of(card)->wallet;
+	enum t104_error error;
+
+	if ((error = wallet_find_keys(wallet)) != T104_OK)
+		return error;
+	text = text_trim(text);
+	if (transfer->kind == T104_REFUND)
+		return wallet->keys != NULL ? t104_parse_id(text, transfer->id) :
+					      T104_ERR_NEEDS_KEYS;
+	/* The vendor's wallet cannot keep an id's promise, so it takes none. */
+	if (wallet->keys == NULL)
+		return t104_parse_amount(T104_VENDOR_WALLET, text, &transfer->amount);
+	error = t104_parse_amount(T104_PURSE, text_split(&text, " \t"), &transfer->amount);
+	return error == T104_OK && text.left > 0 ? t104_parse_id(text, transfer->id) : error;
 }
 
 enum t104_error
 t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer)
 {
 	struct device *const device = device_of(card);
-	enum t104_error error;
+	struct wallet *const wallet = &device->wallet;
+	const enum t104_error error = begin(device);
 
-	if (transfer->kind != T104_RESET &&
-	    t104_check_amount(T104_VENDOR_WALLET, transfer->amount) != T104_OK)
-		return T104_ERR_AMOUNT;
-	transfer->seconds = (uint32_t)time(NULL);
-	if ((error = begin_with(device, vendor_select)) != T104_OK)
+	transfer->undecidable = false;
+	if (error != T104_OK)
 		return error;
-	return device_end(device, vendor_transfer(&device->wallet, transfer));
+	transfer->wallet = wallet->type->kind;
+	transfer->seconds = (uint32_t)time(NULL);
+	return device_end(device, wallet->type->transfer(wallet, transfer));
 }
 
 enum t104_error
 t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer)
 {
 	struct device *const device = device_of(card);
+	struct wallet *const wallet = &device->wallet;
 
-	if (begin_with(device, vendor_select) != T104_OK)
+	transfer->undecidable = false;
+	if (wallet_find_keys(wallet) != T104_OK)
 		return T104_ERR_OUTCOME_UNKNOWN;
-	return device_end(device, vendor_settle(&device->wallet, transfer));
+	if (transfer->wallet != t104_wallet_for(wallet->keys))
+		return T104_ERR_OTHER_KEYS;
+	if (begin(device) != T104_OK)
+		return T104_ERR_OUTCOME_UNKNOWN;
+	if (wallet->type->kind != transfer->wallet)
+		return device_end(device, T104_ERR_OTHER_KEYS);
+	return device_end(device, wallet->type->settle(wallet, transfer));
 }

@@ -120,19 +120,17 @@ link_ask(struct link *link, const struct command *question, struct answer *out)
 }
 
 enum t104_error
-link_select_wallet(struct link *link, const struct t104_aid *aid)
+link_select_wallet(struct link *link, const struct command *select, struct answer *out)
 {
-	const struct command select = opensc_select_command(aid->bytes, aid->len);
-	struct answer answer;
 	enum t104_error error;
 
 	link_start_over(link);
-	if ((error = link_ask(link, &select, &answer)) != T104_OK)
+	if ((error = link_ask(link, select, out)) != T104_OK)
 		return error;
-	if (exchange_is_unclear(answer.sw))
+	if (exchange_is_unclear(out->sw))
 		return T104_ERR_TRANSMIT;
-	link->applet = answer.sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
-	return answer.sw == SW_OK ? T104_OK : T104_ERR_NO_WALLET;
+	link->applet = out->sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
+	return out->sw == SW_OK ? T104_OK : T104_ERR_NO_WALLET;
 }
 
 enum t104_error

@@ -33,7 +33,8 @@ enum t104_error link_seal(struct link *link, const struct command *plain,
     uint8_t buffer[A03_ENVELOPE_MAX], struct command *sealed);
 enum t104_error link_unseal(struct link *link, const struct answer *sealed, struct answer *plain);
 /* Leaves the management applet for a wallet. T104_ERR_NO_WALLET is a clear refusal. */
-enum t104_error link_select_wallet(struct link *link, const struct t104_aid *aid);
+enum t104_error link_select_wallet(
+    struct link *link, const struct command *select, struct answer *out);
 enum t104_error link_reset(struct link *link, bool cold);
 void link_drop_channel(struct link *link);
 /* Forgets the channel and the selection, so that the next command starts from SELECT. */

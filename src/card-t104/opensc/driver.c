@@ -5,7 +5,6 @@
 #include "reader/exchange.h"
 
 #include <libopensc/cards.h>
-#include <stdlib.h>
 
 /* Outside the ranges of OpenSC's own cards. */
 enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER };
@@ -43,8 +42,7 @@ finish(sc_card_t *card)
 
 	if (device != NULL) {
 		t104_leave(card);
-		link_drop_channel(&device->link);
-		free(device);
+		device_free(device);
 	}
 	card->drv_data = NULL;
 	card->sm_ctx.sm_mode = SM_MODE_NONE;

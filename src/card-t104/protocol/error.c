@@ -14,6 +14,7 @@ enum trait {
 	WALLET = 1 << 3,     /* the wallet applet itself refused */
 	DECLINES = 1 << 4,   /* a verdict on the transfer, and no fault */
 	SETTING = 1 << 5,    /* can come of a settings file that cannot be read */
+	DETAILED = 1 << 6,   /* it comes only from t104_explain, whose text is its message */
 };
 
 struct error_row {
@@ -163,6 +164,42 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "the outcome is unknown: the money may or may not have moved" },
 	[T104_ERR_NOT_RECORDED] = { "not-recorded", SC_ERROR_FILE_NOT_FOUND, 0,
 	    "the transfer could not be written down first, so nothing was sent" },
+	[T104_ERR_KEY_FILE] = { "key-file", SC_ERROR_FILE_NOT_FOUND, 0,
+	    "the key file cannot be used", FINAL | DETAILED },
+	[T104_ERR_NEEDS_KEYS] = { "needs-keys", SC_ERROR_NOT_ALLOWED, 0,
+	    "this needs the purse, and a key file for it", FINAL },
+	[T104_ERR_NOT_ISSUER] = { "not-issuer", SC_ERROR_NOT_ALLOWED, 0,
+	    "this is a till's key, and only the issuer's may do that", FINAL },
+	[T104_ERR_TILL] = { "bad-till", SC_ERROR_INVALID_ARGUMENTS, 0,
+	    "a till's number is from 1 to the number of tills in the issuer's key file", FINAL },
+	[T104_ERR_DIGITS] = { "bad-digits", SC_ERROR_INVALID_ARGUMENTS, 0,
+	    "a till may show 1 to 5 digits, and the issuer 1 to 7", FINAL },
+	[T104_ERR_NO_PURSE] = { "no-purse", SC_ERROR_FILE_NOT_FOUND, 0,
+	    "the purse is not on this card" },
+	[T104_ERR_NOT_ISSUED] = { "purse-not-issued", SC_ERROR_NOT_ALLOWED, 0,
+	    "the purse on this card has not been issued", FINAL },
+	[T104_ERR_FOREIGN_CARD] = { "foreign-card", SC_ERROR_NOT_ALLOWED, 0,
+	    "this card and this key belong to different issuers", FINAL },
+	[T104_ERR_UNKNOWN_TILL] = { "unknown-till", SC_ERROR_NOT_ALLOWED, 0,
+	    "this card was issued with fewer tills, and has no key for this one", FINAL },
+	[T104_ERR_NOT_GENUINE] = { "not-genuine", SC_ERROR_SM_AUTHENTICATION_FAILED, 0,
+	    "the purse did not prove that it holds this key; it may be a forgery" },
+	[T104_ERR_REVOKED] = { "till-revoked", SC_ERROR_NOT_ALLOWED, 0,
+	    "the issuer has revoked this till", FINAL },
+	[T104_ERR_PURSE_CEILING] = { "over-ceiling", SC_ERROR_NOT_ALLOWED, 0,
+	    "that would take the balance over the issuer's ceiling", DECLINES },
+	[T104_ERR_LIMIT] = { "over-limit", SC_ERROR_NOT_ALLOWED, 0,
+	    "that is over the issuer's limit for one payment", DECLINES },
+	[T104_ERR_ID_IN_USE] = { "id-in-use", SC_ERROR_NOT_ALLOWED, 0,
+	    "this card's last sale at this till has that id, but is not this sale" },
+	[T104_ERR_NOT_REFUNDABLE] = { "not-refundable", SC_ERROR_NOT_ALLOWED, 0,
+	    "a till can give back only its own last payment from a card" },
+	[T104_ERR_NOT_ERASABLE] = { "not-erasable", SC_ERROR_NOT_SUPPORTED, 0,
+	    "the purse cannot be reset, nor its log cleared" },
+	[T104_ERR_NOT_SHOWN] = { "not-shown", SC_ERROR_CARD_CMD_FAILED, 0,
+	    "the card could not show it; the purse may not be set up", FINAL },
+	[T104_ERR_OTHER_KEYS] = { "other-keys", SC_ERROR_NOT_ALLOWED, 0,
+	    "that was done with other keys, and only those can settle it" },
 };
 /* clang-format on */
 
@@ -171,6 +208,8 @@ t104_strerror(enum t104_error error)
 {
 	if ((errors[error].traits & SETTING) != 0 && settings_fault[0] != '\0')
 		return settings_fault;
+	if ((errors[error].traits & DETAILED) != 0 && detail[0] != '\0')
+		return detail;
 	return errors[error].message;
 }
 

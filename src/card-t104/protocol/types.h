@@ -77,6 +77,25 @@ enum t104_error {
 	T104_ERR_DECIMAL,
 	T104_ERR_OUTCOME_UNKNOWN,
 	T104_ERR_NOT_RECORDED,
+	/* The purse */
+	T104_ERR_KEY_FILE,
+	T104_ERR_NEEDS_KEYS,
+	T104_ERR_NOT_ISSUER,
+	T104_ERR_TILL,
+	T104_ERR_DIGITS,
+	T104_ERR_NO_PURSE,
+	T104_ERR_NOT_ISSUED,
+	T104_ERR_FOREIGN_CARD,
+	T104_ERR_UNKNOWN_TILL,
+	T104_ERR_NOT_GENUINE,
+	T104_ERR_REVOKED,
+	T104_ERR_PURSE_CEILING,
+	T104_ERR_LIMIT,
+	T104_ERR_ID_IN_USE,
+	T104_ERR_NOT_REFUNDABLE,
+	T104_ERR_NOT_ERASABLE,
+	T104_ERR_NOT_SHOWN,
+	T104_ERR_OTHER_KEYS,
 	T104_ERROR_COUNT
 };
 
@@ -87,7 +106,7 @@ const char *t104_error_name(enum t104_error error);
 bool t104_error_concerns_tries(enum t104_error error);
 /* True if a wallet that works has turned the transfer down, as for a lack of funds. */
 bool t104_error_declines(enum t104_error error);
-/* The path and cause behind this thread's last T104_ERR_PAIRING_STORE, or "". */
+/* The path and cause behind this thread's last error about a file, or "". */
 const char *t104_error_detail(void);
 
 #define T104_NAME "THETAKey T104"

@@ -1,14 +1,51 @@
-/* The state of the wallet layer. */
+/*
+ * One interface for the two wallets: the vendor's applet, and our purse. With keys it is the purse.
+ * Without, it is the vendor's, or the purse for reading if that is all there is.
+ */
 #ifndef T104_WALLET_H
 #define T104_WALLET_H
 
 #include "card-t104/admin/admin.h"
+#include "card-t104/protocol/purse.h"
 
 struct wallet {
 	struct link *link;
 	struct admin *admin;
 	const struct settings *settings;
-	bool found; /* it has answered a read on this connection */
+	const struct t104_keys *keys; /* those below, or NULL */
+	struct t104_keys held_keys;
+	const struct wallet_type *type; /* the one that was last selected, or NULL */
+	bool found;                     /* it has answered a read on this connection */
+	struct purse_status status;     /* from the purse's last SELECT */
 };
+
+typedef void log_visitor(const struct t104_log_entry *entry, void *context);
+
+/* Call these inside a transaction, and all but the first two after select. */
+struct wallet_type {
+	enum t104_wallet_kind kind;
+	enum t104_error (*select)(struct wallet *wallet);
+	/* This one needs a login. */
+	enum t104_error (*set_up)(struct wallet *wallet);
+	/* For the commands that do not start with a read: shows that this is the applet. */
+	enum t104_error (*prove)(struct wallet *wallet);
+	enum t104_error (*register_applet)(struct wallet *wallet);
+	enum t104_error (*read_slot)(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
+	enum t104_error (*read_state)(struct wallet *wallet, struct t104_wallet_state *state);
+	enum t104_error (*read_log)(struct wallet *wallet, log_visitor *visit, void *context);
+	enum t104_error (*clear_log)(struct wallet *wallet);
+	enum t104_error (*transfer)(struct wallet *wallet, struct t104_transfer *transfer);
+	enum t104_error (*settle)(struct wallet *wallet, struct t104_transfer *transfer);
+	enum t104_error (*read_receipt)(struct wallet *wallet, struct t104_receipt *receipt);
+	enum t104_error (*display)(struct wallet *wallet, struct cursor digits);
+};
+
+enum t104_error wallet_use_keys(struct wallet *wallet, const struct t104_keys *keys);
+/* Sends nothing. Reads the key file that the settings name, unless the caller gave keys. */
+enum t104_error wallet_find_keys(struct wallet *wallet);
+/* After T104_OK, wallet->type is the wallet to use, and is selected. */
+enum t104_error wallet_select(struct wallet *wallet);
+/* This one selects for itself, and needs a login. */
+enum t104_error wallet_set_up(struct wallet *wallet);
 
 #endif

@@ -1,0 +1,184 @@
+/* A key file as text. No message quotes the file, since any part of it may be the key. */
+#include "card-t104/protocol/error.h"
+#include "card-t104/protocol/keys.h"
+#include "common/crypto.h"
+#include "common/fields.h"
+#include "common/file.h"
+#include "common/text.h"
+
+#include <string.h>
+
+enum field { FORMAT, ISSUER, TILL, KEY, CHECK, TILLS, CEILING, LIMIT, REVOKED, FIELD_COUNT };
+enum { FORMAT_VERSION = 1, CAUSE_MAX = 256 };
+
+static const char *const names[FIELD_COUNT] = { "t104-keys", "issuer", "till", "key", "check",
+	"tills", "ceiling", "limit", "revoked" };
+
+static bool
+lacks(struct writer *why, enum field field, const char *what)
+{
+	writer_printf(why, "it needs a line %s= with %s", names[field], what);
+	return false;
+}
+
+static bool
+take_key(const struct cursor values[FIELD_COUNT], struct t104_keys *keys, struct writer *why)
+{
+	uint8_t given[T104_ISSUER_ID_LEN];
+	uint8_t computed[T104_ISSUER_ID_LEN];
+	uint64_t till = 0;
+
+	if (!text_to_exact_bytes(values[ISSUER], keys->issuer, sizeof(keys->issuer)))
+		return lacks(why, ISSUER, "8 hex digits");
+	if (!text_to_number(values[TILL], T104_TILLS_MAX, &till))
+		return lacks(why, TILL, "a number from 0 to 127");
+	keys->till = (uint8_t)till;
+	if (!text_to_exact_bytes(values[KEY], keys->key->data, keys->key->len))
+		return lacks(why, KEY, "64 hex digits");
+	if (!text_to_exact_bytes(values[CHECK], given, sizeof(given)))
+		return lacks(why, CHECK, "8 hex digits");
+	if (keys_checksum(keys, computed) && crypto_equal(given, computed, sizeof(given)))
+		return true;
+	writer_printf(why, "the key is wrong: key=, till=, issuer= or check= has been altered");
+	return false;
+}
+
+static bool
+take_amount(
+    const struct cursor values[FIELD_COUNT], enum field field, uint32_t *out, struct writer *why)
+{
+	uint64_t amount = 0;
+
+	if (t104_parse_amount(T104_PURSE, values[field], &amount) != T104_OK)
+		return lacks(why, field, "an amount from 0.01 to 999999.99");
+	*out = (uint32_t)amount;
+	return true;
+}
+
+static bool
+take_terms(const struct cursor values[FIELD_COUNT], struct t104_keys *keys, struct writer *why)
+{
+	struct cursor revoked = values[REVOKED];
+	uint64_t number = 0;
+
+	if (!text_to_number(values[TILLS], T104_TILLS_MAX, &number) || number == 0)
+		return lacks(why, TILLS, "a number from 1 to 127");
+	keys->terms.tills = (uint8_t)number;
+	if (!take_amount(values, CEILING, &keys->terms.ceiling, why) ||
+	    !take_amount(values, LIMIT, &keys->terms.limit, why))
+		return false;
+	/* A file that is cut short must not bring a stolen till back. */
+	if (revoked.left == 0)
+		return lacks(why, REVOKED, "the numbers of tills, or \"none\"");
+	while (revoked.left > 0 && !text_is(values[REVOKED], "none")) {
+		const struct cursor till = text_trim(text_split(&revoked, " ,;"));
+
+		if (till.left > 0 &&
+		    (!text_to_number(till, UINT8_MAX, &number) ||
+			t104_keys_revoke(keys, number) != T104_OK))
+			return lacks(why, REVOKED, "the numbers of tills, or \"none\"");
+	}
+	return true;
+}
+
+static bool
+take_fields(struct cursor text, struct t104_keys *keys, struct writer *why)
+{
+	struct cursor values[FIELD_COUNT];
+	const bool parsed = fields_parse(text, names, values, FIELD_COUNT, why);
+	uint64_t version = 0;
+
+	(void)text_to_number(values[FORMAT], UINT32_MAX, &version);
+	if (version == FORMAT_VERSION || (version == 0 && values[KEY].left > 0 && !parsed))
+		return parsed && take_key(values, keys, why) &&
+		    (keys->till != T104_ISSUER_TILL || take_terms(values, keys, why));
+	why->len = 0;
+	if (version > FORMAT_VERSION)
+		writer_printf(why, "this key file needs a newer release");
+	else
+		writer_printf(why, "this is not a key file: it has no line t104-keys=1");
+	return false;
+}
+
+enum t104_error
+t104_keys_parse(struct cursor text, const char *name, struct t104_keys *keys)
+{
+	char cause[CAUSE_MAX] = "";
+	struct writer why = writer_over(cause, sizeof(cause));
+
+	*keys = (struct t104_keys){ .key = secret_new(SHA256_LEN) };
+	if (keys->key == NULL)
+		return T104_ERR_MEMORY;
+	if (take_fields(text, keys, &why))
+		return T104_OK;
+	t104_keys_clear(keys);
+	return t104_explain(T104_ERR_KEY_FILE, name, cause);
+}
+
+enum t104_error
+t104_keys_read(const char *path, struct t104_keys *keys)
+{
+	struct secret *text = NULL;
+	const int cause = file_read_text(path, FIELDS_FILE_MAX, &text);
+	enum t104_error error;
+
+	*keys = (struct t104_keys){ 0 };
+	if (cause != 0)
+		return t104_explain(T104_ERR_KEY_FILE, path, strerror(cause));
+	error = t104_keys_parse(cursor_over(text->data, text->len), path, keys);
+	secret_free(&text);
+	return error;
+}
+
+static void
+write_hex(struct writer *out, enum field field, const uint8_t *bytes, size_t len)
+{
+	writer_printf(out, "%s=", names[field]);
+	writer_hex(out, bytes, len);
+	writer_printf(out, "\n");
+}
+
+static void
+write_terms(struct writer *out, const struct t104_keys *keys)
+{
+	const char *separator = "";
+
+	writer_printf(out, "tills=%d\nceiling=", keys->terms.tills);
+	t104_print_amount(out, T104_PURSE, keys->terms.ceiling);
+	writer_printf(out, "\nlimit=");
+	t104_print_amount(out, T104_PURSE, keys->terms.limit);
+	writer_printf(out, "\nrevoked=");
+	for (uint8_t till = 1; till <= keys->terms.tills; till++) {
+		if (t104_keys_revoked(keys, till)) {
+			writer_printf(out, "%s%d", separator, till);
+			separator = " ";
+		}
+	}
+	writer_printf(out, "%s\n", *separator == '\0' ? "none" : "");
+}
+
+struct secret *
+t104_keys_format(const struct t104_keys *keys)
+{
+	const bool issuer = keys->till == T104_ISSUER_TILL;
+	struct secret *text = secret_new(T104_KEYS_TEXT_MAX);
+	uint8_t check[T104_ISSUER_ID_LEN];
+	struct writer out;
+
+	if (text == NULL || !keys_checksum(keys, check)) {
+		secret_free(&text);
+		return NULL;
+	}
+	out = writer_over(text->data, text->len);
+	writer_printf(&out, "t104-keys=%d\n# %s\n", FORMAT_VERSION,
+	    issuer ? "The issuer's key creates money. Keep it secret, and keep a copy." :
+		     "A till's key takes money from cards. Keep it secret.");
+	write_hex(&out, ISSUER, keys->issuer, sizeof(keys->issuer));
+	writer_printf(&out, "till=%d\n", keys->till);
+	write_hex(&out, KEY, keys->key->data, keys->key->len);
+	write_hex(&out, CHECK, check, sizeof(check));
+	if (issuer)
+		write_terms(&out, keys);
+	text->len = out.len;
+	return text;
+}

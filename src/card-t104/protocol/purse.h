@@ -1,0 +1,58 @@
+/* The purse's commands, and the parsers for its answers. See docs/purse-protocol.md. */
+#ifndef T104_PROTOCOL_PURSE_H
+#define T104_PROTOCOL_PURSE_H
+
+#include "card-t104/protocol/keys.h"
+
+enum { CLA_PURSE = 0x80 };
+
+enum purse_instruction {
+	PURSE_OPEN = 0x10,
+	PURSE_PUT = 0x12,
+	PURSE_SEAL = 0x14,
+	PURSE_BEGIN = 0x20,
+	PURSE_COMMIT = 0x22,
+	PURSE_DISPLAY = 0x24,
+	PURSE_LOG = 0x32,
+	PURSE_REGISTER = 0x34,
+};
+
+enum { PURSE_NONCE_LEN = 16, PURSE_RING = 32, PURSE_LOG_PAGE = 4 };
+
+/* Six digits look like a pairing code, which no till may fake. */
+enum { TILL_DIGITS_MAX = 5, ISSUER_DIGITS_MAX = 7 };
+
+static const struct t104_aid purse_aid = { { 0xF0, 0x54, 0x31, 0x30, 0x34, 0x50, 0x01 }, 7 };
+
+struct purse_figures {
+	uint32_t balance, payment, loaded;
+};
+
+/* The answer to SELECT. It has no tag, so it may explain a failure but proves nothing. */
+struct purse_status {
+	bool sealed;
+	char serial[T104_SERIAL_LEN + 1];
+	uint8_t issuer[T104_ISSUER_ID_LEN];
+	uint8_t tills;
+	struct purse_figures figures;
+};
+
+/* The answer to BEGIN, between its nonce and its tag. */
+struct purse_standing {
+	bool revoked;
+	uint32_t ceiling, limit;
+	struct purse_figures figures;
+	struct t104_receipt newest;
+	struct t104_receipt last; /* this till's */
+};
+
+struct purse_page {
+	struct t104_receipt receipts[PURSE_LOG_PAGE]; /* newest first */
+	size_t count;
+};
+
+enum t104_error purse_decode_status(struct cursor answer, struct purse_status *status);
+enum t104_error purse_decode_standing(struct cursor answer, struct purse_standing *standing);
+enum t104_error purse_decode_page(struct cursor answer, struct purse_page *page);
+
+#endif

@@ -1,0 +1,71 @@
+#include "card-t104/protocol/receipt.h"
+
+#include "card-t104/protocol/tag.h"
+#include "common/crypto.h"
+
+#include <string.h>
+
+static const enum t104_transfer_kind kinds[] = { T104_LOAD, T104_PAY, T104_REFUND };
+
+uint8_t
+receipt_kind_byte(enum t104_transfer_kind kind)
+{
+	for (size_t i = 0; i < COUNT_OF(kinds); i++)
+		if (kinds[i] == kind)
+			return (uint8_t)(i + 1);
+	return 0;
+}
+
+bool
+t104_take_receipt(struct cursor *bytes, struct t104_receipt *receipt)
+{
+	static const uint8_t none[T104_RECEIPT_LEN] = { 0 };
+	struct cursor fields = cursor_over(receipt->bytes, T104_RECEIPT_LEN);
+	uint8_t kind;
+
+	*receipt = (struct t104_receipt){ 0 };
+	cursor_copy(bytes, receipt->bytes, T104_RECEIPT_LEN);
+	if (cursor_equals(fields, none, sizeof(none)))
+		return !bytes->failed;
+	kind = cursor_u8(&fields);
+	if (kind == 0 || kind > COUNT_OF(kinds))
+		return false;
+	receipt->kind = kinds[kind - 1];
+	receipt->till = cursor_u8(&fields);
+	cursor_copy(&fields, receipt->sale, T104_SALE_LEN);
+	receipt->counter = cursor_u32(&fields);
+	receipt->amount = cursor_u32(&fields);
+	receipt->balance = cursor_u32(&fields);
+	receipt->seconds = cursor_u32(&fields);
+	return receipt->counter != 0 && receipt->till <= T104_TILLS_MAX &&
+	    t104_check_amount(T104_PURSE, receipt->amount) == T104_OK &&
+	    receipt->balance <= T104_PURSE_AMOUNT_MAX;
+}
+
+bool
+t104_receipt_is_genuine(const struct t104_receipt *receipt, const struct secret *audit_key)
+{
+	struct cursor bytes = cursor_over(receipt->bytes, T104_RECEIPT_LEN);
+
+	return tag_take(&bytes, (struct tagging){ audit_key, LABEL_RECEIPT });
+}
+
+bool
+t104_receipt_records(const struct t104_receipt *receipt, const struct t104_transfer *transfer)
+{
+	return receipt->counter == transfer->before.counter + 1 &&
+	    receipt->till == transfer->till && receipt->kind == transfer->kind &&
+	    receipt->amount == transfer->amount &&
+	    memcmp(receipt->sale, transfer->sale, T104_SALE_LEN) == 0;
+}
+
+bool
+t104_sale_of(const char *id, uint8_t sale[T104_SALE_LEN])
+{
+	uint8_t digest[SHA256_LEN];
+
+	if (!crypto_sha256((const uint8_t *)id, strlen(id), digest))
+		return false;
+	memcpy(sale, digest, T104_SALE_LEN);
+	return true;
+}

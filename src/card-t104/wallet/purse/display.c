@@ -1,0 +1,47 @@
+/* Showing digits on the card's screen, such as an order's number. */
+#include "card-t104/wallet/purse/purse.h"
+#include "common/text.h"
+
+static enum t104_error
+display_once(const struct purse_session *session, struct cursor digits)
+{
+	uint8_t context[sizeof(session->nonces) + 1];
+	struct writer counted = writer_over(context, sizeof(context));
+	uint8_t buffer[ISSUER_DIGITS_MAX + TAG_LEN];
+	struct writer data = writer_over(buffer, sizeof(buffer));
+	struct answer answer;
+	struct cursor body;
+	enum t104_error error;
+
+	if (session->standing.revoked)
+		return T104_ERR_REVOKED;
+	writer_bytes(&counted, session->nonces, sizeof(session->nonces));
+	writer_u8(&counted, (uint8_t)digits.left);
+	writer_bytes(&data, digits.next, digits.left);
+	tag_append(&data,
+	    (struct tagging){ session->key, LABEL_DISPLAY, cursor_over(context, counted.len) });
+	if ((error = purse_send(session->wallet, PURSE_DISPLAY, 0, &data, &answer)) != T104_OK)
+		return error;
+	body = answer_cursor(&answer);
+	if (!tag_take(&body, purse_tagging(session, LABEL_DISPLAYED)))
+		return T104_ERR_BAD_MAC;
+	return cursor_u8(&body) == 1 ? T104_OK : T104_ERR_NOT_SHOWN;
+}
+
+enum t104_error
+purse_display(struct wallet *wallet, struct cursor digits)
+{
+	struct purse_session session;
+	enum t104_error error;
+
+	if ((error = t104_check_digits(wallet->keys, digits)) != T104_OK)
+		return error;
+	if ((error = purse_open(wallet, &session)) == T104_OK) {
+		error = display_once(&session, text_trim(digits));
+		/* Showing them twice does no harm. */
+		if (t104_worth_retrying(error) && (error = purse_begin(&session)) == T104_OK)
+			error = display_once(&session, text_trim(digits));
+	}
+	purse_close(&session);
+	return error;
+}

@@ -1,0 +1,203 @@
+/* Issuing a purse: its keys, its seal, its container and its grant. Each step can be done again. */
+#include "card-t104/wallet/purse/purse.h"
+#include "common/crypto.h"
+#include "common/ec.h"
+#include "common/text.h"
+
+#include <string.h>
+
+enum { KEYS_PER_PUT = 12, PUT_MAX = KEYS_PER_PUT * T104_CARD_KEY_LEN + TAG_LEN, ATTEMPTS = 2 };
+
+struct issuing {
+	struct wallet *wallet;
+	struct secret *cipher_key, *tag_key;
+};
+
+static enum t104_error
+exchange_points(struct wallet *wallet, EVP_PKEY *own, struct secret **shared)
+{
+	uint8_t point[K1_POINT_LEN];
+	const struct writer data = { .data = point, .len = sizeof(point) };
+	struct answer answer;
+	enum t104_error error;
+
+	if (own == NULL || !k1_point(own, point))
+		return T104_ERR_MEMORY;
+	if ((error = purse_send(wallet, PURSE_OPEN, 0, &data, &answer)) != T104_OK)
+		return error;
+	if (answer.len != K1_POINT_LEN)
+		return T104_ERR_BAD_ANSWER;
+	*shared = k1_agree(own, answer.data);
+	return *shared != NULL ? T104_OK : T104_ERR_BAD_KEY;
+}
+
+static enum t104_error
+agree(struct issuing *issuing)
+{
+	const struct cursor nothing = cursor_over(NULL, 0);
+	EVP_PKEY *const own = ec_generate(K1_CURVE);
+	struct secret *shared = NULL;
+	const enum t104_error error = exchange_points(issuing->wallet, own, &shared);
+
+	issuing->cipher_key = tag_derive(shared, LABEL_CIPHER_KEY, nothing, SHA256_LEN);
+	issuing->tag_key = tag_derive(shared, LABEL_TAG_KEY, nothing, SHA256_LEN);
+	secret_free(&shared);
+	EVP_PKEY_free(own);
+	if (error != T104_OK)
+		return error;
+	return issuing->cipher_key != NULL && issuing->tag_key != NULL ? T104_OK : T104_ERR_MEMORY;
+}
+
+/* The audit key comes first, and then the key for each till from 0 on. */
+static void
+write_key(struct writer *out, const struct wallet *wallet, size_t index)
+{
+	const char *const serial = wallet->link->identity.serial;
+	struct secret *key = index == 0 ? t104_keys_audit_key(wallet->keys, serial) :
+					  keys_card_key(wallet->keys, (uint8_t)(index - 1), serial);
+
+	if (key != NULL)
+		writer_bytes(out, key->data, key->len);
+	else
+		out->failed = true;
+	secret_free(&key);
+}
+
+static enum t104_error
+put_keys(const struct issuing *issuing, uint8_t first, size_t end)
+{
+	static const uint8_t iv[AES_BLOCK_LEN] = { 0 };
+	const struct secret *const key = issuing->cipher_key;
+	struct secret *buffer = secret_new(PUT_MAX);
+	struct answer answer;
+	struct writer data;
+	enum t104_error error;
+
+	if (buffer == NULL)
+		return T104_ERR_MEMORY;
+	data = writer_over(buffer->data, buffer->len);
+	for (size_t index = first; index < end; index++)
+		write_key(&data, issuing->wallet, index);
+	if (!crypto_aes_cbc(
+		CRYPTO_ENCRYPT, key->data, key->len, iv, data.data, data.len, data.data))
+		data.failed = true;
+	tag_append(&data, (struct tagging){ issuing->tag_key, LABEL_PUT, cursor_over(&first, 1) });
+	error = purse_send(issuing->wallet, PURSE_PUT, first, &data, &answer);
+	secret_free(&buffer);
+	return error;
+}
+
+static enum t104_error
+seal(const struct issuing *issuing)
+{
+	const struct t104_keys *const keys = issuing->wallet->keys;
+	uint8_t serial[T104_SERIAL_LEN / 2];
+	uint8_t buffer[COMMAND_MAX];
+	struct writer data = writer_over(buffer, sizeof(buffer));
+	struct answer answer;
+
+	if (!text_to_exact_bytes(
+		text_of(issuing->wallet->link->identity.serial), serial, sizeof(serial)))
+		return T104_ERR_SERIAL;
+	writer_bytes(&data, serial, sizeof(serial));
+	writer_bytes(&data, keys->issuer, sizeof(keys->issuer));
+	writer_u8(&data, keys->terms.tills);
+	writer_u32(&data, keys->terms.ceiling);
+	writer_u32(&data, keys->terms.limit);
+	tag_append(&data, (struct tagging){ issuing->tag_key, LABEL_SEAL });
+	return purse_send(issuing->wallet, PURSE_SEAL, 0, &data, &answer);
+}
+
+static enum t104_error
+send_keys(struct wallet *wallet)
+{
+	const size_t count = wallet->keys->terms.tills + 2U;
+	struct issuing issuing = { .wallet = wallet };
+	enum t104_error error = agree(&issuing);
+
+	for (size_t first = 0; error == T104_OK && first < count; first += KEYS_PER_PUT)
+		error = put_keys(&issuing, (uint8_t)first,
+		    count - first < KEYS_PER_PUT ? count : first + KEYS_PER_PUT);
+	if (error == T104_OK)
+		error = seal(&issuing);
+	secret_free(&issuing.cipher_key);
+	secret_free(&issuing.tag_key);
+	return error;
+}
+
+/* Only an answer under our key shows that it worked, whatever the status words said. */
+static enum t104_error
+issue(struct wallet *wallet)
+{
+	struct t104_wallet_state state;
+	enum t104_error cause = T104_OK;
+	enum t104_error error;
+
+	for (int attempt = 0; attempt < ATTEMPTS && !wallet->status.sealed; attempt++) {
+		if ((error = t104_check_issuer(wallet->keys)) != T104_OK)
+			return error;
+		cause = send_keys(wallet);
+		if ((error = purse_select(wallet)) != T104_OK)
+			return error;
+	}
+	if (!wallet->status.sealed && cause != T104_OK)
+		return cause;
+	return purse_read_state(wallet, &state);
+}
+
+static enum t104_error
+register_once(struct wallet *wallet)
+{
+	const struct writer nothing = { 0 };
+	struct answer answer;
+	const enum t104_error error = purse_send(wallet, PURSE_REGISTER, 0, &nothing, &answer);
+	const uint8_t yes = 1;
+
+	if (error != T104_OK)
+		return error;
+	return cursor_equals(answer_cursor(&answer), &yes, 1) ? T104_OK : T104_ERR_REGISTER_FAILED;
+}
+
+enum t104_error
+purse_register_applet(struct wallet *wallet)
+{
+	enum t104_error error = register_once(wallet);
+
+	if (t104_worth_retrying(error) && (error = purse_select(wallet)) == T104_OK)
+		error = register_once(wallet);
+	return error;
+}
+
+/* A purse that registers in the wrong container stays there until it is deleted, money and all. */
+static enum t104_error
+check_container(struct admin *admin)
+{
+	const enum t104_error error = admin_guard_access(admin, &purse_aid);
+
+	return error == T104_ERR_NO_CONTAINER ? admin_check_next_container(admin) : error;
+}
+
+enum t104_error
+purse_set_up(struct wallet *wallet)
+{
+	enum t104_error container;
+	enum t104_error error;
+
+	if (wallet->keys == NULL)
+		return T104_ERR_NEEDS_KEYS;
+	/* First, while the login's channel is open. It also proves the serial that the keys are
+	 * for. */
+	container = check_container(wallet->admin);
+	if ((error = purse_select(wallet)) != T104_OK)
+		return error;
+	if (container != T104_OK)
+		return container;
+	if ((error = issue(wallet)) != T104_OK)
+		return error;
+	if ((error = purse_register_applet(wallet)) != T104_OK)
+		return error;
+	if ((error = admin_set_access(wallet->admin, &purse_aid, true)) != T104_OK)
+		return error;
+	/* Now that it may, the purse draws its balance when it is selected. */
+	return purse_select(wallet);
+}

@@ -1,0 +1,52 @@
+/* Our own wallet applet. Nothing that it says is believed without a tag under our key. */
+#ifndef T104_WALLET_PURSE_H
+#define T104_WALLET_PURSE_H
+
+#include "card-t104/protocol/receipt.h"
+#include "card-t104/protocol/tag.h"
+#include "card-t104/wallet/wallet.h"
+
+/* What lasts from BEGIN to the one command that may follow it. */
+struct purse_session {
+	struct wallet *wallet;
+	struct secret *key;                      /* K[T] */
+	uint8_t nonces[1 + 2 * PURSE_NONCE_LEN]; /* T, ours and the card's */
+	struct purse_standing standing;
+};
+
+/* session.c */
+enum t104_error purse_select(struct wallet *wallet);
+/* Says from the answer to SELECT, in words that a person can act on, why no tag would fit. */
+enum t104_error purse_check_owner(const struct wallet *wallet);
+/* One plain command, once. Any refusal is an error. */
+enum t104_error purse_send(
+    struct wallet *wallet, uint8_t ins, uint8_t p1, const struct writer *data, struct answer *out);
+/* Checks that the purse is our issuer's, and sends BEGIN. Close the session whatever comes of it.
+ */
+enum t104_error purse_open(struct wallet *wallet, struct purse_session *session);
+/* BEGIN again, which kills any command of this session that has not arrived. */
+enum t104_error purse_begin(struct purse_session *session);
+void purse_close(struct purse_session *session);
+struct tagging purse_tagging(const struct purse_session *session, enum label label);
+
+/* read.c */
+enum t104_error purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
+enum t104_error purse_read_state(struct wallet *wallet, struct t104_wallet_state *state);
+enum t104_error purse_read_receipt(struct wallet *wallet, struct t104_receipt *receipt);
+/* Skips that many of the newest receipts. A session without a key checks no tag. */
+enum t104_error purse_read_page(
+    const struct purse_session *session, uint8_t skip, struct purse_page *page);
+enum t104_error purse_read_log(struct wallet *wallet, log_visitor *visit, void *context);
+
+/* transfer.c. Rule 7. */
+enum t104_error purse_transfer(struct wallet *wallet, struct t104_transfer *transfer);
+enum t104_error purse_settle(struct wallet *wallet, struct t104_transfer *transfer);
+
+/* display.c */
+enum t104_error purse_display(struct wallet *wallet, struct cursor digits);
+
+/* issue.c */
+enum t104_error purse_register_applet(struct wallet *wallet);
+enum t104_error purse_set_up(struct wallet *wallet);
+
+#endif

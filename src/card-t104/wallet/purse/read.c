@@ -1,0 +1,152 @@
+/* Reading the purse. Anyone may, but only a till with keys can know that the answers are true. */
+#include "card-t104/wallet/purse/purse.h"
+#include "common/crypto.h"
+
+#include <time.h>
+
+static enum t104_error
+read_standing(struct wallet *wallet, struct purse_standing *standing)
+{
+	struct purse_session session;
+	const enum t104_error error = purse_open(wallet, &session);
+
+	*standing = session.standing;
+	purse_close(&session);
+	return error;
+}
+
+static enum t104_error
+read_figures(struct wallet *wallet, struct purse_standing *standing)
+{
+	if (wallet->keys != NULL)
+		return read_standing(wallet, standing);
+	*standing = (struct purse_standing){ .figures = wallet->status.figures };
+	return purse_check_owner(wallet);
+}
+
+enum t104_error
+purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value)
+{
+	struct purse_standing standing;
+	const enum t104_error error = read_figures(wallet, &standing);
+
+	if (slot == T104_SLOT_BALANCE)
+		*value = standing.figures.balance;
+	else
+		*value =
+		    slot == T104_SLOT_PAYMENT ? standing.figures.payment : standing.figures.loaded;
+	return error;
+}
+
+enum t104_error
+purse_read_state(struct wallet *wallet, struct t104_wallet_state *state)
+{
+	struct purse_standing standing;
+	const enum t104_error error = read_figures(wallet, &standing);
+
+	*state = (struct t104_wallet_state){ .balance = standing.figures.balance,
+		.counter = standing.newest.counter };
+	return error;
+}
+
+enum t104_error
+purse_read_receipt(struct wallet *wallet, struct t104_receipt *receipt)
+{
+	struct purse_standing standing;
+	const enum t104_error error = read_standing(wallet, &standing);
+
+	*receipt = standing.last;
+	return error;
+}
+
+static enum t104_error
+read_page_once(const struct purse_session *session, uint8_t skip, struct purse_page *page)
+{
+	const struct t104_keys *const keys = session->wallet->keys;
+	uint8_t context[1 + PURSE_NONCE_LEN + 1];
+	struct writer data = writer_over(context, sizeof(context));
+	const struct tagging tagging = { session->key, LABEL_LOG,
+		cursor_over(context, sizeof(context)) };
+	uint8_t nonce[PURSE_NONCE_LEN];
+	struct answer answer;
+	struct cursor body;
+	enum t104_error error;
+
+	if (!crypto_random(nonce, sizeof(nonce)))
+		return T104_ERR_MEMORY;
+	writer_u8(&data, keys != NULL ? keys->till : T104_ISSUER_TILL);
+	writer_bytes(&data, nonce, sizeof(nonce));
+	if ((error = purse_send(session->wallet, PURSE_LOG, skip, &data, &answer)) != T104_OK)
+		return error;
+	writer_u8(&data, skip);
+	body = answer_cursor(&answer);
+	if (body.left < TAG_LEN)
+		return T104_ERR_BAD_ANSWER;
+	if (keys == NULL)
+		body.left -= TAG_LEN;
+	else if (!tag_take(&body, tagging))
+		return T104_ERR_NOT_GENUINE;
+	return purse_decode_page(body, page);
+}
+
+enum t104_error
+purse_read_page(const struct purse_session *session, uint8_t skip, struct purse_page *page)
+{
+	enum t104_error error = read_page_once(session, skip, page);
+
+	if (!t104_worth_retrying(error))
+		return error;
+	if ((error = purse_select(session->wallet)) != T104_OK)
+		return error;
+	return read_page_once(session, skip, page);
+}
+
+static void
+describe(const struct t104_receipt *receipt, struct t104_log_entry *entry)
+{
+	struct writer text = writer_over(entry->text, sizeof(entry->text));
+	const time_t when = receipt->seconds;
+	struct tm local = { 0 };
+
+	*entry = (struct t104_log_entry){ .receipt = *receipt };
+	(void)localtime_r(&when, &local);
+	(void)strftime(entry->time, sizeof(entry->time), "%Y-%m-%dT%H:%M", &local);
+	writer_printf(&text, "%c", receipt->kind == T104_PAY ? '-' : '+');
+	t104_print_amount(&text, T104_PURSE, receipt->amount);
+}
+
+static enum t104_error
+read_ring(const struct purse_session *session, struct t104_receipt ring[PURSE_RING], size_t *count)
+{
+	struct purse_page page = { .count = PURSE_LOG_PAGE };
+
+	for (*count = 0; page.count == PURSE_LOG_PAGE && *count < PURSE_RING;) {
+		const enum t104_error error = purse_read_page(session, (uint8_t)*count, &page);
+
+		if (error != T104_OK)
+			return error;
+		for (size_t i = 0; i < page.count; i++)
+			ring[(*count)++] = page.receipts[i];
+	}
+	return T104_OK;
+}
+
+enum t104_error
+purse_read_log(struct wallet *wallet, log_visitor *visit, void *context)
+{
+	struct purse_session session = { .wallet = wallet };
+	struct t104_receipt ring[PURSE_RING];
+	struct t104_log_entry entry;
+	enum t104_error error;
+	size_t count = 0;
+
+	error = wallet->keys != NULL ? purse_open(wallet, &session) : purse_check_owner(wallet);
+	if (error == T104_OK)
+		error = read_ring(&session, ring, &count);
+	purse_close(&session);
+	while (error == T104_OK && count > 0) {
+		describe(&ring[--count], &entry);
+		visit(&entry, context);
+	}
+	return error;
+}

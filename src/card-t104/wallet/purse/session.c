@@ -1,0 +1,132 @@
+/* Selecting the purse, and BEGIN, by which it proves to a till how it stands. */
+#include "card-t104/wallet/purse/purse.h"
+#include "common/crypto.h"
+
+#include <string.h>
+
+enum { OUR_PART = 1 + PURSE_NONCE_LEN, BEGIN_RETRIES = 2 };
+
+enum t104_error
+purse_check_owner(const struct wallet *wallet)
+{
+	const struct purse_status *const status = &wallet->status;
+	const struct t104_keys *const keys = wallet->keys;
+
+	if (!status->sealed)
+		return T104_ERR_NOT_ISSUED;
+	if (keys != NULL && memcmp(status->issuer, keys->issuer, sizeof(keys->issuer)) != 0)
+		return T104_ERR_FOREIGN_CARD;
+	if (strcmp(status->serial, wallet->link->identity.serial) != 0)
+		return T104_ERR_NOT_GENUINE;
+	return keys != NULL && keys->till > status->tills ? T104_ERR_UNKNOWN_TILL : T104_OK;
+}
+
+static enum t104_error
+select_once(struct wallet *wallet)
+{
+	struct command select = opensc_select_command(purse_aid.bytes, purse_aid.len);
+	struct answer answer;
+	enum t104_error error;
+
+	select.le = ANSWER_MAX;
+	admin_step_aside(wallet->admin);
+	error = link_select_wallet(wallet->link, &select, &answer);
+	if (error != T104_OK)
+		return error == T104_ERR_NO_WALLET ? T104_ERR_NO_PURSE : error;
+	return purse_decode_status(answer_cursor(&answer), &wallet->status);
+}
+
+/* The answer has no tag, so one that turns a card away is asked for twice. */
+enum t104_error
+purse_select(struct wallet *wallet)
+{
+	enum t104_error error = select_once(wallet);
+	bool doubtful =
+	    error == T104_OK && wallet->status.sealed && purse_check_owner(wallet) != T104_OK;
+
+	if (t104_worth_retrying(error))
+		doubtful = error != T104_ERR_NO_PURSE || wallet->found;
+	if (doubtful)
+		error = select_once(wallet);
+	if (error == T104_OK)
+		wallet->found = true;
+	return error;
+}
+
+enum t104_error
+purse_send(
+    struct wallet *wallet, uint8_t ins, uint8_t p1, const struct writer *data, struct answer *out)
+{
+	const struct command command = { CLA_PURSE, ins, p1, 0, data->data, data->len, ANSWER_MAX };
+	enum t104_error error;
+
+	if (data->failed)
+		return T104_ERR_MEMORY;
+	if ((error = link_send(wallet->link, &command, out)) != T104_OK)
+		return error;
+	return t104_error_from_sw(out->sw);
+}
+
+struct tagging
+purse_tagging(const struct purse_session *session, enum label label)
+{
+	return (struct tagging){ session->key, label,
+		cursor_over(session->nonces, sizeof(session->nonces)) };
+}
+
+static enum t104_error
+begin_once(struct purse_session *session)
+{
+	struct writer data = writer_over(session->nonces, OUR_PART);
+	uint8_t nonce[PURSE_NONCE_LEN];
+	struct answer answer;
+	struct cursor body;
+	enum t104_error error;
+
+	if (!crypto_random(nonce, sizeof(nonce)))
+		return T104_ERR_MEMORY;
+	writer_u8(&data, session->wallet->keys->till);
+	writer_bytes(&data, nonce, sizeof(nonce));
+	if ((error = purse_send(session->wallet, PURSE_BEGIN, 0, &data, &answer)) != T104_OK)
+		return error;
+	body = answer_cursor(&answer);
+	cursor_copy(&body, session->nonces + OUR_PART, PURSE_NONCE_LEN);
+	if (body.failed || !tag_take(&body, purse_tagging(session, LABEL_BEGUN)))
+		return T104_ERR_NOT_GENUINE;
+	return purse_decode_standing(body, &session->standing);
+}
+
+enum t104_error
+purse_begin(struct purse_session *session)
+{
+	enum t104_error error = begin_once(session);
+
+	/* After a mishap the card may have been reset, and have another applet selected. */
+	for (int attempt = 0; attempt < BEGIN_RETRIES && t104_worth_retrying(error); attempt++) {
+		error = select_once(session->wallet);
+		if (error == T104_OK)
+			error = begin_once(session);
+	}
+	return error;
+}
+
+enum t104_error
+purse_open(struct wallet *wallet, struct purse_session *session)
+{
+	const struct t104_keys *const keys = wallet->keys;
+	enum t104_error error;
+
+	*session = (struct purse_session){ .wallet = wallet };
+	if (keys == NULL)
+		return T104_ERR_NEEDS_KEYS;
+	if ((error = purse_check_owner(wallet)) != T104_OK)
+		return error;
+	session->key = keys_card_key(keys, keys->till, wallet->link->identity.serial);
+	return session->key != NULL ? purse_begin(session) : T104_ERR_MEMORY;
+}
+
+void
+purse_close(struct purse_session *session)
+{
+	secret_free(&session->key);
+}

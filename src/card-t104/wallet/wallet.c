@@ -1,0 +1,132 @@
+/* Choosing between the two wallets. */
+#include "card-t104/wallet/purse/purse.h"
+#include "card-t104/wallet/vendor/vendor.h"
+
+static enum t104_error
+no_receipt(struct wallet *wallet, struct t104_receipt *receipt)
+{
+	(void)wallet;
+	(void)receipt;
+	return T104_ERR_NEEDS_KEYS;
+}
+
+static enum t104_error
+no_display(struct wallet *wallet, struct cursor digits)
+{
+	(void)wallet;
+	(void)digits;
+	return T104_ERR_NEEDS_KEYS;
+}
+
+static enum t104_error
+proved_by_select(struct wallet *wallet)
+{
+	(void)wallet;
+	return T104_OK;
+}
+
+static enum t104_error
+no_erasing(struct wallet *wallet)
+{
+	(void)wallet;
+	return T104_ERR_NOT_ERASABLE;
+}
+
+static const struct wallet_type vendor = {
+	.kind = T104_VENDOR_WALLET,
+	.select = vendor_select,
+	.set_up = vendor_set_up,
+	.prove = vendor_prove,
+	.register_applet = vendor_register_applet,
+	.read_slot = vendor_read_slot,
+	.read_state = vendor_read_state,
+	.read_log = vendor_read_log,
+	.clear_log = vendor_clear_log,
+	.transfer = vendor_transfer,
+	.settle = vendor_settle,
+	.read_receipt = no_receipt,
+	.display = no_display,
+};
+
+static const struct wallet_type purse = {
+	.kind = T104_PURSE,
+	.select = purse_select,
+	.set_up = purse_set_up,
+	.prove = proved_by_select,
+	.register_applet = purse_register_applet,
+	.read_slot = purse_read_slot,
+	.read_state = purse_read_state,
+	.read_log = purse_read_log,
+	.clear_log = no_erasing,
+	.transfer = purse_transfer,
+	.settle = purse_settle,
+	.read_receipt = purse_read_receipt,
+	.display = purse_display,
+};
+
+enum t104_error
+wallet_use_keys(struct wallet *wallet, const struct t104_keys *keys)
+{
+	struct secret *const copy = secret_copy(keys->key->data, keys->key->len);
+
+	if (copy == NULL)
+		return T104_ERR_MEMORY;
+	t104_keys_clear(&wallet->held_keys);
+	wallet->held_keys = *keys;
+	wallet->held_keys.key = copy;
+	wallet->keys = &wallet->held_keys;
+	return T104_OK;
+}
+
+enum t104_error
+wallet_find_keys(struct wallet *wallet)
+{
+	enum t104_error error;
+
+	if (wallet->keys != NULL)
+		return T104_OK;
+	error = settings_read_keys(wallet->settings, &wallet->held_keys);
+	if (wallet->held_keys.key != NULL)
+		wallet->keys = &wallet->held_keys;
+	return error;
+}
+
+static enum t104_error
+select_type(struct wallet *wallet, const struct wallet_type *type)
+{
+	const enum t104_error error = type->select(wallet);
+
+	if (error == T104_OK)
+		wallet->type = type;
+	return error;
+}
+
+enum t104_error
+wallet_select(struct wallet *wallet)
+{
+	enum t104_error error;
+
+	if ((error = wallet_find_keys(wallet)) != T104_OK)
+		return error;
+	/* A till with keys never falls back on the vendor's wallet, which anyone can load. */
+	if (wallet->keys != NULL || wallet->type == &purse)
+		return select_type(wallet, &purse);
+	if ((error = select_type(wallet, &vendor)) != T104_ERR_NO_WALLET || wallet->found)
+		return error;
+	error = select_type(wallet, &purse);
+	return error == T104_ERR_NO_PURSE ? T104_ERR_NO_WALLET : error;
+}
+
+enum t104_error
+wallet_set_up(struct wallet *wallet)
+{
+	enum t104_error error;
+
+	if ((error = wallet_find_keys(wallet)) != T104_OK)
+		return error;
+	if (wallet->keys != NULL || wallet->type == &purse)
+		return purse.set_up(wallet);
+	if ((error = vendor.set_up(wallet)) != T104_ERR_NO_WALLET)
+		return error;
+	return select_type(wallet, &purse) == T104_OK ? T104_ERR_NEEDS_KEYS : error;
+}
