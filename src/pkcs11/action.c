@@ -78,7 +78,7 @@ static enum t104_error
 move_money(sc_card_t *card, enum t104_transfer_kind kind, struct cursor input, struct writer *out)
 {
 	struct t104_transfer transfer = { .kind = kind };
-	enum t104_error error = t104_parse_amount(T104_VENDOR_WALLET, input, &transfer.amount);
+	enum t104_error error = t104_wallet_parse_transfer(card, input, &transfer);
 
 	if (error != T104_OK)
 		return error;
@@ -102,6 +102,19 @@ pay(sc_card_t *card, struct cursor input, struct writer *out)
 }
 
 static enum t104_error
+refund(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	return move_money(card, T104_REFUND, input, out);
+}
+
+static enum t104_error
+display(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	writer_printf(out, "ok");
+	return t104_wallet_display(card, input);
+}
+
+static enum t104_error
 reset(sc_card_t *card)
 {
 	struct t104_transfer transfer = { .kind = T104_RESET };
@@ -122,6 +135,8 @@ static const struct action actions[] = {
 	{ CKM_T104_WALLET_RESET, .perform_plain = reset, .needs_yes = true },
 	{ CKM_T104_WALLET_CLEAR_LOG, .perform_plain = t104_wallet_clear_log, .needs_yes = true },
 	{ CKM_T104_WALLET_REGISTER, .perform_plain = t104_wallet_register, .needs_yes = true },
+	{ CKM_T104_WALLET_REFUND, .perform = refund },
+	{ CKM_T104_DISPLAY, .perform = display },
 };
 
 const struct action *

@@ -60,6 +60,7 @@ write_label(struct writer *out, enum object object)
 		[OBJECT_PAYMENT] = "wallet-payment",
 		[OBJECT_LOADED] = "wallet-loaded",
 		[OBJECT_LOG] = "wallet-log",
+		[OBJECT_RECEIPT] = "wallet-receipt",
 	};
 
 	if (labels[object] != NULL)

@@ -17,13 +17,17 @@
 #define CKM_T104_CLEANUP 0x80104004UL     /* "yes" */
 
 /* These do not. */
-#define CKM_T104_OPEN_CHANNEL 0x80104005UL     /* no input */
-#define CKM_T104_PAIR 0x80104006UL             /* the code on the card's screen */
-#define CKM_T104_WALLET_LOAD 0x80104011UL      /* "1" to "1000" */
-#define CKM_T104_WALLET_PAY 0x80104012UL       /* "1" to "1000" */
-#define CKM_T104_WALLET_RESET 0x80104013UL     /* "yes" */
+#define CKM_T104_OPEN_CHANNEL 0x80104005UL /* no input */
+#define CKM_T104_PAIR 0x80104006UL         /* the code on the card's screen */
+#define CKM_T104_WALLET_LOAD 0x80104011UL  /* "1" to "1000"; for the purse, "2.50" or "2.50 ID" */
+#define CKM_T104_WALLET_PAY 0x80104012UL   /* "1" to "1000"; for the purse, "2.50" or "2.50 ID" */
+#define CKM_T104_WALLET_RESET 0x80104013UL /* "yes" */
 #define CKM_T104_WALLET_CLEAR_LOG 0x80104014UL /* "yes" */
 #define CKM_T104_WALLET_REGISTER 0x80104015UL  /* "yes" */
+
+/* These need the purse and its keys, and no login. */
+#define CKM_T104_WALLET_REFUND 0x80104016UL /* the id of this till's last payment */
+#define CKM_T104_DISPLAY 0x80104021UL       /* digits */
 
 /* The money may have moved, or the PIN may have changed. Do not simply try again. */
 #define CKR_T104_OUTCOME_UNKNOWN 0x80104101UL
@@ -35,5 +39,12 @@
 #define CKR_T104_NO_WALLET 0x80104107UL
 #define CKR_T104_NO_CONTAINER 0x80104108UL
 #define CKR_T104_WRONG_CODE 0x80104109UL
+#define CKR_T104_NO_KEYS 0x8010410AUL      /* no key file is named, or it cannot be used */
+#define CKR_T104_FOREIGN_CARD 0x8010410BUL /* the purse did not prove that it holds our key */
+#define CKR_T104_NOT_ISSUER 0x8010410CUL
+#define CKR_T104_TILL_REVOKED 0x8010410DUL
+#define CKR_T104_OVER_LIMIT 0x8010410EUL
+#define CKR_T104_ID_IN_USE 0x8010410FUL
+#define CKR_T104_NOT_REFUNDABLE 0x80104110UL
 
 #endif

@@ -71,7 +71,18 @@ read_slot(sc_card_t *card, enum t104_slot slot, struct writer *out)
 	uint64_t amount = 0;
 	const enum t104_error error = t104_wallet_read_slot(card, slot, &amount);
 
-	t104_print_amount(out, T104_VENDOR_WALLET, amount);
+	t104_print_amount(out, t104_wallet_kind(card), amount);
+	return error;
+}
+
+static enum t104_error
+read_receipt(sc_card_t *card, struct writer *out)
+{
+	struct t104_receipt receipt = { 0 };
+	const enum t104_error error = t104_wallet_read_receipt(card, &receipt);
+
+	if (receipt.counter != 0)
+		writer_hex(out, receipt.bytes, sizeof(receipt.bytes));
 	return error;
 }
 
@@ -101,6 +112,8 @@ read_text(sc_card_t *card, enum object object, struct writer *out)
 		return read_slot(card, T104_SLOT_LOADED, out);
 	case OBJECT_LOG:
 		return t104_wallet_read_log(card, add_log_line, out);
+	case OBJECT_RECEIPT:
+		return read_receipt(card, out);
 	default:
 		return read_container(card, object, out);
 	}
