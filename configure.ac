@@ -22,7 +22,7 @@ AC_DEFINE([VERSION_MINOR], [t104_minor], [The second number of the version])
 PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
 PKG_CHECK_MODULES([PCSC], [libpcsclite])
 PKG_CHECK_MODULES([P11KIT], [p11-kit-1])
-PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11])
+PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13])
 PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.31])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
     [AC_MSG_WARN([cmocka is missing, so "make check" will fail])])

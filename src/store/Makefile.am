@@ -8,6 +8,7 @@ libstore_la_SOURCES = \
 	%D%/event.c %D%/event.h \
 	%D%/journal-row.c %D%/journal-row.h \
 	%D%/journal.c %D%/journal.h \
+	%D%/key-file.c %D%/key-file.h \
 	%D%/pin-file.c %D%/pin-file.h \
 	%D%/quotes.c %D%/quotes.h \
 	%D%/record.c %D%/record.h \

@@ -1,5 +1,6 @@
 #include "store/journal-row.h"
 
+#include "card-t104/protocol/receipt.h"
 #include "common/text.h"
 
 enum column {
@@ -15,6 +16,12 @@ enum column {
 	BALANCE,
 	LOG_ENTRIES,
 	LOG_TIME,
+	TILL,
+	SALE,
+	COUNTER,
+	RECEIPT,
+	SEEN,
+	SEEN_LATER,
 };
 
 static const char *const state_names[ENTRY_STATE_COUNT] = { "open", "done", "not-moved", "refused",
@@ -61,6 +68,25 @@ bind_bytes(sqlite3_stmt *statement, enum column column, const uint8_t *bytes, in
 	(void)sqlite3_bind_blob(statement, (int)column + 1, bytes, len, SQLITE_STATIC);
 }
 
+static void
+bind_receipt(sqlite3_stmt *statement, enum column column, const struct t104_receipt *receipt)
+{
+	if (receipt->counter != 0)
+		bind_bytes(statement, column, receipt->bytes, T104_RECEIPT_LEN);
+}
+
+static void
+bind_purse(sqlite3_stmt *statement, const struct t104_transfer *transfer)
+{
+	const bool later = transfer->newest.counter != transfer->before.counter;
+
+	bind_number(statement, TILL, transfer->till);
+	bind_bytes(statement, SALE, transfer->sale, T104_SALE_LEN);
+	bind_number(statement, COUNTER, transfer->before.counter);
+	bind_receipt(statement, RECEIPT, &transfer->receipt);
+	bind_receipt(statement, later ? SEEN_LATER : SEEN, &transfer->newest);
+}
+
 void
 entry_bind(sqlite3_stmt *statement, const struct journal_entry *entry)
 {
@@ -81,6 +107,10 @@ entry_bind(sqlite3_stmt *statement, const struct journal_entry *entry)
 		bind_number(statement, BALANCE_BEFORE, (int64_t)transfer->before.balance);
 	if (entry_has_balance(entry))
 		bind_number(statement, BALANCE, (int64_t)transfer->after.balance);
+	if (transfer->wallet == T104_PURSE) {
+		bind_purse(statement, transfer);
+		return;
+	}
 	bind_number(statement, LOG_ENTRIES, transfer->before.entries);
 	bind_bytes(statement, LOG_TIME, transfer->time, T104_TIME_LEN);
 }
@@ -147,6 +177,29 @@ read_reason(struct row *row, char reason[ENTRY_REASON_MAX])
 		row->failed = true;
 }
 
+static void
+read_receipt(struct row *row, enum column column, struct t104_receipt *receipt)
+{
+	struct cursor bytes = cell(row, column);
+
+	if (bytes.left > 0)
+		row->failed |= !t104_take_receipt(&bytes, receipt) || !cursor_finished(&bytes);
+}
+
+static void
+read_purse(struct row *row, struct journal_entry *entry)
+{
+	struct t104_transfer *const transfer = &entry->transfer;
+
+	transfer->wallet = T104_PURSE;
+	transfer->till = (uint8_t)read_number(row, TILL, T104_TILLS_MAX);
+	read_bytes(row, SALE, transfer->sale, T104_SALE_LEN);
+	transfer->before.counter = (uint32_t)read_number(row, COUNTER, INT32_MAX);
+	read_receipt(row, RECEIPT, &transfer->receipt);
+	read_receipt(row, SEEN, &entry->seen);
+	read_receipt(row, SEEN_LATER, &entry->seen_later);
+}
+
 bool
 entry_read(sqlite3_stmt *query, struct journal_entry *entry)
 {
@@ -168,6 +221,9 @@ entry_read(sqlite3_stmt *query, struct journal_entry *entry)
 	transfer->before.balance = read_number(&row, BALANCE_BEFORE, balance_max);
 	transfer->after.balance = read_number(&row, BALANCE, balance_max);
 	transfer->before.entries = (uint8_t)read_number(&row, LOG_ENTRIES, T104_LOG_MAX);
-	read_bytes(&row, LOG_TIME, transfer->time, T104_TIME_LEN);
+	if (is_null(&row, TILL))
+		read_bytes(&row, LOG_TIME, transfer->time, T104_TIME_LEN);
+	else
+		read_purse(&row, entry);
 	return !row.failed;
 }

@@ -7,7 +7,7 @@
 /* In this order, they are a query's columns from 0 and a statement's parameters from ?1. */
 #define ENTRY_COLUMNS                                                                              \
 	"number, time, id, serial, kind, amount, state, reason, balance_before, balance, "         \
-	"log_entries, log_time"
+	"log_entries, log_time, till, sale, counter, receipt, seen, seen_later"
 
 /* The entry must outlast the statement. */
 void entry_bind(sqlite3_stmt *statement, const struct journal_entry *entry);

@@ -7,7 +7,9 @@
 #include <stdlib.h>
 
 #define SELECT_ENTRIES "SELECT " ENTRY_COLUMNS " FROM entry WHERE "
-#define STORE_RESULT "UPDATE entry SET state = ?7, reason = ?8, balance = ?10 WHERE number = ?1"
+#define STORE_RESULT                                                                                \
+	"UPDATE entry SET state = ?7, reason = ?8, balance = ?10, receipt = ?16, seen_later = ?18 " \
+	"WHERE number = ?1"
 
 enum { BATCH = 256 };
 
@@ -96,7 +98,7 @@ journal_add(
 	sqlite3_stmt *const insert = database_prepare(journal,
 	    "INSERT INTO entry (" ENTRY_COLUMNS
 	    ") "
-	    "SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12 "
+	    "SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18 "
 	    "WHERE NOT EXISTS (SELECT 1 FROM entry WHERE number > :known AND "
 	    "(id = ?3 OR (serial = ?4 AND state = 'open')))",
 	    error);

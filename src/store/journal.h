@@ -25,6 +25,8 @@ struct journal_entry {
 	enum entry_state state;
 	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal */
 	struct t104_transfer transfer;
+	/* As stored: the purse's newest receipt before the transfer, and a newer one seen later. */
+	struct t104_receipt seen, seen_later;
 };
 
 /* From since up to, but not including, until; in seconds since 1970. */

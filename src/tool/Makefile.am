@@ -10,9 +10,11 @@ t104_tool_SOURCES = \
 	%D%/info.c \
 	%D%/issue.c \
 	%D%/issue.h \
+	%D%/issuer.c \
 	%D%/journal-commands.c \
 	%D%/journal-entry.c \
 	%D%/journal.c \
+	%D%/keys.c \
 	%D%/main.c \
 	%D%/order.c \
 	%D%/order.h \
@@ -24,6 +26,7 @@ t104_tool_SOURCES = \
 	%D%/pin.c \
 	%D%/provision-commands.c \
 	%D%/provision.c \
+	%D%/purse-commands.c \
 	%D%/recorded.c \
 	%D%/recorded.h \
 	%D%/report.c \

@@ -1,4 +1,5 @@
-/* Amounts of money in the tool's output. */
+/* Amounts and receipts in the tool's output. */
+#include "store/journal.h"
 #include "tool/tool.h"
 
 enum { AMOUNT_KEY_MAX = 32 };
@@ -39,4 +40,15 @@ void
 put_no_amount(json_t *object, const char *key)
 {
 	put_twins(object, key, json_null(), json_null());
+}
+
+void
+put_receipt(json_t *object, const struct t104_receipt *receipt)
+{
+	(void)json_object_update_new(object,
+	    json_pack("{ss si sI so}", "kind", entry_kind_name(receipt->kind), "till",
+		receipt->till, "counter", (json_int_t)receipt->counter, "receipt",
+		cli_json_hex(receipt->bytes, T104_RECEIPT_LEN)));
+	put_amount(object, "amount", receipt->amount);
+	put_amount(object, "balance", receipt->balance);
 }

@@ -14,6 +14,7 @@ extern const struct cli_command journal_commands[];
 extern const struct cli_command pair_commands[];
 extern const struct cli_command pin_commands[];
 extern const struct cli_command provision_commands[];
+extern const struct cli_command purse_commands[];
 extern const struct cli_command timeout_commands[];
 extern const struct cli_command wallet_commands[];
 

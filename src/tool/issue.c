@@ -150,6 +150,15 @@ configure(const struct job *job)
 	return error;
 }
 
+/* The purse knows the load by this id, so it must come out the same in a later run. */
+static void
+name_load(const struct job *job, struct t104_transfer *transfer)
+{
+	struct writer id = writer_over(transfer->id, sizeof(transfer->id));
+
+	writer_printf(&id, "opening %s", serial_of(job->cli));
+}
+
 static bool
 record_load(const struct t104_transfer *transfer, void *context)
 {
@@ -183,6 +192,7 @@ load(struct job *job, uint64_t amount)
 	outcome = reopen_till(job);
 	if (outcome != DONE)
 		return outcome;
+	name_load(job, &entry.transfer);
 	entry.transfer.record_intent = record_load;
 	entry.transfer.context = job;
 	outcome = till_transfer(&job->desk->till, &entry, &error);
@@ -212,8 +222,10 @@ static enum outcome
 resume_load(struct job *job)
 {
 	struct t104_transfer *const transfer = &job->recorded.entry.load;
-	const enum t104_error error = t104_wallet_settle(job->card, transfer);
+	enum t104_error error;
 
+	name_load(job, transfer);
+	error = t104_wallet_settle(job->card, transfer);
 	if (error == T104_ERR_NOT_APPLIED)
 		return load(job, transfer->amount);
 	if (error == T104_ERR_OUTCOME_UNKNOWN && transfer->undecidable)
@@ -255,6 +267,10 @@ choose_order(struct job *job)
 	if (!order_parse(entry->order, &job->order))
 		return cli_fail(job->cli, REFUSED, "record", "Finish it with that release.",
 		    "it was started by a later release, with the order %s", entry->order);
+	if (job->order.wallet && strcmp(job->order.issuer, job->desk->order.issuer) != 0)
+		return cli_fail(job->cli, REFUSED, t104_error_name(T104_ERR_OTHER_KEYS),
+		    "Finish it with the same --keys as then, or with none if it had none.",
+		    "it was started with the order %s", entry->order);
 	if (strcmp(entry->order, ours) != 0)
 		cli_warn(job->cli, "card %s keeps the order that it was started under: %s",
 		    serial_of(job->cli), entry->order);

@@ -32,7 +32,7 @@ const struct cli_command journal_commands[] = {
 	{
 	    .name = "journal settle",
 	    .run = run_journal_settle,
-	    .options = CLI_OPTIONS(OPTION_JOURNAL, OPTION_NEW_TAP),
+	    .options = CLI_OPTIONS(OPTION_JOURNAL, OPTION_KEYS, OPTION_NEW_TAP),
 	    .summary = "Find out what came of a card's open entries.",
 	    .details =
 		"An entry stays open when the card or the program was cut off. This asks the "

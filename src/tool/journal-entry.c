@@ -18,6 +18,13 @@ entry_json(const struct journal_entry *entry)
 		"serial", entry->serial, "kind", entry_kind_name(transfer->kind), "state",
 		entry_state_name(entry->state), "reason", text_or_null(entry->reason));
 
+	(void)json_object_update_new(object,
+	    json_pack("{so so}", "till",
+		transfer->wallet == T104_PURSE ? json_integer(transfer->till) : json_null(),
+		"receipt",
+		transfer->receipt.counter != 0 ?
+		    cli_json_hex(transfer->receipt.bytes, T104_RECEIPT_LEN) :
+		    json_null()));
 	put_amount(object, "amount", transfer->amount);
 	if (entry_has_balance(entry))
 		put_amount(object, "balance", transfer->after.balance);

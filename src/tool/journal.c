@@ -64,14 +64,21 @@ print_row(const struct journal_entry *entry, bool first)
 	const struct amount amount = amount_of(transfer->wallet, transfer->amount);
 	const struct amount balance = balance_of(entry);
 	char number[sizeof("-9223372036854775808")];
+	char till[sizeof("255")] = "";
+	char receipt[2 * T104_RECEIPT_LEN + 1] = "";
+	struct writer hex = writer_over(receipt, sizeof(receipt));
 	char id[1 + sizeof(transfer->id)];
 	const char *const cells[] = { number, time.text, id, entry->serial,
 		entry_kind_name(transfer->kind), amount.text, entry_state_name(entry->state),
-		balance.text };
+		balance.text, till, receipt };
 
 	(void)first;
 	(void)snprintf(number, sizeof(number), "%" PRId64, entry->number);
 	(void)snprintf(id, sizeof(id), "%s%s", guarded ? "'" : "", transfer->id);
+	if (transfer->wallet == T104_PURSE)
+		(void)snprintf(till, sizeof(till), "%d", transfer->till);
+	if (transfer->receipt.counter != 0)
+		writer_hex(&hex, transfer->receipt.bytes, T104_RECEIPT_LEN);
 	print_cells(cells, COUNT_OF(cells));
 }
 
@@ -128,7 +135,8 @@ run_journal_export(struct cli *cli)
 {
 	struct listing listing = { cli, print_row, 0 };
 
-	return list_entries(&listing, "number,time,id,serial,kind,amount,state,balance\n");
+	return list_entries(
+	    &listing, "number,time,id,serial,kind,amount,state,balance,till,receipt\n");
 }
 
 static enum outcome

@@ -34,6 +34,12 @@ static const struct cli_option options[] = {
 	[OPTION_SINCE] = { "since", "WHEN",
 	    "Start at this date or time, such as 2026-03-01 or 14:30." },
 	[OPTION_UNTIL] = { "until", "WHEN", "End with this date, or at this time." },
+	[OPTION_KEYS] = { "keys", "FILE",
+	    "Use the purse, with this key file. T104_KEYS can name it too.", .choices = CLI_FILES },
+	[OPTION_OUT] = { "out", "FILE", "Write the till's key to FILE.", .choices = CLI_FILES },
+	[OPTION_TILLS] = { "tills", "N", "Allow for N tills, at most 127. The default is 32." },
+	[OPTION_CEILING] = { "ceiling", "AMOUNT", "Let no load take a balance over AMOUNT." },
+	[OPTION_LIMIT] = { "limit", "AMOUNT", "Let no single payment be over AMOUNT." },
 	{ 0 },
 };
 _Static_assert(COUNT_OF(options) <= CLI_OPTIONS_MAX, "raise CLI_OPTIONS_MAX");
@@ -48,6 +54,7 @@ static const struct cli_command *const commands[] = {
 	wallet_commands,
 	journal_commands,
 	provision_commands,
+	purse_commands,
 	NULL,
 };
 

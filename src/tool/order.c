@@ -2,29 +2,58 @@
 
 #include "common/text.h"
 
+static void
+name_issuer(struct order *order, const uint8_t issuer[T104_ISSUER_ID_LEN])
+{
+	struct writer out = writer_over(order->issuer, sizeof(order->issuer));
+
+	writer_hex(&out, issuer, T104_ISSUER_ID_LEN);
+}
+
+void
+order_use_keys(struct order *order, const struct t104_keys *keys)
+{
+	order->wallet = true;
+	name_issuer(order, keys->issuer);
+}
+
+enum t104_wallet_kind
+order_wallet(const struct order *order)
+{
+	return order->issuer[0] != '\0' ? T104_PURSE : T104_VENDOR_WALLET;
+}
+
 void
 order_format(const struct order *order, char text[ENTRY_ORDER_MAX])
 {
 	struct writer out = writer_over(text, ENTRY_ORDER_MAX);
 
 	writer_printf(&out, "wallet=%s", order->wallet ? "yes" : "no");
+	if (order->issuer[0] != '\0')
+		writer_printf(&out, ",issuer=%s", order->issuer);
 	if (order->timeout == T104_TIMEOUT_NEVER)
 		writer_printf(&out, ",timeout=never");
 	else if (order->timeout != 0)
 		writer_printf(&out, ",timeout=%d", order->timeout);
 	if (order->load != 0) {
 		writer_printf(&out, ",load=");
-		t104_print_amount(&out, T104_VENDOR_WALLET, order->load);
+		t104_print_amount(&out, order_wallet(order), order->load);
 	}
 }
 
 static bool
 take_field(struct cursor name, struct cursor value, struct order *order)
 {
+	uint8_t issuer[T104_ISSUER_ID_LEN];
+
+	if (text_is(name, "issuer") && text_to_exact_bytes(value, issuer, sizeof(issuer))) {
+		name_issuer(order, issuer);
+		return true;
+	}
 	if (text_is(name, "timeout"))
 		return t104_parse_timeout(value, &order->timeout) == T104_OK;
 	if (text_is(name, "load"))
-		return t104_parse_amount(T104_VENDOR_WALLET, value, &order->load) == T104_OK;
+		return t104_parse_amount(order_wallet(order), value, &order->load) == T104_OK;
 	if (!text_is(name, "wallet"))
 		return false;
 	order->wallet = text_is(value, "yes");

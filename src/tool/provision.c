@@ -25,17 +25,21 @@ static enum outcome
 read_order(struct cli *cli, struct box *box)
 {
 	const char *const *const values = cli->values;
+	const struct t104_keys *const keys = keys_if_any(&box->desk.till.keys);
 	struct order *const order = &box->desk.order;
 	enum outcome outcome;
 
-	if (values[OPTION_RECORD] == NULL)
-		return cli_fail(cli, USAGE, "usage", NULL,
-		    "provision needs --record FILE.csv to keep the PINs in");
 	if (values[OPTION_COUNT] != NULL &&
 	    (!text_to_number(text_of(values[OPTION_COUNT]), UINT32_MAX, &box->wanted) ||
 		box->wanted == 0))
 		return cli_fail(cli, USAGE, "usage", NULL, "--count is a whole number from 1 up");
 	order->wallet = values[OPTION_WALLET] != NULL || values[OPTION_LOAD] != NULL;
+	if (keys != NULL) {
+		outcome = report(cli, t104_check_issuer(keys));
+		if (outcome != DONE)
+			return outcome;
+		order_use_keys(order, keys);
+	}
 	if (values[OPTION_TIMEOUT] != NULL) {
 		outcome = parse_timeout(cli, values[OPTION_TIMEOUT], &order->timeout);
 		if (outcome != DONE)
@@ -44,7 +48,7 @@ read_order(struct cli *cli, struct box *box)
 	if (values[OPTION_LOAD] != NULL) {
 		outcome = report(cli,
 		    t104_parse_amount(
-			T104_VENDOR_WALLET, text_of(values[OPTION_LOAD]), &order->load));
+			order_wallet(order), text_of(values[OPTION_LOAD]), &order->load));
 		if (outcome != DONE)
 			return outcome;
 	}
@@ -211,14 +215,17 @@ run_provision(struct cli *cli)
 	struct box box = { .cards = json_object() };
 	enum outcome outcome;
 
+	outcome = till_open(
+	    cli, &box.desk.till, cli->values[OPTION_LOAD] != NULL ? TILL_WRITES : TILL_LOOKS);
+	if (outcome != DONE)
+		goto out;
+	outcome = till_find_keys(&box.desk.till);
+	if (outcome != DONE)
+		goto out;
 	outcome = read_order(cli, &box);
 	if (outcome != DONE)
 		goto out;
 	outcome = open_record(cli, &box.desk.record);
-	if (outcome != DONE)
-		goto out;
-	outcome =
-	    till_open(cli, &box.desk.till, box.desk.order.load != 0 ? TILL_WRITES : TILL_LOOKS);
 	if (outcome != DONE)
 		goto out;
 	outcome = cli_open(cli);

@@ -38,7 +38,7 @@ static const struct {
 	[T104_ERR_SERIAL] = { .outcome = USAGE },
 	[T104_ERR_TIMEOUT] = { USAGE, "Write it as 600, 10m, 1h or never." },
 	[T104_ERR_AID] = { .outcome = USAGE },
-	[T104_ERR_AMOUNT] = { .outcome = USAGE },
+	[T104_ERR_AMOUNT] = { USAGE, "Decimals and larger amounts need the purse, and --keys." },
 	[T104_ERR_PURSE_AMOUNT] = { .outcome = USAGE },
 	[T104_ERR_DECIMALS] = { USAGE, "Write a thousand as 1000, and two and a half as 2.50." },
 	[T104_ERR_NO_CONTAINER] = { .hint = "See: t104-tool applets list" },
@@ -52,6 +52,18 @@ static const struct {
 	[T104_ERR_OUTCOME_UNKNOWN] = { UNKNOWN,
 	    "Do not repeat it. Compare the card's balance with the one before." },
 	[T104_ERR_ID] = { .outcome = USAGE },
+	[T104_ERR_NEEDS_KEYS] = { .hint = "Name the file with --keys or T104_KEYS." },
+	[T104_ERR_TILL] = { .outcome = USAGE },
+	[T104_ERR_DIGITS] = { .outcome = USAGE },
+	[T104_ERR_NO_PURSE] = { .hint =
+				    "For the vendor's wallet, leave out --keys, T104_KEYS and purse_keys." },
+	[T104_ERR_NOT_ISSUED] = { .hint =
+				      "Issue it with: t104-tool provision --record FILE --keys FILE" },
+	[T104_ERR_NOT_GENUINE] = { .hint =
+				       "Hold the card still and try again. If it fails again, do not accept it." },
+	[T104_ERR_ID_IN_USE] = { .hint = "Give each sale an id of its own." },
+	[T104_ERR_NOT_REFUNDABLE] = { .hint = "The issuer can give the money back with a load." },
+	[T104_ERR_NOT_SHOWN] = { .hint = RUN_SETUP " --keys FILE" },
 };
 
 enum outcome

@@ -25,11 +25,16 @@ refuse_id(struct cli *cli, const struct journal_entry *owner, const char *differ
 }
 
 static enum outcome
-check_refundable(struct cli *cli, const struct journal_entry *payment, const char *id)
+check_refundable(const struct till *till, const struct journal_entry *payment, const char *id)
 {
+	struct cli *const cli = till->cli;
+
 	if (payment->number == 0 || payment->transfer.kind != T104_PAY)
 		return cli_fail(cli, REFUSED, "no-such-sale", "See: t104-tool journal list",
 		    "this journal has no payment with the id \"%s\"", id);
+	if (payment->transfer.wallet != till_wallet(till))
+		return cli_fail(cli, REFUSED, "not-refundable", "Give the same keys as then.",
+		    "\"%s\" was paid from the card's other wallet", id);
 	if (payment->state == ENTRY_UNKNOWN)
 		return cli_fail(cli, REFUSED, "not-refundable",
 		    "If you decide that it was, give it back with a load.",
@@ -58,7 +63,7 @@ read_history(struct till *till, struct t104_transfer *wanted, struct history *hi
 		return till_fail(till, &error);
 	if (refund) {
 		wanted->amount = original->amount;
-		return check_refundable(till->cli, &history->original, wanted->id);
+		return check_refundable(till, &history->original, wanted->id);
 	}
 	if (history->original.number != 0 &&
 	    (original->kind != wanted->kind || original->amount != wanted->amount))
@@ -140,7 +145,7 @@ report_unknown(struct cli *cli, const struct journal_entry *entry)
 
 /* The customer may have left, so this does not wait for the card. */
 static enum outcome
-repeat_result(struct cli *cli, struct sale *sale, const struct journal_entry *first)
+repeat_result(struct cli *cli, struct journal_entry *entry, const struct journal_entry *first)
 {
 	if (names_other_card(cli, first))
 		return refuse_card(cli, first);
@@ -148,7 +153,8 @@ repeat_result(struct cli *cli, struct sale *sale, const struct journal_entry *fi
 		json_decref(cli_take_error(cli));
 	else if (only_other_cards(cli, first))
 		return refuse_card(cli, first);
-	*sale = (struct sale){ *first, .repeated = true };
+	*entry = *first;
+	entry->transfer.repeated = true;
 	cli_set(cli, "serial", json_string(first->serial));
 	cli_set(cli, "repeated", json_true());
 	if (first->state == ENTRY_UNKNOWN)
@@ -235,39 +241,58 @@ finish_transfer(struct till *till, struct journal_entry *entry, enum t104_error 
 	return report_result(till->cli, entry, error);
 }
 
+/* These keys may not be the ones that can settle it. */
+static enum outcome
+check_settled(struct till *till, const struct history *history, bool *again)
+{
+	const struct journal_entry *const was_open =
+	    is_open(&history->attempt) ? &history->attempt : &history->original;
+	struct journal_entry now;
+	struct store_error error;
+
+	*again = false;
+	if (!journal_get(&till->journal, was_open->number, &now, &error))
+		return give_up(till->cli, &history->attempt, till_fail(till, &error));
+	if (is_open(&now))
+		return give_up(
+		    till->cli, &history->attempt, report(till->cli, T104_ERR_OTHER_KEYS));
+	*again = true;
+	return DONE;
+}
+
 /* Sets *again if what the journal said has changed meanwhile. */
 static enum outcome
-try_once(struct till *till, struct sale *sale, bool *again)
+try_once(struct till *till, struct journal_entry *entry, bool *again)
 {
 	struct history history;
 	enum t104_error error = T104_OK;
 	enum outcome outcome;
 
 	*again = false;
-	outcome = read_history(till, &sale->entry.transfer, &history);
+	outcome = read_history(till, &entry->transfer, &history);
 	if (outcome != DONE)
 		return outcome;
 	if (has_result(&history.attempt))
-		return repeat_result(till->cli, sale, &history.attempt);
+		return repeat_result(till->cli, entry, &history.attempt);
 	outcome = prepare_card(till, &history);
 	if (outcome != DONE)
 		return outcome;
 	*again = is_open(&history.original) || is_open(&history.attempt);
 	if (*again)
-		return DONE;
-	outcome = till_transfer(till, &sale->entry, &error);
+		return check_settled(till, &history, again);
+	outcome = till_transfer(till, entry, &error);
 	if (outcome != DONE)
 		return outcome;
 	*again = error == T104_ERR_NOT_RECORDED;
-	return *again ? DONE : finish_transfer(till, &sale->entry, error);
+	return *again ? DONE : finish_transfer(till, entry, error);
 }
 
 enum outcome
-sale_make(struct till *till, struct sale *sale)
+sale_make(struct till *till, struct journal_entry *entry)
 {
 	for (int round = 0; round < ROUNDS_MAX; round++) {
 		bool again = false;
-		const enum outcome outcome = try_once(till, sale, &again);
+		const enum outcome outcome = try_once(till, entry, &again);
 
 		if (!again)
 			return outcome;

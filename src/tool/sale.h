@@ -4,12 +4,10 @@
 
 #include "tool/till.h"
 
-struct sale {
-	struct journal_entry entry; /* the caller sets the transfer's kind, amount and id */
-	bool repeated; /* the entry is an earlier one with this id, and nothing was sent */
-};
-
-/* Finds the card, unless one is connected. DONE means that the money has moved, now or earlier. */
-enum outcome sale_make(struct till *till, struct sale *sale);
+/*
+ * The caller sets the transfer's kind, amount and id. This finds the card, unless one is connected.
+ * DONE means that the money has moved: now, or earlier if the transfer is marked as repeated.
+ */
+enum outcome sale_make(struct till *till, struct journal_entry *entry);
 
 #endif

@@ -18,12 +18,15 @@ adopt_stored_result(struct till *till, struct journal_entry *entry)
 }
 
 /* Asks the present card. False if it told, but the journal could not take the answer. */
+/* Asks the present card. False if it told, but the journal could not take the answer. */
 static bool
-settle_entry(struct till *till, struct journal_entry *entry, struct store_error *error)
+settle_entry(struct till *till, struct journal_entry *entry, enum t104_error *verdict,
+    struct store_error *error)
 {
 	bool stored = true;
 
-	till_judge(entry, t104_wallet_settle(till->cli->card, &entry->transfer));
+	*verdict = t104_wallet_settle(till->cli->card, &entry->transfer);
+	till_judge(entry, *verdict);
 	if (till_has_journal(till) && entry->state != ENTRY_OPEN)
 		stored = journal_settle(&till->journal, entry, error);
 	adopt_stored_result(till, entry);
@@ -48,48 +51,67 @@ tell_cashier(struct cli *cli, const struct journal_entry *entry)
 }
 
 static enum outcome
-fail_unsettled(struct cli *cli, const struct journal_entry *entry)
+leave_open(struct cli *cli, const struct journal_entry *entry, enum t104_error verdict)
 {
 	char description[DESCRIPTION_MAX];
 	struct writer out = writer_over(description, sizeof(description));
 	struct t104_wallet_state state;
-	const enum t104_error cause = t104_wallet_read_state(cli->card, &state);
+	enum t104_error cause;
 
 	entry_describe(&out, entry);
+	if (verdict == T104_ERR_OTHER_KEYS) {
+		cli_warn(cli, "%s is still open; %s", description, t104_strerror(verdict));
+		return DONE;
+	}
 	cli_warn(cli, "%s is still open, and must be settled first", description);
+	cause = t104_wallet_read_state(cli->card, &state);
 	return report(cli, cause != T104_OK ? cause : T104_ERR_TRANSMIT);
+}
+
+static enum outcome
+settle_and_tell(struct till *till, struct journal_entry *entry)
+{
+	struct store_error error;
+	enum t104_error verdict = T104_OK;
+	const bool stored = settle_entry(till, entry, &verdict, &error);
+
+	if (entry->state == ENTRY_OPEN)
+		return leave_open(till->cli, entry, verdict);
+	tell_cashier(till->cli, entry);
+	return stored ? DONE : till_fail(till, &error);
+}
+
+static enum t104_error
+give_keys(const struct till *till)
+{
+	return t104_use_keys(till->cli->card, keys_if_any(&till->keys));
 }
 
 enum outcome
 till_settle_card(struct till *till)
 {
-	struct cli *const cli = till->cli;
+	const char *const serial = serial_of(till->cli);
 	struct journal_entry entry = { 0 };
 	struct store_error error;
+	enum outcome outcome = report(till->cli, give_keys(till));
 
-	while (till_has_journal(till)) {
-		bool stored;
-
-		if (!journal_next_open(
-			&till->journal, serial_of(cli), entry.number, &entry, &error))
+	while (outcome == DONE && till_has_journal(till)) {
+		if (!journal_next_open(&till->journal, serial, entry.number, &entry, &error))
 			return till_fail(till, &error);
 		if (entry.number == 0)
 			break;
-		stored = settle_entry(till, &entry, &error);
-		if (entry.state == ENTRY_OPEN)
-			return fail_unsettled(cli, &entry);
-		tell_cashier(cli, &entry);
-		if (!stored)
-			return till_fail(till, &error);
+		outcome = settle_and_tell(till, &entry);
 	}
-	return DONE;
+	return outcome;
 }
 
 enum outcome
 till_connect(struct till *till)
 {
-	const enum outcome outcome = connect_card(till->cli);
+	enum outcome outcome = till_find_keys(till);
 
+	if (outcome == DONE)
+		outcome = connect_card(till->cli);
 	return outcome != DONE ? outcome : till_settle_card(till);
 }
 
@@ -100,6 +122,7 @@ till_await_second_tap(struct till *till, struct journal_entry *entry)
 	const bool seconds_given = cli->wait_given && cli->wait != CLI_FOREVER;
 	const struct cli_deadline deadline =
 	    cli_deadline(seconds_given ? cli->wait : SECOND_TAP_SECONDS);
+	enum t104_error verdict = T104_OK;
 	struct store_error error;
 
 	cli_note("Contact was lost. Tap the same card again, to find out whether the money moved.");
@@ -109,7 +132,8 @@ till_await_second_tap(struct till *till, struct journal_entry *entry)
 		adopt_stored_result(till, entry);
 		if (entry->state != ENTRY_OPEN)
 			break;
-		if (cli_next_card(cli) && !settle_entry(till, entry, &error))
+		if (cli_next_card(cli) && give_keys(till) == T104_OK &&
+		    !settle_entry(till, entry, &verdict, &error))
 			till_warn_unstored(till, &error);
 	} while (entry->state == ENTRY_OPEN && cli_pause(cli, deadline));
 }

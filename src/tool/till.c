@@ -72,6 +72,19 @@ void
 till_close(struct till *till)
 {
 	database_close(&till->journal);
+	t104_keys_clear(&till->keys);
+}
+
+enum outcome
+till_find_keys(struct till *till)
+{
+	return find_keys(till->cli, &till->keys);
+}
+
+enum t104_wallet_kind
+till_wallet(const struct till *till)
+{
+	return t104_wallet_for(keys_if_any(&till->keys));
 }
 
 bool
@@ -86,7 +99,7 @@ till_fail(struct till *till, const struct store_error *error)
 	if (till->strict)
 		return report_store(till->cli, error);
 	cli_warn(till->cli, "going on without the journal: %s", error->message);
-	till_close(till);
+	database_close(&till->journal);
 	return DONE;
 }
 
@@ -107,7 +120,7 @@ till_judge(struct journal_entry *entry, enum t104_error verdict)
 
 	if (verdict == T104_OK)
 		entry->state = ENTRY_DONE;
-	else if (verdict == T104_ERR_OUTCOME_UNKNOWN)
+	else if (verdict == T104_ERR_OUTCOME_UNKNOWN || verdict == T104_ERR_OTHER_KEYS)
 		entry->state = entry->transfer.undecidable ? ENTRY_UNKNOWN : ENTRY_OPEN;
 	else
 		entry->state = t104_error_declines(verdict) ? ENTRY_REFUSED : ENTRY_NOT_MOVED;
@@ -146,6 +159,17 @@ record_intent(const struct t104_transfer *transfer, void *context)
 	return intent->outcome == DONE;
 }
 
+/* The purse can refuse a sale, or show that it was made before, without being sent anything. */
+static bool
+store_result(struct till *till, struct journal_entry *entry, struct store_error *error)
+{
+	if (entry->number != 0)
+		return entry->state == ENTRY_OPEN || journal_conclude(&till->journal, entry, error);
+	if (entry->state == ENTRY_DONE || entry->state == ENTRY_REFUSED)
+		return journal_add(&till->journal, entry, till->known, error);
+	return true;
+}
+
 enum outcome
 till_transfer(struct till *till, struct journal_entry *entry, enum t104_error *error)
 {
@@ -161,8 +185,7 @@ till_transfer(struct till *till, struct journal_entry *entry, enum t104_error *e
 	transfer->record_intent = intent.caller.record_intent;
 	transfer->context = intent.caller.context;
 	till_judge(entry, *error);
-	if (till_has_journal(till) && entry->number != 0 && entry->state != ENTRY_OPEN &&
-	    !journal_conclude(&till->journal, entry, &unstored))
+	if (till_has_journal(till) && !store_result(till, entry, &unstored))
 		till_warn_unstored(till, &unstored);
 	return intent.outcome;
 }

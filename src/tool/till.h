@@ -7,6 +7,7 @@
 
 struct till {
 	struct cli *cli;
+	struct t104_keys keys;
 	struct database journal; /* its handle is NULL when we go on without one */
 	bool strict;             /* a journal that fails stops the transfer */
 	int64_t known;           /* the newest entry at our last look */
@@ -21,6 +22,9 @@ enum till_need {
 /* till.c. Close the till whatever comes of opening it. */
 enum outcome till_open(struct cli *cli, struct till *till, enum till_need need);
 void till_close(struct till *till);
+/* For the commands that go on to a card. */
+enum outcome till_find_keys(struct till *till);
+enum t104_wallet_kind till_wallet(const struct till *till);
 bool till_has_journal(const struct till *till);
 /* Fails a strict till. Any other warns, and goes on without its journal. */
 enum outcome till_fail(struct till *till, const struct store_error *error);
@@ -38,9 +42,12 @@ void till_judge(struct journal_entry *entry, enum t104_error verdict);
 void till_warn_unstored(struct till *till, const struct store_error *error);
 
 /* settle.c */
-/* Settles the present card's open entries, and tells the cashier. Fails if one stays open. */
+/*
+ * Gives the present card the till's keys, settles its open entries, and tells the cashier. Fails if
+ * one stays open that these keys should have settled.
+ */
 enum outcome till_settle_card(struct till *till);
-/* connect_card, and then the same. */
+/* till_find_keys and connect_card, and then the same. */
 enum outcome till_connect(struct till *till);
 /* For an entry that was cut off just now: waits for the same card, on any reader in use. */
 void till_await_second_tap(struct till *till, struct journal_entry *entry);

@@ -22,6 +22,11 @@ enum option {
 	OPTION_JOURNAL,
 	OPTION_SINCE,
 	OPTION_UNTIL,
+	OPTION_KEYS,
+	OPTION_OUT,
+	OPTION_TILLS,
+	OPTION_CEILING,
+	OPTION_LIMIT,
 };
 
 /* report.c. DONE for T104_OK; otherwise the driver's error with what to do about it. */
@@ -40,6 +45,7 @@ struct amount amount_of(enum t104_wallet_kind wallet, uint64_t hundredths);
 /* As a number, and exactly, in hundredths, under the same key with "_minor". */
 void put_amount(json_t *object, const char *key, uint64_t hundredths);
 void put_no_amount(json_t *object, const char *key);
+void put_receipt(json_t *object, const struct t104_receipt *receipt);
 
 /* pin.c */
 struct cursor pin_cursor(const struct secret *pin);
@@ -85,6 +91,19 @@ enum outcome run_wallet_load(struct cli *cli);
 enum outcome run_wallet_pay(struct cli *cli);
 enum outcome run_wallet_refund(struct cli *cli);
 enum outcome run_wallet_reset(struct cli *cli);
+
+/* keys.c. From --keys, T104_KEYS or the settings. Clear the keys whatever comes of it. */
+enum outcome find_keys(struct cli *cli, struct t104_keys *keys);
+/* The same, and it fails unless there are some and they are the issuer's. */
+enum outcome find_issuer_keys(struct cli *cli, struct t104_keys *keys);
+/* NULL if find_keys found none. */
+const struct t104_keys *keys_if_any(const struct t104_keys *keys);
+enum outcome run_display(struct cli *cli);
+
+/* issuer.c */
+enum outcome run_issuer_init(struct cli *cli);
+enum outcome run_issuer_till(struct cli *cli);
+enum outcome run_issuer_revoke(struct cli *cli);
 
 /* journal.c, totals.c */
 enum outcome run_journal_list(struct cli *cli);

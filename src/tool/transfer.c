@@ -17,14 +17,16 @@ warn_of_full_log(struct cli *cli, size_t entries)
 }
 
 static void
-note_success(struct cli *cli, const struct sale *sale)
+note_success(struct cli *cli, const struct t104_transfer *transfer)
 {
-	const struct t104_transfer *const transfer = &sale->entry.transfer;
-
 	put_amount(cli->result, "balance", transfer->after.balance);
-	if (sale->repeated)
+	if (transfer->receipt.counter != 0)
+		cli_set(cli, "receipt", cli_json_hex(transfer->receipt.bytes, T104_RECEIPT_LEN));
+	if (transfer->repeated)
+		cli_set(cli, "repeated", json_true());
+	if (transfer->repeated)
 		cli_note("This was done before, at %s. No money moved now.",
-		    moment_of(sale->entry.transfer.seconds).text);
+		    moment_of(transfer->seconds).text);
 	else if (transfer->before.entries == T104_LOG_MAX)
 		cli_warn(cli, "the log was full, so the card wiped it and did not log this");
 	else if (transfer->after.entries == T104_LOG_MAX)
@@ -32,14 +34,15 @@ note_success(struct cli *cli, const struct sale *sale)
 }
 
 static enum outcome
-read_request(struct cli *cli, struct t104_transfer *transfer)
+read_request(struct till *till, struct t104_transfer *transfer)
 {
+	struct cli *const cli = till->cli;
 	const char *const id = cli->values[OPTION_ID];
 	enum t104_error error = T104_OK;
 
 	if (cli->operand != NULL)
 		error =
-		    t104_parse_amount(T104_VENDOR_WALLET, text_of(cli->operand), &transfer->amount);
+		    t104_parse_amount(till_wallet(till), text_of(cli->operand), &transfer->amount);
 	if (error == T104_OK && id != NULL)
 		error = t104_parse_id(text_of(id), transfer->id);
 	if (error == T104_OK && id != NULL)
@@ -50,15 +53,16 @@ read_request(struct cli *cli, struct t104_transfer *transfer)
 static enum outcome
 transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
 {
-	struct sale sale = { .entry.transfer.kind = kind };
-	const struct t104_transfer *const transfer = &sale.entry.transfer;
+	struct journal_entry sale = { .transfer.kind = kind };
+	const struct t104_transfer *const transfer = &sale.transfer;
 	struct till till;
 	enum outcome outcome;
 
-	outcome = read_request(cli, &sale.entry.transfer);
-	if (outcome != DONE)
-		return outcome;
 	outcome = till_open(cli, &till, TILL_WRITES);
+	if (outcome == DONE)
+		outcome = till_find_keys(&till);
+	if (outcome == DONE)
+		outcome = read_request(&till, &sale.transfer);
 	if (outcome == DONE)
 		outcome = sale_make(&till, &sale);
 	till_close(&till);
@@ -66,7 +70,7 @@ transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
 		put_amount(cli->result, "amount", transfer->amount);
 	if (outcome != DONE)
 		return outcome;
-	note_success(cli, &sale);
+	note_success(cli, &sale.transfer);
 	cli_say(cli, "%s %s. Balance: %s\n", verb,
 	    amount_of(transfer->wallet, transfer->amount).text,
 	    amount_of(transfer->wallet, transfer->after.balance).text);
@@ -111,6 +115,8 @@ confirm_reset(struct cli *cli)
 	if (cli->yes)
 		return DONE;
 	error = t104_wallet_read_state(cli->card, &state);
+	if (error == T104_OK)
+		error = t104_check_erasable(t104_wallet_kind(cli->card));
 	if (error != T104_OK)
 		return report(cli, error);
 	writer_printf(&out, "The balance is ");
@@ -136,7 +142,7 @@ show_reset(struct cli *cli, const struct t104_wallet_state *before)
 enum outcome
 run_wallet_reset(struct cli *cli)
 {
-	struct sale sale = { .entry.transfer.kind = T104_RESET };
+	struct journal_entry sale = { .transfer.kind = T104_RESET };
 	struct till till;
 	enum outcome outcome;
 
@@ -150,7 +156,7 @@ run_wallet_reset(struct cli *cli)
 	till_close(&till);
 	if (outcome != DONE)
 		return outcome;
-	note_success(cli, &sale);
-	show_reset(cli, &sale.entry.transfer.before);
+	note_success(cli, &sale.transfer);
+	show_reset(cli, &sale.transfer.before);
 	return DONE;
 }

@@ -17,6 +17,7 @@ wallet_state_name(enum t104_error error)
 	case T104_OK:
 		return "ready";
 	case T104_ERR_NO_WALLET:
+	case T104_ERR_NO_PURSE:
 		return "absent";
 	case T104_ERR_NOT_REGISTERED:
 		return "not-registered";
@@ -24,6 +25,12 @@ wallet_state_name(enum t104_error error)
 		return "not-granted";
 	case T104_ERR_DECIMAL:
 		return "decimal";
+	case T104_ERR_NOT_ISSUED:
+		return "not-issued";
+	case T104_ERR_FOREIGN_CARD:
+	case T104_ERR_UNKNOWN_TILL:
+	case T104_ERR_NOT_GENUINE:
+		return "foreign";
 	default:
 		return NULL;
 	}
@@ -57,7 +64,8 @@ print_wallet_slots(const struct cli *cli, const char *indent, const json_t *valu
 
 		if (json_is_integer(value))
 			cli_say(cli, "%s%-8s %s\n", indent, slots[i].label,
-			    amount_of(T104_VENDOR_WALLET, (uint64_t)json_integer_value(value))
+			    amount_of(
+				t104_wallet_kind(cli->card), (uint64_t)json_integer_value(value))
 				.text);
 		else
 			cli_say(cli, "%s%-8s a decimal that another applet left\n", indent,
@@ -90,9 +98,26 @@ run_wallet_balance(struct cli *cli)
 static void
 collect_entry(const struct t104_log_entry *entry, void *list)
 {
-	(void)json_array_append_new(list,
-	    json_pack("{ss ss ss}", "time", entry->time, "type",
-		entry->is_notice ? "notice" : "transfer", "text", entry->text));
+	const struct t104_receipt *const receipt = &entry->receipt;
+	json_t *const object = json_pack("{ss ss ss}", "time", entry->time, "type",
+	    entry->is_notice ? "notice" : "transfer", "text", entry->text);
+
+	if (receipt->counter != 0)
+		put_receipt(object, receipt);
+	(void)json_array_append_new(list, object);
+}
+
+static void
+print_entry(const struct cli *cli, size_t number, const json_t *entry)
+{
+	const json_t *const till = json_object_get(entry, "till");
+
+	cli_say(
+	    cli, "%3zu  %-16s  %s", number, cli_text_of(entry, "time"), cli_text_of(entry, "text"));
+	if (till != NULL)
+		cli_say(cli, " (%s, till %d)", cli_text_of(entry, "kind"),
+		    (int)json_integer_value(till));
+	cli_say(cli, "\n");
 }
 
 enum outcome
@@ -109,9 +134,7 @@ run_wallet_log(struct cli *cli)
 	cli_say(cli,
 	    json_array_size(list) > 0 ? "  #  Time              Entry\n" : "The log is empty.\n");
 	for (size_t i = 0; i < json_array_size(list); i++)
-		cli_say(cli, "%3zu  %-16s  %s\n", i + 1,
-		    cli_text_of(json_array_get(list, i), "time"),
-		    cli_text_of(json_array_get(list, i), "text"));
+		print_entry(cli, i + 1, json_array_get(list, i));
 	warn_of_full_log(cli, json_array_size(list));
 	cli_set(cli, "entries", list);
 	return DONE;
@@ -123,6 +146,9 @@ run_wallet_clear_log(struct cli *cli)
 	enum outcome outcome;
 
 	outcome = connect_and_settle(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = report(cli, t104_check_erasable(t104_wallet_kind(cli->card)));
 	if (outcome != DONE)
 		return outcome;
 	outcome = cli_confirm(cli, "Erase the wallet's log?");
@@ -138,9 +164,15 @@ run_wallet_clear_log(struct cli *cli)
 enum outcome
 run_wallet_setup(struct cli *cli)
 {
+	struct t104_keys keys;
 	enum outcome outcome;
 
-	outcome = connect_card(cli);
+	outcome = find_keys(cli, &keys);
+	if (outcome == DONE)
+		outcome = connect_card(cli);
+	if (outcome == DONE)
+		outcome = report(cli, t104_use_keys(cli->card, keys_if_any(&keys)));
+	t104_keys_clear(&keys);
 	if (outcome != DONE)
 		return outcome;
 	/* A container may outlive its applet, so a grant would not show that it is there. */

@@ -61,6 +61,12 @@ t104_parse_amount(enum t104_wallet_kind wallet, struct cursor text, uint64_t *am
 	return error;
 }
 
+enum t104_error
+t104_check_erasable(enum t104_wallet_kind wallet)
+{
+	return wallet == T104_PURSE ? T104_ERR_NOT_ERASABLE : T104_OK;
+}
+
 void
 t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_t amount)
 {

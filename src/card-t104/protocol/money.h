@@ -82,6 +82,8 @@ enum t104_error t104_parse_amount(
 /* The same for a balance, which may be 0, or more than one transfer can move. */
 bool t104_parse_balance(struct cursor text, uint64_t *balance);
 enum t104_error t104_check_amount(enum t104_wallet_kind wallet, uint64_t amount);
+/* T104_OK if this wallet can be reset, and its log cleared. */
+enum t104_error t104_check_erasable(enum t104_wallet_kind wallet);
 void t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_t amount);
 enum t104_error t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
 

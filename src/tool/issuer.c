@@ -1,0 +1,130 @@
+/* The issuer's commands, which make and change key files and need no card. */
+#include "common/text.h"
+#include "store/key-file.h"
+#include "tool/tool.h"
+
+enum { DEFAULT_TILLS = 32 };
+
+static enum outcome
+read_bound(struct cli *cli, enum option option, uint32_t *bound)
+{
+	uint64_t amount = T104_PURSE_AMOUNT_MAX;
+	enum t104_error error = T104_OK;
+
+	if (cli->values[option] != NULL)
+		error = t104_parse_amount(T104_PURSE, text_of(cli->values[option]), &amount);
+	*bound = (uint32_t)amount;
+	return report(cli, error);
+}
+
+static enum outcome
+read_terms(struct cli *cli, struct t104_terms *terms)
+{
+	const char *const given = cli->values[OPTION_TILLS];
+	uint64_t tills = DEFAULT_TILLS;
+	enum outcome outcome;
+
+	if (given != NULL &&
+	    (!text_to_number(text_of(given), T104_TILLS_MAX, &tills) || tills == 0))
+		return cli_fail(
+		    cli, USAGE, "usage", NULL, "--tills is a number from 1 to %d", T104_TILLS_MAX);
+	terms->tills = (uint8_t)tills;
+	outcome = read_bound(cli, OPTION_CEILING, &terms->ceiling);
+	return outcome != DONE ? outcome : read_bound(cli, OPTION_LIMIT, &terms->limit);
+}
+
+static enum outcome
+create(struct cli *cli, const char *path, const struct t104_keys *keys)
+{
+	struct store_error error;
+
+	if (!key_file_create(path, keys, &error))
+		return report_store(cli, &error);
+	cli_set(cli, "file", cli_json_text(path));
+	cli_set(cli, "issuer", cli_json_hex(keys->issuer, sizeof(keys->issuer)));
+	cli_set(cli, "till", json_integer(keys->till));
+	return DONE;
+}
+
+enum outcome
+run_issuer_init(struct cli *cli)
+{
+	struct t104_keys keys = { 0 };
+	struct t104_terms terms = { 0 };
+	enum outcome outcome;
+
+	outcome = read_terms(cli, &terms);
+	if (outcome == DONE)
+		outcome = report(cli, t104_keys_generate(&terms, &keys));
+	if (outcome == DONE)
+		outcome = create(cli, cli->operand, &keys);
+	t104_keys_clear(&keys);
+	if (outcome != DONE)
+		return outcome;
+	cli_set(cli, "tills", json_integer(terms.tills));
+	put_amount(cli->result, "ceiling", terms.ceiling);
+	put_amount(cli->result, "limit", terms.limit);
+	cli_say(cli, "The issuer's key is in %s. Keep it secret, and keep a copy.\n", cli->operand);
+	cli_say(cli, "Tills: %d. Ceiling: %s. Limit for one payment: %s.\n", terms.tills,
+	    amount_of(T104_PURSE, terms.ceiling).text, amount_of(T104_PURSE, terms.limit).text);
+	return DONE;
+}
+
+/* What is no number is no till either, and the driver says so. */
+static uint64_t
+till_number(const struct cli *cli)
+{
+	uint64_t number = 0;
+
+	(void)text_to_number(text_trim(text_of(cli->operand)), UINT32_MAX, &number);
+	return number;
+}
+
+enum outcome
+run_issuer_till(struct cli *cli)
+{
+	const char *const path = cli->values[OPTION_OUT];
+	struct t104_keys issuer;
+	struct t104_keys till = { 0 };
+	enum outcome outcome;
+
+	outcome = find_issuer_keys(cli, &issuer);
+	if (outcome == DONE)
+		outcome = report(cli, t104_keys_for_till(&issuer, till_number(cli), &till));
+	if (outcome == DONE)
+		outcome = create(cli, path, &till);
+	if (outcome == DONE)
+		cli_say(cli, "The key for till %d is in %s.\n", till.till, path);
+	t104_keys_clear(&till);
+	t104_keys_clear(&issuer);
+	return outcome;
+}
+
+enum outcome
+run_issuer_revoke(struct cli *cli)
+{
+	const uint64_t number = till_number(cli);
+	struct store_error error;
+	struct t104_keys keys;
+	json_t *revoked;
+	enum outcome outcome;
+
+	outcome = find_issuer_keys(cli, &keys);
+	if (outcome == DONE)
+		outcome = report(cli, t104_keys_revoke(&keys, number));
+	if (outcome == DONE && !key_file_add_revoked(cli->values[OPTION_KEYS], &keys, &error))
+		outcome = report_store(cli, &error);
+	t104_keys_clear(&keys);
+	if (outcome != DONE)
+		return outcome;
+	revoked = json_array();
+	for (uint8_t till = 1; till <= keys.terms.tills; till++)
+		if (t104_keys_revoked(&keys, till))
+			(void)json_array_append_new(revoked, json_integer(till));
+	cli_set(cli, "revoked", revoked);
+	cli_say(cli,
+	    "Till %d is revoked. Each card refuses it from its next load on.\n"
+	    "Copy this key file to every desk that loads cards.\n",
+	    (int)number);
+	return DONE;
+}
