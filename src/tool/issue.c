@@ -173,10 +173,8 @@ static enum outcome
 reopen_till(struct job *job)
 {
 	struct till *const till = &job->desk->till;
-	enum outcome outcome;
+	enum outcome outcome = till_reopen(till, TILL_WRITES);
 
-	till_close(till);
-	outcome = till_open(job->cli, till, TILL_WRITES);
 	if (outcome == DONE)
 		outcome = till_look(till);
 	return outcome != DONE ? outcome : till_settle_card(till);

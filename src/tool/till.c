@@ -48,15 +48,16 @@ open_journal(struct till *till, const char *path, bool create, struct store_erro
 }
 
 enum outcome
-till_open(struct cli *cli, struct till *till, enum till_need need)
+till_reopen(struct till *till, enum till_need need)
 {
+	struct cli *const cli = till->cli;
 	const char *const given = cli->values[OPTION_JOURNAL];
 	const char *const path = given != NULL ? given : variable("T104_JOURNAL");
 	const bool asked_for = path != NULL || cli->values[OPTION_ID] != NULL;
 	struct store_error error;
 
-	*till = (struct till){ .cli = cli,
-		.strict = need == TILL_READS || (need == TILL_WRITES && asked_for) };
+	database_close(&till->journal);
+	till->strict = need == TILL_READS || (need == TILL_WRITES && asked_for);
 	if (path != NULL && *path == '\0')
 		return cli_fail(cli, USAGE, "usage", NULL, "--journal needs the name of a file");
 	if (open_journal(till, path, need == TILL_WRITES, &error))
@@ -66,6 +67,13 @@ till_open(struct cli *cli, struct till *till, enum till_need need)
 	    (need == TILL_LOOKS || (need == TILL_READS && path == NULL)))
 		return DONE;
 	return till_fail(till, &error);
+}
+
+enum outcome
+till_open(struct cli *cli, struct till *till, enum till_need need)
+{
+	*till = (struct till){ .cli = cli };
+	return till_reopen(till, need);
 }
 
 void

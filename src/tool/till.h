@@ -21,6 +21,8 @@ enum till_need {
 
 /* till.c. Close the till whatever comes of opening it. */
 enum outcome till_open(struct cli *cli, struct till *till, enum till_need need);
+/* Opens the journal afresh, and keeps the keys. */
+enum outcome till_reopen(struct till *till, enum till_need need);
 void till_close(struct till *till);
 /* For the commands that go on to a card. */
 enum outcome till_find_keys(struct till *till);

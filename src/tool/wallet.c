@@ -161,18 +161,15 @@ run_wallet_clear_log(struct cli *cli)
 	return DONE;
 }
 
-enum outcome
-run_wallet_setup(struct cli *cli)
+static enum outcome
+set_up(struct cli *cli, const struct t104_keys *keys)
 {
-	struct t104_keys keys;
 	enum outcome outcome;
 
-	outcome = find_keys(cli, &keys);
-	if (outcome == DONE)
-		outcome = connect_card(cli);
-	if (outcome == DONE)
-		outcome = report(cli, t104_use_keys(cli->card, keys_if_any(&keys)));
-	t104_keys_clear(&keys);
+	outcome = connect_card(cli);
+	if (outcome != DONE)
+		return outcome;
+	outcome = report(cli, t104_use_keys(cli->card, keys));
 	if (outcome != DONE)
 		return outcome;
 	/* A container may outlive its applet, so a grant would not show that it is there. */
@@ -182,9 +179,23 @@ run_wallet_setup(struct cli *cli)
 	outcome = log_in(cli);
 	if (outcome != DONE)
 		return outcome;
-	outcome = report(cli, t104_wallet_set_up(cli->card));
+	/* The card may have been found again after the prompt. */
+	outcome = report(cli, t104_use_keys(cli->card, keys));
 	if (outcome != DONE)
 		return outcome;
-	cli_say(cli, "The wallet is set up.\n");
-	return DONE;
+	return report(cli, t104_wallet_set_up(cli->card));
+}
+
+enum outcome
+run_wallet_setup(struct cli *cli)
+{
+	struct t104_keys keys;
+	enum outcome outcome = find_keys(cli, &keys);
+
+	if (outcome == DONE)
+		outcome = set_up(cli, keys_if_any(&keys));
+	t104_keys_clear(&keys);
+	if (outcome == DONE)
+		cli_say(cli, "The wallet is set up.\n");
+	return outcome;
 }
