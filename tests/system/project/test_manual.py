@@ -50,7 +50,8 @@ def test_the_readme_and_getting_started(card, tmp_path):
     assert this_test_run == "scripts/check"
     shown = run(demo, timeout=600).stdout
     assert all(text in shown
-               for text in ("THETAKey T104", "BEGIN PUBLIC KEY", "02 58", "balance 118"))
+               for text in ("THETAKey T104", "BEGIN PUBLIC KEY", "02 58", "balance 118",
+                            "Paid 2.50", "only the issuer", "balance 47.50"))
     outputs = [run("sh", "-c", command, env={"OPENSC_CONF": None}).stdout for command in examples]
     assert "Balance: 25" in outputs[1] and "01 2C" in outputs[2] and "hardware-key" in outputs[3]
 
@@ -74,9 +75,17 @@ def test_the_readme_and_getting_started(card, tmp_path):
         PIN not in output
 
 
+@pytest.mark.sim("--purse")
+def test_the_page_on_the_purse(card):
+    path = {"PATH": f"{BUILD}:{os.environ['PATH']}"}
+    output = [run("sh", "-c", command, env=path).stdout for command in commands_in("docs/purse.md")]
+    assert "-2.50 (pay, till 1)" in output[-1]
+    assert (card["purse-balance"], card.screen()) == ("3000", "42")
+
+
 def test_the_manual_links_every_page_and_lists_every_number():
     pages = {path.name for path in (ROOT / "docs").iterdir()}
     assert set(re.findall(r"\(docs/([\w.-]+)\)", (ROOT / "README.md").read_text())) == pages
     reference = (ROOT / "docs/pkcs11.md").read_text()
     numbers = re.findall(r"(0x\w{8})UL", (ROOT / "src/pkcs11/t104-pkcs11.h").read_text())
-    assert len(numbers) == 20 and [number for number in numbers if number not in reference] == []
+    assert len(numbers) == 29 and [number for number in numbers if number not in reference] == []
