@@ -79,7 +79,8 @@ public final class Purse extends Applet implements AppletEvent {
         short length;
         switch (buffer[ISO7816.OFFSET_INS]) {
         case REGISTER:
-            receiveExactly(apdu, (short) 0);
+            // It has no data, and a card that is asked to receive some may take Le for Lc.
+            checkP1P2(buffer, (short) 0);
             buffer[0] = Bytes.flag(screen.register(buffer));
             return 1;
         case OPEN:
@@ -120,11 +121,14 @@ public final class Purse extends Applet implements AppletEvent {
         Require.length(receive(apdu, (short) 0) == length);
     }
 
-    /** Checks P1 and P2, and returns the length of the data. */
-    private static short receive(APDU apdu, short maxP1) {
-        byte[] buffer = apdu.getBuffer();
+    private static void checkP1P2(byte[] buffer, short maxP1) {
         Require.that(Bytes.p1(buffer) <= maxP1 && buffer[ISO7816.OFFSET_P2] == 0,
                 ISO7816.SW_INCORRECT_P1P2);
+    }
+
+    /** Checks P1 and P2, and returns the length of the data. */
+    private static short receive(APDU apdu, short maxP1) {
+        checkP1P2(apdu.getBuffer(), maxP1);
         short length = apdu.setIncomingAndReceive();
         while (length < apdu.getIncomingLength()) {
             length += apdu.receiveBytes((short) (ISO7816.OFFSET_CDATA + length));

@@ -54,7 +54,7 @@ final class Screen {
             return api.createAOCContainer(SECRET_OF_BYTES, buffer, (short) 0, SECRET_SIZE, TRIES)
                     && logIn(api, buffer);
         } catch (RuntimeException failure) {
-            return false;
+            return failed();
         }
     }
 
@@ -62,7 +62,7 @@ final class Screen {
         try {
             return openApi().destroyAOCContainer();
         } catch (RuntimeException failure) {
-            return false;
+            return failed();
         }
     }
 
@@ -75,7 +75,7 @@ final class Screen {
             api.displayToScreen(buffer, at, length, buffer, TICKET);
             return true;
         } catch (RuntimeException failure) {
-            return false;
+            return failed();
         }
     }
 
@@ -92,8 +92,16 @@ final class Screen {
                     buffer, loadAt, (short) (LOAD_END - loadAt),
                     buffer, TICKET) == 1;
         } catch (RuntimeException failure) {
-            return false;
+            return failed();
         }
+    }
+
+    /** The OpenAPI may throw inside its own transaction. Left open, that fails the command. */
+    private static boolean failed() {
+        if (JCSystem.getTransactionDepth() != 0) {
+            JCSystem.abortTransaction();
+        }
+        return false;
     }
 
     /** Leaves the ticket in the buffer. */

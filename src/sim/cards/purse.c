@@ -17,7 +17,7 @@ static const struct instruction {
 	uint8_t min_len, max_len, len_step;
 	bool ends_sale;
 } instructions[] = {
-	{ card_purse_register, NOTHING, 0x34, 0, 0, 0, 1, false },
+	{ card_purse_register, NOTHING, 0x34, 0, 0, UINT8_MAX, 1, false },
 	{ card_purse_open, UNSEALED, 0x10, 0, K1_POINT_LEN, K1_POINT_LEN, 1, false },
 	{ card_purse_put, ISSUING, 0x12, UINT8_MAX, 32, 208, CARD_PURSE_KEY_LEN, false },
 	{ card_purse_seal, ISSUING, 0x14, 0, 37, 37, 1, false },

@@ -92,6 +92,10 @@ class JavaCard:
     def break_screen(self, broken):
         self.ask("break-screen", int(broken))
 
+    def break_storage(self):
+        """From now on, writing the slots throws inside the OpenAPI's own transaction."""
+        self.ask("break-storage")
+
     def cut_power_at(self, writes):
         """Lets so many persistent writes through, and cuts before the next. None calls it off."""
         self.ask("cut-power-at", -1 if writes is None else writes)

@@ -392,6 +392,12 @@ def test_point5_a_failed_screen_fails_no_payment_and_catches_up(purse, java, fai
     assert purse.select().mirrored and java.slots() == ("47.50", "2.50", "50.00")
 
 
+def test_point5_a_transaction_that_the_openapi_leaves_open_fails_no_command(purse, java):
+    java.break_storage()
+    assert purse.move(1, PAYMENT, 250).balance == 4750
+    assert not purse.select().mirrored
+
+
 @pytest.mark.parametrize("has_manager", [True, False])
 def test_point5_the_purse_works_without_the_openapi(java, has_manager):
     purse = Purse(java).new(granted=False)
@@ -515,7 +521,8 @@ def test_form_faults_are_found_in_the_protocols_order(purse):
 
 
 def test_form_each_command_has_its_lengths(purse):
-    lengths = {terminal.REGISTER: [0], terminal.OPEN: [65], terminal.PUT: range(32, 209, 16),
+    lengths = {terminal.REGISTER: range(255), terminal.OPEN: [65],
+               terminal.PUT: range(32, 209, 16),
                terminal.SEAL: [37], terminal.BEGIN: [17], terminal.COMMIT: [49],
                terminal.DISPLAY: range(17, 24), terminal.LOG: [17]}
     for instruction, right in lengths.items():

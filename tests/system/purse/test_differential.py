@@ -35,7 +35,8 @@ ANSWERS = {REGISTER: [], OPEN: [BAD_STATE, BAD_VALUE], PUT: [BAD_STATE, BAD_TAG,
            DISPLAY: [BAD_STATE, BAD_TAG, BAD_VALUE, NOT_ALLOWED], LOG: [BAD_STATE, NO_SUCH_TILL]}
 GOALS = {
     *[(ins, sw) for ins, words in ANSWERS.items()
-      for sw in [OK, BAD_CLASS, BAD_P1P2, BAD_LENGTH, *words]],
+      for sw in [OK, BAD_CLASS, BAD_P1P2, BAD_LENGTH, *words]
+      if (ins, sw) != (REGISTER, BAD_LENGTH)],
     (0xFE, BAD_INSTRUCTION),
     *[(outcome, kind) for outcome in ("moved", "repeated", "refused")
       for kind in (LOAD, PAYMENT, REFUND)],

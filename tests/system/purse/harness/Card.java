@@ -55,6 +55,7 @@ public final class Card {
         case "reset" -> reset();
         case "grant" -> api.granted = api.secret != null && argument.equals("1");
         case "break-screen" -> api.broken = argument.equals("1");
+        case "break-storage" -> api.storageFails = true;
         case "cut-power-at" -> Chip.cutPowerAt(Integer.parseInt(argument));
         case "set-counter" -> setCounter(Integer.parseInt(argument));
         case "leave-orphan" -> api.createOrphan();
@@ -100,7 +101,9 @@ public final class Card {
             reset();
             answer = "cut";
         } else if (runtime.getTransactionDepth() > 0) {
+            // A card treats a transaction that is left open as an uncaught exception.
             Chip.abortTransaction();
+            answer = "6f00";
         }
         if (Chip.violation != null) {
             answer = "violation: " + Chip.violation;

@@ -11,6 +11,7 @@ import javacard.framework.Applet;
 import javacard.framework.ISOException;
 import javacard.framework.JCSystem;
 import javacard.framework.Shareable;
+import javacard.framework.TransactionException;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 
@@ -34,6 +35,7 @@ public final class OpenApiStandIn extends Applet implements T104OpenAPI {
     int redraws;
     boolean broken;
     boolean granted;
+    boolean storageFails;
 
     /** Null while there is no container. */
     byte[] secret;
@@ -157,6 +159,10 @@ public final class OpenApiStandIn extends Applet implements T104OpenAPI {
         }
         if (broken) {
             return -1;
+        }
+        if (storageFails) {
+            JCSystem.beginTransaction();
+            TransactionException.throwIt(TransactionException.BUFFER_FULL);
         }
         Chip.write();
         Arrays.setAll(slots, i -> values[i].isEmpty() ? slots[i] : values[i]);
