@@ -24,6 +24,17 @@ take_field(struct cursor line, const char *const *names, struct cursor *values, 
 	return false;
 }
 
+/* A spreadsheet pads short rows with empty cells, and may quote the others. */
+static struct cursor
+without_cells(struct cursor line)
+{
+	line = text_trim(line);
+	while (
+	    line.left > 0 && (line.next[line.left - 1] == ',' || line.next[line.left - 1] == ';'))
+		line.left--;
+	return text_unquote(line);
+}
+
 bool
 fields_parse(struct cursor text, const char *const *names, struct cursor *values, size_t count,
     struct writer *why)
@@ -31,7 +42,7 @@ fields_parse(struct cursor text, const char *const *names, struct cursor *values
 	for (size_t i = 0; i < count; i++)
 		values[i] = cursor_over(NULL, 0);
 	while (text.left > 0) {
-		const struct cursor line = text_trim(text_split(&text, "\r\n"));
+		const struct cursor line = without_cells(text_split(&text, "\r\n"));
 
 		if (line.left > 0 && line.next[0] != '#' &&
 		    !take_field(line, names, values, count, why))
