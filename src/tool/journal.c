@@ -154,6 +154,22 @@ conclude_settling(struct cli *cli)
 	return DONE;
 }
 
+/* What is still open by now needs other keys. */
+static enum outcome
+check_none_open(struct till *till)
+{
+	struct journal_entry entry = { 0 };
+	struct store_error error;
+
+	if (till_has_journal(till) &&
+	    !journal_next_open(&till->journal, serial_of(till->cli), 0, &entry, &error))
+		return till_fail(till, &error);
+	if (entry.number == 0)
+		return DONE;
+	return cli_fail(till->cli, UNKNOWN, t104_error_name(T104_ERR_OTHER_KEYS),
+	    "Run this again with the same --keys as then.", "this card still has an open entry");
+}
+
 enum outcome
 run_journal_settle(struct cli *cli)
 {
@@ -165,6 +181,8 @@ run_journal_settle(struct cli *cli)
 		return outcome;
 	cli_set(cli, "settled", json_array());
 	outcome = till_connect(&till);
+	if (outcome == DONE)
+		outcome = check_none_open(&till);
 	till_close(&till);
 	return outcome != DONE ? outcome : conclude_settling(cli);
 }
