@@ -150,6 +150,21 @@ configure(const struct job *job)
 	return error;
 }
 
+/* An order for the wrong wallet can never be finished, so the next run may give another. */
+static enum outcome
+configure_or_drop_order(struct job *job)
+{
+	const enum t104_error error = configure(job);
+	enum outcome outcome = DONE;
+
+	if (error == T104_ERR_NEEDS_KEYS || error == T104_ERR_NO_PURSE ||
+	    error == T104_ERR_FOREIGN_CARD) {
+		job->recorded.entry.order[0] = '\0';
+		outcome = recorded_save(&job->recorded);
+	}
+	return outcome != DONE ? outcome : report(job->cli, error);
+}
+
 /* The purse knows the load by this id, so it must come out the same in a later run. */
 static void
 name_load(const struct job *job, struct t104_transfer *transfer)
@@ -180,6 +195,31 @@ reopen_till(struct job *job)
 	return outcome != DONE ? outcome : till_settle_card(till);
 }
 
+/* For a card that comes again under another record. The journal must not count that load twice. */
+static bool
+was_last_load(struct job *job, const char *id)
+{
+	struct journal_entry earlier;
+	struct store_error ignored;
+	struct t104_receipt last;
+
+	return order_wallet(&job->order) == T104_PURSE && till_has_journal(&job->desk->till) &&
+	    journal_find_sale(&job->desk->till.journal, id, false, &earlier, &ignored) &&
+	    earlier.number != 0 && earlier.state == ENTRY_DONE &&
+	    t104_wallet_read_receipt(job->card, &last) == T104_OK &&
+	    memcmp(last.bytes, earlier.transfer.receipt.bytes, sizeof(last.bytes)) == 0;
+}
+
+static enum outcome
+pass_over_load(struct job *job)
+{
+	cli_warn(job->cli,
+	    "card %s has had its opening load, and gets none now. To add money, run: "
+	    "t104-tool wallet load",
+	    serial_of(job->cli));
+	return DONE;
+}
+
 static enum outcome
 load(struct job *job, uint64_t amount)
 {
@@ -191,6 +231,8 @@ load(struct job *job, uint64_t amount)
 	if (outcome != DONE)
 		return outcome;
 	name_load(job, &entry.transfer);
+	if (was_last_load(job, entry.transfer.id))
+		return pass_over_load(job);
 	entry.transfer.record_intent = record_load;
 	entry.transfer.context = job;
 	outcome = till_transfer(&job->desk->till, &entry, &error);
@@ -199,6 +241,8 @@ load(struct job *job, uint64_t amount)
 	/* record_load has said why. */
 	if (job->recorded.save_failed)
 		return REFUSED;
+	if (entry.transfer.repeated || error == T104_ERR_ID_IN_USE)
+		return pass_over_load(job);
 	return report(job->cli, error);
 }
 
@@ -242,7 +286,7 @@ set_up(struct job *job)
 	if (outcome == DONE && !t104_logged_in(job->card))
 		outcome = recorded_log_in(&job->recorded);
 	if (outcome == DONE)
-		outcome = report(job->cli, configure(job));
+		outcome = configure_or_drop_order(job);
 	if (outcome == DONE && job->order.load != 0)
 		outcome = load(job, job->order.load);
 	return outcome;
@@ -289,6 +333,20 @@ finish(struct job *job)
 	return advance(job, STATE_ISSUED);
 }
 
+/* The record may call a card issued that has only had its PIN, or another issuer's keys. */
+static enum outcome
+check_purse_issued(const struct job *job)
+{
+	const char *const issuer = job->desk->order.issuer;
+	struct t104_wallet_state state;
+	struct order order;
+
+	if (issuer[0] == '\0' ||
+	    (order_parse(job->recorded.entry.order, &order) && strcmp(order.issuer, issuer) == 0))
+		return DONE;
+	return report(job->cli, t104_wallet_read_state(job->card, &state));
+}
+
 enum outcome
 issue_card(struct cli *cli, struct desk *desk, bool *was_issued)
 {
@@ -304,8 +362,8 @@ issue_card(struct cli *cli, struct desk *desk, bool *was_issued)
 	if (outcome == DONE && entry->state == STATE_LOAD_UNKNOWN)
 		cli_warn(cli, "card %s: it is not known whether its opening load arrived. %s",
 		    serial_of(cli), UNKNOWN_LOAD_HINT);
-	if (outcome == DONE && !*was_issued)
-		outcome = finish(&job);
+	if (outcome == DONE)
+		outcome = *was_issued ? check_purse_issued(&job) : finish(&job);
 	desk->record_failed = job.recorded.save_failed;
 	entry_clear(entry);
 	return outcome;

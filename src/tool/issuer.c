@@ -3,6 +3,8 @@
 #include "store/key-file.h"
 #include "tool/tool.h"
 
+#include <stdlib.h>
+
 enum { DEFAULT_TILLS = 32 };
 
 static enum outcome
@@ -103,16 +105,21 @@ run_issuer_till(struct cli *cli)
 enum outcome
 run_issuer_revoke(struct cli *cli)
 {
+	const char *const given = cli->values[OPTION_KEYS];
+	const char *const path = given != NULL ? given : getenv("T104_KEYS");
 	const uint64_t number = till_number(cli);
 	struct store_error error;
 	struct t104_keys keys;
 	json_t *revoked;
 	enum outcome outcome;
 
+	if (path == NULL || *path == '\0')
+		return cli_fail(cli, USAGE, "usage", NULL,
+		    "name the issuer's key file with --keys or T104_KEYS");
 	outcome = find_issuer_keys(cli, &keys);
 	if (outcome == DONE)
 		outcome = report(cli, t104_keys_revoke(&keys, number));
-	if (outcome == DONE && !key_file_add_revoked(cli->values[OPTION_KEYS], &keys, &error))
+	if (outcome == DONE && !key_file_add_revoked(path, &keys, &error))
 		outcome = report_store(cli, &error);
 	t104_keys_clear(&keys);
 	if (outcome != DONE)

@@ -52,6 +52,10 @@ read_order(struct cli *cli, struct box *box)
 		if (outcome != DONE)
 			return outcome;
 	}
+	if (keys != NULL && order->load > keys->terms.ceiling)
+		return cli_fail(cli, USAGE, t104_error_name(T104_ERR_PURSE_CEILING), NULL,
+		    "--load is over the issuer's ceiling of %s",
+		    amount_of(T104_PURSE, keys->terms.ceiling).text);
 	return given_pin(cli, &box->desk.first_pin);
 }
 

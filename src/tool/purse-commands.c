@@ -37,7 +37,7 @@ const struct cli_command purse_commands[] = {
 	    .name = "issuer revoke",
 	    .run = run_issuer_revoke,
 	    .operand = "N",
-	    .required = CLI_OPTIONS(OPTION_KEYS),
+	    .options = CLI_OPTIONS(OPTION_KEYS),
 	    .summary = "Shut out a till whose key was stolen.",
 	    .details =
 		"It is noted in the issuer's key file, and each card learns of it at its next "

@@ -8,7 +8,7 @@
 #define FREE_CONTAINER_0                                                                              \
 	"To free container 0, delete its applet from the card, and this one too if it is registered " \
 	"(\"t104-tool applets list\" shows both). Run \"t104-tool applets cleanup\", then load and "  \
-	"set up this applet first."
+	"set up this applet first. Deleting a wallet or a purse destroys the money in it."
 
 static const struct {
 	enum outcome outcome; /* DONE stands for REFUSED */
@@ -45,7 +45,7 @@ static const struct {
 	[T104_ERR_NOT_CONTAINER_0] = { .hint = FREE_CONTAINER_0 },
 	[T104_ERR_NO_WALLET] = { .hint =
 				     "Load the vendor's E-Wallet applet, or set wallet_aid; see t104.conf(5)." },
-	[T104_ERR_NOT_REGISTERED] = { .hint = RUN_SETUP },
+	[T104_ERR_NOT_REGISTERED] = { .hint = RUN_SETUP " (or give --keys, for the purse)" },
 	[T104_ERR_NOT_GRANTED] = { .hint = RUN_SETUP },
 	[T104_ERR_REGISTER_FAILED] = { .hint = "Free some with: t104-tool applets cleanup" },
 	[T104_ERR_DECIMAL] = { .hint = "\"t104-tool wallet reset\" sets all three slots to 0." },
@@ -58,7 +58,8 @@ static const struct {
 	[T104_ERR_NO_PURSE] = { .hint =
 				    "For the vendor's wallet, leave out --keys, T104_KEYS and purse_keys." },
 	[T104_ERR_NOT_ISSUED] = { .hint =
-				      "Issue it with: t104-tool provision --record FILE --keys FILE" },
+				      "Issue it with \"t104-tool provision --record FILE --keys FILE\", or if its PIN is "
+				      "set already, with \"t104-tool wallet setup --keys FILE\"." },
 	[T104_ERR_NOT_GENUINE] = { .hint =
 				       "Hold the card still and try again. If it fails again, do not accept it." },
 	[T104_ERR_ID_IN_USE] = { .hint = "Give each sale an id of its own." },
