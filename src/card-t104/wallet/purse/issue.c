@@ -148,12 +148,15 @@ issue(struct wallet *wallet)
 static enum t104_error
 register_once(struct wallet *wallet)
 {
-	const struct writer nothing = { 0 };
-	struct answer answer;
-	const enum t104_error error = purse_send(wallet, PURSE_REGISTER, 0, &nothing, &answer);
 	const uint8_t yes = 1;
+	/* Over T=0, a command without data must ask for the exact length of its answer. */
+	const struct command command = { CLA_PURSE, PURSE_REGISTER, .le = sizeof(yes) };
+	struct answer answer;
+	enum t104_error error;
 
-	if (error != T104_OK)
+	if ((error = link_send(wallet->link, &command, &answer)) != T104_OK)
+		return error;
+	if ((error = t104_error_from_sw(answer.sw)) != T104_OK)
 		return error;
 	return cursor_equals(answer_cursor(&answer), &yes, 1) ? T104_OK : T104_ERR_REGISTER_FAILED;
 }
