@@ -55,10 +55,26 @@ take_amount(
 	return true;
 }
 
+/* False unless the list has a till, and nothing but tills. */
+static bool
+take_revoked(struct cursor list, struct t104_keys *keys)
+{
+	uint64_t number = 0;
+
+	while (list.left > 0) {
+		const struct cursor till = text_trim(text_split(&list, " ,;"));
+
+		if (till.left > 0 &&
+		    (!text_to_number(till, UINT8_MAX, &number) ||
+			t104_keys_revoke(keys, number) != T104_OK))
+			return false;
+	}
+	return number != 0;
+}
+
 static bool
 take_terms(const struct cursor values[FIELD_COUNT], struct t104_keys *keys, struct writer *why)
 {
-	struct cursor revoked = values[REVOKED];
 	uint64_t number = 0;
 
 	if (!text_to_number(values[TILLS], T104_TILLS_MAX, &number) || number == 0)
@@ -68,17 +84,8 @@ take_terms(const struct cursor values[FIELD_COUNT], struct t104_keys *keys, stru
 	    !take_amount(values, LIMIT, &keys->terms.limit, why))
 		return false;
 	/* A file that is cut short must not bring a stolen till back. */
-	if (revoked.left == 0)
-		return lacks(why, REVOKED, "the numbers of tills, or \"none\"");
-	while (revoked.left > 0 && !text_is(values[REVOKED], "none")) {
-		const struct cursor till = text_trim(text_split(&revoked, " ,;"));
-
-		if (till.left > 0 &&
-		    (!text_to_number(till, UINT8_MAX, &number) ||
-			t104_keys_revoke(keys, number) != T104_OK))
-			return lacks(why, REVOKED, "the numbers of tills, or \"none\"");
-	}
-	return true;
+	return text_is(values[REVOKED], "none") || take_revoked(values[REVOKED], keys) ||
+	    lacks(why, REVOKED, "the numbers of tills, or \"none\"");
 }
 
 static bool
