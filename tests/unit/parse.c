@@ -98,6 +98,15 @@ log_text_is_escaped(void **state)
 	    t104_decode_log_entry(cursor_over(answer.data, 5), &entry), T104_ERR_BAD_ANSWER);
 }
 
+/* Scripts see one name for these, whichever wallet it is. Only the message differs. */
+static enum t104_error
+named_after(enum t104_error error)
+{
+	if (error == T104_ERR_PURSE_AMOUNT || error == T104_ERR_DECIMALS)
+		return T104_ERR_AMOUNT;
+	return error == T104_ERR_PURSE_CEILING ? T104_ERR_CEILING : error;
+}
+
 static void
 each_status_word_of_the_guide_has_its_own_error(void **state)
 {
@@ -115,7 +124,8 @@ each_status_word_of_the_guide_has_its_own_error(void **state)
 	assert_int_equal(t104_error_from_sw(0x6A82), T104_ERR_SW_UNKNOWN);
 	for (enum t104_error a = T104_OK; a < T104_ERROR_COUNT; a++) {
 		for (enum t104_error b = T104_OK; b < a; b++) {
-			assert_string_not_equal(t104_error_name(a), t104_error_name(b));
+			assert_int_equal(strcmp(t104_error_name(a), t104_error_name(b)) == 0,
+			    named_after(a) == named_after(b));
 			assert_string_not_equal(t104_strerror(a), t104_strerror(b));
 		}
 	}

@@ -213,7 +213,8 @@ class Canteen:
         mishap, under = self.mishap(card, apdus, DESK_CALLS) if apdus else ("", [])
         process = self.begin(self.desk, card, [*words, "--record", RECORD], under, env=env)
         status, result = self.end(process, card, mishap)
-        self.opening[card.number] += self.observe(card, before, self.desk.journal, "load", None)
+        self.opening[card.number] += self.observe(card, before, self.desk.journal, "load",
+                                                  f"opening {card.serial}")
         assert self.opening[card.number] in (0, OPENING), "it got its opening load twice"
         return status, result
 

@@ -17,7 +17,8 @@ def test_a_reset_shows_the_balance_that_it_destroys(card, balance, words, field)
     assert card["balance"] == "0"
     card.set(balance=balance)
     assert tool_json("wallet", "reset", "--yes") == \
-        {"ok": True, "serial": card.serial, "balance_before": field, "balance": 0}
+        {"ok": True, "serial": card.serial, "balance_before": field, "balance": 0,
+         "balance_before_minor": field and field * 100, "balance_minor": 0}
     assert card["balance"] == "0"
 
 

@@ -42,7 +42,8 @@ def test_info(card):
         "memory": {"persistent": 81234, "reset": 2345, "deselect": 1987},
         "containers": [{"index": 0, "aid": WALLET_AID, "granted": True},
                        {"index": 4, "aid": ORPHAN, "granted": False}],
-        "wallet": {"state": "ready", "balance": 125, "payment": None, "loaded": 0}}
+        "wallet": {"state": "ready", "balance": 125, "payment": None, "loaded": 0,
+                   "balance_minor": 12500, "payment_minor": None, "loaded_minor": 0}}
     screen = tool("info").stdout
     assert all(text in screen for text in (card.serial, "3 of 5", "300 seconds", ORPHAN, "125"))
     assert len(screen.splitlines()) <= 24 and card["agreements"] == "2"
@@ -53,7 +54,8 @@ def test_info(card):
 def test_info_without_a_working_wallet(simulate, option, state):
     simulate(option)
     assert tool_json("info")["wallet"] == \
-        {"state": state, "balance": None, "payment": None, "loaded": None}
+        {"state": state, "balance": None, "payment": None, "loaded": None,
+         "balance_minor": None, "payment_minor": None, "loaded_minor": None}
 
 
 def test_pubkey(card):
@@ -223,12 +225,14 @@ def test_the_wallet(card):
     for _ in range(2):
         assert tool_json("wallet", "setup", env=ADMIN)["serial"] == card.serial
     assert tool_json("wallet", "load", "30") == \
-        {"ok": True, "serial": card.serial, "amount": 30, "balance": 30}
+        {"ok": True, "serial": card.serial, "amount": 30, "balance": 30, "amount_minor": 3000,
+         "balance_minor": 3000}
     assert tool("wallet", "pay", "7").stdout == "Paid 7. Balance: 23\n"
     assert error_of("wallet", "pay", "24") == "insufficient-funds"
     assert error_of("wallet", "load", "1000") == "over-ceiling"
-    assert tool_json("wallet", "balance") == {"ok": True, "serial": card.serial, "balance": 23,
-                                              "payment": 7, "loaded": 30}
+    assert tool_json("wallet", "balance") == \
+        {"ok": True, "serial": card.serial, "balance": 23, "payment": 7, "loaded": 30,
+         "balance_minor": 2300, "payment_minor": 700, "loaded_minor": 3000}
     assert [(e["type"], e["text"]) for e in tool_json("wallet", "log")["entries"]] == \
         [("transfer", "+30"), ("transfer", "-7")]
     assert [row.split()[::2] for row in tool("wallet", "log").stdout.splitlines()] == \
