@@ -1,18 +1,23 @@
-"""Takes each safety rule out of a copy of the driver in turn, and expects some test to fail."""
+"""Takes each safety rule out of a copy of the source in turn, and expects some test to fail.
 
+An argument picks the mutants whose name contains it, such as "Rule 7" or "Point".
+"""
+
+import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT: Path = Path(__file__).resolve().parents[1]
 TESTS: str = "test_login or test_wallet or test_pairing or test_secrets or test_published"
 TESTS += " or test_rejected or test_readers or test_settle"
 
 # Rule, file, code, and what takes its place.
-MUTANTS: list[tuple[str, str, str, str]] = [
+RULES: list[tuple[str, str, str, str]] = [
     ("1: the tries are read first", "admin/login.c",
      "if ((error = admin_read_tries(admin)) != T104_OK) return error; return admin->tries == 0",
      "error = admin->tries_known ? channel_need(admin->link) : admin_read_tries(admin);"
@@ -48,7 +53,8 @@ MUTANTS: list[tuple[str, str, str, str]] = [
      "T104_OK : T104_ERR_OUTCOME_UNKNOWN;", "T104_OK : T104_ERR_NOT_APPLIED;"),
     ("7: the entry's time must fit", "wallet/vendor/settle.c", "event->minute == ours;", "true;"),
     ("7: a wiped log decides nothing", "wallet/vendor/settle.c", "wipe == WIPE_SINCE", "false"),
-    ("7: nor one wiped in our minute", "wallet/vendor/settle.c", "wipe == WIPE_IN_OUR_MINUTE", "false"),
+    ("7: nor one wiped in our minute", "wallet/vendor/settle.c",
+     "wipe == WIPE_IN_OUR_MINUTE", "false"),
     ("8: the code must match", "admin/pairing.c",
      "typed != codes.plain && typed != codes.manager", "false"),
     ("8: a wrong code ends the channel", "admin/pairing.c", "link_drop_channel(link);", ""),
@@ -58,38 +64,157 @@ MUTANTS: list[tuple[str, str, str, str]] = [
     ("10: nor a raw one", "opensc/raw.c", "apdu->p1 == UPDATE_WALLET_ACCESS", "false"),
 ]
 
+# The same for the seven points of the purse: in the driver, and in the virtual card's model.
+POINTS: list[tuple[str, str, str, str]] = [
+    ("1: a till sends no load", "wallet/purse/transfer.c",
+     "t104_check_issuer(keys) != T104_OK", "false"),
+    ("1: nor a refund of another sale", "wallet/purse/transfer.c",
+     "return T104_ERR_NOT_REFUNDABLE; return balance", "return T104_OK; return balance"),
+    ("1: a load carries the revoked tills", "protocol/keys.c",
+     "issuer->revoked[till / 8] |= bit_of(till);", "(void)issuer;"),
+    ("1: the card lets only the issuer load", "../sim/cards/purse-money.c",
+     "order->till == ISSUER &&", ""),
+    ("1: the card checks COMMIT's tag", "../sim/cards/purse-sale.c",
+     "&body)) return ISO_SECURITY;", "&body)) (void)0;"),
+    ("1: the card refunds only that sale", "../sim/cards/purse-money.c",
+     "earlier->kind == PAYMENT && earlier->amount == order->amount &&", ""),
+    ("1: and only its amount", "../sim/cards/purse-money.c",
+     "earlier->amount == order->amount &&", ""),
+    ("1: the card stays sealed", "../sim/cards/purse.c", "return !purse->sealed;", "return true;"),
+    ("1: the card refuses a revoked till", "../sim/cards/purse-money.c",
+     "purse->tills[order->till].revoked ||", ""),
+    ("2: BEGIN's answer has a tag", "wallet/purse/session.c",
+     "return T104_ERR_NOT_GENUINE; return purse_decode_standing",
+     "body.left -= TAG_LEN; return purse_decode_standing"),
+    ("2: over a fresh nonce", "wallet/purse/session.c",
+     "!crypto_random(nonce, sizeof(nonce))", "!memset(nonce, 0, sizeof(nonce))"),
+    ("2: COMMIT's answer has a tag", "wallet/purse/transfer.c",
+     "!tag_take(&body, purse_tagging(session, LABEL_COMMITTED))", "false"),
+    ("2: LOG's answer has a tag", "wallet/purse/read.c",
+     "return T104_ERR_NOT_GENUINE;", "body.left -= TAG_LEN;"),
+    ("2: DISPLAY's answer has a tag", "wallet/purse/display.c",
+     "return T104_ERR_BAD_MAC;", "(void)0;"),
+    ("2: SELECT's balance is not believed", "wallet/purse/read.c",
+     "if (wallet->keys != NULL) return read_standing", "if (false) return read_standing"),
+    ("2: keys never mean the vendor's wallet", "wallet/wallet.c",
+     "wallet->keys != NULL || wallet->type == &purse) return select_type",
+     "wallet->type == &purse) return select_type"),
+    ("2: the card tags the till's nonce", "../sim/cards/purse-sale.c",
+     "CARD_LABEL_BEGUN, call->data", "CARD_LABEL_BEGUN, cursor_over(NULL, 0)"),
+    ("3: each till has its own key", "protocol/keys.c",
+     "cursor_over(&till, 1)", "cursor_over(&till, 0)"),
+    ("3: each card has its own keys", "protocol/keys.c",
+     "cursor_over(bytes, sizeof(bytes))", "cursor_over(bytes, 0)"),
+    ("3: the card takes only that till's tag", "../sim/cards/purse-sale.c",
+     "&body)) return ISO_SECURITY;",
+     "&body) && (body = call->data, !card_tag_strip(key_of(purse, 1), CARD_LABEL_COMMIT,"
+     " binding_of(&purse->sale), &body))) return ISO_SECURITY;"),
+    ("4: a repeated sale is not sent", "wallet/purse/transfer.c",
+     "return repeat(last, transfer);", "(void)repeat;"),
+    ("4: BEGIN comes before \"not paid\"", "wallet/purse/transfer.c",
+     "purse_begin(session) != T104_OK", "session->wallet->link->gone"),
+    ("4: the till's last receipt decides", "wallet/purse/transfer.c",
+     "own && standing->last.counter <= before + 1", "false"),
+    ("4: the receipt must be ours", "protocol/receipt.c", "receipt->till == transfer->till &&", ""),
+    ("4: the card moves a sale once", "../sim/cards/purse-money.c", "earlier.kind != 0 &&",
+     "false &&"),
+    ("4: the card's nonce is fresh", "../sim/cards/purse-sale.c",
+     "!crypto_random(nonce, sizeof(nonce))", "!__builtin_memset(nonce, 0, sizeof(nonce))"),
+    ("4: COMMIT ends the session", "../sim/cards/purse.c", "49, 49, 1, true", "49, 49, 1, false"),
+    ("5: a lost card is no failed payment", "wallet/purse/transfer.c",
+     "!= T104_OK) return T104_ERR_OUTCOME_UNKNOWN; return judge(",
+     "!= T104_OK) return T104_ERR_NOT_APPLIED; return judge("),
+    ("5: the card pays without a screen", "../sim/cards/purse-sale.c",
+     "card_purse_mirror(purse, call->platform);",
+     "card_purse_mirror(purse, call->platform); if (!purse->mirrored) return ISO_UNKNOWN;"),
+    ("5: SELECT catches the screen up", "../sim/cards/purse.c", "if (!purse->mirrored)",
+     "if (!purse->mirrored && purse->counter == 0)"),
+    ("6: the audit key is no till's", "protocol/keys.c",
+     "for_card(issuer->key, LABEL_AUDIT_KEY, serial)", "keys_card_key(issuer, 1, serial)"),
+    ("6: the card tags receipts with it", "../sim/cards/purse-money.c",
+     "BLOB_CURSOR(purse->audit_key)",
+     "cursor_over(purse->tills[order->till].key, CARD_PURSE_KEY_LEN)"),
+    ("6: a refusal leaves no gap", "../sim/cards/purse-money.c",
+     ": ISO_NOT_ALLOWED;", ": (purse->counter++, ISO_NOT_ALLOWED);"),
+    ("7: keys travel encrypted", "wallet/purse/issue.c",
+     "if (!crypto_aes_cbc(",
+     "(void)purse_send(issuing->wallet, PURSE_PUT, first, &data, &answer); if (!crypto_aes_cbc("),
+    ("7: the card checks PUT's tag", "../sim/cards/purse-issuing.c",
+     "&hidden)) return ISO_SECURITY;", "&hidden)) (void)0;"),
+    ("7: the card checks SEAL's tag", "../sim/cards/purse-issuing.c",
+     "&terms)) return ISO_SECURITY;", "&terms)) (void)0;"),
+    ("7: the card checks DISPLAY's tag", "../sim/cards/purse-sale.c",
+     "&digits)) return ISO_SECURITY;", "&digits)) (void)0;"),
+    ("7: the card makes a replay stale", "../sim/cards/purse-sale.c",
+     "!crypto_random(nonce, sizeof(nonce))", "!__builtin_memset(nonce, 0, sizeof(nonce))"),
+]
 
-def check(copy: Path) -> str:
+
+class Mutant(NamedTuple):
+    name: str
+    file: str
+    code: str
+    replacement: str
+    target: str  # for make
+    tests: tuple[str, ...]  # for pytest
+
+
+MUTANTS: list[Mutant] = [
+    *(Mutant(f"Rule {rule}", file, code, replacement, "test-programs",
+             ("tests/system", "-n", "auto", "-k", TESTS))
+      for rule, file, code, replacement in RULES),
+    *(Mutant(f"Point {point}", file, code, replacement, "all",
+             ("tests/system/purse/test_seven_points.py", "-k", f"test_{point[0]}_"))
+      for point, file, code, replacement in POINTS)]
+
+
+def run(copy: Path, *command: str) -> "subprocess.CompletedProcess[str]":
+    return subprocess.run(command, cwd=copy, env={**os.environ, "T104_BUILD": str(copy / "build")},
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
+
+
+def check(copy: Path, target: str, tests: tuple[str, ...]) -> str:
     """The name of a test that fails, or nothing."""
-    result = subprocess.run([copy / "scripts/check", "-x", "-k", TESTS], capture_output=True,
-                            text=True, check=False)
+    result = run(copy, "make", "-s", "-C", "build", f"-j{os.cpu_count()}", target)
+    if result.returncode == 0:
+        result = run(copy, "/usr/bin/python3", "-B", "-m", "pytest", "-q", "-x", *tests)
     if not re.search(r"^\d+ passed, \d+ failed$", result.stdout, re.M):
-        sys.exit(result.stdout + result.stderr)
+        sys.exit(result.stdout)
     failed = re.search(r"^(?:FAILED|ERROR) tests/system/(\S+)", result.stdout, re.M)
     return failed[1] if failed else ""
 
 
-def main() -> int:
+def try_mutant(copy: Path, mutant: Mutant) -> str:
+    path = copy / "src/card-t104" / mutant.file
+    original = path.read_text()
+    pattern = r"\s+".join(map(re.escape, mutant.code.split()))
+    mutated, count = re.subn(pattern, mutant.replacement, original)
+    if count != 1:
+        sys.exit(f"{mutant.name}: its code stands {count} times in {mutant.file}")
+    path.write_text(mutated)
+    failed = check(copy, mutant.target, mutant.tests)
+    path.write_text(original)
+    return failed
+
+
+def main(wanted: str = "") -> int:
+    mutants = [mutant for mutant in MUTANTS if wanted in mutant.name]
     survivors = 0
+    if not mutants:
+        sys.exit(f"no mutant's name contains {wanted}")
     with tempfile.TemporaryDirectory() as directory:
         copy = Path(directory) / "copy"
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".git", "build"), symlinks=True)
-        if check(copy):
+        if (result := run(copy, "env", "T104_NEEDS=tests", "scripts/bootstrap")).returncode != 0:
+            sys.exit(result.stdout)
+        if any(check(copy, *way) for way in {(mutant.target, mutant.tests) for mutant in mutants}):
             sys.exit("the tests fail before any rule is taken out")
-        for rule, name, code, replacement in MUTANTS:
-            path = copy / "src/card-t104" / name
-            original = path.read_text()
-            pattern = r"\s+".join(map(re.escape, code.split()))
-            mutated, count = re.subn(pattern, replacement, original)
-            if count != 1:
-                sys.exit(f"rule {rule}: its code stands {count} times in {name}")
-            path.write_text(mutated)
-            failed = check(copy)
-            path.write_text(original)
-            print(f"Rule {rule}: {failed or 'NO TEST FAILED'}", flush=True)
+        for mutant in mutants:
+            failed = try_mutant(copy, mutant)
+            print(f"{mutant.name}: {failed or 'NO TEST FAILED'}", flush=True)
             survivors += not failed
     return int(survivors > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*sys.argv[1:2]))
