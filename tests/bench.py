@@ -16,7 +16,7 @@ from typing import Sequence
 sys.path.insert(0, str(Path(__file__).parent / "system"))
 
 from cryptoki import Module, rv_of  # noqa: E402
-from rig import BUILD, MODULE, PIN, Card, Simulator, run, start  # noqa: E402
+from rig import BUILD, MODULE, PIN, Card, Simulator, run, start, tool  # noqa: E402
 
 Command = Sequence[object]
 
@@ -42,6 +42,18 @@ def mebibytes(command: Command) -> float:
 def print_cost(card: Card, name: str, before: dict[str, str]) -> None:
     apdus, agreements = (card.count(key) - int(before[key]) for key in ("apdus", "agreements"))
     print(f"{name}: {apdus} APDUs, {agreements} key agreements")
+
+
+def pay_from_a_purse(card: Card) -> None:
+    tool("issuer", "init", "issuer.keys")
+    tool("issuer", "till", "1", "--keys", "issuer.keys", "--out", "till.keys")
+    tool("provision", "--record", "purses.csv", "--count", "1", "--keys", "issuer.keys",
+         "--load", "50")
+    card.tap_again()
+    before = card.state()
+    tool("wallet", "pay", "2.50", "--keys", "till.keys")
+    print_cost(card, "t104-tool wallet pay 2.50, from the purse", before)
+    print(f"Redraws for that payment: {card.count('redraws') - int(before['redraws'])}")
 
 
 def count_apdus(card: Card) -> None:
@@ -220,6 +232,7 @@ def main() -> None:
         os.environ.update(XDG_CONFIG_HOME=directory, PCSCLITE_CSOCK_NAME=f"{directory}/pcscd",
                           XDG_STATE_HOME=directory, T104_PAIRING="auto")
         os.environ.pop("T104_JOURNAL", None)
+        os.environ.pop("T104_KEYS", None)
         Path("600").write_text("600")
         simulator = Simulator()
         try:
@@ -229,6 +242,11 @@ def main() -> None:
             soak()
             look_up(simulator.card())
             pay_into_a_long_journal(simulator.card())
+        finally:
+            simulator.close()
+        simulator = Simulator("--purse")
+        try:
+            pay_from_a_purse(simulator.card())
         finally:
             simulator.close()
         simulator = Simulator("--cards", "4", "--delay", "50")
