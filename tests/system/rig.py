@@ -27,6 +27,10 @@ READINGS = [*PUBLISHED, "guide", "guide-form", "guide-form,role-refusal",
             "uncounted-bare", "bad-mac-6982", "inherit-login", "bad-mac-ends-channel", SIBLING,
             "uncounted-bare,bad-mac-ends-channel",
             f"guide-form,flat-info,manager-code,inherit-login,{SIBLING}"]
+WORDS = ["9000", "6982", "6FCC", "6FCD", "6A86", "6C10", "6110", "6300", "6F00"]
+FAULTS = ["lose-command", "lose-answer", "pull", "pull-after", "reset", "flip", "flip-command",
+          "empty", "empty-command", "cut", "strip-mac", "replay=1", "replay=2", "replay=3",
+          *[f"{kind}={word}" for kind in ("status", "refuse") for word in WORDS]]
 SANITIZER_STATUS = 99
 
 

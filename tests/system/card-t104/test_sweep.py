@@ -6,12 +6,8 @@ from typing import Callable
 
 import pytest
 from cryptoki import CK, Failure, rv_of
-from rig import (LOGIN, ORPHAN, PIN, SIBLING, TRANSFER, WALLET_AID, opensc_send, raw_login)
+from rig import FAULTS, LOGIN, ORPHAN, PIN, SIBLING, TRANSFER, WALLET_AID, opensc_send, raw_login
 
-WORDS = ["9000", "6982", "6FCC", "6FCD", "6A86", "6C10", "6110", "6300", "6F00"]
-FAULTS = ["lose-command", "lose-answer", "pull", "pull-after", "reset", "flip", "flip-command",
-          "empty", "empty-command", "cut", "strip-mac", "replay=1", "replay=2", "replay=3",
-          *[f"{kind}={word}" for kind in ("status", "refuse") for word in WORDS]]
 EXTRA_APDUS = 16
 NEW_PIN = "97539753"
 wrong_pins = (str(number) for number in itertools.count(100000))

@@ -8,8 +8,7 @@ import random
 
 import pytest
 from cryptoki import CK, Failure, rv_of
-from rig import PIN, READINGS, run, tool
-from test_sweep import FAULTS
+from rig import FAULTS, PIN, READINGS, run, tool
 
 SEED = int(os.environ.get("WALK_SEED", "1"))
 STEPS = int(os.environ.get("WALK_STEPS", "400"))

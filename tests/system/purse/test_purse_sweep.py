@@ -1,0 +1,167 @@
+"""Each use of the purse, with every fault, at every APDU, judged by the card's own state."""
+
+import csv
+import itertools
+import json
+from pathlib import Path
+
+import pytest
+from cryptoki import CK, Failure
+from rig import FAULTS, PIN, tool, tool_json
+from scheme import (AID, COMMIT, ISSUER, at, issue, key_file, money, serial_of, session_at, states,
+                    stranger)
+from terminal import PAYMENT, sale_of
+
+PURSE_FAULTS = [*FAULTS, "pull-before-screen"]
+# The till, and what it does to the balance.
+MOVES = {"load": (0, 250), "pay": (1, -250), "refund": (1, 250)}
+APDUS_MAX = 26
+sales = (f"sale-{number}" for number in itertools.count())
+
+
+def sweep(card, record_property, attempt, faults=PURSE_FAULTS):
+    """attempt(spoil) calls spoil(run) once, which gives run's result and the commands sent."""
+    def run_with(fault, position):
+        counts = []
+
+        def spoil(run):
+            before = card.count("faults")
+            card.commands()
+            card.fault(fault, at=position)
+            result = run()
+            card.fault("none")
+            sent = card.commands()
+            assert card.count("faults") - before == (fault != "none") and card["hung"] == "0"
+            counts.append(len(sent))
+            card.tap_again()
+            return result, sent
+
+        try:
+            attempt(spoil)
+        except (AssertionError, Failure) as error:
+            raise AssertionError(f"{fault} at APDU {position}: {error}") from error
+        return counts[0]
+
+    card.tap_again()
+    apdus = run_with("none", 1)
+    for fault, position in itertools.product(faults, range(1, apdus + 1)):
+        run_with(fault, position)
+    assert apdus >= 5
+    record_property("runs", apdus * len(faults))
+
+
+def through(module, till, action, text):
+    try:
+        return CK.R_OK, session_at(module, till).act(action, text)
+    except Failure as failure:
+        return failure.rv, None
+
+
+def commits(sent):
+    return sum(apdu.startswith(COMMIT) for apdu in sent)
+
+
+@pytest.mark.parametrize("name, options", [
+    *[(name, ()) for name in MOVES], pytest.param("pay", ("--t0",), marks=pytest.mark.long)],
+    ids=[*MOVES, "pay-t0"])
+def test_money_through_the_module(simulate, module, record_property, name, options):
+    card = issue(simulate("--purse", *options))
+    till, change = MOVES[name]
+
+    def attempt(spoil):
+        sale = next(sales)
+        text = sale if name == "refund" else f"2.50 {sale}"
+        card.set(purse_balance=5000, purse_mirrored=0)
+        if name == "refund":
+            session_at(module, till).act("WALLET_PAY", f"2.50 {sale}")
+        old = money(card)
+        new = (old[0] + change, old[1] + 1)
+        (rv, result), sent = spoil(lambda: through(module, till, f"WALLET_{name.upper()}", text))
+        assert commits(sent) <= 1 and len(sent) <= APDUS_MAX
+        assert money(card) in {CK.R_OK: [new], CK.R_T104_OUTCOME_UNKNOWN: [old, new]}.get(rv, [old])
+        balance = f"{new[0] / 100:.2f}"
+        assert result in (None, balance)
+        assert through(module, till, f"WALLET_{name.upper()}", text) == (CK.R_OK, balance)
+        assert (money(card), card["balance"]) == (new, balance)
+
+    sweep(card, record_property, attempt)
+
+
+@pytest.mark.sim("--purse")
+def test_the_display(card, module, record_property):
+    issue(card)
+    numbers = map(str, itertools.count(1))
+    before = card.stored()
+
+    def attempt(spoil):
+        digits = next(numbers)
+        ((rv, _), screen), _ = spoil(lambda: (through(module, 1, "DISPLAY", digits), card.screen()))
+        assert rv != CK.R_T104_OUTCOME_UNKNOWN and (rv != CK.R_OK or screen == digits)
+        assert through(module, 1, "DISPLAY", digits) == (CK.R_OK, "ok")
+        assert (card.screen(), card.stored()) == (digits, before)
+
+    sweep(card, record_property, attempt)
+
+
+@pytest.mark.long
+@pytest.mark.sim("--purse")
+@pytest.mark.parametrize("name", MOVES)
+def test_money_through_the_tool(card, record_property, name):
+    """Another till takes a payment before the card comes back."""
+    issue(card)
+    till, change = MOVES[name]
+
+    def attempt(spoil):
+        sale = next(sales)
+        card.set(purse_balance=5000)
+        if name == "refund":
+            tool("wallet", "pay", "2.50", "--id", sale, *at(till))
+        old = money(card)
+        new = (old[0] + change, old[1] + 1)
+        command = ("wallet", name, *["2.50"] * (name != "refund"), "--id", sale, *at(till))
+        result, sent = spoil(lambda: tool(*command, status=None))
+        moved = money(card) == new
+        assert commits(sent) <= 1 and (moved or money(card) == old)
+        assert result.returncode == 4 or (result.returncode == 0) == moved
+        if result.returncode == 4:
+            with stranger() as send:
+                ISSUER.till(2).move(send, serial_of(card), PAYMENT, 250, sale_of(sale))
+            (settled,) = tool_json("journal", "settle", *at(till))["settled"]
+            assert settled["state"] == ("done" if moved else "not-moved")
+        done.append(moved)
+
+    done = [True] * (till == 0)
+    sweep(card, record_property, attempt)
+    assert set(states(till)) == {"done", "not-moved"}
+    assert states(till).count("done") == sum(done) + len(done) * (name == "refund")
+
+
+def recorded_pins(folder):
+    return {word.split("=")[1] for path in folder.glob("*.pins")
+            for word in path.read_text().split() if word.startswith("pin=")}
+
+
+@pytest.mark.long
+@pytest.mark.sim("--purse")
+@pytest.mark.parametrize("faults", [PURSE_FAULTS[part::4] for part in range(4)], ids="1234")
+def test_issuing(card, record_property, faults):
+    def attempt(spoil):
+        folder = Path(next(sales)).resolve()
+        command = ("provision", "--record", folder / "box.csv", "--count", "1", "--wait=0",
+                   "--keys", key_file(0), "--load", "50", "--journal", folder / "desk.db", "--json")
+        folder.mkdir()
+        card.set("purse=0", "purse=1", "container-0=", pin=PIN, tries=5)
+        result, _ = spoil(lambda: tool(*command, status=None))
+        assert card["pin"] in {PIN} | recorded_pins(folder) and card.count("tries") >= 4
+        if result.returncode != 0:
+            assert money(card) in ((0, 0), (5000, 1))
+            result = tool(*command)
+        state = card.state()
+        assert len(json.loads(result.stdout)["cards"]) == 1
+        with open(folder / "box.csv") as record:
+            assert [row[2:] for row in csv.reader(record)][1:] == [[state["pin"], "issued"]]
+        assert (money(card), state["tries"], state["purse-serial"]) == ((5000, 1), "5", card.serial)
+        assert bytes.fromhex(state["purse-key-4"]) == ISSUER.card_keys(serial_of(card))[-1]
+        assert state["container-0"].startswith(f"{AID} granted") and state["pin"] != PIN
+
+    sweep(card, record_property, attempt, faults)
