@@ -67,7 +67,8 @@ endif
 %C%_fuzz_input_SOURCES = %D%/fuzz/input.c $(fuzz_main)
 %C%_fuzz_input_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_module_SOURCES = %D%/fuzz/module.c $(fuzz_main) $(fake_reader)
-%C%_fuzz_module_LDFLAGS = $(fuzz_ldflags) $(fake_reader_ldflags) -Wl,--wrap=management_process
+%C%_fuzz_module_LDFLAGS = $(fuzz_ldflags) $(fake_reader_ldflags) \
+	-Wl,--wrap=management_process,--wrap=card_tag_append
 %C%_fuzz_record_SOURCES = %D%/fuzz/record.c $(fuzz_main)
 %C%_fuzz_record_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_virtual_card_SOURCES = %D%/fuzz/virtual-card.c $(fuzz_main)

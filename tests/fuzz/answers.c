@@ -1,6 +1,47 @@
-/* The parsers for card info, containers and the wallet's answers. */
+/* The parsers for card info, containers and the answers of both wallets. */
 #include "card-t104/protocol/parse.h"
+#include "card-t104/protocol/purse.h"
+#include "card-t104/protocol/receipt.h"
 #include "fuzz.h"
+
+enum { STATUS_LEN = 28, STANDING_LEN = 105 };
+
+static void
+check_receipt(const struct t104_receipt *receipt)
+{
+	REQUIRE((receipt->counter == 0) == (receipt->amount == 0));
+	REQUIRE(receipt->counter == 0 || receipt_kind_byte(receipt->kind) == receipt->bytes[0]);
+	REQUIRE(receipt->amount <= T104_PURSE_AMOUNT_MAX && receipt->till <= T104_TILLS_MAX);
+}
+
+static void
+as_purse_answer(struct cursor answer)
+{
+	struct purse_standing standing;
+	struct purse_status status;
+	struct purse_page page;
+	struct t104_receipt receipt;
+	struct cursor rest = answer;
+
+	if (purse_decode_status(answer, &status) == T104_OK)
+		REQUIRE(
+		    answer.left == STATUS_LEN && text_of(status.serial).left == T104_SERIAL_LEN);
+	if (purse_decode_standing(answer, &standing) == T104_OK) {
+		REQUIRE(answer.left == STANDING_LEN);
+		REQUIRE(standing.figures.balance <= T104_PURSE_AMOUNT_MAX);
+		check_receipt(&standing.newest);
+		check_receipt(&standing.last);
+	}
+	if (purse_decode_page(answer, &page) == T104_OK) {
+		REQUIRE(answer.left == page.count * T104_RECEIPT_LEN);
+		for (size_t i = 0; i < page.count; i++)
+			check_receipt(&page.receipts[i]);
+	}
+	if (t104_take_receipt(&rest, &receipt)) {
+		REQUIRE(rest.left + T104_RECEIPT_LEN == answer.left);
+		check_receipt(&receipt);
+	}
+}
 
 int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -29,5 +70,6 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	REQUIRE(t104_decode_timeout(answer, &timeout) != T104_OK || size == 2);
 	REQUIRE(t104_decode_byte(answer, 100, &byte) != T104_OK || size == 1);
 	REQUIRE(t104_decode_log_event(answer, &event) != T104_OK || size > 1 + T104_TIME_LEN);
+	as_purse_answer(answer);
 	return 0;
 }

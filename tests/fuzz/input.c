@@ -1,10 +1,12 @@
-/* Text from people: mechanism input, a PIN file, TON's secrets file and ARMIS's keys file. */
+/* Text from people: mechanism input, a PIN file, and the key files of the purse, TON and ARMIS. */
 #include "armis/keys.h"
-#include "card-t104/protocol/money.h"
+#include "card-t104/protocol/keys.h"
 #include "common/file.h"
 #include "fuzz.h"
 #include "store/pin-file.h"
 #include "ton/secrets.h"
+
+#include <string.h>
 
 static void
 as_amount(enum t104_wallet_kind wallet, struct cursor text)
@@ -19,6 +21,7 @@ as_amount(enum t104_wallet_kind wallet, struct cursor text)
 	REQUIRE(amount >= 1 && amount <= T104_PURSE_AMOUNT_MAX);
 	t104_print_amount(&printed, wallet, amount);
 	REQUIRE(t104_parse_amount(wallet, text_of(buffer), &again) == T104_OK && again == amount);
+	REQUIRE(t104_parse_balance(text, &again) && again == amount);
 }
 
 static void
@@ -42,6 +45,29 @@ as_mechanism_input(struct cursor text)
 	REQUIRE(t104_check_new_pin(text) != T104_OK || t104_check_pin(text) == T104_OK);
 }
 
+/* What "issuer revoke" writes back must be what it read. */
+static void
+as_purse_keys(struct cursor text)
+{
+	struct t104_keys keys;
+	struct t104_keys again;
+	struct secret *written;
+
+	if (t104_keys_parse(text, "name", &keys) != T104_OK) {
+		REQUIRE(keys.key == NULL && text_is_printable(text_of(t104_error_detail())));
+		return;
+	}
+	written = t104_keys_format(&keys);
+	REQUIRE(t104_keys_parse(cursor_over(written->data, written->len), "", &again) == T104_OK);
+	REQUIRE(secret_equals(again.key, keys.key->data, keys.key->len) && again.till == keys.till);
+	REQUIRE(again.terms.tills == keys.terms.tills && again.terms.limit == keys.terms.limit &&
+	    again.terms.ceiling == keys.terms.ceiling);
+	REQUIRE(memcmp(again.revoked, keys.revoked, sizeof(keys.revoked)) == 0);
+	secret_free(&written);
+	t104_keys_clear(&again);
+	t104_keys_clear(&keys);
+}
+
 static void
 as_file(struct cursor text)
 {
@@ -53,6 +79,7 @@ as_file(struct cursor text)
 	REQUIRE(ton_secrets_parse(text, &secrets, &why) == (why.len == 0));
 	why.len = 0;
 	REQUIRE(keys_parse(text, &keys, &why) == (why.len == 0));
+	as_purse_keys(text);
 	REQUIRE(pin_file_parse(&text) != NULL || text.left > 0);
 }
 
