@@ -35,6 +35,9 @@ check_refundable(const struct till *till, const struct journal_entry *payment, c
 	if (payment->transfer.wallet != till_wallet(till))
 		return cli_fail(cli, REFUSED, "not-refundable", "Give the same keys as then.",
 		    "\"%s\" was paid from the card's other wallet", id);
+	if (payment->transfer.till != till->keys.till)
+		return cli_fail(cli, REFUSED, "not-refundable", "Give it back at that till.",
+		    "\"%s\" was paid at till %d", id, payment->transfer.till);
 	if (payment->state == ENTRY_UNKNOWN)
 		return cli_fail(cli, REFUSED, "not-refundable",
 		    "If you decide that it was, give it back with a load.",

@@ -285,7 +285,7 @@ def test_beyond_the_ring_only_the_tills_own_key_settles(purse):
     cut_off(purse, "pull-after", "wallet", "pay", "1", *at(1))
     others_pay(purse, 2, 32)
     for keys in ((), ("--keys", key_file(2)), ("--keys", key_file(1, RIVAL))):
-        assert "other keys" in settle_till_1(*keys, status=None).stderr
+        assert "other keys" in settle_till_1(*keys, status=4).stderr
         assert states(1) == ["open"]
     settle_till_1("--keys", key_file(1))
     assert states(1) == ["done"]
@@ -302,7 +302,7 @@ def test_a_purse_that_was_replaced_cannot_settle(purse):
     cut_off(purse, "pull-after", "wallet", "pay", "1", *at(1))
     purse.set("purse=0", "purse=1")
     issue(purse, None)
-    settle_till_1("--keys", key_file(1), status=None)
+    settle_till_1("--keys", key_file(1), status=4)
     assert states(1) == ["unknown"]
 
 
@@ -333,3 +333,12 @@ def test_the_samples_still_open(simulate):
     assert entries[3]["receipt"] == card["purse-log-2"]
     tool("wallet", "load", "1", "--keys", "issuer.keys")
     assert (money(card), card["purse-revoked"]) == ((4850, 5), "3")
+
+
+def test_a_till_cannot_refund_its_own_sale_against_the_journal_of_another(purse):
+    for till in 1, 2:
+        tool("wallet", "pay", "2", "--id", "B1", *at(till))
+    assert error_of("wallet", "refund", "--id", "B1", "--keys", key_file(2),
+                    "--journal", "till1.db") == "not-refundable"
+    assert tool_json("wallet", "refund", "--id", "B1", *at(1))["balance"] == 48
+    assert money(purse) == (4800, 4)
