@@ -7,6 +7,7 @@ libstore_la_SOURCES = \
 	%D%/error.c %D%/error.h \
 	%D%/event.c %D%/event.h \
 	%D%/journal-row.c %D%/journal-row.h \
+	%D%/journal-scan.c %D%/journal-scan.h \
 	%D%/journal.c %D%/journal.h \
 	%D%/key-file.c %D%/key-file.h \
 	%D%/pin-file.c %D%/pin-file.h \

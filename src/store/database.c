@@ -13,7 +13,7 @@
 #define QUOTE(text) #text
 #define SQL_NUMBER(number) QUOTE(number)
 
-enum { BUSY_WAIT_MS = 10000, SMALLEST_DATABASE = 512 };
+enum { BUSY_WAIT_MS = 10000, SMALLEST_DATABASE = 512, READ_VERSION_AT = 19, VERSION_WAL = 2 };
 
 /* docs/journal.md describes the columns. */
 /* clang-format off */
@@ -51,6 +51,10 @@ database_fail(const struct database *database, struct store_error *error)
 		return store_fail(error, STORE_ERR_JOURNAL_DAMAGED,
 		    "%s: the journal is damaged (%s)", database->path,
 		    sqlite3_errmsg(database->handle));
+	if (sqlite3_extended_errcode(database->handle) == SQLITE_READONLY_ROLLBACK)
+		return store_fail(error, STORE_ERR_JOURNAL_CUT_OFF,
+		    "%s: a write to the journal was cut off, and has not been undone yet",
+		    database->path);
 	if (code == SQLITE_BUSY)
 		return store_fail(error, STORE_ERR_JOURNAL,
 		    "%s: another program keeps the journal locked", database->path);
@@ -110,8 +114,30 @@ refused:
 	    "%s: %s", database->path, strerror(errno));
 }
 
+/* To read a database with a write-ahead log, SQLite makes two files beside it, and leaves them. */
 static bool
-check_format(struct database *database, struct store_error *error)
+check_no_log(const struct database *database, struct store_error *error)
+{
+	const int fd = open(database->path, O_RDONLY | O_CLOEXEC);
+	uint8_t header[READ_VERSION_AT + 1];
+	bool has_log;
+
+	if (fd < 0)
+		return store_fail(
+		    error, STORE_ERR_JOURNAL, "%s: %s", database->path, strerror(errno));
+	has_log = read(fd, header, sizeof(header)) == sizeof(header) &&
+	    memcmp(header, "SQLite", strlen("SQLite")) == 0 &&
+	    header[READ_VERSION_AT] == VERSION_WAL;
+	(void)close(fd);
+	return !has_log ||
+	    store_fail(error, STORE_ERR_JOURNAL,
+		"%s: another program gave this database a write-ahead log; "
+		"undo that with \"PRAGMA journal_mode = DELETE\"",
+		database->path);
+}
+
+static bool
+check_format(struct database *database, enum database_access access, struct store_error *error)
 {
 	sqlite3_stmt *const query = database_prepare(database,
 	    "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
@@ -132,7 +158,7 @@ check_format(struct database *database, struct store_error *error)
 	version = sqlite3_column_int(query, 1);
 	empty = application == 0 && sqlite3_column_int(query, 2) == 0;
 	(void)sqlite3_finalize(query);
-	if (empty)
+	if (empty && access != DATABASE_READ)
 		return execute(database, schema, error);
 	if (application != APPLICATION_ID)
 		return fail_not_a_journal(database, error);
@@ -144,14 +170,16 @@ check_format(struct database *database, struct store_error *error)
 }
 
 static bool
-connect_to_file(struct database *database, struct store_error *error)
+connect_to_file(struct database *database, enum database_access access, struct store_error *error)
 {
+	const int flags = access == DATABASE_READ ? SQLITE_OPEN_READONLY | SQLITE_OPEN_NOMUTEX :
+						    SQLITE_OPEN_READWRITE;
 	char name[PATH_MAX + 2];
 	struct writer out = writer_over(name, sizeof(name));
 
 	/* Names such as ":memory:" mean something else to SQLite. */
 	writer_printf(&out, "%s%s", database->path[0] == '/' ? "" : "./", database->path);
-	if (sqlite3_open_v2(name, &database->handle, SQLITE_OPEN_READWRITE, NULL) != SQLITE_OK)
+	if (sqlite3_open_v2(name, &database->handle, flags, NULL) != SQLITE_OK)
 		return database_fail(database, error);
 	(void)sqlite3_busy_timeout(database->handle, BUSY_WAIT_MS);
 	/*
@@ -171,8 +199,9 @@ database_open(struct database *database, const char *path, enum database_access 
 	writer_printf(&copy, "%s", path);
 	if (copy.failed)
 		return store_fail_file(error, path, ENAMETOOLONG);
-	if (check_file(database, access, error) && connect_to_file(database, error) &&
-	    check_format(database, error))
+	if (check_file(database, access, error) &&
+	    (access != DATABASE_READ || check_no_log(database, error)) &&
+	    connect_to_file(database, access, error) && check_format(database, access, error))
 		return true;
 	database_close(database);
 	return false;

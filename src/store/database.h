@@ -15,6 +15,8 @@ struct database {
 enum database_access {
 	DATABASE_CREATE, /* also makes a file that is not there */
 	DATABASE_WRITE,
+	DATABASE_READ, /* changes no file and makes none, so it cannot mend a write that was cut off
+			*/
 };
 
 bool database_open(struct database *database, const char *path, enum database_access access,

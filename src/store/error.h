@@ -16,6 +16,7 @@ enum store_code {
 	STORE_ERR_NO_JOURNAL,
 	STORE_ERR_NOT_JOURNAL,
 	STORE_ERR_JOURNAL_DAMAGED,
+	STORE_ERR_JOURNAL_CUT_OFF, /* only to a reader, who may not mend it */
 	STORE_ERROR_COUNT,
 };
 

@@ -177,34 +177,39 @@ read_reason(struct row *row, char reason[ENTRY_REASON_MAX])
 		row->failed = true;
 }
 
-static void
-read_receipt(struct row *row, enum column column, struct t104_receipt *receipt)
+static bool
+read_receipt(const struct row *row, enum column column, struct t104_receipt *receipt)
 {
 	struct cursor bytes = cell(row, column);
 
-	if (bytes.left > 0)
-		row->failed |= !t104_take_receipt(&bytes, receipt) || !cursor_finished(&bytes);
+	if (bytes.left == 0 || (t104_take_receipt(&bytes, receipt) && cursor_finished(&bytes)))
+		return true;
+	*receipt = (struct t104_receipt){ 0 };
+	return false;
 }
 
 static void
-read_purse(struct row *row, struct journal_entry *entry)
+read_purse(struct row *row, struct journal_entry *entry, struct entry_damage *damage)
 {
 	struct t104_transfer *const transfer = &entry->transfer;
+	struct row till = { row->query, is_null(row, TILL) };
 
 	transfer->wallet = T104_PURSE;
-	transfer->till = (uint8_t)read_number(row, TILL, T104_TILLS_MAX);
+	transfer->till = (uint8_t)read_number(&till, TILL, T104_TILLS_MAX);
 	read_bytes(row, SALE, transfer->sale, T104_SALE_LEN);
 	transfer->before.counter = (uint32_t)read_number(row, COUNTER, INT32_MAX);
-	read_receipt(row, RECEIPT, &transfer->receipt);
-	read_receipt(row, SEEN, &entry->seen);
-	read_receipt(row, SEEN_LATER, &entry->seen_later);
+	damage->till = till.failed;
+	damage->receipt = !read_receipt(row, RECEIPT, &transfer->receipt);
+	damage->seen = !read_receipt(row, SEEN, &entry->seen);
+	damage->seen |= !read_receipt(row, SEEN_LATER, &entry->seen_later);
 }
 
-bool
-entry_read(sqlite3_stmt *query, struct journal_entry *entry)
+struct entry_damage
+entry_salvage(sqlite3_stmt *query, struct journal_entry *entry)
 {
 	const int64_t balance_max = (int64_t)UINT32_MAX * T104_UNIT;
 	struct t104_transfer *const transfer = &entry->transfer;
+	struct entry_damage damage = { 0 };
 	struct row row = { query, false };
 
 	*entry = (struct journal_entry){ .number = sqlite3_column_int64(query, NUMBER) };
@@ -221,9 +226,18 @@ entry_read(sqlite3_stmt *query, struct journal_entry *entry)
 	transfer->before.balance = read_number(&row, BALANCE_BEFORE, balance_max);
 	transfer->after.balance = read_number(&row, BALANCE, balance_max);
 	transfer->before.entries = (uint8_t)read_number(&row, LOG_ENTRIES, T104_LOG_MAX);
-	if (is_null(&row, TILL))
+	if (is_null(&row, TILL) && is_null(&row, SALE) && is_null(&row, RECEIPT))
 		read_bytes(&row, LOG_TIME, transfer->time, T104_TIME_LEN);
 	else
-		read_purse(&row, entry);
-	return !row.failed;
+		read_purse(&row, entry, &damage);
+	damage.columns = row.failed || damage.till;
+	return damage;
+}
+
+bool
+entry_read(sqlite3_stmt *query, struct journal_entry *entry)
+{
+	const struct entry_damage damage = entry_salvage(query, entry);
+
+	return !damage.columns && !damage.receipt && !damage.seen;
 }

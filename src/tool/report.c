@@ -109,6 +109,8 @@ report_store(struct cli *cli, const struct store_error *error)
 		[STORE_ERR_NOT_JOURNAL] = { "not-a-journal", NULL },
 		[STORE_ERR_JOURNAL_DAMAGED] = { "journal-damaged",
 		    "Keep the file, and go on with a copy from before or with a new journal." },
+		[STORE_ERR_JOURNAL_CUT_OFF] = { "journal-cut-off",
+		    "To mend it, run: t104-tool journal totals --journal FILE" },
 	};
 
 	return cli_fail(
