@@ -35,6 +35,7 @@ include src/reader/Makefile.am
 include src/globalplatform/Makefile.am
 include src/cli/Makefile.am
 include src/store/Makefile.am
+include src/audit/Makefile.am
 include src/card-t104/Makefile.am
 include src/pkcs11/Makefile.am
 include src/sim/Makefile.am

@@ -1,0 +1,12 @@
+noinst_LTLIBRARIES += libaudit.la
+
+libaudit_la_SOURCES = \
+	%D%/audit.c %D%/audit.h \
+	%D%/books.c %D%/books.h \
+	%D%/evidence.c %D%/evidence.h \
+	%D%/gather.c \
+	%D%/reckon.c \
+	%D%/repayment.c %D%/repayment.h \
+	%D%/set.c %D%/set.h \
+	%D%/steps.h \
+	%D%/verify.c

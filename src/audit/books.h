@@ -1,0 +1,90 @@
+/* What an audit finds. Amounts are hundredths. docs/audit.md says what each part means. */
+#ifndef AUDIT_BOOKS_H
+#define AUDIT_BOOKS_H
+
+#include "card-t104/protocol/money.h"
+
+enum {
+	NO_TILL = UINT8_MAX,
+	FINDINGS_KEPT = 100, /* of each kind, so that a flood of one hides no other */
+	SALES_KEPT = 1000,   /* in each list */
+};
+
+enum finding_kind {
+	FINDING_FORGED,
+	FINDING_ALTERED,
+	FINDING_NO_RECEIPT,
+	FINDING_CLONE,
+	FINDING_GAP,
+	FINDING_BALANCE,
+	FINDING_NOT_BOOKED,
+	FINDING_NO_JOURNAL,
+	FINDING_KIND_COUNT,
+};
+
+struct finding {
+	char serial[T104_SERIAL_LEN + 1]; /* "" if the entry's cannot be read */
+	uint8_t till, other_till;         /* either may be NO_TILL */
+	uint32_t counter;
+	uint32_t missing; /* for a gap, the number of receipts that it spans, from counter on */
+};
+
+struct findings {
+	size_t count; /* with those that were not kept */
+	struct finding kept[FINDINGS_KEPT];
+};
+
+enum verdict {
+	VERDICT_OPEN,
+	VERDICT_MOVED,
+	VERDICT_NOT_MOVED,
+	VERDICT_REFUND_DUE,
+	VERDICT_REPAID, /* a payment that the desk gave back with a load */
+	VERDICT_COUNT,
+};
+
+/* A load, payment or refund that was cut off. */
+struct torn_sale {
+	char serial[T104_SERIAL_LEN + 1];
+	char id[T104_ID_SIZE];
+	enum t104_transfer_kind kind;
+	enum verdict verdict;
+	uint8_t till;
+	uint32_t counter; /* of the receipt that it made, or would have made */
+	uint32_t amount, seconds;
+};
+
+enum sale_list { LIST_REFUNDS, LIST_SETTLED, LIST_OPEN, LIST_COUNT };
+
+struct torn_sales {
+	size_t count; /* with those that were not kept */
+	struct torn_sale kept[SALES_KEPT];
+};
+
+struct till_account {
+	bool has_entries;
+	size_t receipts;
+	int64_t paid, refunded;
+};
+
+struct books {
+	size_t receipts, cards;
+	size_t skipped; /* entries of the vendor's wallet */
+	int64_t loaded, on_cards, refunds_due;
+	bool may_have_moved_on; /* an entry is open after some card's last known receipt */
+	struct till_account tills[T104_TILLS_MAX + 1];
+	struct findings findings[FINDING_KIND_COUNT];
+	struct torn_sales lists[LIST_COUNT];
+	struct t104_receipt *history; /* all the receipts, if one card was asked for */
+};
+
+void books_add_finding(struct books *books, enum finding_kind kind, const struct finding *finding);
+void books_add_sale(struct books *books, const struct torn_sale *sale);
+size_t books_finding_count(const struct books *books);
+/* To all the tills. */
+int64_t books_owed(const struct books *books);
+/* What was loaded, less all that it became. Only a finding can make it anything but 0. */
+int64_t books_unexplained(const struct books *books);
+void books_free(struct books *books);
+
+#endif
