@@ -4,6 +4,12 @@ t104_tool_SOURCES = \
 	%D%/amount.c \
 	%D%/applets-commands.c \
 	%D%/applets.c \
+	%D%/audit-commands.c \
+	%D%/audit-findings.c \
+	%D%/audit-progress.c \
+	%D%/audit-sales.c \
+	%D%/audit.c \
+	%D%/audit.h \
 	%D%/commands.h \
 	%D%/doctor.c \
 	%D%/info-commands.c \
@@ -42,4 +48,4 @@ t104_tool_SOURCES = \
 	%D%/transfer.c \
 	%D%/wallet-commands.c \
 	%D%/wallet.c
-t104_tool_LDADD = libstore.la libcli.la libt104.la
+t104_tool_LDADD = libaudit.la libstore.la libcli.la libt104.la

@@ -9,6 +9,7 @@
 #define PIN_OPTIONS OPTION_PIN_FILE, OPTION_RECORD, OPTION_LAST_TRY
 
 extern const struct cli_command applets_commands[];
+extern const struct cli_command audit_commands[];
 extern const struct cli_command info_commands[];
 extern const struct cli_command journal_commands[];
 extern const struct cli_command pair_commands[];

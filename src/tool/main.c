@@ -55,6 +55,7 @@ static const struct cli_command *const commands[] = {
 	journal_commands,
 	provision_commands,
 	purse_commands,
+	audit_commands,
 	NULL,
 };
 
