@@ -101,7 +101,7 @@ add_repayment(const struct gathering *gathering, const struct statement *stateme
 	key = t104_keys_audit_key(gathering->request->issuer, statement->entry->serial);
 	if (key == NULL)
 		return false;
-	genuine = t104_receipt_is_genuine(&transfer->receipt, key);
+	genuine = t104_receipt_is_genuine(&transfer->receipt, key, NULL);
 	secret_free(&key);
 	repayment.place = place_of(serial, counter);
 	key_put(repayment.amount, sizeof(repayment.amount), transfer->amount);

@@ -38,20 +38,20 @@ report(const struct walk *walk, enum finding_kind kind, uint8_t till, uint8_t ot
 }
 
 static void
-check_chain(const struct walk *walk, size_t index)
+check_chain(const struct walk *walk, size_t index, const struct t104_receipt *receipt)
 {
-	const struct t104_receipt receipt = receipt_at(walk, index);
 	const struct t104_receipt *const previous = &walk->previous;
 	const uint8_t previous_till = previous->counter != 0 ? previous->till : NO_TILL;
-	const int64_t change = receipt.kind == T104_PAY ? -(int64_t)receipt.amount : receipt.amount;
+	const int64_t change =
+	    receipt->kind == T104_PAY ? -(int64_t)receipt->amount : receipt->amount;
 
 	if (index != walk->claims.first)
 		report(
-		    walk, FINDING_CLONE, receipt.till, receipt_at(walk, walk->claims.first).till);
-	else if (receipt.counter != previous->counter + 1)
-		report(walk, FINDING_GAP, receipt.till, previous_till);
-	else if (!walk->previous_cloned && previous->balance + change != receipt.balance)
-		report(walk, FINDING_BALANCE, receipt.till, previous_till);
+		    walk, FINDING_CLONE, receipt->till, receipt_at(walk, walk->claims.first).till);
+	else if (receipt->counter != previous->counter + 1)
+		report(walk, FINDING_GAP, receipt->till, previous_till);
+	else if (!walk->previous_cloned && previous->balance + change != receipt->balance)
+		report(walk, FINDING_BALANCE, receipt->till, previous_till);
 }
 
 static bool
@@ -144,26 +144,25 @@ list_sale(const struct walk *walk, struct torn_sale *sale, const struct attempt 
 }
 
 static void
-count_claim(const struct walk *walk, const struct claim *claim)
+count_claim(const struct walk *walk, const struct claim *claim, const struct t104_receipt *receipt)
 {
-	const struct t104_receipt receipt = claim_receipt(claim);
-	const struct attempt *const waiting = claim->booked ? NULL : find_waiting(walk, &receipt);
-	const enum verdict verdict = judge(walk, &receipt, waiting != NULL);
+	const struct attempt *const waiting = claim->booked ? NULL : find_waiting(walk, receipt);
+	const enum verdict verdict = judge(walk, receipt, waiting != NULL);
 
-	add_up(walk->books, &receipt, verdict);
+	add_up(walk->books, receipt, verdict);
 	if (waiting != NULL || verdict == VERDICT_REPAID)
 		list_sale(walk,
-		    &(struct torn_sale){ .kind = receipt.kind,
+		    &(struct torn_sale){ .kind = receipt->kind,
 			.verdict = verdict,
-			.till = receipt.till,
-			.amount = receipt.amount,
-			.seconds = receipt.seconds },
+			.till = receipt->till,
+			.amount = receipt->amount,
+			.seconds = receipt->seconds },
 		    waiting);
 	if (!claim->booked && waiting == NULL)
 		report(walk,
-		    walk->books->tills[receipt.till].has_entries ? FINDING_NOT_BOOKED :
-								   FINDING_NO_JOURNAL,
-		    receipt.till, claim->till != receipt.till ? claim->till : NO_TILL);
+		    walk->books->tills[receipt->till].has_entries ? FINDING_NOT_BOOKED :
+								    FINDING_NO_JOURNAL,
+		    receipt->till, claim->till != receipt->till ? claim->till : NO_TILL);
 }
 
 /* Any other receipt in its place proves that it moved nothing. */
@@ -195,14 +194,17 @@ list_if_unmatched(const struct walk *walk, const struct attempt *attempt)
 static void
 visit_place(struct walk *walk)
 {
+	struct t104_receipt receipt = { 0 };
+
 	for (size_t i = walk->claims.first; i < walk->claims.end; i++) {
-		check_chain(walk, i);
-		count_claim(walk, set_at(&walk->evidence->claims, i));
+		receipt = receipt_at(walk, i);
+		check_chain(walk, i, &receipt);
+		count_claim(walk, set_at(&walk->evidence->claims, i), &receipt);
 	}
 	for (size_t i = walk->attempts.first; i < walk->attempts.end; i++)
 		list_if_unmatched(walk, set_at(&walk->evidence->attempts, i));
-	if (walk->claims.end > walk->claims.first) {
-		walk->previous = receipt_at(walk, walk->claims.first);
+	if (receipt.counter != 0) {
+		walk->previous = receipt;
 		walk->previous_cloned = walk->claims.end - walk->claims.first > 1;
 	}
 }

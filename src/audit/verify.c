@@ -2,6 +2,12 @@
 #include "audit/steps.h"
 #include "card-t104/protocol/receipt.h"
 
+struct card_key {
+	struct place card;
+	struct secret *key;
+	EVP_MAC_CTX *hmac;
+};
+
 static void
 report_flaws(const struct set *flaws, struct books *books)
 {
@@ -17,10 +23,10 @@ report_flaws(const struct set *flaws, struct books *books)
 
 /* An entry that was altered does not make its receipt false, so that still counts. */
 static bool
-check_claim(const struct claim *claim, const struct secret *key, struct books *books)
+check_claim(const struct claim *claim, const struct card_key *current, struct books *books)
 {
 	const struct t104_receipt receipt = claim_receipt(claim);
-	const bool genuine = t104_receipt_is_genuine(&receipt, key);
+	const bool genuine = t104_receipt_is_genuine(&receipt, current->key, current->hmac);
 
 	if (!genuine || claim->role == ROLE_MISBOOKED) {
 		struct finding finding = finding_at(&claim->key.place, claim->till);
@@ -32,11 +38,6 @@ check_claim(const struct claim *claim, const struct secret *key, struct books *b
 	return genuine;
 }
 
-struct card_key {
-	struct place card;
-	struct secret *key;
-};
-
 static bool
 turn_to_card(struct card_key *current, const struct t104_keys *issuer, const struct place *card)
 {
@@ -46,7 +47,8 @@ turn_to_card(struct card_key *current, const struct t104_keys *issuer, const str
 		return true;
 	secret_free(&current->key);
 	place_serial(card, serial);
-	*current = (struct card_key){ *card, t104_keys_audit_key(issuer, serial) };
+	current->card = *card;
+	current->key = t104_keys_audit_key(issuer, serial);
 	return current->key != NULL;
 }
 
@@ -55,8 +57,8 @@ verify(const struct audit_request *request, struct evidence *evidence, struct bo
 {
 	struct set *const claims = &evidence->claims;
 	struct audit_progress progress = { .stage = AUDIT_VERIFYING, .total = claims->count };
-	struct card_key current = { 0 };
-	enum audit_result result = AUDIT_OK;
+	struct card_key current = { .hmac = crypto_hmac_new() };
+	enum audit_result result = current.hmac != NULL ? AUDIT_OK : AUDIT_NO_MEMORY;
 	size_t kept = 0;
 
 	report_flaws(&evidence->flaws, books);
@@ -68,10 +70,11 @@ verify(const struct audit_request *request, struct evidence *evidence, struct bo
 			result = AUDIT_STOPPED;
 		else if (!turn_to_card(&current, request->issuer, &claim->key.place))
 			result = AUDIT_NO_MEMORY;
-		else if (check_claim(claim, current.key, books))
+		else if (check_claim(claim, &current, books))
 			*(struct claim *)set_at(claims, kept++) = *claim;
 	}
 	secret_free(&current.key);
+	crypto_hmac_free(current.hmac);
 	claims->count = kept;
 	return result;
 }

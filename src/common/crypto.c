@@ -1,6 +1,7 @@
 #include "common/crypto.h"
 
 #include <limits.h>
+#include <openssl/core_names.h>
 #include <openssl/crypto.h>
 #include <openssl/evp.h>
 #include <openssl/rand.h>
@@ -63,6 +64,41 @@ crypto_hmac_sha256(
 	return crypto_library() != NULL &&
 	    EVP_Q_mac(library, "HMAC", NULL, "SHA256", NULL, key, key_len, data, len, out,
 		SHA256_LEN, NULL) != NULL;
+}
+
+EVP_MAC_CTX *
+crypto_hmac_new(void)
+{
+	char digest[] = "SHA256";
+	const OSSL_PARAM settings[] = {
+		OSSL_PARAM_construct_utf8_string(OSSL_MAC_PARAM_DIGEST, digest, 0),
+		OSSL_PARAM_construct_end(),
+	};
+	EVP_MAC *const mac = crypto_library() != NULL ? EVP_MAC_fetch(library, "HMAC", NULL) : NULL;
+	EVP_MAC_CTX *const hmac = mac != NULL ? EVP_MAC_CTX_new(mac) : NULL;
+
+	EVP_MAC_free(mac);
+	if (hmac != NULL && EVP_MAC_CTX_set_params(hmac, settings) == 1)
+		return hmac;
+	EVP_MAC_CTX_free(hmac);
+	return NULL;
+}
+
+bool
+crypto_hmac_sha256_in(EVP_MAC_CTX *hmac, const uint8_t *key, size_t key_len, const uint8_t *data,
+    size_t len, uint8_t out[SHA256_LEN])
+{
+	size_t written = 0;
+
+	return EVP_MAC_init(hmac, key, key_len, NULL) == 1 &&
+	    EVP_MAC_update(hmac, data, len) == 1 &&
+	    EVP_MAC_final(hmac, out, &written, SHA256_LEN) == 1;
+}
+
+void
+crypto_hmac_free(EVP_MAC_CTX *hmac)
+{
+	EVP_MAC_CTX_free(hmac);
 }
 
 /* OpenSSL refuses the empty name, and with it a key of any other length. */

@@ -20,6 +20,12 @@ bool crypto_random_digits(uint8_t *out, size_t len);
 bool crypto_sha256(const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
 bool crypto_hmac_sha256(
     const uint8_t *key, size_t key_len, const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
+/* For many in a row, since setting up takes longer than a short message. NULL without memory. */
+EVP_MAC_CTX *crypto_hmac_new(void);
+bool crypto_hmac_sha256_in(EVP_MAC_CTX *hmac, const uint8_t *key, size_t key_len,
+    const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
+/* Wipes the last key. */
+void crypto_hmac_free(EVP_MAC_CTX *hmac);
 bool crypto_aes_cmac(const uint8_t *key, size_t key_len, const uint8_t *data, size_t len,
     uint8_t out[AES_BLOCK_LEN]);
 /* Whole blocks only. in and out may be the same buffer. */

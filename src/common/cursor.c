@@ -54,7 +54,11 @@ cursor_big_endian(struct cursor *c, size_t len)
 uint8_t
 cursor_u8(struct cursor *c)
 {
-	return (uint8_t)cursor_big_endian(c, 1);
+	/* Text is read through here byte by byte, so the usual case takes the short way. */
+	if (c->failed || c->left == 0)
+		return (uint8_t)cursor_big_endian(c, 1);
+	c->left--;
+	return *c->next++;
 }
 
 uint16_t

@@ -43,11 +43,12 @@ t104_take_receipt(struct cursor *bytes, struct t104_receipt *receipt)
 }
 
 bool
-t104_receipt_is_genuine(const struct t104_receipt *receipt, const struct secret *audit_key)
+t104_receipt_is_genuine(
+    const struct t104_receipt *receipt, const struct secret *audit_key, EVP_MAC_CTX *hmac)
 {
 	struct cursor bytes = cursor_over(receipt->bytes, T104_RECEIPT_LEN);
 
-	return tag_take(&bytes, (struct tagging){ audit_key, LABEL_RECEIPT });
+	return tag_take(&bytes, (struct tagging){ audit_key, LABEL_RECEIPT, .hmac = hmac });
 }
 
 bool

@@ -3,12 +3,17 @@
 #define T104_PROTOCOL_RECEIPT_H
 
 #include "card-t104/protocol/money.h"
+#include "common/crypto.h"
 #include "common/secret.h"
 
 /* Takes one from the cursor. False for bytes that the purse cannot have written. */
 bool t104_take_receipt(struct cursor *bytes, struct t104_receipt *receipt);
-/* True if it is the card's own. The key is that card's, from t104_keys_audit_key. */
-bool t104_receipt_is_genuine(const struct t104_receipt *receipt, const struct secret *audit_key);
+/*
+ * True if it is the card's own. The key is that card's, from t104_keys_audit_key. For speed, hmac
+ * may come from crypto_hmac_new; otherwise it is NULL.
+ */
+bool t104_receipt_is_genuine(
+    const struct t104_receipt *receipt, const struct secret *audit_key, EVP_MAC_CTX *hmac);
 /* True if it is the one that the transfer would have made. */
 bool t104_receipt_records(const struct t104_receipt *receipt, const struct t104_transfer *transfer);
 /* The name by which receipts know the sale with this id. False without memory. */

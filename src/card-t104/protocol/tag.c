@@ -1,7 +1,5 @@
 #include "card-t104/protocol/tag.h"
 
-#include "common/crypto.h"
-
 enum { TAGGED_MAX = 320 };
 
 static bool
@@ -13,8 +11,12 @@ compute(struct tagging tagging, struct cursor data, uint8_t mac[SHA256_LEN])
 	writer_u8(&input, (uint8_t)tagging.label);
 	writer_bytes(&input, tagging.context.next, tagging.context.left);
 	writer_bytes(&input, data.next, data.left);
-	return tagging.key != NULL && !input.failed &&
-	    crypto_hmac_sha256(tagging.key->data, tagging.key->len, buffer, input.len, mac);
+	if (tagging.key == NULL || input.failed)
+		return false;
+	if (tagging.hmac != NULL)
+		return crypto_hmac_sha256_in(
+		    tagging.hmac, tagging.key->data, tagging.key->len, buffer, input.len, mac);
+	return crypto_hmac_sha256(tagging.key->data, tagging.key->len, buffer, input.len, mac);
 }
 
 struct secret *

@@ -2,6 +2,7 @@
 #ifndef T104_PROTOCOL_TAG_H
 #define T104_PROTOCOL_TAG_H
 
+#include "common/crypto.h"
 #include "common/cursor.h"
 #include "common/secret.h"
 
@@ -31,6 +32,7 @@ struct tagging {
 	const struct secret *key;
 	enum label label;
 	struct cursor context;
+	EVP_MAC_CTX *hmac; /* from crypto_hmac_new, or NULL */
 };
 
 /* A key of len bytes, at most 32. NULL without memory, and so for a NULL key. */
