@@ -24,7 +24,7 @@ const struct cli_command journal_commands[] = {
 	    .name = "journal totals",
 	    .run = run_journal_totals,
 	    .options = CLI_OPTIONS(PERIOD_OPTIONS),
-	    .summary = "Add up the day's payments, refunds and loads.",
+	    .summary = "Add up the day's payments, refunds and loads, by till.",
 	    .details = "Give --since or --until for any other period. Entries that are still open "
 		       "are counted however old they are.",
 	    .examples = "journal totals",

@@ -185,7 +185,6 @@ find_card(struct cli *cli, const struct history *history)
 	return outcome;
 }
 
-/* After DONE, the sale's own card is connected and has no open entry. */
 /* While an attempt is open, any status but 4 would say that no money moved, which nobody knows. */
 static enum outcome
 give_up(struct cli *cli, const struct journal_entry *attempt, enum outcome outcome)

@@ -18,7 +18,6 @@ adopt_stored_result(struct till *till, struct journal_entry *entry)
 }
 
 /* Asks the present card. False if it told, but the journal could not take the answer. */
-/* Asks the present card. False if it told, but the journal could not take the answer. */
 static bool
 settle_entry(struct till *till, struct journal_entry *entry, enum t104_error *verdict,
     struct store_error *error)

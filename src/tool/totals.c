@@ -1,4 +1,4 @@
-/* The journal's sums for a day, or for any other period. */
+/* The journal's sums for a day, or for any other period: in all, and for each till. */
 #include "tool/period.h"
 #include "tool/till.h"
 
@@ -15,11 +15,28 @@ static const struct {
 	[UNDECIDED] = { "unknown", "unknown_count", "Unknown" },
 };
 
-struct totals {
-	enum t104_wallet_kind wallet; /* the purse if any entry is its, so that decimals show */
+/* The vendor's wallet has no tills, so it gets the row after the last. */
+enum { VENDOR_ROW = T104_TILLS_MAX + 1, ROW_COUNT };
+
+struct sums {
+	bool used;
 	uint64_t amounts[HEADING_COUNT];
 	size_t counts[HEADING_COUNT];
 };
+
+struct totals {
+	enum t104_wallet_kind wallet; /* the purse if any entry is its, so that decimals show */
+	struct sums all;
+	struct sums rows[ROW_COUNT];
+};
+
+static void
+add_amount(struct sums *sums, enum heading heading, uint64_t amount)
+{
+	sums->used = true;
+	sums->amounts[heading] += amount;
+	sums->counts[heading]++;
+}
 
 static bool
 add_entry(const struct journal_entry *entry, void *context)
@@ -29,7 +46,9 @@ add_entry(const struct journal_entry *entry, void *context)
 		[T104_LOAD] = LOADED,
 		[T104_RESET] = RESET };
 	struct totals *const totals = context;
-	enum heading heading = by_kind[entry->transfer.kind];
+	const struct t104_transfer *const transfer = &entry->transfer;
+	const size_t row = transfer->wallet == T104_PURSE ? transfer->till : VENDOR_ROW;
+	enum heading heading = by_kind[transfer->kind];
 
 	if (entry->state == ENTRY_OPEN)
 		heading = OPEN;
@@ -37,10 +56,10 @@ add_entry(const struct journal_entry *entry, void *context)
 		heading = UNDECIDED;
 	else if (entry->state != ENTRY_DONE)
 		return true;
-	if (entry->transfer.wallet == T104_PURSE)
+	if (transfer->wallet == T104_PURSE)
 		totals->wallet = T104_PURSE;
-	totals->amounts[heading] += entry->transfer.amount;
-	totals->counts[heading]++;
+	add_amount(&totals->all, heading, transfer->amount);
+	add_amount(&totals->rows[row], heading, transfer->amount);
 	return true;
 }
 
@@ -71,15 +90,64 @@ show_end(struct cli *cli, const char *key, const char *label, int64_t seconds)
 }
 
 static void
-show_totals(struct cli *cli, const struct totals *totals)
+put_sums(json_t *object, const struct sums *sums)
+{
+	for (size_t i = 0; i < HEADING_COUNT; i++) {
+		put_amount(object, headings[i].key, sums->amounts[i]);
+		(void)json_object_set_new(
+		    object, headings[i].count_key, json_integer((json_int_t)sums->counts[i]));
+	}
+}
+
+static void
+put_totals(struct cli *cli, const struct totals *totals)
+{
+	put_sums(cli->result, &totals->all);
+	cli_set(cli, "tills", json_array());
+	for (int row = 0; row < ROW_COUNT; row++) {
+		json_t *object;
+
+		if (!totals->rows[row].used)
+			continue;
+		object =
+		    json_pack("{so}", "till", row == VENDOR_ROW ? json_null() : json_integer(row));
+		put_sums(object, &totals->rows[row]);
+		cli_append(cli, "tills", object);
+	}
+}
+
+static void
+print_till(const struct cli *cli, int row, const struct sums *sums)
+{
+	const enum t104_wallet_kind wallet = row == VENDOR_ROW ? T104_VENDOR_WALLET : T104_PURSE;
+
+	if (row == VENDOR_ROW || row == T104_ISSUER_TILL)
+		cli_say(cli, "%-8s", row == VENDOR_ROW ? "vendor" : "issuer");
+	else
+		cli_say(cli, "%-8d", row);
+	for (size_t i = 0; i < HEADING_COUNT; i++)
+		if (i != RESET)
+			cli_say(cli, "  %10s", amount_of(wallet, sums->amounts[i]).text);
+	cli_say(cli, "\n");
+}
+
+static void
+print_totals(const struct cli *cli, const struct totals *totals)
 {
 	cli_say(cli, "\n%-8s  %7s  %12s\n", "", "Entries", "Amount");
-	for (size_t i = 0; i < HEADING_COUNT; i++) {
-		put_amount(cli->result, headings[i].key, totals->amounts[i]);
-		cli_set(cli, headings[i].count_key, json_integer((json_int_t)totals->counts[i]));
-		cli_say(cli, "%-8s  %7zu  %12s\n", headings[i].label, totals->counts[i],
-		    amount_of(totals->wallet, totals->amounts[i]).text);
-	}
+	for (size_t i = 0; i < HEADING_COUNT; i++)
+		cli_say(cli, "%-8s  %7zu  %12s\n", headings[i].label, totals->all.counts[i],
+		    amount_of(totals->wallet, totals->all.amounts[i]).text);
+	if (totals->wallet != T104_PURSE)
+		return;
+	cli_say(cli, "\n%-8s", "Till");
+	for (size_t i = 0; i < HEADING_COUNT; i++)
+		if (i != RESET)
+			cli_say(cli, "  %10s", headings[i].label);
+	cli_say(cli, "\n");
+	for (int row = 0; row < ROW_COUNT; row++)
+		if (totals->rows[row].used)
+			print_till(cli, row, &totals->rows[row]);
 }
 
 enum outcome
@@ -105,6 +173,7 @@ run_journal_totals(struct cli *cli)
 		return outcome;
 	show_end(cli, "since", "Since", period.since);
 	show_end(cli, "until", "Until", period.until);
-	show_totals(cli, &totals);
+	put_totals(cli, &totals);
+	print_totals(cli, &totals);
 	return DONE;
 }
