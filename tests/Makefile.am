@@ -50,6 +50,7 @@ test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
 # With --enable-fuzzers these link libFuzzer. Otherwise they only run the files that they are given.
 check_PROGRAMS += %D%/fuzz/answers %D%/fuzz/applets %D%/fuzz/card-file %D%/fuzz/envelope \
 	%D%/fuzz/input %D%/fuzz/module %D%/fuzz/record %D%/fuzz/virtual-card
+check_PROGRAMS += %D%/fuzz/blocklist
 EXTRA_DIST += %D%/fuzz/fuzz.h %D%/fuzz/seeds
 if FUZZERS
 fuzz_ldflags = -fsanitize=fuzzer
@@ -60,6 +61,8 @@ endif
 %C%_fuzz_answers_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_applets_SOURCES = %D%/fuzz/applets.c $(fuzz_main) $(fake_reader)
 %C%_fuzz_applets_LDFLAGS = $(fuzz_ldflags) $(fake_reader_ldflags) -Wl,--wrap=armis_nested_command
+%C%_fuzz_blocklist_SOURCES = %D%/fuzz/blocklist.c $(fuzz_main)
+%C%_fuzz_blocklist_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_card_file_SOURCES = %D%/fuzz/card-file.c $(fuzz_main)
 %C%_fuzz_card_file_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_envelope_SOURCES = %D%/fuzz/envelope.c $(fuzz_main)

@@ -1,6 +1,7 @@
 noinst_LTLIBRARIES += libstore.la
 
 libstore_la_SOURCES = \
+	%D%/blocklist.c %D%/blocklist.h \
 	%D%/companion.c %D%/companion.h \
 	%D%/database.c %D%/database.h \
 	%D%/entry.c %D%/entry.h \
@@ -13,6 +14,7 @@ libstore_la_SOURCES = \
 	%D%/pin-file.c %D%/pin-file.h \
 	%D%/quotes.c %D%/quotes.h \
 	%D%/record.c %D%/record.h \
+	%D%/serial-text.c %D%/serial-text.h \
 	%D%/sheet-write.c \
 	%D%/sheet.c %D%/sheet.h \
 	%D%/table.c %D%/table.h

@@ -8,6 +8,7 @@
 enum store_code {
 	STORE_ERR_FILE, /* the system refused */
 	STORE_ERR_PIN_FILE,
+	STORE_ERR_BLOCKLIST,
 	STORE_ERR_RECORD, /* the file as a whole */
 	STORE_ERR_RECORD_ROW,
 	STORE_ERR_RECORD_DUPLICATE,

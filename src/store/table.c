@@ -243,8 +243,8 @@ take_window(struct scan *scan, struct cursor text, bool is_last)
 }
 
 /* .xlsx and .ods are ZIP archives, and .xls is a compound file. */
-static bool
-is_workbook(struct cursor start)
+bool
+table_is_workbook(struct cursor start)
 {
 	const struct cursor magic = cursor_take(&start, 4);
 
@@ -264,7 +264,7 @@ take_file(struct scan *scan, int fd)
 			return TABLE_ERRNO;
 		text = cursor_over(scan->window, (size_t)got);
 		if (format->size == 0) {
-			if (is_workbook(text))
+			if (table_is_workbook(text))
 				return TABLE_WORKBOOK;
 			format->encoding = text_detect_encoding(&text);
 			format->size = got - (off_t)text.left;

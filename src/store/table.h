@@ -42,6 +42,8 @@ enum table_result {
 	TABLE_BAD_ROW,
 };
 
+/* True for the first bytes of a spreadsheet's own format. */
+bool table_is_workbook(struct cursor start);
 /* *line is where a bad row begins. */
 enum table_result table_scan(
     int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line);

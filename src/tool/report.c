@@ -98,6 +98,8 @@ report_store(struct cli *cli, const struct store_error *error)
 	} kinds[STORE_ERROR_COUNT] = {
 		[STORE_ERR_FILE] = { "file", NULL },
 		[STORE_ERR_PIN_FILE] = { "pin-file", NULL },
+		[STORE_ERR_BLOCKLIST] = { "blocklist",
+		    "No money moves until the list can be read." },
 		[STORE_ERR_RECORD] = { "record", NULL },
 		[STORE_ERR_RECORD_ROW] = { "record",
 		    "Correct the record, or restore it from a copy." },

@@ -282,6 +282,9 @@ try_once(struct till *till, struct journal_entry *entry, bool *again)
 	*again = is_open(&history.original) || is_open(&history.attempt);
 	if (*again)
 		return check_settled(till, &history, again);
+	outcome = till_check_blocklist(till);
+	if (outcome != DONE)
+		return outcome;
 	outcome = till_transfer(till, entry, &error);
 	if (outcome != DONE)
 		return outcome;

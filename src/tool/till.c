@@ -2,6 +2,7 @@
 #include "tool/till.h"
 
 #include "common/file.h"
+#include "store/blocklist.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -119,6 +120,27 @@ till_look(struct till *till)
 	if (!till_has_journal(till) || journal_last_number(&till->journal, &till->known, &error))
 		return DONE;
 	return till_fail(till, &error);
+}
+
+/* The list is read only now, since it may have grown while the till waited for this card. */
+enum outcome
+till_check_blocklist(const struct till *till)
+{
+	struct cli *const cli = till->cli;
+	struct blocklist_search search = { cli->values[OPTION_BLOCKLIST], serial_of(cli) };
+	struct store_error error;
+
+	if (search.path == NULL)
+		return DONE;
+	if (*search.path == '\0')
+		return cli_fail(cli, USAGE, "usage", NULL, "--blocklist needs the name of a file");
+	if (!blocklist_search(&search, &error))
+		return report_store(cli, &error);
+	if (search.line == 0)
+		return DONE;
+	return cli_fail(cli, REFUSED, "blocked-card", "Send its holder to the issuer.",
+	    "card %s is blocked by %s, line %zu; no money moved", search.serial, search.path,
+	    search.line);
 }
 
 void

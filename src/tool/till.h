@@ -38,6 +38,8 @@ enum outcome till_look(struct till *till);
  * process wrote first, so look again.
  */
 enum outcome till_transfer(struct till *till, struct journal_entry *entry, enum t104_error *error);
+/* Fails if --blocklist has the present card, or cannot be read. Settle the card first. */
+enum outcome till_check_blocklist(const struct till *till);
 /* Sets the entry's state from the driver's verdict. */
 void till_judge(struct journal_entry *entry, enum t104_error verdict);
 /* A result stands whether or not the journal took it, so that is no failure. */

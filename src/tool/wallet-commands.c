@@ -15,7 +15,7 @@ const struct cli_command wallet_commands[] = {
 	{
 	    .name = "wallet balance",
 	    .run = run_wallet_balance,
-	    .options = CLI_OPTIONS(TILL_OPTIONS),
+	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
 	    .summary = "Show the balance.",
 	    .details = "It also shows the card's two other figures, for payment and load.",
 	    .examples = "wallet balance",
@@ -24,7 +24,7 @@ const struct cli_command wallet_commands[] = {
 	{
 	    .name = "wallet load",
 	    .run = run_wallet_load,
-	    .options = CLI_OPTIONS(OPTION_ID, TILL_OPTIONS),
+	    .options = CLI_OPTIONS(OPTION_ID, TILL_OPTIONS, OPTION_BLOCKLIST),
 	    .operand = "AMOUNT",
 	    .summary = "Add to the balance.",
 	    .details =
@@ -34,19 +34,20 @@ const struct cli_command wallet_commands[] = {
 	{
 	    .name = "wallet pay",
 	    .run = run_wallet_pay,
-	    .options = CLI_OPTIONS(OPTION_ID, TILL_OPTIONS),
+	    .options = CLI_OPTIONS(OPTION_ID, TILL_OPTIONS, OPTION_BLOCKLIST),
 	    .operand = "AMOUNT",
 	    .summary = "Take a payment from the balance.",
 	    .details =
 		"AMOUNT is a whole number from 1 to 1000, or with --keys one such as 2.50. Name the sale with --id, so that it cannot be charged twice and can be refunded. If contact is lost while the money moves, tap the same card again, and you are told what happened.",
 	    .examples = "wallet pay 5\n"
-			"wallet pay 5 --id A17 --new-tap --json",
+			"wallet pay 5 --id A17 --new-tap --json\n"
+			"wallet pay 2.50 --keys till1.keys --blocklist lost.csv",
 	},
 	{
 	    .name = "wallet refund",
 	    .run = run_wallet_refund,
 	    .required = CLI_OPTIONS(OPTION_ID),
-	    .options = CLI_OPTIONS(TILL_OPTIONS),
+	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
 	    .summary = "Give a payment back.",
 	    .details =
 		"The payment must be in this journal under that id, and the same card must be "
@@ -56,7 +57,7 @@ const struct cli_command wallet_commands[] = {
 	{
 	    .name = "wallet log",
 	    .run = run_wallet_log,
-	    .options = CLI_OPTIONS(TILL_OPTIONS),
+	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
 	    .summary = "Show the card's log of loads and payments.",
 	    .details =
 		"The oldest entry comes first. The vendor's wallet wipes its log when it is full, and the purse keeps its newest 32 entries.",

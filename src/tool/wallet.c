@@ -81,6 +81,8 @@ connect_and_settle(struct cli *cli)
 
 	if (outcome == DONE)
 		outcome = till_connect(&till);
+	if (outcome == DONE)
+		outcome = till_check_blocklist(&till);
 	till_close(&till);
 	return outcome;
 }
