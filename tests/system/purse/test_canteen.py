@@ -1,0 +1,206 @@
+"""The commands of docs/canteen.md as they are written, and its two tills when things go wrong."""
+
+import os
+import re
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import pexpect
+import pytest
+from canteen import COMMIT, balance, issue, make_keys, put_back, query
+from rig import BUILD, MODULE, ROOT, exit_status, run, start, tool_json
+
+# A preloaded ASan cannot follow the C++ exceptions of PyKCS11.
+pytestmark = [pytest.mark.plain_build, pytest.mark.sim("--purse", "--cards", "3", "--readers", "1")]
+SHELL_TILL = f"sh {ROOT}/examples/till.sh lost.csv"
+
+
+@pytest.fixture(autouse=True)
+def installed(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", f"{tmp_path}:{BUILD}:{Path(sys.executable).parent}", prepend=":")
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(BUILD))
+
+
+@pytest.fixture
+def loaded(card, monkeypatch):
+    make_keys(1)
+    Path("lost.csv").write_text("serial\n")
+    issue(card)
+    monkeypatch.setenv("T104_KEYS", "1.keys")
+    monkeypatch.setenv("T104_JOURNAL", "1.db")
+    return card
+
+
+def open_till(command=SHELL_TILL):
+    return pexpect.spawn("sh", ["-c", command], encoding="utf-8", timeout=60)
+
+
+def type_and_tap(till, line, card):
+    till.sendline(line)
+    till.expect("Waiting for a card")
+    card.tap_again()
+
+
+def close_till(till):
+    till.expect("Price")
+    till.sendeof()
+    assert exit_status(till) == 0
+
+
+def crash(till):
+    os.killpg(till.pid, signal.SIGKILL)
+    till.close()
+
+
+def python_till(price, status=0, **options):
+    return run(sys.executable, ROOT / "examples/till.py", MODULE, "lost.csv", price, status=status,
+               **options).stdout
+
+
+def before_each_tool(script):
+    Path("t104-tool").write_text(f'#!/bin/sh\n{script}\nexec {BUILD}/t104-tool "$@"\n')
+    Path("t104-tool").chmod(0o755)
+
+
+def assert_books(card, paid):
+    books = tool_json("audit", "0.db", "1.db", "--keys", "0.keys")
+    assert (books["owed_minor"], books["on_cards_minor"]) == (paid, 5000 - paid)
+    assert balance(card) == 5000 - paid and books["open"] == []
+
+
+def test_the_page(card):
+    ada, bob, spare = [card.simulator.card(number) for number in (1, 2, 3)]
+    page = (ROOT / "docs/canteen.md").read_text().replace("8D51949227B5504B", ada.serial)
+    commands = "".join(re.findall(r"^```sh\n(.*?)^```", page, re.M | re.S)).splitlines()
+    for name in "till.sh", "till.py":
+        shutil.copy(ROOT / "examples" / name, name)
+
+    def run_until(word):
+        shown = ""
+        while commands and word not in commands[0]:
+            shown += run("sh", "-c", commands.pop(0)).stdout
+        return shown
+
+    run_until("provision")
+    desk = start("sh", "-c", commands.pop(0))
+    for each in ada, bob, spare:
+        each.insert()
+        assert f"{each.serial}  issued" in desk.stdout.readline()
+    desk.communicate()
+    assert desk.returncode == 0
+    bob.insert()
+    run("sh", "-c", commands[0].replace("T1", "T0"))
+    ada.insert()
+    run_until("till.sh")
+
+    till = open_till(commands.pop(0))
+    for each, price in (bob, "3"), (ada, "2.50"):
+        type_and_tap(till, price, each)
+        till.expect(rf"PAID {price} (\S+)\r")
+    commands[0] = commands[0].replace("ID", till.match[1])
+    close_till(till)
+    shown = run_until("for-")
+    assert "Refunded 2.50" in shown and "PAID 4.20" in shown and "Last balance: 15.80" in shown
+    assert "NOT PAID" in python_till("1", 1, env={"T104_KEYS": "till2.keys",
+                                                  "T104_JOURNAL": "till2.db"})
+    spare.insert()
+    rows = [line.split() for line in run_until("the end").splitlines()]
+    assert [balance(each) for each in (ada, bob, spare)] == [1580, 1700, 1580]
+    for row in ("1 5.50 2.50 0.00 0.00 0.00", "1 3 5.50 2.50 3.00", "2 1 4.20 0.00 4.20",
+                "+ Still on cards 48.60", "= Loaded 55.80", "No findings."):
+        assert row.split() in rows
+
+
+def test_the_shell_till_refuses_what_it_should(loaded):
+    till = open_till()
+    till.expect("Price")
+    assert "running already" in run("sh", "-c", SHELL_TILL, status=1).stderr
+    till.sendline("--help")
+    till.expect("Price")
+    till.sendline("1,000")
+    till.expect("NOT PAID 1,000")
+    type_and_tap(till, "50.01", loaded)
+    till.expect("(?s)not enough funds.*NOT PAID")
+    for _ in range(2):
+        type_and_tap(till, "2,50", loaded)
+        till.expect("\nPAID 2,50")
+    Path("lost.csv").write_text(loaded.serial)
+    type_and_tap(till, "1", loaded)
+    till.expect("(?s)is blocked.*NOT PAID")
+    close_till(till)
+    assert_books(loaded, 500)
+
+
+@pytest.mark.parametrize("fault", ["pull", "pull-after"])
+@pytest.mark.parametrize("end", ["killed", "gives up"])
+def test_the_shell_till_charges_once(loaded, fault, end):
+    other = loaded.simulator.card(2)
+    before_each_tool("echo $$ >pid")
+    till = open_till()
+    loaded.fault(fault, match=COMMIT)
+    type_and_tap(till, "2.50", loaded)
+    till.expect("Contact was lost")
+    if end == "killed":
+        crash(till)
+        till = open_till()
+    else:
+        # Ctrl-C ends the wait as its 30 seconds would, with status 4.
+        os.kill(int(Path("pid").read_text()), signal.SIGINT)
+    till.expect("OPEN 2.50")
+    type_and_tap(till, "", other)
+    till.expect("(?s)for that card alone.*OPEN 2.50")
+    type_and_tap(till, "", loaded)
+    till.expect("\nPAID 2.50")
+    close_till(till)
+    assert_books(loaded, 250)
+
+
+def test_a_skipped_sale_is_settled_at_the_next(loaded):
+    till = open_till()
+    loaded.fault("pull", match=COMMIT)
+    type_and_tap(till, "2.50", loaded)
+    till.expect("Contact was lost")
+    crash(till)
+    till = open_till()
+    till.sendline("skip")
+    type_and_tap(till, "1", loaded)
+    till.expect("(?s)did not go through.*\nPAID 1 ")
+    close_till(till)
+    assert_books(loaded, 100)
+
+
+def test_the_python_till_refuses_what_it_should(loaded):
+    for price in "50.01", "1,000", "2 50":
+        python_till(price, 1)
+    assert python_till("2.50") != python_till("2.50")
+    Path("lost.csv").unlink()
+    python_till("1", 1)
+    loaded.pull()
+    assert python_till("1", 4).startswith("OPEN")
+    assert_books(loaded, 500)
+
+
+@pytest.mark.parametrize("fault, price, status, paid", [
+    ("pull", "2.50", 0, 250), ("pull-after", "2.50", 0, 250),
+    ("pull", "1", 0, 100), ("pull-after", "1", 1, 250)])
+def test_the_python_till_finishes_an_open_sale_first(loaded, fault, price, status, paid):
+    loaded.fault(fault, match=COMMIT)
+    assert python_till("2.50", 4).startswith("OPEN")
+    put_back(loaded)
+    python_till(price, status)
+    assert_books(loaded, paid)
+    assert os.listdir("1.db.open") == []
+
+
+@pytest.mark.parametrize("when", ["before", "after"])
+def test_the_python_till_killed_while_it_books(loaded, when):
+    first = f'{BUILD}/t104-tool "$@"' if when == "after" else ":"
+    before_each_tool(f'[ "$2" != pay ] || {{ {first}; kill -KILL $PPID; exit; }}')
+    python_till("2.50", -signal.SIGKILL)
+    before_each_tool("")
+    assert balance(loaded) == 4750
+    assert "\nPAID 2.50" in python_till("2.50")
+    assert_books(loaded, 250)
+    assert query("1.db", "SELECT count(*) FROM entry") == [(1,)]
