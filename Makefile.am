@@ -25,8 +25,8 @@ EXTRA_DIST = .checkstyle.xml .ci .clang-format .clang-tidy .flake8 .mypy.ini deb
 manualdir = $(docdir)/docs
 dist_doc_DATA = README.md
 dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,architecture armis audit canteen clients \
-	figures getting-started issuing journal opensc-releases pkcs11 protocol purse purse-protocol raw-apdus \
-	security t104-tool ton troubleshooting virtual-card))
+	figures getting-started issuing journal opensc-releases pkcs11 protocol purse \
+	purse-protocol raw-apdus security t104-tool ton troubleshooting virtual-card))
 dist_man_MANS = man/armis-tool.1 man/t104-opensc.1 man/t104-sim.1 man/t104-tool.1 man/t104.conf.5 \
 	man/ton-tool.1
 

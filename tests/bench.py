@@ -57,11 +57,13 @@ def pay_from_a_purse(card: Card) -> None:
 
 
 def count_apdus(card: Card) -> None:
-    for name, command in (("opensc-tool -s 84B20500", ("opensc-tool", "-s", "84B20500")),
+    raw_read = ("opensc-tool", "-c", "t104", "-s", "84B20500")
+    for name, command in ((" ".join(raw_read), raw_read),
                           ("pkcs11-tool -L", (*PKCS11_TOOL, "-L")),
                           ("pkcs11-tool, log in and set the timeout", SET_TIMEOUT),
                           ("t104-tool wallet load 5", (BUILD / "t104-tool", "wallet", "load", "5")),
                           ("t104-tool wallet pay 5", (BUILD / "t104-tool", "wallet", "pay", "5"))):
+        card.tap_again()
         before = card.state()
         run(*command)
         print_cost(card, name, before)
