@@ -18,6 +18,8 @@ struct purse_session {
 enum t104_error purse_select(struct wallet *wallet);
 /* Says from the answer to SELECT, in words that a person can act on, why no tag would fit. */
 enum t104_error purse_check_owner(const struct wallet *wallet);
+/* The data of BEGIN and of LOG: our till, and a fresh nonce. */
+void purse_greet(const struct wallet *wallet, struct writer *data);
 /* One plain command, once. Any refusal is an error. */
 enum t104_error purse_send(
     struct wallet *wallet, uint8_t ins, uint8_t p1, const struct writer *data, struct answer *out);

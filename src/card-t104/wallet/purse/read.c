@@ -1,6 +1,5 @@
 /* Reading the purse. Anyone may, but only a till with keys can know that the answers are true. */
 #include "card-t104/wallet/purse/purse.h"
-#include "common/crypto.h"
 
 #include <time.h>
 
@@ -67,15 +66,11 @@ read_page_once(const struct purse_session *session, uint8_t skip, struct purse_p
 	struct writer data = writer_over(context, sizeof(context));
 	const struct tagging tagging = { session->key, LABEL_LOG,
 		cursor_over(context, sizeof(context)) };
-	uint8_t nonce[PURSE_NONCE_LEN];
 	struct answer answer;
 	struct cursor body;
 	enum t104_error error;
 
-	if (!crypto_random(nonce, sizeof(nonce)))
-		return T104_ERR_MEMORY;
-	writer_u8(&data, keys != NULL ? keys->till : T104_ISSUER_TILL);
-	writer_bytes(&data, nonce, sizeof(nonce));
+	purse_greet(session->wallet, &data);
 	if ((error = purse_send(session->wallet, PURSE_LOG, skip, &data, &answer)) != T104_OK)
 		return error;
 	writer_u8(&data, skip);

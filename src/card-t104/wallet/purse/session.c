@@ -53,6 +53,17 @@ purse_select(struct wallet *wallet)
 	return error;
 }
 
+void
+purse_greet(const struct wallet *wallet, struct writer *data)
+{
+	uint8_t nonce[PURSE_NONCE_LEN] = { 0 };
+
+	if (!crypto_random(nonce, sizeof(nonce)))
+		data->failed = true;
+	writer_u8(data, wallet->keys != NULL ? wallet->keys->till : T104_ISSUER_TILL);
+	writer_bytes(data, nonce, sizeof(nonce));
+}
+
 enum t104_error
 purse_send(
     struct wallet *wallet, uint8_t ins, uint8_t p1, const struct writer *data, struct answer *out)
@@ -78,15 +89,11 @@ static enum t104_error
 begin_once(struct purse_session *session)
 {
 	struct writer data = writer_over(session->nonces, OUR_PART);
-	uint8_t nonce[PURSE_NONCE_LEN];
 	struct answer answer;
 	struct cursor body;
 	enum t104_error error;
 
-	if (!crypto_random(nonce, sizeof(nonce)))
-		return T104_ERR_MEMORY;
-	writer_u8(&data, session->wallet->keys->till);
-	writer_bytes(&data, nonce, sizeof(nonce));
+	purse_greet(session->wallet, &data);
 	if ((error = purse_send(session->wallet, PURSE_BEGIN, 0, &data, &answer)) != T104_OK)
 		return error;
 	body = answer_cursor(&answer);
