@@ -101,49 +101,56 @@ take_text(struct scan *scan, struct cursor text)
 	return true;
 }
 
-static bool
-is_text(struct cursor line)
-{
-	for (size_t i = 0; i < line.left; i++)
-		if (line.next[i] < '\t')
-			return false;
-	return true;
-}
-
 /* A comment starts the line, or follows a serial that stands alone. */
 static bool
-take_line(struct scan *scan, struct cursor line)
+take_line_with_mark(struct scan *scan, struct cursor line)
 {
 	struct cursor rest = line;
 	const struct cursor head = text_split(&rest, "#");
-	const struct cursor bare = head.left < line.left ? text_unquote(head) : head;
+	const struct cursor bare = text_unquote(head);
 	const bool at_start = bare.left == 0 || text_is(bare, "\"") || text_is(bare, "'");
 	uint8_t serial[T104_SERIAL_LEN / 2];
 
-	if (!is_text(line))
-		return fail_line(scan, text_of("this"), "is not text; save the list as CSV");
-	if (head.left == line.left || is_item_number(rest) || find_failed_cell(line).left > 0 ||
-	    !(at_start || text_to_exact_bytes(bare, serial, sizeof(serial))))
+	if (is_item_number(rest) || find_failed_cell(line).left > 0)
+		return take_text(scan, line);
+	if (!at_start && !text_to_exact_bytes(bare, serial, sizeof(serial)))
 		return take_text(scan, line);
 	skip_comment(&rest);
 	return take_text(scan, head) && take_text(scan, rest);
 }
 
-static struct cursor
-next_line(struct cursor *text)
+/* False for bytes that no text has. */
+static bool
+next_line(struct cursor *text, struct cursor *line)
 {
-	const struct cursor line = text_split(text, "\r\n");
+	size_t len = 0;
 
-	if (text->left > 0 && line.next[line.left] == '\r' && text->next[0] == '\n')
+	for (; len < text->left && text->next[len] != '\r' && text->next[len] != '\n'; len++)
+		if (text->next[len] < '\t')
+			return false;
+	*line = cursor_take(text, len);
+	if (text->left > 0 && cursor_u8(text) == '\r' && text->left > 0 && text->next[0] == '\n')
 		(void)cursor_u8(text);
-	return line;
+	return true;
+}
+
+static bool
+take_line(struct scan *scan, struct cursor *text)
+{
+	struct cursor line;
+
+	if (!next_line(text, &line))
+		return fail_line(scan, text_of("this"), "is not text; save the list as CSV");
+	if (memchr(line.next, '#', line.left) != NULL)
+		return take_line_with_mark(scan, line);
+	return take_text(scan, line);
 }
 
 static bool
 take_lines(struct scan *scan, struct cursor text)
 {
 	for (scan->line = 1; text.left > 0; scan->line++)
-		if (!take_line(scan, next_line(&text)))
+		if (!take_line(scan, &text))
 			return false;
 	if (!scan->has_serials && scan->lines_with_text > HEADING_LINES_MAX)
 		return fail_whole(scan, "it has text but no serials, so it is not a list of cards");

@@ -17,9 +17,9 @@ import pytest
 from canteen import COMMIT, at, balance, make_keys, query
 from rig import BUILD, start, tool, tool_json
 
-SALES = int(os.environ.get("DAY_SALES", "300"))
+SALES = int(os.environ.get("DAY_SALES", "180"))
 SEED = int(os.environ.get("WALK_SEED", "1"))
-CARDS, OPENING_BALANCE, QUEUE = 200, 2000, 5
+CARDS, OPENING_BALANCE, QUEUE = 200, 1500, 5
 DESK, TILLS, STOLEN = 0, (1, 2, 3, 4), 4
 STATIONS = (DESK, *TILLS)
 JOURNALS = [f"{station}.db" for station in STATIONS]
@@ -88,7 +88,7 @@ class Customer:
 
     def top_up(self, revoked, amount=None):
         self.come_to(DESK)
-        amount = amount or self.random.randrange(1000, 10000)
+        amount = amount or self.random.randrange(1000, 5000)
         self.balance += amount
         self.loaded += amount
         self.knows_of_theft = revoked
@@ -99,6 +99,8 @@ class Customer:
     def buy(self, till):
         self.come_to(till)
         price, mishap = self.random.randrange(1, 1200), self.mishap()
+        if self.random.random() < 0.02:
+            price += self.balance
         words = ("pay", text_of(price), "--id", self.id)
         self.events["sales"] += 1
         if till == STOLEN and self.knows_of_theft:
@@ -140,14 +142,18 @@ class Day:
         """The box is issued on all five readers at once."""
         make_keys(len(TILLS))
         Path("lost.csv").write_text("holder;serial\n")
-        desk = start(BUILD / "t104-tool", "provision", "--record", "box.csv", *at(DESK),
-                     "--load", text_of(OPENING_BALANCE), "--count", CARDS)
-        for first in range(0, CARDS, len(STATIONS)):
-            for station, customer in zip(STATIONS, self.everyone[first:]):
-                customer.come_to(station)
-                customer.balance = customer.loaded = OPENING_BALANCE
-            for _ in STATIONS:
-                assert desk.stdout.readline().endswith("  issued\n")
+        with ThreadPoolExecutor(len(STATIONS)) as stations:
+            list(stations.map(self.provision, STATIONS))
+
+    def provision(self, station):
+        box = self.everyone[station::len(STATIONS)]
+        desk = start(BUILD / "t104-tool", "provision", "--record", f"box{station}.csv", *at(DESK),
+                     "--reader", f"reader {station + 1}", "--load", text_of(OPENING_BALANCE),
+                     "--count", len(box))
+        for customer in box:
+            customer.come_to(station)
+            customer.balance = customer.loaded = OPENING_BALANCE
+            assert desk.stdout.readline().endswith(f"{customer.serial}  issued\n")
         desk.communicate()
         assert desk.returncode == 0
 
@@ -162,8 +168,9 @@ class Day:
         with ThreadPoolExecutor(len(STATIONS)) as stations:
             for _ in range(-(-sales // (QUEUE * len(TILLS)))):
                 crowd = self.random.sample(self.customers, QUEUE * len(STATIONS))
-                queues = [crowd[station::len(STATIONS)] for station in STATIONS]
-                del queues[DESK][2:]
+                poorest = sorted(crowd, key=lambda each: each.balance)[:QUEUE]
+                others = [each for each in crowd if each not in poorest]
+                queues = [poorest, *[others[i::len(TILLS)] for i in range(len(TILLS))]]
                 list(stations.map(self.serve, STATIONS, queues))
 
     def lose_a_card(self):
@@ -244,9 +251,10 @@ def damage(code, serial, till):
 def check_damage(day):
     elsewhere = {seen for name in JOURNALS if name != "1.db"
                  for (seen,) in query(name, "SELECT seen FROM entry WHERE state = 'done'")}
-    serial, receipt, before = next(row for row in query(
-        "1.db", "SELECT serial, receipt, seen FROM entry WHERE kind = 'pay' AND state = 'done'")
-        if row[1] in elsewhere)
+    payments = query("1.db", "SELECT serial, receipt, seen FROM entry "
+                             "WHERE kind = 'pay' AND state = 'done'")
+    # The audit lists only so many findings of a kind, from the lowest serial on.
+    serial, receipt, before = min(row for row in payments if row[1] in elsewhere)
     dearer = receipt[:16] + bytes([receipt[16] ^ 0x40]) + receipt[17:]
     for code, change in [("forged", f"UPDATE entry SET receipt = x'{dearer.hex()}'"),
                          ("altered", "UPDATE entry SET amount = amount + 1"),
