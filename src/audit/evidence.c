@@ -13,7 +13,7 @@ evidence_new(void)
 		.claims = { sizeof(struct claim), sizeof(struct claim_key) },
 		.attempts = { sizeof(struct attempt), sizeof(struct attempt_key) },
 		.flaws = { sizeof(struct flaw), sizeof(struct flaw) },
-		.repayments = { sizeof(struct repayment), sizeof(struct repayment) },
+		.repayments = { sizeof(struct repayment), sizeof(struct repayment_key) },
 		.skipped = { sizeof(struct skipped), sizeof(struct skipped) },
 	};
 }

@@ -47,10 +47,14 @@ struct flaw {
 	uint8_t has_serial, kind, till;
 };
 
-/* A load that gave back the payment of this amount at this place. */
+/* The loads that gave back the payment of this amount at this place. */
 struct repayment {
-	struct place place;
-	uint8_t amount[sizeof(uint32_t)];
+	struct repayment_key {
+		struct place place;
+		uint8_t amount[sizeof(uint32_t)];
+	} key;
+	struct place load; /* any one of them */
+	bool has_load, has_several;
 };
 
 /* An entry of the vendor's wallet. */

@@ -84,13 +84,27 @@ is_booked_rightly(const struct statement *statement)
 	    t104_receipt_records(&transfer->receipt, transfer);
 }
 
+static bool
+add_repaying_load(
+    struct evidence *evidence, const struct repayment_key *payment, const struct place *load)
+{
+	struct repayment *const repayment = set_add(&evidence->repayments, payment);
+
+	if (repayment == NULL)
+		return false;
+	repayment->has_several |= repayment->has_load && place_compare(&repayment->load, load) != 0;
+	repayment->has_load = true;
+	repayment->load = *load;
+	return true;
+}
+
 /* The load may be on another card than the payment, so it is verified here and now. */
 static bool
 add_repayment(const struct gathering *gathering, const struct statement *statement)
 {
 	const struct t104_transfer *const transfer = &statement->entry->transfer;
 	char serial[T104_SERIAL_LEN + 1];
-	struct repayment repayment;
+	struct repayment_key payment;
 	struct secret *key;
 	uint32_t counter = 0;
 	bool genuine;
@@ -103,9 +117,9 @@ add_repayment(const struct gathering *gathering, const struct statement *stateme
 		return false;
 	genuine = t104_receipt_is_genuine(&transfer->receipt, key, NULL);
 	secret_free(&key);
-	repayment.place = place_of(serial, counter);
-	key_put(repayment.amount, sizeof(repayment.amount), transfer->amount);
-	return !genuine || set_add(&gathering->evidence->repayments, &repayment) != NULL;
+	payment.place = place_of(serial, counter);
+	key_put(payment.amount, sizeof(payment.amount), transfer->amount);
+	return !genuine || add_repaying_load(gathering->evidence, &payment, &statement->place);
 }
 
 /* What the entry says of its own sale. */

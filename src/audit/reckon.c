@@ -96,16 +96,21 @@ was_refunded(const struct walk *walk, const struct t104_receipt *payment)
 	return false;
 }
 
-static enum verdict
-judge(const struct walk *walk, const struct t104_receipt *receipt, bool torn)
+/* NULL unless this is a payment that the desk gave back. */
+static const struct repayment *
+find_repayment(const struct walk *walk, const struct t104_receipt *receipt)
 {
-	struct repayment repayment = { walk->place };
-	bool repaid;
+	struct repayment_key key = { walk->place };
 
+	key_put(key.amount, sizeof(key.amount), receipt->amount);
+	return receipt->kind == T104_PAY ? set_find(&walk->evidence->repayments, &key) : NULL;
+}
+
+static enum verdict
+judge(const struct walk *walk, const struct t104_receipt *receipt, bool torn, bool repaid)
+{
 	if (receipt->kind != T104_PAY)
 		return VERDICT_MOVED;
-	key_put(repayment.amount, sizeof(repayment.amount), receipt->amount);
-	repaid = set_has(&walk->evidence->repayments, &repayment);
 	if ((!torn && !repaid) || was_refunded(walk, receipt))
 		return VERDICT_MOVED;
 	return repaid ? VERDICT_REPAID : VERDICT_REFUND_DUE;
@@ -147,7 +152,8 @@ static void
 count_claim(const struct walk *walk, const struct claim *claim, const struct t104_receipt *receipt)
 {
 	const struct attempt *const waiting = claim->booked ? NULL : find_waiting(walk, receipt);
-	const enum verdict verdict = judge(walk, receipt, waiting != NULL);
+	const struct repayment *const repayment = find_repayment(walk, receipt);
+	const enum verdict verdict = judge(walk, receipt, waiting != NULL, repayment != NULL);
 
 	add_up(walk->books, receipt, verdict);
 	if (waiting != NULL || verdict == VERDICT_REPAID)
@@ -158,6 +164,8 @@ count_claim(const struct walk *walk, const struct claim *claim, const struct t10
 			.amount = receipt->amount,
 			.seconds = receipt->seconds },
 		    waiting);
+	if (repayment != NULL && (repayment->has_several || was_refunded(walk, receipt)))
+		report(walk, FINDING_REFUNDED_TWICE, receipt->till, NO_TILL);
 	if (!claim->booked && waiting == NULL)
 		report(walk,
 		    walk->books->tills[receipt->till].has_entries ? FINDING_NOT_BOOKED :

@@ -80,10 +80,12 @@ set_add(struct set *set, const void *key)
 	return set_at(set, *slot - 1);
 }
 
-bool
-set_has(const struct set *set, const void *key)
+const void *
+set_find(const struct set *set, const void *key)
 {
-	return set->count > 0 && *find_slot(set, key) != 0;
+	const uint32_t slot = set->count > 0 ? *find_slot(set, key) : 0;
+
+	return slot != 0 ? set_at(set, slot - 1) : NULL;
 }
 
 void

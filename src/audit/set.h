@@ -24,8 +24,8 @@ void *set_add(struct set *set, const void *key);
 void set_sort(struct set *set, int (*compare)(const void *a, const void *b));
 /* NULL past the end. */
 void *set_at(const struct set *set, size_t index);
-/* Only before sorting. */
-bool set_has(const struct set *set, const void *key);
+/* The record with this key, or NULL. Only before sorting. */
+const void *set_find(const struct set *set, const void *key);
 void set_free(struct set *set);
 
 #endif

@@ -19,6 +19,7 @@ static const struct {
 	[FINDING_NOT_BOOKED] = { "not-booked", "is not in this till's journal", "it was seen by" },
 	[FINDING_NO_JOURNAL] = { "journal-not-given", "is from a till whose journal was not given",
 	    "it was seen by" },
+	[FINDING_REFUNDED_TWICE] = { "refunded-twice", "was given back more than once", NULL },
 };
 
 static void
@@ -58,11 +59,23 @@ show_finding(struct cli *cli, enum finding_kind kind, const struct finding *find
 		(json_int_t)finding->counter, "message", message));
 }
 
+static const char *
+hint_for(const struct books *books)
+{
+	const struct findings *const findings = books->findings;
+
+	if (books->receipts == 0 && findings[FINDING_FORGED].count > 0)
+		return "No receipt is genuine. Are these the keys that issued the cards?";
+	if (findings[FINDING_GAP].count > 0 || findings[FINDING_NOT_BOOKED].count > 0 ||
+	    findings[FINDING_NO_JOURNAL].count > 0)
+		return "First make sure that you gave the newest journal of every till and desk.";
+	return NULL;
+}
+
 enum outcome
 show_findings(struct cli *cli, const struct books *books)
 {
 	const size_t count = books_finding_count(books);
-	const bool all_forged = books->receipts == 0 && books->findings[FINDING_FORGED].count > 0;
 
 	cli_set(cli, "finding_count", json_integer((json_int_t)count));
 	cli_set(cli, "findings", json_array());
@@ -78,8 +91,5 @@ show_findings(struct cli *cli, const struct books *books)
 	}
 	if (count == 0)
 		return DONE;
-	return cli_fail(cli, REFUSED, "findings",
-	    all_forged ? "No receipt is genuine. Are these the keys that issued the cards?" :
-			 "First make sure that you gave the newest journal of every till and desk.",
-	    "the audit has %zu finding%s", count, count == 1 ? "" : "s");
+	return cli_fail(cli, REFUSED, "findings", hint_for(books), "the audit has %zu finding%s", count, count == 1 ? "" : "s");
 }

@@ -315,6 +315,23 @@ def test_the_desk_makes_the_refund(due):
 
 
 @with_purse
+@pytest.mark.parametrize("where", ["till", "second desk"])
+def test_a_payment_that_was_given_back_twice(due, where):
+    load = ("load", "2.50", "--id", audit()["refunds"][0]["load_id"])
+    at(0, *load)
+    assert audit(*journals(), "0.db")["refunds"] == []
+    if where == "till":
+        at(1, "refund", "--id", "soup")
+    else:
+        at(0, "load", "1")
+        tool("wallet", *load, *KEYS, "--journal", "second.db")
+    books = audit(status=1)
+    assert findings(books, due) == [("refunded-twice", 1, 2)]
+    assert sums(books)[1:] == ({2: 400}, due.count("purse-balance"), 0)
+    assert audit(*journals()[::-1], status=1) == books and not books["error"].get("hint")
+
+
+@with_purse
 def test_a_load_of_another_amount_is_no_refund(due):
     at(0, "load", "2", "--id", audit()["refunds"][0]["load_id"])
     assert sums(audit()) == (5200, {2: 400}, 4550, 250)
