@@ -18,11 +18,21 @@ import PyKCS11
 CKM_T104_WALLET_PAY: int = 0x80104012
 CKR_T104_OUTCOME_UNKNOWN: int = 0x80104101
 PAID, NOT_PAID, OPEN = 0, 1, 4
+LARGEST_AMOUNT: str = "999999.99"
 
 
-def wallet(serial: str, *arguments: str) -> bool:
+def wallet(serial: str, *arguments: str) -> subprocess.CompletedProcess[str]:
     command = ["t104-tool", "wallet", *arguments, "--serial", serial]
-    return subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode == 0
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def admit(serial: str, blocklist: str) -> bool:
+    """Checks the card, and has the journal keep its newest receipt, as each refusal does."""
+    balance = wallet(serial, "balance", "--blocklist", blocklist)
+    sys.stderr.write(balance.stderr)
+    if balance.returncode == 0 and LARGEST_AMOUNT not in balance.stdout:
+        wallet(serial, "pay", LARGEST_AMOUNT)
+    return balance.returncode == 0
 
 
 def remember(path: Path, text: str) -> None:
@@ -41,12 +51,14 @@ def was_paid(session: PyKCS11.Session, sale: str) -> bool:
     return receipt[:1] == b"\x02" and receipt[2:10] == hashlib.sha256(sale.encode()).digest()[:8]
 
 
-def book(open_sale: Path) -> int:
+def book(open_sale: Path, answer: str = "PAID") -> int:
     """The module keeps no journal. This repeat moves nothing, and stores the card's receipt."""
     price, sale = open_sale.read_text().split()
-    if not wallet(open_sale.name, "pay", price, "--id", sale):
+    repeat = wallet(open_sale.name, "pay", price, "--id", sale)
+    if repeat.returncode != 0:
+        sys.stderr.write(repeat.stderr)
         return OPEN
-    print("PAID", price, sale, flush=True)
+    print(answer, price, sale, flush=True)
     open_sale.unlink()
     return PAID
 
@@ -56,10 +68,11 @@ def sell(session: PyKCS11.Session, open_sale: Path, blocklist: str, price: str) 
         earlier_price, sale = open_sale.read_text().split()
         if was_paid(session, sale):
             print("This card's open sale went through, so no new one is made.")
-            status = book(open_sale)
-            return NOT_PAID if status == PAID and earlier_price != price else status
+            if earlier_price == price:
+                return book(open_sale)
+            return OPEN if book(open_sale, "It was for") == OPEN else NOT_PAID
         open_sale.unlink()
-    if not wallet(open_sale.name, "balance", "--blocklist", blocklist):
+    if not admit(open_sale.name, blocklist):
         return NOT_PAID
     (key,) = session.findObjects([(PyKCS11.CKA_CLASS, PyKCS11.CKO_PRIVATE_KEY)])
     order = f"{price} {uuid.uuid4().hex}"

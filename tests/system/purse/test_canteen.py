@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pexpect
 import pytest
-from canteen import COMMIT, balance, issue, make_keys, put_back, query
-from rig import BUILD, MODULE, ROOT, exit_status, run, start, tool_json
+from canteen import COMMIT, at, balance, issue, make_keys, put_back, query, tear
+from rig import BUILD, MODULE, ROOT, exit_status, run, start, tool, tool_json
 
 # A preloaded ASan cannot follow the C++ exceptions of PyKCS11.
 pytestmark = [pytest.mark.plain_build, pytest.mark.sim("--purse", "--cards", "3", "--readers", "1")]
@@ -25,7 +25,7 @@ def installed(monkeypatch, tmp_path):
 
 @pytest.fixture
 def loaded(card, monkeypatch):
-    make_keys(1)
+    make_keys(2)
     Path("lost.csv").write_text("serial\n")
     issue(card)
     monkeypatch.setenv("T104_KEYS", "1.keys")
@@ -189,18 +189,35 @@ def test_the_python_till_finishes_an_open_sale_first(loaded, fault, price, statu
     loaded.fault(fault, match=COMMIT)
     assert python_till("2.50", 4).startswith("OPEN")
     put_back(loaded)
-    python_till(price, status)
+    assert ("\nPAID" in "\n" + python_till(price, status)) == (status == 0)
     assert_books(loaded, paid)
     assert os.listdir("1.db.open") == []
+
+
+def test_a_sale_torn_at_another_till_is_settled_from_the_python_tills_journal(loaded):
+    tear(loaded, "pull-after", "wallet", "pay", "3", "--id", "soup", *at(2))
+    assert run(sys.executable, ROOT / "examples/till.py", MODULE, "lost.csv", "1").stderr == ""
+    books = tool_json("audit", "0.db", "1.db", "2.db", "--keys", "0.keys")
+    assert [(sale["till"], sale["id"]) for sale in books["refunds"]] == [(2, "soup")]
+    assert (books["owed_minor"], books["on_cards_minor"], balance(loaded)) == (100, 4600, 4600)
+
+
+def test_the_python_till_takes_only_the_price_from_the_fullest_card(card):
+    tool("issuer", "init", "0.keys", "--ceiling", "999999.99", "--limit", "999999.99")
+    tool("issuer", "till", 1, "--keys", "0.keys", "--out", "1.keys")
+    Path("lost.csv").write_text("serial\n")
+    issue(card, "999999.99")
+    python_till("1", env={"T104_KEYS": "1.keys", "T104_JOURNAL": "1.db"})
+    assert balance(card) == 99999899
 
 
 @pytest.mark.parametrize("when", ["before", "after"])
 def test_the_python_till_killed_while_it_books(loaded, when):
     first = f'{BUILD}/t104-tool "$@"' if when == "after" else ":"
-    before_each_tool(f'[ "$2" != pay ] || {{ {first}; kill -KILL $PPID; exit; }}')
+    before_each_tool(f'[ "$4" != --id ] || {{ {first}; kill -KILL $PPID; exit; }}')
     python_till("2.50", -signal.SIGKILL)
     before_each_tool("")
     assert balance(loaded) == 4750
     assert "\nPAID 2.50" in python_till("2.50")
     assert_books(loaded, 250)
-    assert query("1.db", "SELECT count(*) FROM entry") == [(1,)]
+    assert query("1.db", "SELECT count(*) FROM entry WHERE state != 'refused'") == [(1,)]
