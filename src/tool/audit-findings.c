@@ -91,5 +91,6 @@ show_findings(struct cli *cli, const struct books *books)
 	}
 	if (count == 0)
 		return DONE;
-	return cli_fail(cli, REFUSED, "findings", hint_for(books), "the audit has %zu finding%s", count, count == 1 ? "" : "s");
+	return cli_fail(cli, REFUSED, "findings", hint_for(books), "the audit has %zu finding%s",
+	    count, count == 1 ? "" : "s");
 }
