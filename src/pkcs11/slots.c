@@ -1,12 +1,13 @@
 #include "pkcs11/slots.h"
 
 #include "common/clock.h"
+#include "pkcs11/guest.h"
 #include "pkcs11/lock.h"
 
 #include <string.h>
 
 /* Long enough for another program's ordinary call, but not for a person. */
-enum { PATIENCE_MS = 3 * MS_PER_SECOND };
+enum { PATIENCE_MS = 3 * MS_PER_SECOND, ONLY_CARD_PATIENCE_MS = 12 * MS_PER_SECOND };
 
 static struct directory directory;
 static struct slot *slots[SLOTS_MAX];
@@ -155,6 +156,17 @@ slots_log_out_at_exit(void)
 	(void)module_leave(CKR_OK);
 }
 
+/* A program that asked for this module, and has no other card to go on with, would rather wait. */
+static long
+patience_ms(void)
+{
+	size_t cards = 0;
+
+	for (size_t i = 0; i < slot_count; i++)
+		cards += slots[i]->entry.sighting.present;
+	return cards == 1 && !guest_in_this_program() ? ONLY_CARD_PATIENCE_MS : PATIENCE_MS;
+}
+
 /* With the slot's lock. */
 static bool
 probe_unless_held(struct slot *slot)
@@ -162,17 +174,19 @@ probe_unless_held(struct slot *slot)
 	struct pcsc_calls calls;
 	bool reachable;
 	bool may_be_held;
+	long patience;
 
 	if (module_relock() != CKR_OK)
 		return false;
 	calls = directory.pcsc.calls;
+	patience = patience_ms();
 	reachable = slot->entry.sighting.reachable;
 	may_be_held = directory.may_start_threads && slot->entry.sighting.present &&
 	    directory_in_use(&directory, &slot->entry);
 	catch_up(slot);
 	if (reachable)
 		slot_learn_vendor(slot);
-	if (may_be_held && slot_needs_probe(slot) && !slot_await_reader(slot, &calls, PATIENCE_MS))
+	if (may_be_held && slot_needs_probe(slot) && !slot_await_reader(slot, &calls, patience))
 		return false;
 	return slot_connect_token(slot) == CKR_OK;
 }

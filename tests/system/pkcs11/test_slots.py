@@ -309,3 +309,13 @@ def test_a_status_word_of_the_readers_makes_no_card_foreign(card, p11, fault):
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(p11.event, 0).result(20) == 0
     assert p11.slots(True) == [0] and p11.open().read("timeout") == "300"
+
+
+@TWO_CARDS
+def test_a_program_that_named_the_module_waits_longer_for_the_only_card(card, module):
+    card.pull()
+    module.restart()
+    with second_reader_held() as pool:
+        listing = pool.submit(module.slots, True)
+        time.sleep(4)
+    assert listing.result() == [1]
