@@ -145,7 +145,8 @@ def fill_journal(card: Card, path: str, entries: int) -> None:
     with closing(sqlite3.connect(path)) as journal, journal:
         journal.execute("DELETE FROM entry")
         journal.executemany(
-            "INSERT INTO entry VALUES (NULL, ?, ?, ?, 'pay', 500, ?, NULL, 2000, 1500, 3, ?)",
+            "INSERT INTO entry (time, id, serial, kind, amount, state, balance_before, balance, "
+            "log_entries, log_time) VALUES (?, ?, ?, 'pay', 500, ?, 2000, 1500, 3, ?)",
             ((1_700_000_000 + number, os.urandom(8).hex(),
               serial if number % 100 == 0 else f"{number % 50_000:016X}",
               "open" if number % 1000 == 1 else "done", bytes((1, 1, 25, 0, 0)))

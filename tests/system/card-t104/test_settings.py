@@ -63,7 +63,10 @@ def assert_stopped(card, path, cause, prefix=()):
     (GOOD.replace("pairing", '"pairing'), "line 7: a quote is not closed"),
     (GOOD.replace("app default", "app my default"), "Line 5: not expecting 'default'")],
     ids=lambda value: value if len(value) < 50 else "")
-def test_a_damaged_file(card, conf, contents, cause):
+def test_a_damaged_file(card, conf, monkeypatch, contents, cause):
+    # OpenSC's own parser leaks a few bytes when it gives up on a file.
+    Path("leaks").write_text("leak:libopensc.so\n")
+    monkeypatch.setenv("LSAN_OPTIONS", "suppressions=leaks:print_suppressions=0")
     conf.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
     assert_stopped(card, conf, cause)
 
@@ -112,7 +115,7 @@ def test_nothing_overrides_a_damaged_file(card, conf):
     assert error_of("pin", "verify", env=env) == "pairing-setting"
     assert error_of("wallet", "balance", env=env) == "wallet-aid-setting"
     assert "too many" in tool("provision", "--record", "cards.csv", "--yes", "--count", "1",
-                              "--accept-unpaired", env=env, status=1).stdout
+                              "--accept-unpaired", env=env, status=1).stderr
     assert card.commands(LOGIN) == []
 
 
