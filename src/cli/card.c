@@ -168,6 +168,7 @@ cli_connect_new(struct cli *cli)
 		if (reader != NULL)
 			(void)watch_reader(&cli->watch, reader, &cli->sightings[i]);
 	}
+	cli->wants_new_tap = true;
 	if (!cli->wait_given)
 		cli->wait = CLI_FOREVER;
 	return cli_connect(cli);

@@ -51,6 +51,7 @@ struct cli {
 	struct cli_retry retries[CLI_READERS_MAX];
 	int connect_error;
 	bool saw_foreign, saw_other_serial;
+	bool wants_new_tap;
 };
 
 /* cli.c */

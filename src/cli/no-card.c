@@ -93,6 +93,8 @@ cli_fail_no_card(struct cli *cli)
 		detail = " with that serial";
 	else if (cli->saw_foreign)
 		detail = "; the card on the reader is of another kind";
+	else if (cli->wants_new_tap)
+		detail = " that was tapped since the command began";
 	else if (library != NULL)
 		detail = " on the readers of the provider_library in opensc.conf";
 	return cli_fail(cli, NO_CARD, "no-card", program->no_card_hint, "no card: found no %s%s",

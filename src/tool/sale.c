@@ -132,7 +132,10 @@ report_unknown(struct cli *cli, const struct journal_entry *entry)
 	const char *hint =
 	    "Do not repeat it. To find out, tap the card and run: t104-tool journal settle";
 
-	if (entry->state == ENTRY_UNKNOWN)
+	if (entry->state == ENTRY_OPEN && transfer->id[0] != '\0')
+		hint =
+		    "To finish it, tap the same card and run this command again, with the same id.";
+	else if (entry->state == ENTRY_UNKNOWN)
 		hint = "The card can no longer tell. Compare its balance with the one before.";
 	else if (entry->number == 0)
 		hint =
