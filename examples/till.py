@@ -18,7 +18,6 @@ import PyKCS11
 CKM_T104_WALLET_PAY: int = 0x80104012
 CKR_T104_OUTCOME_UNKNOWN: int = 0x80104101
 PAID, NOT_PAID, OPEN = 0, 1, 4
-LARGEST_AMOUNT: str = "999999.99"
 
 
 def wallet(serial: str, *arguments: str) -> subprocess.CompletedProcess[str]:
@@ -27,11 +26,9 @@ def wallet(serial: str, *arguments: str) -> subprocess.CompletedProcess[str]:
 
 
 def admit(serial: str, blocklist: str) -> bool:
-    """Checks the card, and has the journal keep its newest receipt, as each refusal does."""
+    """Checks the card, and has the journal keep its newest receipt."""
     balance = wallet(serial, "balance", "--blocklist", blocklist)
     sys.stderr.write(balance.stderr)
-    if balance.returncode == 0 and LARGEST_AMOUNT not in balance.stdout:
-        wallet(serial, "pay", LARGEST_AMOUNT)
     return balance.returncode == 0
 
 

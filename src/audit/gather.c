@@ -139,7 +139,7 @@ add_outcome(struct evidence *evidence, const struct statement *statement)
 	if (statement->damage.columns)
 		return add_flaw(evidence, statement, FINDING_ALTERED);
 	/* A refusal is decided before anything is sent, so no copy has it open. */
-	if (entry->state == ENTRY_REFUSED)
+	if (entry->state == ENTRY_REFUSED || entry->state == ENTRY_SEEN)
 		return true;
 	if (!statement->id_fits || receipt_kind_byte(transfer->kind) == 0 ||
 	    t104_check_amount(T104_PURSE, transfer->amount) != T104_OK)

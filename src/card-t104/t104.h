@@ -104,8 +104,7 @@ enum t104_error t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state
 enum t104_error t104_wallet_read_log(sc_card_t *card,
     void (*visit)(const struct t104_log_entry *entry, void *context), void *context);
 enum t104_error t104_wallet_clear_log(sc_card_t *card);
-/* This till's last. */
-enum t104_error t104_wallet_read_receipt(sc_card_t *card, struct t104_receipt *receipt);
+enum t104_error t104_wallet_read_receipts(sc_card_t *card, struct t104_receipts *receipts);
 enum t104_error t104_wallet_display(sc_card_t *card, struct cursor digits);
 /* For a transfer whose kind is set: "5" or, for the purse, "2.50 ID"; for a refund, the id alone.
  */

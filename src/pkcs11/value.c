@@ -78,11 +78,11 @@ read_slot(sc_card_t *card, enum t104_slot slot, struct writer *out)
 static enum t104_error
 read_receipt(sc_card_t *card, struct writer *out)
 {
-	struct t104_receipt receipt = { 0 };
-	const enum t104_error error = t104_wallet_read_receipt(card, &receipt);
+	struct t104_receipts receipts = { 0 };
+	const enum t104_error error = t104_wallet_read_receipts(card, &receipts);
 
-	if (receipt.counter != 0)
-		writer_hex(out, receipt.bytes, sizeof(receipt.bytes));
+	if (receipts.last.counter != 0)
+		writer_hex(out, receipts.last.bytes, T104_RECEIPT_LEN);
 	return error;
 }
 

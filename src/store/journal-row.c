@@ -25,7 +25,7 @@ enum column {
 };
 
 static const char *const state_names[ENTRY_STATE_COUNT] = { "open", "done", "not-moved", "refused",
-	"unknown" };
+	"unknown", "seen" };
 static const char *const kind_names[] = {
 	[T104_LOAD] = "load", [T104_PAY] = "pay", [T104_RESET] = "reset", [T104_REFUND] = "refund"
 };
@@ -99,7 +99,8 @@ entry_bind(sqlite3_stmt *statement, const struct journal_entry *entry)
 	bind_number(statement, TIME, transfer->seconds);
 	bind_text(statement, ID, transfer->id);
 	bind_text(statement, SERIAL, entry->serial);
-	bind_text(statement, KIND, kind_names[transfer->kind]);
+	bind_text(
+	    statement, KIND, entry->state == ENTRY_SEEN ? "look" : kind_names[transfer->kind]);
 	bind_number(statement, AMOUNT, (int64_t)amount);
 	bind_text(statement, STATE, state_names[entry->state]);
 	bind_text(statement, REASON, entry->reason);
@@ -219,8 +220,9 @@ entry_salvage(sqlite3_stmt *query, struct journal_entry *entry)
 	row.failed |= t104_parse_serial(cell(&row, SERIAL), entry->serial) != T104_OK;
 	if (!is_null(&row, ID))
 		row.failed |= t104_parse_id(cell(&row, ID), transfer->id) != T104_OK;
-	transfer->kind =
-	    (enum t104_transfer_kind)read_name(&row, KIND, kind_names, COUNT_OF(kind_names));
+	if (entry->state != ENTRY_SEEN)
+		transfer->kind = (enum t104_transfer_kind)read_name(
+		    &row, KIND, kind_names, COUNT_OF(kind_names));
 	transfer->amount = read_number(&row, AMOUNT, balance_max);
 	transfer->before.decimal = is_null(&row, BALANCE_BEFORE);
 	transfer->before.balance = read_number(&row, BALANCE_BEFORE, balance_max);

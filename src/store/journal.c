@@ -146,7 +146,10 @@ read_batch(struct database *journal, struct period period, int64_t after,
     struct journal_entry *batch, size_t *count, struct store_error *error)
 {
 	sqlite3_stmt *const query = database_prepare(journal,
-	    SELECT_ENTRIES "number > ?1 AND time >= ?2 AND time < ?3 ORDER BY number", error);
+	    SELECT_ENTRIES
+	    "number > ?1 AND time >= ?2 AND time < ?3 AND state != 'seen' "
+	    "ORDER BY number",
+	    error);
 
 	if (query == NULL)
 		return false;

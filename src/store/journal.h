@@ -14,6 +14,7 @@ enum entry_state {
 	ENTRY_NOT_MOVED, /* the command never took effect */
 	ENTRY_REFUSED,
 	ENTRY_UNKNOWN, /* no tap can tell any more */
+	ENTRY_SEEN,    /* no transfer: a look at the purse, kept for the receipt that it showed */
 	ENTRY_STATE_COUNT,
 };
 
@@ -63,7 +64,7 @@ bool journal_next_open(struct database *journal, const char *serial, int64_t aft
 bool journal_find_sale(struct database *journal, const char *id, bool refund,
     struct journal_entry *entry, struct store_error *error);
 
-/* Oldest first, until visit returns false. No lock is held while visit runs. */
+/* The transfers, oldest first, until visit returns false. No lock is held while visit runs. */
 bool journal_visit(struct database *journal, struct period period,
     bool (*visit)(const struct journal_entry *entry, void *context), void *context,
     struct store_error *error);

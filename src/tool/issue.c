@@ -201,13 +201,13 @@ was_last_load(struct job *job, const char *id)
 {
 	struct journal_entry earlier;
 	struct store_error ignored;
-	struct t104_receipt last;
+	struct t104_receipts receipts;
 
 	return order_wallet(&job->order) == T104_PURSE && till_has_journal(&job->desk->till) &&
 	    journal_find_sale(&job->desk->till.journal, id, false, &earlier, &ignored) &&
 	    earlier.number != 0 && earlier.state == ENTRY_DONE &&
-	    t104_wallet_read_receipt(job->card, &last) == T104_OK &&
-	    memcmp(last.bytes, earlier.transfer.receipt.bytes, sizeof(last.bytes)) == 0;
+	    t104_wallet_read_receipts(job->card, &receipts) == T104_OK &&
+	    memcmp(receipts.last.bytes, earlier.transfer.receipt.bytes, T104_RECEIPT_LEN) == 0;
 }
 
 static enum outcome

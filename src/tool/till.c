@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 static const char *
 variable(const char *name)
@@ -61,7 +62,7 @@ till_reopen(struct till *till, enum till_need need)
 	till->strict = need == TILL_READS || (need == TILL_WRITES && asked_for);
 	if (path != NULL && *path == '\0')
 		return cli_fail(cli, USAGE, "usage", NULL, "--journal needs the name of a file");
-	if (open_journal(till, path, need == TILL_WRITES, &error))
+	if (open_journal(till, path, need == TILL_WRITES || need == TILL_NOTES, &error))
 		return DONE;
 	/* Before the first payment, the default journal is simply empty. */
 	if (error.code == STORE_ERR_NO_JOURNAL &&
@@ -141,6 +142,33 @@ till_check_blocklist(const struct till *till)
 	return cli_fail(cli, REFUSED, "blocked-card", "Send its holder to the issuer.",
 	    "card %s is blocked by %s, line %zu; no money moved", search.serial, search.path,
 	    search.line);
+}
+
+enum outcome
+till_note_newest(struct till *till)
+{
+	struct journal_entry entry = { .state = ENTRY_SEEN };
+	struct t104_receipts receipts;
+	struct store_error error;
+	enum outcome outcome;
+
+	if (keys_if_any(&till->keys) == NULL)
+		return DONE;
+	outcome = report(till->cli, t104_wallet_read_receipts(till->cli->card, &receipts));
+	if (outcome != DONE || receipts.newest.counter == 0)
+		return outcome;
+	if (!till_has_journal(till))
+		outcome = till_reopen(till, TILL_NOTES);
+	memcpy(entry.serial, serial_of(till->cli), sizeof(entry.serial));
+	entry.transfer = (struct t104_transfer){ .wallet = T104_PURSE,
+		.seconds = (uint32_t)time(NULL),
+		.till = till->keys.till,
+		.before = { receipts.newest.balance, .counter = receipts.newest.counter },
+		.after = { receipts.newest.balance },
+		.newest = receipts.newest };
+	if (till_has_journal(till) && !journal_add(&till->journal, &entry, INT64_MAX, &error))
+		return till_fail(till, &error);
+	return outcome;
 }
 
 void

@@ -15,6 +15,7 @@ struct till {
 
 enum till_need {
 	TILL_LOOKS,  /* uses the journal if there is one */
+	TILL_NOTES,  /* the same, and creates it */
 	TILL_WRITES, /* creates it if need be */
 	TILL_READS,  /* fails if it cannot be read */
 };
@@ -40,6 +41,8 @@ enum outcome till_look(struct till *till);
 enum outcome till_transfer(struct till *till, struct journal_entry *entry, enum t104_error *error);
 /* Fails if --blocklist has the present card, or cannot be read. Settle the card first. */
 enum outcome till_check_blocklist(const struct till *till);
+/* With keys, keeps the present card's newest receipt. The audit settles torn sales by it. */
+enum outcome till_note_newest(struct till *till);
 /* Sets the entry's state from the driver's verdict. */
 void till_judge(struct journal_entry *entry, enum t104_error verdict);
 /* A result stands whether or not the journal took it, so that is no failure. */

@@ -83,6 +83,8 @@ connect_and_settle(struct cli *cli)
 		outcome = till_connect(&till);
 	if (outcome == DONE)
 		outcome = till_check_blocklist(&till);
+	if (outcome == DONE)
+		outcome = till_note_newest(&till);
 	till_close(&till);
 	return outcome;
 }

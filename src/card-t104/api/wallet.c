@@ -140,7 +140,7 @@ t104_wallet_read_log(sc_card_t *card,
 }
 
 enum t104_error
-t104_wallet_read_receipt(sc_card_t *card, struct t104_receipt *receipt)
+t104_wallet_read_receipts(sc_card_t *card, struct t104_receipts *receipts)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
@@ -148,7 +148,7 @@ t104_wallet_read_receipt(sc_card_t *card, struct t104_receipt *receipt)
 
 	if (error != T104_OK)
 		return error;
-	return device_end(device, wallet->type->read_receipt(wallet, receipt));
+	return device_end(device, wallet->type->read_receipts(wallet, receipts));
 }
 
 enum t104_error

@@ -37,6 +37,12 @@ struct t104_receipt {
 	uint8_t bytes[T104_RECEIPT_LEN];
 };
 
+/* What a till is shown of a card's receipts. */
+struct t104_receipts {
+	struct t104_receipt newest;
+	struct t104_receipt last; /* that till's own */
+};
+
 struct t104_log_entry {
 	bool is_notice;
 	char time[sizeof("2255-255-255T255:255")]; /* the vendor's applet stores any five bytes */

@@ -3,10 +3,10 @@
 #include "card-t104/wallet/vendor/vendor.h"
 
 static enum t104_error
-no_receipt(struct wallet *wallet, struct t104_receipt *receipt)
+no_receipts(struct wallet *wallet, struct t104_receipts *receipts)
 {
 	(void)wallet;
-	(void)receipt;
+	(void)receipts;
 	return T104_ERR_NEEDS_KEYS;
 }
 
@@ -44,7 +44,7 @@ static const struct wallet_type vendor = {
 	.clear_log = vendor_clear_log,
 	.transfer = vendor_transfer,
 	.settle = vendor_settle,
-	.read_receipt = no_receipt,
+	.read_receipts = no_receipts,
 	.display = no_display,
 };
 
@@ -60,7 +60,7 @@ static const struct wallet_type purse = {
 	.clear_log = no_erasing,
 	.transfer = purse_transfer,
 	.settle = purse_settle,
-	.read_receipt = purse_read_receipt,
+	.read_receipts = purse_read_receipts,
 	.display = purse_display,
 };
 

@@ -36,7 +36,7 @@ struct wallet_type {
 	enum t104_error (*clear_log)(struct wallet *wallet);
 	enum t104_error (*transfer)(struct wallet *wallet, struct t104_transfer *transfer);
 	enum t104_error (*settle)(struct wallet *wallet, struct t104_transfer *transfer);
-	enum t104_error (*read_receipt)(struct wallet *wallet, struct t104_receipt *receipt);
+	enum t104_error (*read_receipts)(struct wallet *wallet, struct t104_receipts *receipts);
 	enum t104_error (*display)(struct wallet *wallet, struct cursor digits);
 };
 

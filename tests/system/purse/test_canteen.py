@@ -202,15 +202,6 @@ def test_a_sale_torn_at_another_till_is_settled_from_the_python_tills_journal(lo
     assert (books["owed_minor"], books["on_cards_minor"], balance(loaded)) == (100, 4600, 4600)
 
 
-def test_the_python_till_takes_only_the_price_from_the_fullest_card(card):
-    tool("issuer", "init", "0.keys", "--ceiling", "999999.99", "--limit", "999999.99")
-    tool("issuer", "till", 1, "--keys", "0.keys", "--out", "1.keys")
-    Path("lost.csv").write_text("serial\n")
-    issue(card, "999999.99")
-    python_till("1", env={"T104_KEYS": "1.keys", "T104_JOURNAL": "1.db"})
-    assert balance(card) == 99999899
-
-
 @pytest.mark.parametrize("when", ["before", "after"])
 def test_the_python_till_killed_while_it_books(loaded, when):
     first = f'{BUILD}/t104-tool "$@"' if when == "after" else ":"
@@ -220,4 +211,4 @@ def test_the_python_till_killed_while_it_books(loaded, when):
     assert balance(loaded) == 4750
     assert "\nPAID 2.50" in python_till("2.50")
     assert_books(loaded, 250)
-    assert query("1.db", "SELECT count(*) FROM entry WHERE state != 'refused'") == [(1,)]
+    assert query("1.db", "SELECT count(*) FROM entry WHERE state != 'seen'") == [(1,)]

@@ -34,7 +34,7 @@ struct tagging purse_tagging(const struct purse_session *session, enum label lab
 /* read.c */
 enum t104_error purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
 enum t104_error purse_read_state(struct wallet *wallet, struct t104_wallet_state *state);
-enum t104_error purse_read_receipt(struct wallet *wallet, struct t104_receipt *receipt);
+enum t104_error purse_read_receipts(struct wallet *wallet, struct t104_receipts *receipts);
 /* Skips that many of the newest receipts. A session without a key checks no tag. */
 enum t104_error purse_read_page(
     const struct purse_session *session, uint8_t skip, struct purse_page *page);

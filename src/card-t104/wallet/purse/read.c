@@ -49,12 +49,12 @@ purse_read_state(struct wallet *wallet, struct t104_wallet_state *state)
 }
 
 enum t104_error
-purse_read_receipt(struct wallet *wallet, struct t104_receipt *receipt)
+purse_read_receipts(struct wallet *wallet, struct t104_receipts *receipts)
 {
 	struct purse_standing standing;
 	const enum t104_error error = read_standing(wallet, &standing);
 
-	*receipt = standing.last;
+	*receipts = (struct t104_receipts){ standing.newest, standing.last };
 	return error;
 }
 
