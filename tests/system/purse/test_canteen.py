@@ -10,7 +10,7 @@ from pathlib import Path
 import pexpect
 import pytest
 from canteen import COMMIT, at, balance, issue, make_keys, put_back, query, tear
-from rig import BUILD, MODULE, ROOT, exit_status, run, start, tool, tool_json
+from rig import BUILD, MODULE, ROOT, exit_status, run, start, tool_json
 
 # A preloaded ASan cannot follow the C++ exceptions of PyKCS11.
 pytestmark = [pytest.mark.plain_build, pytest.mark.sim("--purse", "--cards", "3", "--readers", "1")]
