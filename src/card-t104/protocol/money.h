@@ -30,10 +30,10 @@ enum t104_transfer_kind { T104_LOAD, T104_PAY, T104_RESET, T104_REFUND };
 /* The purse's proof of one movement. The counter is 0 where there is none. */
 struct t104_receipt {
 	enum t104_transfer_kind kind;
-	uint8_t till;
-	uint8_t sale[T104_SALE_LEN];
 	uint32_t counter, amount, balance;
 	uint32_t seconds; /* since 1970 */
+	uint8_t till;
+	uint8_t sale[T104_SALE_LEN];
 	uint8_t bytes[T104_RECEIPT_LEN];
 };
 
