@@ -184,7 +184,9 @@ def with_provider(library):
 def provider(tmp_path):
     """A copy of libpcsclite that takes its daemon from PROVIDER_CSOCK_NAME."""
     libdir = run("pkg-config", "--variable=libdir", "libpcsclite").stdout.strip()
-    original = Path(libdir, "libpcsclite.so.1").read_bytes()
+    # In newer pcsc-lite, libpcsclite only passes each call on to this one.
+    real = Path(libdir, "libpcsclite_real.so.1")
+    original = (real if real.exists() else Path(libdir, "libpcsclite.so.1")).read_bytes()
     assert b"PCSCLITE_CSOCK_NAME" in original
     copy = tmp_path / "provider.so"
     copy.write_bytes(original.replace(b"PCSCLITE_CSOCK_NAME", b"PROVIDER_CSOCK_NAME"))

@@ -69,6 +69,9 @@ def test_the_readme_and_getting_started(card, tmp_path):
     run("lintian", "--fail-on", "error", *Path("build/packages").glob("*.changes"))
     os.chdir(tmp_path)
     shutil.rmtree("source")
+    # The builds may have outlasted the card's idle timeout.
+    card.switch_on()
+    card.tap_again()
     output = "".join(type_in(card, command, env) for command in rest)
     assert "93" in output and "00 78" in output and conf.read_text() == "app default {\n}\n"
     assert [card[name] for name in ("pin", "timeout", "balance")] == ["246810", "120", "93"] and \
