@@ -15,14 +15,24 @@ cli_on_terminal(void)
 	return isatty(STDIN_FILENO) && isatty(STDERR_FILENO);
 }
 
+/* The clock alone says when the time is up, so that cli_overdue agrees afterwards. */
+static bool
+input_comes_by(struct cli_deadline deadline)
+{
+	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
+	int ready = 0;
+	int64_t left_ms;
+
+	while (ready == 0 && (left_ms = deadline.at_ms - clock_ms()) > 0)
+		ready = poll(&input, 1, (int)left_ms);
+	return ready == 1;
+}
+
 /* Like read, and fails when the deadline passes. */
 static ssize_t
 read_byte(uint8_t *byte, struct cli_deadline deadline)
 {
-	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
-	const int64_t left_ms = deadline.at_ms - clock_ms();
-
-	if (deadline.at_ms >= 0 && (left_ms <= 0 || poll(&input, 1, (int)left_ms) != 1))
+	if (deadline.at_ms >= 0 && !input_comes_by(deadline))
 		return -1;
 	return read(STDIN_FILENO, byte, 1);
 }
