@@ -20,7 +20,7 @@ SHELL_TILL = f"sh {ROOT}/examples/till.sh lost.csv"
 @pytest.fixture(autouse=True)
 def installed(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", f"{tmp_path}:{BUILD}:{Path(sys.executable).parent}", prepend=":")
-    monkeypatch.setenv("LD_LIBRARY_PATH", str(BUILD))
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(BUILD), prepend=":")
 
 
 @pytest.fixture
