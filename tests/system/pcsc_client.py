@@ -1,6 +1,9 @@
 """A bare PC/SC client, which sends what it is given and nothing else."""
 
 import ctypes
+import subprocess
+import sys
+from contextlib import contextmanager
 from ctypes import byref, c_char_p, c_long, c_ubyte, c_ulong, c_void_p
 
 T0, T1, SHARED, LEAVE, RESET = 1, 2, 2, 0, 1
@@ -60,3 +63,28 @@ class Client:
         answer, size = ctypes.create_string_buffer(258), c_ulong(258)
         call("Transmit", self.handle, header, command, len(command), None, answer, byref(size))
         return answer.raw[:size.value].hex().upper()
+
+
+@contextmanager
+def from_another_process(index):
+    """Gives a `send` for that reader. Use it whenever there are more than two readers.
+
+    The table of readers in libpcsclite 2.5 only grows, and must be of the same size as pcscd's.
+    A process that has seen three readers cannot use the next test's pcscd, which has fewer.
+    """
+    def send(apdu):
+        print(apdu, file=child.stdin, flush=True)
+        return child.stdout.readline().strip()
+
+    with subprocess.Popen([sys.executable, "-B", __file__, str(index)], text=True,
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        assert child.stdout.readline() == "connected\n"
+        yield send
+
+
+if __name__ == "__main__":
+    with Client() as client:
+        client.connect(int(sys.argv[1]))
+        print("connected", flush=True)
+        for line in sys.stdin:
+            print(client.send(line), flush=True)

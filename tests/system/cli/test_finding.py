@@ -122,7 +122,10 @@ def test_a_wait_asks_once_a_second_and_goes_on_when_it_is_allowed(card, what):
 
 @pytest.fixture
 def newer_client(card):
-    """The environment of a client whose greeting reaches the real pcscd with a higher version."""
+    """The environment of a client that, by the greetings, is a version ahead of the real pcscd.
+
+    It is the major version, because pcsc-lite 2.5 falls back to an older minor one by itself.
+    """
     def relay():
         while True:
             try:
@@ -133,8 +136,9 @@ def newer_client(card):
                 daemon.connect(pcscd)
                 size, command, major, minor, result = struct.unpack(
                     "5I", client.recv(20, socket.MSG_WAITALL))
-                daemon.sendall(struct.pack("5I", size, command, major, minor + 1, result))
-                client.sendall(daemon.recv(12, socket.MSG_WAITALL))
+                daemon.sendall(struct.pack("5I", size, command, major + 1, minor, result))
+                major, minor, result = struct.unpack("3I", daemon.recv(12, socket.MSG_WAITALL))
+                client.sendall(struct.pack("3I", major - 1, minor, result))
 
     pcscd = os.environ["PCSCLITE_CSOCK_NAME"]
     with socket.socket(socket.AF_UNIX) as listener:

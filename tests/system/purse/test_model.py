@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import terminal
-from pcsc_client import Client, PcscError
+from pcsc_client import Client, PcscError, from_another_process
 from rig import BUILD, PIN, SAMPLES, WALLET_AID, run, tool
 from terminal import LOAD, PAYMENT, REFUND, Issuer, Refused
 
@@ -22,10 +22,10 @@ def tap(simulate):
     """Connects anew, selects the purse, and gives the function that sends to it."""
     clients = []
 
-    def connect(reader=0):
+    def connect():
         if not clients:
             clients.append(Client().__enter__())
-        client = clients[0].connect(reader)
+        client = clients[0].connect()
 
         def send(apdu):
             return bytes.fromhex(client.send(apdu.hex()))
@@ -196,8 +196,13 @@ def test_a_file_that_lacks_part_of_its_purse_is_refused():
 
 
 @pytest.mark.sim("--purse", "--cards", 200, "--readers", 5)
-def test_two_hundred_cards_share_five_readers(card, tap):
+def test_two_hundred_cards_share_five_readers(card):
     last = card.simulator.card(200)
     last.do("insert", "--reader", 5)
-    ISSUER.issue(tap(4), SERIAL)
+    with from_another_process(4) as send_hex:
+        def send(apdu):
+            return bytes.fromhex(send_hex(apdu.hex()))
+
+        terminal.select(send)
+        ISSUER.issue(send, SERIAL)
     assert (last["purse-sealed"], card.simulator.card(5)["purse-sealed"]) == ("1", "0")

@@ -2,9 +2,10 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
-from pcsc_client import MUTE, PRESENT, T0, T1, Client, PcscError
+from pcsc_client import MUTE, PRESENT, T0, T1, Client, PcscError, from_another_process
 from rig import BUILD, ROOT, WALLET_AID, run, wait_until
 
 RECORDING = ROOT / "tests/vectors/manager-applet.txt"
@@ -41,12 +42,9 @@ def test_a_delay_holds_each_apdu(client):
 
 @pytest.mark.sim("--cards", 4, "--delay", 1500)
 def test_delayed_readers_do_not_wait_for_one_another(card):
-    def select(index):
-        with Client() as client:
-            return client.connect(index).send(SELECT), time.monotonic()
-
-    with ThreadPoolExecutor(4) as pool:
-        answers, ends = zip(*pool.map(select, range(4)))
+    with ExitStack() as stack, ThreadPoolExecutor(4) as pool:
+        senders = [stack.enter_context(from_another_process(index)) for index in range(4)]
+        answers, ends = zip(*pool.map(lambda send: (send(SELECT), time.monotonic()), senders))
     # Readers that took turns would end at least one delay apart.
     assert answers == ("9000",) * 4 and max(ends) - min(ends) < 1.5
 
