@@ -65,6 +65,11 @@ class Client:
         return answer.raw[:size.value].hex().upper()
 
 
+def in_bytes(send):
+    """Turns a `send` of hex into one of bytes."""
+    return lambda apdu: bytes.fromhex(send(apdu.hex()))
+
+
 @contextmanager
 def from_another_process(index):
     """Gives a `send` for that reader. Use it whenever there are more than two readers.

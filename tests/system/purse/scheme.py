@@ -9,7 +9,7 @@ from pathlib import Path
 from unittest import mock
 
 import terminal
-from pcsc_client import Client
+from pcsc_client import Client, in_bytes
 from rig import PIN, tool, tool_json
 
 ISSUER = terminal.Issuer(bytes(range(32)), tills=4, ceiling=20000, limit=2500)
@@ -87,11 +87,7 @@ def recording(card):
 def stranger(select=True):
     """Gives the function that sends any bytes to the card."""
     with Client() as client:
-        client.connect()
-
-        def send(apdu):
-            return bytes.fromhex(client.send(apdu.hex()))
-
+        send = in_bytes(client.connect().send)
         if select:
             terminal.select(send)
         yield send

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import terminal
-from pcsc_client import Client, PcscError, from_another_process
+from pcsc_client import Client, PcscError, from_another_process, in_bytes
 from rig import BUILD, PIN, SAMPLES, WALLET_AID, run, tool
 from terminal import LOAD, PAYMENT, REFUND, Issuer, Refused
 
@@ -25,11 +25,7 @@ def tap(simulate):
     def connect():
         if not clients:
             clients.append(Client().__enter__())
-        client = clients[0].connect()
-
-        def send(apdu):
-            return bytes.fromhex(client.send(apdu.hex()))
-
+        send = in_bytes(clients[0].connect().send)
         terminal.select(send)
         return send
 
@@ -200,9 +196,7 @@ def test_two_hundred_cards_share_five_readers(card):
     last = card.simulator.card(200)
     last.do("insert", "--reader", 5)
     with from_another_process(4) as send_hex:
-        def send(apdu):
-            return bytes.fromhex(send_hex(apdu.hex()))
-
+        send = in_bytes(send_hex)
         terminal.select(send)
         ISSUER.issue(send, SERIAL)
     assert (last["purse-sealed"], card.simulator.card(5)["purse-sealed"]) == ("1", "0")
