@@ -34,7 +34,8 @@ include src/common/Makefile.am
 include src/reader/Makefile.am
 include src/globalplatform/Makefile.am
 include src/cli/Makefile.am
-include src/store/Makefile.am
+include src/till/Makefile.am
+include src/issuer/Makefile.am
 include src/audit/Makefile.am
 include src/card-t104/Makefile.am
 include src/pkcs11/Makefile.am

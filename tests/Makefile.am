@@ -21,8 +21,8 @@ test-programs: all
 %C%_libsupport_la_LIBADD = $(CMOCKA_LIBS)
 
 # The default for every program that names no libraries of its own.
-LDADD = %D%/libsupport.la libvirtual-card.la libstore.la libton.la libarmis.la libcli.la \
-	libscp03.la libcryptoki.la
+LDADD = %D%/libsupport.la libvirtual-card.la libissuer.la libtill.la libcsv-file.la libton.la \
+	libarmis.la libcli.la libscp03.la libcryptoki.la
 
 fake_reader = %D%/support/fake-reader.c %D%/support/fake-reader.h
 fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_release_context \

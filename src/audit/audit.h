@@ -4,7 +4,7 @@
 
 #include "audit/books.h"
 #include "card-t104/protocol/keys.h"
-#include "store/error.h"
+#include "till/failure.h"
 
 enum audit_stage { AUDIT_READING, AUDIT_VERIFYING };
 

@@ -2,7 +2,7 @@
 #include "audit/repayment.h"
 #include "audit/steps.h"
 #include "card-t104/protocol/receipt.h"
-#include "store/journal-scan.h"
+#include "till/journal-scan.h"
 
 #include <string.h>
 

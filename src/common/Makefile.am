@@ -12,3 +12,8 @@ libcommon_la_SOURCES = \
 	%D%/secret.c %D%/secret.h \
 	%D%/text.c %D%/text.h
 libcommon_la_LIBADD = $(CRYPTO_LIBS)
+
+# Apart from the rest, so that the driver and the module do not link libcsv.
+noinst_LTLIBRARIES += libcsv-file.la
+libcsv_file_la_SOURCES = %D%/csv-quotes.c %D%/csv-quotes.h %D%/csv.c %D%/csv.h
+libcsv_file_la_LIBADD = $(CSV_LIBS)

@@ -48,4 +48,4 @@ t104_tool_SOURCES = \
 	%D%/transfer.c \
 	%D%/wallet-commands.c \
 	%D%/wallet.c
-t104_tool_LDADD = libaudit.la libstore.la libcli.la libt104.la
+t104_tool_LDADD = libaudit.la libissuer.la libtill.la libcsv-file.la libcli.la libt104.la

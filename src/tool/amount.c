@@ -1,5 +1,5 @@
 /* Amounts and receipts in the tool's output. */
-#include "store/journal.h"
+#include "till/journal.h"
 #include "tool/tool.h"
 
 enum { AMOUNT_KEY_MAX = 32 };

@@ -2,7 +2,7 @@
 #ifndef TOOL_ISSUE_H
 #define TOOL_ISSUE_H
 
-#include "store/record.h"
+#include "issuer/record.h"
 #include "tool/order.h"
 #include "tool/till.h"
 

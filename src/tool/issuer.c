@@ -1,6 +1,6 @@
 /* The issuer's commands, which make and change key files and need no card. */
 #include "common/text.h"
-#include "store/key-file.h"
+#include "issuer/key-file.h"
 #include "tool/tool.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* The commands that show the journal's entries, and the one that settles them. */
+#include "common/csv.h"
 #include "common/text.h"
-#include "store/table.h"
 #include "tool/period.h"
 #include "tool/till.h"
 

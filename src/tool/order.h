@@ -3,7 +3,7 @@
 #define TOOL_ORDER_H
 
 #include "card-t104/protocol/keys.h"
-#include "store/entry.h"
+#include "issuer/entry.h"
 
 enum { ORDER_ISSUER_SIZE = 2 * T104_ISSUER_ID_LEN + 1 };
 

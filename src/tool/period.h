@@ -2,7 +2,7 @@
 #ifndef TOOL_PERIOD_H
 #define TOOL_PERIOD_H
 
-#include "store/journal.h"
+#include "till/journal.h"
 #include "tool/tool.h"
 
 struct moment {

@@ -1,6 +1,6 @@
 /* Where PINs come from, and the pin commands. */
 #include "common/text.h"
-#include "store/pin-file.h"
+#include "issuer/pin-file.h"
 #include "tool/recorded.h"
 
 #include <stdlib.h>

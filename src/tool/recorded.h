@@ -2,7 +2,7 @@
 #ifndef TOOL_RECORDED_H
 #define TOOL_RECORDED_H
 
-#include "store/record.h"
+#include "issuer/record.h"
 #include "tool/tool.h"
 
 struct recorded {

@@ -2,7 +2,7 @@
 #include "tool/till.h"
 
 #include "common/file.h"
-#include "store/blocklist.h"
+#include "till/blocklist.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef TOOL_TILL_H
 #define TOOL_TILL_H
 
-#include "store/journal.h"
+#include "till/journal.h"
 #include "tool/tool.h"
 
 struct till {

@@ -4,7 +4,7 @@
 
 #include "card-t104/t104.h"
 #include "cli/cli.h"
-#include "store/error.h"
+#include "till/failure.h"
 
 enum option {
 	OPTION_PIN_FILE,

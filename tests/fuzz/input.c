@@ -3,7 +3,7 @@
 #include "card-t104/protocol/keys.h"
 #include "common/file.h"
 #include "fuzz.h"
-#include "store/pin-file.h"
+#include "issuer/pin-file.h"
 #include "ton/secrets.h"
 
 #include <string.h>

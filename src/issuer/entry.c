@@ -1,0 +1,156 @@
+#include "issuer/entry.h"
+
+#include "common/text.h"
+
+#include <inttypes.h>
+
+static const char *const state_names[] = { "pending", "pin-set", "loading", "load-unknown",
+	"issued" };
+
+static void
+clear_pins(struct record_entry *entry)
+{
+	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
+		secret_free(&entry->pins[role].pin);
+		entry->pins[role].tried_at = 0;
+	}
+	entry->edited = false;
+}
+
+void
+entry_clear(struct record_entry *entry)
+{
+	clear_pins(entry);
+	*entry = (struct record_entry){ 0 };
+}
+
+bool
+entry_exists(const struct record_entry *entry)
+{
+	return entry->pins[PIN_CURRENT].pin != NULL;
+}
+
+bool
+entry_has_key(const struct record_entry *entry)
+{
+	return entry->key[0] != 0;
+}
+
+bool
+entry_in_doubt(const struct record_entry *entry)
+{
+	return entry->pins[PIN_OLD].pin != NULL || entry->pins[PIN_OTHER].pin != NULL;
+}
+
+bool
+entry_pin_is(const struct record_entry *entry, enum pin_role role, struct cursor pin)
+{
+	return secret_equals(entry->pins[role].pin, pin.next, pin.left);
+}
+
+bool
+entry_set_pin(struct record_entry *entry, enum pin_role role, struct cursor pin)
+{
+	if (entry_pin_is(entry, role, pin))
+		return true;
+	secret_free(&entry->pins[role].pin);
+	entry->pins[role] = (struct possible_pin){ secret_copy(pin.next, pin.left), 0 };
+	return entry->pins[role].pin != NULL;
+}
+
+void
+entry_confirm_pin(struct record_entry *entry, enum pin_role role)
+{
+	struct secret *const pin = entry->pins[role].pin;
+
+	entry->pins[role].pin = NULL;
+	clear_pins(entry);
+	entry->pins[PIN_CURRENT].pin = pin;
+}
+
+bool
+entry_begin_change(struct record_entry *entry, struct cursor old_pin, struct cursor new_pin)
+{
+	/* Copied first, since either may be one of the entry's own. */
+	struct secret *const old_copy = secret_copy(old_pin.next, old_pin.left);
+	struct secret *const new_copy = secret_copy(new_pin.next, new_pin.left);
+
+	clear_pins(entry);
+	entry->pins[PIN_OLD].pin = old_copy;
+	entry->pins[PIN_CURRENT].pin = new_copy;
+	return old_copy != NULL && new_copy != NULL;
+}
+
+const char *
+state_name(enum card_state state)
+{
+	return state_names[state];
+}
+
+bool
+state_from_name(struct cursor name, enum card_state *state)
+{
+	for (size_t i = 0; i < COUNT_OF(state_names); i++) {
+		if (text_is(name, state_names[i])) {
+			*state = (enum card_state)i;
+			return true;
+		}
+	}
+	return false;
+}
+
+uint32_t
+entry_load_position(const struct t104_transfer *load)
+{
+	return load->wallet == T104_PURSE ? load->before.counter : load->before.entries;
+}
+
+bool
+entry_parse_load(
+    struct cursor amount, struct cursor balance, struct cursor position, struct t104_transfer *load)
+{
+	const bool purse = !text_is_digits(amount);
+	uint64_t number = 0;
+
+	*load = (struct t104_transfer){ .kind = T104_LOAD,
+		.wallet = purse ? T104_PURSE : T104_VENDOR_WALLET };
+	if (t104_parse_amount(load->wallet, amount, &load->amount) != T104_OK ||
+	    !t104_parse_balance(balance, &load->before.balance) ||
+	    !text_to_number(position, purse ? UINT32_MAX : T104_LOG_MAX, &number))
+		return false;
+	if (purse)
+		load->before.counter = (uint32_t)number;
+	else
+		load->before.entries = (uint8_t)number;
+	return true;
+}
+
+void
+entry_format_state(struct writer *out, const struct record_entry *entry)
+{
+	const struct t104_transfer *const load = &entry->load;
+
+	writer_printf(out, "%s", state_name(entry->state));
+	if (entry->state != STATE_LOADING)
+		return;
+	writer_printf(out, " ");
+	t104_print_amount(out, load->wallet, load->amount);
+	writer_printf(out, " ");
+	t104_print_amount(out, load->wallet, load->before.balance);
+	writer_printf(out, " %" PRIu32, entry_load_position(load));
+}
+
+bool
+entry_parse_state(struct cursor text, struct record_entry *entry)
+{
+	struct cursor amount;
+	struct cursor balance;
+
+	if (!state_from_name(text_split(&text, " "), &entry->state))
+		return false;
+	if (entry->state != STATE_LOADING)
+		return text.left == 0;
+	amount = text_split(&text, " ");
+	balance = text_split(&text, " ");
+	return entry_parse_load(amount, balance, text, &entry->load);
+}

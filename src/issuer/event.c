@@ -1,0 +1,196 @@
+#include "issuer/event.h"
+
+#include "common/crypto.h"
+#include "common/text.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#define SUM_FIELD " sum="
+
+enum { SUM_LEN = 8 };
+
+static const struct {
+	const char *pin, *tried_at;
+} pin_fields[PIN_ROLE_COUNT] = {
+	[PIN_CURRENT] = { "pin", "pin-tried-at" },
+	[PIN_OLD] = { "old-pin", "old-pin-tried-at" },
+	[PIN_OTHER] = { "other-pin", "other-pin-tried-at" },
+};
+
+/* A PIN that a card came with may hold blanks. */
+static void
+write_escaped(struct writer *out, struct cursor text)
+{
+	while (text.left > 0) {
+		const uint8_t c = cursor_u8(&text);
+
+		if (c > ' ' && c <= '~' && c != '%')
+			writer_u8(out, c);
+		else
+			writer_printf(out, "%%%02X", c);
+	}
+}
+
+static bool
+read_escaped(struct cursor text, struct writer *out, struct cursor *value)
+{
+	const size_t start = out->len;
+
+	while (text.left > 0) {
+		uint8_t c = cursor_u8(&text);
+
+		if (c == '%' && !text_to_exact_bytes(cursor_take(&text, 2), &c, 1))
+			return false;
+		writer_u8(out, c);
+	}
+	*value = cursor_over(out->data + start, out->len - start);
+	return !out->failed;
+}
+
+static void
+write_pins(struct writer *out, const struct event *event)
+{
+	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
+		const uint8_t tried_at = event->entry.pins[role].tried_at;
+
+		if (event->pins[role].left == 0)
+			continue;
+		writer_printf(out, " %s=", pin_fields[role].pin);
+		write_escaped(out, event->pins[role]);
+		if (tried_at != 0)
+			writer_printf(out, " %s=%d", pin_fields[role].tried_at, tried_at);
+	}
+}
+
+static void
+write_load(struct writer *out, const struct t104_transfer *load)
+{
+	writer_printf(out, " amount=");
+	t104_print_amount(out, load->wallet, load->amount);
+	writer_printf(out, " balance=");
+	t104_print_amount(out, load->wallet, load->before.balance);
+	writer_printf(out, " entries=%" PRIu32 " time=", entry_load_position(load));
+	writer_hex(out, load->time, T104_TIME_LEN);
+}
+
+void
+event_format(struct writer *out, const struct event *event)
+{
+	const struct record_entry *const entry = &event->entry;
+	const size_t start = out->len;
+	uint8_t digest[SHA256_LEN] = { 0 };
+
+	if (entry_has_key(entry)) {
+		writer_printf(out, "key=");
+		writer_hex(out, entry->key, T104_KEY_LEN);
+		writer_printf(out, " ");
+	}
+	writer_printf(out, "serial=");
+	write_escaped(out, event->serial);
+	write_pins(out, event);
+	writer_printf(out, " state=%s", state_name(entry->state));
+	if (entry->order[0] != '\0')
+		writer_printf(out, " order=%s", entry->order);
+	if (entry->state == STATE_LOADING || entry->state == STATE_LOAD_UNKNOWN)
+		write_load(out, &entry->load);
+	if (event->imported)
+		writer_printf(out, " imported=yes");
+	if (!crypto_sha256(out->data + start, out->len - start, digest))
+		out->failed = true;
+	writer_printf(out, SUM_FIELD);
+	writer_hex(out, digest, SUM_LEN);
+	writer_printf(out, "\n");
+}
+
+/* Empty if the line has no such field. */
+static struct cursor
+field(struct cursor line, const char *name)
+{
+	while (line.left > 0) {
+		struct cursor value = text_split(&line, " ");
+
+		if (text_is(text_split(&value, "="), name))
+			return value;
+	}
+	return text_of("");
+}
+
+/* 0 if the line has no such field. */
+static bool
+read_number(struct cursor line, const char *name, uint64_t max, uint64_t *number)
+{
+	const struct cursor value = field(line, name);
+
+	*number = 0;
+	return value.left == 0 || text_to_number(value, max, number);
+}
+
+static bool
+read_bytes(struct cursor line, const char *name, uint8_t *out, size_t len)
+{
+	const struct cursor value = field(line, name);
+
+	return value.left == 0 || text_to_exact_bytes(value, out, len);
+}
+
+static bool
+read_pins(struct cursor line, struct writer *pin_text, struct event *event)
+{
+	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
+		uint64_t tried_at;
+
+		if (!read_escaped(field(line, pin_fields[role].pin), pin_text, &event->pins[role]))
+			return false;
+		if (!read_number(line, pin_fields[role].tried_at, UINT8_MAX, &tried_at))
+			return false;
+		event->entry.pins[role].tried_at = (uint8_t)tried_at;
+	}
+	return event->pins[PIN_CURRENT].left > 0;
+}
+
+static bool
+read_load(struct cursor line, struct t104_transfer *load)
+{
+	const struct cursor amount = field(line, "amount");
+
+	if (amount.left == 0)
+		return true;
+	return entry_parse_load(amount, field(line, "balance"), field(line, "entries"), load) &&
+	    read_bytes(line, "time", load->time, T104_TIME_LEN);
+}
+
+static bool
+read_fields(struct cursor line, struct writer *pin_text, struct event *event)
+{
+	struct record_entry *const entry = &event->entry;
+	struct writer order = writer_over(entry->order, sizeof(entry->order) - 1);
+	const struct cursor order_text = field(line, "order");
+
+	*event = (struct event){ .serial = field(line, "serial") };
+	event->imported = text_is(field(line, "imported"), "yes");
+	writer_bytes(&order, order_text.next, order_text.left);
+	return !order.failed && read_bytes(line, "key", entry->key, T104_KEY_LEN) &&
+	    read_pins(line, pin_text, event) &&
+	    state_from_name(field(line, "state"), &entry->state) && read_load(line, &entry->load);
+}
+
+enum event_result
+event_parse(struct cursor line, struct writer *pin_text, struct event *event)
+{
+	const size_t label_len = strlen(SUM_FIELD);
+	uint8_t digest[SHA256_LEN];
+	uint8_t sum[SUM_LEN];
+	struct cursor fields;
+
+	line = text_trim(line);
+	if (line.left < label_len + 2 * sizeof(sum))
+		return EVENT_TORN;
+	fields = cursor_take(&line, line.left - label_len - 2 * sizeof(sum));
+	if (!cursor_equals(cursor_take(&line, label_len), SUM_FIELD, label_len) ||
+	    !text_to_exact_bytes(line, sum, SUM_LEN))
+		return EVENT_TORN;
+	if (!crypto_sha256(fields.next, fields.left, digest) || memcmp(digest, sum, SUM_LEN) != 0)
+		return EVENT_DAMAGED;
+	return read_fields(fields, pin_text, event) ? EVENT_WHOLE : EVENT_DAMAGED;
+}

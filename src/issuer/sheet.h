@@ -1,0 +1,66 @@
+/* The record's CSV file. People edit it at any time, so it is read again whenever it changed. */
+#ifndef ISSUER_SHEET_H
+#define ISSUER_SHEET_H
+
+#include "card-t104/protocol/types.h"
+#include "common/csv.h"
+#include "common/secret.h"
+#include "till/failure.h"
+
+#include <sys/stat.h>
+
+enum column { COLUMN_SERIAL, COLUMN_KEY, COLUMN_PIN, COLUMN_STATE, COLUMN_COUNT };
+enum { SHEET_MAX = 256 << 20, NO_COLUMN = TABLE_CELLS_MAX };
+
+extern const char *const sheet_headings[COLUMN_COUNT];
+
+/* Where a row is, with digests of the two cells that name its card. */
+struct bookmark {
+	uint32_t serial, key;
+	uint32_t start, number;
+};
+
+/* The row that was last looked for. It lives in a secret. */
+struct found_row {
+	struct table_row row; /* its number is 0 if there is none */
+	uint8_t text[TABLE_ROW_MAX];
+};
+
+struct sheet {
+	const char *path;
+	bool writable;
+	int fd;
+	bool is_read; /* what follows describes the file as it was when seen */
+	struct stat seen;
+	struct table_format format;
+	size_t columns[COLUMN_COUNT];
+	size_t width;
+	struct bookmark *bookmarks;
+	size_t bookmark_count, bookmark_capacity;
+	struct secret *memory;
+	struct found_row *found;
+};
+
+/* The cells last until the next call. Those of a missing row or column are empty. */
+struct sheet_row {
+	size_t number; /* 0 if there is none */
+	struct cursor cells[COLUMN_COUNT];
+};
+
+/* sheet.c. To a reader a missing file is empty. A writer creates it, and locks it. */
+bool sheet_open(struct sheet *sheet, const char *path, bool writable, struct store_error *error);
+void sheet_close(struct sheet *sheet);
+bool sheet_unchanged(const struct sheet *sheet);
+bool sheet_find(struct sheet *sheet, const struct t104_identity *card, struct sheet_row *row,
+    struct store_error *error);
+/* Reads the file anew, and hands each row to visit. */
+bool sheet_each(struct sheet *sheet, void (*visit)(const struct sheet_row *row, void *context),
+    void *context, struct store_error *error);
+/* For a row that was just written, new or not. False without memory. */
+bool sheet_bookmark(struct sheet *sheet, const struct table_row *row);
+
+/* sheet-write.c. Adds or changes the card's row. An empty value leaves its cell as it is. */
+bool sheet_store(struct sheet *sheet, const struct t104_identity *card,
+    const struct cursor values[COLUMN_COUNT], struct store_error *error);
+
+#endif

@@ -1,0 +1,34 @@
+/* The journal's SQLite file: opening it, its schema, and its errors. */
+#ifndef TILL_DATABASE_H
+#define TILL_DATABASE_H
+
+#include "till/failure.h"
+
+#include <limits.h>
+#include <sqlite3.h>
+
+struct database {
+	sqlite3 *handle;
+	char path[PATH_MAX];
+};
+
+enum database_access {
+	DATABASE_CREATE, /* also makes a file that is not there */
+	DATABASE_WRITE,
+	DATABASE_READ, /* changes no file and makes none, so it cannot mend a write that was cut off
+			*/
+};
+
+bool database_open(struct database *database, const char *path, enum database_access access,
+    struct store_error *error);
+void database_close(struct database *database);
+
+/* NULL on failure. */
+sqlite3_stmt *database_prepare(
+    struct database *database, const char *sql, struct store_error *error);
+/* Runs a statement that gives no rows, and frees it. */
+bool database_finish(struct database *database, sqlite3_stmt *statement, struct store_error *error);
+/* Describes SQLite's last error, and returns false. */
+bool database_fail(const struct database *database, struct store_error *error);
+
+#endif

@@ -1,0 +1,81 @@
+#include "till/journal-scan.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { BATCH = 256 };
+
+struct scan {
+	struct database journal;
+	sqlite3_stmt *query;
+	int64_t next; /* the lowest number that has not been read */
+	bool finished;
+	size_t count;
+	struct scanned_entry batch[BATCH];
+};
+
+static bool
+take_row(struct scan *scan, struct store_error *error)
+{
+	struct scanned_entry *const row = &scan->batch[scan->count++];
+	const struct journal_entry *const entry = &row->entry;
+
+	row->damage = entry_salvage(scan->query, &row->entry);
+	/* Numbers that go back would have us read in a circle. */
+	if (entry->number < scan->next || entry->number == INT64_MAX ||
+	    (row->damage.columns && entry->transfer.wallet != T104_PURSE))
+		return store_fail(error, STORE_ERR_JOURNAL_DAMAGED,
+		    "%s: entry %" PRId64 " of the journal is damaged", scan->journal.path,
+		    entry->number);
+	scan->next = entry->number + 1;
+	return true;
+}
+
+/* The lock lasts from the first step to the reset. */
+static bool
+read_batch(struct scan *scan, struct store_error *error)
+{
+	bool ok = true;
+
+	(void)sqlite3_bind_int64(scan->query, 1, scan->next);
+	for (scan->count = 0; ok && !scan->finished && scan->count < BATCH;) {
+		const int status = sqlite3_step(scan->query);
+
+		if (status == SQLITE_ROW)
+			ok = take_row(scan, error);
+		else if (status == SQLITE_DONE)
+			scan->finished = true;
+		else
+			ok = database_fail(&scan->journal, error);
+	}
+	(void)sqlite3_reset(scan->query);
+	return ok;
+}
+
+bool
+journal_scan(const char *path, bool (*visit)(const struct scanned_entry *scanned, void *context),
+    void *context, struct store_error *error)
+{
+	struct scan *const scan = calloc(1, sizeof(*scan));
+	bool wanted = true;
+	bool ok;
+
+	if (scan == NULL)
+		return store_fail_file(error, path, ENOMEM);
+	scan->next = INT64_MIN;
+	if (database_open(&scan->journal, path, DATABASE_READ, error))
+		scan->query = database_prepare(&scan->journal,
+		    "SELECT " ENTRY_COLUMNS " FROM entry WHERE number >= ?1 ORDER BY number",
+		    error);
+	ok = scan->query != NULL;
+	while (ok && wanted && !scan->finished) {
+		ok = read_batch(scan, error);
+		for (size_t i = 0; ok && wanted && i < scan->count; i++)
+			wanted = visit(&scan->batch[i], context);
+	}
+	(void)sqlite3_finalize(scan->query);
+	database_close(&scan->journal);
+	free(scan);
+	return ok;
+}
