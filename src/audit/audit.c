@@ -17,7 +17,7 @@ keep_history(const struct evidence *evidence, struct books *books)
 
 static enum audit_result
 take_steps(const struct audit_request *request, struct evidence *evidence, struct books *books,
-    struct store_error *error)
+    struct failure *error)
 {
 	enum audit_result result;
 
@@ -31,7 +31,7 @@ take_steps(const struct audit_request *request, struct evidence *evidence, struc
 }
 
 enum audit_result
-audit_journals(const struct audit_request *request, struct books **books, struct store_error *error)
+audit_journals(const struct audit_request *request, struct books **books, struct failure *error)
 {
 	struct evidence evidence = evidence_new();
 	enum audit_result result;

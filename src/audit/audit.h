@@ -28,6 +28,6 @@ enum audit_result { AUDIT_OK, AUDIT_BAD_JOURNAL, AUDIT_NO_MEMORY, AUDIT_STOPPED 
 
 /* With AUDIT_OK the caller frees the books. With AUDIT_BAD_JOURNAL the error says why. */
 enum audit_result audit_journals(
-    const struct audit_request *request, struct books **books, struct store_error *error);
+    const struct audit_request *request, struct books **books, struct failure *error);
 
 #endif

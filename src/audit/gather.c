@@ -230,7 +230,7 @@ visit(const struct scanned_entry *scanned, void *context)
 
 enum audit_result
 gather(const struct audit_request *request, struct evidence *evidence, struct books *books,
-    struct store_error *error)
+    struct failure *error)
 {
 	struct gathering gathering = { request, evidence, books,
 		{ .stage = AUDIT_READING, .total = request->journal_count }, AUDIT_OK };

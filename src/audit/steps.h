@@ -9,7 +9,7 @@ enum { PROGRESS_EVERY = 1024 };
 
 /* Reads the journals. */
 enum audit_result gather(const struct audit_request *request, struct evidence *evidence,
-    struct books *books, struct store_error *error);
+    struct books *books, struct failure *error);
 /* Reports what the sorted evidence has that is false, and leaves only genuine claims in it. */
 enum audit_result verify(
     const struct audit_request *request, struct evidence *evidence, struct books *books);

@@ -50,32 +50,32 @@ companion_has_events(const struct companion *companion)
 }
 
 static bool
-check_version(const struct companion *companion, struct store_error *error)
+check_version(const struct companion *companion, struct failure *error)
 {
 	uint8_t start[sizeof(VERSION_LINE) + 4];
 	const ssize_t got = pread(companion->fd, start, sizeof(start), 0);
 	struct cursor text;
 
 	if (got < 0)
-		return store_fail_file(error, companion->path, errno);
+		return failure_set_file(error, companion->path, errno);
 	text = cursor_over(start, (size_t)got);
 	if (text_is(text_trim(text_split(&text, "\n")), VERSION_LINE))
 		return true;
-	return store_fail(error, STORE_ERR_RECORD,
+	return failure_set(error, T104_ERR_RECORD,
 	    "%s does not begin with " VERSION_LINE ": it was edited, or is from a later release",
 	    companion->path);
 }
 
 bool
-companion_open(struct companion *companion, bool writable, struct store_error *error)
+companion_open(struct companion *companion, bool writable, struct failure *error)
 {
 	struct stat status;
 	int cause = 0;
 
 	if (stat(companion->path, &status) != 0)
-		return errno == ENOENT || store_fail_file(error, companion->path, errno);
+		return errno == ENOENT || failure_set_file(error, companion->path, errno);
 	if (!S_ISREG(status.st_mode))
-		return store_fail(error, STORE_ERR_FILE, "%s is not a file", companion->path);
+		return failure_set(error, T104_ERR_FILE, "%s is not a file", companion->path);
 	if (status.st_size == 0)
 		return true;
 	if (writable)
@@ -83,7 +83,7 @@ companion_open(struct companion *companion, bool writable, struct store_error *e
 	else if ((companion->fd = open(companion->path, O_RDONLY | O_CLOEXEC)) < 0)
 		cause = errno;
 	if (cause != 0)
-		return store_fail_lock(error, companion->path, cause);
+		return failure_set_lock(error, companion->path, cause);
 	return check_version(companion, error);
 }
 
@@ -183,7 +183,7 @@ look_for(struct search *search, const struct t104_identity *card)
 bool
 companion_find(const struct companion *companion, const struct t104_identity *card,
     struct cursor pin, struct record_entry *entry, struct card_history *history,
-    struct store_error *error)
+    struct failure *error)
 {
 	struct secret *memory;
 	struct search *search;
@@ -193,7 +193,7 @@ companion_find(const struct companion *companion, const struct t104_identity *ca
 	if (companion->fd < 0)
 		return true;
 	if ((memory = secret_new(sizeof(*search))) == NULL)
-		return store_fail_file(error, companion->path, ENOMEM);
+		return failure_set_file(error, companion->path, ENOMEM);
 	search = (void *)memory->data;
 	search->pin = pin;
 	search->entry = entry;
@@ -201,7 +201,7 @@ companion_find(const struct companion *companion, const struct t104_identity *ca
 	look_for(search, card);
 	cause = take_file(search, companion->fd);
 	secret_free(&memory);
-	return cause == 0 || store_fail_file(error, companion->path, cause);
+	return cause == 0 || failure_set_file(error, companion->path, cause);
 }
 
 /* A line in a file that has lost its name would be lost with it. */
@@ -240,7 +240,7 @@ append(const struct companion *companion, struct writer *line, const struct even
 
 bool
 companion_append(struct companion *companion, const char *serial, const struct record_entry *entry,
-    struct store_error *error)
+    struct failure *error)
 {
 	struct event event = { .serial = text_of(serial), .entry = *entry };
 	struct secret *memory = secret_new(EVENT_MAX);
@@ -248,7 +248,7 @@ companion_append(struct companion *companion, const char *serial, const struct r
 	int cause;
 
 	if (memory == NULL)
-		return store_fail_file(error, companion->path, ENOMEM);
+		return failure_set_file(error, companion->path, ENOMEM);
 	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
 		const struct secret *const pin = entry->pins[role].pin;
 
@@ -258,7 +258,7 @@ companion_append(struct companion *companion, const char *serial, const struct r
 	line = writer_over(memory->data, memory->len);
 	cause = append(companion, &line, &event);
 	secret_free(&memory);
-	return cause == 0 || store_fail_file(error, companion->path, cause);
+	return cause == 0 || failure_set_file(error, companion->path, cause);
 }
 
 void
@@ -295,12 +295,12 @@ companion_draft_add(struct companion_draft *draft, const struct event *event)
 
 bool
 companion_draft_commit(
-    struct companion_draft *draft, struct companion *companion, struct store_error *error)
+    struct companion_draft *draft, struct companion *companion, struct failure *error)
 {
 	flush(draft);
 	if (draft->error == 0)
 		draft->error = draft_commit_locked(&draft->file, &companion->fd);
-	return draft->error == 0 || store_fail_file(error, companion->path, draft->error);
+	return draft->error == 0 || failure_set_file(error, companion->path, draft->error);
 }
 
 void

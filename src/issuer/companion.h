@@ -29,21 +29,21 @@ struct card_history {
 bool companion_name(struct companion *companion, const char *record_path);
 bool companion_has_events(const struct companion *companion);
 /* A missing file is no error. To write, it takes a lock that lasts until companion_close. */
-bool companion_open(struct companion *companion, bool writable, struct store_error *error);
+bool companion_open(struct companion *companion, bool writable, struct failure *error);
 void companion_close(struct companion *companion);
 /* Leaves the entry clear for a card without a line. */
 bool companion_find(const struct companion *companion, const struct t104_identity *card,
     struct cursor pin, struct record_entry *entry, struct card_history *history,
-    struct store_error *error);
+    struct failure *error);
 /* Returns once the line is on disk. */
 bool companion_append(struct companion *companion, const char *serial,
-    const struct record_entry *entry, struct store_error *error);
+    const struct record_entry *entry, struct failure *error);
 
 /* A draft remembers a failure until it is committed, which leaves the companion open and locked. */
 void companion_draft_open(struct companion_draft *draft, const struct companion *companion);
 void companion_draft_add(struct companion_draft *draft, const struct event *event);
 bool companion_draft_commit(
-    struct companion_draft *draft, struct companion *companion, struct store_error *error);
+    struct companion_draft *draft, struct companion *companion, struct failure *error);
 void companion_draft_close(struct companion_draft *draft);
 
 #endif

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 bool
-key_file_create(const char *path, const struct t104_keys *keys, struct store_error *error)
+key_file_create(const char *path, const struct t104_keys *keys, struct failure *error)
 {
 	struct secret *text = t104_keys_format(keys);
 	const int cause =
@@ -14,9 +14,9 @@ key_file_create(const char *path, const struct t104_keys *keys, struct store_err
 
 	secret_free(&text);
 	if (cause == EEXIST)
-		return store_fail(
-		    error, STORE_ERR_FILE, "%s exists, and a key file is never overwritten", path);
-	return cause == 0 || store_fail_file(error, path, cause);
+		return failure_set(
+		    error, T104_ERR_FILE, "%s exists, and a key file is never overwritten", path);
+	return cause == 0 || failure_set_file(error, path, cause);
 }
 
 static int
@@ -40,7 +40,7 @@ replace(const char *path, const struct t104_keys *keys, int *lock)
 
 /* Read again under the lock, so that two revocations at once lose neither. */
 static bool
-merge(const char *path, struct t104_keys *keys, struct store_error *error)
+merge(const char *path, struct t104_keys *keys, struct failure *error)
 {
 	struct t104_keys stored;
 	const enum t104_error cause = t104_keys_read(path, &stored);
@@ -49,27 +49,27 @@ merge(const char *path, struct t104_keys *keys, struct store_error *error)
 
 	t104_keys_clear(&stored);
 	if (!same)
-		return store_fail(error, STORE_ERR_FILE, "%s has changed meanwhile", path);
+		return failure_set(error, T104_ERR_FILE, "%s has changed meanwhile", path);
 	for (size_t i = 0; i < T104_REVOKED_LEN; i++)
 		keys->revoked[i] |= stored.revoked[i];
 	return true;
 }
 
 bool
-key_file_add_revoked(const char *path, struct t104_keys *keys, struct store_error *error)
+key_file_add_revoked(const char *path, struct t104_keys *keys, struct failure *error)
 {
 	int lock = -1;
 	int cause = file_lock(path, &lock);
 	bool ok;
 
 	if (cause == EWOULDBLOCK)
-		return store_fail(
-		    error, STORE_ERR_FILE, "%s: another program is changing it", path);
+		return failure_set(
+		    error, T104_ERR_FILE, "%s: another program is changing it", path);
 	if (cause != 0)
-		return store_fail_file(error, path, cause);
+		return failure_set_file(error, path, cause);
 	ok = merge(path, keys, error);
 	if (ok && (cause = replace(path, keys, &lock)) != 0)
-		ok = store_fail_file(error, path, cause);
+		ok = failure_set_file(error, path, cause);
 	(void)close(lock);
 	return ok;
 }

@@ -6,8 +6,8 @@
 #include "till/failure.h"
 
 /* With mode 0600, and never over a file that exists. */
-bool key_file_create(const char *path, const struct t104_keys *keys, struct store_error *error);
+bool key_file_create(const char *path, const struct t104_keys *keys, struct failure *error);
 /* Afterwards the file and the keys both have all the revoked tills that either had. */
-bool key_file_add_revoked(const char *path, struct t104_keys *keys, struct store_error *error);
+bool key_file_add_revoked(const char *path, struct t104_keys *keys, struct failure *error);
 
 #endif

@@ -66,30 +66,30 @@ pin_file_parse(struct cursor *text)
 }
 
 static bool
-take_pin(const char *path, struct cursor text, struct secret **pin, struct store_error *error)
+take_pin(const char *path, struct cursor text, struct secret **pin, struct failure *error)
 {
 	const char *const problem = pin_file_parse(&text);
 
 	if (problem != NULL)
-		return store_fail(error, STORE_ERR_PIN_FILE, "%s: %s", path, problem);
+		return failure_set(error, T104_ERR_PIN_FILE, "%s: %s", path, problem);
 	*pin = secret_copy(text.next, text.left);
 	if (*pin == NULL)
-		return store_fail_file(error, path, ENOMEM);
+		return failure_set_file(error, path, ENOMEM);
 	return true;
 }
 
 bool
-pin_file_read(const char *path, struct secret **pin, struct store_error *error)
+pin_file_read(const char *path, struct secret **pin, struct failure *error)
 {
 	struct secret *file = NULL;
 	const int cause = file_read_text(path, PIN_FILE_MAX, &file);
 	bool ok;
 
 	if (cause == EFBIG)
-		return store_fail(
-		    error, STORE_ERR_PIN_FILE, "%s: a PIN file is at most 4 KiB", path);
+		return failure_set(
+		    error, T104_ERR_PIN_FILE, "%s: a PIN file is at most 4 KiB", path);
 	if (cause != 0)
-		return store_fail_file(error, path, cause);
+		return failure_set_file(error, path, cause);
 	ok = take_pin(path, cursor_over(file->data, file->len), pin, error);
 	secret_free(&file);
 	return ok;

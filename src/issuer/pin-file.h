@@ -7,7 +7,7 @@
 #include "till/failure.h"
 
 /* The caller frees *pin. */
-bool pin_file_read(const char *path, struct secret **pin, struct store_error *error);
+bool pin_file_read(const char *path, struct secret **pin, struct failure *error);
 /* Narrows the file's text to the PIN. Returns NULL, or what is wrong with the file. */
 const char *pin_file_parse(struct cursor *text);
 

@@ -29,14 +29,14 @@ has_workbook_name(const char *path)
 }
 
 bool
-record_check_name(const char *path, enum record_access wanted, struct store_error *error)
+record_check_name(const char *path, enum record_access wanted, struct failure *error)
 {
 	if (!record_is_new(path) || access(path, F_OK) == 0)
 		return true;
 	if (wanted != RECORD_CREATE)
-		return store_fail(error, STORE_ERR_FILE, "there is no record named %s", path);
+		return failure_set(error, T104_ERR_FILE, "there is no record named %s", path);
 	if (has_workbook_name(path))
-		return store_fail(error, STORE_ERR_RECORD,
+		return failure_set(error, T104_ERR_RECORD,
 		    "%s: a record is saved as CSV, so give it a name that ends in .csv", path);
 	return true;
 }
@@ -62,7 +62,7 @@ import_row(const struct sheet_row *row, void *draft)
 }
 
 static bool
-make_companion(struct record *record, struct store_error *error)
+make_companion(struct record *record, struct failure *error)
 {
 	struct companion_draft draft;
 	bool ok;
@@ -77,7 +77,7 @@ make_companion(struct record *record, struct store_error *error)
 
 /* The lock on the sheet guards the making of the companion, whose own lock outlasts any save. */
 static bool
-open_files(struct record *record, struct store_error *error)
+open_files(struct record *record, struct failure *error)
 {
 	struct companion *const companion = &record->companion;
 
@@ -92,11 +92,11 @@ open_files(struct record *record, struct store_error *error)
 
 bool
 record_open(
-    struct record *record, const char *path, enum record_access access, struct store_error *error)
+    struct record *record, const char *path, enum record_access access, struct failure *error)
 {
 	*record = (struct record){ .writable = access != RECORD_READ, .sheet.fd = -1 };
 	if (!companion_name(&record->companion, path))
-		return store_fail_file(error, path, ENAMETOOLONG);
+		return failure_set_file(error, path, ENAMETOOLONG);
 	if (!record_check_name(path, access, error))
 		return false;
 	record->path = path;
@@ -224,7 +224,7 @@ compare_state(struct cursor cell, const struct card_history *history, struct rec
 
 bool
 record_find(struct record *record, const struct t104_identity *card, struct record_entry *entry,
-    struct store_error *error)
+    struct failure *error)
 {
 	const char *problem = NULL;
 	struct card_history history;
@@ -243,24 +243,24 @@ record_find(struct record *record, const struct t104_identity *card, struct reco
 	}
 	if (!take_key(&row, card, entry)) {
 		if (!entry_has_key(entry))
-			return store_fail_row(error, record->path, row.number,
+			return failure_set_row(error, record->path, row.number,
 			    "the serial is this card's, but the public key is not");
 		entry->fault = ROW_OUTDATED;
 	}
 	if (!entry_exists(entry)) {
 		problem = read_row(record, &row, entry);
-		return problem == NULL || store_fail_row(error, record->path, row.number, problem);
+		return problem == NULL || failure_set_row(error, record->path, row.number, problem);
 	}
 	if (has_states(record))
 		compare_state(row.cells[COLUMN_STATE], &history, entry);
 	if (!compare_pin(row.cells[COLUMN_PIN], &history, entry))
-		return store_fail_file(error, record->path, ENOMEM);
+		return failure_set_file(error, record->path, ENOMEM);
 	return true;
 }
 
 static bool
 store_row(struct record *record, const struct t104_identity *card, const struct record_entry *entry,
-    struct store_error *error)
+    struct failure *error)
 {
 	char key_text[2 * T104_KEY_LEN + 1] = "";
 	char state_text[ENTRY_STATE_MAX] = "";
@@ -284,7 +284,7 @@ store_row(struct record *record, const struct t104_identity *card, const struct 
 
 bool
 record_store(struct record *record, const struct t104_identity *card,
-    const struct record_entry *entry, struct store_error *error)
+    const struct record_entry *entry, struct failure *error)
 {
 	if (!companion_append(&record->companion, card->serial, entry, error))
 		return false;

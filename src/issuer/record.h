@@ -20,16 +20,16 @@ struct record {
 /* True if neither file exists, or neither has anything in it. */
 bool record_is_new(const char *path);
 /* Whether a record of this name exists or may be made. record_open checks this too. */
-bool record_check_name(const char *path, enum record_access wanted, struct store_error *error);
+bool record_check_name(const char *path, enum record_access wanted, struct failure *error);
 /* To write, it takes a lock that lasts until record_close, and makes the companion if need be. */
 bool record_open(
-    struct record *record, const char *path, enum record_access access, struct store_error *error);
+    struct record *record, const char *path, enum record_access access, struct failure *error);
 void record_close(struct record *record);
 /* The entry must be zeroed or in use. The caller clears it, whatever the result. */
 bool record_find(struct record *record, const struct t104_identity *card,
-    struct record_entry *entry, struct store_error *error);
+    struct record_entry *entry, struct failure *error);
 /* Returns once the entry is on disk, first in the companion and then in the card's row. */
 bool record_store(struct record *record, const struct t104_identity *card,
-    const struct record_entry *entry, struct store_error *error);
+    const struct record_entry *entry, struct failure *error);
 
 #endif

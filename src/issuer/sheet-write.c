@@ -203,13 +203,13 @@ write_row(struct edit *edit)
 
 bool
 sheet_store(struct sheet *sheet, const struct t104_identity *card,
-    const struct cursor values[COLUMN_COUNT], struct store_error *error)
+    const struct cursor values[COLUMN_COUNT], struct failure *error)
 {
 	struct secret *memory = secret_new(COPY_CHUNK + ROW_BYTES_MAX);
 	int cause = OVERTAKEN;
 
 	if (memory == NULL)
-		return store_fail_file(error, sheet->path, ENOMEM);
+		return failure_set_file(error, sheet->path, ENOMEM);
 	for (int attempt = 0; attempt < ATTEMPTS && cause == OVERTAKEN; attempt++) {
 		struct edit edit = { sheet, &sheet->found->row,
 			writer_over(memory->data + COPY_CHUNK, ROW_BYTES_MAX), memory->data };
@@ -224,5 +224,5 @@ sheet_store(struct sheet *sheet, const struct t104_identity *card,
 			sheet->is_read = false;
 	}
 	secret_free(&memory);
-	return cause == 0 || store_fail_file(error, sheet->path, cause);
+	return cause == 0 || failure_set_file(error, sheet->path, cause);
 }

@@ -166,7 +166,7 @@ take_row(const struct table_row *row, void *context)
 }
 
 static bool
-check_columns(struct sheet *sheet, struct store_error *error)
+check_columns(struct sheet *sheet, struct failure *error)
 {
 	if (sheet->format.blank)
 		sheet->width = COLUMN_COUNT;
@@ -174,14 +174,14 @@ check_columns(struct sheet *sheet, struct store_error *error)
 		if (sheet->format.blank)
 			sheet->columns[i] = i;
 		if (sheet->writable && sheet->columns[i] == NO_COLUMN)
-			return store_fail(error, STORE_ERR_RECORD, "%s has no column named %s",
+			return failure_set(error, T104_ERR_RECORD, "%s has no column named %s",
 			    sheet->path, sheet_headings[i]);
 	}
 	return true;
 }
 
 static bool
-scan(struct pass *pass, struct store_error *error)
+scan(struct pass *pass, struct failure *error)
 {
 	const struct table_visitor visitor = { take_header, take_row, pass };
 	struct sheet *const sheet = pass->sheet;
@@ -190,17 +190,17 @@ scan(struct pass *pass, struct store_error *error)
 
 	switch (result == TABLE_STOPPED ? pass->stopped_by : result) {
 	case TABLE_ERRNO:
-		return store_fail_file(error, sheet->path, errno);
+		return failure_set_file(error, sheet->path, errno);
 	case TABLE_WORKBOOK:
-		return store_fail(error, STORE_ERR_RECORD,
+		return failure_set(error, T104_ERR_RECORD,
 		    "%s is in a spreadsheet's own format; open it there, and save it as CSV",
 		    sheet->path);
 	case TABLE_NO_HEADER:
-		return store_fail(error, STORE_ERR_RECORD,
+		return failure_set(error, T104_ERR_RECORD,
 		    "%s is not a record: no row names the columns serial, public_key, pin and state",
 		    sheet->path);
 	case TABLE_BAD_ROW:
-		return store_fail_row(error, sheet->path, line,
+		return failure_set_row(error, sheet->path, line,
 		    "a quote is not closed, or the row is cut off or too long");
 	default:
 		return check_columns(sheet, error);
@@ -236,7 +236,7 @@ reopen(struct sheet *sheet)
 
 bool
 sheet_each(struct sheet *sheet, void (*visit)(const struct sheet_row *row, void *context),
-    void *context, struct store_error *error)
+    void *context, struct failure *error)
 {
 	struct pass pass = { sheet, visit, context, TABLE_OK };
 	const int cause = reopen(sheet);
@@ -246,20 +246,20 @@ sheet_each(struct sheet *sheet, void (*visit)(const struct sheet_row *row, void 
 	if (cause == ENOENT && !sheet->writable)
 		return true;
 	if (cause == EFBIG)
-		return store_fail(
-		    error, STORE_ERR_RECORD, "%s: a record is at most 256 MiB", sheet->path);
+		return failure_set(
+		    error, T104_ERR_RECORD, "%s: a record is at most 256 MiB", sheet->path);
 	if (cause != 0)
-		return store_fail_lock(error, sheet->path, cause);
+		return failure_set_lock(error, sheet->path, cause);
 	sheet->is_read = scan(&pass, error);
 	return sheet->is_read;
 }
 
 bool
-sheet_open(struct sheet *sheet, const char *path, bool writable, struct store_error *error)
+sheet_open(struct sheet *sheet, const char *path, bool writable, struct failure *error)
 {
 	*sheet = (struct sheet){ .path = path, .writable = writable, .fd = -1 };
 	if ((sheet->memory = secret_new(sizeof(*sheet->found))) == NULL)
-		return store_fail_file(error, path, ENOMEM);
+		return failure_set_file(error, path, ENOMEM);
 	sheet->found = (void *)sheet->memory->data;
 	return sheet_each(sheet, NULL, NULL, error);
 }
@@ -321,7 +321,7 @@ take_marked_row(const struct table_row *row, void *context)
 }
 
 static bool
-follow_bookmarks(struct lookup *lookup, struct store_error *error)
+follow_bookmarks(struct lookup *lookup, struct failure *error)
 {
 	const struct table_visitor visitor = { NULL, take_marked_row, lookup };
 	const uint32_t serial = digest(text_of(lookup->serial), T104_SERIAL_LEN);
@@ -339,7 +339,7 @@ follow_bookmarks(struct lookup *lookup, struct store_error *error)
 		result =
 		    table_scan_from(sheet->fd, &visitor, &sheet->format, mark->start, mark->number);
 		if (result == TABLE_ERRNO)
-			return store_fail_file(error, sheet->path, errno);
+			return failure_set_file(error, sheet->path, errno);
 		if (result != TABLE_STOPPED)
 			lookup->misplaced = true;
 	}
@@ -348,7 +348,7 @@ follow_bookmarks(struct lookup *lookup, struct store_error *error)
 
 bool
 sheet_find(struct sheet *sheet, const struct t104_identity *card, struct sheet_row *row,
-    struct store_error *error)
+    struct failure *error)
 {
 	struct lookup lookup = { .sheet = sheet, .serial = card->serial };
 	struct writer key = writer_over(lookup.key, sizeof(lookup.key));
@@ -363,7 +363,7 @@ sheet_find(struct sheet *sheet, const struct t104_identity *card, struct sheet_r
 			return false;
 	}
 	if (lookup.second_row != 0)
-		return store_fail(error, STORE_ERR_RECORD_DUPLICATE,
+		return failure_set(error, T104_ERR_RECORD_DUPLICATE,
 		    "%s: rows %zu and %zu are both for this card", sheet->path,
 		    sheet->found->row.number, lookup.second_row);
 	*row = named_cells(sheet, &sheet->found->row);

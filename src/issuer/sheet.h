@@ -48,19 +48,19 @@ struct sheet_row {
 };
 
 /* sheet.c. To a reader a missing file is empty. A writer creates it, and locks it. */
-bool sheet_open(struct sheet *sheet, const char *path, bool writable, struct store_error *error);
+bool sheet_open(struct sheet *sheet, const char *path, bool writable, struct failure *error);
 void sheet_close(struct sheet *sheet);
 bool sheet_unchanged(const struct sheet *sheet);
 bool sheet_find(struct sheet *sheet, const struct t104_identity *card, struct sheet_row *row,
-    struct store_error *error);
+    struct failure *error);
 /* Reads the file anew, and hands each row to visit. */
 bool sheet_each(struct sheet *sheet, void (*visit)(const struct sheet_row *row, void *context),
-    void *context, struct store_error *error);
+    void *context, struct failure *error);
 /* For a row that was just written, new or not. False without memory. */
 bool sheet_bookmark(struct sheet *sheet, const struct table_row *row);
 
 /* sheet-write.c. Adds or changes the card's row. An empty value leaves its cell as it is. */
 bool sheet_store(struct sheet *sheet, const struct t104_identity *card,
-    const struct cursor values[COLUMN_COUNT], struct store_error *error);
+    const struct cursor values[COLUMN_COUNT], struct failure *error);
 
 #endif

@@ -18,7 +18,7 @@ enum {
 
 struct scan {
 	struct blocklist_search *search;
-	struct store_error *error;
+	struct failure *error;
 	struct serial_forms serial;
 	size_t line;
 	size_t lines_with_text;
@@ -28,7 +28,7 @@ struct scan {
 static bool
 fail_line(const struct scan *scan, struct cursor word, const char *problem)
 {
-	return store_fail(scan->error, STORE_ERR_BLOCKLIST, "%s, line %zu: %.*s %s",
+	return failure_set(scan->error, T104_ERR_BLOCKLIST, "%s, line %zu: %.*s %s",
 	    scan->search->path, scan->line, (int)(word.left < QUOTED_MAX ? word.left : QUOTED_MAX),
 	    (const char *)word.next, problem);
 }
@@ -36,7 +36,7 @@ fail_line(const struct scan *scan, struct cursor word, const char *problem)
 static bool
 fail_whole(const struct scan *scan, const char *problem)
 {
-	return store_fail(scan->error, STORE_ERR_BLOCKLIST, "%s: %s", scan->search->path, problem);
+	return failure_set(scan->error, T104_ERR_BLOCKLIST, "%s: %s", scan->search->path, problem);
 }
 
 /* What a spreadsheet saves for a formula that failed, or a number that is too large. */
@@ -167,7 +167,7 @@ mixes_encodings(struct cursor contents)
 
 bool
 blocklist_search_in(
-    const struct secret *contents, struct blocklist_search *search, struct store_error *error)
+    const struct secret *contents, struct blocklist_search *search, struct failure *error)
 {
 	const struct cursor bytes = cursor_over(contents->data, contents->len);
 	struct scan scan = { search, error, serial_forms_of(search->serial) };
@@ -201,15 +201,15 @@ room_for(const char *path)
 }
 
 bool
-blocklist_search(struct blocklist_search *search, struct store_error *error)
+blocklist_search(struct blocklist_search *search, struct failure *error)
 {
 	struct secret *contents = NULL;
 	const int cause = file_read(search->path, room_for(search->path), &contents);
 	bool ok;
 
 	if (cause != 0)
-		return store_fail(
-		    error, STORE_ERR_BLOCKLIST, "%s: %s", search->path, strerror(cause));
+		return failure_set(
+		    error, T104_ERR_BLOCKLIST, "%s: %s", search->path, strerror(cause));
 	ok = blocklist_search_in(contents, search, error);
 	secret_free(&contents);
 	return ok;

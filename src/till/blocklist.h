@@ -15,9 +15,9 @@ struct blocklist_search {
 	size_t line; /* the first that has the serial, counted from 1; 0 if none has */
 };
 
-bool blocklist_search(struct blocklist_search *search, struct store_error *error);
+bool blocklist_search(struct blocklist_search *search, struct failure *error);
 /* The same, for a file that has been read. */
 bool blocklist_search_in(
-    const struct secret *contents, struct blocklist_search *search, struct store_error *error);
+    const struct secret *contents, struct blocklist_search *search, struct failure *error);
 
 #endif

@@ -32,14 +32,14 @@ static const char schema[] =
 /* clang-format on */
 
 static bool
-fail_not_a_journal(const struct database *database, struct store_error *error)
+fail_not_a_journal(const struct database *database, struct failure *error)
 {
-	return store_fail(
-	    error, STORE_ERR_NOT_JOURNAL, "%s: this is not a journal", database->path);
+	return failure_set(
+	    error, T104_ERR_NOT_JOURNAL, "%s: this is not a journal", database->path);
 }
 
 bool
-database_fail(const struct database *database, struct store_error *error)
+database_fail(const struct database *database, struct failure *error)
 {
 	const int code = sqlite3_errcode(database->handle);
 	const int cause = sqlite3_system_errno(database->handle);
@@ -48,24 +48,24 @@ database_fail(const struct database *database, struct store_error *error)
 		return fail_not_a_journal(database, error);
 	/* Our statements are fixed, so a plain error means that a table or a column is gone. */
 	if (code == SQLITE_CORRUPT || code == SQLITE_ERROR)
-		return store_fail(error, STORE_ERR_JOURNAL_DAMAGED,
+		return failure_set(error, T104_ERR_JOURNAL_DAMAGED,
 		    "%s: the journal is damaged (%s)", database->path,
 		    sqlite3_errmsg(database->handle));
 	if (sqlite3_extended_errcode(database->handle) == SQLITE_READONLY_ROLLBACK)
-		return store_fail(error, STORE_ERR_JOURNAL_CUT_OFF,
+		return failure_set(error, T104_ERR_JOURNAL_CUT_OFF,
 		    "%s: a write to the journal was cut off, and has not been undone yet",
 		    database->path);
 	if (code == SQLITE_BUSY)
-		return store_fail(error, STORE_ERR_JOURNAL,
+		return failure_set(error, T104_ERR_JOURNAL,
 		    "%s: another program keeps the journal locked", database->path);
-	return store_fail(error, STORE_ERR_JOURNAL, "%s: %s", database->path,
+	return failure_set(error, T104_ERR_JOURNAL, "%s: %s", database->path,
 	    (code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && cause != 0 ?
 		strerror(cause) :
 		sqlite3_errmsg(database->handle));
 }
 
 sqlite3_stmt *
-database_prepare(struct database *database, const char *sql, struct store_error *error)
+database_prepare(struct database *database, const char *sql, struct failure *error)
 {
 	sqlite3_stmt *statement = NULL;
 
@@ -75,7 +75,7 @@ database_prepare(struct database *database, const char *sql, struct store_error 
 }
 
 bool
-database_finish(struct database *database, sqlite3_stmt *statement, struct store_error *error)
+database_finish(struct database *database, sqlite3_stmt *statement, struct failure *error)
 {
 	const bool ok = sqlite3_step(statement) == SQLITE_DONE || database_fail(database, error);
 
@@ -84,7 +84,7 @@ database_finish(struct database *database, sqlite3_stmt *statement, struct store
 }
 
 static bool
-execute(struct database *database, const char *sql, struct store_error *error)
+execute(struct database *database, const char *sql, struct failure *error)
 {
 	return sqlite3_exec(database->handle, sql, NULL, NULL, NULL) == SQLITE_OK ||
 	    database_fail(database, error);
@@ -92,7 +92,7 @@ execute(struct database *database, const char *sql, struct store_error *error)
 
 /* SQLite would make the file readable to all, and would take a file of one byte for its own. */
 static bool
-check_file(const struct database *database, enum database_access access, struct store_error *error)
+check_file(const struct database *database, enum database_access access, struct failure *error)
 {
 	struct stat status;
 
@@ -110,34 +110,34 @@ check_file(const struct database *database, enum database_access access, struct 
 		return fail_not_a_journal(database, error);
 	return true;
 refused:
-	return store_fail(error, errno == ENOENT ? STORE_ERR_NO_JOURNAL : STORE_ERR_JOURNAL,
+	return failure_set(error, errno == ENOENT ? T104_ERR_NO_JOURNAL : T104_ERR_JOURNAL,
 	    "%s: %s", database->path, strerror(errno));
 }
 
 /* To read a database with a write-ahead log, SQLite makes two files beside it, and leaves them. */
 static bool
-check_no_log(const struct database *database, struct store_error *error)
+check_no_log(const struct database *database, struct failure *error)
 {
 	const int fd = open(database->path, O_RDONLY | O_CLOEXEC);
 	uint8_t header[READ_VERSION_AT + 1];
 	bool has_log;
 
 	if (fd < 0)
-		return store_fail(
-		    error, STORE_ERR_JOURNAL, "%s: %s", database->path, strerror(errno));
+		return failure_set(
+		    error, T104_ERR_JOURNAL, "%s: %s", database->path, strerror(errno));
 	has_log = read(fd, header, sizeof(header)) == sizeof(header) &&
 	    memcmp(header, "SQLite", strlen("SQLite")) == 0 &&
 	    header[READ_VERSION_AT] == VERSION_WAL;
 	(void)close(fd);
 	return !has_log ||
-	    store_fail(error, STORE_ERR_JOURNAL,
+	    failure_set(error, T104_ERR_JOURNAL,
 		"%s: another program gave this database a write-ahead log; "
 		"undo that with \"PRAGMA journal_mode = DELETE\"",
 		database->path);
 }
 
 static bool
-check_format(struct database *database, enum database_access access, struct store_error *error)
+check_format(struct database *database, enum database_access access, struct failure *error)
 {
 	sqlite3_stmt *const query = database_prepare(database,
 	    "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
@@ -163,14 +163,14 @@ check_format(struct database *database, enum database_access access, struct stor
 	if (application != APPLICATION_ID)
 		return fail_not_a_journal(database, error);
 	if (version != FORMAT_VERSION)
-		return store_fail(error, STORE_ERR_JOURNAL,
+		return failure_set(error, T104_ERR_JOURNAL,
 		    "%s: this journal has format %d, which needs a newer t104-tool", database->path,
 		    version);
 	return true;
 }
 
 static bool
-connect_to_file(struct database *database, enum database_access access, struct store_error *error)
+connect_to_file(struct database *database, enum database_access access, struct failure *error)
 {
 	const int flags = access == DATABASE_READ ? SQLITE_OPEN_READONLY | SQLITE_OPEN_NOMUTEX :
 						    SQLITE_OPEN_READWRITE;
@@ -190,15 +190,15 @@ connect_to_file(struct database *database, enum database_access access, struct s
 }
 
 bool
-database_open(struct database *database, const char *path, enum database_access access,
-    struct store_error *error)
+database_open(
+    struct database *database, const char *path, enum database_access access, struct failure *error)
 {
 	struct writer copy = writer_over(database->path, sizeof(database->path));
 
 	database->handle = NULL;
 	writer_printf(&copy, "%s", path);
 	if (copy.failed)
-		return store_fail_file(error, path, ENAMETOOLONG);
+		return failure_set_file(error, path, ENAMETOOLONG);
 	if (check_file(database, access, error) &&
 	    (access != DATABASE_READ || check_no_log(database, error)) &&
 	    connect_to_file(database, access, error) && check_format(database, access, error))

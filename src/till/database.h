@@ -20,15 +20,14 @@ enum database_access {
 };
 
 bool database_open(struct database *database, const char *path, enum database_access access,
-    struct store_error *error);
+    struct failure *error);
 void database_close(struct database *database);
 
 /* NULL on failure. */
-sqlite3_stmt *database_prepare(
-    struct database *database, const char *sql, struct store_error *error);
+sqlite3_stmt *database_prepare(struct database *database, const char *sql, struct failure *error);
 /* Runs a statement that gives no rows, and frees it. */
-bool database_finish(struct database *database, sqlite3_stmt *statement, struct store_error *error);
+bool database_finish(struct database *database, sqlite3_stmt *statement, struct failure *error);
 /* Describes SQLite's last error, and returns false. */
-bool database_fail(const struct database *database, struct store_error *error);
+bool database_fail(const struct database *database, struct failure *error);
 
 #endif

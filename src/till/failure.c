@@ -6,7 +6,7 @@
 #include <string.h>
 
 bool
-store_fail(struct store_error *error, enum store_code code, const char *format, ...)
+failure_set(struct failure *error, enum t104_error code, const char *format, ...)
 {
 	va_list args;
 
@@ -18,22 +18,31 @@ store_fail(struct store_error *error, enum store_code code, const char *format, 
 }
 
 bool
-store_fail_file(struct store_error *error, const char *path, int cause)
+succeeds(enum t104_error result, struct failure *error)
 {
-	return store_fail(error, STORE_ERR_FILE, "%s: %s", path, strerror(cause));
+	if (result == T104_ERR_PAIRING_STORE && *t104_error_detail() != '\0')
+		return failure_set(
+		    error, result, "cannot use the paired keys: %s", t104_error_detail());
+	return result == T104_OK || failure_set(error, result, "%s", t104_strerror(result));
 }
 
 bool
-store_fail_lock(struct store_error *error, const char *path, int cause)
+failure_set_file(struct failure *error, const char *path, int cause)
+{
+	return failure_set(error, T104_ERR_FILE, "%s: %s", path, strerror(cause));
+}
+
+bool
+failure_set_lock(struct failure *error, const char *path, int cause)
 {
 	if (cause != EWOULDBLOCK)
-		return store_fail_file(error, path, cause);
-	return store_fail(error, STORE_ERR_RECORD_LOCKED,
+		return failure_set_file(error, path, cause);
+	return failure_set(error, T104_ERR_RECORD_LOCKED,
 	    "%s is locked: another t104-tool is writing to it", path);
 }
 
 bool
-store_fail_row(struct store_error *error, const char *path, size_t row, const char *problem)
+failure_set_row(struct failure *error, const char *path, size_t row, const char *problem)
 {
-	return store_fail(error, STORE_ERR_RECORD_ROW, "%s, row %zu: %s", path, row, problem);
+	return failure_set(error, T104_ERR_RECORD_ROW, "%s, row %zu: %s", path, row, problem);
 }

@@ -16,7 +16,7 @@ struct scan {
 };
 
 static bool
-take_row(struct scan *scan, struct store_error *error)
+take_row(struct scan *scan, struct failure *error)
 {
 	struct scanned_entry *const row = &scan->batch[scan->count++];
 	const struct journal_entry *const entry = &row->entry;
@@ -25,7 +25,7 @@ take_row(struct scan *scan, struct store_error *error)
 	/* Numbers that go back would have us read in a circle. */
 	if (entry->number < scan->next || entry->number == INT64_MAX ||
 	    (row->damage.columns && entry->transfer.wallet != T104_PURSE))
-		return store_fail(error, STORE_ERR_JOURNAL_DAMAGED,
+		return failure_set(error, T104_ERR_JOURNAL_DAMAGED,
 		    "%s: entry %" PRId64 " of the journal is damaged", scan->journal.path,
 		    entry->number);
 	scan->next = entry->number + 1;
@@ -34,7 +34,7 @@ take_row(struct scan *scan, struct store_error *error)
 
 /* The lock lasts from the first step to the reset. */
 static bool
-read_batch(struct scan *scan, struct store_error *error)
+read_batch(struct scan *scan, struct failure *error)
 {
 	bool ok = true;
 
@@ -55,14 +55,14 @@ read_batch(struct scan *scan, struct store_error *error)
 
 bool
 journal_scan(const char *path, bool (*visit)(const struct scanned_entry *scanned, void *context),
-    void *context, struct store_error *error)
+    void *context, struct failure *error)
 {
 	struct scan *const scan = calloc(1, sizeof(*scan));
 	bool wanted = true;
 	bool ok;
 
 	if (scan == NULL)
-		return store_fail_file(error, path, ENOMEM);
+		return failure_set_file(error, path, ENOMEM);
 	scan->next = INT64_MIN;
 	if (database_open(&scan->journal, path, DATABASE_READ, error))
 		scan->query = database_prepare(&scan->journal,

@@ -15,6 +15,6 @@ struct scanned_entry {
  */
 bool journal_scan(const char *path,
     bool (*visit)(const struct scanned_entry *scanned, void *context), void *context,
-    struct store_error *error);
+    struct failure *error);
 
 #endif

@@ -16,7 +16,7 @@ enum { BATCH = 256 };
 /* Reads up to max entries, and frees the query. */
 static bool
 read_entries(struct database *journal, sqlite3_stmt *query, struct journal_entry *entries,
-    size_t max, size_t *count, struct store_error *error)
+    size_t max, size_t *count, struct failure *error)
 {
 	bool ok = true;
 
@@ -28,7 +28,7 @@ read_entries(struct database *journal, sqlite3_stmt *query, struct journal_entry
 		if (status != SQLITE_ROW)
 			ok = database_fail(journal, error);
 		else if (!entry_read(query, &entries[*count]))
-			ok = store_fail(error, STORE_ERR_JOURNAL_DAMAGED,
+			ok = failure_set(error, T104_ERR_JOURNAL_DAMAGED,
 			    "%s: entry %" PRId64 " of the journal is damaged", journal->path,
 			    entries[*count].number);
 	}
@@ -39,7 +39,7 @@ read_entries(struct database *journal, sqlite3_stmt *query, struct journal_entry
 /* The query may use the text as ?1 and the number as ?2. */
 static bool
 find(struct database *journal, const char *sql, const char *text, int64_t number,
-    struct journal_entry *entry, struct store_error *error)
+    struct journal_entry *entry, struct failure *error)
 {
 	sqlite3_stmt *const query = database_prepare(journal, sql, error);
 	size_t count = 0;
@@ -53,14 +53,14 @@ find(struct database *journal, const char *sql, const char *text, int64_t number
 }
 
 bool
-journal_get(struct database *journal, int64_t number, struct journal_entry *entry,
-    struct store_error *error)
+journal_get(
+    struct database *journal, int64_t number, struct journal_entry *entry, struct failure *error)
 {
 	return find(journal, SELECT_ENTRIES "number = ?2", NULL, number, entry, error);
 }
 
 bool
-journal_last_number(struct database *journal, int64_t *number, struct store_error *error)
+journal_last_number(struct database *journal, int64_t *number, struct failure *error)
 {
 	struct journal_entry last;
 
@@ -72,7 +72,7 @@ journal_last_number(struct database *journal, int64_t *number, struct store_erro
 
 bool
 journal_next_open(struct database *journal, const char *serial, int64_t after,
-    struct journal_entry *entry, struct store_error *error)
+    struct journal_entry *entry, struct failure *error)
 {
 	/* The + keeps SQLite on the small index of open entries, and off the whole table. */
 	return find(journal,
@@ -84,7 +84,7 @@ journal_next_open(struct database *journal, const char *serial, int64_t after,
 
 bool
 journal_find_sale(struct database *journal, const char *id, bool refund,
-    struct journal_entry *entry, struct store_error *error)
+    struct journal_entry *entry, struct failure *error)
 {
 	return find(journal,
 	    SELECT_ENTRIES "id = ?1 AND (kind = 'refund') = ?2 ORDER BY number DESC", id, refund,
@@ -93,7 +93,7 @@ journal_find_sale(struct database *journal, const char *id, bool refund,
 
 bool
 journal_add(
-    struct database *journal, struct journal_entry *entry, int64_t known, struct store_error *error)
+    struct database *journal, struct journal_entry *entry, int64_t known, struct failure *error)
 {
 	sqlite3_stmt *const insert = database_prepare(journal,
 	    "INSERT INTO entry (" ENTRY_COLUMNS
@@ -117,7 +117,7 @@ journal_add(
 
 static bool
 update(struct database *journal, const char *sql, const struct journal_entry *entry,
-    struct store_error *error)
+    struct failure *error)
 {
 	sqlite3_stmt *const statement = database_prepare(journal, sql, error);
 
@@ -128,22 +128,20 @@ update(struct database *journal, const char *sql, const struct journal_entry *en
 }
 
 bool
-journal_conclude(
-    struct database *journal, const struct journal_entry *entry, struct store_error *error)
+journal_conclude(struct database *journal, const struct journal_entry *entry, struct failure *error)
 {
 	return update(journal, STORE_RESULT, entry, error);
 }
 
 bool
-journal_settle(
-    struct database *journal, const struct journal_entry *entry, struct store_error *error)
+journal_settle(struct database *journal, const struct journal_entry *entry, struct failure *error)
 {
 	return update(journal, STORE_RESULT " AND state = 'open'", entry, error);
 }
 
 static bool
 read_batch(struct database *journal, struct period period, int64_t after,
-    struct journal_entry *batch, size_t *count, struct store_error *error)
+    struct journal_entry *batch, size_t *count, struct failure *error)
 {
 	sqlite3_stmt *const query = database_prepare(journal,
 	    SELECT_ENTRIES
@@ -163,7 +161,7 @@ read_batch(struct database *journal, struct period period, int64_t after,
 bool
 journal_visit(struct database *journal, struct period period,
     bool (*visit)(const struct journal_entry *entry, void *context), void *context,
-    struct store_error *error)
+    struct failure *error)
 {
 	struct journal_entry *const batch = calloc(BATCH, sizeof(*batch));
 	size_t count = BATCH;
@@ -171,7 +169,7 @@ journal_visit(struct database *journal, struct period period,
 	bool ok = true;
 
 	if (batch == NULL)
-		return store_fail_file(error, journal->path, ENOMEM);
+		return failure_set_file(error, journal->path, ENOMEM);
 	while (ok && wanted && count == BATCH) {
 		ok = read_batch(journal, period, batch[BATCH - 1].number, batch, &count, error);
 		for (size_t i = 0; ok && wanted && i < count; i++)

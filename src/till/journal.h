@@ -40,33 +40,33 @@ const char *entry_kind_name(enum t104_transfer_kind kind);
 /* True if the entry says what the card held when the result was learnt. */
 bool entry_has_balance(const struct journal_entry *entry);
 
-bool journal_last_number(struct database *journal, int64_t *number, struct store_error *error);
+bool journal_last_number(struct database *journal, int64_t *number, struct failure *error);
 /*
  * Sets the entry's number. It stays 0, and nothing is added, if an entry after `known` has the same
  * id or is open on the same card: another process came between, so the caller must look again.
  */
-bool journal_add(struct database *journal, struct journal_entry *entry, int64_t known,
-    struct store_error *error);
+bool journal_add(
+    struct database *journal, struct journal_entry *entry, int64_t known, struct failure *error);
 /* Stores a result that was seen in the transfer's own transaction, so it outranks any other. */
 bool journal_conclude(
-    struct database *journal, const struct journal_entry *entry, struct store_error *error);
+    struct database *journal, const struct journal_entry *entry, struct failure *error);
 /* Stores a result that was worked out later, if the entry is still open. */
 bool journal_settle(
-    struct database *journal, const struct journal_entry *entry, struct store_error *error);
+    struct database *journal, const struct journal_entry *entry, struct failure *error);
 
 /* These leave the number 0 if there is no such entry. */
-bool journal_get(struct database *journal, int64_t number, struct journal_entry *entry,
-    struct store_error *error);
+bool journal_get(
+    struct database *journal, int64_t number, struct journal_entry *entry, struct failure *error);
 /* The first open entry after that number, on that card or, for NULL, on any. */
 bool journal_next_open(struct database *journal, const char *serial, int64_t after,
-    struct journal_entry *entry, struct store_error *error);
+    struct journal_entry *entry, struct failure *error);
 /* The latest attempt at the sale with that id, or at its refund. */
 bool journal_find_sale(struct database *journal, const char *id, bool refund,
-    struct journal_entry *entry, struct store_error *error);
+    struct journal_entry *entry, struct failure *error);
 
 /* The transfers, oldest first, until visit returns false. No lock is held while visit runs. */
 bool journal_visit(struct database *journal, struct period period,
     bool (*visit)(const struct journal_entry *entry, void *context), void *context,
-    struct store_error *error);
+    struct failure *error);
 
 #endif

@@ -98,7 +98,7 @@ audit_with(struct cli *cli, const struct t104_keys *issuer)
 	const struct audit_request request = { cli->operands, cli->operand_count, issuer,
 		cli->serial.len > 0 ? serial : NULL, progress_show, &line };
 	struct books *books = NULL;
-	struct store_error error;
+	struct failure error;
 	enum audit_result result;
 	enum outcome outcome;
 
@@ -106,7 +106,7 @@ audit_with(struct cli *cli, const struct t104_keys *issuer)
 	result = audit_journals(&request, &books, &error);
 	progress_clear(&line);
 	if (result == AUDIT_BAD_JOURNAL)
-		return report_store(cli, &error);
+		return report_failure(cli, &error);
 	if (result == AUDIT_NO_MEMORY)
 		return report(cli, T104_ERR_MEMORY);
 	if (result == AUDIT_STOPPED)

@@ -200,7 +200,7 @@ static bool
 was_last_load(struct job *job, const char *id)
 {
 	struct journal_entry earlier;
-	struct store_error ignored;
+	struct failure ignored;
 	struct t104_receipts receipts;
 
 	return order_wallet(&job->order) == T104_PURSE && till_has_journal(&job->desk->till) &&

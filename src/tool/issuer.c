@@ -38,10 +38,10 @@ read_terms(struct cli *cli, struct t104_terms *terms)
 static enum outcome
 create(struct cli *cli, const char *path, const struct t104_keys *keys)
 {
-	struct store_error error;
+	struct failure error;
 
 	if (!key_file_create(path, keys, &error))
-		return report_store(cli, &error);
+		return report_failure(cli, &error);
 	cli_set(cli, "file", cli_json_text(path));
 	cli_set(cli, "issuer", cli_json_hex(keys->issuer, sizeof(keys->issuer)));
 	cli_set(cli, "till", json_integer(keys->till));
@@ -108,7 +108,7 @@ run_issuer_revoke(struct cli *cli)
 	const char *const given = cli->values[OPTION_KEYS];
 	const char *const path = given != NULL ? given : getenv("T104_KEYS");
 	const uint64_t number = till_number(cli);
-	struct store_error error;
+	struct failure error;
 	struct t104_keys keys;
 	json_t *revoked;
 	enum outcome outcome;
@@ -120,7 +120,7 @@ run_issuer_revoke(struct cli *cli)
 	if (outcome == DONE)
 		outcome = report(cli, t104_keys_revoke(&keys, number));
 	if (outcome == DONE && !key_file_add_revoked(path, &keys, &error))
-		outcome = report_store(cli, &error);
+		outcome = report_failure(cli, &error);
 	t104_keys_clear(&keys);
 	if (outcome != DONE)
 		return outcome;

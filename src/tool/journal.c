@@ -99,7 +99,7 @@ static enum outcome
 list_entries(struct listing *listing, const char *heading)
 {
 	struct cli *const cli = listing->cli;
-	struct store_error error;
+	struct failure error;
 	struct period period;
 	struct till till;
 	enum outcome outcome;
@@ -114,7 +114,7 @@ list_entries(struct listing *listing, const char *heading)
 	cli_say(cli, "%s", heading);
 	if (till_has_journal(&till) &&
 	    !journal_visit(&till.journal, period, show_entry, listing, &error))
-		outcome = report_store(cli, &error);
+		outcome = report_failure(cli, &error);
 	till_close(&till);
 	return outcome;
 }
@@ -159,7 +159,7 @@ static enum outcome
 check_none_open(struct till *till)
 {
 	struct journal_entry entry = { 0 };
-	struct store_error error;
+	struct failure error;
 
 	if (till_has_journal(till) &&
 	    !journal_next_open(&till->journal, serial_of(till->cli), 0, &entry, &error))

@@ -134,11 +134,11 @@ verify_by_record(struct cli *cli, const char *path)
 {
 	struct record record = { 0 };
 	struct recorded card = { cli, &record };
-	struct store_error error;
+	struct failure error;
 	enum outcome outcome;
 
 	if (!record_open(&record, path, RECORD_READ, &error))
-		return report_store(cli, &error);
+		return report_failure(cli, &error);
 	outcome = recorded_find(&card);
 	entry_clear(&card.entry);
 	record_close(&record);

@@ -24,9 +24,9 @@ keep(struct cli *cli, struct cursor text, struct secret **pin)
 static enum outcome
 read_pin_file(struct cli *cli, const char *path, struct secret **pin)
 {
-	struct store_error error;
+	struct failure error;
 
-	return pin_file_read(path, pin, &error) ? DONE : report_store(cli, &error);
+	return pin_file_read(path, pin, &error) ? DONE : report_failure(cli, &error);
 }
 
 static enum outcome
@@ -113,13 +113,13 @@ connect_with_record(struct recorded *card, enum record_access access)
 {
 	struct cli *const cli = card->cli;
 	const char *const path = cli->values[OPTION_RECORD];
-	struct store_error error;
+	struct failure error;
 	enum outcome outcome;
 
 	if (cli->values[OPTION_PIN_FILE] != NULL)
 		return cli_fail(cli, USAGE, "usage", NULL, "give either --pin-file or --record");
 	if (!record_open(card->record, path, access, &error))
-		return report_store(cli, &error);
+		return report_failure(cli, &error);
 	outcome = need_card(cli);
 	if (outcome != DONE)
 		return outcome;

@@ -64,17 +64,17 @@ static enum outcome
 open_record(struct cli *cli, struct record *record)
 {
 	const char *const path = cli->values[OPTION_RECORD];
-	struct store_error error;
+	struct failure error;
 
 	if (!record_check_name(path, RECORD_CREATE, &error))
-		return report_store(cli, &error);
+		return report_failure(cli, &error);
 	if (record_is_new(path)) {
 		cli_note("There is no record in %s yet, so this starts a new one.", path);
 		if (cli_on_terminal() && cli_confirm(cli, "Start a new record?") != DONE)
 			return REFUSED;
 	}
 	if (!record_open(record, path, RECORD_CREATE, &error))
-		return report_store(cli, &error);
+		return report_failure(cli, &error);
 	return DONE;
 }
 

@@ -12,7 +12,7 @@ recorded_pin(const struct recorded *card, enum pin_role role)
 }
 
 static bool
-store(struct recorded *card, struct store_error *error)
+store(struct recorded *card, struct failure *error)
 {
 	if (record_store(card->record, t104_identity(card->cli->card), &card->entry, error))
 		return true;
@@ -23,13 +23,13 @@ store(struct recorded *card, struct store_error *error)
 enum outcome
 recorded_save(struct recorded *card)
 {
-	struct store_error error;
+	struct failure error;
 
-	return store(card, &error) ? DONE : report_store(card->cli, &error);
+	return store(card, &error) ? DONE : report_failure(card->cli, &error);
 }
 
 static void
-warn_not_updated(struct recorded *card, const struct store_error *error)
+warn_not_updated(struct recorded *card, const struct failure *error)
 {
 	cli_warn(card->cli, "the record was not brought up to date: %s", error->message);
 }
@@ -43,7 +43,7 @@ can_save(const struct recorded *card)
 void
 recorded_save_or_warn(struct recorded *card)
 {
-	struct store_error error;
+	struct failure error;
 
 	if (can_save(card) && !store(card, &error))
 		warn_not_updated(card, &error);
@@ -52,10 +52,10 @@ recorded_save_or_warn(struct recorded *card)
 static enum outcome
 look_up(struct recorded *card)
 {
-	struct store_error error;
+	struct failure error;
 
 	if (!record_find(card->record, t104_identity(card->cli->card), &card->entry, &error))
-		return report_store(card->cli, &error);
+		return report_failure(card->cli, &error);
 	return DONE;
 }
 
@@ -63,7 +63,7 @@ look_up(struct recorded *card)
 static enum outcome
 become_writer(struct recorded *card)
 {
-	struct store_error error;
+	struct failure error;
 	struct record writer;
 
 	if (!record_open(&writer, card->record->path, RECORD_UPDATE, &error)) {

@@ -1,5 +1,4 @@
-/* The errors of the driver and of the stored files, with the exit status and the next step for
- * each. */
+/* The exit status of each error, and what the user should do about it. */
 #include "tool/tool.h"
 
 #define WAKE_THE_CARD                                                                              \
@@ -11,7 +10,7 @@
 	"set up this applet first. Deleting a wallet or a purse destroys the money in it."
 
 static const struct {
-	enum outcome outcome; /* DONE stands for REFUSED */
+	enum outcome outcome; /* An error that names none ends in REFUSED. */
 	const char *hint;
 } advice[T104_ERROR_COUNT] = {
 	[T104_ERR_NO_CURVE] = { .hint =
@@ -65,58 +64,40 @@ static const struct {
 	[T104_ERR_ID_IN_USE] = { .hint = "Give each sale an id of its own." },
 	[T104_ERR_NOT_REFUNDABLE] = { .hint = "The issuer can give the money back with a load." },
 	[T104_ERR_NOT_SHOWN] = { .hint = RUN_SETUP " --keys FILE" },
+	[T104_ERR_BLOCKLIST] = { .hint = "No money moves until the list can be read." },
+	[T104_ERR_JOURNAL_DAMAGED] = { .hint =
+					   "Keep the file, and go on with a copy from before or with a new journal." },
+	[T104_ERR_JOURNAL_CUT_OFF] = { .hint =
+					   "To mend it, run: t104-tool journal totals --journal FILE" },
+	[T104_ERR_RECORD_ROW] = { .hint = "Correct the record, or restore it from a copy." },
+	[T104_ERR_RECORD_DUPLICATE] = { .hint = "Remove the one that is wrong." },
+	[T104_ERR_RECORD_LOCKED] = { .hint = "Let it finish, or use another record." },
 };
 
 enum outcome
-report(struct cli *cli, enum t104_error error)
+report_failure(struct cli *cli, const struct failure *error)
 {
-	const enum outcome outcome =
-	    advice[error].outcome != DONE ? advice[error].outcome : REFUSED;
+	const enum t104_error code = error->code;
+	const enum outcome outcome = advice[code].outcome != DONE ? advice[code].outcome : REFUSED;
 	char buffer[32] = "";
 	struct writer detail = writer_over(buffer, sizeof(buffer));
 	uint8_t tries = 0;
 
-	if (error == T104_OK)
-		return DONE;
-	if (error == T104_ERR_PAIRING_STORE && *t104_error_detail() != '\0')
-		return cli_fail(cli, outcome, t104_error_name(error), advice[error].hint,
-		    "cannot use the paired keys: %s", t104_error_detail());
-	if (t104_error_concerns_tries(error) && t104_known_tries(cli->card, &tries)) {
+	if (t104_error_concerns_tries(code) && t104_known_tries(cli->card, &tries)) {
 		cli_set(cli, "tries_left", json_integer(tries));
-		if (tries > 0 && error != T104_ERR_LAST_TRY)
+		if (tries > 0 && code != T104_ERR_LAST_TRY)
 			writer_printf(&detail, "; %d %s left", tries, tries == 1 ? "try" : "tries");
 	}
-	return cli_fail(cli, outcome, t104_error_name(error), advice[error].hint, "%s%s",
-	    t104_strerror(error), buffer);
+	return cli_fail(
+	    cli, outcome, t104_error_name(code), advice[code].hint, "%s%s", error->message, buffer);
 }
 
 enum outcome
-report_store(struct cli *cli, const struct store_error *error)
+report(struct cli *cli, enum t104_error result)
 {
-	static const struct {
-		const char *name, *hint;
-	} kinds[STORE_ERROR_COUNT] = {
-		[STORE_ERR_FILE] = { "file", NULL },
-		[STORE_ERR_PIN_FILE] = { "pin-file", NULL },
-		[STORE_ERR_BLOCKLIST] = { "blocklist",
-		    "No money moves until the list can be read." },
-		[STORE_ERR_RECORD] = { "record", NULL },
-		[STORE_ERR_RECORD_ROW] = { "record",
-		    "Correct the record, or restore it from a copy." },
-		[STORE_ERR_RECORD_DUPLICATE] = { "record", "Remove the one that is wrong." },
-		[STORE_ERR_RECORD_LOCKED] = { "record-locked",
-		    "Let it finish, or use another record." },
-		[STORE_ERR_JOURNAL] = { "journal", NULL },
-		[STORE_ERR_NO_JOURNAL] = { "no-journal", NULL },
-		[STORE_ERR_NOT_JOURNAL] = { "not-a-journal", NULL },
-		[STORE_ERR_JOURNAL_DAMAGED] = { "journal-damaged",
-		    "Keep the file, and go on with a copy from before or with a new journal." },
-		[STORE_ERR_JOURNAL_CUT_OFF] = { "journal-cut-off",
-		    "To mend it, run: t104-tool journal totals --journal FILE" },
-	};
+	struct failure error;
 
-	return cli_fail(
-	    cli, REFUSED, kinds[error->code].name, kinds[error->code].hint, "%s", error->message);
+	return succeeds(result, &error) ? DONE : report_failure(cli, &error);
 }
 
 const char *

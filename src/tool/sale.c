@@ -55,7 +55,7 @@ read_history(struct till *till, struct t104_transfer *wanted, struct history *hi
 	const struct t104_transfer *const original = &history->original.transfer;
 	const bool refund = wanted->kind == T104_REFUND;
 	const enum outcome outcome = till_look(till);
-	struct store_error error;
+	struct failure error;
 
 	*history = (struct history){ 0 };
 	if (outcome != DONE || wanted->id[0] == '\0')
@@ -253,7 +253,7 @@ check_settled(struct till *till, const struct history *history, bool *again)
 	const struct journal_entry *const was_open =
 	    is_open(&history->attempt) ? &history->attempt : &history->original;
 	struct journal_entry now;
-	struct store_error error;
+	struct failure error;
 
 	*again = false;
 	if (!journal_get(&till->journal, was_open->number, &now, &error))

@@ -7,7 +7,7 @@ enum { SECOND_TAP_SECONDS = 30, DESCRIPTION_MAX = 512 };
 static void
 adopt_stored_result(struct till *till, struct journal_entry *entry)
 {
-	struct store_error ignored;
+	struct failure ignored;
 	struct journal_entry stored;
 
 	if (!till_has_journal(till) ||
@@ -19,8 +19,8 @@ adopt_stored_result(struct till *till, struct journal_entry *entry)
 
 /* Asks the present card. False if it told, but the journal could not take the answer. */
 static bool
-settle_entry(struct till *till, struct journal_entry *entry, enum t104_error *verdict,
-    struct store_error *error)
+settle_entry(
+    struct till *till, struct journal_entry *entry, enum t104_error *verdict, struct failure *error)
 {
 	bool stored = true;
 
@@ -70,7 +70,7 @@ leave_open(struct cli *cli, const struct journal_entry *entry, enum t104_error v
 static enum outcome
 settle_and_tell(struct till *till, struct journal_entry *entry)
 {
-	struct store_error error;
+	struct failure error;
 	enum t104_error verdict = T104_OK;
 	const bool stored = settle_entry(till, entry, &verdict, &error);
 
@@ -91,7 +91,7 @@ till_settle_card(struct till *till)
 {
 	const char *const serial = serial_of(till->cli);
 	struct journal_entry entry = { 0 };
-	struct store_error error;
+	struct failure error;
 	enum outcome outcome = report(till->cli, give_keys(till));
 
 	while (outcome == DONE && till_has_journal(till)) {
@@ -122,7 +122,7 @@ till_await_second_tap(struct till *till, struct journal_entry *entry)
 	const struct cli_deadline deadline =
 	    cli_deadline(seconds_given ? cli->wait : SECOND_TAP_SECONDS);
 	enum t104_error verdict = T104_OK;
-	struct store_error error;
+	struct failure error;
 
 	cli_note("Contact was lost. Tap the same card again, to find out whether the money moved.");
 	cli->serial = cli->card->serialnr;

@@ -17,7 +17,7 @@ variable(const char *name)
 }
 
 static bool
-find_default_path(struct writer *path, bool create, struct store_error *error)
+find_default_path(struct writer *path, bool create, struct failure *error)
 {
 	const char *const state = variable("XDG_STATE_HOME");
 	const char *const home = variable("HOME");
@@ -28,17 +28,17 @@ find_default_path(struct writer *path, bool create, struct store_error *error)
 	else if (home != NULL)
 		writer_printf(path, "%s/.local/state/t104", home);
 	if (path->len == 0 || path->failed)
-		return store_fail(error, STORE_ERR_NO_JOURNAL,
+		return failure_set(error, T104_ERR_NO_JOURNAL,
 		    "neither XDG_STATE_HOME nor HOME names a folder for the journal");
 	if (create && (cause = file_make_directories((const char *)path->data, 0700)) != 0)
-		return store_fail(
-		    error, STORE_ERR_JOURNAL, "%s: %s", (const char *)path->data, strerror(cause));
+		return failure_set(
+		    error, T104_ERR_JOURNAL, "%s: %s", (const char *)path->data, strerror(cause));
 	writer_printf(path, "/journal.db");
 	return true;
 }
 
 static bool
-open_journal(struct till *till, const char *path, bool create, struct store_error *error)
+open_journal(struct till *till, const char *path, bool create, struct failure *error)
 {
 	char buffer[PATH_MAX];
 	struct writer default_path = writer_over(buffer, sizeof(buffer));
@@ -56,7 +56,7 @@ till_reopen(struct till *till, enum till_need need)
 	const char *const given = cli->values[OPTION_JOURNAL];
 	const char *const path = given != NULL ? given : variable("T104_JOURNAL");
 	const bool asked_for = path != NULL || cli->values[OPTION_ID] != NULL;
-	struct store_error error;
+	struct failure error;
 
 	database_close(&till->journal);
 	till->strict = need == TILL_READS || (need == TILL_WRITES && asked_for);
@@ -65,7 +65,7 @@ till_reopen(struct till *till, enum till_need need)
 	if (open_journal(till, path, need == TILL_WRITES || need == TILL_NOTES, &error))
 		return DONE;
 	/* Before the first payment, the default journal is simply empty. */
-	if (error.code == STORE_ERR_NO_JOURNAL &&
+	if (error.code == T104_ERR_NO_JOURNAL &&
 	    (need == TILL_LOOKS || (need == TILL_READS && path == NULL)))
 		return DONE;
 	return till_fail(till, &error);
@@ -104,10 +104,10 @@ till_has_journal(const struct till *till)
 }
 
 enum outcome
-till_fail(struct till *till, const struct store_error *error)
+till_fail(struct till *till, const struct failure *error)
 {
 	if (till->strict)
-		return report_store(till->cli, error);
+		return report_failure(till->cli, error);
 	cli_warn(till->cli, "going on without the journal: %s", error->message);
 	database_close(&till->journal);
 	return DONE;
@@ -116,7 +116,7 @@ till_fail(struct till *till, const struct store_error *error)
 enum outcome
 till_look(struct till *till)
 {
-	struct store_error error;
+	struct failure error;
 
 	if (!till_has_journal(till) || journal_last_number(&till->journal, &till->known, &error))
 		return DONE;
@@ -129,14 +129,14 @@ till_check_blocklist(const struct till *till)
 {
 	struct cli *const cli = till->cli;
 	struct blocklist_search search = { cli->values[OPTION_BLOCKLIST], serial_of(cli) };
-	struct store_error error;
+	struct failure error;
 
 	if (search.path == NULL)
 		return DONE;
 	if (*search.path == '\0')
 		return cli_fail(cli, USAGE, "usage", NULL, "--blocklist needs the name of a file");
 	if (!blocklist_search(&search, &error))
-		return report_store(cli, &error);
+		return report_failure(cli, &error);
 	if (search.line == 0)
 		return DONE;
 	return cli_fail(cli, REFUSED, "blocked-card", "Send its holder to the issuer.",
@@ -149,7 +149,7 @@ till_note_newest(struct till *till)
 {
 	struct journal_entry entry = { .state = ENTRY_SEEN };
 	struct t104_receipts receipts;
-	struct store_error error;
+	struct failure error;
 	enum outcome outcome;
 
 	if (keys_if_any(&till->keys) == NULL)
@@ -186,7 +186,7 @@ till_judge(struct journal_entry *entry, enum t104_error verdict)
 }
 
 void
-till_warn_unstored(struct till *till, const struct store_error *error)
+till_warn_unstored(struct till *till, const struct failure *error)
 {
 	cli_warn(till->cli, "the result is not in the journal until the card's next tap: %s",
 	    error->message);
@@ -204,7 +204,7 @@ record_intent(const struct t104_transfer *transfer, void *context)
 {
 	struct intent *const intent = context;
 	struct till *const till = intent->till;
-	struct store_error error;
+	struct failure error;
 
 	if (intent->caller.record_intent != NULL &&
 	    !intent->caller.record_intent(transfer, intent->caller.context))
@@ -219,7 +219,7 @@ record_intent(const struct t104_transfer *transfer, void *context)
 
 /* The purse can refuse a sale, or show that it was made before, without being sent anything. */
 static bool
-store_result(struct till *till, struct journal_entry *entry, struct store_error *error)
+store_result(struct till *till, struct journal_entry *entry, struct failure *error)
 {
 	if (entry->number != 0)
 		return entry->state == ENTRY_OPEN || journal_conclude(&till->journal, entry, error);
@@ -233,7 +233,7 @@ till_transfer(struct till *till, struct journal_entry *entry, enum t104_error *e
 {
 	struct t104_transfer *const transfer = &entry->transfer;
 	struct intent intent = { till, entry, *transfer, DONE };
-	struct store_error unstored;
+	struct failure unstored;
 
 	*entry = (struct journal_entry){ .state = ENTRY_OPEN, .transfer = intent.caller };
 	memcpy(entry->serial, serial_of(till->cli), sizeof(entry->serial));

@@ -30,7 +30,7 @@ enum outcome till_find_keys(struct till *till);
 enum t104_wallet_kind till_wallet(const struct till *till);
 bool till_has_journal(const struct till *till);
 /* Fails a strict till. Any other warns, and goes on without its journal. */
-enum outcome till_fail(struct till *till, const struct store_error *error);
+enum outcome till_fail(struct till *till, const struct failure *error);
 /* Notes how far the journal goes. Call it before looking for anything there. */
 enum outcome till_look(struct till *till);
 /*
@@ -46,7 +46,7 @@ enum outcome till_note_newest(struct till *till);
 /* Sets the entry's state from the driver's verdict. */
 void till_judge(struct journal_entry *entry, enum t104_error verdict);
 /* A result stands whether or not the journal took it, so that is no failure. */
-void till_warn_unstored(struct till *till, const struct store_error *error);
+void till_warn_unstored(struct till *till, const struct failure *error);
 
 /* settle.c */
 /*

@@ -32,7 +32,7 @@ enum option {
 
 /* report.c. DONE for T104_OK; otherwise the driver's error with what to do about it. */
 enum outcome report(struct cli *cli, enum t104_error error);
-enum outcome report_store(struct cli *cli, const struct store_error *error);
+enum outcome report_failure(struct cli *cli, const struct failure *error);
 /* cli_connect, and the card's serial into the result. */
 enum outcome connect_card(struct cli *cli);
 const char *serial_of(const struct cli *cli);

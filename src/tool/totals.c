@@ -65,8 +65,7 @@ add_entry(const struct journal_entry *entry, void *context)
 
 /* What is open from before the period still waits for its card, so it is counted too. */
 static bool
-add_up(struct database *journal, struct period period, struct totals *totals,
-    struct store_error *error)
+add_up(struct database *journal, struct period period, struct totals *totals, struct failure *error)
 {
 	struct journal_entry entry = { 0 };
 
@@ -155,7 +154,7 @@ run_journal_totals(struct cli *cli)
 {
 	struct period period = period_today();
 	struct totals totals = { 0 };
-	struct store_error error;
+	struct failure error;
 	struct till till;
 	enum outcome outcome = DONE;
 
@@ -167,7 +166,7 @@ run_journal_totals(struct cli *cli)
 	if (outcome != DONE)
 		return outcome;
 	if (till_has_journal(&till) && !add_up(&till.journal, period, &totals, &error))
-		outcome = report_store(cli, &error);
+		outcome = report_failure(cli, &error);
 	till_close(&till);
 	if (outcome != DONE)
 		return outcome;

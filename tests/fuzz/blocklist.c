@@ -12,7 +12,7 @@ search_with(struct cursor input, const char *serial)
 {
 	struct blocklist_search search = { "list", serial };
 	struct secret *contents = secret_new(input.left + strlen(serial) + 2);
-	struct store_error error;
+	struct failure error;
 	struct writer out;
 
 	if (contents == NULL)

@@ -18,7 +18,7 @@ find_and_store(struct record *record)
 	const struct t104_identity card = { { 0x04 }, "0123456789ABCDEF" };
 	const struct cursor pin = text_of("1234567890");
 	struct record_entry entry = { 0 };
-	struct store_error error;
+	struct failure error;
 
 	(void)record_find(record, &card, &entry, &error);
 	entry_clear(&entry);
@@ -45,7 +45,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	char path[] = "/dev/shm/t104-fuzz.XXXXXX";
 	char companion[sizeof(path) + sizeof(".pins")];
 	struct cursor input = cursor_over(data, size);
-	struct store_error error;
+	struct failure error;
 	struct record record;
 
 	write_file(mkstemp(path), text_split(&input, "\f"));

@@ -200,6 +200,20 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "the card could not show it; the purse may not be set up", FINAL },
 	[T104_ERR_OTHER_KEYS] = { "other-keys", SC_ERROR_NOT_ALLOWED, 0,
 	    "that was done with other keys, and only those can settle it" },
+	/* The till's errors come in a struct failure, which has their message. */
+	[T104_ERR_FILE] = { "file" },
+	[T104_ERR_BLOCKLIST] = { "blocklist" },
+	[T104_ERR_JOURNAL] = { "journal" },
+	[T104_ERR_NO_JOURNAL] = { "no-journal" },
+	[T104_ERR_NOT_JOURNAL] = { "not-a-journal" },
+	[T104_ERR_JOURNAL_DAMAGED] = { "journal-damaged" },
+	[T104_ERR_JOURNAL_CUT_OFF] = { "journal-cut-off" },
+	/* So do the issuer's. */
+	[T104_ERR_PIN_FILE] = { "pin-file" },
+	[T104_ERR_RECORD] = { "record" },
+	[T104_ERR_RECORD_ROW] = { "record" },
+	[T104_ERR_RECORD_DUPLICATE] = { "record" },
+	[T104_ERR_RECORD_LOCKED] = { "record-locked" },
 };
 /* clang-format on */
 
@@ -210,7 +224,7 @@ t104_strerror(enum t104_error error)
 		return settings_fault;
 	if ((errors[error].traits & DETAILED) != 0 && detail[0] != '\0')
 		return detail;
-	return errors[error].message;
+	return errors[error].message != NULL ? errors[error].message : errors[error].name;
 }
 
 const char *
