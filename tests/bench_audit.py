@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple, Sequence
 
-sys.path[:0] = [str(Path(__file__).parent / folder) for folder in ("system", "system/purse")]
+sys.path.insert(0, str(Path(__file__).parent / "system"))
 
 import busy_day  # noqa: E402
 from rig import BUILD, run, tool  # noqa: E402

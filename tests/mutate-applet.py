@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 ROOT: Path = Path(__file__).resolve().parents[1]
-TESTS: Path = ROOT / "tests/system/purse/test_applet.py"
+TESTS: Path = ROOT / "tests/system/applet/test_applet.py"
 
 # The heading of the tests, the class, the code, and what takes its place.
 MUTANTS: list[tuple[str, str, str, str]] = [

@@ -164,7 +164,7 @@ MUTANTS: list[Mutant] = [
              ("tests/system", "-n", "auto", "-k", TESTS))
       for rule, file, code, replacement in RULES),
     *(Mutant(f"Point {point}", file, code, replacement, "all",
-             ("tests/system/purse/test_seven_points.py", "-k", f"test_{point[0]}_"))
+             ("tests/system/card-t104/test_seven_points.py", "-k", f"test_{point[0]}_"))
       for point, file, code, replacement in POINTS)]
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from rig import BUILD, ROOT
 
 SOURCE = Path(os.environ.get("PURSE_SOURCE", ROOT / "applet"))
-HARNESS = Path(__file__).resolve().parent / "harness"
+HARNESS = Path(__file__).resolve().parent / "applet/harness"
 ASM = "/usr/share/java/asm.jar"
 # These runs are short, so a JVM that starts quickly beats one that optimises.
 QUICK = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData"]
