@@ -115,24 +115,24 @@ def write_record(card: Card, rows: int) -> None:
         record.write(f"{card.serial},{card['public-key']},{PIN},issued\n")
 
 
-def write_companion() -> None:
+def write_pin_log() -> None:
     """As long as if each card of the record had been issued with an opening load."""
-    with open("record.csv") as record, open("record.csv.pins", "w") as companion:
-        companion.write("t104-pins=1\n")
+    with open("record.csv") as record, open("record.csv.pins", "w") as pin_log:
+        pin_log.write("t104-pins=1\n")
         for serial, key, pin, _ in (line.split(",") for line in list(record)[1:]):
             for step in (f"old-pin={PIN} state=pending", "state=pin-set",
                          "state=loading amount=25 balance=0 entries=0 time=0101190000",
                          "state=issued"):
                 fields = f"key={key} serial={serial} pin={pin} {step} order=wallet=yes,load=25"
                 digest = hashlib.sha256(fields.encode()).hexdigest()[:16]
-                companion.write(f"{fields} sum={digest}\n")
+                pin_log.write(f"{fields} sum={digest}\n")
 
 
 def look_up(card: Card) -> None:
     command = (BUILD / "t104-tool", "pin", "verify", "--record", "record.csv")
     for rows in (10_000, 100_000, 1_000_000):
         write_record(card, rows)
-        write_companion()
+        write_pin_log()
         os.sync()
         median = statistics.median(seconds(command) for _ in range(9))
         print(f"Login from a record of {rows:,}: {median:.3f} s, {mebibytes(command):.1f} MiB")
@@ -205,8 +205,8 @@ def bytes_written(process: int) -> int:
 def issue_into_a_long_record(simulator: Simulator) -> None:
     command = (BUILD / "t104-tool", "provision", "--record", "record.csv", "--load", "25")
     write_record(simulator.card(), 100_000)
-    print(f"Making the companion of 100,000 rows: {seconds((*command, '--count', 1)):.3f} s")
-    write_companion()
+    print(f"Making the PIN log of 100,000 rows: {seconds((*command, '--count', 1)):.3f} s")
+    write_pin_log()
     os.sync()
     times, sizes = [], []
     issuing = start(*command)

@@ -9,19 +9,19 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { WINDOW = 4 * TABLE_ROW_MAX, TITLE_LINES_MAX = 100 };
+enum { WINDOW = 4 * CSV_ROW_LEN, TITLE_LINES_MAX = 100 };
 
 /* The cells hold PINs, so the whole of this lives in a secret. */
 struct scan {
-	const struct table_visitor *visitor;
-	struct table_format *format;
+	const struct csv_visitor *visitor;
+	struct csv_format *format;
 	struct csv_parser parser;
-	struct table_row row;
+	struct csv_row row;
 	struct writer cell_text;
 	bool in_body, in_row, row_ended;
-	uint8_t cell_buffer[TABLE_ROW_MAX];
+	uint8_t cell_buffer[CSV_ROW_LEN];
 	uint8_t decoded[2 * WINDOW];
-	uint8_t mended[2 * TABLE_ROW_MAX];
+	uint8_t mended[2 * CSV_ROW_LEN];
 	uint8_t window[WINDOW];
 };
 
@@ -49,7 +49,7 @@ add_cell(struct scan *scan, struct cursor cell)
 	struct writer *const text = &scan->cell_text;
 
 	writer_bytes(text, cell.next, cell.left);
-	if (scan->row.count == TABLE_CELLS_MAX)
+	if (scan->row.count == CSV_CELLS_MAX)
 		text->failed = true;
 	if (!text->failed)
 		scan->row.cells[scan->row.count++] =
@@ -127,7 +127,7 @@ feed(struct scan *scan, struct cursor line)
 	    !scan->cell_text.failed;
 }
 
-static enum table_result
+static enum csv_result
 try_header(struct scan *scan, struct cursor line)
 {
 	for (const char *delimiter = ",;\t|"; !scan->in_body && *delimiter != '\0'; delimiter++) {
@@ -142,11 +142,11 @@ try_header(struct scan *scan, struct cursor line)
 	}
 	scan->format->blank = scan->format->blank && text_trim(line).left == 0;
 	return scan->in_body || scan->format->blank || scan->format->lines < TITLE_LINES_MAX ?
-	    TABLE_OK :
-	    TABLE_NO_HEADER;
+	    CSV_OK :
+	    CSV_NO_HEADER;
 }
 
-static enum table_result
+static enum csv_result
 take_line(struct scan *scan, struct cursor raw, off_t start)
 {
 	struct writer decoded = writer_over(scan->decoded, sizeof(scan->decoded));
@@ -161,22 +161,22 @@ take_line(struct scan *scan, struct cursor raw, off_t start)
 	if (!scan->in_row)
 		begin_row(scan, start);
 	if (!feed(scan, line))
-		return TABLE_BAD_ROW;
+		return CSV_BAD_ROW;
 	scan->in_row = !scan->row_ended;
 	scan->row.end = start + (off_t)raw.left;
 	if (scan->row_ended && !scan->visitor->row(&scan->row, scan->visitor->context))
-		return TABLE_STOPPED;
-	return TABLE_OK;
+		return CSV_STOPPED;
+	return CSV_OK;
 }
 
 static size_t
-unit_size(const struct table_format *format)
+unit_size(const struct csv_format *format)
 {
 	return format->encoding == TEXT_UTF8 ? 1 : 2;
 }
 
 static unsigned int
-unit_at(const struct table_format *format, struct cursor text, size_t at)
+unit_at(const struct csv_format *format, struct cursor text, size_t at)
 {
 	if (at + unit_size(format) > text.left)
 		return 0;
@@ -189,7 +189,7 @@ unit_at(const struct table_format *format, struct cursor text, size_t at)
 
 /* The length of the first line, and in *newline how it ends: NULL if the text ends first. */
 static size_t
-measure_line(const struct table_format *format, struct cursor text, const char **newline)
+measure_line(const struct csv_format *format, struct cursor text, const char **newline)
 {
 	const size_t unit = unit_size(format);
 	size_t at = 0;
@@ -216,13 +216,13 @@ measure_line(const struct table_format *format, struct cursor text, const char *
 }
 
 /* Takes whole lines from the window, and leaves a last one that may go on beyond it. */
-static enum table_result
+static enum csv_result
 take_window(struct scan *scan, struct cursor text, bool is_last)
 {
-	struct table_format *const format = scan->format;
-	enum table_result result = TABLE_OK;
+	struct csv_format *const format = scan->format;
+	enum csv_result result = CSV_OK;
 
-	while (result == TABLE_OK && text.left > (is_last ? 0 : WINDOW / 2)) {
+	while (result == CSV_OK && text.left > (is_last ? 0 : WINDOW / 2)) {
 		const char *newline = NULL;
 		const size_t len = measure_line(format, text, &newline);
 		const size_t ending = newline != NULL ? strlen(newline) * unit_size(format) : 0;
@@ -230,7 +230,7 @@ take_window(struct scan *scan, struct cursor text, bool is_last)
 		format->lines++;
 		if (len >= WINDOW / 2 - 4) {
 			scan->row.number = scan->format->lines;
-			return scan->in_body ? TABLE_BAD_ROW : TABLE_NO_HEADER;
+			return scan->in_body ? CSV_BAD_ROW : CSV_NO_HEADER;
 		}
 		if (newline != NULL && !scan->in_body)
 			format->newline = newline;
@@ -244,53 +244,53 @@ take_window(struct scan *scan, struct cursor text, bool is_last)
 
 /* .xlsx and .ods are ZIP archives, and .xls is a compound file. */
 bool
-table_is_workbook(struct cursor start)
+csv_is_workbook(struct cursor start)
 {
 	const struct cursor magic = cursor_take(&start, 4);
 
 	return cursor_equals(magic, "PK\x03\x04", 4) || cursor_equals(magic, "\xD0\xCF\x11\xE0", 4);
 }
 
-static enum table_result
+static enum csv_result
 take_file(struct scan *scan, int fd)
 {
-	struct table_format *const format = scan->format;
-	enum table_result result = TABLE_OK;
+	struct csv_format *const format = scan->format;
+	enum csv_result result = CSV_OK;
 
-	for (ssize_t got = WINDOW; result == TABLE_OK && got == WINDOW;) {
+	for (ssize_t got = WINDOW; result == CSV_OK && got == WINDOW;) {
 		struct cursor text;
 
 		if ((got = pread(fd, scan->window, WINDOW, format->size)) < 0)
-			return TABLE_ERRNO;
+			return CSV_ERRNO;
 		text = cursor_over(scan->window, (size_t)got);
 		if (format->size == 0) {
-			if (table_is_workbook(text))
-				return TABLE_WORKBOOK;
+			if (csv_is_workbook(text))
+				return CSV_WORKBOOK;
 			format->encoding = text_detect_encoding(&text);
 			format->size = got - (off_t)text.left;
 		}
 		result = take_window(scan, text, got < WINDOW);
 	}
-	if (result == TABLE_OK && !scan->in_body && !format->blank)
-		return TABLE_NO_HEADER;
+	if (result == CSV_OK && !scan->in_body && !format->blank)
+		return CSV_NO_HEADER;
 	/* An open quote would hide every later row. Half a UTF-16 unit would garble the next. */
-	if (result == TABLE_OK && (scan->in_row || format->size % (off_t)unit_size(format) != 0))
-		return TABLE_BAD_ROW;
+	if (result == CSV_OK && (scan->in_row || format->size % (off_t)unit_size(format) != 0))
+		return CSV_BAD_ROW;
 	return result;
 }
 
 /* Goes on from where the format's size and lines stand. A delimiter means that the header is past.
  */
-static enum table_result
-run_scan(int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line)
+static enum csv_result
+run_scan(int fd, const struct csv_visitor *visitor, struct csv_format *format, size_t *line)
 {
 	struct secret *memory = secret_new(sizeof(struct scan));
-	enum table_result result = TABLE_ERRNO;
+	enum csv_result result = CSV_ERRNO;
 	struct scan *scan;
 
 	errno = ENOMEM;
 	if (memory == NULL)
-		return TABLE_ERRNO;
+		return CSV_ERRNO;
 	scan = (void *)memory->data;
 	scan->visitor = visitor;
 	scan->format = format;
@@ -300,7 +300,7 @@ run_scan(int fd, const struct table_visitor *visitor, struct table_format *forma
 		csv_set_space_func(&scan->parser, is_padding);
 		csv_set_realloc_func(&scan->parser, allocate_once);
 		csv_set_free_func(&scan->parser, release);
-		csv_set_blk_size(&scan->parser, TABLE_ROW_MAX);
+		csv_set_blk_size(&scan->parser, CSV_ROW_LEN);
 		result = take_file(scan, fd);
 		csv_free(&scan->parser);
 	}
@@ -309,23 +309,23 @@ run_scan(int fd, const struct table_visitor *visitor, struct table_format *forma
 	return result;
 }
 
-enum table_result
-table_scan(int fd, const struct table_visitor *visitor, struct table_format *format, size_t *line)
+enum csv_result
+csv_scan(int fd, const struct csv_visitor *visitor, struct csv_format *format, size_t *line)
 {
-	enum table_result result;
+	enum csv_result result;
 
-	*format = (struct table_format){ .newline = "\n", .ends_in_newline = true, .blank = true };
+	*format = (struct csv_format){ .newline = "\n", .ends_in_newline = true, .blank = true };
 	result = run_scan(fd, visitor, format, line);
 	if (format->blank)
 		format->delimiter = ',';
 	return result;
 }
 
-enum table_result
-table_scan_from(int fd, const struct table_visitor *visitor, const struct table_format *format,
+enum csv_result
+csv_scan_from(int fd, const struct csv_visitor *visitor, const struct csv_format *format,
     off_t start, size_t line)
 {
-	struct table_format position = *format;
+	struct csv_format position = *format;
 
 	position.size = start;
 	position.lines = line - 1;
@@ -342,8 +342,8 @@ needs_quotes(struct cursor cell, uint8_t delimiter)
 }
 
 void
-table_write_row(
-    struct writer *out, const struct table_format *format, const struct cursor *cells, size_t count)
+csv_write_row(
+    struct writer *out, const struct csv_format *format, const struct cursor *cells, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		const char *const quote = needs_quotes(cells[i], format->delimiter) ? "\"" : "";

@@ -8,12 +8,12 @@
 bool
 record_is_new(const char *path)
 {
-	struct companion companion;
+	struct pin_log pin_log;
 	struct stat status;
 
 	if (stat(path, &status) == 0 ? status.st_size > 0 : errno != ENOENT)
 		return false;
-	return companion_name(&companion, path) && !companion_has_events(&companion);
+	return pin_log_name(&pin_log, path) && !pin_log_has_lines(&pin_log);
 }
 
 static bool
@@ -43,59 +43,59 @@ record_check_name(const char *path, enum record_access wanted, struct failure *e
 
 /* A row that names no card or has no usable PIN holds nothing to keep. */
 static void
-import_row(const struct sheet_row *row, void *draft)
+import_row(const struct record_row *row, void *draft)
 {
-	struct event event = { .pins[PIN_CURRENT] = row->cells[COLUMN_PIN], .imported = true };
+	struct log_line logged = { .pins[PIN_CURRENT] = row->cells[COLUMN_PIN], .imported = true };
 	char serial[T104_SERIAL_LEN + 1];
 
 	if (t104_check_new_pin(row->cells[COLUMN_PIN]) != T104_OK)
 		return;
 	if (t104_parse_serial(row->cells[COLUMN_SERIAL], serial) == T104_OK)
-		event.serial = text_of(serial);
-	if (!text_to_exact_bytes(row->cells[COLUMN_KEY], event.entry.key, T104_KEY_LEN))
-		memset(event.entry.key, 0, T104_KEY_LEN);
+		logged.serial = text_of(serial);
+	if (!text_to_exact_bytes(row->cells[COLUMN_KEY], logged.known.key, T104_KEY_LEN))
+		memset(logged.known.key, 0, T104_KEY_LEN);
 	/* Of all states, this one can do no harm. */
-	if (!entry_parse_state(row->cells[COLUMN_STATE], &event.entry))
-		event.entry.state = STATE_ISSUED;
-	if (event.serial.left > 0 || entry_has_key(&event.entry))
-		companion_draft_add(draft, &event);
+	if (!known_parse_state(row->cells[COLUMN_STATE], &logged.known))
+		logged.known.state = STATE_ISSUED;
+	if (logged.serial.left > 0 || known_has_key(&logged.known))
+		pin_log_draft_add(draft, &logged);
 }
 
 static bool
-make_companion(struct record *record, struct failure *error)
+make_pin_log(struct record *record, struct failure *error)
 {
-	struct companion_draft draft;
+	struct pin_log_draft draft;
 	bool ok;
 
-	companion_draft_open(&draft, &record->companion);
-	ok = sheet_each(&record->sheet, import_row, &draft, error);
+	pin_log_draft_open(&draft, &record->pin_log);
+	ok = record_csv_each(&record->csv, import_row, &draft, error);
 	if (ok)
-		ok = companion_draft_commit(&draft, &record->companion, error);
-	companion_draft_close(&draft);
+		ok = pin_log_draft_commit(&draft, &record->pin_log, error);
+	pin_log_draft_close(&draft);
 	return ok;
 }
 
-/* The lock on the sheet guards the making of the companion, whose own lock outlasts any save. */
+/* The lock on the CSV file guards the making of the PIN log, whose own lock outlasts any save. */
 static bool
 open_files(struct record *record, struct failure *error)
 {
-	struct companion *const companion = &record->companion;
+	struct pin_log *const pin_log = &record->pin_log;
 
-	if (!companion_open(companion, record->writable, error))
+	if (!pin_log_open(pin_log, record->writable, error))
 		return false;
-	if (!sheet_open(&record->sheet, record->path, record->writable, error))
+	if (!record_csv_open(&record->csv, record->path, record->writable, error))
 		return false;
-	if (companion->fd < 0 && !companion_open(companion, record->writable, error))
+	if (pin_log->fd < 0 && !pin_log_open(pin_log, record->writable, error))
 		return false;
-	return companion->fd >= 0 || !record->writable || make_companion(record, error);
+	return pin_log->fd >= 0 || !record->writable || make_pin_log(record, error);
 }
 
 bool
 record_open(
     struct record *record, const char *path, enum record_access access, struct failure *error)
 {
-	*record = (struct record){ .writable = access != RECORD_READ, .sheet.fd = -1 };
-	if (!companion_name(&record->companion, path))
+	*record = (struct record){ .writable = access != RECORD_READ, .csv.fd = -1 };
+	if (!pin_log_name(&record->pin_log, path))
 		return failure_set_file(error, path, ENAMETOOLONG);
 	if (!record_check_name(path, access, error))
 		return false;
@@ -111,20 +111,20 @@ record_close(struct record *record)
 {
 	if (record->path == NULL)
 		return;
-	sheet_close(&record->sheet);
-	companion_close(&record->companion);
+	record_csv_close(&record->csv);
+	pin_log_close(&record->pin_log);
 	record->path = NULL;
 }
 
 static bool
 has_states(const struct record *record)
 {
-	return record->sheet.columns[COLUMN_STATE] != NO_COLUMN;
+	return record->csv.columns[COLUMN_STATE] != NO_COLUMN;
 }
 
 /* False if the row has a key, and that is not the card's. */
 static bool
-take_key(const struct sheet_row *row, const struct t104_identity *card, struct record_entry *entry)
+take_key(const struct record_row *row, const struct t104_identity *card, struct known_card *known)
 {
 	uint8_t key[T104_KEY_LEN];
 
@@ -133,32 +133,32 @@ take_key(const struct sheet_row *row, const struct t104_identity *card, struct r
 	if (!text_to_exact_bytes(row->cells[COLUMN_KEY], key, T104_KEY_LEN) ||
 	    memcmp(key, card->key, T104_KEY_LEN) != 0)
 		return false;
-	memcpy(entry->key, key, T104_KEY_LEN);
+	memcpy(known->key, key, T104_KEY_LEN);
 	return true;
 }
 
-/* For a card that the companion lacks. NULL, or what is wrong with the row. */
+/* For a card that the PIN log lacks. NULL, or what is wrong with the row. */
 static const char *
-read_row(const struct record *record, const struct sheet_row *row, struct record_entry *entry)
+read_row(const struct record *record, const struct record_row *row, struct known_card *known)
 {
-	entry->state = STATE_ISSUED;
+	known->state = STATE_ISSUED;
 	if (t104_check_new_pin(row->cells[COLUMN_PIN]) != T104_OK)
 		return "the PIN is not 6 to 64 digits; a spreadsheet may have reformatted it. It was not sent";
-	if (has_states(record) && !entry_parse_state(row->cells[COLUMN_STATE], entry))
+	if (has_states(record) && !known_parse_state(row->cells[COLUMN_STATE], known))
 		return "the state is not pending, pin-set, loading or issued";
-	return entry_set_pin(entry, PIN_CURRENT, row->cells[COLUMN_PIN]) ? NULL : "out of memory";
+	return known_set_pin(known, PIN_CURRENT, row->cells[COLUMN_PIN]) ? NULL : "out of memory";
 }
 
 /* During a change of PIN, the row keeps the one that the card was last known to have. */
 static struct cursor
-pin_to_show(const struct record_entry *entry)
+pin_to_show(const struct known_card *known)
 {
-	const struct secret *pin = entry->pins[PIN_CURRENT].pin;
+	const struct secret *pin = known->pins[PIN_CURRENT].pin;
 
-	if (entry->edited)
-		pin = entry->pins[PIN_OTHER].pin;
-	else if (entry->state != STATE_PENDING && entry->pins[PIN_OLD].pin != NULL)
-		pin = entry->pins[PIN_OLD].pin;
+	if (known->edited)
+		pin = known->pins[PIN_OTHER].pin;
+	else if (known->state != STATE_PENDING && known->pins[PIN_OLD].pin != NULL)
+		pin = known->pins[PIN_OLD].pin;
 	return cursor_over(pin->data, pin->len);
 }
 
@@ -182,19 +182,19 @@ is_pin_as_number(struct cursor cell, struct cursor pin)
 
 /* Whatever it looks like, a well-formed PIN stays possible until the card has judged it. */
 static bool
-compare_pin(struct cursor cell, const struct card_history *history, struct record_entry *entry)
+compare_pin(struct cursor cell, const struct card_history *history, struct known_card *known)
 {
-	if (entry_pin_is(entry, PIN_CURRENT, cell) || entry_pin_is(entry, PIN_OLD, cell))
+	if (known_pin_is(known, PIN_CURRENT, cell) || known_pin_is(known, PIN_OLD, cell))
 		return true;
 	if (t104_check_new_pin(cell) != T104_OK) {
-		entry->fault = ROW_WRONG_PIN;
+		known->fault = ROW_WRONG_PIN;
 		return true;
 	}
-	if (history->had_pin || is_pin_as_number(cell, pin_to_show(entry)))
-		entry->fault = ROW_WRONG_PIN;
+	if (history->had_pin || is_pin_as_number(cell, pin_to_show(known)))
+		known->fault = ROW_WRONG_PIN;
 	else
-		entry->edited = true;
-	return entry_set_pin(entry, PIN_OTHER, cell);
+		known->edited = true;
+	return known_set_pin(known, PIN_OTHER, cell);
 }
 
 /* A word of a person's own, such as "lost", is theirs to keep. */
@@ -207,86 +207,85 @@ is_remark(struct cursor cell)
 }
 
 static void
-compare_state(struct cursor cell, const struct card_history *history, struct record_entry *entry)
+compare_state(struct cursor cell, const struct card_history *history, struct known_card *known)
 {
-	struct record_entry shown = { 0 };
-	const bool readable = entry_parse_state(cell, &shown);
+	struct known_card shown = { 0 };
+	const bool readable = known_parse_state(cell, &shown);
 
-	if (readable && history->provisional && shown.state > entry->state) {
-		entry->state = shown.state;
-		entry->load = shown.load;
+	if (readable && history->provisional && shown.state > known->state) {
+		known->state = shown.state;
+		known->load = shown.load;
 		/* The row says that the first PIN is gone. */
-		secret_free(&entry->pins[PIN_OLD].pin);
+		secret_free(&known->pins[PIN_OLD].pin);
 	}
-	if (!is_remark(cell) && (!readable || shown.state != entry->state))
-		entry->fault = ROW_OUTDATED;
+	if (!is_remark(cell) && (!readable || shown.state != known->state))
+		known->fault = ROW_OUTDATED;
 }
 
 bool
-record_find(struct record *record, const struct t104_identity *card, struct record_entry *entry,
+record_find(struct record *record, const struct t104_identity *card, struct known_card *known,
     struct failure *error)
 {
 	const char *problem = NULL;
 	struct card_history history;
-	struct sheet_row row;
+	struct record_row row;
 
-	entry_clear(entry);
-	if (!sheet_find(&record->sheet, card, &row, error))
+	known_clear(known);
+	if (!record_csv_find(&record->csv, card, &row, error))
 		return false;
-	if (!companion_find(
-		&record->companion, card, row.cells[COLUMN_PIN], entry, &history, error))
+	if (!pin_log_find(&record->pin_log, card, row.cells[COLUMN_PIN], known, &history, error))
 		return false;
-	entry->row = row.number;
+	known->row = row.number;
 	if (row.number == 0) {
-		entry->fault = entry_exists(entry) ? ROW_MISSING : ROW_FINE;
+		known->fault = known_exists(known) ? ROW_MISSING : ROW_FINE;
 		return true;
 	}
-	if (!take_key(&row, card, entry)) {
-		if (!entry_has_key(entry))
+	if (!take_key(&row, card, known)) {
+		if (!known_has_key(known))
 			return failure_set_row(error, record->path, row.number,
 			    "the serial is this card's, but the public key is not");
-		entry->fault = ROW_OUTDATED;
+		known->fault = ROW_OUTDATED;
 	}
-	if (!entry_exists(entry)) {
-		problem = read_row(record, &row, entry);
+	if (!known_exists(known)) {
+		problem = read_row(record, &row, known);
 		return problem == NULL || failure_set_row(error, record->path, row.number, problem);
 	}
 	if (has_states(record))
-		compare_state(row.cells[COLUMN_STATE], &history, entry);
-	if (!compare_pin(row.cells[COLUMN_PIN], &history, entry))
+		compare_state(row.cells[COLUMN_STATE], &history, known);
+	if (!compare_pin(row.cells[COLUMN_PIN], &history, known))
 		return failure_set_file(error, record->path, ENOMEM);
 	return true;
 }
 
 static bool
-store_row(struct record *record, const struct t104_identity *card, const struct record_entry *entry,
+store_row(struct record *record, const struct t104_identity *card, const struct known_card *known,
     struct failure *error)
 {
 	char key_text[2 * T104_KEY_LEN + 1] = "";
-	char state_text[ENTRY_STATE_MAX] = "";
+	char state_text[STATE_TEXT_MAX] = "";
 	struct writer key = writer_over(key_text, sizeof(key_text));
 	struct writer state = writer_over(state_text, sizeof(state_text));
 	struct cursor values[COLUMN_COUNT];
-	struct sheet_row row;
+	struct record_row row;
 
-	if (!sheet_find(&record->sheet, card, &row, error))
+	if (!record_csv_find(&record->csv, card, &row, error))
 		return false;
-	if (entry_has_key(entry))
-		writer_hex(&key, entry->key, T104_KEY_LEN);
+	if (known_has_key(known))
+		writer_hex(&key, known->key, T104_KEY_LEN);
 	if (!is_remark(row.cells[COLUMN_STATE]))
-		entry_format_state(&state, entry);
+		known_format_state(&state, known);
 	values[COLUMN_SERIAL] = text_of(card->serial);
 	values[COLUMN_KEY] = text_of(key_text);
-	values[COLUMN_PIN] = pin_to_show(entry);
+	values[COLUMN_PIN] = pin_to_show(known);
 	values[COLUMN_STATE] = text_of(state_text);
-	return sheet_store(&record->sheet, card, values, error);
+	return record_csv_store(&record->csv, card, values, error);
 }
 
 bool
 record_store(struct record *record, const struct t104_identity *card,
-    const struct record_entry *entry, struct failure *error)
+    const struct known_card *known, struct failure *error)
 {
-	if (!companion_append(&record->companion, card->serial, entry, error))
+	if (!pin_log_append(&record->pin_log, card->serial, known, error))
 		return false;
-	return store_row(record, card, entry, error);
+	return store_row(record, card, known, error);
 }

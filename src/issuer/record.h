@@ -1,35 +1,35 @@
 /*
- * The provisioning record: a CSV file for people, and a companion that decides what state a card
+ * The provisioning record: a CSV file for people, and a PIN log that decides what state a card
  * is in and outlasts whatever they do to the CSV. docs/issuing.md gives both formats.
  */
 #ifndef ISSUER_RECORD_H
 #define ISSUER_RECORD_H
 
-#include "issuer/companion.h"
-#include "issuer/sheet.h"
+#include "issuer/pin-log.h"
+#include "issuer/record-csv.h"
 
 enum record_access { RECORD_READ, RECORD_UPDATE, RECORD_CREATE };
 
 struct record {
 	const char *path; /* NULL while it is closed */
 	bool writable;
-	struct sheet sheet;
-	struct companion companion;
+	struct record_csv csv;
+	struct pin_log pin_log;
 };
 
 /* True if neither file exists, or neither has anything in it. */
 bool record_is_new(const char *path);
 /* Whether a record of this name exists or may be made. record_open checks this too. */
 bool record_check_name(const char *path, enum record_access wanted, struct failure *error);
-/* To write, it takes a lock that lasts until record_close, and makes the companion if need be. */
+/* To write, it takes a lock that lasts until record_close, and makes the PIN log if need be. */
 bool record_open(
     struct record *record, const char *path, enum record_access access, struct failure *error);
 void record_close(struct record *record);
 /* The entry must be zeroed or in use. The caller clears it, whatever the result. */
-bool record_find(struct record *record, const struct t104_identity *card,
-    struct record_entry *entry, struct failure *error);
-/* Returns once the entry is on disk, first in the companion and then in the card's row. */
+bool record_find(struct record *record, const struct t104_identity *card, struct known_card *known,
+    struct failure *error);
+/* Returns once the entry is on disk, first in the PIN log and then in the card's row. */
 bool record_store(struct record *record, const struct t104_identity *card,
-    const struct record_entry *entry, struct failure *error);
+    const struct known_card *known, struct failure *error);
 
 #endif

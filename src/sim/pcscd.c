@@ -29,7 +29,7 @@ pcscd_configure(const struct workdir *workdir, const struct simulation *simulati
 	char driver[PATH_MAX];
 
 	/* Through a link, because pcscd's parser takes few characters in a path. */
-	if (!find_companion("t104-sim-ifd.so", driver) ||
+	if (!find_beside_program("t104-sim-ifd.so", driver) ||
 	    symlink(driver, workdir->path[WORK_READER_DRIVER]) != 0) {
 		warn("cannot find the virtual reader's driver, t104-sim-ifd.so");
 		return false;

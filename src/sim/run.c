@@ -33,7 +33,7 @@ configure_opensc(const struct workdir *workdir)
 	char driver[PATH_MAX];
 	char text[PATH_MAX + 128];
 
-	if (getenv("OPENSC_CONF") != NULL || !find_companion("card-t104.so", driver))
+	if (getenv("OPENSC_CONF") != NULL || !find_beside_program("card-t104.so", driver))
 		return true;
 	(void)snprintf(text, sizeof(text),
 	    "app opensc-tool {\n\tcard_drivers = t104, internal;\n"

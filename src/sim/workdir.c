@@ -92,7 +92,7 @@ find_own_directory(char path[PATH_MAX])
 }
 
 bool
-find_companion(const char *name, char path[PATH_MAX])
+find_beside_program(const char *name, char path[PATH_MAX])
 {
 	/* The second finds an installation that was moved, or staged under DESTDIR. */
 	static const char *const places[] = { ".", BINDIR_TO_PKGLIBDIR };

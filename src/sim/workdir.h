@@ -31,6 +31,6 @@ int workdir_listen(const struct workdir *workdir, enum work_file file, int type)
 
 bool find_own_directory(char path[PATH_MAX]);
 /* One of our libraries: beside this program in a build tree, or where it is installed. */
-bool find_companion(const char *name, char path[PATH_MAX]);
+bool find_beside_program(const char *name, char path[PATH_MAX]);
 
 #endif

@@ -175,7 +175,7 @@ blocklist_search_in(
 	bool ok;
 
 	search->line = 0;
-	if (table_is_workbook(bytes))
+	if (csv_is_workbook(bytes))
 		return fail_whole(
 		    &scan, "this is a spreadsheet's own format; save the list as CSV");
 	if (mixes_encodings(bytes))

@@ -23,7 +23,7 @@ struct job {
 static enum outcome
 advance(struct job *job, enum card_state state)
 {
-	job->recorded.entry.state = state;
+	job->recorded.known.state = state;
 	return recorded_save(&job->recorded);
 }
 
@@ -37,7 +37,7 @@ first_pin(const struct job *job)
 static enum outcome
 confirm_pin(struct job *job, enum pin_role role)
 {
-	entry_confirm_pin(&job->recorded.entry, role);
+	known_confirm_pin(&job->recorded.known, role);
 	return advance(job, STATE_PIN_SET);
 }
 
@@ -49,8 +49,8 @@ give_pin(struct job *job, struct cursor old_pin, struct cursor new_pin)
 	enum t104_error error;
 	enum outcome outcome;
 
-	memcpy(recorded->entry.key, t104_identity(job->card)->key, T104_KEY_LEN);
-	if (!entry_begin_change(&recorded->entry, old_pin, new_pin))
+	memcpy(recorded->known.key, t104_identity(job->card)->key, T104_KEY_LEN);
+	if (!known_begin_change(&recorded->known, old_pin, new_pin))
 		return report(job->cli, T104_ERR_MEMORY);
 	outcome = advance(job, STATE_PENDING);
 	if (outcome != DONE)
@@ -106,16 +106,16 @@ start_new_card(struct job *job)
 static bool
 add_first_pin(struct job *job)
 {
-	struct record_entry *const entry = &job->recorded.entry;
+	struct known_card *const entry = &job->recorded.known;
 	const struct possible_pin *const old = &entry->pins[PIN_OLD];
 
 	if (old->pin == NULL)
-		return entry_set_pin(entry, PIN_OLD, first_pin(job));
+		return known_set_pin(entry, PIN_OLD, first_pin(job));
 	/* The first PIN of an earlier run is only a guess too, until the card has accepted it. */
 	if (job->desk->first_pin == NULL || entry->edited ||
-	    entry_pin_is(entry, PIN_OLD, first_pin(job)))
+	    known_pin_is(entry, PIN_OLD, first_pin(job)))
 		return true;
-	return entry_set_pin(entry, PIN_OTHER, first_pin(job));
+	return known_set_pin(entry, PIN_OTHER, first_pin(job));
 }
 
 static enum outcome
@@ -130,7 +130,7 @@ resume_pin_change(struct job *job)
 	outcome = recorded_try_pins(recorded, &role);
 	if (outcome != DONE)
 		return outcome;
-	if (role == PIN_CURRENT || (role == PIN_OTHER && recorded->entry.edited))
+	if (role == PIN_CURRENT || (role == PIN_OTHER && recorded->known.edited))
 		return confirm_pin(job, role);
 	return give_pin(job, recorded_pin(recorded, role), recorded_pin(recorded, PIN_CURRENT));
 }
@@ -159,7 +159,7 @@ configure_or_drop_order(struct job *job)
 
 	if (error == T104_ERR_NEEDS_KEYS || error == T104_ERR_NO_PURSE ||
 	    error == T104_ERR_FOREIGN_CARD) {
-		job->recorded.entry.order[0] = '\0';
+		job->recorded.known.order[0] = '\0';
 		outcome = recorded_save(&job->recorded);
 	}
 	return outcome != DONE ? outcome : report(job->cli, error);
@@ -179,7 +179,7 @@ record_load(const struct t104_transfer *transfer, void *context)
 {
 	struct job *const job = context;
 
-	job->recorded.entry.load = *transfer;
+	job->recorded.known.load = *transfer;
 	return advance(job, STATE_LOADING) == DONE;
 }
 
@@ -263,7 +263,7 @@ give_up_load(struct job *job, const struct t104_transfer *transfer)
 static enum outcome
 resume_load(struct job *job)
 {
-	struct t104_transfer *const transfer = &job->recorded.entry.load;
+	struct t104_transfer *const transfer = &job->recorded.known.load;
 	enum t104_error error;
 
 	name_load(job, transfer);
@@ -278,11 +278,11 @@ resume_load(struct job *job)
 static enum outcome
 set_up(struct job *job)
 {
-	const struct record_entry *const entry = &job->recorded.entry;
+	const struct known_card *const entry = &job->recorded.known;
 	enum outcome outcome = offer_pairing(job->cli, OFFER_IF_REFUSED);
 
 	if (outcome == DONE && entry->state == STATE_PENDING)
-		outcome = entry_exists(entry) ? resume_pin_change(job) : start_new_card(job);
+		outcome = known_exists(entry) ? resume_pin_change(job) : start_new_card(job);
 	if (outcome == DONE && !t104_logged_in(job->card))
 		outcome = recorded_log_in(&job->recorded);
 	if (outcome == DONE)
@@ -296,8 +296,8 @@ set_up(struct job *job)
 static enum outcome
 choose_order(struct job *job)
 {
-	struct record_entry *const entry = &job->recorded.entry;
-	char ours[ENTRY_ORDER_MAX];
+	struct known_card *const entry = &job->recorded.known;
+	char ours[ORDER_TEXT_MAX];
 
 	order_format(&job->desk->order, ours);
 	job->order = job->desk->order;
@@ -327,7 +327,7 @@ finish(struct job *job)
 	outcome = choose_order(job);
 	if (outcome != DONE)
 		return outcome;
-	outcome = job->recorded.entry.state == STATE_LOADING ? resume_load(job) : set_up(job);
+	outcome = job->recorded.known.state == STATE_LOADING ? resume_load(job) : set_up(job);
 	if (outcome != DONE)
 		return outcome;
 	return advance(job, STATE_ISSUED);
@@ -342,7 +342,7 @@ check_purse_issued(const struct job *job)
 	struct order order;
 
 	if (issuer[0] == '\0' ||
-	    (order_parse(job->recorded.entry.order, &order) && strcmp(order.issuer, issuer) == 0))
+	    (order_parse(job->recorded.known.order, &order) && strcmp(order.issuer, issuer) == 0))
 		return DONE;
 	return report(job->cli, t104_wallet_read_state(job->card, &state));
 }
@@ -351,7 +351,7 @@ enum outcome
 issue_card(struct cli *cli, struct desk *desk, bool *was_issued)
 {
 	struct job job = { cli, cli->card, desk, .recorded = { cli, &desk->record } };
-	struct record_entry *const entry = &job.recorded.entry;
+	struct known_card *const entry = &job.recorded.known;
 	enum outcome outcome = recorded_find(&job.recorded);
 
 	if (outcome == DONE)
@@ -365,6 +365,6 @@ issue_card(struct cli *cli, struct desk *desk, bool *was_issued)
 	if (outcome == DONE)
 		outcome = *was_issued ? check_purse_issued(&job) : finish(&job);
 	desk->record_failed = job.recorded.save_failed;
-	entry_clear(entry);
+	known_clear(entry);
 	return outcome;
 }

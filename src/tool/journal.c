@@ -41,7 +41,7 @@ print_line(const struct journal_entry *entry, bool first)
 static void
 print_cells(const char *const *texts, size_t count)
 {
-	static const struct table_format csv = { .encoding = TEXT_UTF8, .delimiter = ',' };
+	static const struct csv_format csv = { .encoding = TEXT_UTF8, .delimiter = ',' };
 	char buffer[CSV_ROW_MAX];
 	struct writer row = writer_over(buffer, sizeof(buffer));
 
@@ -49,7 +49,7 @@ print_cells(const char *const *texts, size_t count)
 		const struct cursor cell = text_of(texts[i]);
 
 		writer_bytes(&row, ",", i > 0);
-		table_write_row(&row, &csv, &cell, 1);
+		csv_write_row(&row, &csv, &cell, 1);
 	}
 	(void)printf("%.*s\n", (int)row.len, buffer);
 }

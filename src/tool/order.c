@@ -24,9 +24,9 @@ order_wallet(const struct order *order)
 }
 
 void
-order_format(const struct order *order, char text[ENTRY_ORDER_MAX])
+order_format(const struct order *order, char text[ORDER_TEXT_MAX])
 {
-	struct writer out = writer_over(text, ENTRY_ORDER_MAX);
+	struct writer out = writer_over(text, ORDER_TEXT_MAX);
 
 	writer_printf(&out, "wallet=%s", order->wallet ? "yes" : "no");
 	if (order->issuer[0] != '\0')

@@ -3,7 +3,7 @@
 #define TOOL_ORDER_H
 
 #include "card-t104/protocol/keys.h"
-#include "issuer/entry.h"
+#include "issuer/known-card.h"
 
 enum { ORDER_ISSUER_SIZE = 2 * T104_ISSUER_ID_LEN + 1 };
 
@@ -18,7 +18,7 @@ struct order {
 void order_use_keys(struct order *order, const struct t104_keys *keys);
 enum t104_wallet_kind order_wallet(const struct order *order);
 /* Such as "wallet=yes,timeout=600,load=25". It is never empty. */
-void order_format(const struct order *order, char text[ENTRY_ORDER_MAX]);
+void order_format(const struct order *order, char text[ORDER_TEXT_MAX]);
 /* False also for a field of a later release, since such an order cannot be carried out. */
 bool order_parse(const char *text, struct order *order);
 

@@ -140,7 +140,7 @@ verify_by_record(struct cli *cli, const char *path)
 	if (!record_open(&record, path, RECORD_READ, &error))
 		return report_failure(cli, &error);
 	outcome = recorded_find(&card);
-	entry_clear(&card.entry);
+	known_clear(&card.known);
 	record_close(&record);
 	return outcome != DONE ? outcome : report(cli, t104_verify_paired(cli->card));
 }

@@ -129,10 +129,10 @@ connect_with_record(struct recorded *card, enum record_access access)
 	outcome = offer_pairing(cli, OFFER_IF_UNKNOWN);
 	if (outcome != DONE)
 		return outcome;
-	if (!entry_exists(&card->entry))
+	if (!known_exists(&card->known))
 		return cli_fail(cli, REFUSED, "not-in-record", NULL, "card %s is not in %s",
 		    serial_of(cli), path);
-	if (card->entry.state == STATE_PENDING)
+	if (card->known.state == STATE_PENDING)
 		return cli_fail(cli, REFUSED, "not-issued", "Run provision again to finish it.",
 		    "%s: card %s may not have been given its PIN yet", path, serial_of(cli));
 	return DONE;
@@ -155,8 +155,8 @@ log_in_by_record(struct cli *cli)
 	if (outcome == DONE)
 		outcome = recorded_log_in(&card);
 	if (outcome == DONE)
-		warn_of_factory_pin(cli, card.entry.pins[PIN_CURRENT].pin);
-	entry_clear(&card.entry);
+		warn_of_factory_pin(cli, card.known.pins[PIN_CURRENT].pin);
+	known_clear(&card.known);
 	record_close(&record);
 	return outcome;
 }
@@ -266,7 +266,7 @@ save_and_change(struct recorded *card, struct cursor new_pin)
 	enum t104_error error;
 	enum outcome outcome;
 
-	if (!entry_begin_change(&card->entry, recorded_pin(card, PIN_CURRENT), new_pin))
+	if (!known_begin_change(&card->known, recorded_pin(card, PIN_CURRENT), new_pin))
 		return report(cli, T104_ERR_MEMORY);
 	outcome = recorded_save(card);
 	if (outcome != DONE)
@@ -277,7 +277,7 @@ save_and_change(struct recorded *card, struct cursor new_pin)
 		    "Both PINs are saved. Tap the card and run \"t104-tool pin verify\" with the same "
 		    "--record, which finds out.",
 		    "%s", t104_strerror(error));
-	entry_confirm_pin(&card->entry, error == T104_OK ? PIN_CURRENT : PIN_OLD);
+	known_confirm_pin(&card->known, error == T104_OK ? PIN_CURRENT : PIN_OLD);
 	recorded_save_or_warn(card);
 	return report(cli, error);
 }
@@ -292,13 +292,13 @@ change_recorded_pin(struct cli *cli, struct secret **new_pin)
 	if (outcome == DONE)
 		outcome = need_new_pin(cli, new_pin);
 	/* The card may have been found again since the prompt. */
-	if (outcome == DONE && entry_has_key(&card.entry))
-		t104_vouch_for_key(cli->card, card.entry.key);
+	if (outcome == DONE && known_has_key(&card.known))
+		t104_vouch_for_key(cli->card, card.known.key);
 	if (outcome == DONE)
 		outcome = recorded_log_in(&card);
 	if (outcome == DONE)
 		outcome = save_and_change(&card, pin_cursor(*new_pin));
-	entry_clear(&card.entry);
+	known_clear(&card.known);
 	record_close(&record);
 	return outcome;
 }

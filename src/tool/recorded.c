@@ -6,7 +6,7 @@ enum { UNRECORDED_GUESS_MIN_TRIES = 4 };
 struct cursor
 recorded_pin(const struct recorded *card, enum pin_role role)
 {
-	const struct secret *const pin = card->entry.pins[role].pin;
+	const struct secret *const pin = card->known.pins[role].pin;
 
 	return cursor_over(pin->data, pin->len);
 }
@@ -14,7 +14,7 @@ recorded_pin(const struct recorded *card, enum pin_role role)
 static bool
 store(struct recorded *card, struct failure *error)
 {
-	if (record_store(card->record, t104_identity(card->cli->card), &card->entry, error))
+	if (record_store(card->record, t104_identity(card->cli->card), &card->known, error))
 		return true;
 	card->save_failed = true;
 	return false;
@@ -54,7 +54,7 @@ look_up(struct recorded *card)
 {
 	struct failure error;
 
-	if (!record_find(card->record, t104_identity(card->cli->card), &card->entry, &error))
+	if (!record_find(card->record, t104_identity(card->cli->card), &card->known, &error))
 		return report_failure(card->cli, &error);
 	return DONE;
 }
@@ -84,35 +84,35 @@ restore_row(struct recorded *card)
 
 	recorded_save_or_warn(card);
 	outcome = can_save(card) ? ", and the row is put back" : "";
-	if (card->entry.fault == ROW_MISSING)
+	if (card->known.fault == ROW_MISSING)
 		cli_warn(card->cli, "%s has no row for card %s; its PIN is taken from %s%s",
-		    record->path, serial, record->companion.path, outcome);
+		    record->path, serial, record->pin_log.path, outcome);
 	else
 		cli_warn(card->cli,
 		    "%s, row %zu: the %s of card %s is mangled or out of date; it is taken from %s%s",
-		    record->path, card->entry.row,
-		    card->entry.fault == ROW_WRONG_PIN ? "PIN" : "state or key", serial,
-		    record->companion.path, outcome);
+		    record->path, card->known.row,
+		    card->known.fault == ROW_WRONG_PIN ? "PIN" : "state or key", serial,
+		    record->pin_log.path, outcome);
 }
 
 enum outcome
 recorded_find(struct recorded *card)
 {
-	const struct record_entry *const entry = &card->entry;
+	const struct known_card *const known = &card->known;
 	enum outcome outcome;
 
 	outcome = look_up(card);
 	if (outcome != DONE)
 		return outcome;
-	if (!card->record->writable && (entry->fault != ROW_FINE || entry_in_doubt(entry))) {
+	if (!card->record->writable && (known->fault != ROW_FINE || known_in_doubt(known))) {
 		outcome = become_writer(card);
 		if (outcome != DONE)
 			return outcome;
 	}
-	if (entry->fault != ROW_FINE)
+	if (known->fault != ROW_FINE)
 		restore_row(card);
-	if (entry_has_key(entry))
-		t104_vouch_for_key(card->cli->card, entry->key);
+	if (known_has_key(known))
+		t104_vouch_for_key(card->cli->card, known->key);
 	return DONE;
 }
 
@@ -127,7 +127,7 @@ is_ruled_out(const struct possible_pin *possible, uint8_t tries)
 static bool
 note_guess(struct recorded *card, enum pin_role role, uint8_t tries)
 {
-	card->entry.pins[role].tried_at = tries;
+	card->known.pins[role].tried_at = tries;
 	recorded_save_or_warn(card);
 	return can_save(card) || tries >= UNRECORDED_GUESS_MIN_TRIES;
 }
@@ -153,13 +153,13 @@ guess(struct recorded *card, enum pin_role *role)
 		enum t104_error error;
 		uint8_t tries = 0;
 
-		*role = card->entry.edited ? edited[i] : usual[i];
-		if (card->entry.pins[*role].pin == NULL)
+		*role = card->known.edited ? edited[i] : usual[i];
+		if (card->known.pins[*role].pin == NULL)
 			continue;
 		if ((error = t104_check_login(card->cli->card)) != T104_OK)
 			return report(card->cli, error);
 		(void)t104_known_tries(card->cli->card, &tries);
-		if (is_ruled_out(&card->entry.pins[*role], tries))
+		if (is_ruled_out(&card->known.pins[*role], tries))
 			continue;
 		/* --last-try is for a last try that the person knew about. */
 		if (rejection == T104_ERR_PIN_INCORRECT && tries == 1)
@@ -181,7 +181,7 @@ guess(struct recorded *card, enum pin_role *role)
 enum outcome
 recorded_try_pins(struct recorded *card, enum pin_role *role)
 {
-	if (entry_in_doubt(&card->entry))
+	if (known_in_doubt(&card->known))
 		return guess(card, role);
 	*role = PIN_CURRENT;
 	return report(card->cli, t104_login(card->cli->card, recorded_pin(card, PIN_CURRENT)));
@@ -190,21 +190,21 @@ recorded_try_pins(struct recorded *card, enum pin_role *role)
 enum outcome
 recorded_log_in(struct recorded *card)
 {
-	struct record_entry *const entry = &card->entry;
+	struct known_card *const known = &card->known;
 	enum pin_role role = PIN_CURRENT;
 	const enum outcome outcome = recorded_try_pins(card, &role);
 
-	if (outcome != DONE || !entry_in_doubt(entry))
+	if (outcome != DONE || !known_in_doubt(known))
 		return outcome;
-	if (entry->edited && role != PIN_OTHER)
+	if (known->edited && role != PIN_OTHER)
 		cli_warn(card->cli,
 		    "%s, row %zu: card %s does not have this PIN, but the one in %s",
-		    card->record->path, entry->row, serial_of(card->cli),
-		    card->record->companion.path);
-	if (entry->pins[PIN_OLD].pin != NULL && role != PIN_OTHER)
+		    card->record->path, known->row, serial_of(card->cli),
+		    card->record->pin_log.path);
+	if (known->pins[PIN_OLD].pin != NULL && role != PIN_OTHER)
 		cli_warn(card->cli, "a change of PIN was cut off, and card %s has the %s PIN",
 		    serial_of(card->cli), role == PIN_OLD ? "old" : "new");
-	entry_confirm_pin(entry, role);
+	known_confirm_pin(known, role);
 	recorded_save_or_warn(card);
 	return DONE;
 }

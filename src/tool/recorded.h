@@ -8,11 +8,11 @@
 struct recorded {
 	struct cli *cli;
 	struct record *record;
-	struct record_entry entry; /* the owner clears it */
+	struct known_card known; /* the owner clears it */
 	bool save_failed;
 };
 
-/* Looks the card up, vouches for its key, and puts right a row that the companion contradicts. */
+/* Looks the card up, vouches for its key, and puts right a row that the PIN log contradicts. */
 enum outcome recorded_find(struct recorded *card);
 enum outcome recorded_save(struct recorded *card);
 /* The same where the command can do without, so that a failure is only a warning. */

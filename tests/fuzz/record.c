@@ -1,5 +1,5 @@
 /*
- * The provisioning record: a CSV file, and after a form feed its companion. An entry stored into
+ * The provisioning record: a CSV file, and after a form feed its PIN log. An entry stored into
  * any pair that it accepts must be found again.
  */
 #include "issuer/record.h"
@@ -17,20 +17,20 @@ find_and_store(struct record *record)
 {
 	const struct t104_identity card = { { 0x04 }, "0123456789ABCDEF" };
 	const struct cursor pin = text_of("1234567890");
-	struct record_entry entry = { 0 };
+	struct known_card known = { 0 };
 	struct failure error;
 
-	(void)record_find(record, &card, &entry, &error);
-	entry_clear(&entry);
-	entry.state = STATE_PIN_SET;
-	memcpy(entry.key, card.key, T104_KEY_LEN);
-	REQUIRE(entry_set_pin(&entry, PIN_CURRENT, pin));
-	if (record_store(record, &card, &entry, &error)) {
-		REQUIRE(record_find(record, &card, &entry, &error));
-		REQUIRE(entry_pin_is(&entry, PIN_CURRENT, pin) && !entry_in_doubt(&entry));
-		REQUIRE(entry.state == STATE_PIN_SET && entry.fault == ROW_FINE);
+	(void)record_find(record, &card, &known, &error);
+	known_clear(&known);
+	known.state = STATE_PIN_SET;
+	memcpy(known.key, card.key, T104_KEY_LEN);
+	REQUIRE(known_set_pin(&known, PIN_CURRENT, pin));
+	if (record_store(record, &card, &known, &error)) {
+		REQUIRE(record_find(record, &card, &known, &error));
+		REQUIRE(known_pin_is(&known, PIN_CURRENT, pin) && !known_in_doubt(&known));
+		REQUIRE(known.state == STATE_PIN_SET && known.fault == ROW_FINE);
 	}
-	entry_clear(&entry);
+	known_clear(&known);
 }
 
 static void
@@ -43,19 +43,19 @@ int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	char path[] = "/dev/shm/t104-fuzz.XXXXXX";
-	char companion[sizeof(path) + sizeof(".pins")];
+	char pin_log[sizeof(path) + sizeof(".pins")];
 	struct cursor input = cursor_over(data, size);
 	struct failure error;
 	struct record record;
 
 	write_file(mkstemp(path), text_split(&input, "\f"));
-	(void)snprintf(companion, sizeof(companion), "%s.pins", path);
-	write_file(open(companion, O_WRONLY | O_CREAT | O_EXCL, S_IRUSR | S_IWUSR), input);
+	(void)snprintf(pin_log, sizeof(pin_log), "%s.pins", path);
+	write_file(open(pin_log, O_WRONLY | O_CREAT | O_EXCL, S_IRUSR | S_IWUSR), input);
 	if (record_open(&record, path, RECORD_UPDATE, &error))
 		find_and_store(&record);
 	else
 		REQUIRE(strstr(error.message, path) == error.message);
 	record_close(&record);
-	REQUIRE(unlink(path) == 0 && unlink(companion) == 0);
+	REQUIRE(unlink(path) == 0 && unlink(pin_log) == 0);
 	return 0;
 }

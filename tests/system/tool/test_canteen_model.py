@@ -20,7 +20,7 @@ SEED = int(os.environ.get("WALK_SEED", "1"))
 STEPS = int(os.environ.get("WALK_STEPS", "140"))
 CARDS = min(16, 2 + STEPS // 40)
 
-RECORD, COMPANION = Path("box.csv"), Path("box.csv.pins")
+RECORD, PIN_LOG = Path("box.csv"), Path("box.csv.pins")
 OPENING = 20
 SIGN = {"load": 1, "refund": 1, "pay": -1, "reset": -1}
 APDU = {"load": "000301", "refund": "000301", "pay": "000302", "reset": "00030F",
@@ -86,7 +86,7 @@ class Canteen:
         elif name == "pull anywhere":
             card.fault(pick.choice(["pull", "pull-after"]), at=pick.randint(1, 20))
         elif name == "full" and calls is DESK_CALLS and pick.random() < 0.7:
-            room = (COMPANION.stat().st_size if COMPANION.exists() else 0) + pick.randrange(700)
+            room = (PIN_LOG.stat().st_size if PIN_LOG.exists() else 0) + pick.randrange(700)
             return name, ["prlimit", f"--fsize={room}"]
         elif name:
             call = pick.choice(list(calls)) if name == "kill" else "pwrite64"
@@ -128,7 +128,7 @@ class Canteen:
             journal, kind, name = entry
             self.truth[journal, card.serial, kind, name, self.now] += moved
         assert int(after["tries"]) >= 4
-        assert after["pin"] == PIN or f"pin={after['pin']} " in COMPANION.read_text()
+        assert after["pin"] == PIN or f"pin={after['pin']} " in PIN_LOG.read_text()
         return moved
 
     def attempt(self, sale, meanwhile=None):

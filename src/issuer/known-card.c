@@ -1,4 +1,4 @@
-#include "issuer/entry.h"
+#include "issuer/known-card.h"
 
 #include "common/text.h"
 
@@ -8,76 +8,76 @@ static const char *const state_names[] = { "pending", "pin-set", "loading", "loa
 	"issued" };
 
 static void
-clear_pins(struct record_entry *entry)
+clear_pins(struct known_card *known)
 {
 	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
-		secret_free(&entry->pins[role].pin);
-		entry->pins[role].tried_at = 0;
+		secret_free(&known->pins[role].pin);
+		known->pins[role].tried_at = 0;
 	}
-	entry->edited = false;
+	known->edited = false;
 }
 
 void
-entry_clear(struct record_entry *entry)
+known_clear(struct known_card *known)
 {
-	clear_pins(entry);
-	*entry = (struct record_entry){ 0 };
+	clear_pins(known);
+	*known = (struct known_card){ 0 };
 }
 
 bool
-entry_exists(const struct record_entry *entry)
+known_exists(const struct known_card *known)
 {
-	return entry->pins[PIN_CURRENT].pin != NULL;
+	return known->pins[PIN_CURRENT].pin != NULL;
 }
 
 bool
-entry_has_key(const struct record_entry *entry)
+known_has_key(const struct known_card *known)
 {
-	return entry->key[0] != 0;
+	return known->key[0] != 0;
 }
 
 bool
-entry_in_doubt(const struct record_entry *entry)
+known_in_doubt(const struct known_card *known)
 {
-	return entry->pins[PIN_OLD].pin != NULL || entry->pins[PIN_OTHER].pin != NULL;
+	return known->pins[PIN_OLD].pin != NULL || known->pins[PIN_OTHER].pin != NULL;
 }
 
 bool
-entry_pin_is(const struct record_entry *entry, enum pin_role role, struct cursor pin)
+known_pin_is(const struct known_card *known, enum pin_role role, struct cursor pin)
 {
-	return secret_equals(entry->pins[role].pin, pin.next, pin.left);
+	return secret_equals(known->pins[role].pin, pin.next, pin.left);
 }
 
 bool
-entry_set_pin(struct record_entry *entry, enum pin_role role, struct cursor pin)
+known_set_pin(struct known_card *known, enum pin_role role, struct cursor pin)
 {
-	if (entry_pin_is(entry, role, pin))
+	if (known_pin_is(known, role, pin))
 		return true;
-	secret_free(&entry->pins[role].pin);
-	entry->pins[role] = (struct possible_pin){ secret_copy(pin.next, pin.left), 0 };
-	return entry->pins[role].pin != NULL;
+	secret_free(&known->pins[role].pin);
+	known->pins[role] = (struct possible_pin){ secret_copy(pin.next, pin.left), 0 };
+	return known->pins[role].pin != NULL;
 }
 
 void
-entry_confirm_pin(struct record_entry *entry, enum pin_role role)
+known_confirm_pin(struct known_card *known, enum pin_role role)
 {
-	struct secret *const pin = entry->pins[role].pin;
+	struct secret *const pin = known->pins[role].pin;
 
-	entry->pins[role].pin = NULL;
-	clear_pins(entry);
-	entry->pins[PIN_CURRENT].pin = pin;
+	known->pins[role].pin = NULL;
+	clear_pins(known);
+	known->pins[PIN_CURRENT].pin = pin;
 }
 
 bool
-entry_begin_change(struct record_entry *entry, struct cursor old_pin, struct cursor new_pin)
+known_begin_change(struct known_card *known, struct cursor old_pin, struct cursor new_pin)
 {
 	/* Copied first, since either may be one of the entry's own. */
 	struct secret *const old_copy = secret_copy(old_pin.next, old_pin.left);
 	struct secret *const new_copy = secret_copy(new_pin.next, new_pin.left);
 
-	clear_pins(entry);
-	entry->pins[PIN_OLD].pin = old_copy;
-	entry->pins[PIN_CURRENT].pin = new_copy;
+	clear_pins(known);
+	known->pins[PIN_OLD].pin = old_copy;
+	known->pins[PIN_CURRENT].pin = new_copy;
 	return old_copy != NULL && new_copy != NULL;
 }
 
@@ -100,13 +100,13 @@ state_from_name(struct cursor name, enum card_state *state)
 }
 
 uint32_t
-entry_load_position(const struct t104_transfer *load)
+opening_load_position(const struct t104_transfer *load)
 {
 	return load->wallet == T104_PURSE ? load->before.counter : load->before.entries;
 }
 
 bool
-entry_parse_load(
+opening_load_parse(
     struct cursor amount, struct cursor balance, struct cursor position, struct t104_transfer *load)
 {
 	const bool purse = !text_is_digits(amount);
@@ -126,31 +126,31 @@ entry_parse_load(
 }
 
 void
-entry_format_state(struct writer *out, const struct record_entry *entry)
+known_format_state(struct writer *out, const struct known_card *known)
 {
-	const struct t104_transfer *const load = &entry->load;
+	const struct t104_transfer *const load = &known->load;
 
-	writer_printf(out, "%s", state_name(entry->state));
-	if (entry->state != STATE_LOADING)
+	writer_printf(out, "%s", state_name(known->state));
+	if (known->state != STATE_LOADING)
 		return;
 	writer_printf(out, " ");
 	t104_print_amount(out, load->wallet, load->amount);
 	writer_printf(out, " ");
 	t104_print_amount(out, load->wallet, load->before.balance);
-	writer_printf(out, " %" PRIu32, entry_load_position(load));
+	writer_printf(out, " %" PRIu32, opening_load_position(load));
 }
 
 bool
-entry_parse_state(struct cursor text, struct record_entry *entry)
+known_parse_state(struct cursor text, struct known_card *known)
 {
 	struct cursor amount;
 	struct cursor balance;
 
-	if (!state_from_name(text_split(&text, " "), &entry->state))
+	if (!state_from_name(text_split(&text, " "), &known->state))
 		return false;
-	if (entry->state != STATE_LOADING)
+	if (known->state != STATE_LOADING)
 		return text.left == 0;
 	amount = text_split(&text, " ");
 	balance = text_split(&text, " ");
-	return entry_parse_load(amount, balance, text, &entry->load);
+	return opening_load_parse(amount, balance, text, &known->load);
 }

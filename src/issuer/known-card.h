@@ -1,11 +1,11 @@
 /* What the record knows about one card. */
-#ifndef ISSUER_ENTRY_H
-#define ISSUER_ENTRY_H
+#ifndef ISSUER_KNOWN_CARD_H
+#define ISSUER_KNOWN_CARD_H
 
 #include "card-t104/protocol/money.h"
 #include "common/secret.h"
 
-enum { ENTRY_ORDER_MAX = 256, ENTRY_STATE_MAX = 64 };
+enum { ORDER_TEXT_MAX = 256, STATE_TEXT_MAX = 64 };
 
 /* In the order in which a card passes through them. */
 enum card_state {
@@ -28,15 +28,15 @@ struct possible_pin {
 	uint8_t tried_at;   /* the card's tries just before it was last guessed; 0 if never */
 };
 
-/* How the card's row falls short of the companion. */
+/* How the card's row falls short of the PIN log. */
 enum row_fault { ROW_FINE, ROW_MISSING, ROW_WRONG_PIN, ROW_OUTDATED };
 
-struct record_entry {
+struct known_card {
 	uint8_t key[T104_KEY_LEN]; /* all zero if the card is known by its serial alone */
 	struct possible_pin pins[PIN_ROLE_COUNT];
 	enum card_state state;
-	char order[ENTRY_ORDER_MAX]; /* name=value,... without blanks; empty if not known */
-	struct t104_transfer load;   /* while loading */
+	char order[ORDER_TEXT_MAX]; /* name=value,... without blanks; empty if not known */
+	struct t104_transfer load;  /* while loading */
 	/* The rest is worked out at each look, and not stored. */
 	bool edited; /* PIN_OTHER stands in the row, and seems to be meant */
 	enum row_fault fault;
@@ -44,28 +44,28 @@ struct record_entry {
 };
 
 /* Wipes the PINs, and leaves the entry of a card that is not in the record. */
-void entry_clear(struct record_entry *entry);
-bool entry_exists(const struct record_entry *entry);
-bool entry_has_key(const struct record_entry *entry);
+void known_clear(struct known_card *known);
+bool known_exists(const struct known_card *known);
+bool known_has_key(const struct known_card *known);
 /* True if the card may have one of several PINs. */
-bool entry_in_doubt(const struct record_entry *entry);
-bool entry_pin_is(const struct record_entry *entry, enum pin_role role, struct cursor pin);
+bool known_in_doubt(const struct known_card *known);
+bool known_pin_is(const struct known_card *known, enum pin_role role, struct cursor pin);
 /* False without memory. */
-bool entry_set_pin(struct record_entry *entry, enum pin_role role, struct cursor pin);
+bool known_set_pin(struct known_card *known, enum pin_role role, struct cursor pin);
 /* The card has shown that it has this PIN, so the others go. */
-void entry_confirm_pin(struct record_entry *entry, enum pin_role role);
+void known_confirm_pin(struct known_card *known, enum pin_role role);
 /* The card has this PIN now, and is about to get the new one. False without memory. */
-bool entry_begin_change(struct record_entry *entry, struct cursor old_pin, struct cursor new_pin);
+bool known_begin_change(struct known_card *known, struct cursor old_pin, struct cursor new_pin);
 
 const char *state_name(enum card_state state);
 bool state_from_name(struct cursor name, enum card_state *state);
 /* Where the wallet's log stood before the load: its length, or the purse's counter. */
-uint32_t entry_load_position(const struct t104_transfer *load);
+uint32_t opening_load_position(const struct t104_transfer *load);
 /* An amount with decimals marks the purse. */
-bool entry_parse_load(struct cursor amount, struct cursor balance, struct cursor position,
+bool opening_load_parse(struct cursor amount, struct cursor balance, struct cursor position,
     struct t104_transfer *load);
 /* The text of the state column: "issued", or "loading 100 0 0" with the numbers of the load. */
-void entry_format_state(struct writer *out, const struct record_entry *entry);
-bool entry_parse_state(struct cursor text, struct record_entry *entry);
+void known_format_state(struct writer *out, const struct known_card *known);
+bool known_parse_state(struct cursor text, struct known_card *known);
 
 #endif

@@ -1,4 +1,4 @@
-#include "issuer/event.h"
+#include "issuer/log-line.h"
 
 #include "common/crypto.h"
 #include "common/text.h"
@@ -49,15 +49,15 @@ read_escaped(struct cursor text, struct writer *out, struct cursor *value)
 }
 
 static void
-write_pins(struct writer *out, const struct event *event)
+write_pins(struct writer *out, const struct log_line *logged)
 {
 	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
-		const uint8_t tried_at = event->entry.pins[role].tried_at;
+		const uint8_t tried_at = logged->known.pins[role].tried_at;
 
-		if (event->pins[role].left == 0)
+		if (logged->pins[role].left == 0)
 			continue;
 		writer_printf(out, " %s=", pin_fields[role].pin);
-		write_escaped(out, event->pins[role]);
+		write_escaped(out, logged->pins[role]);
 		if (tried_at != 0)
 			writer_printf(out, " %s=%d", pin_fields[role].tried_at, tried_at);
 	}
@@ -70,31 +70,31 @@ write_load(struct writer *out, const struct t104_transfer *load)
 	t104_print_amount(out, load->wallet, load->amount);
 	writer_printf(out, " balance=");
 	t104_print_amount(out, load->wallet, load->before.balance);
-	writer_printf(out, " entries=%" PRIu32 " time=", entry_load_position(load));
+	writer_printf(out, " entries=%" PRIu32 " time=", opening_load_position(load));
 	writer_hex(out, load->time, T104_TIME_LEN);
 }
 
 void
-event_format(struct writer *out, const struct event *event)
+log_line_format(struct writer *out, const struct log_line *logged)
 {
-	const struct record_entry *const entry = &event->entry;
+	const struct known_card *const known = &logged->known;
 	const size_t start = out->len;
 	uint8_t digest[SHA256_LEN] = { 0 };
 
-	if (entry_has_key(entry)) {
+	if (known_has_key(known)) {
 		writer_printf(out, "key=");
-		writer_hex(out, entry->key, T104_KEY_LEN);
+		writer_hex(out, known->key, T104_KEY_LEN);
 		writer_printf(out, " ");
 	}
 	writer_printf(out, "serial=");
-	write_escaped(out, event->serial);
-	write_pins(out, event);
-	writer_printf(out, " state=%s", state_name(entry->state));
-	if (entry->order[0] != '\0')
-		writer_printf(out, " order=%s", entry->order);
-	if (entry->state == STATE_LOADING || entry->state == STATE_LOAD_UNKNOWN)
-		write_load(out, &entry->load);
-	if (event->imported)
+	write_escaped(out, logged->serial);
+	write_pins(out, logged);
+	writer_printf(out, " state=%s", state_name(known->state));
+	if (known->order[0] != '\0')
+		writer_printf(out, " order=%s", known->order);
+	if (known->state == STATE_LOADING || known->state == STATE_LOAD_UNKNOWN)
+		write_load(out, &known->load);
+	if (logged->imported)
 		writer_printf(out, " imported=yes");
 	if (!crypto_sha256(out->data + start, out->len - start, digest))
 		out->failed = true;
@@ -135,18 +135,18 @@ read_bytes(struct cursor line, const char *name, uint8_t *out, size_t len)
 }
 
 static bool
-read_pins(struct cursor line, struct writer *pin_text, struct event *event)
+read_pins(struct cursor line, struct writer *pin_text, struct log_line *logged)
 {
 	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
 		uint64_t tried_at;
 
-		if (!read_escaped(field(line, pin_fields[role].pin), pin_text, &event->pins[role]))
+		if (!read_escaped(field(line, pin_fields[role].pin), pin_text, &logged->pins[role]))
 			return false;
 		if (!read_number(line, pin_fields[role].tried_at, UINT8_MAX, &tried_at))
 			return false;
-		event->entry.pins[role].tried_at = (uint8_t)tried_at;
+		logged->known.pins[role].tried_at = (uint8_t)tried_at;
 	}
-	return event->pins[PIN_CURRENT].left > 0;
+	return logged->pins[PIN_CURRENT].left > 0;
 }
 
 static bool
@@ -156,27 +156,27 @@ read_load(struct cursor line, struct t104_transfer *load)
 
 	if (amount.left == 0)
 		return true;
-	return entry_parse_load(amount, field(line, "balance"), field(line, "entries"), load) &&
+	return opening_load_parse(amount, field(line, "balance"), field(line, "entries"), load) &&
 	    read_bytes(line, "time", load->time, T104_TIME_LEN);
 }
 
 static bool
-read_fields(struct cursor line, struct writer *pin_text, struct event *event)
+read_fields(struct cursor line, struct writer *pin_text, struct log_line *logged)
 {
-	struct record_entry *const entry = &event->entry;
-	struct writer order = writer_over(entry->order, sizeof(entry->order) - 1);
+	struct known_card *const known = &logged->known;
+	struct writer order = writer_over(known->order, sizeof(known->order) - 1);
 	const struct cursor order_text = field(line, "order");
 
-	*event = (struct event){ .serial = field(line, "serial") };
-	event->imported = text_is(field(line, "imported"), "yes");
+	*logged = (struct log_line){ .serial = field(line, "serial") };
+	logged->imported = text_is(field(line, "imported"), "yes");
 	writer_bytes(&order, order_text.next, order_text.left);
-	return !order.failed && read_bytes(line, "key", entry->key, T104_KEY_LEN) &&
-	    read_pins(line, pin_text, event) &&
-	    state_from_name(field(line, "state"), &entry->state) && read_load(line, &entry->load);
+	return !order.failed && read_bytes(line, "key", known->key, T104_KEY_LEN) &&
+	    read_pins(line, pin_text, logged) &&
+	    state_from_name(field(line, "state"), &known->state) && read_load(line, &known->load);
 }
 
-enum event_result
-event_parse(struct cursor line, struct writer *pin_text, struct event *event)
+enum log_line_result
+log_line_parse(struct cursor line, struct writer *pin_text, struct log_line *logged)
 {
 	const size_t label_len = strlen(SUM_FIELD);
 	uint8_t digest[SHA256_LEN];
@@ -185,12 +185,12 @@ event_parse(struct cursor line, struct writer *pin_text, struct event *event)
 
 	line = text_trim(line);
 	if (line.left < label_len + 2 * sizeof(sum))
-		return EVENT_TORN;
+		return LOG_LINE_TORN;
 	fields = cursor_take(&line, line.left - label_len - 2 * sizeof(sum));
 	if (!cursor_equals(cursor_take(&line, label_len), SUM_FIELD, label_len) ||
 	    !text_to_exact_bytes(line, sum, SUM_LEN))
-		return EVENT_TORN;
+		return LOG_LINE_TORN;
 	if (!crypto_sha256(fields.next, fields.left, digest) || memcmp(digest, sum, SUM_LEN) != 0)
-		return EVENT_DAMAGED;
-	return read_fields(fields, pin_text, event) ? EVENT_WHOLE : EVENT_DAMAGED;
+		return LOG_LINE_DAMAGED;
+	return read_fields(fields, pin_text, logged) ? LOG_LINE_WHOLE : LOG_LINE_DAMAGED;
 }

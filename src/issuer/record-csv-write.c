@@ -1,8 +1,8 @@
 /*
- * Writing one row of the sheet. The other rows stay byte for byte, and no crash can harm them. It
- * may tear the row itself, which the companion then restores.
+ * Writing one row of the CSV file. The other rows stay byte for byte, and no crash can harm them.
+ * It may tear the row itself, which the PIN log then restores.
  */
-#include "issuer/sheet.h"
+#include "issuer/record-csv.h"
 
 #include "common/file.h"
 
@@ -10,14 +10,14 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { COPY_CHUNK = 1 << 16, ROW_BYTES_MAX = 4 * TABLE_ROW_MAX, ATTEMPTS = 5 };
+enum { COPY_CHUNK = 1 << 16, ROW_BYTES_MAX = 4 * CSV_ROW_LEN, ATTEMPTS = 5 };
 
-/* The sheet was saved by someone else since it was read. */
+/* The CSV file was saved by someone else since it was read. */
 enum { OVERTAKEN = EAGAIN };
 
 struct edit {
-	struct sheet *sheet;
-	struct table_row *row;
+	struct record_csv *csv;
+	struct csv_row *row;
 	struct writer text;
 	uint8_t *chunk;
 };
@@ -25,7 +25,7 @@ struct edit {
 static void
 write_newline(struct edit *edit)
 {
-	const struct table_format *const format = &edit->sheet->format;
+	const struct csv_format *const format = &edit->csv->format;
 
 	text_encode(&edit->text, text_of(format->newline), format->encoding);
 }
@@ -33,7 +33,7 @@ write_newline(struct edit *edit)
 static void
 write_cells(struct edit *edit, const struct cursor *cells, size_t count)
 {
-	table_write_row(&edit->text, &edit->sheet->format, cells, count);
+	csv_write_row(&edit->text, &edit->csv->format, cells, count);
 }
 
 static int
@@ -46,45 +46,45 @@ write_at(int fd, off_t offset, const struct writer *text)
 static int
 patch(struct edit *edit, off_t start, off_t size)
 {
-	struct sheet *const sheet = edit->sheet;
-	const off_t old_size = sheet->format.size;
+	struct record_csv *const csv = edit->csv;
+	const off_t old_size = csv->format.size;
 	int error;
 
-	if (edit->text.failed || size > SHEET_MAX)
+	if (edit->text.failed || size > RECORD_CSV_MAX)
 		return EFBIG;
-	if (!sheet_unchanged(sheet))
+	if (!record_csv_unchanged(csv))
 		return OVERTAKEN;
-	sheet->is_read = false;
+	csv->is_read = false;
 	/* An editor may have left it readable by all. Not every file system has modes. */
-	if ((sheet->seen.st_mode & (S_IRWXG | S_IRWXO)) != 0)
-		(void)fchmod(sheet->fd, S_IRUSR | S_IWUSR);
-	error = write_at(sheet->fd, start, &edit->text);
+	if ((csv->seen.st_mode & (S_IRWXG | S_IRWXO)) != 0)
+		(void)fchmod(csv->fd, S_IRUSR | S_IWUSR);
+	error = write_at(csv->fd, start, &edit->text);
 	if (error != 0)
 		size = old_size;
-	if ((error != 0 || size < old_size) && ftruncate(sheet->fd, size) != 0)
+	if ((error != 0 || size < old_size) && ftruncate(csv->fd, size) != 0)
 		return errno;
 	if (error != 0)
 		return error;
-	if (fstat(sheet->fd, &sheet->seen) != 0 || fsync(sheet->fd) != 0)
+	if (fstat(csv->fd, &csv->seen) != 0 || fsync(csv->fd) != 0)
 		return errno;
-	sheet->format.size = size;
-	sheet->is_read =
-	    sheet->seen.st_size == size && !sheet->format.blank && sheet_bookmark(sheet, edit->row);
+	csv->format.size = size;
+	csv->is_read =
+	    csv->seen.st_size == size && !csv->format.blank && record_csv_bookmark(csv, edit->row);
 	return 0;
 }
 
 static int
 append(struct edit *edit)
 {
-	struct table_format *const format = &edit->sheet->format;
-	struct table_row *const row = edit->row;
+	struct csv_format *const format = &edit->csv->format;
+	struct csv_row *const row = edit->row;
 	struct cursor names[COLUMN_COUNT];
 
 	if (!format->ends_in_newline)
 		write_newline(edit);
 	if (format->blank) {
 		for (size_t i = 0; i < COLUMN_COUNT; i++)
-			names[i] = text_of(sheet_headings[i]);
+			names[i] = text_of(record_csv_headings[i]);
 		write_cells(edit, names, COLUMN_COUNT);
 		write_newline(edit);
 	}
@@ -97,7 +97,7 @@ append(struct edit *edit)
 }
 
 static bool
-is_last_row(const struct table_format *format, const struct table_row *row)
+is_last_row(const struct csv_format *format, const struct csv_row *row)
 {
 	const size_t newline = strlen(format->newline) * (format->encoding == TEXT_UTF8 ? 1 : 2);
 
@@ -107,7 +107,7 @@ is_last_row(const struct table_format *format, const struct table_row *row)
 static int
 replace_last_row(struct edit *edit)
 {
-	struct table_format *const format = &edit->sheet->format;
+	struct csv_format *const format = &edit->csv->format;
 	const off_t start = edit->row->start;
 	off_t size;
 
@@ -126,7 +126,7 @@ copy_range(const struct edit *edit, int to, off_t start, off_t end)
 	int error = 0;
 
 	while (error == 0 && start < end) {
-		const ssize_t got = pread(edit->sheet->fd, edit->chunk,
+		const ssize_t got = pread(edit->csv->fd, edit->chunk,
 		    (size_t)(end - start < COPY_CHUNK ? end - start : COPY_CHUNK), start);
 
 		if (got <= 0)
@@ -141,47 +141,47 @@ copy_range(const struct edit *edit, int to, off_t start, off_t end)
 static int
 rewrite(struct edit *edit)
 {
-	struct sheet *const sheet = edit->sheet;
-	const struct table_row *const row = edit->row;
+	struct record_csv *const csv = edit->csv;
+	const struct csv_row *const row = edit->row;
 	struct draft draft;
 	int error;
 
 	if (edit->text.failed ||
-	    sheet->format.size + (off_t)edit->text.len - (row->end - row->start) > SHEET_MAX)
+	    csv->format.size + (off_t)edit->text.len - (row->end - row->start) > RECORD_CSV_MAX)
 		return EFBIG;
-	error = draft_open_locked(&draft, sheet->path);
+	error = draft_open_locked(&draft, csv->path);
 	if (error == 0)
 		error = copy_range(edit, draft.fd, 0, row->start);
 	if (error == 0)
 		error = file_write_all(draft.fd, edit->text.data, edit->text.len);
 	if (error == 0)
-		error = copy_range(edit, draft.fd, row->end, sheet->format.size);
+		error = copy_range(edit, draft.fd, row->end, csv->format.size);
 	/* The slow part comes before the last look for a person's edit. */
 	if (error == 0 && fsync(draft.fd) != 0)
 		error = errno;
-	if (error == 0 && !sheet_unchanged(sheet))
+	if (error == 0 && !record_csv_unchanged(csv))
 		error = OVERTAKEN;
 	if (error == 0)
-		error = draft_commit_locked(&draft, &sheet->fd);
+		error = draft_commit_locked(&draft, &csv->fd);
 	draft_close(&draft);
-	sheet->is_read = false;
+	csv->is_read = false;
 	return error;
 }
 
 /* False if the row says all this already. */
 static bool
-fill_in(struct edit *edit, const struct sheet_row *old, const struct cursor values[COLUMN_COUNT])
+fill_in(struct edit *edit, const struct record_row *old, const struct cursor values[COLUMN_COUNT])
 {
-	struct table_row *const row = edit->row;
+	struct csv_row *const row = edit->row;
 	bool changed = false;
 
-	while (row->count < edit->sheet->width)
+	while (row->count < edit->csv->width)
 		row->cells[row->count++] = text_of("");
 	for (size_t i = 0; i < COLUMN_COUNT; i++) {
 		if (values[i].left == 0 ||
 		    cursor_equals(old->cells[i], values[i].next, values[i].left))
 			continue;
-		row->cells[edit->sheet->columns[i]] = values[i];
+		row->cells[edit->csv->columns[i]] = values[i];
 		changed = true;
 	}
 	return changed;
@@ -190,8 +190,8 @@ fill_in(struct edit *edit, const struct sheet_row *old, const struct cursor valu
 static int
 write_row(struct edit *edit)
 {
-	const struct table_format *const format = &edit->sheet->format;
-	const struct table_row *const row = edit->row;
+	const struct csv_format *const format = &edit->csv->format;
+	const struct csv_row *const row = edit->row;
 
 	if (row->number == 0)
 		return append(edit);
@@ -202,27 +202,27 @@ write_row(struct edit *edit)
 }
 
 bool
-sheet_store(struct sheet *sheet, const struct t104_identity *card,
+record_csv_store(struct record_csv *csv, const struct t104_identity *card,
     const struct cursor values[COLUMN_COUNT], struct failure *error)
 {
 	struct secret *memory = secret_new(COPY_CHUNK + ROW_BYTES_MAX);
 	int cause = OVERTAKEN;
 
 	if (memory == NULL)
-		return failure_set_file(error, sheet->path, ENOMEM);
+		return failure_set_file(error, csv->path, ENOMEM);
 	for (int attempt = 0; attempt < ATTEMPTS && cause == OVERTAKEN; attempt++) {
-		struct edit edit = { sheet, &sheet->found->row,
+		struct edit edit = { csv, &csv->found->row,
 			writer_over(memory->data + COPY_CHUNK, ROW_BYTES_MAX), memory->data };
-		struct sheet_row old;
+		struct record_row old;
 
-		if (!sheet_find(sheet, card, &old, error)) {
+		if (!record_csv_find(csv, card, &old, error)) {
 			secret_free(&memory);
 			return false;
 		}
 		cause = fill_in(&edit, &old, values) ? write_row(&edit) : 0;
 		if (cause != 0)
-			sheet->is_read = false;
+			csv->is_read = false;
 	}
 	secret_free(&memory);
-	return cause == 0 || failure_set_file(error, sheet->path, cause);
+	return cause == 0 || failure_set_file(error, csv->path, cause);
 }

@@ -1,5 +1,5 @@
-/* Reading the sheet. One pass bookmarks every row, and a card's row is then read by itself. */
-#include "issuer/sheet.h"
+/* Reading the CSV file. One pass bookmarks every row, and a card's row is then read by itself. */
+#include "issuer/record-csv.h"
 
 #include "common/file.h"
 
@@ -11,17 +11,17 @@
 
 enum { KEY_DIGITS = 2 * T104_KEY_LEN, FIRST_BOOKMARKS = 1024 };
 
-const char *const sheet_headings[COLUMN_COUNT] = { "serial", "public_key", "pin", "state" };
+const char *const record_csv_headings[COLUMN_COUNT] = { "serial", "public_key", "pin", "state" };
 
 struct pass {
-	struct sheet *sheet;
-	void (*visit)(const struct sheet_row *row, void *context);
+	struct record_csv *csv;
+	void (*visit)(const struct record_row *row, void *context);
 	void *context;
-	enum table_result stopped_by;
+	enum csv_result stopped_by;
 };
 
 struct lookup {
-	struct sheet *sheet;
+	struct record_csv *csv;
 	const char *serial;
 	char key[KEY_DIGITS + 1];
 	size_t second_row;
@@ -50,27 +50,27 @@ is_heading(struct cursor cell, const char *heading)
 }
 
 static bool
-take_header(const struct table_row *row, void *context)
+take_header(const struct csv_row *row, void *context)
 {
-	struct sheet *const sheet = ((struct pass *)context)->sheet;
-	size_t *const columns = sheet->columns;
+	struct record_csv *const csv = ((struct pass *)context)->csv;
+	size_t *const columns = csv->columns;
 
 	for (size_t column = 0; column < COLUMN_COUNT; column++) {
 		columns[column] = NO_COLUMN;
 		for (size_t i = row->count; i-- > 0;)
-			if (is_heading(row->cells[i], sheet_headings[column]))
+			if (is_heading(row->cells[i], record_csv_headings[column]))
 				columns[column] = i;
 	}
-	sheet->width = row->count;
+	csv->width = row->count;
 	return columns[COLUMN_PIN] != NO_COLUMN &&
 	    (columns[COLUMN_SERIAL] != NO_COLUMN || columns[COLUMN_KEY] != NO_COLUMN);
 }
 
 /* A leading apostrophe is how people tell a spreadsheet to keep a number as text. */
 static struct cursor
-cell_of(const struct sheet *sheet, const struct table_row *row, enum column column)
+cell_of(const struct record_csv *csv, const struct csv_row *row, enum column column)
 {
-	const size_t i = sheet->columns[column];
+	const size_t i = csv->columns[column];
 	struct cursor cell = i < row->count ? text_unquote(row->cells[i]) : text_of("");
 
 	if (cell.left > 0 && cell.next[0] == '\'')
@@ -78,13 +78,13 @@ cell_of(const struct sheet *sheet, const struct table_row *row, enum column colu
 	return cell;
 }
 
-static struct sheet_row
-named_cells(const struct sheet *sheet, const struct table_row *row)
+static struct record_row
+named_cells(const struct record_csv *csv, const struct csv_row *row)
 {
-	struct sheet_row named = { .number = row->number };
+	struct record_row named = { .number = row->number };
 
 	for (enum column column = 0; column < COLUMN_COUNT; column++)
-		named.cells[column] = cell_of(sheet, row, column);
+		named.cells[column] = cell_of(csv, row, column);
 	return named;
 }
 
@@ -102,24 +102,24 @@ digest(struct cursor cell, size_t len)
 }
 
 bool
-sheet_bookmark(struct sheet *sheet, const struct table_row *row)
+record_csv_bookmark(struct record_csv *csv, const struct csv_row *row)
 {
-	const struct bookmark mark = { digest(cell_of(sheet, row, COLUMN_SERIAL), T104_SERIAL_LEN),
-		digest(cell_of(sheet, row, COLUMN_KEY), KEY_DIGITS), (uint32_t)row->start,
+	const struct bookmark mark = { digest(cell_of(csv, row, COLUMN_SERIAL), T104_SERIAL_LEN),
+		digest(cell_of(csv, row, COLUMN_KEY), KEY_DIGITS), (uint32_t)row->start,
 		(uint32_t)row->number };
 
 	if (mark.serial == 0 && mark.key == 0)
 		return true;
-	if (sheet->bookmark_count == sheet->bookmark_capacity) {
-		const size_t capacity = 2 * sheet->bookmark_capacity + FIRST_BOOKMARKS;
-		struct bookmark *const grown = realloc(sheet->bookmarks, capacity * sizeof(mark));
+	if (csv->bookmark_count == csv->bookmark_capacity) {
+		const size_t capacity = 2 * csv->bookmark_capacity + FIRST_BOOKMARKS;
+		struct bookmark *const grown = realloc(csv->bookmarks, capacity * sizeof(mark));
 
 		if (grown == NULL)
 			return false;
-		sheet->bookmarks = grown;
-		sheet->bookmark_capacity = capacity;
+		csv->bookmarks = grown;
+		csv->bookmark_capacity = capacity;
 	}
-	sheet->bookmarks[sheet->bookmark_count++] = mark;
+	csv->bookmarks[csv->bookmark_count++] = mark;
 	return true;
 }
 
@@ -148,34 +148,34 @@ swallows_a_row(struct cursor cell, uint8_t delimiter)
 }
 
 static bool
-take_row(const struct table_row *row, void *context)
+take_row(const struct csv_row *row, void *context)
 {
 	struct pass *const pass = context;
 
 	for (size_t i = 0; i < row->count; i++)
-		if (swallows_a_row(row->cells[i], pass->sheet->format.delimiter))
-			pass->stopped_by = TABLE_BAD_ROW;
-	if (!sheet_bookmark(pass->sheet, row))
-		pass->stopped_by = TABLE_ERRNO;
+		if (swallows_a_row(row->cells[i], pass->csv->format.delimiter))
+			pass->stopped_by = CSV_BAD_ROW;
+	if (!record_csv_bookmark(pass->csv, row))
+		pass->stopped_by = CSV_ERRNO;
 	if (pass->visit != NULL) {
-		const struct sheet_row named = named_cells(pass->sheet, row);
+		const struct record_row named = named_cells(pass->csv, row);
 
 		pass->visit(&named, pass->context);
 	}
-	return pass->stopped_by == TABLE_OK;
+	return pass->stopped_by == CSV_OK;
 }
 
 static bool
-check_columns(struct sheet *sheet, struct failure *error)
+check_columns(struct record_csv *csv, struct failure *error)
 {
-	if (sheet->format.blank)
-		sheet->width = COLUMN_COUNT;
+	if (csv->format.blank)
+		csv->width = COLUMN_COUNT;
 	for (size_t i = 0; i < COLUMN_COUNT; i++) {
-		if (sheet->format.blank)
-			sheet->columns[i] = i;
-		if (sheet->writable && sheet->columns[i] == NO_COLUMN)
+		if (csv->format.blank)
+			csv->columns[i] = i;
+		if (csv->writable && csv->columns[i] == NO_COLUMN)
 			return failure_set(error, T104_ERR_RECORD, "%s has no column named %s",
-			    sheet->path, sheet_headings[i]);
+			    csv->path, record_csv_headings[i]);
 	}
 	return true;
 }
@@ -183,95 +183,95 @@ check_columns(struct sheet *sheet, struct failure *error)
 static bool
 scan(struct pass *pass, struct failure *error)
 {
-	const struct table_visitor visitor = { take_header, take_row, pass };
-	struct sheet *const sheet = pass->sheet;
+	const struct csv_visitor visitor = { take_header, take_row, pass };
+	struct record_csv *const csv = pass->csv;
 	size_t line = 0;
-	const enum table_result result = table_scan(sheet->fd, &visitor, &sheet->format, &line);
+	const enum csv_result result = csv_scan(csv->fd, &visitor, &csv->format, &line);
 
-	switch (result == TABLE_STOPPED ? pass->stopped_by : result) {
-	case TABLE_ERRNO:
-		return failure_set_file(error, sheet->path, errno);
-	case TABLE_WORKBOOK:
+	switch (result == CSV_STOPPED ? pass->stopped_by : result) {
+	case CSV_ERRNO:
+		return failure_set_file(error, csv->path, errno);
+	case CSV_WORKBOOK:
 		return failure_set(error, T104_ERR_RECORD,
 		    "%s is in a spreadsheet's own format; open it there, and save it as CSV",
-		    sheet->path);
-	case TABLE_NO_HEADER:
+		    csv->path);
+	case CSV_NO_HEADER:
 		return failure_set(error, T104_ERR_RECORD,
 		    "%s is not a record: no row names the columns serial, public_key, pin and state",
-		    sheet->path);
-	case TABLE_BAD_ROW:
-		return failure_set_row(error, sheet->path, line,
+		    csv->path);
+	case CSV_BAD_ROW:
+		return failure_set_row(error, csv->path, line,
 		    "a quote is not closed, or the row is cut off or too long");
 	default:
-		return check_columns(sheet, error);
+		return check_columns(csv, error);
 	}
 }
 
 /* By name, since most programs save by putting a new file in the old one's place. */
 static int
-reopen(struct sheet *sheet)
+reopen(struct record_csv *csv)
 {
 	struct stat status;
 	int error = 0;
 
-	if (sheet->fd >= 0)
-		(void)close(sheet->fd);
-	sheet->fd = -1;
-	if (stat(sheet->path, &status) != 0) {
-		if (errno != ENOENT || !sheet->writable)
+	if (csv->fd >= 0)
+		(void)close(csv->fd);
+	csv->fd = -1;
+	if (stat(csv->path, &status) != 0) {
+		if (errno != ENOENT || !csv->writable)
 			return errno;
 	} else if (!S_ISREG(status.st_mode)) {
 		return S_ISDIR(status.st_mode) ? EISDIR : ESPIPE;
-	} else if (status.st_size > SHEET_MAX) {
+	} else if (status.st_size > RECORD_CSV_MAX) {
 		return EFBIG;
 	}
-	if (sheet->writable)
-		error = file_lock(sheet->path, &sheet->fd);
-	else if ((sheet->fd = open(sheet->path, O_RDONLY | O_CLOEXEC)) < 0)
+	if (csv->writable)
+		error = file_lock(csv->path, &csv->fd);
+	else if ((csv->fd = open(csv->path, O_RDONLY | O_CLOEXEC)) < 0)
 		error = errno;
 	if (error != 0)
 		return error;
-	return fstat(sheet->fd, &sheet->seen) == 0 ? 0 : errno;
+	return fstat(csv->fd, &csv->seen) == 0 ? 0 : errno;
 }
 
 bool
-sheet_each(struct sheet *sheet, void (*visit)(const struct sheet_row *row, void *context),
+record_csv_each(struct record_csv *csv, void (*visit)(const struct record_row *row, void *context),
     void *context, struct failure *error)
 {
-	struct pass pass = { sheet, visit, context, TABLE_OK };
-	const int cause = reopen(sheet);
+	struct pass pass = { csv, visit, context, CSV_OK };
+	const int cause = reopen(csv);
 
-	sheet->is_read = false;
-	sheet->bookmark_count = 0;
-	if (cause == ENOENT && !sheet->writable)
+	csv->is_read = false;
+	csv->bookmark_count = 0;
+	if (cause == ENOENT && !csv->writable)
 		return true;
 	if (cause == EFBIG)
 		return failure_set(
-		    error, T104_ERR_RECORD, "%s: a record is at most 256 MiB", sheet->path);
+		    error, T104_ERR_RECORD, "%s: a record is at most 256 MiB", csv->path);
 	if (cause != 0)
-		return failure_set_lock(error, sheet->path, cause);
-	sheet->is_read = scan(&pass, error);
-	return sheet->is_read;
+		return failure_set_lock(error, csv->path, cause);
+	csv->is_read = scan(&pass, error);
+	return csv->is_read;
 }
 
 bool
-sheet_open(struct sheet *sheet, const char *path, bool writable, struct failure *error)
+record_csv_open(struct record_csv *csv, const char *path, bool writable, struct failure *error)
 {
-	*sheet = (struct sheet){ .path = path, .writable = writable, .fd = -1 };
-	if ((sheet->memory = secret_new(sizeof(*sheet->found))) == NULL)
+	*csv = (struct record_csv){ .path = path, .writable = writable, .fd = -1 };
+	if ((csv->memory = secret_new(sizeof(*csv->found))) == NULL)
 		return failure_set_file(error, path, ENOMEM);
-	sheet->found = (void *)sheet->memory->data;
-	return sheet_each(sheet, NULL, NULL, error);
+	csv->found = (void *)csv->memory->data;
+	return record_csv_each(csv, NULL, NULL, error);
 }
 
 void
-sheet_close(struct sheet *sheet)
+record_csv_close(struct record_csv *csv)
 {
-	if (sheet->fd >= 0)
-		(void)close(sheet->fd);
-	free(sheet->bookmarks);
-	secret_free(&sheet->memory);
-	*sheet = (struct sheet){ .fd = -1 };
+	if (csv->fd >= 0)
+		(void)close(csv->fd);
+	free(csv->bookmarks);
+	secret_free(&csv->memory);
+	*csv = (struct record_csv){ .fd = -1 };
 }
 
 static bool
@@ -281,18 +281,18 @@ same_time(struct timespec a, struct timespec b)
 }
 
 bool
-sheet_unchanged(const struct sheet *sheet)
+record_csv_unchanged(const struct record_csv *csv)
 {
-	const struct stat *const seen = &sheet->seen;
+	const struct stat *const seen = &csv->seen;
 	struct stat now;
 
-	return sheet->is_read && stat(sheet->path, &now) == 0 && now.st_dev == seen->st_dev &&
+	return csv->is_read && stat(csv->path, &now) == 0 && now.st_dev == seen->st_dev &&
 	    now.st_ino == seen->st_ino && now.st_size == seen->st_size &&
 	    same_time(now.st_mtim, seen->st_mtim) && same_time(now.st_ctim, seen->st_ctim);
 }
 
 static void
-keep_row(struct found_row *found, const struct table_row *row)
+keep_row(struct found_row *found, const struct csv_row *row)
 {
 	struct writer text = writer_over(found->text, sizeof(found->text));
 
@@ -305,17 +305,17 @@ keep_row(struct found_row *found, const struct table_row *row)
 
 /* A spreadsheet may mangle a serial that looks like a number, so the key finds a row too. */
 static bool
-take_marked_row(const struct table_row *row, void *context)
+take_marked_row(const struct csv_row *row, void *context)
 {
 	struct lookup *const lookup = context;
-	const struct sheet *const sheet = lookup->sheet;
+	const struct record_csv *const csv = lookup->csv;
 
-	if (!text_is(cell_of(sheet, row, COLUMN_KEY), lookup->key) &&
-	    !text_is(cell_of(sheet, row, COLUMN_SERIAL), lookup->serial))
+	if (!text_is(cell_of(csv, row, COLUMN_KEY), lookup->key) &&
+	    !text_is(cell_of(csv, row, COLUMN_SERIAL), lookup->serial))
 		lookup->misplaced = true;
-	else if (sheet->found->row.number == 0)
-		keep_row(sheet->found, row);
-	else if (sheet->found->row.number != row->number)
+	else if (csv->found->row.number == 0)
+		keep_row(csv->found, row);
+	else if (csv->found->row.number != row->number)
 		lookup->second_row = row->number;
 	return false;
 }
@@ -323,49 +323,48 @@ take_marked_row(const struct table_row *row, void *context)
 static bool
 follow_bookmarks(struct lookup *lookup, struct failure *error)
 {
-	const struct table_visitor visitor = { NULL, take_marked_row, lookup };
+	const struct csv_visitor visitor = { NULL, take_marked_row, lookup };
 	const uint32_t serial = digest(text_of(lookup->serial), T104_SERIAL_LEN);
 	const uint32_t key = digest(text_of(lookup->key), KEY_DIGITS);
-	const struct sheet *const sheet = lookup->sheet;
+	const struct record_csv *const csv = lookup->csv;
 
-	sheet->found->row.number = sheet->found->row.count = 0;
+	csv->found->row.number = csv->found->row.count = 0;
 	lookup->second_row = 0;
-	for (size_t i = 0; i < sheet->bookmark_count && lookup->second_row == 0; i++) {
-		const struct bookmark *const mark = &sheet->bookmarks[i];
-		enum table_result result;
+	for (size_t i = 0; i < csv->bookmark_count && lookup->second_row == 0; i++) {
+		const struct bookmark *const mark = &csv->bookmarks[i];
+		enum csv_result result;
 
 		if (mark->serial != serial && mark->key != key)
 			continue;
-		result =
-		    table_scan_from(sheet->fd, &visitor, &sheet->format, mark->start, mark->number);
-		if (result == TABLE_ERRNO)
-			return failure_set_file(error, sheet->path, errno);
-		if (result != TABLE_STOPPED)
+		result = csv_scan_from(csv->fd, &visitor, &csv->format, mark->start, mark->number);
+		if (result == CSV_ERRNO)
+			return failure_set_file(error, csv->path, errno);
+		if (result != CSV_STOPPED)
 			lookup->misplaced = true;
 	}
 	return true;
 }
 
 bool
-sheet_find(struct sheet *sheet, const struct t104_identity *card, struct sheet_row *row,
+record_csv_find(struct record_csv *csv, const struct t104_identity *card, struct record_row *row,
     struct failure *error)
 {
-	struct lookup lookup = { .sheet = sheet, .serial = card->serial };
+	struct lookup lookup = { .csv = csv, .serial = card->serial };
 	struct writer key = writer_over(lookup.key, sizeof(lookup.key));
-	const bool unchanged = sheet_unchanged(sheet);
+	const bool unchanged = record_csv_unchanged(csv);
 
 	writer_hex(&key, card->key, T104_KEY_LEN);
 	if (unchanged && !follow_bookmarks(&lookup, error))
 		return false;
 	/* Where file times are coarse, rows can be sorted without a trace in them. */
 	if (!unchanged || lookup.misplaced) {
-		if (!sheet_each(sheet, NULL, NULL, error) || !follow_bookmarks(&lookup, error))
+		if (!record_csv_each(csv, NULL, NULL, error) || !follow_bookmarks(&lookup, error))
 			return false;
 	}
 	if (lookup.second_row != 0)
 		return failure_set(error, T104_ERR_RECORD_DUPLICATE,
-		    "%s: rows %zu and %zu are both for this card", sheet->path,
-		    sheet->found->row.number, lookup.second_row);
-	*row = named_cells(sheet, &sheet->found->row);
+		    "%s: rows %zu and %zu are both for this card", csv->path,
+		    csv->found->row.number, lookup.second_row);
+	*row = named_cells(csv, &csv->found->row);
 	return true;
 }

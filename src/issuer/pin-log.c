@@ -1,4 +1,4 @@
-#include "issuer/companion.h"
+#include "issuer/pin-log.h"
 
 #include "common/text.h"
 
@@ -18,21 +18,21 @@ struct search {
 	char by_key[sizeof("key= ") + 2 * (size_t)T104_KEY_LEN];
 	char by_serial[sizeof("serial= ") + T104_SERIAL_LEN];
 	struct cursor pin;
-	struct record_entry *entry;
+	struct known_card *known;
 	struct card_history *history;
-	uint8_t pin_text[EVENT_MAX];
+	uint8_t pin_text[LOG_LINE_MAX];
 	uint8_t window[WINDOW];
 };
 
 bool
-companion_name(struct companion *companion, const char *record_path)
+pin_log_name(struct pin_log *pin_log, const char *record_path)
 {
-	struct writer out = writer_over(companion->path, sizeof(companion->path));
+	struct writer out = writer_over(pin_log->path, sizeof(pin_log->path));
 	char target[PATH_MAX];
 	struct stat status;
 
-	companion->fd = -1;
-	/* A record has one companion, by whichever link it is reached. */
+	pin_log->fd = -1;
+	/* A record has one PIN log, by whichever link it is reached. */
 	if (lstat(record_path, &status) == 0 && S_ISLNK(status.st_mode) &&
 	    realpath(record_path, target) != NULL)
 		record_path = target;
@@ -41,58 +41,58 @@ companion_name(struct companion *companion, const char *record_path)
 }
 
 bool
-companion_has_events(const struct companion *companion)
+pin_log_has_lines(const struct pin_log *pin_log)
 {
 	struct stat status;
 
-	return stat(companion->path, &status) == 0 &&
+	return stat(pin_log->path, &status) == 0 &&
 	    status.st_size > (off_t)strlen(VERSION_LINE "\n");
 }
 
 static bool
-check_version(const struct companion *companion, struct failure *error)
+check_version(const struct pin_log *pin_log, struct failure *error)
 {
 	uint8_t start[sizeof(VERSION_LINE) + 4];
-	const ssize_t got = pread(companion->fd, start, sizeof(start), 0);
+	const ssize_t got = pread(pin_log->fd, start, sizeof(start), 0);
 	struct cursor text;
 
 	if (got < 0)
-		return failure_set_file(error, companion->path, errno);
+		return failure_set_file(error, pin_log->path, errno);
 	text = cursor_over(start, (size_t)got);
 	if (text_is(text_trim(text_split(&text, "\n")), VERSION_LINE))
 		return true;
 	return failure_set(error, T104_ERR_RECORD,
 	    "%s does not begin with " VERSION_LINE ": it was edited, or is from a later release",
-	    companion->path);
+	    pin_log->path);
 }
 
 bool
-companion_open(struct companion *companion, bool writable, struct failure *error)
+pin_log_open(struct pin_log *pin_log, bool writable, struct failure *error)
 {
 	struct stat status;
 	int cause = 0;
 
-	if (stat(companion->path, &status) != 0)
-		return errno == ENOENT || failure_set_file(error, companion->path, errno);
+	if (stat(pin_log->path, &status) != 0)
+		return errno == ENOENT || failure_set_file(error, pin_log->path, errno);
 	if (!S_ISREG(status.st_mode))
-		return failure_set(error, T104_ERR_FILE, "%s is not a file", companion->path);
+		return failure_set(error, T104_ERR_FILE, "%s is not a file", pin_log->path);
 	if (status.st_size == 0)
 		return true;
 	if (writable)
-		cause = file_lock(companion->path, &companion->fd);
-	else if ((companion->fd = open(companion->path, O_RDONLY | O_CLOEXEC)) < 0)
+		cause = file_lock(pin_log->path, &pin_log->fd);
+	else if ((pin_log->fd = open(pin_log->path, O_RDONLY | O_CLOEXEC)) < 0)
 		cause = errno;
 	if (cause != 0)
-		return failure_set_lock(error, companion->path, cause);
-	return check_version(companion, error);
+		return failure_set_lock(error, pin_log->path, cause);
+	return check_version(pin_log, error);
 }
 
 void
-companion_close(struct companion *companion)
+pin_log_close(struct pin_log *pin_log)
 {
-	if (companion->fd >= 0)
-		(void)close(companion->fd);
-	companion->fd = -1;
+	if (pin_log->fd >= 0)
+		(void)close(pin_log->fd);
+	pin_log->fd = -1;
 }
 
 static bool
@@ -108,27 +108,27 @@ static bool
 take_line(struct search *search, struct cursor line)
 {
 	struct writer pin_text = writer_over(search->pin_text, sizeof(search->pin_text));
-	enum event_result result;
-	struct event event;
+	enum log_line_result result;
+	struct log_line logged;
 
-	result = event_parse(line, &pin_text, &event);
-	if (result == EVENT_DAMAGED)
+	result = log_line_parse(line, &pin_text, &logged);
+	if (result == LOG_LINE_DAMAGED)
 		search->history->provisional = true;
-	if (result != EVENT_WHOLE)
+	if (result != LOG_LINE_WHOLE)
 		return true;
-	search->history->provisional = event.imported;
-	entry_clear(search->entry);
-	*search->entry = event.entry;
+	search->history->provisional = logged.imported;
+	known_clear(search->known);
+	*search->known = logged.known;
 	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
-		const struct cursor pin = event.pins[role];
+		const struct cursor pin = logged.pins[role];
 
 		if (pin.left == 0)
 			continue;
-		search->entry->pins[role].pin = secret_copy(pin.next, pin.left);
-		if (search->entry->pins[role].pin == NULL)
+		search->known->pins[role].pin = secret_copy(pin.next, pin.left);
+		if (search->known->pins[role].pin == NULL)
 			return false;
 	}
-	if (entry_pin_is(search->entry, PIN_CURRENT, search->pin))
+	if (known_pin_is(search->known, PIN_CURRENT, search->pin))
 		search->history->had_pin = true;
 	return true;
 }
@@ -137,7 +137,7 @@ take_line(struct search *search, struct cursor line)
 static bool
 take_window(struct search *search, struct cursor *text, bool is_last)
 {
-	while (text->left > (is_last ? 0 : EVENT_MAX)) {
+	while (text->left > (is_last ? 0 : LOG_LINE_MAX)) {
 		const uint8_t *const end = memchr(text->next, '\n', text->left);
 		const struct cursor line =
 		    cursor_take(text, end != NULL ? (size_t)(end - text->next) + 1 : text->left);
@@ -181,91 +181,90 @@ look_for(struct search *search, const struct t104_identity *card)
 }
 
 bool
-companion_find(const struct companion *companion, const struct t104_identity *card,
-    struct cursor pin, struct record_entry *entry, struct card_history *history,
-    struct failure *error)
+pin_log_find(const struct pin_log *pin_log, const struct t104_identity *card, struct cursor pin,
+    struct known_card *known, struct card_history *history, struct failure *error)
 {
 	struct secret *memory;
 	struct search *search;
 	int cause;
 
 	*history = (struct card_history){ 0 };
-	if (companion->fd < 0)
+	if (pin_log->fd < 0)
 		return true;
 	if ((memory = secret_new(sizeof(*search))) == NULL)
-		return failure_set_file(error, companion->path, ENOMEM);
+		return failure_set_file(error, pin_log->path, ENOMEM);
 	search = (void *)memory->data;
 	search->pin = pin;
-	search->entry = entry;
+	search->known = known;
 	search->history = history;
 	look_for(search, card);
-	cause = take_file(search, companion->fd);
+	cause = take_file(search, pin_log->fd);
 	secret_free(&memory);
-	return cause == 0 || failure_set_file(error, companion->path, cause);
+	return cause == 0 || failure_set_file(error, pin_log->path, cause);
 }
 
 /* A line in a file that has lost its name would be lost with it. */
 static int
-check_still_named(const struct companion *companion)
+check_still_named(const struct pin_log *pin_log)
 {
 	struct stat opened;
 	struct stat named;
 
-	if (fstat(companion->fd, &opened) != 0 || stat(companion->path, &named) != 0)
+	if (fstat(pin_log->fd, &opened) != 0 || stat(pin_log->path, &named) != 0)
 		return errno;
 	return opened.st_dev == named.st_dev && opened.st_ino == named.st_ino ? 0 : ESTALE;
 }
 
 static int
-append(const struct companion *companion, struct writer *line, const struct event *event)
+append(const struct pin_log *pin_log, struct writer *line, const struct log_line *logged)
 {
-	const off_t size = lseek(companion->fd, 0, SEEK_END);
+	const off_t size = lseek(pin_log->fd, 0, SEEK_END);
 	uint8_t last = 0;
 	int error;
 
-	if (size < 0 || pread(companion->fd, &last, 1, size - 1) < 0)
+	if (size < 0 || pread(pin_log->fd, &last, 1, size - 1) < 0)
 		return errno;
 	/* A torn line is ended, so that it does not spoil this one. */
 	if (last != '\n')
 		writer_u8(line, '\n');
-	event_format(line, event);
+	log_line_format(line, logged);
 	if (line->failed)
 		return ENOMEM;
-	if ((error = file_write_all(companion->fd, line->data, line->len)) != 0)
+	if ((error = file_write_all(pin_log->fd, line->data, line->len)) != 0)
 		return error;
-	if (fsync(companion->fd) != 0)
+	if (fsync(pin_log->fd) != 0)
 		return errno;
-	return check_still_named(companion);
+	return check_still_named(pin_log);
 }
 
 bool
-companion_append(struct companion *companion, const char *serial, const struct record_entry *entry,
+pin_log_append(struct pin_log *pin_log, const char *serial, const struct known_card *known,
     struct failure *error)
 {
-	struct event event = { .serial = text_of(serial), .entry = *entry };
-	struct secret *memory = secret_new(EVENT_MAX);
+	struct log_line logged = { .serial = text_of(serial), .known = *known };
+	struct secret *memory = secret_new(LOG_LINE_MAX);
 	struct writer line;
 	int cause;
 
 	if (memory == NULL)
-		return failure_set_file(error, companion->path, ENOMEM);
+		return failure_set_file(error, pin_log->path, ENOMEM);
 	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
-		const struct secret *const pin = entry->pins[role].pin;
+		const struct secret *const pin = known->pins[role].pin;
 
 		if (pin != NULL)
-			event.pins[role] = cursor_over(pin->data, pin->len);
+			logged.pins[role] = cursor_over(pin->data, pin->len);
 	}
 	line = writer_over(memory->data, memory->len);
-	cause = append(companion, &line, &event);
+	cause = append(pin_log, &line, &logged);
 	secret_free(&memory);
-	return cause == 0 || failure_set_file(error, companion->path, cause);
+	return cause == 0 || failure_set_file(error, pin_log->path, cause);
 }
 
 void
-companion_draft_open(struct companion_draft *draft, const struct companion *companion)
+pin_log_draft_open(struct pin_log_draft *draft, const struct pin_log *pin_log)
 {
-	*draft = (struct companion_draft){ .memory = secret_new(WINDOW) };
-	draft->error = draft_open_locked(&draft->file, companion->path);
+	*draft = (struct pin_log_draft){ .memory = secret_new(WINDOW) };
+	draft->error = draft_open_locked(&draft->file, pin_log->path);
 	if (draft->memory == NULL) {
 		draft->error = ENOMEM;
 		return;
@@ -275,7 +274,7 @@ companion_draft_open(struct companion_draft *draft, const struct companion *comp
 }
 
 static void
-flush(struct companion_draft *draft)
+flush(struct pin_log_draft *draft)
 {
 	if (draft->error == 0 && draft->lines.failed)
 		draft->error = ENOMEM;
@@ -285,26 +284,25 @@ flush(struct companion_draft *draft)
 }
 
 void
-companion_draft_add(struct companion_draft *draft, const struct event *event)
+pin_log_draft_add(struct pin_log_draft *draft, const struct log_line *logged)
 {
-	if (draft->lines.len > WINDOW - EVENT_MAX)
+	if (draft->lines.len > WINDOW - LOG_LINE_MAX)
 		flush(draft);
 	if (draft->error == 0)
-		event_format(&draft->lines, event);
+		log_line_format(&draft->lines, logged);
 }
 
 bool
-companion_draft_commit(
-    struct companion_draft *draft, struct companion *companion, struct failure *error)
+pin_log_draft_commit(struct pin_log_draft *draft, struct pin_log *pin_log, struct failure *error)
 {
 	flush(draft);
 	if (draft->error == 0)
-		draft->error = draft_commit_locked(&draft->file, &companion->fd);
-	return draft->error == 0 || failure_set_file(error, companion->path, draft->error);
+		draft->error = draft_commit_locked(&draft->file, &pin_log->fd);
+	return draft->error == 0 || failure_set_file(error, pin_log->path, draft->error);
 }
 
 void
-companion_draft_close(struct companion_draft *draft)
+pin_log_draft_close(struct pin_log_draft *draft)
 {
 	draft_close(&draft->file);
 	secret_free(&draft->memory);

@@ -1,6 +1,6 @@
 /* The record's CSV file. People edit it at any time, so it is read again whenever it changed. */
-#ifndef ISSUER_SHEET_H
-#define ISSUER_SHEET_H
+#ifndef ISSUER_RECORD_CSV_H
+#define ISSUER_RECORD_CSV_H
 
 #include "card-t104/protocol/types.h"
 #include "common/csv.h"
@@ -10,9 +10,9 @@
 #include <sys/stat.h>
 
 enum column { COLUMN_SERIAL, COLUMN_KEY, COLUMN_PIN, COLUMN_STATE, COLUMN_COUNT };
-enum { SHEET_MAX = 256 << 20, NO_COLUMN = TABLE_CELLS_MAX };
+enum { RECORD_CSV_MAX = 256 << 20, NO_COLUMN = CSV_CELLS_MAX };
 
-extern const char *const sheet_headings[COLUMN_COUNT];
+extern const char *const record_csv_headings[COLUMN_COUNT];
 
 /* Where a row is, with digests of the two cells that name its card. */
 struct bookmark {
@@ -22,17 +22,17 @@ struct bookmark {
 
 /* The row that was last looked for. It lives in a secret. */
 struct found_row {
-	struct table_row row; /* its number is 0 if there is none */
-	uint8_t text[TABLE_ROW_MAX];
+	struct csv_row row; /* its number is 0 if there is none */
+	uint8_t text[CSV_ROW_LEN];
 };
 
-struct sheet {
+struct record_csv {
 	const char *path;
 	bool writable;
 	int fd;
 	bool is_read; /* what follows describes the file as it was when seen */
 	struct stat seen;
-	struct table_format format;
+	struct csv_format format;
 	size_t columns[COLUMN_COUNT];
 	size_t width;
 	struct bookmark *bookmarks;
@@ -42,25 +42,27 @@ struct sheet {
 };
 
 /* The cells last until the next call. Those of a missing row or column are empty. */
-struct sheet_row {
+struct record_row {
 	size_t number; /* 0 if there is none */
 	struct cursor cells[COLUMN_COUNT];
 };
 
-/* sheet.c. To a reader a missing file is empty. A writer creates it, and locks it. */
-bool sheet_open(struct sheet *sheet, const char *path, bool writable, struct failure *error);
-void sheet_close(struct sheet *sheet);
-bool sheet_unchanged(const struct sheet *sheet);
-bool sheet_find(struct sheet *sheet, const struct t104_identity *card, struct sheet_row *row,
-    struct failure *error);
+/* record-csv.c. To a reader a missing file is empty. A writer creates it, and locks it. */
+bool record_csv_open(
+    struct record_csv *csv, const char *path, bool writable, struct failure *error);
+void record_csv_close(struct record_csv *csv);
+bool record_csv_unchanged(const struct record_csv *csv);
+bool record_csv_find(struct record_csv *csv, const struct t104_identity *card,
+    struct record_row *row, struct failure *error);
 /* Reads the file anew, and hands each row to visit. */
-bool sheet_each(struct sheet *sheet, void (*visit)(const struct sheet_row *row, void *context),
-    void *context, struct failure *error);
+bool record_csv_each(struct record_csv *csv,
+    void (*visit)(const struct record_row *row, void *context), void *context,
+    struct failure *error);
 /* For a row that was just written, new or not. False without memory. */
-bool sheet_bookmark(struct sheet *sheet, const struct table_row *row);
+bool record_csv_bookmark(struct record_csv *csv, const struct csv_row *row);
 
-/* sheet-write.c. Adds or changes the card's row. An empty value leaves its cell as it is. */
-bool sheet_store(struct sheet *sheet, const struct t104_identity *card,
+/* record-csv-write.c. Adds or changes the card's row. An empty value leaves its cell as it is. */
+bool record_csv_store(struct record_csv *csv, const struct t104_identity *card,
     const struct cursor values[COLUMN_COUNT], struct failure *error);
 
 #endif

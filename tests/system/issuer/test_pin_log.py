@@ -12,7 +12,7 @@ import pytest
 from rig import (BUILD, LOGIN, PIN, SAMPLES, TRANSFER, error_of, exit_status, on_terminal, pair,
                  run, start, tool, tool_json)
 
-RECORD, COMPANION = Path("box.csv"), Path("box.csv.pins")
+RECORD, PIN_LOG = Path("box.csv"), Path("box.csv.pins")
 USE = ("--record", RECORD)
 ISSUE = ("provision", *USE, "--count", "1", "--wait=0")
 VERIFY = ("pin", "verify", *USE)
@@ -79,7 +79,7 @@ def test_an_old_copy_saved_over_the_record_loses_no_card(card):
     for command in (VERIFY, (*ISSUE, "--load", "25")):
         RECORD.write_text(old_copy)
         warning = tool(*command).stderr
-        assert f"no row for card {second.serial}" in warning and str(COMPANION) in warning
+        assert f"no row for card {second.serial}" in warning and str(PIN_LOG) in warning
         assert RECORD.read_text() == whole and (second["tries"], second["balance"]) == ("5", "25")
     RECORD.unlink()
     tool(*VERIFY)
@@ -236,19 +236,19 @@ def test_a_change_of_pin_that_is_killed_or_finds_the_disk_full(card, injection):
 @pytest.mark.parametrize("closed, status", [("2>&-", 0), (">&-", 4), ("<&- >&- 2>&-", 4)])
 def test_no_message_lands_in_the_record_when_a_stream_is_closed(card, closed, status):
     tool(*ISSUE)
-    before = RECORD.read_text(), COMPANION.read_text()
+    before = RECORD.read_text(), PIN_LOG.read_text()
     run("sh", "-c", f'exec "$@" {closed}', "sh", BUILD / "t104-tool", *ISSUE, status=status)
-    assert (RECORD.read_text(), COMPANION.read_text()) == before
+    assert (RECORD.read_text(), PIN_LOG.read_text()) == before
 
 
 @pytest.mark.parametrize("kept", [1, 140, 170, -10])
 def test_a_torn_line_is_ignored_and_not_glued_to_the_next(card, kept):
     tool(*ISSUE)
-    torn = COMPANION.read_text() + COMPANION.read_text().splitlines()[1][:kept]
-    COMPANION.write_text(torn)
+    torn = PIN_LOG.read_text() + PIN_LOG.read_text().splitlines()[1][:kept]
+    PIN_LOG.write_text(torn)
     assert tool(*VERIFY).stderr == ""
     change_pin(NEW)
-    assert COMPANION.read_text().startswith(torn + "\nkey=")
+    assert PIN_LOG.read_text().startswith(torn + "\nkey=")
     RECORD.unlink()
     tool(*VERIFY)
 
@@ -256,7 +256,7 @@ def test_a_torn_line_is_ignored_and_not_glued_to_the_next(card, kept):
 def test_a_damaged_line_gives_no_wrong_pin_and_no_second_load(card):
     tool(*ISSUE, "--load", "25")
     for state in ("loading", "issued"):
-        edit(f"{card['pin']} state={state}", f"{NEW} state={state}", COMPANION)
+        edit(f"{card['pin']} state={state}", f"{NEW} state={state}", PIN_LOG)
     card.commands()
     assert tool_json(*ISSUE, "--load", "25")["already_issued"] == 1
     tool(*VERIFY)
@@ -267,17 +267,17 @@ def test_what_a_later_release_wrote(card):
     card.fault("pull", match=LOAD)
     tool(*ISSUE, "--load", "25", status=4)
     card.insert()
-    fields = COMPANION.read_text().splitlines()[-1].split(" sum=")[0] + " colour=blue"
+    fields = PIN_LOG.read_text().splitlines()[-1].split(" sum=")[0] + " colour=blue"
     fields = fields.replace("load=25", "load=25,kind=other")
-    with COMPANION.open("a") as companion:
-        print(f"{fields} sum={hashlib.sha256(fields.encode()).hexdigest()[:16]}", file=companion)
+    with PIN_LOG.open("a") as pin_log:
+        print(f"{fields} sum={hashlib.sha256(fields.encode()).hexdigest()[:16]}", file=pin_log)
     tool(*VERIFY)
     assert "a later release" in tool(*ISSUE, status=1).stdout and card["balance"] == "0"
-    edit("t104-pins=1", "t104-pins=2", COMPANION)
+    edit("t104-pins=1", "t104-pins=2", PIN_LOG)
     assert "a later release" in tool(*VERIFY, status=1).stderr
 
 
-def test_a_record_has_one_companion_by_any_link(card):
+def test_a_record_has_one_pin_log_by_any_link(card):
     tool(*ISSUE)
     os.symlink(RECORD, "link.csv")
     edit(card["pin"], "")
@@ -286,11 +286,11 @@ def test_a_record_has_one_companion_by_any_link(card):
 
 
 @three_cards
-def test_a_record_without_a_companion_gets_one_at_the_first_write(card):
+def test_a_record_without_a_pin_log_gets_one_at_the_first_write(card):
     tool(*ISSUE)
-    COMPANION.unlink()
+    PIN_LOG.unlink()
     tool(*VERIFY)
-    assert not COMPANION.exists()
+    assert not PIN_LOG.exists()
     card.simulator.card(2).insert()
     tool(*ISSUE)
     RECORD.unlink()
@@ -308,7 +308,7 @@ def test_a_key_in_the_record_counts_as_paired(card, monkeypatch, mode):
     monkeypatch.setenv("T104_PAIRING", mode)
     card.insert()
     tool(*VERIFY)
-    COMPANION.unlink()
+    PIN_LOG.unlink()
     tool(*VERIFY)
     card.commands()
     assert error_of("pin", "verify", env={"T104_PIN": card["pin"]}) == "not-paired"
@@ -374,7 +374,7 @@ def test_a_quote_that_is_never_closed_is_named(card, later, quote):
 def test_the_samples_of_version_0_2_still_open(simulate, tmp_path):
     card = simulate("--card", shutil.copy(SAMPLES / "0.2/record.card", tmp_path))
     shutil.copy(SAMPLES / "0.2/record.csv", RECORD)
-    shutil.copy(SAMPLES / "0.2/record.csv.pins", COMPANION)
+    shutil.copy(SAMPLES / "0.2/record.csv.pins", PIN_LOG)
     assert card["pin"] not in RECORD.read_text()
     assert "has the new PIN" in tool(*VERIFY).stderr
     tool(*ISSUE)
