@@ -13,7 +13,6 @@ libcommon_la_SOURCES = \
 	%D%/text.c %D%/text.h
 libcommon_la_LIBADD = $(CRYPTO_LIBS)
 
-# Apart from the rest, so that the driver and the module do not link libcsv.
+# Apart from the rest, since the driver needs none of it.
 noinst_LTLIBRARIES += libcsv-file.la
-libcsv_file_la_SOURCES = %D%/csv-quotes.c %D%/csv-quotes.h %D%/csv.c %D%/csv.h
-libcsv_file_la_LIBADD = $(CSV_LIBS)
+libcsv_file_la_SOURCES = %D%/csv-cell.c %D%/csv-cell.h %D%/csv.c %D%/csv.h

@@ -1,11 +1,9 @@
 #include "common/csv.h"
 
-#include "common/csv-quotes.h"
+#include "common/csv-cell.h"
 #include "common/secret.h"
 
-#include <csv.h>
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -15,116 +13,64 @@ enum { WINDOW = 4 * CSV_ROW_LEN, TITLE_LINES_MAX = 100 };
 struct scan {
 	const struct csv_visitor *visitor;
 	struct csv_format *format;
-	struct csv_parser parser;
 	struct csv_row row;
 	struct writer cell_text;
-	bool in_body, in_row, row_ended;
+	bool in_body, in_quotes;
 	uint8_t cell_buffer[CSV_ROW_LEN];
 	uint8_t decoded[2 * WINDOW];
-	uint8_t mended[2 * CSV_ROW_LEN];
 	uint8_t window[WINDOW];
 };
 
-/* libcsv's buffer holds PINs too. It gets one secret, large enough never to grow. */
-static void *
-allocate_once(void *old, size_t size)
-{
-	struct secret *const secret = old == NULL ? secret_new(size) : NULL;
-
-	return secret != NULL ? secret->data : NULL;
-}
-
 static void
-release(void *data)
-{
-	struct secret *secret =
-	    data != NULL ? (void *)((uint8_t *)data - offsetof(struct secret, data)) : NULL;
-
-	secret_free(&secret);
-}
-
-static void
-add_cell(struct scan *scan, struct cursor cell)
-{
-	struct writer *const text = &scan->cell_text;
-
-	writer_bytes(text, cell.next, cell.left);
-	if (scan->row.count == CSV_CELLS_MAX)
-		text->failed = true;
-	if (!text->failed)
-		scan->row.cells[scan->row.count++] =
-		    cursor_over(text->data + text->len - cell.left, cell.left);
-}
-
-static void
-take_cell(void *data, size_t len, void *context)
-{
-	add_cell(context, cursor_over(data, len));
-}
-
-static void
-end_row(int terminator, void *context)
-{
-	(void)terminator;
-	((struct scan *)context)->row_ended = true;
-}
-
-/* Spaces only: libcsv would otherwise take a tab delimiter for padding. */
-static int
-is_padding(unsigned char c)
-{
-	return c == ' ';
-}
-
-static void
-begin_row(struct scan *scan, off_t start)
+begin_quotes(struct scan *scan, off_t start)
 {
 	scan->cell_text = writer_over(scan->cell_buffer, sizeof(scan->cell_buffer));
 	scan->row.count = 0;
 	scan->row.number = scan->format->lines;
 	scan->row.start = start;
-	scan->row_ended = false;
 }
 
-/* The bytes before the first c, or all of them. */
-static size_t
-span_before(struct cursor text, uint8_t c)
+static void
+write_cell_text(struct writer *out, struct csv_cell cell)
 {
-	const uint8_t *const found = text.left > 0 ? memchr(text.next, c, text.left) : NULL;
-
-	return found != NULL ? (size_t)(found - text.next) : text.left;
-}
-
-/* Nearly every line is of this kind, and libcsv takes several times as long over it. */
-static bool
-split_without_quotes(struct scan *scan, struct cursor line)
-{
-	for (bool more = line.left > 0; more;) {
-		const struct cursor cell =
-		    cursor_take(&line, span_before(line, scan->format->delimiter));
-
-		add_cell(scan, cell);
-		more = line.left > 0;
-		(void)cursor_u8(&line);
+	if (cell.quoting == CSV_BARE) {
+		writer_bytes(out, cell.text.next, cell.text.left);
+		return;
 	}
-	scan->row_ended = true;
-	return !scan->cell_text.failed;
+	while (cell.text.left > 0) {
+		const uint8_t c = cursor_u8(&cell.text);
+
+		writer_u8(out, c);
+		if (c == '"')
+			(void)cursor_u8(&cell.text);
+	}
+	if (cell.quoting == CSV_OPEN)
+		writer_u8(out, '\n');
 }
 
+/* Adds a line's cells to the row. False if they are too many, or an earlier quote was a stray one.
+ */
 static bool
-feed(struct scan *scan, struct cursor line)
+take_cells(struct scan *scan, struct cursor line)
 {
-	struct writer mended = writer_over(scan->mended, sizeof(scan->mended));
+	const char delimiter[] = { (char)scan->format->delimiter, '\0' };
+	struct writer *const text = &scan->cell_text;
+	struct csv_row *const row = &scan->row;
 
-	if (!scan->in_row && span_before(line, '"') == line.left)
-		return split_without_quotes(scan, line);
-	if (!quotes_mend(&mended, line, scan->format->delimiter, scan->in_row))
-		return false;
-	line = cursor_over(mended.data, mended.len);
-	return csv_parse(&scan->parser, line.next, line.left, take_cell, end_row, scan) ==
-	    line.left &&
-	    csv_parse(&scan->parser, "\n", 1, take_cell, end_row, scan) == 1 &&
-	    !scan->cell_text.failed;
+	for (bool more = line.left > 0 || scan->in_quotes; more;) {
+		const struct csv_cell cell = csv_split(&line, delimiter, scan->in_quotes);
+		const size_t start = text->len;
+
+		if (scan->in_quotes ? cell.quoting == CSV_BARE : row->count == CSV_CELLS_MAX)
+			return false;
+		if (!scan->in_quotes)
+			row->cells[row->count++] = cursor_over(text->data + start, 0);
+		write_cell_text(text, cell);
+		row->cells[row->count - 1].left += text->len - start;
+		scan->in_quotes = cell.quoting == CSV_OPEN;
+		more = !cell.is_last;
+	}
+	return !text->failed;
 }
 
 static enum csv_result
@@ -134,10 +80,9 @@ try_header(struct scan *scan, struct cursor line)
 		bool parsed;
 
 		scan->format->delimiter = (uint8_t)*delimiter;
-		csv_set_delim(&scan->parser, scan->format->delimiter);
-		begin_row(scan, 0);
-		parsed = feed(scan, line) && scan->row_ended;
-		(void)csv_fini(&scan->parser, NULL, NULL, NULL);
+		begin_quotes(scan, 0);
+		parsed = take_cells(scan, line) && !scan->in_quotes;
+		scan->in_quotes = false;
 		scan->in_body = parsed && scan->visitor->header(&scan->row, scan->visitor->context);
 	}
 	scan->format->blank = scan->format->blank && text_trim(line).left == 0;
@@ -158,13 +103,12 @@ take_line(struct scan *scan, struct cursor raw, off_t start)
 	}
 	if (!scan->in_body)
 		return try_header(scan, line);
-	if (!scan->in_row)
-		begin_row(scan, start);
-	if (!feed(scan, line))
+	if (!scan->in_quotes)
+		begin_quotes(scan, start);
+	if (!take_cells(scan, line))
 		return CSV_BAD_ROW;
-	scan->in_row = !scan->row_ended;
 	scan->row.end = start + (off_t)raw.left;
-	if (scan->row_ended && !scan->visitor->row(&scan->row, scan->visitor->context))
+	if (!scan->in_quotes && !scan->visitor->row(&scan->row, scan->visitor->context))
 		return CSV_STOPPED;
 	return CSV_OK;
 }
@@ -185,6 +129,15 @@ unit_at(const struct csv_format *format, struct cursor text, size_t at)
 	return format->encoding == TEXT_UTF16_LE ?
 	    text.next[at] | (unsigned int)text.next[at + 1] << 8 :
 	    text.next[at + 1] | (unsigned int)text.next[at] << 8;
+}
+
+/* The bytes before the first c, or all of them. */
+static size_t
+span_before(struct cursor text, uint8_t c)
+{
+	const uint8_t *const found = text.left > 0 ? memchr(text.next, c, text.left) : NULL;
+
+	return found != NULL ? (size_t)(found - text.next) : text.left;
 }
 
 /* The length of the first line, and in *newline how it ends: NULL if the text ends first. */
@@ -274,7 +227,7 @@ take_file(struct scan *scan, int fd)
 	if (result == CSV_OK && !scan->in_body && !format->blank)
 		return CSV_NO_HEADER;
 	/* An open quote would hide every later row. Half a UTF-16 unit would garble the next. */
-	if (result == CSV_OK && (scan->in_row || format->size % (off_t)unit_size(format) != 0))
+	if (result == CSV_OK && (scan->in_quotes || format->size % (off_t)unit_size(format) != 0))
 		return CSV_BAD_ROW;
 	return result;
 }
@@ -285,7 +238,7 @@ static enum csv_result
 run_scan(int fd, const struct csv_visitor *visitor, struct csv_format *format, size_t *line)
 {
 	struct secret *memory = secret_new(sizeof(struct scan));
-	enum csv_result result = CSV_ERRNO;
+	enum csv_result result;
 	struct scan *scan;
 
 	errno = ENOMEM;
@@ -295,15 +248,7 @@ run_scan(int fd, const struct csv_visitor *visitor, struct csv_format *format, s
 	scan->visitor = visitor;
 	scan->format = format;
 	scan->in_body = format->delimiter != 0;
-	if (csv_init(&scan->parser, CSV_REPALL_NL) == 0) {
-		csv_set_delim(&scan->parser, format->delimiter);
-		csv_set_space_func(&scan->parser, is_padding);
-		csv_set_realloc_func(&scan->parser, allocate_once);
-		csv_set_free_func(&scan->parser, release);
-		csv_set_blk_size(&scan->parser, CSV_ROW_LEN);
-		result = take_file(scan, fd);
-		csv_free(&scan->parser);
-	}
+	result = take_file(scan, fd);
 	*line = scan->row.number;
 	secret_free(&memory);
 	return result;

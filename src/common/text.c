@@ -59,6 +59,12 @@ text_split(struct cursor *text, const char *separators)
 	struct cursor head;
 	size_t len = 0;
 
+	/* A record has millions of cells, and memchr is several times as fast as the loop. */
+	if (text->left > 0 && separators[0] != '\0' && separators[1] == '\0') {
+		const uint8_t *const found = memchr(text->next, separators[0], text->left);
+
+		len = found != NULL ? (size_t)(found - text->next) : text->left;
+	}
 	while (len < text->left && !is_one_of(text->next[len], separators))
 		len++;
 	head = cursor_take(text, len);

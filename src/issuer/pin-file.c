@@ -1,5 +1,6 @@
 #include "issuer/pin-file.h"
 
+#include "common/csv-cell.h"
 #include "common/file.h"
 #include "common/text.h"
 
@@ -15,7 +16,7 @@ only_cell(struct cursor row)
 	struct cursor found = cursor_over(row.next, 0);
 
 	for (struct cursor rest = row; rest.left > 0;) {
-		const struct cursor cell = text_unquote(text_split(&rest, ",;\t"));
+		const struct cursor cell = csv_next_value(&rest, ",;\t");
 
 		if (cell.left > 0 && found.left > 0)
 			return text_unquote(row);

@@ -1,6 +1,7 @@
 /* Reading the CSV file. One pass bookmarks every row, and a card's row is then read by itself. */
 #include "issuer/record-csv.h"
 
+#include "common/csv-cell.h"
 #include "common/file.h"
 
 #include <errno.h>
@@ -135,7 +136,7 @@ swallows_a_row(struct cursor cell, uint8_t delimiter)
 	if (cell.left == 0 || memchr(cell.next, delimiter, cell.left) == NULL)
 		return false;
 	while (cell.left > 0) {
-		const struct cursor part = text_unquote(text_split(&cell, separators));
+		const struct cursor part = csv_next_value(&cell, separators);
 
 		if (text_to_exact_bytes(part, bytes, T104_KEY_LEN))
 			return true;

@@ -1,5 +1,6 @@
 #include "till/blocklist.h"
 
+#include "common/csv-cell.h"
 #include "common/csv.h"
 #include "common/file.h"
 #include "till/serial-text.h"
@@ -47,7 +48,7 @@ find_failed_cell(struct cursor line)
 		"inf" };
 
 	while (line.left > 0) {
-		const struct cursor cell = text_unquote(text_split(&line, ",;\t|"));
+		const struct cursor cell = csv_next_value(&line, ",;\t|");
 
 		for (size_t i = 0; i < COUNT_OF(values); i++)
 			if (text_is(cell, values[i]))
