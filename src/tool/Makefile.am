@@ -2,7 +2,6 @@ bin_PROGRAMS += t104-tool
 
 t104_tool_SOURCES = \
 	%D%/amount.c \
-	%D%/applets-commands.c \
 	%D%/applets.c \
 	%D%/audit-commands.c \
 	%D%/audit-findings.c \
@@ -11,8 +10,8 @@ t104_tool_SOURCES = \
 	%D%/audit.c \
 	%D%/audit.h \
 	%D%/commands.h \
+	%D%/display.c \
 	%D%/doctor.c \
-	%D%/info-commands.c \
 	%D%/info.c \
 	%D%/issue.c \
 	%D%/issue.h \
@@ -24,15 +23,11 @@ t104_tool_SOURCES = \
 	%D%/main.c \
 	%D%/order.c \
 	%D%/order.h \
-	%D%/pair-commands.c \
 	%D%/pair.c \
 	%D%/period.c \
 	%D%/period.h \
-	%D%/pin-commands.c \
 	%D%/pin.c \
-	%D%/provision-commands.c \
 	%D%/provision.c \
-	%D%/purse-commands.c \
 	%D%/recorded.c \
 	%D%/recorded.h \
 	%D%/report.c \
@@ -41,7 +36,6 @@ t104_tool_SOURCES = \
 	%D%/settle.c \
 	%D%/till.c \
 	%D%/till.h \
-	%D%/timeout-commands.c \
 	%D%/timeout.c \
 	%D%/tool.h \
 	%D%/totals.c \

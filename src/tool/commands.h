@@ -1,5 +1,4 @@
-/* The tables of commands. Each stands beside its code, as wallet-commands.c does beside wallet.c.
- */
+/* The tables of commands. Each stands at the end of the file that has its commands. */
 #ifndef TOOL_COMMANDS_H
 #define TOOL_COMMANDS_H
 
@@ -10,12 +9,14 @@
 
 extern const struct cli_command applets_commands[];
 extern const struct cli_command audit_commands[];
+extern const struct cli_command display_commands[];
+extern const struct cli_command doctor_commands[];
 extern const struct cli_command info_commands[];
+extern const struct cli_command issuer_commands[];
 extern const struct cli_command journal_commands[];
 extern const struct cli_command pair_commands[];
 extern const struct cli_command pin_commands[];
 extern const struct cli_command provision_commands[];
-extern const struct cli_command purse_commands[];
 extern const struct cli_command timeout_commands[];
 extern const struct cli_command wallet_commands[];
 

@@ -1,5 +1,6 @@
 /* A report for a bug tracker: it only reads, and shows no PIN, key, code or balance. */
 #include "reader/conf.h"
+#include "tool/commands.h"
 #include "tool/tool.h"
 
 #include <limits.h>
@@ -165,7 +166,7 @@ check_card(struct cli *cli, bool has_settings)
 	return T104_OK;
 }
 
-enum outcome
+static enum outcome
 run_doctor(struct cli *cli)
 {
 	char fault[CONF_FAULT_MAX];
@@ -189,3 +190,17 @@ run_doctor(struct cli *cli)
 		return check_failed(cli, "card", outcome);
 	return has_settings ? DONE : report(cli, T104_ERR_PAIRING_SETTING);
 }
+
+const struct cli_command doctor_commands[] = {
+	{
+	    .name = "doctor",
+	    .run = run_doctor,
+	    .summary = "Check the installation and the card.",
+	    .details =
+		"It changes nothing, spends no PIN try and shows no secret, so its output can "
+		"go into a bug report.",
+	    .examples = "doctor\n"
+			"doctor --verbose",
+	},
+	{ 0 },
+};

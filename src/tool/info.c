@@ -1,5 +1,6 @@
 /* The commands that describe cards. */
 #include "common/text.h"
+#include "tool/commands.h"
 #include "tool/tool.h"
 
 #include <inttypes.h>
@@ -14,7 +15,7 @@ is_paired(const sc_card_t *card)
 	return t104_read_pairing(card, &pairing) == T104_OK && pairing.paired;
 }
 
-enum outcome
+static enum outcome
 run_list(struct cli *cli)
 {
 	const struct cli_deadline deadline = cli_deadline(cli->wait);
@@ -87,7 +88,7 @@ show_wallet(struct cli *cli)
 	return DONE;
 }
 
-enum outcome
+static enum outcome
 run_info(struct cli *cli)
 {
 	enum outcome outcome = connect_card(cli);
@@ -115,7 +116,7 @@ run_info(struct cli *cli)
 	return (outcome = show_containers(cli, "  ")) != DONE ? outcome : show_wallet(cli);
 }
 
-enum outcome
+static enum outcome
 run_pubkey(struct cli *cli)
 {
 	const char *const given = cli->values[OPTION_FORMAT];
@@ -146,3 +147,29 @@ run_pubkey(struct cli *cli)
 		(void)fwrite(out.data, 1, out.len, stdout);
 	return DONE;
 }
+
+const struct cli_command info_commands[] = {
+	{
+	    .name = "list",
+	    .run = run_list,
+	    .summary = "List the cards that are on a reader.",
+	    .details = "Each line gives the serial, whether the card is paired, and its reader.",
+	    .examples = "list",
+	},
+	{
+	    .name = "info",
+	    .run = run_info,
+	    .summary = "Show the whole card on one screen.",
+	    .details = "It needs no PIN and changes nothing.",
+	    .examples = "info\n"
+			"info --serial 8D51949227B5504B --json",
+	},
+	{
+	    .name = "pubkey",
+	    .run = run_pubkey,
+	    .options = CLI_OPTIONS(OPTION_FORMAT),
+	    .summary = "Print the card's public hardware key.",
+	    .examples = "pubkey --format hex",
+	},
+	{ 0 },
+};

@@ -1,6 +1,7 @@
 /* The issuer's commands, which make and change key files and need no card. */
 #include "common/text.h"
 #include "issuer/key-file.h"
+#include "tool/commands.h"
 #include "tool/tool.h"
 
 #include <stdlib.h>
@@ -48,7 +49,7 @@ create(struct cli *cli, const char *path, const struct t104_keys *keys)
 	return DONE;
 }
 
-enum outcome
+static enum outcome
 run_issuer_init(struct cli *cli)
 {
 	struct t104_keys keys = { 0 };
@@ -82,7 +83,7 @@ till_number(const struct cli *cli)
 	return number;
 }
 
-enum outcome
+static enum outcome
 run_issuer_till(struct cli *cli)
 {
 	const char *const path = cli->values[OPTION_OUT];
@@ -102,7 +103,7 @@ run_issuer_till(struct cli *cli)
 	return outcome;
 }
 
-enum outcome
+static enum outcome
 run_issuer_revoke(struct cli *cli)
 {
 	const char *const given = cli->values[OPTION_KEYS];
@@ -135,3 +136,49 @@ run_issuer_revoke(struct cli *cli)
 	    (int)number);
 	return DONE;
 }
+
+const struct cli_command issuer_commands[] = {
+	{
+	    .name = "issuer",
+	    .summary = "Make the keys for the purse.",
+	    .details =
+		"The purse is a wallet that only its issuer can load. The issuer's key makes "
+		"a key for each till, which can take money but not create it.",
+	    .examples = "issuer init issuer.keys\n"
+			"issuer till 1 --keys issuer.keys --out till1.keys",
+	},
+	{
+	    .name = "issuer init",
+	    .run = run_issuer_init,
+	    .operand = "FILE",
+	    .choices = CLI_FILES,
+	    .options = CLI_OPTIONS(OPTION_TILLS, OPTION_CEILING, OPTION_LIMIT),
+	    .summary = "Make a new issuer's key.",
+	    .details = "The tills, the ceiling and the limit are sealed into each card that you "
+		       "issue. A file that exists is never overwritten.",
+	    .examples = "issuer init issuer.keys --ceiling 200 --limit 25",
+	},
+	{
+	    .name = "issuer till",
+	    .run = run_issuer_till,
+	    .operand = "N",
+	    .required = CLI_OPTIONS(OPTION_OUT),
+	    .options = CLI_OPTIONS(OPTION_KEYS),
+	    .summary = "Write the key for till N.",
+	    .details =
+		"Give each till a number of its own. A file that exists is never overwritten.",
+	    .examples = "issuer till 1 --keys issuer.keys --out till1.keys",
+	},
+	{
+	    .name = "issuer revoke",
+	    .run = run_issuer_revoke,
+	    .operand = "N",
+	    .options = CLI_OPTIONS(OPTION_KEYS),
+	    .summary = "Shut out a till whose key was stolen.",
+	    .details =
+		"It is noted in the issuer's key file, and each card learns of it at its next "
+		"load. This cannot be undone.",
+	    .examples = "issuer revoke 3 --keys issuer.keys",
+	},
+	{ 0 },
+};

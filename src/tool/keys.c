@@ -1,5 +1,4 @@
-/* Finding the purse's keys, and the one command that needs nothing else. */
-#include "common/text.h"
+/* Finding the purse's keys. */
 #include "tool/tool.h"
 
 enum outcome
@@ -29,26 +28,4 @@ find_issuer_keys(struct cli *cli, struct t104_keys *keys)
 	const enum outcome outcome = find_keys(cli, keys);
 
 	return outcome != DONE ? outcome : report(cli, t104_check_issuer(keys_if_any(keys)));
-}
-
-enum outcome
-run_display(struct cli *cli)
-{
-	const struct cursor digits = text_of(cli->operand);
-	struct t104_keys keys;
-	enum outcome outcome;
-
-	outcome = find_keys(cli, &keys);
-	if (outcome == DONE)
-		outcome = report(cli, t104_check_digits(keys_if_any(&keys), digits));
-	if (outcome == DONE)
-		outcome = connect_card(cli);
-	if (outcome == DONE)
-		outcome = report(cli, t104_use_keys(cli->card, &keys));
-	t104_keys_clear(&keys);
-	if (outcome == DONE)
-		outcome = report(cli, t104_wallet_display(cli->card, digits));
-	if (outcome == DONE)
-		cli_say(cli, "The card shows %s.\n", cli->operand);
-	return outcome;
 }

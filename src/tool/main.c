@@ -50,6 +50,7 @@ _Static_assert(COUNT_OF(options) <= CLI_OPTIONS_MAX, "raise CLI_OPTIONS_MAX");
 /* In the order of the help. */
 static const struct cli_command *const commands[] = {
 	info_commands,
+	doctor_commands,
 	pair_commands,
 	pin_commands,
 	timeout_commands,
@@ -57,7 +58,8 @@ static const struct cli_command *const commands[] = {
 	wallet_commands,
 	journal_commands,
 	provision_commands,
-	purse_commands,
+	issuer_commands,
+	display_commands,
 	audit_commands,
 	NULL,
 };

@@ -1,4 +1,5 @@
 #include "common/text.h"
+#include "tool/commands.h"
 #include "tool/recorded.h"
 
 #include <signal.h>
@@ -96,7 +97,7 @@ offer_pairing(struct cli *cli, enum offer offer)
 	return report(cli, verdict);
 }
 
-enum outcome
+static enum outcome
 run_pair(struct cli *cli)
 {
 	enum outcome outcome;
@@ -111,7 +112,7 @@ run_pair(struct cli *cli)
 	return DONE;
 }
 
-enum outcome
+static enum outcome
 run_unpair(struct cli *cli)
 {
 	char serial[T104_SERIAL_LEN + 1];
@@ -145,7 +146,7 @@ verify_by_record(struct cli *cli, const char *path)
 	return outcome != DONE ? outcome : report(cli, t104_verify_paired(cli->card));
 }
 
-enum outcome
+static enum outcome
 run_verify(struct cli *cli)
 {
 	const char *const record = cli->values[OPTION_RECORD];
@@ -166,3 +167,34 @@ run_verify(struct cli *cli)
 	cli_say(cli, "Card %s proved that it holds its paired key.\n", serial_of(cli));
 	return DONE;
 }
+
+const struct cli_command pair_commands[] = {
+	{
+	    .name = "pair",
+	    .run = run_pair,
+	    .summary = "Trust this card, by the code on its screen.",
+	    .details = "The card shows a code. When you have typed it, the card's key is stored on "
+		       "this computer. Once one card is paired, only paired cards are sent a PIN.",
+	    .examples = "pair",
+	},
+	{
+	    .name = "unpair",
+	    .run = run_unpair,
+	    .operand = "SERIAL",
+	    .summary = "Stop trusting a card.",
+	    .details = "It removes the stored key. The card need not be on the reader.",
+	    .examples = "unpair 8D51949227B5504B",
+	    .spaced = true,
+	},
+	{
+	    .name = "verify",
+	    .run = run_verify,
+	    .options = CLI_OPTIONS(OPTION_RECORD),
+	    .summary = "Check that this card is one that you paired.",
+	    .details =
+		"The card must prove that it holds the key that was stored when you paired it, "
+		"or the one that the record has for it.",
+	    .examples = "verify",
+	},
+	{ 0 },
+};

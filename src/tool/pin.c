@@ -1,6 +1,7 @@
 /* Where PINs come from, and the pin commands. */
 #include "common/text.h"
 #include "issuer/pin-file.h"
+#include "tool/commands.h"
 #include "tool/recorded.h"
 
 #include <stdlib.h>
@@ -178,7 +179,7 @@ log_in(struct cli *cli)
 	return outcome;
 }
 
-enum outcome
+static enum outcome
 run_pin_status(struct cli *cli)
 {
 	enum outcome outcome;
@@ -197,7 +198,7 @@ run_pin_status(struct cli *cli)
 	return DONE;
 }
 
-enum outcome
+static enum outcome
 run_pin_verify(struct cli *cli)
 {
 	const enum outcome outcome = log_in(cli);
@@ -303,7 +304,7 @@ change_recorded_pin(struct cli *cli, struct secret **new_pin)
 	return outcome;
 }
 
-enum outcome
+static enum outcome
 run_pin_change(struct cli *cli)
 {
 	struct secret *new_pin = NULL;
@@ -323,3 +324,41 @@ run_pin_change(struct cli *cli)
 	secret_free(&new_pin);
 	return outcome;
 }
+
+const struct cli_command pin_commands[] = {
+	{
+	    .name = "pin",
+	    .summary = "Check or change the admin PIN.",
+	    .details = "Five wrong PINs in a row lock the card for ever.",
+	    .examples = "pin\n"
+			"pin change",
+	},
+	{
+	    .name = "pin status",
+	    .run = run_pin_status,
+	    .summary = "Show how many PIN tries are left.",
+	    .details = "It spends no try.",
+	    .examples = "pin status",
+	    .is_default = true,
+	},
+	{
+	    .name = "pin verify",
+	    .run = run_pin_verify,
+	    .options = CLI_OPTIONS(PIN_OPTIONS),
+	    .summary = "Check the PIN.",
+	    .details =
+		"A wrong PIN spends one of the five tries, and the right one restores them all.",
+	    .examples = "pin verify\n"
+			"pin verify --pin-file pin.txt",
+	},
+	{
+	    .name = "pin change",
+	    .run = run_pin_change,
+	    .options = CLI_OPTIONS(PIN_OPTIONS, OPTION_NEW_PIN_FILE),
+	    .summary = "Change the PIN.",
+	    .details = "The new PIN has 6 to 64 digits. With --record, it is saved in the record.",
+	    .examples = "pin change\n"
+			"pin change --record box.csv",
+	},
+	{ 0 },
+};

@@ -1,5 +1,6 @@
 /* The provision command: one card after another, a line for each, and a summary. */
 #include "common/text.h"
+#include "tool/commands.h"
 #include "tool/issue.h"
 
 #include <stdio.h>
@@ -213,7 +214,7 @@ summarize(struct cli *cli, const struct box *box)
 	return DONE;
 }
 
-enum outcome
+static enum outcome
 run_provision(struct cli *cli)
 {
 	struct box box = { .cards = json_object() };
@@ -248,3 +249,20 @@ out:
 	record_close(&box.desk.record);
 	return outcome;
 }
+
+const struct cli_command provision_commands[] = {
+	{
+	    .name = "provision",
+	    .run = run_provision,
+	    .required = CLI_OPTIONS(OPTION_RECORD),
+	    .options = CLI_OPTIONS(OPTION_TIMEOUT, OPTION_WALLET, OPTION_LOAD, OPTION_COUNT,
+		OPTION_ACCEPT_UNPAIRED, OPTION_PIN_FILE, OPTION_LAST_TRY, OPTION_JOURNAL,
+		OPTION_KEYS),
+	    .summary = "Issue one card after another, each with its own PIN.",
+	    .details = "Each card gets a random PIN, which is saved in the record. A card that was "
+		       "taken away too soon is finished at its next tap. Ctrl-C ends the run.",
+	    .examples = "provision --record box.csv --load 100 --count 50\n"
+			"provision --record box.csv --keys issuer.keys --load 10.00",
+	},
+	{ 0 },
+};

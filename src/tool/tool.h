@@ -53,28 +53,17 @@ struct cursor pin_cursor(const struct secret *pin);
 /* From --pin-file or T104_PIN. NULL if neither is given. */
 enum outcome given_pin(struct cli *cli, struct secret **pin);
 enum outcome log_in(struct cli *cli);
-enum outcome run_pin_status(struct cli *cli);
-enum outcome run_pin_verify(struct cli *cli);
-enum outcome run_pin_change(struct cli *cli);
 
 /* pair.c. Ends in DONE only if the card may be sent a PIN. */
 enum offer { OFFER_IF_UNKNOWN, OFFER_IF_REFUSED };
 enum outcome offer_pairing(struct cli *cli, enum offer offer);
-enum outcome run_pair(struct cli *cli);
-enum outcome run_unpair(struct cli *cli);
-enum outcome run_verify(struct cli *cli);
 
 /* timeout.c */
 enum outcome parse_timeout(struct cli *cli, const char *text, uint16_t *timeout);
 void show_timeout(struct cli *cli, const char *label, uint16_t timeout);
-enum outcome run_timeout(struct cli *cli);
 
 /* applets.c */
 enum outcome show_containers(struct cli *cli, const char *indent);
-enum outcome run_applets_list(struct cli *cli);
-enum outcome run_applets_grant(struct cli *cli);
-enum outcome run_applets_revoke(struct cli *cli);
-enum outcome run_applets_cleanup(struct cli *cli);
 
 /* wallet.c */
 /* "ready", "absent" and so on; NULL if the error says nothing about the wallet. */
@@ -99,24 +88,11 @@ enum outcome find_keys(struct cli *cli, struct t104_keys *keys);
 enum outcome find_issuer_keys(struct cli *cli, struct t104_keys *keys);
 /* NULL if find_keys found none. */
 const struct t104_keys *keys_if_any(const struct t104_keys *keys);
-enum outcome run_display(struct cli *cli);
-
-/* issuer.c */
-enum outcome run_issuer_init(struct cli *cli);
-enum outcome run_issuer_till(struct cli *cli);
-enum outcome run_issuer_revoke(struct cli *cli);
 
 /* journal.c, totals.c */
 enum outcome run_journal_list(struct cli *cli);
 enum outcome run_journal_export(struct cli *cli);
 enum outcome run_journal_settle(struct cli *cli);
 enum outcome run_journal_totals(struct cli *cli);
-
-/* info.c, doctor.c, provision.c */
-enum outcome run_list(struct cli *cli);
-enum outcome run_info(struct cli *cli);
-enum outcome run_pubkey(struct cli *cli);
-enum outcome run_doctor(struct cli *cli);
-enum outcome run_provision(struct cli *cli);
 
 #endif
