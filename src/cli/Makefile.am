@@ -4,6 +4,7 @@ libcli_la_SOURCES = \
 	%D%/applet.c %D%/applet.h \
 	%D%/card.c \
 	%D%/cli.c %D%/cli.h \
+	%D%/command.c %D%/command.h \
 	%D%/complete.c %D%/complete.h \
 	%D%/dispatch.c %D%/dispatch.h \
 	%D%/help.c %D%/help.h \
@@ -15,7 +16,6 @@ libcli_la_SOURCES = \
 	%D%/prompt.c \
 	%D%/readers.c \
 	%D%/spelling.c %D%/spelling.h \
-	%D%/table.c %D%/table.h \
 	%D%/verbose.c \
 	%D%/wait.c
 libcli_la_LIBADD = $(JANSSON_LIBS)

@@ -1,7 +1,7 @@
 /* Finding the card to work on. */
 #include "cli/cli.h"
 #include "common/clock.h"
-#include "reader/steady.h"
+#include "reader/retry.h"
 
 /*
  * The long pauses are for a card that switched itself off. Only a power cycle wakes it, and pcscd
@@ -50,7 +50,7 @@ try_card(struct cli *cli, sc_reader_t *reader, unsigned int index)
 	/* This look replaces the one that failed. */
 	if (cli->retries[index].made > 0 && cli->connect_error == SC_ERROR_TRANSMIT_FAILED)
 		cli->connect_error = SC_SUCCESS;
-	error = steady_connect_card(reader, &cli->card);
+	error = retry_connect_card(reader, &cli->card);
 	if (error != SC_SUCCESS) {
 		note_failure(cli, reader, index, error);
 		return false;

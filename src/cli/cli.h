@@ -2,7 +2,7 @@
 #ifndef CLI_CLI_H
 #define CLI_CLI_H
 
-#include "cli/table.h"
+#include "cli/command.h"
 #include "common/secret.h"
 #include "reader/watch.h"
 

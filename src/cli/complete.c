@@ -30,16 +30,16 @@ offer_choices(const char *choices, const char *partial)
 static void
 offer_options(const struct cli_tables *tables, const struct line *line, const char *partial)
 {
-	const struct cli_command *const command = table_resolve(tables, line->command);
+	const struct cli_command *const command = command_resolve(tables, line->command);
 	const struct cursor name = cursor_over(partial, strcspn(partial, "="));
 	const struct cli_option *option;
 
 	if (partial[name.left] == '=') {
-		option = table_find_option(tables->options, name);
+		option = option_find(tables->options, name);
 		offer_choices(option != NULL ? option->choices : NULL, partial + name.left + 1);
 		return;
 	}
-	for (size_t i = 0; (option = table_option(tables, command, i)) != NULL; i++)
+	for (size_t i = 0; (option = command_option_at(tables, command, i)) != NULL; i++)
 		offer("--", text_of(option->name), partial);
 }
 
@@ -48,9 +48,9 @@ offer_commands(const struct cli_tables *tables, const struct line *line, const c
 {
 	const struct cli_command *command;
 
-	for (size_t i = 0; (command = table_command(tables, i)) != NULL; i++)
-		if (table_name_in(line->command, command) != NULL)
-			offer("", text_of(table_name_in(line->command, command)), partial);
+	for (size_t i = 0; (command = command_at(tables, i)) != NULL; i++)
+		if (command_name_in(line->command, command) != NULL)
+			offer("", text_of(command_name_in(line->command, command)), partial);
 	if (line->command == NULL && line->common[CLI_HELP] == NULL)
 		offer("", text_of("help"), partial);
 }
@@ -67,7 +67,7 @@ complete_print(const struct cli_tables *tables, const struct line *line, const c
 	} else if (command == NULL || command->run == NULL) {
 		if (line->operand_count == 0)
 			offer_commands(tables, line, partial);
-	} else if (line->operand_count == 0 || table_operand_repeats(command)) {
+	} else if (line->operand_count == 0 || command_operand_repeats(command)) {
 		offer_choices(command->choices, partial);
 	}
 }

@@ -41,14 +41,14 @@ apply_options(struct cli *cli, const struct line *line, const struct cli_command
 	const struct cli_option *const options = cli->program->tables.options;
 
 	for (int i = 0; options[i].name != NULL; i++) {
-		const bool required = table_lists(command->required, i);
+		const bool required = option_is_listed(command->required, i);
 
 		cli->values[i] = line->values[i];
 		if (required && cli->values[i] == NULL)
 			return cli_fail(cli, USAGE, "usage", options[i].help,
 			    "this command needs --%s %s", options[i].name, options[i].value);
 		if (cli->values[i] != NULL && !required && !options[i].everywhere &&
-		    !table_lists(command->options, i))
+		    !option_is_listed(command->options, i))
 			return misuse(cli, line, "this command does not take --", options[i].name);
 	}
 	return DONE;
@@ -62,9 +62,9 @@ apply_operands(struct cli *cli, const struct line *line, const struct cli_comman
 
 	cli->operands = line->operands;
 	cli->operand_count = line->operand_count;
-	if (line->operand_count == 0 && !table_operand_optional(command))
+	if (line->operand_count == 0 && !command_operand_optional(command))
 		return misuse(cli, line, "an argument is missing after: ", command->name);
-	if (line->operand_count == 0 || table_operand_repeats(command))
+	if (line->operand_count == 0 || command_operand_repeats(command))
 		return DONE;
 	for (size_t i = 0; i < line->operand_count; i++)
 		writer_printf(&joined, "%s%s", i > 0 ? " " : "", line->operands[i]);
@@ -100,7 +100,7 @@ enum outcome
 dispatch(struct cli *cli, const struct line *line)
 {
 	const struct cli_command *const command =
-	    table_resolve(&cli->program->tables, line->command);
+	    command_resolve(&cli->program->tables, line->command);
 	const bool spare = number_is_spare(line);
 	enum outcome outcome;
 

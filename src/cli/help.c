@@ -68,7 +68,7 @@ print_usage(const struct cli_program *program, const struct cli_command *command
 		(void)print_command(" ", command);
 	if (command == NULL || command->run == NULL)
 		(void)printf(
-		    table_resolve(&program->tables, command) != NULL ? " [COMMAND]" : " COMMAND");
+		    command_resolve(&program->tables, command) != NULL ? " [COMMAND]" : " COMMAND");
 	else
 		for (const int *each = command->required; each != NULL && *each != CLI_END; each++)
 			(void)print_option(" ", &program->tables.options[*each]);
@@ -78,13 +78,13 @@ print_usage(const struct cli_program *program, const struct cli_command *command
 static void
 print_commands(const struct cli_program *program, const struct cli_command *group)
 {
-	const struct cli_command *const usual = table_resolve(&program->tables, group);
+	const struct cli_command *const usual = command_resolve(&program->tables, group);
 	const struct cli_command *command;
 
 	(void)puts("\nCommands:");
-	for (size_t i = 0; (command = table_command(&program->tables, i)) != NULL; i++)
+	for (size_t i = 0; (command = command_at(&program->tables, i)) != NULL; i++)
 		if (command->run != NULL &&
-		    (group == NULL || table_name_in(group, command) != NULL))
+		    (group == NULL || command_name_in(group, command) != NULL))
 			print_explanation(command->summary, print_command("  ", command));
 	(void)putchar('\n');
 	if (group != NULL && usual != NULL)
@@ -98,7 +98,7 @@ print_options(const struct cli_tables *tables, const struct cli_command *command
 {
 	const struct cli_option *option;
 
-	for (size_t i = 0; (option = table_option(tables, command, i)) != NULL; i++) {
+	for (size_t i = 0; (option = command_option_at(tables, command, i)) != NULL; i++) {
 		if (option == cli_common_options)
 			(void)puts("\nOptions of every command:");
 		else if (i == 0)

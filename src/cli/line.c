@@ -19,9 +19,9 @@ static bool
 take_option(struct line *line, const struct cli_tables *tables, const char *word, const char *next)
 {
 	const struct cursor name = cursor_over(word, strcspn(word, "="));
-	const struct cli_option *const common = table_find_option(cli_common_options, name);
+	const struct cli_option *const common = option_find(cli_common_options, name);
 	const struct cli_option *const option =
-	    common != NULL ? common : table_find_option(tables->options, name);
+	    common != NULL ? common : option_find(tables->options, name);
 	const char **stored;
 
 	if (option == NULL) {
@@ -62,7 +62,7 @@ find_command(struct line *line, const struct cli_tables *tables, size_t count)
 		words++;
 		count--;
 	}
-	line->command = table_find_command(tables, words, count, &used);
+	line->command = command_find(tables, words, count, &used);
 	line->operands = words + used;
 	line->operand_count = count - used;
 }

@@ -5,7 +5,7 @@
 #ifndef CLI_LINE_H
 #define CLI_LINE_H
 
-#include "cli/table.h"
+#include "cli/command.h"
 
 enum line_fault { LINE_OK, LINE_NO_SUCH_OPTION, LINE_VALUE_MISSING, LINE_VALUE_UNWANTED };
 

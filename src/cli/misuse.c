@@ -31,18 +31,18 @@ misuse(struct cli *cli, const struct line *line, const char *problem, const char
 static void
 suggest_option(struct writer *hint, const struct cli_tables *tables, const struct line *line)
 {
-	const struct cli_command *const command = table_resolve(tables, line->command);
+	const struct cli_command *const command = command_resolve(tables, line->command);
 	struct guess guess = { .typed = line->faulty_option };
 	const struct cli_option *option;
 
-	for (size_t i = 0; (option = table_option(tables, command, i)) != NULL; i++)
+	for (size_t i = 0; (option = command_option_at(tables, command, i)) != NULL; i++)
 		guess_consider(&guess, option->name, option->name);
 	/* The mistyped option's value may have hidden the command. */
 	for (option = tables->options; command == NULL && option->name != NULL; option++)
 		guess_consider(&guess, option->name, option->name);
 	if (guess.best != NULL)
 		writer_printf(hint, "Did you mean --%s?\n", guess.best);
-	for (size_t i = 0; (option = table_option(tables, command, i)) != NULL; i++)
+	for (size_t i = 0; (option = command_option_at(tables, command, i)) != NULL; i++)
 		writer_printf(hint, "%s--%s", i == 0 ? "The options are: " : ", ", option->name);
 	writer_printf(hint, ".\n");
 }
@@ -72,10 +72,10 @@ guess_command(const struct cli_tables *tables, const struct cli_command *group, 
 	struct guess guess = { .typed = text_of(word) };
 	const struct cli_command *command;
 
-	for (size_t i = 0; (command = table_command(tables, i)) != NULL; i++)
-		if (table_name_in(group, command) != NULL)
-			guess_consider(&guess, table_name_in(group, command), command->name);
-	for (size_t i = 0; group == NULL && (command = table_command(tables, i)) != NULL; i++)
+	for (size_t i = 0; (command = command_at(tables, i)) != NULL; i++)
+		if (command_name_in(group, command) != NULL)
+			guess_consider(&guess, command_name_in(group, command), command->name);
+	for (size_t i = 0; group == NULL && (command = command_at(tables, i)) != NULL; i++)
 		if (strchr(command->name, ' ') != NULL)
 			guess_consider(&guess, strrchr(command->name, ' ') + 1, command->name);
 	return guess.best;
@@ -87,9 +87,9 @@ list_commands(struct writer *hint, const struct cli_tables *tables, const struct
 	const char *before = "The commands are: ";
 	const struct cli_command *command;
 
-	for (size_t i = 0; (command = table_command(tables, i)) != NULL; i++) {
-		if (table_name_in(group, command) != NULL) {
-			writer_printf(hint, "%s%s", before, table_name_in(group, command));
+	for (size_t i = 0; (command = command_at(tables, i)) != NULL; i++) {
+		if (command_name_in(group, command) != NULL) {
+			writer_printf(hint, "%s%s", before, command_name_in(group, command));
 			before = ", ";
 		}
 	}

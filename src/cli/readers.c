@@ -1,7 +1,7 @@
 /* Starting OpenSC, and choosing among its readers. */
 #include "cli/cli.h"
 #include "common/text.h"
-#include "reader/steady.h"
+#include "reader/retry.h"
 
 #include <string.h>
 
@@ -24,7 +24,7 @@ cli_open(struct cli *cli)
 	if (error != SC_SUCCESS)
 		return cli_fail(
 		    cli, REFUSED, "opensc", NULL, "OpenSC did not start: %s", sc_strerror(error));
-	steady_mend_new_context(cli->context);
+	retry_detect_readers(cli->context);
 	return DONE;
 }
 

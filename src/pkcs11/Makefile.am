@@ -19,24 +19,14 @@ libcryptoki_la_SOURCES = \
 	%D%/api/sign.c \
 	%D%/attribute.c \
 	%D%/attribute.h \
-	%D%/contexts.c \
-	%D%/contexts.h \
-	%D%/deadline.c \
-	%D%/deadline.h \
-	%D%/directory.c \
-	%D%/directory.h \
-	%D%/guest.c \
-	%D%/guest.h \
-	%D%/knock.c \
-	%D%/knock.h \
+	%D%/autoload.c \
+	%D%/autoload.h \
 	%D%/lock.c \
 	%D%/lock.h \
 	%D%/object.c \
 	%D%/object.h \
 	%D%/output.c \
 	%D%/output.h \
-	%D%/pcsc.c \
-	%D%/pcsc.h \
 	%D%/result.c \
 	%D%/result.h \
 	%D%/session.c \

@@ -1,6 +1,6 @@
 #include "pkcs11/lock.h"
 
-#include "pkcs11/deadline.h"
+#include "reader/deadline.h"
 
 #include <pthread.h>
 

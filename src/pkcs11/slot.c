@@ -1,8 +1,8 @@
 #include "pkcs11/slot.h"
 
-#include "pkcs11/contexts.h"
-#include "pkcs11/deadline.h"
 #include "pkcs11/result.h"
+#include "reader/deadline.h"
+#include "reader/own-context.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -39,7 +39,7 @@ slot_disown(struct slot *slot)
 	if (atomic_fetch_sub(&slot->owners, 1) > 1)
 		return;
 	slot_drop_token(slot);
-	knock_drop(&slot->entry.knock);
+	trial_drop(&slot->entry.trial);
 	(void)pthread_mutex_destroy(&slot->lock);
 	free(slot);
 }
@@ -106,7 +106,7 @@ slot_needs_probe(const struct slot *slot)
 bool
 slot_await_reader(struct slot *slot, const struct pcsc_calls *calls, long wait_ms)
 {
-	if (knock_on(&slot->knock, calls, slot->name, wait_ms) != KNOCK_PENDING)
+	if (trial_run(&slot->trial, calls, slot->name, wait_ms) != TRIAL_PENDING)
 		return true;
 	slot->look_again = clock_ms() + MS_PER_SECOND;
 	return false;
@@ -118,7 +118,9 @@ open_reader(struct slot *slot)
 	enum t104_error error = T104_OK;
 
 	if (slot->reader == NULL)
-		error = context_open_reader(slot->name, &slot->reader);
+		error = t104_error_from_opensc(
+		    context_open_reader((struct application){ "t104-pkcs11", t104_driver() },
+			slot->name, &slot->reader));
 	if (slot->reader != NULL && !slot->vendor_known) {
 		(void)snprintf(slot->vendor, sizeof(slot->vendor), "%s",
 		    slot->reader->vendor != NULL ? slot->reader->vendor : "");
@@ -146,7 +148,7 @@ slot_connect_token(struct slot *slot)
 		return CKR_TOKEN_NOT_PRESENT;
 	if (!token_due(&slot->token))
 		return slot->token.result;
-	knock_drop(&slot->knock);
+	trial_drop(&slot->trial);
 	if ((error = open_reader(slot)) != T104_OK)
 		return error == T104_ERR_REMOVED ? CKR_TOKEN_NOT_PRESENT : rv_from(error);
 	token_connect(&slot->token, slot->reader);
@@ -168,7 +170,7 @@ slot_drop_token(struct slot *slot)
 	slot_close_sessions(slot);
 	token_disconnect(&slot->token);
 	context_close_reader(&slot->reader);
-	knock_drop(&slot->knock);
+	trial_drop(&slot->trial);
 }
 
 bool

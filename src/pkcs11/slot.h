@@ -2,10 +2,10 @@
 #ifndef PKCS11_SLOT_H
 #define PKCS11_SLOT_H
 
-#include "pkcs11/directory.h"
-#include "pkcs11/knock.h"
 #include "pkcs11/session.h"
 #include "pkcs11/token.h"
+#include "reader/reader-list.h"
+#include "reader/trial.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -27,7 +27,7 @@ struct slot {
 	uint64_t visit;
 	bool present, mute;
 	sc_reader_t *reader; /* NULL until it is needed */
-	struct knock *knock;
+	struct trial *trial;
 	struct token token;
 	struct sessions sessions;
 	struct lost_session lost;

@@ -1,7 +1,7 @@
 #include "pkcs11/slots.h"
 
 #include "common/clock.h"
-#include "pkcs11/guest.h"
+#include "pkcs11/autoload.h"
 #include "pkcs11/lock.h"
 
 #include <string.h>
@@ -83,7 +83,8 @@ drop_departed_tokens(void)
 CK_RV
 slots_open(bool may_start_threads)
 {
-	const enum t104_error error = directory_open(&directory, may_start_threads);
+	const enum t104_error error = t104_error_from_opensc(directory_open(
+	    &directory, (struct application){ "t104-pkcs11", t104_driver() }, may_start_threads));
 
 	if (error != T104_OK)
 		return error == T104_ERR_MEMORY ? CKR_HOST_MEMORY : CKR_GENERAL_ERROR;
@@ -164,7 +165,7 @@ patience_ms(void)
 
 	for (size_t i = 0; i < slot_count; i++)
 		cards += slots[i]->entry.sighting.present;
-	return cards == 1 && !guest_in_this_program() ? ONLY_CARD_PATIENCE_MS : PATIENCE_MS;
+	return cards == 1 && !module_is_autoloaded() ? ONLY_CARD_PATIENCE_MS : PATIENCE_MS;
 }
 
 /* With the slot's lock. */

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "pkcs11/result.h"
-#include "reader/steady.h"
+#include "reader/retry.h"
 
 enum { TRIES_WITHOUT_PAUSE = 3, PAUSE_DOUBLINGS_MAX = 6 };
 
@@ -28,7 +28,7 @@ void
 token_connect(struct token *token, sc_reader_t *reader)
 {
 	const enum t104_error error =
-	    t104_error_from_opensc(steady_connect_card(reader, &token->card));
+	    t104_error_from_opensc(retry_connect_card(reader, &token->card));
 
 	token->next_try = 0;
 	switch (error) {

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "reader/provider.h"
-#include "reader/steady.h"
+#include "reader/retry.h"
 
 void
 watch_close(struct watch *watch)
@@ -98,7 +98,7 @@ static struct sighting
 ask_pcscd(struct watch *watch, sc_reader_t *reader, const struct sighting *last)
 {
 	SCARD_READERSTATE state;
-	const LONG rv = steady_state(SCardGetStatusChange, watch->context, reader->name, &state);
+	const LONG rv = retry_state(SCardGetStatusChange, watch->context, reader->name, &state);
 	const bool card = rv == SCARD_S_SUCCESS && (state.dwEventState & SCARD_STATE_PRESENT) != 0;
 	const struct sighting seen = {
 		.reachable = rv == SCARD_S_SUCCESS,

@@ -2,7 +2,7 @@
 #ifndef TOOL_COMMANDS_H
 #define TOOL_COMMANDS_H
 
-#include "cli/table.h"
+#include "cli/command.h"
 
 /* For the commands that send the PIN. */
 #define PIN_OPTIONS OPTION_PIN_FILE, OPTION_RECORD, OPTION_LAST_TRY

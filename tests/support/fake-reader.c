@@ -1,6 +1,6 @@
 #include "fake-reader.h"
 
-#include "pkcs11/pcsc.h"
+#include "reader/pcsc.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Giving up the PC/SC handle without forgetting the card. */
 #include "card-t104/api/device.h"
-#include "reader/steady.h"
+#include "reader/retry.h"
 
 void
 t104_release_handle(sc_card_t *card)
@@ -15,7 +15,7 @@ t104_release_handle(sc_card_t *card)
 enum t104_error
 t104_regain_handle(sc_card_t *card)
 {
-	const enum t104_error error = t104_error_from_opensc(steady_connect_reader(card->reader));
+	const enum t104_error error = t104_error_from_opensc(retry_connect_reader(card->reader));
 
 	return error == T104_OK ? T104_OK : link_lose_contact(&device_of(card)->link, error);
 }

@@ -1,6 +1,6 @@
 /* The function list, and the answers for all that a T104 cannot do. */
 #include "pkcs11/api/enter.h"
-#include "pkcs11/guest.h"
+#include "pkcs11/autoload.h"
 #include "pkcs11/object.h"
 
 /* The specification fixes these signatures. */
@@ -174,7 +174,7 @@ C_GetFunctionList(CK_FUNCTION_LIST **list)
 {
 	if (list == NULL)
 		return CKR_ARGUMENTS_BAD;
-	guest_note_functions(&functions);
+	autoload_note_functions(&functions);
 	*list = &functions;
 	return CKR_OK;
 }

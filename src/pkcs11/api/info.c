@@ -1,7 +1,7 @@
 /* What the module says of itself, its slots, its tokens and their mechanisms. */
 #include "pkcs11/action.h"
 #include "pkcs11/api/enter.h"
-#include "pkcs11/guest.h"
+#include "pkcs11/autoload.h"
 #include "pkcs11/output.h"
 #include "pkcs11/result.h"
 
@@ -70,7 +70,7 @@ pin_flags(uint8_t tries)
 	return flags;
 }
 
-/* Rule 12: reading the counter takes a key agreement, so a guest warns only of what it has seen. */
+/* Rule 12: reading the counter takes a key agreement, so an autoloaded module leaves it unread. */
 static CK_RV
 tries_to_show(struct token *token, uint8_t *tries)
 {
@@ -79,7 +79,7 @@ tries_to_show(struct token *token, uint8_t *tries)
 	if (t104_known_tries(token->card, tries))
 		return CKR_OK;
 	*tries = T104_TRIES_MAX;
-	if (guest_in_this_program())
+	if (module_is_autoloaded())
 		return CKR_OK;
 	rv = token_hold(token);
 	return rv != CKR_OK ? rv : rv_from(t104_read_tries(token->card, tries));

@@ -1,5 +1,5 @@
 /* Initialisation, finalisation and fork. */
-#include "pkcs11/guest.h"
+#include "pkcs11/autoload.h"
 #include "pkcs11/lock.h"
 #include "pkcs11/slots.h"
 
@@ -54,7 +54,7 @@ C_Initialize(void *init_args)
 		return CKR_FUNCTION_FAILED;
 	(void)pthread_once(&once, watch_forks);
 	rv = module_begin_initialize(&chosen);
-	guest_note_initialize(rv == CKR_OK);
+	autoload_note_initialize(rv == CKR_OK);
 	if (rv != CKR_OK)
 		return rv;
 	rv = slots_open(may_start_threads(init_args));

@@ -30,7 +30,7 @@ def commands_of(program):
 
 
 def options_of(program):
-    source = source_of(program) + (ROOT / "src/cli/table.c").read_text()
+    source = source_of(program) + (ROOT / "src/cli/command.c").read_text()
     names = re.findall(r'\[(?:OPTION|CLI)_\w+\] = \{\s*"([a-z-]+)"', source)
     assert len(names) >= 10
     return {f"--{name}" for name in names}

@@ -1,4 +1,4 @@
-#include "pkcs11/deadline.h"
+#include "reader/deadline.h"
 
 enum { NS_PER_SECOND = MS_PER_SECOND * NS_PER_MS };
 

@@ -1,5 +1,5 @@
-#ifndef PKCS11_DEADLINE_H
-#define PKCS11_DEADLINE_H
+#ifndef READER_DEADLINE_H
+#define READER_DEADLINE_H
 
 #include "common/clock.h"
 

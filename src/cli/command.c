@@ -1,4 +1,4 @@
-#include "cli/table.h"
+#include "cli/command.h"
 
 #include "common/text.h"
 
@@ -20,7 +20,7 @@ const struct cli_option cli_common_options[] = {
 };
 
 const struct cli_command *
-table_command(const struct cli_tables *tables, size_t index)
+command_at(const struct cli_tables *tables, size_t index)
 {
 	for (const struct cli_command *const *table = tables->commands; *table != NULL; table++)
 		for (const struct cli_command *command = *table; command->name != NULL; command++)
@@ -30,7 +30,7 @@ table_command(const struct cli_tables *tables, size_t index)
 }
 
 const char *
-table_name_in(const struct cli_command *group, const struct cli_command *command)
+command_name_in(const struct cli_command *group, const struct cli_command *command)
 {
 	const char *name = command->name;
 
@@ -49,8 +49,8 @@ find_in(const struct cli_tables *tables, const struct cli_command *group, const 
 {
 	const struct cli_command *command;
 
-	for (size_t i = 0; (command = table_command(tables, i)) != NULL; i++) {
-		const char *const name = table_name_in(group, command);
+	for (size_t i = 0; (command = command_at(tables, i)) != NULL; i++) {
+		const char *const name = command_name_in(group, command);
 
 		if (name != NULL && text_is(text_of(word), name))
 			break;
@@ -59,8 +59,7 @@ find_in(const struct cli_tables *tables, const struct cli_command *group, const 
 }
 
 const struct cli_command *
-table_find_command(
-    const struct cli_tables *tables, const char *const *words, size_t count, size_t *used)
+command_find(const struct cli_tables *tables, const char *const *words, size_t count, size_t *used)
 {
 	const struct cli_command *found = NULL;
 
@@ -75,32 +74,32 @@ table_find_command(
 }
 
 const struct cli_command *
-table_resolve(const struct cli_tables *tables, const struct cli_command *command)
+command_resolve(const struct cli_tables *tables, const struct cli_command *command)
 {
 	const struct cli_command *member;
 
 	if (command == NULL || command->run != NULL)
 		return command;
-	for (size_t i = 0; (member = table_command(tables, i)) != NULL; i++)
-		if (member->is_default && table_name_in(command, member) != NULL)
+	for (size_t i = 0; (member = command_at(tables, i)) != NULL; i++)
+		if (member->is_default && command_name_in(command, member) != NULL)
 			break;
 	return member;
 }
 
 bool
-table_operand_optional(const struct cli_command *command)
+command_operand_optional(const struct cli_command *command)
 {
 	return command->operand == NULL || command->operand[0] == '[';
 }
 
 bool
-table_operand_repeats(const struct cli_command *command)
+command_operand_repeats(const struct cli_command *command)
 {
 	return command->operand != NULL && strstr(command->operand, "...") != NULL;
 }
 
 const struct cli_option *
-table_find_option(const struct cli_option *options, struct cursor name)
+option_find(const struct cli_option *options, struct cursor name)
 {
 	for (; options->name != NULL; options++)
 		if (cursor_equals(name, options->name, strlen(options->name)))
@@ -109,7 +108,7 @@ table_find_option(const struct cli_option *options, struct cursor name)
 }
 
 bool
-table_lists(const int *list, int option)
+option_is_listed(const int *list, int option)
 {
 	for (; list != NULL && *list != CLI_END; list++)
 		if (*list == option)
@@ -118,7 +117,7 @@ table_lists(const int *list, int option)
 }
 
 const struct cli_option *
-table_option(const struct cli_tables *tables, const struct cli_command *command, size_t index)
+command_option_at(const struct cli_tables *tables, const struct cli_command *command, size_t index)
 {
 	const int *const lists[] = { command != NULL ? command->required : NULL,
 		command != NULL ? command->options : NULL };

@@ -1,24 +1,24 @@
-#include "pkcs11/directory.h"
+#include "reader/reader-list.h"
 
 #include "common/clock.h"
-#include "pkcs11/contexts.h"
+#include "reader/own-context.h"
 
 #include <string.h>
 
 enum { POWER_UP_MS = 400 };
 
-enum t104_error
-directory_open(struct directory *directory, bool may_start_threads)
+int
+directory_open(struct directory *directory, struct application application, bool may_start_threads)
 {
-	enum t104_error error;
+	int error;
 
 	*directory = (struct directory){ .may_start_threads = may_start_threads };
-	if ((error = context_open_bare(&directory->settings)) != T104_OK)
+	if ((error = context_open_bare(application, &directory->settings)) != SC_SUCCESS)
 		return error;
 	if (pcsc_load(&directory->pcsc, directory->settings))
-		return T104_OK;
+		return SC_SUCCESS;
 	(void)sc_release_context(directory->settings);
-	return t104_error_from_opensc(SC_ERROR_CANNOT_LOAD_MODULE);
+	return SC_ERROR_CANNOT_LOAD_MODULE;
 }
 
 void
@@ -84,14 +84,14 @@ static bool
 stays_mute(struct directory *directory, struct entry *entry)
 {
 	struct sighting *const sighting = &entry->sighting;
-	enum knock_answer answer;
+	enum trial_answer answer;
 
 	if (!sighting->mute || !directory->may_start_threads || clock_ms() < sighting->retry_at_ms)
 		return false;
-	answer = knock_on(&entry->knock, &directory->pcsc.calls, entry->reader.name, POWER_UP_MS);
-	if (answer == KNOCK_OUT_OF_REACH)
+	answer = trial_run(&entry->trial, &directory->pcsc.calls, entry->reader.name, POWER_UP_MS);
+	if (answer == TRIAL_OUT_OF_REACH)
 		sighting->retry_at_ms = clock_ms() + WATCH_RETRY_MS;
-	sighting->mute = answer != KNOCK_FREE;
+	sighting->mute = answer != TRIAL_FREE;
 	return sighting->mute;
 }
 

@@ -1,11 +1,10 @@
-#include "pkcs11/contexts.h"
+#include "reader/own-context.h"
 
-#include "pkcs11/pcsc.h"
+#include "reader/pcsc.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define APPLICATION "t104-pkcs11"
 /* Under this name, that of its Windows minidriver, OpenSC looks for no reader. */
 #define APPLICATION_WITHOUT_READERS "cardmod"
 
@@ -22,13 +21,13 @@ find_application(const sc_context_t *context, const char *name)
 
 /* Gives the context the name and the settings that it would have had under our name. */
 static bool
-rename_context(sc_context_t *context)
+rename_context(sc_context_t *context, const char *application)
 {
-	scconf_block *const ours = find_application(context, APPLICATION);
+	scconf_block *const ours = find_application(context, application);
 	scconf_block *const common = find_application(context, "default");
 	const char *const log = scconf_get_str(ours, "debug_file", NULL);
 	const int debug = scconf_get_int(ours, "debug", 0);
-	char *const name = strdup(APPLICATION);
+	char *const name = strdup(application);
 
 	if (name == NULL)
 		return false;
@@ -43,15 +42,15 @@ rename_context(sc_context_t *context)
 	return true;
 }
 
-enum t104_error
-context_open_bare(sc_context_t **context)
+int
+context_open_bare(struct application application, sc_context_t **context)
 {
-	const enum t104_error error = t104_open_context(APPLICATION_WITHOUT_READERS, context);
+	const int error = opensc_open(APPLICATION_WITHOUT_READERS, application.driver, context);
 
-	if (error != T104_OK || rename_context(*context))
+	if (error != SC_SUCCESS || rename_context(*context, application.name))
 		return error;
 	(void)sc_release_context(*context);
-	return T104_ERR_MEMORY;
+	return SC_ERROR_OUT_OF_MEMORY;
 }
 
 bool
@@ -104,14 +103,14 @@ detect_only(sc_context_t *context, const char *name)
 	return NULL;
 }
 
-enum t104_error
-context_open_reader(const char *name, sc_reader_t **reader)
+int
+context_open_reader(struct application application, const char *name, sc_reader_t **reader)
 {
 	sc_context_t *context;
-	const enum t104_error error = context_open_bare(&context);
+	const int error = context_open_bare(application, &context);
 
 	*reader = NULL;
-	if (error != T104_OK)
+	if (error != SC_SUCCESS)
 		return error;
 	/* Started again under our own name, OpenSC's PC/SC driver does look for readers. */
 	(void)context->reader_driver->ops->finish(context);
@@ -119,9 +118,9 @@ context_open_reader(const char *name, sc_reader_t **reader)
 	if (context->reader_driver->ops->init(context) == SC_SUCCESS)
 		*reader = detect_only(context, name);
 	if (*reader != NULL)
-		return T104_OK;
+		return SC_SUCCESS;
 	(void)sc_release_context(context);
-	return T104_ERR_REMOVED;
+	return SC_ERROR_READER_DETACHED;
 }
 
 void

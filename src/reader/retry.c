@@ -1,10 +1,10 @@
-#include "reader/steady.h"
+#include "reader/retry.h"
 
 /* A denied card looks the same to OpenSC, and pcscd logs each denial. So it gets fewer attempts. */
 enum { STATE_ATTEMPTS = 10, OPENSC_ATTEMPTS = 4 };
 
 LONG
-steady_state(__typeof__(SCardGetStatusChange) *ask, SCARDCONTEXT context, const char *reader,
+retry_state(__typeof__(SCardGetStatusChange) *ask, SCARDCONTEXT context, const char *reader,
     SCARD_READERSTATE *state)
 {
 	unsigned int attempts = 0;
@@ -28,7 +28,7 @@ may_be_garbled(int error)
 
 /* With no place for a card, this connects only the reader. */
 static int
-connect_steadily(sc_reader_t *reader, sc_card_t **card)
+connect_with_retries(sc_reader_t *reader, sc_card_t **card)
 {
 	unsigned int attempts = 0;
 	int error;
@@ -43,19 +43,19 @@ connect_steadily(sc_reader_t *reader, sc_card_t **card)
 }
 
 int
-steady_connect_card(sc_reader_t *reader, sc_card_t **card)
+retry_connect_card(sc_reader_t *reader, sc_card_t **card)
 {
-	return connect_steadily(reader, card);
+	return connect_with_retries(reader, card);
 }
 
 int
-steady_connect_reader(sc_reader_t *reader)
+retry_connect_reader(sc_reader_t *reader)
 {
-	return connect_steadily(reader, NULL);
+	return connect_with_retries(reader, NULL);
 }
 
 void
-steady_mend_new_context(sc_context_t *context)
+retry_detect_readers(sc_context_t *context)
 {
 	for (unsigned int i = 0; i < sc_ctx_get_reader_count(context); i++) {
 		const sc_reader_t *const reader = sc_ctx_get_reader(context, i);

@@ -1,7 +1,7 @@
-#include "pkcs11/pcsc.h"
+#include "reader/pcsc.h"
 
 #include "reader/provider.h"
-#include "reader/steady.h"
+#include "reader/retry.h"
 
 #include <dlfcn.h>
 #include <string.h>
@@ -74,7 +74,7 @@ pcsc_state(struct pcsc *pcsc, const char *reader)
 	SCARD_READERSTATE state;
 
 	if (!pcsc->connected ||
-	    steady_state(pcsc->calls.status, pcsc->context, reader, &state) != SCARD_S_SUCCESS)
+	    retry_state(pcsc->calls.status, pcsc->context, reader, &state) != SCARD_S_SUCCESS)
 		return 0;
 	return state.dwEventState;
 }

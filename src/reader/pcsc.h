@@ -1,6 +1,6 @@
 /* The PC/SC library that OpenSC is set to use, for questions that must not connect to a card. */
-#ifndef PKCS11_PCSC_H
-#define PKCS11_PCSC_H
+#ifndef READER_PCSC_H
+#define READER_PCSC_H
 
 #include "reader/opensc.h"
 

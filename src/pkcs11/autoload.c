@@ -1,4 +1,4 @@
-#include "pkcs11/guest.h"
+#include "pkcs11/autoload.h"
 
 #include <dlfcn.h>
 #include <stdatomic.h>
@@ -7,7 +7,7 @@
 typedef char *name_getter(CK_FUNCTION_LIST *module);
 
 static CK_FUNCTION_LIST *_Atomic our_functions;
-static atomic_bool guest;
+static atomic_bool autoloaded;
 
 /*
  * p11-kit has a name only for a module that it loaded from a module file. The file itself cannot
@@ -32,20 +32,20 @@ named_by_p11_kit(CK_FUNCTION_LIST *functions)
 }
 
 void
-guest_note_functions(CK_FUNCTION_LIST *functions)
+autoload_note_functions(CK_FUNCTION_LIST *functions)
 {
 	our_functions = functions;
 }
 
 /* p11-kit initialises a module once, so a second call means that it was also loaded by its path. */
 void
-guest_note_initialize(bool first)
+autoload_note_initialize(bool first)
 {
-	guest = first && our_functions != NULL && named_by_p11_kit(our_functions);
+	autoloaded = first && our_functions != NULL && named_by_p11_kit(our_functions);
 }
 
 bool
-guest_in_this_program(void)
+module_is_autoloaded(void)
 {
-	return guest;
+	return autoloaded;
 }

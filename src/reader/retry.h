@@ -3,20 +3,20 @@
  * states. An event of any reader that comes in between is read as part of them, and the call fails
  * with "unsupported feature" or "unknown reader". The context stays usable, so these ask again.
  */
-#ifndef READER_STEADY_H
-#define READER_STEADY_H
+#ifndef READER_RETRY_H
+#define READER_RETRY_H
 
 #include "reader/opensc.h"
 
 #include <winscard.h>
 
 /* The reader's state just now, from this library's SCardGetStatusChange. */
-LONG steady_state(__typeof__(SCardGetStatusChange) *ask, SCARDCONTEXT context, const char *reader,
+LONG retry_state(__typeof__(SCardGetStatusChange) *ask, SCARDCONTEXT context, const char *reader,
     SCARD_READERSTATE *state);
 /* sc_connect_card, and the reader's own connect. Both ask for the state before they connect. */
-int steady_connect_card(sc_reader_t *reader, sc_card_t **card);
-int steady_connect_reader(sc_reader_t *reader);
+int retry_connect_card(sc_reader_t *reader, sc_card_t **card);
+int retry_connect_reader(sc_reader_t *reader);
 /* Lists the readers again if OpenSC took one that it has only just found for removed. */
-void steady_mend_new_context(sc_context_t *context);
+void retry_detect_readers(sc_context_t *context);
 
 #endif

@@ -1,9 +1,9 @@
 /* What pcscd says of the readers. Nothing here sends an APDU, or connects to a working card. */
-#ifndef PKCS11_DIRECTORY_H
-#define PKCS11_DIRECTORY_H
+#ifndef READER_READER_LIST_H
+#define READER_READER_LIST_H
 
-#include "card-t104/t104.h"
-#include "pkcs11/knock.h"
+#include "reader/own-context.h"
+#include "reader/trial.h"
 #include "reader/watch.h"
 
 struct directory {
@@ -20,10 +20,11 @@ struct entry {
 	sc_reader_t reader; /* stands in for OpenSC's, which a thread at work may be using */
 	struct sighting sighting;
 	DWORD state;
-	struct knock *knock; /* on a mute card; the entry's owner drops it */
+	struct trial *trial; /* on a mute card; the entry's owner drops it */
 };
 
-enum t104_error directory_open(struct directory *directory, bool may_start_threads);
+int directory_open(
+    struct directory *directory, struct application application, bool may_start_threads);
 void directory_close(struct directory *directory);
 /* After PC/SC denied this, the list stays empty for a second: pcscd logs each attempt. */
 void directory_list(struct directory *directory);

@@ -186,17 +186,17 @@ def test_the_proxy_offers_the_token_the_login_and_the_actions(card, registered):
 
 @with_p11_kit
 @pytest.mark.parametrize("asking", [
-    "rv_of(guest.open(slot).login, '11112222')",
-    "guest.open(slot).read('pin-tries')",
+    "rv_of(by_proxy.open(slot).login, '11112222')",
+    "by_proxy.open(slot).read('pin-tries')",
     "assert Module().C_Initialize(None) == CK.R_CRYPTOKI_ALREADY_INITIALIZED",
 ])
 def test_the_pin_flags_appear_once_the_program_asks_for_the_card(card, registered, asking):
     card.set(tries=3)
     assert python(f"""
-guest = Module({proxy()!r})
-check(guest.C_Initialize(None))
-slot = guest.slots(with_token=True)[-1]
-count_low = lambda: guest.token_info(slot).flags & CK.F_USER_PIN_COUNT_LOW != 0
+by_proxy = Module({proxy()!r})
+check(by_proxy.C_Initialize(None))
+slot = by_proxy.slots(with_token=True)[-1]
+count_low = lambda: by_proxy.token_info(slot).flags & CK.F_USER_PIN_COUNT_LOW != 0
 before = count_low()
 {asking}
 print((before, count_low()))

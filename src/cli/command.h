@@ -2,8 +2,8 @@
  * The tables of commands and options. Parsing, help and completion read them and nothing else.
  * A new command or option needs its entry in a table and one in the man page.
  */
-#ifndef CLI_TABLE_H
-#define CLI_TABLE_H
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
 
 #include "common/cursor.h"
 
@@ -61,22 +61,22 @@ enum cli_common_option {
 extern const struct cli_option cli_common_options[];
 
 /* Counts through all the tables. NULL after the last command. */
-const struct cli_command *table_command(const struct cli_tables *tables, size_t index);
+const struct cli_command *command_at(const struct cli_tables *tables, size_t index);
 /* The command's last word if it is directly in the group, else NULL. NULL is the top level. */
-const char *table_name_in(const struct cli_command *group, const struct cli_command *command);
+const char *command_name_in(const struct cli_command *group, const struct cli_command *command);
 /* The command or group that the first words name, or NULL; *used says how many those are. */
-const struct cli_command *table_find_command(
+const struct cli_command *command_find(
     const struct cli_tables *tables, const char *const *words, size_t count, size_t *used);
 /* What runs when a line names this command or group and no more. It may be NULL. */
-const struct cli_command *table_resolve(
+const struct cli_command *command_resolve(
     const struct cli_tables *tables, const struct cli_command *command);
-bool table_operand_optional(const struct cli_command *command);
-bool table_operand_repeats(const struct cli_command *command);
+bool command_operand_optional(const struct cli_command *command);
+bool command_operand_repeats(const struct cli_command *command);
 
-const struct cli_option *table_find_option(const struct cli_option *options, struct cursor name);
-bool table_lists(const int *list, int option);
+const struct cli_option *option_find(const struct cli_option *options, struct cursor name);
+bool option_is_listed(const int *list, int option);
 /* Counts through the command's options, then the common ones. The command may be NULL. */
-const struct cli_option *table_option(
+const struct cli_option *command_option_at(
     const struct cli_tables *tables, const struct cli_command *command, size_t index);
 
 #endif
