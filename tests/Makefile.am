@@ -36,7 +36,7 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 %C%_programs_threads_SOURCES = %D%/programs/threads.c %D%/support/client.c $(libcommon_la_SOURCES) \
 	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libcryptoki_la_SOURCES)
 %C%_programs_threads_CFLAGS = $(plain_cflags) -fsanitize=thread
-%C%_programs_threads_LDADD = $(OPENSC_LIBS) $(PCSC_LIBS) $(CRYPTO_LIBS)
+%C%_programs_threads_LDADD = $(OPENSC_LIBS) $(CRYPTO_LIBS)
 
 # It must reach our code through dlopen alone.
 %C%_support_unload_LDADD = $(OPENSC_LIBS)

@@ -34,7 +34,7 @@ note_failure(struct cli *cli, sc_reader_t *reader, unsigned int index, int error
 		plan_retry(&cli->retries[index]);
 		break;
 	default:
-		if (!watch_check_access(reader, &cli->sightings[index]))
+		if (!watch_check_access(&cli->pcsc, reader->name, &cli->sightings[index]))
 			cli->connect_error = error;
 	}
 }
@@ -65,10 +65,17 @@ try_card(struct cli *cli, sc_reader_t *reader, unsigned int index)
 }
 
 static bool
+watch(struct cli *cli, const sc_reader_t *reader, unsigned int index)
+{
+	watch_note_listing(reader, &cli->sightings[index]);
+	return watch_reader(&cli->pcsc, reader->name, &cli->sightings[index], NULL);
+}
+
+static bool
 needs_a_look(struct cli *cli, sc_reader_t *reader, unsigned int index)
 {
 	struct cli_retry *const retry = &cli->retries[index];
-	const bool changed = watch_reader(&cli->watch, reader, &cli->sightings[index]);
+	const bool changed = watch(cli, reader, index);
 
 	if (changed)
 		*retry = (struct cli_retry){ 0 };
@@ -80,7 +87,7 @@ bool
 cli_next_card(struct cli *cli)
 {
 	cli_disconnect(cli);
-	for (unsigned int i = 0; i < CLI_READERS_MAX && i < sc_ctx_get_reader_count(cli->context);
+	for (unsigned int i = 0; i < READERS_MAX && i < sc_ctx_get_reader_count(cli->context);
 	     i++) {
 		sc_reader_t *const reader = cli_fitting_reader(cli, i);
 
@@ -107,7 +114,7 @@ cli_look_again(struct cli *cli)
 {
 	const sc_reader_t *const reader = cli->card->reader;
 
-	for (unsigned int i = 0; i < CLI_READERS_MAX; i++)
+	for (unsigned int i = 0; i < READERS_MAX; i++)
 		if (sc_ctx_get_reader(cli->context, i) == reader)
 			cli->sightings[i].present = false;
 }
@@ -162,11 +169,11 @@ cli_connect_new(struct cli *cli)
 
 	if (outcome != DONE)
 		return outcome;
-	for (unsigned int i = 0; i < CLI_READERS_MAX; i++) {
+	for (unsigned int i = 0; i < READERS_MAX; i++) {
 		sc_reader_t *const reader = cli_fitting_reader(cli, i);
 
 		if (reader != NULL)
-			(void)watch_reader(&cli->watch, reader, &cli->sightings[i]);
+			(void)watch(cli, reader, i);
 	}
 	cli->wants_new_tap = true;
 	if (!cli->wait_given)
@@ -177,6 +184,6 @@ cli_connect_new(struct cli *cli)
 void
 cli_forget_cards(struct cli *cli)
 {
-	for (size_t i = 0; i < CLI_READERS_MAX; i++)
+	for (size_t i = 0; i < READERS_MAX; i++)
 		cli->sightings[i].present = false;
 }

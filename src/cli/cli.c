@@ -90,7 +90,7 @@ cli_main(const struct cli_program *program, int argc, char *argv[])
 	else
 		outcome = cli_fail(&cli, REFUSED, "file", NULL, "cannot open /dev/null");
 	cli_disconnect(&cli);
-	watch_close(&cli.watch);
+	pcsc_close(&cli.pcsc);
 	if (cli.context != NULL)
 		(void)sc_release_context(cli.context);
 	return (int)cli_finish(&cli, outcome);

@@ -10,7 +10,7 @@
 
 #define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
 
-enum { CLI_READERS_MAX = 128, CLI_OPERAND_MAX = 4096, CLI_FOREVER = -1 };
+enum { CLI_OPERAND_MAX = 4096, CLI_FOREVER = -1 };
 
 struct cli_program {
 	const char *name;
@@ -46,9 +46,9 @@ struct cli {
 	json_t *result;
 	sc_context_t *context;
 	sc_card_t *card;
-	struct watch watch;
-	struct sighting sightings[CLI_READERS_MAX];
-	struct cli_retry retries[CLI_READERS_MAX];
+	struct pcsc pcsc;
+	struct sighting sightings[READERS_MAX];
+	struct cli_retry retries[READERS_MAX];
 	int connect_error;
 	bool saw_foreign, saw_other_serial;
 	bool wants_new_tap;

@@ -1,11 +1,9 @@
 /* Saying why no card was found. */
 #include "cli/cli.h"
-#include "reader/provider.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
-#include <winscard.h>
 
 static enum outcome
 fail_denied(struct cli *cli)
@@ -38,14 +36,9 @@ static enum outcome
 fail_no_reader(struct cli *cli)
 {
 	const char *const socket = getenv("PCSCLITE_CSOCK_NAME");
-	SCARDCONTEXT context;
-	DWORD len = 0;
-	LONG rv = SCardEstablishContext(SCARD_SCOPE_USER, NULL, NULL, &context);
+	char names[READER_NAMES_MAX];
+	const LONG rv = pcsc_list(&cli->pcsc, names);
 
-	if (rv == SCARD_S_SUCCESS) {
-		rv = SCardListReaders(context, NULL, NULL, &len);
-		(void)SCardReleaseContext(context);
-	}
 	if (rv == SCARD_W_SECURITY_VIOLATION ||
 	    (access(socket != NULL ? socket : "/run/pcscd/pcscd.comm", W_OK) != 0 &&
 		errno == EACCES))
@@ -68,17 +61,17 @@ fail_no_reader(struct cli *cli)
 static bool
 any_card_denied(const struct cli *cli)
 {
-	for (unsigned int i = 0; i < CLI_READERS_MAX; i++)
+	for (unsigned int i = 0; i < READERS_MAX; i++)
 		if (cli->sightings[i].denied && cli_fitting_reader(cli, i) != NULL)
 			return true;
-	return false;
+	return cli->pcsc.denied;
 }
 
 enum outcome
 cli_fail_no_card(struct cli *cli)
 {
 	const struct cli_program *const program = cli->program;
-	const char *const library = provider_library(cli->context);
+	const char *const library = pcsc_provider(cli->context);
 	const char *detail = "";
 	unsigned int i = 0;
 

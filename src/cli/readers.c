@@ -13,6 +13,8 @@ cli_open(struct cli *cli)
 	if (cli->context != NULL)
 		return DONE;
 	error = opensc_open(cli->program->name, cli->program->driver(), &cli->context);
+	if (error == SC_SUCCESS && !pcsc_load(&cli->pcsc, cli->context))
+		error = SC_ERROR_CANNOT_LOAD_MODULE;
 	/* The one module that the right OpenSC loads for us is its PC/SC library. */
 	if (error == SC_ERROR_CANNOT_LOAD_MODULE && strcmp(sc_get_version(), OPENSC_BUILT_FOR) == 0)
 		return cli_fail(cli, REFUSED, "provider-library", "Correct or remove that setting.",

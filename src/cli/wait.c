@@ -27,6 +27,6 @@ cli_pause(struct cli *cli, struct cli_deadline deadline)
 	if (cli_interrupted() || cli_overdue(deadline))
 		return false;
 	(void)nanosleep(&pause, NULL);
-	watch_detect_readers(&cli->watch, cli->context);
+	pcsc_detect_readers(&cli->pcsc, cli->context);
 	return true;
 }

@@ -5,7 +5,7 @@
 #include "pkcs11/action.h"
 #include "pkcs11/object.h"
 
-enum { SLOTS_MAX = 128 };
+enum { SLOTS_MAX = READERS_MAX };
 
 /* Kept by api/objects.c. */
 struct search {

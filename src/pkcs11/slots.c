@@ -4,73 +4,51 @@
 #include "pkcs11/autoload.h"
 #include "pkcs11/lock.h"
 
-#include <string.h>
-
 /* Long enough for another program's ordinary call, but not for a person. */
 enum { PATIENCE_MS = 3 * MS_PER_SECOND, ONLY_CARD_PATIENCE_MS = 12 * MS_PER_SECOND };
 
-static struct directory directory;
+static struct reader_list readers;
 static struct slot *slots[SLOTS_MAX];
 static size_t slot_count;
 
 static void
-add_reader(const char *name)
+add_slots(void)
 {
-	for (size_t i = 0; i < slot_count; i++)
-		if (strcmp(slots[i]->name, name) == 0)
-			return;
-	if (slot_count < SLOTS_MAX &&
-	    (slots[slot_count] = slot_new(slot_count, &directory, name)) != NULL)
+	while (slot_count < readers.count &&
+	    (slots[slot_count] = slot_new(&readers, slot_count)) != NULL)
 		slot_count++;
 }
 
 static void
-find_readers(void)
-{
-	directory_list(&directory);
-	for (const char *name = NULL; (name = directory_next(&directory, name)) != NULL;)
-		add_reader(name);
-}
-
-/* The first poll may only find out that pcscd has died, and the second meet its successor. */
-static void
 refresh(void)
 {
-	find_readers();
-	for (size_t i = 0; i < slot_count; i++)
-		if (!slot_poll(slots[i], &directory))
-			(void)slot_poll(slots[i], &directory);
-}
-
-static void
-poll_or_refresh(struct slot *slot)
-{
-	if (!slot_poll(slot, &directory))
-		refresh();
+	reader_list_refresh(&readers);
+	add_slots();
 }
 
 /* With both locks. It gives up the module's, since dropping a token may take a logout. */
 static void
 catch_up(struct slot *slot)
 {
-	const uint64_t visit = slot->latest_visit;
-	const struct sighting sighting = slot->entry.sighting;
+	const bool new_visit = connection_update(&slot->connection, &readers);
 
 	module_unlock();
-	slot_catch_up(slot, visit, sighting);
+	if (new_visit || token_gone(&slot->token))
+		slot_drop_token(slot);
 }
 
 /* So that the PIN of a card that has gone is wiped, though the application may never ask again. */
 static CK_RV
-drop_departed_tokens(void)
+refresh_and_drop_departed(void)
 {
 	CK_RV rv = CKR_OK;
 
+	refresh();
 	for (size_t i = 0; rv == CKR_OK && i < slot_count; i++) {
 		struct slot *const slot = slots[i];
-		const uint64_t token_visit = slot->token_visit;
 
-		if (token_visit == 0 || token_visit == slot->latest_visit || !slot_lock(slot, 0))
+		if (!connection_card_left(&slot->connection, &readers) ||
+		    !connection_lock(&slot->connection, 0))
 			continue;
 		catch_up(slot_own(slot));
 		slot_unlock(slot);
@@ -83,15 +61,12 @@ drop_departed_tokens(void)
 CK_RV
 slots_open(bool may_start_threads)
 {
-	const enum t104_error error = t104_error_from_opensc(directory_open(
-	    &directory, (struct application){ "t104-pkcs11", t104_driver() }, may_start_threads));
+	const struct application module = { "t104-pkcs11", t104_driver() };
+	const int error = reader_list_open(&readers, module, may_start_threads);
 
-	if (error != T104_OK)
-		return error == T104_ERR_MEMORY ? CKR_HOST_MEMORY : CKR_GENERAL_ERROR;
-	refresh();
-	/* A card that was already there is no event. */
-	for (size_t i = 0; i < slot_count; i++)
-		(void)slot_take_event(slots[i]);
+	if (error != SC_SUCCESS)
+		return error == SC_ERROR_OUT_OF_MEMORY ? CKR_HOST_MEMORY : CKR_GENERAL_ERROR;
+	add_slots();
 	return CKR_OK;
 }
 
@@ -108,7 +83,7 @@ static void
 visit_and_disown(struct slot *all[], size_t count, void (*visit)(struct slot *))
 {
 	for (size_t i = 0; i < count; i++) {
-		if (slot_lock(all[i], MS_PER_SECOND / 2)) {
+		if (connection_lock(&all[i]->connection, MS_PER_SECOND / 2)) {
 			visit(all[i]);
 			slot_unlock(all[i]);
 		}
@@ -126,7 +101,7 @@ slots_finalize(void)
 		slot_disown(slots[--slot_count]);
 		slots[slot_count] = NULL;
 	}
-	directory_close(&directory);
+	reader_list_close(&readers);
 	module_finalize();
 	visit_and_disown(all, count, slot_drop_token);
 }
@@ -157,59 +132,47 @@ slots_log_out_at_exit(void)
 	(void)module_leave(CKR_OK);
 }
 
-/* A program that asked for this module, and has no other card to go on with, would rather wait. */
-static long
-patience_ms(void)
-{
-	size_t cards = 0;
-
-	for (size_t i = 0; i < slot_count; i++)
-		cards += slots[i]->entry.sighting.present;
-	return cards == 1 && !module_is_autoloaded() ? ONLY_CARD_PATIENCE_MS : PATIENCE_MS;
-}
-
 /* With the slot's lock. */
 static bool
-probe_unless_held(struct slot *slot)
+connect_unless_held(struct slot *slot)
 {
-	struct pcsc_calls calls;
-	bool reachable;
+	struct connection *const connection = &slot->connection;
 	bool may_be_held;
-	long patience;
+	long patience = PATIENCE_MS;
 
 	if (module_relock() != CKR_OK)
 		return false;
-	calls = directory.pcsc.calls;
-	patience = patience_ms();
-	reachable = slot->entry.sighting.reachable;
-	may_be_held = directory.may_start_threads && slot->entry.sighting.present &&
-	    directory_in_use(&directory, &slot->entry);
+	/* A program that asked for this module, and has no other card, would rather wait. */
+	if (reader_list_count_cards(&readers) == 1 && !module_is_autoloaded())
+		patience = ONLY_CARD_PATIENCE_MS;
+	may_be_held = readers.may_start_threads && reader_list_in_use(&readers, connection->index);
 	catch_up(slot);
-	if (reachable)
-		slot_learn_vendor(slot);
-	if (may_be_held && slot_needs_probe(slot) && !slot_await_reader(slot, &calls, patience))
+	connection_learn_vendor(connection);
+	if (may_be_held && connection_is_due(connection) &&
+	    !connection_await_reader(connection, patience))
 		return false;
-	return slot_connect_token(slot) == CKR_OK;
+	return token_connect(&slot->token, connection) == CKR_OK;
 }
 
 CK_RV
-slots_survey(struct slot *slot, bool *has_token)
+slots_check_token(struct slot *slot, bool *has_token)
 {
+	struct connection *const connection = &slot->connection;
 	uint64_t visit;
 	bool present;
 
-	poll_or_refresh(slot);
-	visit = slot->latest_visit;
-	present = slot->entry.sighting.present;
-	*has_token = slot->token_visit == visit;
-	if (*has_token || slot->foreign_visit == visit)
+	reader_list_poll(&readers, connection->index);
+	visit = readers.readers[connection->index].visit;
+	present = readers.readers[connection->index].sighting.present;
+	*has_token = connection->card_visit == visit;
+	if (*has_token || connection->foreign_visit == visit)
 		return CKR_OK;
 	module_unlock();
-	if (slot_lock(slot, present ? PATIENCE_MS : 0)) {
-		*has_token = probe_unless_held(slot);
+	if (connection_lock(connection, present ? PATIENCE_MS : 0)) {
+		*has_token = connect_unless_held(slot);
 		slot_unlock(slot);
-	} else if (present) {
-		*has_token = slot->token_visit == visit;
+	} else {
+		*has_token = connection->card_visit == visit;
 	}
 	return module_relock();
 }
@@ -217,18 +180,16 @@ slots_survey(struct slot *slot, bool *has_token)
 CK_RV
 slots_list(bool with_token, CK_SLOT_ID ids[SLOTS_MAX], size_t *count)
 {
-	CK_RV rv;
+	CK_RV rv = refresh_and_drop_departed();
 
 	*count = 0;
-	refresh();
-	rv = drop_departed_tokens();
 	for (size_t i = 0; rv == CKR_OK && i < slot_count; i++) {
 		bool listed = !with_token;
 
-		if (with_token && slots[i]->entry.sighting.present) {
+		if (with_token && readers.readers[i].sighting.present) {
 			struct slot *const slot = slot_own(slots[i]);
 
-			rv = slots_survey(slot, &listed);
+			rv = slots_check_token(slot, &listed);
 			slot_disown(slot);
 		}
 		if (listed)
@@ -240,13 +201,12 @@ slots_list(bool with_token, CK_SLOT_ID ids[SLOTS_MAX], size_t *count)
 CK_RV
 slots_take_event(CK_SLOT_ID *id)
 {
-	CK_RV rv;
+	const CK_RV rv = refresh_and_drop_departed();
 
-	refresh();
-	if ((rv = drop_departed_tokens()) != CKR_OK)
+	if (rv != CKR_OK)
 		return rv;
 	for (size_t i = 0; i < slot_count; i++) {
-		if (slot_take_event(slots[i])) {
+		if (connection_take_event(&slots[i]->connection, &readers)) {
 			*id = i;
 			return CKR_OK;
 		}
@@ -272,7 +232,7 @@ poll_and_catch_up(struct slot *slot)
 
 	if (rv != CKR_OK)
 		return rv;
-	poll_or_refresh(slot);
+	reader_list_poll(&readers, slot->connection.index);
 	catch_up(slot);
 	return CKR_OK;
 }
@@ -282,7 +242,7 @@ slots_find_token(struct slot *slot)
 {
 	const CK_RV rv = poll_and_catch_up(slot);
 
-	return rv != CKR_OK ? rv : slot_connect_token(slot);
+	return rv != CKR_OK ? rv : token_connect(&slot->token, &slot->connection);
 }
 
 CK_RV

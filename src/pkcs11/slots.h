@@ -18,7 +18,7 @@ void slots_log_out_at_exit(void);
 CK_RV slots_list(bool with_token, CK_SLOT_ID ids[SLOTS_MAX], size_t *count);
 CK_RV slots_take_event(CK_SLOT_ID *id);
 /* Waits only a short while for a reader that is held, and then says that it has no token. */
-CK_RV slots_survey(struct slot *slot, bool *has_token);
+CK_RV slots_check_token(struct slot *slot, bool *has_token);
 
 /* Needs the module's lock, and keeps it. The caller becomes an owner of the slot. */
 CK_RV slots_find(CK_SLOT_ID id, struct slot **slot);

@@ -1,53 +1,27 @@
 #include "pkcs11/token.h"
 
-#include "common/clock.h"
 #include "pkcs11/result.h"
-#include "reader/retry.h"
 
-enum { TRIES_WITHOUT_PAUSE = 3, PAUSE_DOUBLINGS_MAX = 6 };
-
-bool
-token_due(const struct token *token)
+CK_RV
+token_connect(struct token *token, struct connection *connection)
 {
-	return token->card == NULL && !token->foreign && clock_ms() >= token->next_try;
-}
+	enum t104_error error;
 
-/* The reader may be at fault, so the card is tried again: at once, then after 1 to 64 seconds. */
-static void
-note_failure(struct token *token)
-{
-	if (token->failures < TRIES_WITHOUT_PAUSE + PAUSE_DOUBLINGS_MAX)
-		token->failures++;
-	token->next_try = clock_ms();
-	if (token->failures >= TRIES_WITHOUT_PAUSE)
-		token->next_try += (int64_t)MS_PER_SECOND
-		    << (token->failures - TRIES_WITHOUT_PAUSE);
-}
-
-void
-token_connect(struct token *token, sc_reader_t *reader)
-{
-	const enum t104_error error =
-	    t104_error_from_opensc(retry_connect_card(reader, &token->card));
-
-	token->next_try = 0;
-	switch (error) {
-	case T104_OK:
-	case T104_ERR_MEMORY:
-	case T104_ERR_BUSY:
-		token->result = rv_from(error);
-		break;
-	case T104_ERR_REMOVED:
-		token->result = CKR_TOKEN_NOT_PRESENT;
-		break;
-	default:
-		token->result = error == T104_ERR_TRANSMIT || error == T104_ERR_NO_CURVE ?
-		    rv_from(error) :
-		    CKR_TOKEN_NOT_RECOGNIZED;
-		token->foreign = !t104_worth_retrying(error);
-		if (!token->foreign)
-			note_failure(token);
-	}
+	if (!connection_is_due(connection))
+		return connection->sighting.present ? token->result : CKR_TOKEN_NOT_PRESENT;
+	error = t104_error_from_opensc(connection_open(connection, &token->card));
+	if (error == T104_ERR_REMOVED)
+		return CKR_TOKEN_NOT_PRESENT;
+	token->result = rv_from(error);
+	if (error == T104_OK || error == T104_ERR_MEMORY || error == T104_ERR_BUSY)
+		return token->result;
+	if (t104_worth_retrying(error))
+		connection_plan_retry(connection);
+	else
+		connection_note_foreign(connection);
+	if (error != T104_ERR_TRANSMIT && error != T104_ERR_NO_CURVE)
+		token->result = CKR_TOKEN_NOT_RECOGNIZED;
+	return token->result;
 }
 
 void

@@ -3,24 +3,21 @@
 #define PKCS11_TOKEN_H
 
 #include "card-t104/t104.h"
+#include "reader/connection.h"
 
 #include <p11-kit/pkcs11.h>
 
 struct token {
 	sc_card_t *card; /* NULL unless connected */
-	bool foreign;    /* the card was tried and is not a token; it is left alone until it goes */
 	bool let_go;     /* we know the card, but have no PC/SC handle to it */
 	CK_RV result;    /* of the last try to connect */
-	unsigned int failures;
-	int64_t next_try; /* by clock_ms, or 0 */
 	CK_USER_TYPE user;
 	bool occupancy_known;
 	bool occupied[T104_CONTAINERS];
 };
 
-/* True if the card is not known yet, and may be tried now. */
-bool token_due(const struct token *token);
-void token_connect(struct token *token, sc_reader_t *reader);
+/* Connects to the reader's card. If that is not due, it repeats the last result. */
+CK_RV token_connect(struct token *token, struct connection *connection);
 void token_disconnect(struct token *token);
 bool token_gone(const struct token *token);
 

@@ -3,15 +3,15 @@ noinst_LTLIBRARIES += libreader.la
 libreader_la_SOURCES = \
 	%D%/conf-syntax.c %D%/conf-syntax.h \
 	%D%/conf.c %D%/conf.h \
+	%D%/connection.c %D%/connection.h \
 	%D%/context.c \
 	%D%/deadline.c %D%/deadline.h \
 	%D%/exchange.c %D%/exchange.h \
 	%D%/opensc.c %D%/opensc.h \
 	%D%/own-context.c %D%/own-context.h \
 	%D%/pcsc.c %D%/pcsc.h \
-	%D%/provider.c %D%/provider.h \
 	%D%/reader-list.c %D%/reader-list.h \
 	%D%/retry.c %D%/retry.h \
 	%D%/trial.c %D%/trial.h \
 	%D%/watch.c %D%/watch.h
-libreader_la_LIBADD = $(OPENSC_LIBS) $(PCSC_LIBS)
+libreader_la_LIBADD = $(OPENSC_LIBS)

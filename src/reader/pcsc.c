@@ -1,7 +1,6 @@
 #include "reader/pcsc.h"
 
-#include "reader/provider.h"
-#include "reader/retry.h"
+#include "common/clock.h"
 
 #include <dlfcn.h>
 #include <string.h>
@@ -9,10 +8,21 @@
 #define SYSTEM_LIBRARY "libpcsclite.so.1"
 #define FIND(library, function) (__extension__(__typeof__(function) *) dlsym(library, #function))
 
+enum { STATE_ATTEMPTS = 10 };
+
+const char *
+pcsc_provider(sc_context_t *settings)
+{
+	const scconf_block *const block = sc_get_conf_block(settings, "reader_driver", "pcsc", 1);
+	const char *const library = scconf_get_str(block, "provider_library", NULL);
+
+	return library != NULL && strcmp(library, SYSTEM_LIBRARY) != 0 ? library : NULL;
+}
+
 bool
 pcsc_load(struct pcsc *pcsc, sc_context_t *settings)
 {
-	const char *const name = provider_library(settings);
+	const char *const name = pcsc_provider(settings);
 	void *const library =
 	    dlopen(name != NULL ? name : SYSTEM_LIBRARY, RTLD_LAZY | RTLD_NODELETE);
 	struct pcsc_calls *const calls = &pcsc->calls;
@@ -40,41 +50,91 @@ pcsc_close(struct pcsc *pcsc)
 }
 
 static LONG
-list_once(struct pcsc *pcsc, char names[READER_NAMES_MAX])
+note_denial(struct pcsc *pcsc, LONG rv)
 {
-	DWORD room = READER_NAMES_MAX - 2;
-	LONG rv = SCARD_S_SUCCESS;
+	pcsc->denied = rv == SCARD_W_SECURITY_VIOLATION;
+	pcsc->retry_at_ms = clock_ms() + PCSC_RETRY_MS;
+	return rv;
+}
 
-	if (!pcsc->connected)
-		rv = pcsc->calls.establish(SCARD_SCOPE_USER, NULL, NULL, &pcsc->context);
-	pcsc->connected = rv == SCARD_S_SUCCESS;
+static LONG
+need_connection(struct pcsc *pcsc)
+{
+	LONG rv;
+
 	if (pcsc->connected)
+		return SCARD_S_SUCCESS;
+	if (pcsc->denied && clock_ms() < pcsc->retry_at_ms)
+		return SCARD_W_SECURITY_VIOLATION;
+	rv = pcsc->calls.establish(SCARD_SCOPE_USER, NULL, NULL, &pcsc->context);
+	pcsc->connected = rv == SCARD_S_SUCCESS;
+	pcsc->connections += pcsc->connected;
+	return note_denial(pcsc, rv);
+}
+
+/* True if the answer shows that the connection is dead. It is then closed. */
+static bool
+lost_connection(struct pcsc *pcsc, LONG rv)
+{
+	if (rv == SCARD_S_SUCCESS || rv == SCARD_E_NO_READERS_AVAILABLE ||
+	    rv == SCARD_E_UNKNOWN_READER)
+		return false;
+	pcsc_close(pcsc);
+	(void)note_denial(pcsc, rv);
+	return true;
+}
+
+/* This and pcsc_state ask twice, because a pcscd that has died may have a successor already. */
+LONG
+pcsc_list(struct pcsc *pcsc, char names[READER_NAMES_MAX])
+{
+	unsigned int attempts = 0;
+	DWORD room;
+	LONG rv;
+
+	do {
+		room = READER_NAMES_MAX - 2;
+		if ((rv = need_connection(pcsc)) != SCARD_S_SUCCESS)
+			break;
 		rv = pcsc->calls.list(pcsc->context, NULL, names, &room);
+	} while (lost_connection(pcsc, rv) && ++attempts < 2);
 	memset(&names[rv == SCARD_S_SUCCESS ? room : 0], 0, 2);
-	if (rv != SCARD_S_SUCCESS && rv != SCARD_E_NO_READERS_AVAILABLE)
-		pcsc_close(pcsc);
+	return rv;
+}
+
+/* retry.h explains these two failures. */
+static LONG
+read_state(const struct pcsc *pcsc, const char *reader, SCARD_READERSTATE *state)
+{
+	unsigned int attempts = 0;
+	LONG rv;
+
+	do {
+		*state = (SCARD_READERSTATE){ .szReader = reader,
+			.dwCurrentState = SCARD_STATE_UNAWARE };
+		rv = pcsc->calls.status(pcsc->context, 0, state, 1);
+	} while ((rv == SCARD_E_UNSUPPORTED_FEATURE || rv == SCARD_E_UNKNOWN_READER) &&
+	    ++attempts < STATE_ATTEMPTS);
 	return rv;
 }
 
 LONG
-pcsc_list(struct pcsc *pcsc, char names[READER_NAMES_MAX])
+pcsc_state(struct pcsc *pcsc, const char *reader, SCARD_READERSTATE *state)
 {
-	const bool was_connected = pcsc->connected;
-	const LONG rv = list_once(pcsc, names);
+	unsigned int attempts = 0;
+	LONG rv;
 
-	/* The context may have been that of a pcscd whose successor is running. */
-	if (was_connected && !pcsc->connected && rv != SCARD_W_SECURITY_VIOLATION)
-		return list_once(pcsc, names);
+	do {
+		if ((rv = need_connection(pcsc)) != SCARD_S_SUCCESS)
+			break;
+		rv = read_state(pcsc, reader, state);
+	} while (lost_connection(pcsc, rv) && ++attempts < 2);
 	return rv;
 }
 
-DWORD
-pcsc_state(struct pcsc *pcsc, const char *reader)
+void
+pcsc_detect_readers(struct pcsc *pcsc, sc_context_t *context)
 {
-	SCARD_READERSTATE state;
-
-	if (!pcsc->connected ||
-	    retry_state(pcsc->calls.status, pcsc->context, reader, &state) != SCARD_S_SUCCESS)
-		return 0;
-	return state.dwEventState;
+	if (need_connection(pcsc) != SCARD_W_SECURITY_VIOLATION)
+		(void)sc_ctx_detect_readers(context);
 }

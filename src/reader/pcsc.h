@@ -1,4 +1,7 @@
-/* The PC/SC library that OpenSC is set to use, for questions that must not connect to a card. */
+/*
+ * A connection to pcscd of our own, for the questions that OpenSC cannot answer. It goes through
+ * the PC/SC library that OpenSC is set to use, and follows pcscd through a restart.
+ */
 #ifndef READER_PCSC_H
 #define READER_PCSC_H
 
@@ -6,7 +9,9 @@
 
 #include <winscard.h>
 
-enum { READER_NAMES_MAX = 128 * MAX_READERNAME };
+enum { READERS_MAX = 128, READER_NAMES_MAX = READERS_MAX * MAX_READERNAME };
+/* pcscd logs each attempt that it denies, so we leave this long between two. */
+enum { PCSC_RETRY_MS = 1000 };
 
 struct pcsc_calls {
 	__typeof__(SCardEstablishContext) *establish;
@@ -21,14 +26,21 @@ struct pcsc {
 	struct pcsc_calls calls;
 	SCARDCONTEXT context;
 	bool connected;
+	uint32_t connections; /* how many were made; each may be to a new pcscd */
+	bool denied;          /* PC/SC refused us the last one */
+	int64_t retry_at_ms;
 };
 
-/* The library stays loaded, so the calls may be copied and kept. */
+/* The library that provider_library in opensc.conf names, or NULL for the system's. */
+const char *pcsc_provider(sc_context_t *settings);
+/* Loads that library for good, so the calls may be copied and kept. It does not connect yet. */
 bool pcsc_load(struct pcsc *pcsc, sc_context_t *settings);
 void pcsc_close(struct pcsc *pcsc);
-/* Each name ends in a NUL, and an empty name ends the list. After an error there are none. */
+/* Lists the readers. Each name ends in a NUL, and an empty name ends the list, also on failure. */
 LONG pcsc_list(struct pcsc *pcsc, char names[READER_NAMES_MAX]);
-/* The SCARD_STATE flags, under the count of events. 0 if the reader is not there to ask. */
-DWORD pcsc_state(struct pcsc *pcsc, const char *reader);
+/* Reads a reader's state as it is now. It sleeps for 400 ms if the card there is mute. */
+LONG pcsc_state(struct pcsc *pcsc, const char *reader, SCARD_READERSTATE *state);
+/* Has OpenSC list its readers again, unless PC/SC denies us a connection. */
+void pcsc_detect_readers(struct pcsc *pcsc, sc_context_t *context);
 
 #endif

@@ -1,115 +1,109 @@
 #include "reader/reader-list.h"
 
-#include "common/clock.h"
-#include "reader/own-context.h"
-
 #include <string.h>
 
-enum { POWER_UP_MS = 400 };
-
-int
-directory_open(struct directory *directory, struct application application, bool may_start_threads)
-{
-	int error;
-
-	*directory = (struct directory){ .may_start_threads = may_start_threads };
-	if ((error = context_open_bare(application, &directory->settings)) != SC_SUCCESS)
-		return error;
-	if (pcsc_load(&directory->pcsc, directory->settings))
-		return SC_SUCCESS;
-	(void)sc_release_context(directory->settings);
-	return SC_ERROR_CANNOT_LOAD_MODULE;
-}
-
-void
-directory_close(struct directory *directory)
-{
-	watch_close(&directory->watch);
-	pcsc_close(&directory->pcsc);
-	(void)sc_release_context(directory->settings);
-	directory->settings = NULL;
-}
-
-void
-directory_list(struct directory *directory)
-{
-	if (clock_ms() >= directory->next_list &&
-	    pcsc_list(&directory->pcsc, directory->names) == SCARD_W_SECURITY_VIOLATION)
-		directory->next_list = clock_ms() + WATCH_RETRY_MS;
-}
-
-const char *
-directory_next(const struct directory *directory, const char *name)
+/* The name after this one, or the first for NULL, leaving out the ignored. NULL at the end. */
+static const char *
+next_name(const struct reader_list *list, const char *name)
 {
 	do
-		name = name == NULL ? directory->names : name + strlen(name) + 1;
-	while (*name != '\0' && context_ignores(directory->settings, name));
+		name = name == NULL ? list->names : name + strlen(name) + 1;
+	while (*name != '\0' && context_ignores(list->settings, name));
 	return *name != '\0' ? name : NULL;
 }
 
-/* The watch asks this when OpenSC is set to use another PC/SC library than the system's. */
-static int
-detect_card(sc_reader_t *reader)
+static void
+add_reader(struct reader_list *list, const char *name)
 {
-	struct entry *const entry = (struct entry *)reader;
-	const DWORD last = entry->state;
+	const size_t size = strlen(name) + 1;
 
-	if ((entry->state = pcsc_state(reader->drv_data, reader->name)) == 0)
-		return SC_ERROR_READER_DETACHED;
-	if ((entry->state & (SCARD_STATE_PRESENT | SCARD_STATE_MUTE)) != SCARD_STATE_PRESENT)
-		return 0;
-	return SC_READER_CARD_PRESENT |
-	    (entry->state >> 16 != last >> 16 ? SC_READER_CARD_CHANGED : 0);
+	for (size_t i = 0; i < list->count; i++)
+		if (strcmp(list->readers[i].name, name) == 0)
+			return;
+	if (list->count == READERS_MAX || size > MAX_READERNAME)
+		return;
+	list->readers[list->count] = (struct listed_reader){ .visit = 1 };
+	memcpy(list->readers[list->count++].name, name, size);
+}
+
+static void
+look(struct reader_list *list, struct listed_reader *reader)
+{
+	const char *name = next_name(list, NULL);
+
+	while (name != NULL && strcmp(name, reader->name) != 0)
+		name = next_name(list, name);
+	if (watch_reader(&list->pcsc, name, &reader->sighting,
+		list->may_start_threads ? &reader->trial : NULL)) {
+		reader->visit++;
+		reader->event = true;
+	}
 }
 
 void
-directory_init_entry(struct directory *directory, struct entry *entry, char *name)
+reader_list_refresh(struct reader_list *list)
 {
-	static const struct sc_reader_operations operations = {
-		.detect_card_presence = detect_card,
-	};
-
-	*entry = (struct entry){ 0 };
-	entry->reader.ctx = directory->settings;
-	entry->reader.ops = &operations;
-	entry->reader.drv_data = &directory->pcsc;
-	entry->reader.name = name;
+	(void)pcsc_list(&list->pcsc, list->names);
+	for (const char *name = NULL; (name = next_name(list, name)) != NULL;)
+		add_reader(list, name);
+	for (size_t i = 0; i < list->count; i++)
+		look(list, &list->readers[i]);
 }
 
-/*
- * The watch would connect to a mute card itself. If a working one has taken its place, that waits
- * out another program's transaction, and the caller holds the module's lock.
- */
-static bool
-stays_mute(struct directory *directory, struct entry *entry)
+void
+reader_list_poll(struct reader_list *list, size_t index)
 {
-	struct sighting *const sighting = &entry->sighting;
-	enum trial_answer answer;
+	look(list, &list->readers[index]);
+	if (!list->readers[index].sighting.reachable)
+		reader_list_refresh(list);
+}
 
-	if (!sighting->mute || !directory->may_start_threads || clock_ms() < sighting->retry_at_ms)
-		return false;
-	answer = trial_run(&entry->trial, &directory->pcsc.calls, entry->reader.name, POWER_UP_MS);
-	if (answer == TRIAL_OUT_OF_REACH)
-		sighting->retry_at_ms = clock_ms() + WATCH_RETRY_MS;
-	sighting->mute = answer != TRIAL_FREE;
-	return sighting->mute;
+int
+reader_list_open(struct reader_list *list, struct application application, bool may_start_threads)
+{
+	const int error = context_open_bare(application, &list->settings);
+
+	if (error != SC_SUCCESS)
+		return error;
+	if (!pcsc_load(&list->pcsc, list->settings)) {
+		(void)sc_release_context(list->settings);
+		return SC_ERROR_CANNOT_LOAD_MODULE;
+	}
+	list->application = application;
+	list->may_start_threads = may_start_threads;
+	list->count = 0;
+	reader_list_refresh(list);
+	for (size_t i = 0; i < list->count; i++)
+		list->readers[i].event = false;
+	return SC_SUCCESS;
+}
+
+void
+reader_list_close(struct reader_list *list)
+{
+	while (list->count > 0)
+		trial_drop(&list->readers[--list->count].trial);
+	pcsc_close(&list->pcsc);
+	(void)sc_release_context(list->settings);
+	list->settings = NULL;
+}
+
+size_t
+reader_list_count_cards(const struct reader_list *list)
+{
+	size_t cards = 0;
+
+	for (size_t i = 0; i < list->count; i++)
+		cards += list->readers[i].sighting.present;
+	return cards;
 }
 
 bool
-directory_look(struct directory *directory, struct entry *entry)
+reader_list_in_use(struct reader_list *list, size_t index)
 {
-	const char *name = directory_next(directory, NULL);
+	SCARD_READERSTATE state;
 
-	while (name != NULL && strcmp(name, entry->reader.name) != 0)
-		name = directory_next(directory, name);
-	if (name != NULL && stays_mute(directory, entry))
-		return false;
-	entry->reader.flags = name == NULL ? SC_READER_REMOVED : 0;
-	return watch_reader(&directory->watch, &entry->reader, &entry->sighting);
-}
-
-bool
-directory_in_use(struct directory *directory, const struct entry *entry)
-{
-	return (pcsc_state(&directory->pcsc, entry->reader.name) & SCARD_STATE_INUSE) != 0;
+	return list->readers[index].sighting.present &&
+	    pcsc_state(&list->pcsc, list->readers[index].name, &state) == SCARD_S_SUCCESS &&
+	    (state.dwEventState & SCARD_STATE_INUSE) != 0;
 }

@@ -1,41 +1,43 @@
-/* What pcscd says of the readers. Nothing here sends an APDU, or connects to a working card. */
+/*
+ * The readers of a program with threads, and what lies on each. A reader keeps its place in the
+ * list when it is unplugged. Nothing here sends an APDU, or waits for another program if it may
+ * start threads. The caller guards the list with a lock.
+ */
 #ifndef READER_READER_LIST_H
 #define READER_READER_LIST_H
 
 #include "reader/own-context.h"
-#include "reader/trial.h"
 #include "reader/watch.h"
 
-struct directory {
+/* Each stay of a card on the reader, and each time without one, is a visit. They count from 1. */
+struct listed_reader {
+	char name[MAX_READERNAME];
+	struct sighting sighting;
+	struct trial *trial;
+	uint64_t visit;
+	bool event; /* a card came or went; whoever reports that clears it */
+};
+
+struct reader_list {
+	struct application application;
+	bool may_start_threads;
 	sc_context_t *settings;
 	struct pcsc pcsc;
-	struct watch watch;
-	bool may_start_threads;
-	int64_t next_list; /* by clock_ms */
-	char names[READER_NAMES_MAX];
+	char names[READER_NAMES_MAX]; /* as pcscd last gave them, with the ignored ones */
+	size_t count;
+	struct listed_reader readers[READERS_MAX];
 };
 
-/* One reader as the directory sees it. */
-struct entry {
-	sc_reader_t reader; /* stands in for OpenSC's, which a thread at work may be using */
-	struct sighting sighting;
-	DWORD state;
-	struct trial *trial; /* on a mute card; the entry's owner drops it */
-};
-
-int directory_open(
-    struct directory *directory, struct application application, bool may_start_threads);
-void directory_close(struct directory *directory);
-/* After PC/SC denied this, the list stays empty for a second: pcscd logs each attempt. */
-void directory_list(struct directory *directory);
-/* The name after this one in the last list, or the first for NULL. NULL at the end. */
-const char *directory_next(const struct directory *directory, const char *name);
-
-/* The name is borrowed. */
-void directory_init_entry(struct directory *directory, struct entry *entry, char *name);
-/* Updates the sighting. True if a card came, went or was replaced. */
-bool directory_look(struct directory *directory, struct entry *entry);
+/* Finds the readers, and returns an error of OpenSC's. A card that lies there is no event. */
+int reader_list_open(
+    struct reader_list *list, struct application application, bool may_start_threads);
+void reader_list_close(struct reader_list *list);
+/* Adds the new readers, and looks at all of them. */
+void reader_list_refresh(struct reader_list *list);
+/* Looks at one reader. If that cannot be asked, it refreshes the list. */
+void reader_list_poll(struct reader_list *list, size_t index);
+size_t reader_list_count_cards(const struct reader_list *list);
 /* True if some program is connected to the card, and so may be in a transaction. */
-bool directory_in_use(struct directory *directory, const struct entry *entry);
+bool reader_list_in_use(struct reader_list *list, size_t index);
 
 #endif

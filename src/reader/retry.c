@@ -1,23 +1,7 @@
 #include "reader/retry.h"
 
 /* A denied card looks the same to OpenSC, and pcscd logs each denial. So it gets fewer attempts. */
-enum { STATE_ATTEMPTS = 10, OPENSC_ATTEMPTS = 4 };
-
-LONG
-retry_state(__typeof__(SCardGetStatusChange) *ask, SCARDCONTEXT context, const char *reader,
-    SCARD_READERSTATE *state)
-{
-	unsigned int attempts = 0;
-	LONG rv;
-
-	do {
-		*state = (SCARD_READERSTATE){ .szReader = reader,
-			.dwCurrentState = SCARD_STATE_UNAWARE };
-		rv = ask(context, 0, state, 1);
-	} while ((rv == SCARD_E_UNSUPPORTED_FEATURE || rv == SCARD_E_UNKNOWN_READER) &&
-	    ++attempts < STATE_ATTEMPTS);
-	return rv;
-}
+enum { OPENSC_ATTEMPTS = 4 };
 
 /* What OpenSC makes of those two failures. */
 static bool

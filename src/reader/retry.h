@@ -8,12 +8,7 @@
 
 #include "reader/opensc.h"
 
-#include <winscard.h>
-
-/* The reader's state just now, from this library's SCardGetStatusChange. */
-LONG retry_state(__typeof__(SCardGetStatusChange) *ask, SCARDCONTEXT context, const char *reader,
-    SCARD_READERSTATE *state);
-/* sc_connect_card, and the reader's own connect. Both ask for the state before they connect. */
+/* These connect to the card, with its driver or without. Both read the reader's state first. */
 int retry_connect_card(sc_reader_t *reader, sc_card_t **card);
 int retry_connect_reader(sc_reader_t *reader);
 /* Lists the readers again if OpenSC took one that it has only just found for removed. */

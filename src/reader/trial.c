@@ -13,7 +13,7 @@
 struct trial {
 	atomic_int owners;
 	sem_t answer;
-	LONG result;
+	enum trial_result result;
 	struct pcsc_calls calls;
 	char reader[];
 };
@@ -27,22 +27,34 @@ disown(struct trial *trial)
 	free(trial);
 }
 
+/* The context is a spare one, because pcscd 1.9 denies a card by hanging up. */
+enum trial_result
+trial_connect(const struct pcsc_calls *calls, const char *reader)
+{
+	SCARDCONTEXT context;
+	SCARDHANDLE card;
+	DWORD protocol;
+	LONG rv = calls->establish(SCARD_SCOPE_USER, NULL, NULL, &context);
+
+	if (rv != SCARD_S_SUCCESS)
+		return rv == SCARD_W_SECURITY_VIOLATION ? TRIAL_DENIED : TRIAL_FREE;
+	rv = calls->connect(context, reader, SCARD_SHARE_SHARED,
+	    SCARD_PROTOCOL_T0 | SCARD_PROTOCOL_T1, &card, &protocol);
+	if (rv == SCARD_S_SUCCESS)
+		(void)calls->disconnect(card, SCARD_LEAVE_CARD);
+	(void)calls->release(context);
+	if (rv == SCARD_W_UNPOWERED_CARD || rv == SCARD_W_UNRESPONSIVE_CARD)
+		return TRIAL_MUTE;
+	return rv == SCARD_W_SECURITY_VIOLATION || rv == SCARD_F_COMM_ERROR ? TRIAL_DENIED :
+									      TRIAL_FREE;
+}
+
 static void *
 wait_for_reader(void *argument)
 {
 	struct trial *const trial = argument;
-	SCARDCONTEXT context;
-	SCARDHANDLE card;
-	DWORD protocol;
 
-	trial->result = trial->calls.establish(SCARD_SCOPE_USER, NULL, NULL, &context);
-	if (trial->result == SCARD_S_SUCCESS) {
-		trial->result = trial->calls.connect(context, trial->reader, SCARD_SHARE_SHARED,
-		    SCARD_PROTOCOL_T0 | SCARD_PROTOCOL_T1, &card, &protocol);
-		if (trial->result == SCARD_S_SUCCESS)
-			(void)trial->calls.disconnect(card, SCARD_LEAVE_CARD);
-		(void)trial->calls.release(context);
-	}
+	trial->result = trial_connect(&trial->calls, trial->reader);
 	(void)sem_post(&trial->answer);
 	disown(trial);
 	return NULL;
@@ -94,11 +106,12 @@ answered(struct trial *trial, long wait_ms)
 	return true;
 }
 
-enum trial_answer
-trial_run(struct trial **trial, const struct pcsc_calls *calls, const char *reader, long wait_ms)
+enum trial_result
+trial_in_background(
+    struct trial **trial, const struct pcsc_calls *calls, const char *reader, long wait_ms)
 {
 	const bool first = *trial == NULL;
-	LONG result;
+	enum trial_result result;
 
 	if (first && (*trial = start(calls, reader)) == NULL)
 		return TRIAL_FREE;
@@ -106,15 +119,7 @@ trial_run(struct trial **trial, const struct pcsc_calls *calls, const char *read
 		return TRIAL_PENDING;
 	result = (*trial)->result;
 	trial_drop(trial);
-	switch (result) {
-	case SCARD_W_UNPOWERED_CARD:
-	case SCARD_W_UNRESPONSIVE_CARD:
-	case SCARD_W_SECURITY_VIOLATION:
-	case SCARD_F_COMM_ERROR: /* pcscd 1.9 denies a card by hanging up */
-		return TRIAL_OUT_OF_REACH;
-	default:
-		return TRIAL_FREE;
-	}
+	return result;
 }
 
 void

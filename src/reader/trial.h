@@ -1,6 +1,6 @@
 /*
- * Learns when a reader is free of other programs' transactions. PC/SC tells that only by letting
- * SCardConnect return, which nothing can cancel, so a thread makes that call and nothing else.
+ * A trial connection: it connects to a card and lets go at once. That makes pcscd power a mute card
+ * again, shows whether PC/SC denies the card, and ends only when no other program holds the reader.
  */
 #ifndef READER_TRIAL_H
 #define READER_TRIAL_H
@@ -9,16 +9,17 @@
 
 struct trial;
 
-enum trial_answer {
-	TRIAL_PENDING,
-	TRIAL_FREE,        /* also if no thread could be had to find out */
-	TRIAL_OUT_OF_REACH /* the card is mute, or PC/SC denies it */
-};
+enum trial_result { TRIAL_PENDING, TRIAL_FREE, TRIAL_MUTE, TRIAL_DENIED };
 
-/* If *trial is NULL, starts one and waits that long. Any answer but TRIAL_PENDING ends it. */
-enum trial_answer trial_run(
+/* Makes one on this thread. Nothing can cancel its wait for another program's transaction. */
+enum trial_result trial_connect(const struct pcsc_calls *calls, const char *reader);
+/*
+ * Makes one on a thread of its own, and waits that long for it. After TRIAL_PENDING, a call with
+ * the same *trial asks for the result without waiting. If no thread can be had, gives TRIAL_FREE.
+ */
+enum trial_result trial_in_background(
     struct trial **trial, const struct pcsc_calls *calls, const char *reader, long wait_ms);
-/* Does not wait for the thread. */
+/* Gives up a pending trial, if there is one. It does not wait for the thread. */
 void trial_drop(struct trial **trial);
 
 #endif

@@ -136,11 +136,11 @@ __wrap_pcsc_list(struct pcsc *pcsc, char names[READER_NAMES_MAX])
 	return SCARD_S_SUCCESS;
 }
 
-DWORD
-__wrap_pcsc_state(struct pcsc *pcsc, const char *reader)
+LONG
+__wrap_pcsc_state(struct pcsc *pcsc, const char *reader, SCARD_READERSTATE *state)
 {
 	(void)pcsc;
-	(void)reader;
-	return SCARD_STATE_PRESENT;
+	*state = (SCARD_READERSTATE){ reader, .dwEventState = SCARD_STATE_PRESENT, .cbAtr = 1 };
+	return SCARD_S_SUCCESS;
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */

@@ -12,7 +12,7 @@ enter_slot(CK_SLOT_ID id)
 	if ((rv = slots_find(id, &entered)) != CKR_OK)
 		return module_leave(rv);
 	module_unlock();
-	(void)slot_lock(entered, WAIT_FOREVER);
+	(void)connection_lock(&entered->connection, WAIT_FOREVER);
 	return CKR_OK;
 }
 

@@ -36,12 +36,14 @@ get_slot_info(CK_SLOT_ID id, CK_SLOT_INFO *info)
 
 	if (rv != CKR_OK)
 		return rv;
-	if ((rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_survey(slot, &has_token)) == CKR_OK) {
+	if ((rv = info == NULL ? CKR_ARGUMENTS_BAD : slots_check_token(slot, &has_token)) ==
+	    CKR_OK) {
 		*info = (CK_SLOT_INFO){ .flags = CKF_REMOVABLE_DEVICE | CKF_HW_SLOT |
 			    (has_token ? CKF_TOKEN_PRESENT : 0) };
-		pad_field(info->slotDescription, sizeof(info->slotDescription), slot->name);
+		pad_field(
+		    info->slotDescription, sizeof(info->slotDescription), slot->connection.name);
 		pad_field(info->manufacturerID, sizeof(info->manufacturerID),
-		    slot->vendor_known ? slot->vendor : "");
+		    slot->connection.vendor_known ? slot->connection.vendor : "");
 	}
 	slot_disown(slot);
 	return rv;

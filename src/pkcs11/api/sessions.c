@@ -14,7 +14,7 @@ open_session(struct slot *slot, CK_FLAGS flags, CK_SESSION_HANDLE *handle)
 		return CKR_SESSION_READ_WRITE_SO_EXISTS;
 	if ((rv = token_hold(&slot->token)) != CKR_OK)
 		return rv;
-	return session_open(&slot->sessions, slot->id, &slot->token, flags, handle);
+	return session_open(&slot->sessions, slot->connection.index, &slot->token, flags, handle);
 }
 
 CK_RV

@@ -1,0 +1,170 @@
+#include "reader/connection.h"
+
+#include "reader/deadline.h"
+#include "reader/retry.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { TRIES_WITHOUT_PAUSE = 3, PAUSE_DOUBLINGS_MAX = 6 };
+
+bool
+connection_init(struct connection *connection, const struct reader_list *list, size_t index)
+{
+	connection->application = list->application;
+	connection->calls = list->pcsc.calls;
+	connection->index = index;
+	memcpy(connection->name, list->readers[index].name, sizeof(connection->name));
+	return pthread_mutex_init(&connection->lock, NULL) == 0;
+}
+
+void
+connection_destroy(struct connection *connection)
+{
+	(void)pthread_mutex_destroy(&connection->lock);
+}
+
+bool
+connection_lock(struct connection *connection, long wait_ms)
+{
+	struct timespec until;
+
+	if (wait_ms == WAIT_FOREVER)
+		return pthread_mutex_lock(&connection->lock) == 0;
+	until = deadline_in(wait_ms);
+	return pthread_mutex_timedlock(&connection->lock, &until) == 0;
+}
+
+void
+connection_unlock(struct connection *connection)
+{
+	(void)pthread_mutex_unlock(&connection->lock);
+}
+
+bool
+connection_take_event(struct connection *connection, struct reader_list *list)
+{
+	struct listed_reader *const listed = &list->readers[connection->index];
+	const int64_t due = connection->look_again;
+
+	if (!listed->event && (due == 0 || clock_ms() < due))
+		return false;
+	listed->event = false;
+	connection->look_again = 0;
+	return true;
+}
+
+bool
+connection_card_left(const struct connection *connection, const struct reader_list *list)
+{
+	const uint64_t visit = connection->card_visit;
+
+	return visit != 0 && visit != list->readers[connection->index].visit;
+}
+
+bool
+connection_update(struct connection *connection, const struct reader_list *list)
+{
+	const struct listed_reader *const listed = &list->readers[connection->index];
+	const bool new_visit = connection->visit != listed->visit;
+
+	connection->visit = listed->visit;
+	connection->sighting = listed->sighting;
+	return new_visit;
+}
+
+bool
+connection_is_due(const struct connection *connection)
+{
+	return connection->sighting.present && connection->card_visit == 0 &&
+	    connection->foreign_visit != connection->visit && clock_ms() >= connection->next_try;
+}
+
+bool
+connection_await_reader(struct connection *connection, long wait_ms)
+{
+	if (trial_in_background(
+		&connection->trial, &connection->calls, connection->name, wait_ms) != TRIAL_PENDING)
+		return true;
+	connection->look_again = clock_ms() + MS_PER_SECOND;
+	return false;
+}
+
+static int
+open_reader(struct connection *connection)
+{
+	int error = SC_SUCCESS;
+
+	if (connection->reader == NULL)
+		error = context_open_reader(
+		    connection->application, connection->name, &connection->reader);
+	if (connection->reader != NULL && !connection->vendor_known) {
+		(void)snprintf(connection->vendor, sizeof(connection->vendor), "%s",
+		    connection->reader->vendor != NULL ? connection->reader->vendor : "");
+		connection->vendor_known = true;
+	}
+	return error;
+}
+
+void
+connection_learn_vendor(struct connection *connection)
+{
+	const struct sighting *const seen = &connection->sighting;
+
+	/* OpenSC would sleep over a mute card. */
+	if (connection->vendor_known || !seen->reachable || seen->present || seen->mute)
+		return;
+	(void)open_reader(connection);
+	context_close_reader(&connection->reader);
+}
+
+int
+connection_open(struct connection *connection, sc_card_t **card)
+{
+	int error;
+
+	trial_drop(&connection->trial);
+	connection->look_again = connection->next_try = 0;
+	if ((error = open_reader(connection)) == SC_SUCCESS)
+		error = retry_connect_card(connection->reader, card);
+	if (error == SC_SUCCESS)
+		connection->card_visit = connection->visit;
+	else
+		context_close_reader(&connection->reader);
+	return error;
+}
+
+void
+connection_note_foreign(struct connection *connection)
+{
+	connection->foreign_visit = connection->visit;
+}
+
+void
+connection_plan_retry(struct connection *connection)
+{
+	if (connection->failures < TRIES_WITHOUT_PAUSE + PAUSE_DOUBLINGS_MAX)
+		connection->failures++;
+	connection->next_try = clock_ms();
+	if (connection->failures >= TRIES_WITHOUT_PAUSE)
+		connection->next_try += (int64_t)MS_PER_SECOND
+		    << (connection->failures - TRIES_WITHOUT_PAUSE);
+	connection->look_again = connection->next_try;
+}
+
+void
+connection_note_gone(struct connection *connection)
+{
+	connection->card_visit = 0;
+}
+
+/* The context goes too, since it may be that of a pcscd that has died. */
+void
+connection_close(struct connection *connection)
+{
+	connection->card_visit = connection->foreign_visit = 0;
+	connection->look_again = connection->next_try = 0;
+	connection->failures = 0;
+	context_close_reader(&connection->reader);
+	trial_drop(&connection->trial);
+}
