@@ -21,8 +21,9 @@ struct settings {
 	bool vouched; /* the caller holds this card's key from before */
 };
 
+/* Reads the settings for this context. A failure is kept in them, for the calls that it affects. */
 void settings_load(sc_context_t *context, struct settings *settings);
-/* Leaves keys->key NULL if no key file is named. */
+/* Reads the key file that the settings name. If they name none, keys->key stays NULL. */
 enum t104_error settings_read_keys(const struct settings *settings, struct t104_keys *keys);
 
 #endif

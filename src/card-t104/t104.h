@@ -21,17 +21,18 @@ enum t104_error t104_open_context(const char *application, sc_context_t **contex
 const struct t104_identity *t104_identity(const sc_card_t *card);
 bool t104_logged_in(const sc_card_t *card);
 bool t104_card_gone(const sc_card_t *card);
-/* The tries as last read on this connection. False if they have not been read. */
+/* Gives the tries as last read on this connection. False if they have not been read. */
 bool t104_known_tries(const sc_card_t *card, uint8_t *tries);
+/* These lift rules 3 and 9 for this connection. */
 void t104_allow_last_try(sc_card_t *card);
 void t104_accept_unpaired(sc_card_t *card);
-/* If the card has this key, which the caller stored earlier, it is paired for this connection. */
+/* Counts the card as paired for this connection if it has this key, which the caller stored. */
 void t104_vouch_for_key(sc_card_t *card, const uint8_t key[T104_KEY_LEN]);
 
 /*
- * pcscd cycles a card's power, which wakes one that switched itself off, only while nobody has a
- * handle to it. Between these two calls the driver keeps what it knows, and must not be asked to
- * send anything. The caller must see to it that the card was not replaced meanwhile.
+ * These give up the PC/SC handle and take it again. pcscd cycles a card's power, which wakes one
+ * that switched itself off, only while nobody has a handle. In between, the driver keeps what it
+ * knows and must send nothing, and the caller must see to it that the card is not replaced.
  */
 void t104_release_handle(sc_card_t *card);
 enum t104_error t104_regain_handle(sc_card_t *card);
@@ -46,16 +47,17 @@ enum t104_error t104_read_containers(sc_card_t *card, struct t104_container all[
 /* Agrees fresh keys, which puts a new code on the screen and proves that the card has its key. */
 enum t104_error t104_open_channel(sc_card_t *card);
 
+/* Finds out how the card behaves where the vendor's sources differ. It needs no PIN. */
 enum t104_error t104_probe_readings(sc_card_t *card, struct t104_readings *readings);
 
-/* T104_OK if this card could be sent a PIN now, so that nobody types one in vain. */
+/* Checks that this card could be sent a PIN now, so that nobody types one in vain. */
 enum t104_error t104_check_login(sc_card_t *card);
 enum t104_error t104_login(sc_card_t *card, struct cursor pin);
-/* Succeeds when the card confirms it. The caller is logged out and the PIN wiped either way. */
+/* Logs out, and has the card confirm it. The PIN is wiped even if the card does not. */
 enum t104_error t104_logout(sc_card_t *card);
-/* A logout that asks for no confirmation, for a caller who could do nothing about a failure. */
+/* Logs out without confirmation, for a caller who could do nothing about a failure. */
 void t104_leave(sc_card_t *card);
-/* Needs no login, and leaves the caller logged in only if it was before. */
+/* Changes the PIN. It needs no login, and leaves the caller logged in only if it was before. */
 enum t104_error t104_change_pin(sc_card_t *card, struct cursor old_pin, struct cursor new_pin);
 
 /* Settings, which need a login and succeed only when the card proves them. */
@@ -64,9 +66,9 @@ enum t104_error t104_set_wallet_access(sc_card_t *card, const struct t104_aid *a
 enum t104_error t104_cleanup(sc_card_t *card, uint8_t *freed);
 
 enum t104_error t104_read_pairing(const sc_card_t *card, struct t104_pairing *pairing);
-/* T104_OK if this card may be sent a PIN. */
+/* Checks that the rules of pairing let this card be sent a PIN. */
 enum t104_error t104_check_pairing(const sc_card_t *card);
-/* The code is the one that the current channel put on the screen. */
+/* Pairs the card, if the code is the one that the current channel put on the screen. */
 enum t104_error t104_pair(sc_card_t *card, struct cursor code);
 /*
  * Puts a new code on the screen and asks for it. This alone holds the reader while it waits for a
@@ -75,7 +77,7 @@ enum t104_error t104_pair(sc_card_t *card, struct cursor code);
 enum t104_error t104_pair_by_asking(
     sc_card_t *card, struct secret *(*ask)(int seconds, void *context), void *context);
 enum t104_error t104_unpair(struct cursor serial);
-/* T104_OK if the card proves, on a fresh channel, that it holds a paired key. */
+/* Has the card prove, on a fresh channel, that it holds a paired key. */
 enum t104_error t104_verify_paired(sc_card_t *card);
 
 /*

@@ -57,11 +57,14 @@ struct cli {
 /* cli.c */
 int cli_main(const struct cli_program *program, int argc, char *argv[]);
 
-/* output.c. With --json, cli_say prints nothing; without it, the result is not printed. */
+/* output.c */
+/* Prints a line of the result for a person. With --json it prints nothing. */
 void cli_say(const struct cli *cli, const char *format, ...) PRINTF_LIKE(2);
+/* Prints a line on standard error. */
 void cli_note(const char *format, ...) PRINTF_LIKE(1);
+/* Prints a warning, and adds it to the JSON result. */
 void cli_warn(struct cli *cli, const char *format, ...) PRINTF_LIKE(2);
-/* Takes over the value. */
+/* Sets a member of the JSON result, and takes over the value. */
 void cli_set(struct cli *cli, const char *key, json_t *value);
 /* The same, at the end of a list, which is made if need be. */
 void cli_append(struct cli *cli, const char *key, json_t *value);
@@ -74,11 +77,13 @@ enum outcome cli_fail(struct cli *cli, enum outcome outcome, const char *code, c
 enum outcome cli_fail_file(struct cli *cli, const char *path, int error);
 /* Takes the recorded error out of the result. The caller owns it. */
 json_t *cli_take_error(struct cli *cli);
-/* A string member of the object, or "". */
+/* Reads a string member of the object. It gives "" if there is none. */
 const char *cli_text_of(const json_t *object, const char *key);
+/* Prints the result or the error, and gives the exit status. */
 enum outcome cli_finish(struct cli *cli, enum outcome outcome);
 
-/* interrupt.c. A first Ctrl-C only ends prompts and waits, so that it never cuts off a payment. */
+/* interrupt.c */
+/* Makes a first Ctrl-C end only prompts and waits, so that it never cuts off a payment. */
 void cli_catch_interrupts(void);
 bool cli_interrupted(void);
 
@@ -102,17 +107,21 @@ bool cli_ask(const char *question);
 enum outcome cli_confirm(struct cli *cli, const char *question);
 
 /* readers.c */
+/* Starts OpenSC, unless that has been done. */
 enum outcome cli_open(struct cli *cli);
-/* NULL if there is no such reader, or --reader rules it out. */
+/* Finds a reader by its number. NULL if there is none, or --reader rules it out. */
 sc_reader_t *cli_fitting_reader(const struct cli *cli, unsigned int index);
 
-/* verbose.c. From now on, logs to stderr what goes through the reader. */
+/* verbose.c */
+/* Logs to standard error what goes through the reader from now on. */
 void cli_log_reader(sc_reader_t *reader);
 
-/* no-card.c. Why no card was found. */
+/* no-card.c */
+/* Records why no card was found. */
 enum outcome cli_fail_no_card(struct cli *cli);
 
-/* card.c. Sets cli->card to the next fitting card that has not been looked at since it arrived. */
+/* card.c */
+/* Sets cli->card to the next fitting card that has not been looked at since it arrived. */
 bool cli_next_card(struct cli *cli);
 void cli_disconnect(struct cli *cli);
 /* Lets cli_next_card find the present card again, although it has not left its reader. */

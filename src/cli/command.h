@@ -60,14 +60,14 @@ enum cli_common_option {
 
 extern const struct cli_option cli_common_options[];
 
-/* Counts through all the tables. NULL after the last command. */
+/* Gives the command of this number, counting through all tables. NULL after the last. */
 const struct cli_command *command_at(const struct cli_tables *tables, size_t index);
-/* The command's last word if it is directly in the group, else NULL. NULL is the top level. */
+/* Gives a command's last word if it is directly in the group, or NULL. A NULL group is the top. */
 const char *command_name_in(const struct cli_command *group, const struct cli_command *command);
-/* The command or group that the first words name, or NULL; *used says how many those are. */
+/* Finds the command or group that the first words name, and counts those in *used. Or NULL. */
 const struct cli_command *command_find(
     const struct cli_tables *tables, const char *const *words, size_t count, size_t *used);
-/* What runs when a line names this command or group and no more. It may be NULL. */
+/* Finds what runs when a line names this command or group and no more. It may be NULL. */
 const struct cli_command *command_resolve(
     const struct cli_tables *tables, const struct cli_command *command);
 bool command_operand_optional(const struct cli_command *command);
@@ -75,7 +75,7 @@ bool command_operand_repeats(const struct cli_command *command);
 
 const struct cli_option *option_find(const struct cli_option *options, struct cursor name);
 bool option_is_listed(const int *list, int option);
-/* Counts through the command's options, then the common ones. The command may be NULL. */
+/* Gives the option of this number: the command's own first, if it is not NULL, then the common. */
 const struct cli_option *command_option_at(
     const struct cli_tables *tables, const struct cli_command *command, size_t index);
 

@@ -23,7 +23,7 @@ struct line {
 	const char **words;
 };
 
-/* False if memory runs out. Either way, the line must be freed. */
+/* Sorts the arguments. False if memory runs out; either way, the line must be freed. */
 bool line_read(struct line *line, const struct cli_tables *tables, char *const *args, size_t count);
 void line_free(struct line *line);
 

@@ -4,14 +4,14 @@
 
 #include "cli/line.h"
 
-/* The message is the problem followed by the subject. The hint names the help page. */
+/* Reports the problem, followed by its subject. The hint names the help page. */
 enum outcome misuse(
     struct cli *cli, const struct line *line, const char *problem, const char *subject);
-/* For a line that has a fault. */
+/* Reports the line's faulty option. */
 enum outcome misuse_option(struct cli *cli, const struct line *line);
-/* For a line that names no command, or only a group. */
+/* Reports that the line names no command, or only a group. */
 enum outcome misuse_command(struct cli *cli, const struct line *line);
-/* For a line that has a number after a bare --wait. */
+/* Reports a number that stands after a bare --wait. */
 enum outcome misuse_wait(struct cli *cli, const struct line *line);
 
 #endif

@@ -6,7 +6,7 @@
 
 enum { ATTRIBUTE_MAX = 128 };
 
-/* Reads any but a data object's CKA_VALUE, and sends nothing to the card. */
+/* Reads an attribute without asking the card. A data object's CKA_VALUE is for value_read. */
 CK_RV attribute_read(
     const struct token *token, enum object object, CK_ATTRIBUTE_TYPE type, struct writer *out);
 

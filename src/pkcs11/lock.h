@@ -9,31 +9,33 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* After CKR_OK, the caller must call module_leave, which hands back its argument. */
+/* Takes the module's lock at the start of a call. After CKR_OK, module_leave must follow. */
 CK_RV module_enter(void);
+/* Ends the call, with the lock or without, and hands back its argument. */
 CK_RV module_leave(CK_RV rv);
 /* Gives up the lock but stays inside. C_Finalize does not wait for such a thread. */
 void module_unlock(void);
-/* Fails, without the lock, if the module was finalised meanwhile. */
+/* Takes the lock again. It fails, without the lock, if the module was finalised meanwhile. */
 CK_RV module_relock(void);
 /* Lets other threads in for a while. False if the module was finalised meanwhile. */
 bool module_pause(long milliseconds);
-/* Tells one C_Initialize from the next, for a thread that is inside. */
+/* A number that tells one C_Initialize from the next, for a thread that is inside. */
 uint64_t module_generation(void);
 /* True if this thread is inside already. */
 bool module_entered(void);
 
-/* After CKR_OK, the caller opens the slots and passes the result through module_end_initialize. */
+/* Starts C_Initialize. After CKR_OK, module_end_initialize must follow, with the result. */
 CK_RV module_begin_initialize(const CK_C_INITIALIZE_ARGS *chosen);
 CK_RV module_end_initialize(CK_RV rv);
-/* Like module_unlock, for good. Returns once nobody else holds the lock or waits for it. */
+/* Gives up the lock for good. It returns once nobody else holds the lock or waits for it. */
 void module_finalize(void);
 
+/* The handlers for pthread_atfork. The child finds the module uninitialised. */
 void module_before_fork(void);
 void module_after_fork_in_parent(void);
 void module_after_fork_in_child(void);
 
-/* Waits a second at most, and leaves the application's mutex alone. False if it did not enter. */
+/* Enters from an exit handler, without the application's mutex. It gives up after a second. */
 bool module_enter_at_exit(void);
 void module_unlock_at_exit(void);
 

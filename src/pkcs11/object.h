@@ -20,7 +20,7 @@ enum object {
 	OBJECT_END
 };
 
-/* CKR_OBJECT_HANDLE_INVALID if this token has no such object. May ask the card. */
+/* Checks that this token has the object, which may take a question to the card. */
 CK_RV object_check(struct token *token, CK_OBJECT_HANDLE handle);
 
 #endif

@@ -5,8 +5,9 @@
 #include <p11-kit/pkcs11.h>
 #include <stddef.h>
 
+/* Fills a text field, with blanks after the text and no NUL. Text that is too long is cut. */
 void pad_field(CK_UTF8CHAR *field, size_t size, const char *text);
-/* Checks the room in *count, and sets it. */
+/* Sets *count to what a list needs. CKR_BUFFER_TOO_SMALL if the caller's list had less room. */
 CK_RV report_count(const void *list, CK_ULONG *count, size_t needed);
 
 #endif

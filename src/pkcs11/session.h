@@ -42,16 +42,17 @@ struct sessions {
 	struct session *first;
 };
 
-/* A handle tells its slot, so that finding a session needs no lock but that slot's. */
+/* The slot that a handle belongs to, so that finding a session needs only that slot's lock. */
 CK_SLOT_ID session_slot_of(CK_SESSION_HANDLE handle);
 CK_RV session_open(struct sessions *sessions, CK_SLOT_ID slot_id, struct token *token,
     CK_FLAGS flags, CK_SESSION_HANDLE *handle);
-/* NULL if no open session has this handle. */
+/* Finds an open session by its handle, or gives NULL. */
 struct session *session_find(struct sessions *sessions, CK_SESSION_HANDLE handle);
 void session_close(struct sessions *sessions, struct session *session);
 
+/* Counts the sessions that have all these flags. */
 size_t sessions_count(const struct sessions *sessions, CK_FLAGS with_flags);
-/* Changes *lost only if a session holds a failure. */
+/* Copies a session's failed C_Sign to *lost. If none has one, *lost stays as it is. */
 void sessions_keep_failure(const struct sessions *sessions, struct lost_session *lost);
 void sessions_close(struct sessions *sessions);
 

@@ -4,11 +4,13 @@
 
 #include "pkcs11/slot.h"
 
+/* Makes a slot for each reader, as part of C_Initialize. */
 CK_RV slots_open(bool may_start_threads);
-/* Finalises the module too. A slot on which a thread is stuck is closed by that thread. */
+/* Closes the slots and finalises the module. A thread that is stuck on a slot closes it later. */
 void slots_finalize(void);
-/* In a forked child: forgets the parent's state without a word to pcscd. */
+/* Forgets the parent's slots in a forked child, without a word to pcscd. */
 void slots_abandon(void);
+/* Ends the logins of a program that exits without C_Finalize. */
 void slots_log_out_at_exit(void);
 
 /*
@@ -17,13 +19,13 @@ void slots_log_out_at_exit(void);
  */
 CK_RV slots_list(bool with_token, CK_SLOT_ID ids[SLOTS_MAX], size_t *count);
 CK_RV slots_take_event(CK_SLOT_ID *id);
-/* Waits only a short while for a reader that is held, and then says that it has no token. */
+/* Finds out if the slot has a token. A reader that another program holds for long has none. */
 CK_RV slots_check_token(struct slot *slot, bool *has_token);
 
-/* Needs the module's lock, and keeps it. The caller becomes an owner of the slot. */
+/* Finds a slot by its ID, and owns it for the caller. It needs the module's lock, and keeps it. */
 CK_RV slots_find(CK_SLOT_ID id, struct slot **slot);
 
-/* These need the slot's lock alone. They poll the slot, and succeed only if its token is there. */
+/* These look at the reader, and succeed only if the token is there. They need the slot's lock. */
 CK_RV slots_find_token(struct slot *slot);
 CK_RV slots_find_session(struct slot *slot, CK_SESSION_HANDLE handle, struct session **session);
 

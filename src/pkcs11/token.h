@@ -21,8 +21,9 @@ CK_RV token_connect(struct token *token, struct connection *connection);
 void token_disconnect(struct token *token);
 bool token_gone(const struct token *token);
 
-/* After this, token_hold must come before anything that talks to the card. */
+/* Gives up the PC/SC handle, so that pcscd can wake the card. token_hold must precede any use. */
 void token_let_go(struct token *token);
+/* Takes that handle again, if it was given up. */
 CK_RV token_hold(struct token *token);
 
 CK_RV token_log_in(struct token *token, CK_USER_TYPE user, struct cursor pin);
@@ -30,7 +31,7 @@ bool token_logged_in_as(const struct token *token, CK_USER_TYPE user);
 /* Logs out, if there is a card, and asks for no confirmation. */
 void token_leave(struct token *token);
 
-/* CKR_OBJECT_HANDLE_INVALID if it is free. The card's answer is kept until it is forgotten. */
+/* Checks that a container is occupied. The answer is kept until token_forget_containers. */
 CK_RV token_check_container(struct token *token, size_t index);
 void token_forget_containers(struct token *token);
 

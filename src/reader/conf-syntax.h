@@ -4,7 +4,9 @@
 
 #include "common/cursor.h"
 
-/* False, with the reason, if a setting in a card_driver block of this driver could be lost. */
+/*
+ * Looks for mistakes that could lose a setting of this driver's. False, with the reason, for one.
+ */
 bool conf_check_syntax(struct cursor text, const char *driver, struct writer *why);
 
 #endif

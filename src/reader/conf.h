@@ -8,7 +8,7 @@
 
 enum { CONF_FAULT_MAX = PATH_MAX + 256 };
 
-/* The file that OpenSC read for this context, or tried to. */
+/* The name of the file that OpenSC read for this context, or tried to read. */
 const char *conf_path(const sc_context_t *context);
 /*
  * Reads that file afresh; the caller frees it with scconf_free. No file at the default place counts

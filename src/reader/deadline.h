@@ -5,7 +5,7 @@
 
 #include <time.h>
 
-/* As the timed waits of POSIX take it. */
+/* The time that many milliseconds from now, as the timed waits of POSIX take it. */
 struct timespec deadline_in(long milliseconds);
 
 #endif

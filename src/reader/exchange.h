@@ -11,12 +11,12 @@ enum exchange_flag {
 	EXCHANGE_PAST_HOOKS = 1 << 1,
 };
 
-/* Without EXCHANGE_READ the command goes out exactly once, whatever comes back. */
+/* Sends a command and fetches its whole answer. Without EXCHANGE_READ it goes out only once. */
 int exchange_apdu(
     sc_card_t *card, const struct command *command, unsigned int flags, struct answer *answer);
 /* Fetches what a 61xx holds back, for an answer that came by other means. */
 int exchange_finish(sc_card_t *card, struct answer *answer);
-/* A SELECT or a read that must tell: SC_ERROR_TRANSMIT_FAILED if its answer stays unclear. */
+/* Sends a SELECT or a read. SC_ERROR_TRANSMIT_FAILED means that its answer stayed unclear. */
 int exchange_ask(sc_card_t *card, const struct command *question, struct answer *answer);
 /* True for the status words that readers make up, such as 6300. They say nothing of the card. */
 bool exchange_is_unclear(uint16_t sw);

@@ -25,8 +25,8 @@ struct answer {
 };
 
 /*
- * A context that tries only this driver, and loads no other. Threads may call this at the same
- * time, each for a context of its own. Like any new context, it connects to every reader once, and
+ * Opens a context that tries only this driver, and loads no other. Threads may call this at the
+ * same time, each for a context of its own. Like any new context, it connects to every reader once, and
  * so waits for other programs' transactions. SC_ERROR_CANNOT_LOAD_MODULE means that libopensc is
  * not the version whose structures we were compiled against.
  *
@@ -36,7 +36,9 @@ int opensc_open(const char *application, struct sc_card_driver *driver, sc_conte
 
 /* Fills in an APDU that OpenSC will send exactly once, whatever the status word. */
 void opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *answer);
+/* Completes the answer once OpenSC has sent that APDU. */
 void opensc_collect(const sc_apdu_t *apdu, struct answer *answer);
+/* Makes a SELECT by AID. The command points at the AID, and does not copy it. */
 struct command opensc_select_command(const uint8_t *aid, size_t len);
 struct cursor answer_cursor(const struct answer *answer);
 /* True for the errors by which OpenSC says that the card or its reader is gone. */

@@ -13,13 +13,14 @@ struct application {
 	struct sc_card_driver *driver;
 };
 
-/* It has the settings, and says nothing to pcscd. */
+/* Opens a context that has the settings and no reader. It says nothing to pcscd. */
 int context_open_bare(struct application application, sc_context_t **context);
 /* True if ignored_readers in the settings covers this reader. */
 bool context_ignores(const sc_context_t *context, const char *reader);
 
-/* The reader comes in a context of its own. SC_ERROR_READER_DETACHED if it is not there. */
+/* Opens a context with only this reader. SC_ERROR_READER_DETACHED if that is not there. */
 int context_open_reader(struct application application, const char *name, sc_reader_t **reader);
+/* Releases the reader's context, if there is one, and clears the pointer. */
 void context_close_reader(sc_reader_t **reader);
 
 #endif

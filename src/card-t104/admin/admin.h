@@ -25,7 +25,7 @@ struct admin {
 /* True while the channel on which the card confirmed our login is still the one in use. */
 bool admin_login_on_channel(const struct admin *admin);
 void admin_forget_login(struct admin *admin);
-/* A card that has left took its login along. This sends nothing, and wipes the PIN. */
+/* Wipes the PIN and forgets the login if the card has left. It sends nothing. */
 void admin_notice_removal(struct admin *admin);
 enum t104_error admin_ask_role(struct admin *admin, uint8_t *role);
 /* Ends the card's login but not our caller's. With confirm, a bare 9000 is not enough. */
@@ -35,22 +35,22 @@ void admin_step_aside(struct admin *admin);
 
 /* login.c */
 enum t104_error admin_read_tries(struct admin *admin);
-/* Rules 3 and 9, which hold whatever the PIN is. */
+/* Checks rules 3 and 9, which hold whatever the PIN is. */
 enum t104_error admin_check_login(struct admin *admin);
-/* Rules 1, 2, 3 and 9. After T104_OK the PIN may go out once, in this transaction. */
+/* Checks rules 1, 2, 3 and 9. After T104_OK the PIN may go out once, in this transaction. */
 enum t104_error admin_guard_pin(struct admin *admin, struct cursor pin);
-/* Rule 5: what came of the PIN that was just sent. */
+/* Decides by rule 5 what came of the PIN that was just sent. */
 enum t104_error admin_judge_login(
     struct admin *admin, struct cursor pin, enum t104_error sent, const struct answer *answer);
 enum t104_error admin_log_in(struct admin *admin, struct cursor pin);
 /* True for the status words by which a card asks for the guide's form of a command. */
 bool admin_wants_guide_form(const struct admin *admin, uint16_t sw);
-/* Rule 4. After T104_OK the channel is known to work and the card to hold our login. */
+/* Makes sure that the channel works and that the card holds our login, by rule 4. */
 enum t104_error admin_need_login(struct admin *admin);
 
 /* pin-change.c */
 enum t104_error admin_change_pin(struct admin *admin, struct cursor old_pin, struct cursor new_pin);
-/* For a change that the application sent itself. */
+/* Takes in a change of PIN that the application sent as an APDU of its own. */
 void admin_note_raw_pin_change(struct admin *admin);
 
 /* manage.c */
@@ -59,6 +59,7 @@ struct written {
 	enum t104_error cause; /* the error to give if it does not read back */
 };
 
+/* Sends a write once, under the login. Unless it is proved, the caller must read it back. */
 enum t104_error admin_write(struct admin *admin, const struct command *write, struct written *out);
 enum t104_error admin_read_timeout(struct admin *admin, uint16_t *timeout);
 enum t104_error admin_read_occupancy(struct admin *admin, bool occupied[T104_CONTAINERS]);
@@ -70,9 +71,9 @@ enum t104_error admin_set_timeout(struct admin *admin, uint16_t timeout);
 enum t104_error admin_cleanup(struct admin *admin, uint8_t *freed);
 
 /* access.c. Rule 10. */
-/* After T104_OK a grant or revoke for this AID may go out, in this transaction. */
+/* Checks a grant or revoke for this AID. After T104_OK it may go out, in this transaction. */
 enum t104_error admin_guard_access(struct admin *admin, const struct t104_aid *aid);
-/* T104_OK if an applet that registers now could then be granted access. */
+/* Checks that an applet which registers now could then be granted access. */
 enum t104_error admin_check_next_container(struct admin *admin);
 enum t104_error admin_set_access(struct admin *admin, const struct t104_aid *aid, bool granted);
 

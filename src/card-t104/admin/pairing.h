@@ -7,10 +7,11 @@
 
 enum t104_error pairing_read(const struct settings *settings, const struct t104_identity *card,
     struct t104_pairing *pairing);
-/* T104_OK if this card may be sent a PIN. */
+/* Checks that the rules of pairing let this card be sent a PIN. */
 enum t104_error pairing_check(const struct settings *settings, const struct t104_identity *card);
-/* The code is the one that the current channel put on the screen. */
+/* Stores the card's key, if the code is the one that the current channel put on the screen. */
 enum t104_error pairing_add(struct link *link, struct cursor code);
+/* Counts the card as paired in these settings if it has this key. Nothing is stored. */
 void pairing_vouch(
     struct settings *settings, const struct t104_identity *card, const uint8_t key[T104_KEY_LEN]);
 enum t104_error pairing_remove(struct cursor serial);

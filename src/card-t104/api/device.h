@@ -26,11 +26,12 @@ device_of(const sc_card_t *card)
 	return card->drv_data;
 }
 
-/* For a card whose management applet was selected in this transaction. NULL without memory. */
+/* Makes the state for a card whose management applet is selected. NULL without memory. */
 struct device *device_new(sc_card_t *card);
 void device_free(struct device *device);
+/* Begins a transaction. After T104_OK, device_end must follow. */
 enum t104_error device_begin(struct device *device);
-/* Hands back its argument, so that a caller can return it. */
+/* Ends it, and hands back its argument, so that a caller can return that. */
 enum t104_error device_end(struct device *device, enum t104_error result);
 
 #endif

@@ -24,11 +24,11 @@ struct link {
 };
 
 /* link.c */
-/* One APDU, once. CLA 84 travels enveloped. The status word is for the caller to judge. */
+/* Sends one APDU, once. CLA 84 travels enveloped. The status word is for the caller to judge. */
 enum t104_error link_send(struct link *link, const struct command *command, struct answer *out);
 /* The same for a plain command that changes nothing, so that it may be asked again. */
 enum t104_error link_ask(struct link *link, const struct command *question, struct answer *out);
-/* The two halves of that envelope. The sealed command points into the buffer. */
+/* These wrap a command and unwrap its answer. The sealed command points into the buffer. */
 enum t104_error link_seal(struct link *link, const struct command *plain,
     uint8_t buffer[A03_ENVELOPE_MAX], struct command *sealed);
 enum t104_error link_unseal(struct link *link, const struct answer *sealed, struct answer *plain);
@@ -41,33 +41,35 @@ void link_drop_channel(struct link *link);
 void link_start_over(struct link *link);
 /* The same, after an error, which it hands back. */
 enum t104_error link_lose_contact(struct link *link, enum t104_error error);
-/* For a WHOAMI that said 01, which the published code never does. */
+/* Notes that the card follows the guide, after a WHOAMI of 01. */
 void link_note_guide_card(struct link *link);
 
 /* identify.c. Each checks that this is still the same card. */
 enum t104_error link_adopt_info(struct link *link, struct cursor answer, struct t104_info *info);
-/* T104_ERR_SW_CLASS is how the published code refuses this while it has a channel open. */
+/* Reads the info in the clear. With a channel open, the published code gives T104_ERR_SW_CLASS. */
 enum t104_error link_read_plain_info(struct link *link, struct t104_info *info);
 /* The same, with a reset if it takes one. */
 enum t104_error link_identify(struct link *link, struct t104_info *info);
-/* Readies the card for a key agreement, which can stand in for that reset. */
+/* Selects the management applet for a key agreement, which can take the place of that reset. */
 enum t104_error link_select_management(struct link *link);
 
 /* channel.c */
+/* Opens a channel, unless there is one that can still be used. */
 enum t104_error channel_need(struct link *link);
-/* A read that succeeds only under the MAC, on the present channel and no other. */
+/* Reads on the present channel and no other. It succeeds only with an answer under the MAC. */
 enum t104_error channel_read_here(
     struct link *link, const struct command *read, struct answer *out);
 /* The same, on whichever channel works. Rule 6. */
 enum t104_error channel_read(struct link *link, const struct command *read, struct answer *out);
-/* Plain if the card allows that, and otherwise enveloped. */
+/* Reads the info: in the clear if the card allows that, and otherwise enveloped. */
 enum t104_error channel_read_info(struct link *link, struct t104_info *info);
-/* A harmless read that every card refuses, and counts like any other command. */
+/* Sends a harmless read that every card refuses, and counts like any other command. */
 enum t104_error channel_draw_refusal(struct link *link, struct answer *out);
-/* True if a new channel proves that the card counts bare answers the other way. */
+/* Tries on a new channel whether the card counts bare answers the other way. True if it does. */
 bool channel_relearn_counting(struct link *link);
 
-/* probe.c. It starts on a channel that works, and ends it. */
+/* probe.c */
+/* Finds out the card's readings. It needs a channel that works, and ends that channel. */
 enum t104_error link_probe(struct link *link, struct t104_readings *readings);
 
 #endif

@@ -4,12 +4,13 @@
 
 #include "card-t104/admin/admin.h"
 
-/* True only for what is known to change nothing. */
+/* Tells whether an APDU may be sent twice. It is true only for what is known to change nothing. */
 bool raw_is_plain_read(const sc_apdu_t *apdu);
-/* Before a plain APDU. */
+/* Logs out on the card before a plain APDU that would end the channel. */
 void raw_pass(struct admin *admin, const sc_apdu_t *apdu);
-/* Before an enveloped one. It gives the part that fits the first envelope. */
+/* Checks an enveloped APDU by the rules, and gives the part that fits the first envelope. */
 enum t104_error raw_prepare(struct admin *admin, const sc_apdu_t *apdu, struct command *first);
+/* Sends what is left of that APDU, and takes in its answer. */
 enum t104_error raw_conclude(
     struct admin *admin, const sc_apdu_t *apdu, enum t104_error sent, struct answer *answer);
 

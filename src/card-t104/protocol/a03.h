@@ -36,7 +36,10 @@ bool a03_worn_out(const struct a03_session *session);
 enum t104_error a03_codes(const struct a03_session *session, struct a03_codes *codes);
 enum t104_error a03_wrap(struct a03_session *session, const uint8_t header[A03_HEADER_LEN],
     struct cursor plain, struct writer *envelope);
-/* An empty envelope is a bare status word, which proves nothing. A MAC alone proves the word. */
+/*
+ * Checks and decrypts an answer. A MAC alone proves the status word; an empty envelope proves
+ * nothing.
+ */
 enum t104_error a03_unwrap(
     struct a03_session *session, uint16_t sw, struct cursor envelope, struct writer *plain);
 

@@ -12,7 +12,7 @@ enum t104_error t104_decode_timeout(struct cursor answer, uint16_t *timeout);
 enum t104_error t104_decode_occupancy(struct cursor answer, bool occupied[T104_CONTAINERS]);
 enum t104_error t104_decode_container(struct cursor answer, struct t104_container *container);
 void t104_encode_container(struct writer *out, const struct t104_aid *aid, bool granted);
-/* The data of a grant or revoke, in no other form than t104_encode_container writes. */
+/* Parses the data of a grant or revoke, in no other form than t104_encode_container writes. */
 enum t104_error t104_decode_access(struct cursor data, struct t104_aid *aid);
 enum t104_error t104_decode_slot(struct cursor answer, uint64_t *value);
 enum t104_error t104_decode_log_entry(struct cursor answer, struct t104_log_entry *entry);
@@ -24,7 +24,7 @@ struct log_event {
 };
 
 enum t104_error t104_decode_log_event(struct cursor answer, struct log_event *event);
-/* A number that grows with the time. It is 0 for a time of all zeros. */
+/* Turns a time into a number that grows with it. It is 0 for a time of all zeros. */
 uint64_t t104_minute_of(const uint8_t time[T104_TIME_LEN]);
 
 #endif

@@ -190,7 +190,7 @@ struct t104_container {
 	struct t104_aid aid;
 };
 
-/* Some builds of OpenSSL leave out the card's curve. Every card's key then looks invalid. */
+/* Checks that OpenSSL has the card's curve. Without it, every card's key looks invalid. */
 enum t104_error t104_check_openssl(void);
 
 /* Text from people. White space around it is ignored, except in a PIN. */

@@ -5,11 +5,13 @@
 #include "pkcs11/lock.h"
 #include "pkcs11/slots.h"
 
-/* After CKR_OK, the caller must call leave_slot, which hands back its argument. */
+/* These enter the module and lock a slot. After CKR_OK, leave_slot must follow. */
 CK_RV enter_slot(CK_SLOT_ID id);
 CK_RV enter_slot_of(CK_SESSION_HANDLE handle);
 CK_RV enter_session(CK_SESSION_HANDLE handle, struct session **session);
+/* The slot that this thread has locked. */
 struct slot *entered_slot(void);
+/* Unlocks the slot, leaves the module, and hands back its argument. */
 CK_RV leave_slot(CK_RV rv);
 
 #endif
