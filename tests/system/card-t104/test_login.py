@@ -41,7 +41,7 @@ def test_any_printable_pin_logs_in(card, session):
 
 
 def test_a_rejected_pin_is_sent_once(card, p11, session):
-    """Field report 1."""
+    """A wrong PIN goes out once, and no tap, reset or later call sends it again."""
     assert rv_of(session.login, "000000") == CK.R_PIN_INCORRECT
     for disturb in (lambda: None, card.tap_again, p11.restart,
                     lambda: run("opensc-tool", "--reset")):
@@ -57,14 +57,14 @@ def test_a_rejected_pin_is_sent_once(card, p11, session):
 @pytest.mark.parametrize("pin, tries", [(PIN, "5"), ("000000", "4")])
 @pytest.mark.parametrize("fault", ["lose-answer", "status=6C30", "status=6FCD", "cut", "flip"])
 def test_a_lost_or_odd_answer_causes_no_resend(card, session, fault, pin, tries):
-    """Field report 1."""
+    """An answer to the PIN that is lost or damaged causes no second attempt."""
     card.fault(fault, match="84820100")
     assert rv_of(session.login, pin) == (CK.R_DEVICE_ERROR if pin == PIN else CK.R_PIN_INCORRECT)
     assert (len(card.commands(LOGIN)), card["tries"], card["logged-in"]) == (1, tries, "0")
 
 
 def test_the_flags_follow_the_counter_to_the_lock(card, p11, session, monkeypatch):
-    """Field report 2."""
+    """The token's flags follow the counter, and reading them costs no try."""
     assert pin_flags(p11) == set()
     for attempt in range(4):
         assert rv_of(session.login, f"00000{attempt}") == CK.R_PIN_INCORRECT
@@ -90,7 +90,7 @@ DISTURBANCES = [another_process, lambda: tool("wallet", "load", "1"),
 @pytest.mark.parametrize("disturb", DISTURBANCES)
 @pytest.mark.parametrize("reading", ["", "guide", "inherit-login", "uncounted-bare,bad-mac-6982"])
 def test_a_lost_channel_is_invisible(simulate, module, reading, disturb):
-    """Field report 3."""
+    """After another program or a reset, the login goes on at the cost of no try."""
     card = simulate("--reading", reading)
     module.restart()
     session = module.open().login()

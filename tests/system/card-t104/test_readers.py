@@ -24,7 +24,7 @@ def at_each_apdu(card, fault, command):
 
 @pytest.mark.parametrize("fault", BY_THE_READER)
 def test_one_answer_of_the_readers_hides_nothing(card, fault):
-    """Field report 18."""
+    """A status word that the reader made up never makes the card or its wallet count as absent."""
     card.set(balance=12)
     for result in at_each_apdu(card, fault, lambda: tool_json("info")):
         assert (result["wallet"]["state"], result["wallet"]["balance"]) == ("ready", 12)

@@ -161,7 +161,7 @@ def test_bad_answers_give_a_clean_error(card, fault, match, message):
 
 @pytest.mark.sim("--kind", "foreign")
 def test_a_foreign_card_gets_one_select(card):
-    """Field report 13."""
+    """A card of another kind gets one SELECT from us, and its own driver still binds."""
     select = ["00A40400064B4D31303400"]
     assert "(empty)" in pkcs11_tool("-L").stdout
     assert card.commands() == select

@@ -127,7 +127,7 @@ def attempt(card, module, operation, fault, position):
     if fault.startswith("pull") or rv == CK.R_TOKEN_NOT_RECOGNIZED:
         card.tap_again()
         assert rv_of(session.state) in (CK.R_DEVICE_REMOVED, CK.R_SESSION_HANDLE_INVALID), \
-            "field report 4"
+            "a session ends with its card"
         assert module.open().state() == CK.S_RW_PUBLIC_SESSION
     assert module.open().read("timeout") == after["timeout"], "the next operation works"
     return len(sent), rv

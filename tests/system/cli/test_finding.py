@@ -96,7 +96,7 @@ def test_a_card_that_went_off_under_power_works_once_it_is_on(card):
 @preloads
 @pytest.mark.parametrize("what", ["context", "card", "hang-up"])
 def test_denied_access(card, what):
-    """Field report 20, like the next."""
+    """Each tool names a denial by polkit as the cause."""
     Path("deny").write_text(what)
     for program, command in [("t104-tool", "info"), ("t104-tool", "list"), ("t104-tool", "doctor"),
                              ("ton-tool", "status"), ("armis-tool", "status")]:

@@ -94,7 +94,7 @@ def assert_only_identified(card):
     (["--export", "pkcs11:id=%02;type=public"], "BEGIN PUBLIC KEY"),
 ])
 def test_p11tool_with_another_token(card, registered, arguments, expected):
-    """Field report 16, like the next two."""
+    """A program that uses another token costs the card no key agreement."""
     assert expected in run(*registered, "p11tool", *arguments, env={"GNUTLS_PIN": OTHER_PIN}).stdout
     assert len(card.commands()) <= 2 and card["agreements"] == "0"
 
@@ -136,7 +136,7 @@ def test_a_uri_without_a_token_can_match_our_key(card, registered):
 
 @with_p11_kit
 def test_a_login_meant_for_another_token_costs_one_try_at_most(card, registered, tmp_path):
-    """Field report 14."""
+    """Five logins with SoftHSM's PIN reach the card once."""
     (tmp_path / "run").mkdir(mode=0o700)
     for _ in range(5):
         run(*registered, "p11tool", "--login", "--list-privkeys", "pkcs11:object=login",
@@ -146,7 +146,7 @@ def test_a_login_meant_for_another_token_costs_one_try_at_most(card, registered,
 
 @with_p11_kit
 def test_ssh_agent_with_the_proxy(card, registered, tmp_path):
-    """Field report 15."""
+    """Our key's curve does not keep ssh-agent from the other token's key."""
     askpass = tmp_path / "askpass"
     askpass.write_text(f"#!/bin/sh\necho {OTHER_PIN}\n")
     askpass.chmod(0o700)

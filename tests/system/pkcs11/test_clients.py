@@ -19,7 +19,7 @@ def test_p11tool(card):
     assert "Label: THETAKey T104" in tokens and card.serial in tokens
     objects = run(*p11tool, "--list-all", "pkcs11:token=THETAKey%20T104").stdout
     assert "wallet-balance" in objects and "hardware-key" in objects
-    assert "%00" not in tokens + objects, "field report 8"
+    assert "%00" not in tokens + objects, "text fields are padded with blanks"
     card.set(balance=125)
     exported = run(*p11tool, "--export", "pkcs11:object=wallet-balance;type=data").stdout
     assert "MTI1" in exported
@@ -37,7 +37,7 @@ def test_nss(card):
 @pytest.mark.plain_build
 @pytest.mark.parametrize("slot", ["slot=0", "slotListIndex=0"])
 def test_java(card, slot):
-    """Field report 10."""
+    """SunPKCS11 starts with either way of naming a slot."""
     card.set(balance=125)
     output = run("java", "--add-modules", "jdk.crypto.cryptoki", "--add-exports",
                  "jdk.crypto.cryptoki/sun.security.pkcs11.wrapper=ALL-UNNAMED",

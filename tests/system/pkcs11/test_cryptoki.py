@@ -52,7 +52,7 @@ def test_card_info(card, session):
 # Multiples of the generator whose X, and whose Y, start with a zero byte.
 @pytest.mark.parametrize("scalar, zero_at", [(153, 1), (122, 33)])
 def test_the_point_keeps_its_leading_zeros(card, p11, scalar, zero_at):
-    """Field report 7."""
+    """The point is an OCTET STRING of full length, also if X or Y starts with a zero."""
     private = bytes.fromhex(f"302E0201010420{scalar:064X}A00706052B8104000A")
     info = \
         run("openssl", "ec", "-inform", "der", "-pubout", "-outform", "der", stdin=private).stdout
@@ -67,7 +67,7 @@ def test_the_point_keeps_its_leading_zeros(card, p11, scalar, zero_at):
 
 
 def test_text_fields_hold_no_nul(p11):
-    """Field report 8. tests/unit/parse.c has the exact fit and the overlong source."""
+    """Text is padded with blanks. tests/unit/parse.c has the exact fit and the overlong source."""
     info, slot, token = Info(), p11.slot_info(), p11.token_info()
     assert p11.C_GetInfo(byref(info)) == CK.R_OK and info.version[:] == [2, 40]
     for field in (info.manufacturer, info.description, slot.description, slot.manufacturer,
@@ -78,7 +78,7 @@ def test_text_fields_hold_no_nul(p11):
 
 
 def test_every_entry_of_a_template_is_processed(session):
-    """Field report 9."""
+    """Every entry of a template is processed, whichever of them fail."""
     mixed = template((CK.A_MODULUS, 8), (CK.A_LABEL, 3), (CK.A_EC_POINT, None), (CK.A_ID, 8))
     assert session.C_GetAttributeValue(PUBLIC_KEY, mixed, 4) in (CK.R_ATTRIBUTE_TYPE_INVALID,
                                                                  CK.R_BUFFER_TOO_SMALL)

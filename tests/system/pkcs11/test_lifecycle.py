@@ -48,7 +48,7 @@ def test_the_applications_own_locks_are_used(card, module):
 
 @pytest.mark.parametrize("first_call", ["slot_info", "token_info", "open"])
 def test_slots_exist_straight_after_initialisation(p11, first_call):
-    """Field report 10."""
+    """A slot ID is valid before any C_GetSlotList."""
     assert rv_of(getattr(p11, first_call), 0) == CK.R_OK
 
 
@@ -63,7 +63,7 @@ def test_polling_sends_nothing(card, p11):
 
 @pytest.mark.sim("--kind", "foreign")
 def test_a_foreign_card_is_probed_once_per_tap(card, p11):
-    """Field report 13."""
+    """Polling a card of another kind sends it one SELECT for each tap."""
     for _ in range(2):
         for _ in range(3):
             assert p11.slots(True) == [] and rv_of(p11.token_info) == CK.R_TOKEN_NOT_RECOGNIZED
@@ -74,7 +74,7 @@ def test_a_foreign_card_is_probed_once_per_tap(card, p11):
 
 @pytest.mark.sim("--cards", "2", "--readers", "1")
 def test_a_card_that_goes_takes_its_sessions_and_login(card, p11):
-    """Field report 4. The sweep takes the card away at each APDU."""
+    """A session ends with its card. The sweep takes the card away at each APDU."""
     other = card.simulator.card(2)
     for arriving in (card, other):
         session = p11.open().login()
@@ -112,7 +112,7 @@ def test_slot_events(card, p11):
 
 
 def test_finalize_ends_a_wait(p11):
-    """Field report 6. A hang shows as a timeout; the benchmark has the time it takes."""
+    """C_Finalize ends a slot wait. A hang shows as a timeout; the benchmark has the time."""
     with ThreadPoolExecutor(2) as pool:
         for delay in range(25):
             waiter = pool.submit(rv_of, p11.event, 0)
@@ -167,7 +167,7 @@ print(s.act("SET_TIMEOUT", 60))
     ("check(m.C_Initialize(None)); t = m.open(); assert t.state() == CK.S_RW_PUBLIC_SESSION; "
      "assert t.read('timeout') == '300'; check(m.C_Finalize(None))", "2")])
 def test_fork(card, child, logins):
-    """Field report 5."""
+    """Whatever a forked child does, the parent's login goes on."""
     result = run(sys.executable, "-c", FORK.format(child=child), cwd=ROOT / "tests/system",
                  env={"T104_BUILD": BUILD})
     assert (result.stdout, card["tries"], card["pin-checks"]) == ("60\n", "5", logins)
@@ -193,7 +193,7 @@ def test_eight_threads_under_thread_sanitizer(card):
 
 
 def test_openssl_may_load_the_module_from_inside_it(card, tmp_path):
-    """Field report 11, with a provider of our own in the place of pkcs11-provider."""
+    """A nested C_Initialize returns. A provider of our own stands in for pkcs11-provider."""
     log, conf = tmp_path / "provider.log", tmp_path / "openssl.cnf"
     conf.write_text(f"""openssl_conf = init
         [init]\nproviders = providers
@@ -229,7 +229,7 @@ for name in cryptoki.FUNCTIONS:
 
 
 def test_our_pointers_stay_in_our_library(tmp_path):
-    """Field report 12. test_install.py checks the exports."""
+    """Another module's C_ names never take the place of ours."""
     rival = tmp_path / "rival.so"
     run("cc", "-shared", "-fPIC", "-xc", "-", "-o", rival,
         stdin="".join(f"int {name}(void) {{ return 5; }}\n" for name in FUNCTIONS))

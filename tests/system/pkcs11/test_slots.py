@@ -56,7 +56,7 @@ def fork_and_wait():
 
 @TWO_CARDS
 def test_a_thread_that_waits_for_one_reader_holds_up_nothing_else(card, p11):
-    """Field report 17."""
+    """Payments, fork and C_Finalize go on while another program holds the other reader."""
     card.set(balance=9)
     second = p11.open(1)
     with second_reader_held() as pool:
@@ -128,7 +128,7 @@ def hide(card, tmp_path, monkeypatch):
 
 @TWO_CARDS
 def test_a_reader_comes_and_goes_under_a_running_pcscd(card, module, hide):
-    """Field report 19."""
+    """A reader keeps its slot when it goes, and the list of slots never shrinks."""
     hide(2)
     module.restart()
     first = module.open(0).login()
@@ -147,7 +147,7 @@ def test_a_reader_comes_and_goes_under_a_running_pcscd(card, module, hide):
 @TWO_CARDS
 @pytest.mark.parametrize("with_token", [False, True])
 def test_the_fetch_gets_the_list_that_was_measured(card, module, hide, with_token):
-    """Field report 19."""
+    """The list does not grow between the size query and the fetch."""
     count = c_ulong()
     hide(2)
     module.restart()
@@ -190,7 +190,7 @@ for _ in range(2):
 
 @TWO_CARDS
 def test_nss_finds_a_card_on_a_reader_that_replaces_another(card, hide):
-    """Field report 19, through the calls that Firefox makes."""
+    """This makes the calls that Firefox makes."""
     hide(2)
     assert script(NSS, MODULE).split() == ["gone", card.simulator.card(2).serial]
 
@@ -221,7 +221,7 @@ with ThreadPoolExecutor(1) as pool:
 @pytest.mark.plain_build
 @TWO_CARDS
 def test_a_denied_wait_asks_once_a_second(card, tmp_path):
-    """Field report 20."""
+    """pcscd logs each denial, so a blocked wait must not fill the log."""
     (tmp_path / "deny").write_text("context")
     assert script(DENIED, env={"LD_PRELOAD": BUILD / "tests/support/.libs/deny.so",
                                "DENY_FILE": tmp_path / "deny",
@@ -297,7 +297,7 @@ def test_an_empty_sam_slot_is_no_token_and_is_slept_on_once(card, tmp_path):
 
 @pytest.mark.parametrize("fault", ["refuse=6300", "refuse=6F00", "empty-command"])
 def test_a_status_word_of_the_readers_makes_no_card_foreign(card, p11, fault):
-    """Field report 18."""
+    """The card is tried again, ever more slowly, until the reader lets it answer."""
     card.fault(fault, match=SELECT, times=1000)
     for _ in range(3):
         assert p11.slots(True) == []

@@ -33,7 +33,7 @@ def test_install_and_uninstall_stay_inside_destdir_and_prefix(tmp_path):
 
 @pytest.mark.parametrize("library", LIBRARIES)
 def test_a_library_exports_only_its_entry_points(library):
-    """Field report 12."""
+    """Each library exports its entry points and nothing else."""
     exported = run("nm", "-D", "--defined-only", "--format=just-symbols", BUILD / library).stdout
     assert exported.split() == (ROOT / "src" / LIBRARIES[library]).read_text().split()
     assert not re.search("jansson|libcsv", run("readelf", "-d", BUILD / library).stdout)
