@@ -2,9 +2,11 @@
 
 import os
 import re
+from ctypes import byref
 from pathlib import Path
 
 import pytest
+from cryptoki import Info, check
 from rig import BUILD, ROOT, run
 
 pytestmark = pytest.mark.plain_build
@@ -98,3 +100,12 @@ def test_the_switch_leaves_what_it_cannot_edit():
     assert "by hand" in run("sh", ROOT / "etc/t104-opensc.in", "enable", "opensc.conf",
                             status=1).stderr
     assert Path("opensc.conf").read_text() == text
+
+
+def test_the_tools_the_module_and_the_packages_have_one_version(p11):
+    version = re.match(r"t104 \((.*?)\)", (ROOT / "debian/changelog").read_text())[1]
+    for program in PROGRAMS:
+        assert run(BUILD / program, "--version").stdout.split()[-1] == version
+    info = Info()
+    check(p11.C_GetInfo(byref(info)))
+    assert version.startswith("{}.{}.".format(*info.library))
