@@ -1,7 +1,5 @@
 #include "common/clock.h"
 
-#include <time.h>
-
 int64_t
 clock_ms(void)
 {
@@ -9,4 +7,16 @@ clock_ms(void)
 
 	(void)clock_gettime(CLOCK_MONOTONIC, &now);
 	return (int64_t)now.tv_sec * MS_PER_SECOND + now.tv_nsec / NS_PER_MS;
+}
+
+struct timespec
+deadline_in(long milliseconds)
+{
+	struct timespec time;
+
+	(void)clock_gettime(CLOCK_REALTIME, &time);
+	time.tv_nsec += milliseconds % MS_PER_SECOND * NS_PER_MS;
+	time.tv_sec += milliseconds / MS_PER_SECOND + time.tv_nsec / NS_PER_SECOND;
+	time.tv_nsec %= NS_PER_SECOND;
+	return time;
 }

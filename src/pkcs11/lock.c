@@ -1,6 +1,6 @@
 #include "pkcs11/lock.h"
 
-#include "reader/deadline.h"
+#include "common/clock.h"
 
 #include <pthread.h>
 

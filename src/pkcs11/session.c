@@ -45,7 +45,6 @@ session_open(struct sessions *sessions, CK_SLOT_ID slot_id, struct token *token,
 		return CKR_HOST_MEMORY;
 	session->next = sessions->first;
 	session->handle = *handle = ++sessions_opened * SLOTS_MAX + slot_id;
-	session->slot_id = slot_id;
 	session->token = token;
 	session->flags = flags & (CKF_SERIAL_SESSION | CKF_RW_SESSION);
 	sessions->first = session;

@@ -24,7 +24,6 @@ struct signing {
 struct session {
 	struct session *next;
 	CK_SESSION_HANDLE handle;
-	CK_SLOT_ID slot_id;
 	struct token *token;
 	CK_FLAGS flags;
 	struct search search;

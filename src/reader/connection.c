@@ -1,6 +1,6 @@
 #include "reader/connection.h"
 
-#include "reader/deadline.h"
+#include "common/clock.h"
 #include "reader/retry.h"
 
 #include <stdio.h>

@@ -26,9 +26,9 @@ struct answer {
 
 /*
  * Opens a context that tries only this driver, and loads no other. Threads may call this at the
- * same time, each for a context of its own. Like any new context, it connects to every reader once, and
- * so waits for other programs' transactions. SC_ERROR_CANNOT_LOAD_MODULE means that libopensc is
- * not the version whose structures we were compiled against.
+ * same time, each for a context of its own. Like any new context, it connects to every reader once,
+ * and so waits for other programs' transactions. SC_ERROR_CANNOT_LOAD_MODULE means that libopensc
+ * is not the version whose structures we were compiled against.
  *
  * A NULL driver loads the drivers that opensc.conf lists. Only a program of our own may do that.
  */

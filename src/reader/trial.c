@@ -1,6 +1,6 @@
 #include "reader/trial.h"
 
-#include "reader/deadline.h"
+#include "common/clock.h"
 
 #include <errno.h>
 #include <pthread.h>

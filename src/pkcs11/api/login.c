@@ -1,7 +1,6 @@
 /* The calls that take the PIN, and the end of a login. */
 #include "pkcs11/api/enter.h"
 #include "pkcs11/result.h"
-#include "pkcs11/slots.h"
 
 #include <stdlib.h>
 

@@ -73,6 +73,6 @@ C_GetSessionInfo(CK_SESSION_HANDLE handle, CK_SESSION_INFO *info)
 		return rv;
 	if (info == NULL)
 		return leave_slot(CKR_ARGUMENTS_BAD);
-	*info = (CK_SESSION_INFO){ session->slot_id, state_of(session), session->flags, 0 };
+	*info = (CK_SESSION_INFO){ session_slot_of(handle), state_of(session), session->flags, 0 };
 	return leave_slot(CKR_OK);
 }
