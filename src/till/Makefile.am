@@ -7,5 +7,5 @@ libtill_la_SOURCES = \
 	%D%/journal.c %D%/journal.h \
 	%D%/journal-row.c %D%/journal-row.h \
 	%D%/journal-scan.c %D%/journal-scan.h \
-	%D%/serial-text.c %D%/serial-text.h
-libtill_la_LIBADD = $(SQLITE_LIBS)
+	%D%/serial-text.c %D%/serial-text.h \
+	%D%/sqlite.c %D%/sqlite.h

@@ -41,8 +41,8 @@ fail_not_a_journal(const struct database *database, struct failure *error)
 bool
 database_fail(const struct database *database, struct failure *error)
 {
-	const int code = sqlite3_errcode(database->handle);
-	const int cause = sqlite3_system_errno(database->handle);
+	const int code = sqlite.errcode(database->handle);
+	const int cause = sqlite.system_errno(database->handle);
 
 	if (code == SQLITE_NOTADB)
 		return fail_not_a_journal(database, error);
@@ -50,8 +50,8 @@ database_fail(const struct database *database, struct failure *error)
 	if (code == SQLITE_CORRUPT || code == SQLITE_ERROR)
 		return failure_set(error, T104_ERR_JOURNAL_DAMAGED,
 		    "%s: the journal is damaged (%s)", database->path,
-		    sqlite3_errmsg(database->handle));
-	if (sqlite3_extended_errcode(database->handle) == SQLITE_READONLY_ROLLBACK)
+		    sqlite.errmsg(database->handle));
+	if (sqlite.extended_errcode(database->handle) == SQLITE_READONLY_ROLLBACK)
 		return failure_set(error, T104_ERR_JOURNAL_CUT_OFF,
 		    "%s: a write to the journal was cut off, and has not been undone yet",
 		    database->path);
@@ -61,7 +61,7 @@ database_fail(const struct database *database, struct failure *error)
 	return failure_set(error, T104_ERR_JOURNAL, "%s: %s", database->path,
 	    (code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && cause != 0 ?
 		strerror(cause) :
-		sqlite3_errmsg(database->handle));
+		sqlite.errmsg(database->handle));
 }
 
 sqlite3_stmt *
@@ -69,24 +69,36 @@ database_prepare(struct database *database, const char *sql, struct failure *err
 {
 	sqlite3_stmt *statement = NULL;
 
-	if (sqlite3_prepare_v2(database->handle, sql, -1, &statement, NULL) != SQLITE_OK)
-		(void)database_fail(database, error);
-	return statement;
+	sqlite_enter();
+	if (sqlite.prepare_v2(database->handle, sql, -1, &statement, NULL) == SQLITE_OK)
+		return statement;
+	(void)database_fail(database, error);
+	sqlite_leave();
+	return NULL;
+}
+
+void
+database_release(sqlite3_stmt *statement)
+{
+	if (statement == NULL)
+		return;
+	(void)sqlite.finalize(statement);
+	sqlite_leave();
 }
 
 bool
 database_finish(struct database *database, sqlite3_stmt *statement, struct failure *error)
 {
-	const bool ok = sqlite3_step(statement) == SQLITE_DONE || database_fail(database, error);
+	const bool ok = sqlite.step(statement) == SQLITE_DONE || database_fail(database, error);
 
-	(void)sqlite3_finalize(statement);
+	database_release(statement);
 	return ok;
 }
 
 static bool
 execute(struct database *database, const char *sql, struct failure *error)
 {
-	return sqlite3_exec(database->handle, sql, NULL, NULL, NULL) == SQLITE_OK ||
+	return sqlite.exec(database->handle, sql, NULL, NULL, NULL) == SQLITE_OK ||
 	    database_fail(database, error);
 }
 
@@ -149,15 +161,15 @@ check_format(struct database *database, enum database_access access, struct fail
 
 	if (query == NULL)
 		return false;
-	if (sqlite3_step(query) != SQLITE_ROW) {
+	if (sqlite.step(query) != SQLITE_ROW) {
 		(void)database_fail(database, error);
-		(void)sqlite3_finalize(query);
+		database_release(query);
 		return false;
 	}
-	application = sqlite3_column_int(query, 0);
-	version = sqlite3_column_int(query, 1);
-	empty = application == 0 && sqlite3_column_int(query, 2) == 0;
-	(void)sqlite3_finalize(query);
+	application = sqlite.column_int(query, 0);
+	version = sqlite.column_int(query, 1);
+	empty = application == 0 && sqlite.column_int(query, 2) == 0;
+	database_release(query);
 	if (empty && access != DATABASE_READ)
 		return execute(database, schema, error);
 	if (application != APPLICATION_ID)
@@ -179,9 +191,9 @@ connect_to_file(struct database *database, enum database_access access, struct f
 
 	/* Names such as ":memory:" mean something else to SQLite. */
 	writer_printf(&out, "%s%s", database->path[0] == '/' ? "" : "./", database->path);
-	if (sqlite3_open_v2(name, &database->handle, flags, NULL) != SQLITE_OK)
+	if (sqlite.open_v2(name, &database->handle, flags, NULL) != SQLITE_OK)
 		return database_fail(database, error);
-	(void)sqlite3_busy_timeout(database->handle, BUSY_WAIT_MS);
+	(void)sqlite.busy_timeout(database->handle, BUSY_WAIT_MS);
 	/*
 	 * No write-ahead log: all that is committed stands in the one file that people copy. EXTRA
 	 * also syncs the folder, without which a commit may not outlast a power cut.
@@ -199,17 +211,24 @@ database_open(
 	writer_printf(&copy, "%s", path);
 	if (copy.failed)
 		return failure_set_file(error, path, ENAMETOOLONG);
-	if (check_file(database, access, error) &&
-	    (access != DATABASE_READ || check_no_log(database, error)) &&
-	    connect_to_file(database, access, error) && check_format(database, access, error))
-		return true;
-	database_close(database);
-	return false;
+	if (!sqlite_load(error))
+		return false;
+	sqlite_enter();
+	if (!check_file(database, access, error) ||
+	    (access == DATABASE_READ && !check_no_log(database, error)) ||
+	    !connect_to_file(database, access, error) || !check_format(database, access, error))
+		database_close(database);
+	sqlite_leave();
+	return database->handle != NULL;
 }
 
 void
 database_close(struct database *database)
 {
-	(void)sqlite3_close(database->handle);
+	if (database->handle == NULL)
+		return;
+	sqlite_enter();
+	(void)sqlite.close(database->handle);
+	sqlite_leave();
 	database->handle = NULL;
 }

@@ -52,20 +52,20 @@ entry_has_balance(const struct journal_entry *entry)
 static void
 bind_number(sqlite3_stmt *statement, enum column column, int64_t value)
 {
-	(void)sqlite3_bind_int64(statement, (int)column + 1, value);
+	(void)sqlite.bind_int64(statement, (int)column + 1, value);
 }
 
 static void
 bind_text(sqlite3_stmt *statement, enum column column, const char *text)
 {
 	if (*text != '\0')
-		(void)sqlite3_bind_text(statement, (int)column + 1, text, -1, SQLITE_STATIC);
+		(void)sqlite.bind_text(statement, (int)column + 1, text, -1, SQLITE_STATIC);
 }
 
 static void
 bind_bytes(sqlite3_stmt *statement, enum column column, const uint8_t *bytes, int len)
 {
-	(void)sqlite3_bind_blob(statement, (int)column + 1, bytes, len, SQLITE_STATIC);
+	(void)sqlite.bind_blob(statement, (int)column + 1, bytes, len, SQLITE_STATIC);
 }
 
 static void
@@ -125,14 +125,14 @@ struct row {
 static bool
 is_null(const struct row *row, enum column column)
 {
-	return sqlite3_column_type(row->query, (int)column) == SQLITE_NULL;
+	return sqlite.column_type(row->query, (int)column) == SQLITE_NULL;
 }
 
 static uint64_t
 read_number(struct row *row, enum column column, int64_t max)
 {
-	const int type = sqlite3_column_type(row->query, (int)column);
-	const int64_t value = sqlite3_column_int64(row->query, (int)column);
+	const int type = sqlite.column_type(row->query, (int)column);
+	const int64_t value = sqlite.column_int64(row->query, (int)column);
 
 	if ((type == SQLITE_INTEGER || type == SQLITE_NULL) && value >= 0 && value <= max)
 		return (uint64_t)value;
@@ -143,9 +143,9 @@ read_number(struct row *row, enum column column, int64_t max)
 static struct cursor
 cell(const struct row *row, enum column column)
 {
-	const void *const data = sqlite3_column_blob(row->query, (int)column);
+	const void *const data = sqlite.column_blob(row->query, (int)column);
 
-	return cursor_over(data, (size_t)sqlite3_column_bytes(row->query, (int)column));
+	return cursor_over(data, (size_t)sqlite.column_bytes(row->query, (int)column));
 }
 
 static void
@@ -213,7 +213,7 @@ entry_salvage(sqlite3_stmt *query, struct journal_entry *entry)
 	struct entry_damage damage = { 0 };
 	struct row row = { query, false };
 
-	*entry = (struct journal_entry){ .number = sqlite3_column_int64(query, NUMBER) };
+	*entry = (struct journal_entry){ .number = sqlite.column_int64(query, NUMBER) };
 	transfer->seconds = (uint32_t)read_number(&row, TIME, UINT32_MAX);
 	entry->state = (enum entry_state)read_name(&row, STATE, state_names, COUNT_OF(state_names));
 	read_reason(&row, entry->reason);

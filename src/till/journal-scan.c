@@ -38,9 +38,9 @@ read_batch(struct scan *scan, struct failure *error)
 {
 	bool ok = true;
 
-	(void)sqlite3_bind_int64(scan->query, 1, scan->next);
+	(void)sqlite.bind_int64(scan->query, 1, scan->next);
 	for (scan->count = 0; ok && !scan->finished && scan->count < BATCH;) {
-		const int status = sqlite3_step(scan->query);
+		const int status = sqlite.step(scan->query);
 
 		if (status == SQLITE_ROW)
 			ok = take_row(scan, error);
@@ -49,7 +49,7 @@ read_batch(struct scan *scan, struct failure *error)
 		else
 			ok = database_fail(&scan->journal, error);
 	}
-	(void)sqlite3_reset(scan->query);
+	(void)sqlite.reset(scan->query);
 	return ok;
 }
 
@@ -74,7 +74,7 @@ journal_scan(const char *path, bool (*visit)(const struct scanned_entry *scanned
 		for (size_t i = 0; ok && wanted && i < scan->count; i++)
 			wanted = visit(&scan->batch[i], context);
 	}
-	(void)sqlite3_finalize(scan->query);
+	database_release(scan->query);
 	database_close(&scan->journal);
 	free(scan);
 	return ok;

@@ -21,7 +21,7 @@ read_entries(struct database *journal, sqlite3_stmt *query, struct journal_entry
 	bool ok = true;
 
 	for (*count = 0; ok && *count < max; (*count)++) {
-		const int status = sqlite3_step(query);
+		const int status = sqlite.step(query);
 
 		if (status == SQLITE_DONE)
 			break;
@@ -32,7 +32,7 @@ read_entries(struct database *journal, sqlite3_stmt *query, struct journal_entry
 			    "%s: entry %" PRId64 " of the journal is damaged", journal->path,
 			    entries[*count].number);
 	}
-	(void)sqlite3_finalize(query);
+	database_release(query);
 	return ok;
 }
 
@@ -47,8 +47,8 @@ find(struct database *journal, const char *sql, const char *text, int64_t number
 	entry->number = 0;
 	if (query == NULL)
 		return false;
-	(void)sqlite3_bind_text(query, 1, text, -1, SQLITE_TRANSIENT);
-	(void)sqlite3_bind_int64(query, 2, number);
+	(void)sqlite.bind_text(query, 1, text, -1, SQLITE_TRANSIENT);
+	(void)sqlite.bind_int64(query, 2, number);
 	return read_entries(journal, query, entry, 1, &count, error);
 }
 
@@ -107,11 +107,11 @@ journal_add(
 	if (insert == NULL)
 		return false;
 	entry_bind(insert, entry);
-	(void)sqlite3_bind_int64(insert, sqlite3_bind_parameter_index(insert, ":known"), known);
+	(void)sqlite.bind_int64(insert, sqlite.bind_parameter_index(insert, ":known"), known);
 	if (!database_finish(journal, insert, error))
 		return false;
-	if (sqlite3_changes(journal->handle) > 0)
-		entry->number = sqlite3_last_insert_rowid(journal->handle);
+	if (sqlite.changes(journal->handle) > 0)
+		entry->number = sqlite.last_insert_rowid(journal->handle);
 	return true;
 }
 
@@ -151,9 +151,9 @@ read_batch(struct database *journal, struct period period, int64_t after,
 
 	if (query == NULL)
 		return false;
-	(void)sqlite3_bind_int64(query, 1, after);
-	(void)sqlite3_bind_int64(query, 2, period.since);
-	(void)sqlite3_bind_int64(query, 3, period.until);
+	(void)sqlite.bind_int64(query, 1, after);
+	(void)sqlite.bind_int64(query, 2, period.since);
+	(void)sqlite.bind_int64(query, 3, period.until);
 	return read_entries(journal, query, batch, BATCH, count, error);
 }
 
