@@ -55,7 +55,9 @@ find_overridable(
 {
 	const char *const value = secure_getenv(variable);
 
-	return value != NULL && *value != '\0' ? value : find_setting(source, name, fallback);
+	if (value != NULL && *value != '\0')
+		return value;
+	return source != NULL ? find_setting(source, name, fallback) : fallback;
 }
 
 static enum t104_error
@@ -84,13 +86,24 @@ is_yes(const char *value)
 	return text_is(text, "1") || text_is(text, "true") || text_is(text, "yes");
 }
 
+/* The source is NULL if the settings cannot be read. Only the variable can name the file then. */
 static void
-name_key_file(struct settings *settings, const char *path)
+find_file(const struct source *source, const char *variable, const char *name,
+    struct t104_named_file *file)
 {
-	struct writer out = writer_over(settings->key_file, sizeof(settings->key_file));
+	const char *const path = find_overridable(source, variable, name, "");
 
-	/* Cut short, the name is still too long for any file, and so gives the right error. */
-	writer_printf(&out, "%.*s", (int)sizeof(settings->key_file) - 1, path);
+	t104_name_file(file, path);
+	if (source == NULL && *path == '\0')
+		file->error = T104_ERR_AID_SETTING;
+}
+
+static void
+find_files(const struct source *source, struct settings *settings)
+{
+	find_file(source, "T104_KEYS", "purse_keys", &settings->key_file);
+	find_file(source, "T104_JOURNAL", "journal", &settings->till_files.journal);
+	find_file(source, "T104_BLOCKLIST", "blocklist", &settings->till_files.blocklist);
 }
 
 static void
@@ -100,7 +113,7 @@ read_settings(const struct source *source, struct settings *settings)
 	const char *const aid = find_setting(source, "wallet_aid", VENDOR_WALLET_AID);
 
 	settings->pairing_error = parse_pairing(pairing, &settings->pairing);
-	name_key_file(settings, find_overridable(source, "T104_KEYS", "purse_keys", ""));
+	find_files(source, settings);
 	settings->any_container =
 	    is_yes(find_overridable(source, "T104_ANY_CONTAINER", "any_container", "false"));
 	if (t104_parse_aid(text_of(aid), &settings->wallet_aid) != T104_OK)
@@ -111,12 +124,7 @@ read_settings(const struct source *source, struct settings *settings)
 static void
 refuse_settings(struct settings *settings)
 {
-	const char *const key_file = secure_getenv("T104_KEYS");
-
-	if (key_file != NULL && *key_file != '\0')
-		name_key_file(settings, key_file);
-	else
-		settings->key_file_error = T104_ERR_AID_SETTING;
+	find_files(NULL, settings);
 	settings->unreadable = true;
 	settings->pairing = T104_PAIRING_REQUIRED;
 	settings->pairing_error = T104_ERR_PAIRING_SETTING;
@@ -146,7 +154,7 @@ enum t104_error
 settings_read_keys(const struct settings *settings, struct t104_keys *keys)
 {
 	*keys = (struct t104_keys){ 0 };
-	if (settings->key_file[0] == '\0')
-		return settings->key_file_error;
-	return t104_keys_read(settings->key_file, keys);
+	if (settings->key_file.path[0] == '\0')
+		return settings->key_file.error;
+	return t104_keys_read(settings->key_file.path, keys);
 }

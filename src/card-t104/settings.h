@@ -5,8 +5,6 @@
 #include "card-t104/protocol/keys.h"
 #include "reader/opensc.h"
 
-#include <limits.h>
-
 /* A bad setting is an error only for the operations that need it. */
 struct settings {
 	bool unreadable; /* the file is, so every setting has its error */
@@ -14,8 +12,8 @@ struct settings {
 	enum t104_error pairing_error;
 	struct t104_aid wallet_aid;
 	enum t104_error wallet_aid_error;
-	char key_file[PATH_MAX]; /* or "" */
-	enum t104_error key_file_error;
+	struct t104_named_file key_file;
+	struct t104_till_files till_files;
 	bool allow_last_try;
 	bool any_container;
 	bool vouched; /* the caller holds this card's key from before */

@@ -88,6 +88,8 @@ enum t104_error t104_verify_paired(sc_card_t *card);
 enum t104_error t104_use_keys(sc_card_t *card, const struct t104_keys *keys);
 /* Those named keys, for a caller who needs them before any card. keys->key is NULL for none. */
 enum t104_error t104_find_keys(sc_context_t *context, struct t104_keys *keys);
+/* Finds the files that T104_JOURNAL, T104_BLOCKLIST or the settings name. */
+void t104_find_till_files(sc_context_t *context, struct t104_till_files *files);
 /* The wallet that money moves in, with these keys or with NULL. */
 enum t104_wallet_kind t104_wallet_for(const struct t104_keys *keys);
 /* These two describe the wallet that the last call used. */

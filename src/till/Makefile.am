@@ -3,9 +3,15 @@ noinst_LTLIBRARIES += libtill.la
 libtill_la_SOURCES = \
 	%D%/blocklist.c %D%/blocklist.h \
 	%D%/database.c %D%/database.h \
+	%D%/describe.c %D%/describe.h \
 	%D%/failure.c %D%/failure.h \
 	%D%/journal.c %D%/journal.h \
 	%D%/journal-row.c %D%/journal-row.h \
 	%D%/journal-scan.c %D%/journal-scan.h \
+	%D%/receipts.c \
+	%D%/sale.c \
 	%D%/serial-text.c %D%/serial-text.h \
-	%D%/sqlite.c %D%/sqlite.h
+	%D%/settle.c \
+	%D%/sqlite.c %D%/sqlite.h \
+	%D%/steps.h \
+	%D%/till.c %D%/till.h

@@ -11,9 +11,17 @@ failure_set(struct failure *error, enum t104_error code, const char *format, ...
 	va_list args;
 
 	error->code = code;
+	error->hint = NULL;
 	va_start(args, format);
 	(void)vsnprintf(error->message, sizeof(error->message), format, args);
 	va_end(args);
+	return false;
+}
+
+bool
+failure_hint(struct failure *error, const char *hint)
+{
+	error->hint = hint;
 	return false;
 }
 

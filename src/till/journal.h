@@ -28,6 +28,7 @@ struct journal_entry {
 	struct t104_transfer transfer;
 	/* As stored: the purse's newest receipt before the transfer, and a newer one seen later. */
 	struct t104_receipt seen, seen_later;
+	bool cut_off; /* not stored: this sale had to ask for a second tap */
 };
 
 /* From since up to, but not including, until; in seconds since 1970. */

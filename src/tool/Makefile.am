@@ -17,7 +17,6 @@ t104_tool_SOURCES = \
 	%D%/issue.h \
 	%D%/issuer.c \
 	%D%/journal-commands.c \
-	%D%/journal-entry.c \
 	%D%/journal.c \
 	%D%/keys.c \
 	%D%/main.c \
@@ -31,15 +30,12 @@ t104_tool_SOURCES = \
 	%D%/recorded.c \
 	%D%/recorded.h \
 	%D%/report.c \
-	%D%/sale.c \
-	%D%/sale.h \
-	%D%/settle.c \
-	%D%/till.c \
-	%D%/till.h \
 	%D%/timeout.c \
 	%D%/tool.h \
 	%D%/totals.c \
-	%D%/transfer.c \
 	%D%/wallet-commands.c \
-	%D%/wallet.c
+	%D%/wallet/till.c \
+	%D%/wallet/till.h \
+	%D%/wallet/transfer.c \
+	%D%/wallet/wallet.c
 t104_tool_LDADD = libaudit.la libissuer.la libtill.la libcsv-file.la libcli.la libt104.la

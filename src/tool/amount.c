@@ -4,16 +4,6 @@
 
 enum { AMOUNT_KEY_MAX = 32 };
 
-struct amount
-amount_of(enum t104_wallet_kind wallet, uint64_t hundredths)
-{
-	struct amount amount;
-	struct writer out = writer_over(amount.text, sizeof(amount.text));
-
-	t104_print_amount(&out, wallet, hundredths);
-	return amount;
-}
-
 static void
 put_twins(json_t *object, const char *key, json_t *number, json_t *minor)
 {

@@ -188,11 +188,11 @@ static enum outcome
 reopen_till(struct job *job)
 {
 	struct till *const till = &job->desk->till;
-	enum outcome outcome = till_reopen(till, TILL_WRITES);
+	struct failure error;
 
-	if (outcome == DONE)
-		outcome = till_look(till);
-	return outcome != DONE ? outcome : till_settle_card(till);
+	if (till_open(till, TILL_WRITES, &error) && till_take_card(till, job->card, &error))
+		return DONE;
+	return report_failure(job->cli, &error);
 }
 
 /* For a card that comes again under another record. The journal must not count that load twice. */
@@ -224,8 +224,9 @@ static enum outcome
 load(struct job *job, uint64_t amount)
 {
 	struct journal_entry entry = { .transfer = { .kind = T104_LOAD, .amount = amount } };
-	enum t104_error error = T104_OK;
+	struct failure error = { T104_OK };
 	enum outcome outcome;
+	bool moved;
 
 	outcome = reopen_till(job);
 	if (outcome != DONE)
@@ -235,15 +236,13 @@ load(struct job *job, uint64_t amount)
 		return pass_over_load(job);
 	entry.transfer.record_intent = record_load;
 	entry.transfer.context = job;
-	outcome = till_transfer(&job->desk->till, &entry, &error);
-	if (outcome != DONE)
-		return outcome;
+	moved = till_transfer(&job->desk->till, &entry, &error);
 	/* record_load has said why. */
 	if (job->recorded.save_failed)
 		return REFUSED;
-	if (entry.transfer.repeated || error == T104_ERR_ID_IN_USE)
+	if (entry.transfer.repeated || (!moved && error.code == T104_ERR_ID_IN_USE))
 		return pass_over_load(job);
-	return report(job->cli, error);
+	return moved ? DONE : report_failure(job->cli, &error);
 }
 
 /* It is never loaded again, since money that was given twice cannot be taken back. */
@@ -353,11 +352,10 @@ issue_card(struct cli *cli, struct desk *desk, bool *was_issued)
 	struct job job = { cli, cli->card, desk, .recorded = { cli, &desk->record } };
 	struct known_card *const entry = &job.recorded.known;
 	enum outcome outcome = recorded_find(&job.recorded);
+	struct failure error;
 
-	if (outcome == DONE)
-		outcome = till_look(&desk->till);
-	if (outcome == DONE)
-		outcome = till_settle_card(&desk->till);
+	if (outcome == DONE && !till_take_card(&desk->till, cli->card, &error))
+		outcome = report_failure(cli, &error);
 	*was_issued = entry->state == STATE_ISSUED || entry->state == STATE_LOAD_UNKNOWN;
 	if (outcome == DONE && entry->state == STATE_LOAD_UNKNOWN)
 		cli_warn(cli, "card %s: it is not known whether its opening load arrived. %s",

@@ -4,7 +4,7 @@
 
 #include "issuer/record.h"
 #include "tool/order.h"
-#include "tool/till.h"
+#include "tool/wallet/till.h"
 
 /* What lasts from one card to the next. */
 struct desk {

@@ -2,7 +2,7 @@
 #include "common/csv.h"
 #include "common/text.h"
 #include "tool/period.h"
-#include "tool/till.h"
+#include "tool/wallet/till.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -107,7 +107,7 @@ list_entries(struct listing *listing, const char *heading)
 	outcome = period_from_options(cli, &period);
 	if (outcome != DONE)
 		return outcome;
-	outcome = till_open(cli, &till, TILL_READS);
+	outcome = open_till(cli, &till, TILL_READS);
 	if (outcome != DONE)
 		return outcome;
 	cli_set(cli, "entries", json_array());
@@ -139,50 +139,26 @@ run_journal_export(struct cli *cli)
 	    &listing, "number,time,id,serial,kind,amount,state,balance,till,receipt\n");
 }
 
-static enum outcome
-conclude_settling(struct cli *cli)
-{
-	const json_t *const settled = json_object_get(cli->result, "settled");
-
-	for (size_t i = 0; i < json_array_size(settled); i++)
-		if (strcmp(cli_text_of(json_array_get(settled, i), "state"),
-			entry_state_name(ENTRY_UNKNOWN)) == 0)
-			return report(cli, T104_ERR_OUTCOME_UNKNOWN);
-	cli_say(cli,
-	    json_array_size(settled) > 0 ? "This card is settled.\n" :
-					   "This card has nothing to settle.\n");
-	return DONE;
-}
-
-/* What is still open by now needs other keys. */
-static enum outcome
-check_none_open(struct till *till)
-{
-	struct journal_entry entry = { 0 };
-	struct failure error;
-
-	if (till_has_journal(till) &&
-	    !journal_next_open(&till->journal, serial_of(till->cli), 0, &entry, &error))
-		return till_fail(till, &error);
-	if (entry.number == 0)
-		return DONE;
-	return cli_fail(till->cli, UNKNOWN, t104_error_name(T104_ERR_OTHER_KEYS),
-	    "Run this again with the same --keys as then.", "this card still has an open entry");
-}
-
 enum outcome
 run_journal_settle(struct cli *cli)
 {
+	struct failure error;
 	struct till till;
-	enum outcome outcome;
+	size_t settled = 0;
+	enum outcome outcome = open_till_with_keys(cli, &till, TILL_READS);
 
-	outcome = till_open(cli, &till, TILL_READS);
-	if (outcome != DONE)
-		return outcome;
-	cli_set(cli, "settled", json_array());
-	outcome = till_connect(&till);
-	if (outcome == DONE)
-		outcome = check_none_open(&till);
+	if (outcome == DONE) {
+		cli_set(cli, "settled", json_array());
+		outcome = connect_card(cli);
+	}
+	if (outcome == DONE && !till_settle(&till, cli->card, &settled, &error))
+		outcome = error.code != T104_ERR_OTHER_KEYS ?
+		    report_failure(cli, &error) :
+		    cli_fail(cli, UNKNOWN, t104_error_name(error.code),
+			"Run this again with the same --keys as then.", "%s", error.message);
 	till_close(&till);
-	return outcome != DONE ? outcome : conclude_settling(cli);
+	if (outcome == DONE)
+		cli_say(cli,
+		    settled > 0 ? "This card is settled.\n" : "This card has nothing to settle.\n");
+	return outcome;
 }

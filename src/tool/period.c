@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { TM_FIRST_YEAR = 1900, SECONDS_PER_MINUTE = 60, MINUTES_PER_HOUR = 60 };
+enum { TM_FIRST_YEAR = 1900 };
 
 static struct tm
 local_time(int64_t seconds)
@@ -15,30 +15,6 @@ local_time(int64_t seconds)
 
 	(void)localtime_r(&when, &local);
 	return local;
-}
-
-struct moment
-moment_of(int64_t seconds)
-{
-	const struct tm local = local_time(seconds);
-	struct moment moment = { "" };
-
-	(void)strftime(moment.text, sizeof(moment.text), "%Y-%m-%d %H:%M:%S", &local);
-	return moment;
-}
-
-struct moment
-moment_with_zone(int64_t seconds)
-{
-	const struct tm local = local_time(seconds);
-	const long minutes = labs(local.tm_gmtoff) / SECONDS_PER_MINUTE;
-	struct moment moment = { "" };
-	struct writer out = writer_over(moment.text, sizeof(moment.text));
-
-	out.len = strftime(moment.text, sizeof(moment.text), "%Y-%m-%dT%H:%M:%S", &local);
-	writer_printf(&out, "%c%02ld:%02ld", local.tm_gmtoff < 0 ? '-' : '+',
-	    minutes / MINUTES_PER_HOUR, minutes % MINUTES_PER_HOUR);
-	return moment;
 }
 
 static int64_t

@@ -220,11 +220,8 @@ run_provision(struct cli *cli)
 	struct box box = { .cards = json_object() };
 	enum outcome outcome;
 
-	outcome = till_open(
+	outcome = open_till_with_keys(
 	    cli, &box.desk.till, cli->values[OPTION_LOAD] != NULL ? TILL_WRITES : TILL_LOOKS);
-	if (outcome != DONE)
-		goto out;
-	outcome = till_find_keys(&box.desk.till);
 	if (outcome != DONE)
 		goto out;
 	outcome = read_order(cli, &box);

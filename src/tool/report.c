@@ -65,6 +65,8 @@ static const struct {
 	[T104_ERR_NOT_REFUNDABLE] = { .hint = "The issuer can give the money back with a load." },
 	[T104_ERR_NOT_SHOWN] = { .hint = RUN_SETUP " --keys FILE" },
 	[T104_ERR_BLOCKLIST] = { .hint = "No money moves until the list can be read." },
+	[T104_ERR_BLOCKED_CARD] = { .hint = "Send its holder to the issuer." },
+	[T104_ERR_NO_SUCH_SALE] = { .hint = "See: t104-tool journal list" },
 	[T104_ERR_JOURNAL_DAMAGED] = { .hint =
 					   "Keep the file, and go on with a copy from before or with a new journal." },
 	[T104_ERR_JOURNAL_CUT_OFF] = { .hint =
@@ -83,13 +85,15 @@ report_failure(struct cli *cli, const struct failure *error)
 	struct writer detail = writer_over(buffer, sizeof(buffer));
 	uint8_t tries = 0;
 
+	if (code == T104_ERR_STOPPED)
+		return (enum outcome)error->status;
 	if (t104_error_concerns_tries(code) && t104_known_tries(cli->card, &tries)) {
 		cli_set(cli, "tries_left", json_integer(tries));
 		if (tries > 0 && code != T104_ERR_LAST_TRY)
 			writer_printf(&detail, "; %d %s left", tries, tries == 1 ? "try" : "tries");
 	}
-	return cli_fail(
-	    cli, outcome, t104_error_name(code), advice[code].hint, "%s%s", error->message, buffer);
+	return cli_fail(cli, outcome, t104_error_name(code),
+	    error->hint != NULL ? error->hint : advice[code].hint, "%s%s", error->message, buffer);
 }
 
 enum outcome
@@ -98,6 +102,15 @@ report(struct cli *cli, enum t104_error result)
 	struct failure error;
 
 	return succeeds(result, &error) ? DONE : report_failure(cli, &error);
+}
+
+bool
+stop_with(struct cli *cli, enum outcome outcome, struct failure *error)
+{
+	error->status = (int)outcome;
+	return outcome == DONE ||
+	    failure_set(error, T104_ERR_STOPPED, "%s",
+		cli_text_of(json_object_get(cli->result, "error"), "message"));
 }
 
 const char *

@@ -4,7 +4,7 @@
 
 #include "card-t104/t104.h"
 #include "cli/cli.h"
-#include "till/failure.h"
+#include "till/describe.h"
 
 enum option {
 	OPTION_PIN_FILE,
@@ -33,16 +33,13 @@ enum option {
 /* report.c. DONE for T104_OK; otherwise the driver's error with what to do about it. */
 enum outcome report(struct cli *cli, enum t104_error error);
 enum outcome report_failure(struct cli *cli, const struct failure *error);
+/* Tells a library that its callback failed with this outcome, whose error is recorded already. */
+bool stop_with(struct cli *cli, enum outcome outcome, struct failure *error);
 /* cli_connect, and the card's serial into the result. */
 enum outcome connect_card(struct cli *cli);
 const char *serial_of(const struct cli *cli);
 
 /* amount.c */
-struct amount {
-	char text[T104_AMOUNT_TEXT_MAX];
-};
-
-struct amount amount_of(enum t104_wallet_kind wallet, uint64_t hundredths);
 /* As a number, and exactly, in hundredths, under the same key with "_minor". */
 void put_amount(json_t *object, const char *key, uint64_t hundredths);
 void put_no_amount(json_t *object, const char *key);

@@ -1,6 +1,6 @@
 /* The journal's sums for a day, or for any other period: in all, and for each till. */
 #include "tool/period.h"
-#include "tool/till.h"
+#include "tool/wallet/till.h"
 
 enum heading { PAID, REFUNDED, LOADED, RESET, OPEN, UNDECIDED, HEADING_COUNT };
 
@@ -162,7 +162,7 @@ run_journal_totals(struct cli *cli)
 		outcome = period_from_options(cli, &period);
 	if (outcome != DONE)
 		return outcome;
-	outcome = till_open(cli, &till, TILL_READS);
+	outcome = open_till(cli, &till, TILL_READS);
 	if (outcome != DONE)
 		return outcome;
 	if (till_has_journal(&till) && !add_up(&till.journal, period, &totals, &error))

@@ -36,6 +36,15 @@ t104_find_keys(sc_context_t *context, struct t104_keys *keys)
 	return settings_read_keys(&settings, keys);
 }
 
+void
+t104_find_till_files(sc_context_t *context, struct t104_till_files *files)
+{
+	struct settings settings;
+
+	settings_load(context, &settings);
+	*files = settings.till_files;
+}
+
 enum t104_error
 t104_use_keys(sc_card_t *card, const struct t104_keys *keys)
 {

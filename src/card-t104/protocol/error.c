@@ -6,6 +6,7 @@
 #include <libopensc/log.h>
 #include <limits.h>
 #include <stdio.h>
+#include <string.h>
 
 enum trait {
 	CONNECTING = 1 << 0, /* can come of connecting, so its OpenSC code is read backwards */
@@ -201,8 +202,11 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_OTHER_KEYS] = { "other-keys", SC_ERROR_NOT_ALLOWED, 0,
 	    "that was done with other keys, and only those can settle it" },
 	/* The till's errors come in a struct failure, which has their message. */
+	[T104_ERR_STOPPED] = { "stopped" },
 	[T104_ERR_FILE] = { "file" },
 	[T104_ERR_BLOCKLIST] = { "blocklist" },
+	[T104_ERR_BLOCKED_CARD] = { "blocked-card" },
+	[T104_ERR_NO_SUCH_SALE] = { "no-such-sale" },
 	[T104_ERR_JOURNAL] = { "journal" },
 	[T104_ERR_NO_JOURNAL] = { "no-journal" },
 	[T104_ERR_NOT_JOURNAL] = { "not-a-journal" },
@@ -231,6 +235,15 @@ const char *
 t104_error_name(enum t104_error error)
 {
 	return errors[error].name;
+}
+
+enum t104_error
+t104_error_named(const char *name)
+{
+	for (size_t i = T104_OK + 1; i < COUNT_OF(errors); i++)
+		if (strcmp(errors[i].name, name) == 0)
+			return (enum t104_error)i;
+	return T104_ERR_NOT_APPLIED;
 }
 
 bool

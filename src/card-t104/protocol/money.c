@@ -87,3 +87,12 @@ t104_parse_id(struct cursor text, char id[T104_ID_SIZE])
 	writer_printf(&out, "%.*s", (int)text.left, (const char *)text.next);
 	return T104_OK;
 }
+
+void
+t104_name_file(struct t104_named_file *file, const char *path)
+{
+	struct writer out = writer_over(file->path, sizeof(file->path));
+
+	writer_printf(&out, "%.*s", (int)sizeof(file->path) - 1, path);
+	file->error = T104_OK;
+}

@@ -4,6 +4,8 @@
 
 #include "card-t104/protocol/types.h"
 
+#include <limits.h>
+
 enum t104_wallet_kind { T104_VENDOR_WALLET, T104_PURSE };
 
 enum {
@@ -82,6 +84,16 @@ struct t104_transfer {
 	void *context;
 };
 
+/* A file that the environment or the settings may name. */
+struct t104_named_file {
+	char path[PATH_MAX];   /* "" if none is named */
+	enum t104_error error; /* set if that is not known, because the settings cannot be read */
+};
+
+struct t104_till_files {
+	struct t104_named_file journal, blocklist;
+};
+
 /* Text from people, as in "25" for the vendor's wallet, and "2.50" or "2,5" for the purse. */
 enum t104_error t104_parse_amount(
     enum t104_wallet_kind wallet, struct cursor text, uint64_t *amount);
@@ -91,6 +103,8 @@ enum t104_error t104_check_amount(enum t104_wallet_kind wallet, uint64_t amount)
 /* T104_OK if this wallet can be reset, and its log cleared. */
 enum t104_error t104_check_erasable(enum t104_wallet_kind wallet);
 void t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_t amount);
+/* Names the file. A path that is too long stays too long, and so gives the right error. */
+void t104_name_file(struct t104_named_file *file, const char *path);
 enum t104_error t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
 
 #endif

@@ -97,8 +97,11 @@ enum t104_error {
 	T104_ERR_NOT_SHOWN,
 	T104_ERR_OTHER_KEYS,
 	/* The till */
+	T104_ERR_STOPPED, /* by a callback of the caller */
 	T104_ERR_FILE,
 	T104_ERR_BLOCKLIST,
+	T104_ERR_BLOCKED_CARD,
+	T104_ERR_NO_SUCH_SALE,
 	T104_ERR_JOURNAL, /* it cannot be used now */
 	T104_ERR_NO_JOURNAL,
 	T104_ERR_NOT_JOURNAL,
@@ -116,6 +119,8 @@ enum t104_error {
 const char *t104_strerror(enum t104_error error);
 /* A stable identifier such as "pin-incorrect". */
 const char *t104_error_name(enum t104_error error);
+/* The first error of that name, or T104_ERR_NOT_APPLIED if there is none. */
+enum t104_error t104_error_named(const char *name);
 /* True if the PIN tries left are worth showing with it. */
 bool t104_error_concerns_tries(enum t104_error error);
 /* True if a wallet that works has turned the transfer down, as for a lack of funds. */

@@ -1,5 +1,5 @@
 /* The wallet commands that move no money. */
-#include "tool/till.h"
+#include "tool/wallet/till.h"
 
 static const struct {
 	enum t104_slot slot;
@@ -77,14 +77,13 @@ static enum outcome
 connect_and_settle(struct cli *cli)
 {
 	struct till till;
-	enum outcome outcome = till_open(cli, &till, TILL_LOOKS);
+	struct failure error;
+	enum outcome outcome = open_till_with_keys(cli, &till, TILL_LOOKS);
 
 	if (outcome == DONE)
-		outcome = till_connect(&till);
-	if (outcome == DONE)
-		outcome = till_check_blocklist(&till);
-	if (outcome == DONE)
-		outcome = till_note_newest(&till);
+		outcome = connect_card(cli);
+	if (outcome == DONE && !till_inspect(&till, cli->card, &error))
+		outcome = report_failure(cli, &error);
 	till_close(&till);
 	return outcome;
 }

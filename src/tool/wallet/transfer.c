@@ -1,7 +1,6 @@
 /* The wallet commands that move money. */
 #include "common/text.h"
-#include "tool/period.h"
-#include "tool/sale.h"
+#include "tool/wallet/till.h"
 
 enum { LOG_WARNING_MARGIN = 10, SENTENCE_MAX = 128 };
 
@@ -23,8 +22,6 @@ note_success(struct cli *cli, const struct t104_transfer *transfer)
 	if (transfer->receipt.counter != 0)
 		cli_set(cli, "receipt", cli_json_hex(transfer->receipt.bytes, T104_RECEIPT_LEN));
 	if (transfer->repeated)
-		cli_set(cli, "repeated", json_true());
-	if (transfer->repeated)
 		cli_note("This was done before, at %s. No money moved now.",
 		    moment_of(transfer->seconds).text);
 	else if (transfer->before.entries == T104_LOG_MAX)
@@ -33,10 +30,53 @@ note_success(struct cli *cli, const struct t104_transfer *transfer)
 		warn_of_full_log(cli, transfer->after.entries);
 }
 
-static enum outcome
-read_request(struct till *till, struct t104_transfer *transfer)
+static void
+note_unknown(struct cli *cli, const struct journal_entry *entry, struct failure *error)
 {
-	struct cli *const cli = till->cli;
+	const struct t104_transfer *const transfer = &entry->transfer;
+
+	error->hint =
+	    "Do not repeat it. To find out, tap the card and run: t104-tool journal settle";
+	if (entry->state == ENTRY_OPEN && transfer->id[0] != '\0')
+		error->hint =
+		    "To finish it, tap the same card and run this command again, with the same id.";
+	else if (entry->state == ENTRY_UNKNOWN)
+		error->hint =
+		    "The card can no longer tell. Compare its balance with the one before.";
+	else if (entry->number == 0)
+		error->hint =
+		    "Do not repeat it. Tap the card, and compare its balance with the one before.";
+	if (!cli->json)
+		cli_note("The balance before was %s.",
+		    amount_of(transfer->wallet, transfer->before.balance).text);
+}
+
+/* Makes the sale, and reports all of its result but the line that says that it is done. */
+static enum outcome
+sell(struct cli *cli, struct till *till, struct journal_entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	struct failure error = { T104_OK };
+	const enum t104_error code = till_sell(till, entry, &error) ? T104_OK : error.code;
+
+	if (entry->serial[0] != '\0')
+		cli_set(cli, "serial", json_string(entry->serial));
+	if (transfer->repeated)
+		cli_set(cli, "repeated", json_true());
+	if (entry->cut_off || code == T104_ERR_OUTCOME_UNKNOWN)
+		put_amount(cli->result, "balance_before", transfer->before.balance);
+	if (code == T104_OK)
+		note_success(cli, transfer);
+	else if (code == T104_ERR_OUTCOME_UNKNOWN)
+		note_unknown(cli, entry, &error);
+	else if (!transfer->repeated && (code == T104_ERR_NOT_APPLIED || t104_error_declines(code)))
+		put_amount(cli->result, "balance", transfer->after.balance);
+	return code == T104_OK ? DONE : report_failure(cli, &error);
+}
+
+static enum outcome
+read_request(struct cli *cli, const struct till *till, struct t104_transfer *transfer)
+{
 	const char *const id = cli->values[OPTION_ID];
 	enum t104_error error = T104_OK;
 
@@ -58,19 +98,17 @@ transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
 	struct till till;
 	enum outcome outcome;
 
-	outcome = till_open(cli, &till, TILL_WRITES);
+	outcome = open_till_with_keys(
+	    cli, &till, cli->values[OPTION_ID] != NULL ? TILL_REMEMBERS : TILL_WRITES);
 	if (outcome == DONE)
-		outcome = till_find_keys(&till);
+		outcome = read_request(cli, &till, &sale.transfer);
 	if (outcome == DONE)
-		outcome = read_request(&till, &sale.transfer);
-	if (outcome == DONE)
-		outcome = sale_make(&till, &sale);
+		outcome = sell(cli, &till, &sale);
 	till_close(&till);
 	if (transfer->amount != 0)
 		put_amount(cli->result, "amount", transfer->amount);
 	if (outcome != DONE)
 		return outcome;
-	note_success(cli, &sale.transfer);
 	cli_say(cli, "%s %s. Balance: %s\n", verb,
 	    amount_of(transfer->wallet, transfer->amount).text,
 	    amount_of(transfer->wallet, transfer->after.balance).text);
@@ -143,20 +181,22 @@ enum outcome
 run_wallet_reset(struct cli *cli)
 {
 	struct journal_entry sale = { .transfer.kind = T104_RESET };
+	struct failure error;
 	struct till till;
 	enum outcome outcome;
 
-	outcome = till_open(cli, &till, TILL_WRITES);
+	outcome = open_till_with_keys(cli, &till, TILL_WRITES);
 	if (outcome == DONE)
-		outcome = till_connect(&till);
+		outcome = connect_card(cli);
+	if (outcome == DONE && !till_take_card(&till, cli->card, &error))
+		outcome = report_failure(cli, &error);
 	if (outcome == DONE)
 		outcome = confirm_reset(cli);
 	if (outcome == DONE)
-		outcome = sale_make(&till, &sale);
+		outcome = sell(cli, &till, &sale);
 	till_close(&till);
 	if (outcome != DONE)
 		return outcome;
-	note_success(cli, &sale.transfer);
 	show_reset(cli, &sale.transfer.before);
 	return DONE;
 }

@@ -1,0 +1,65 @@
+#include "till/describe.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+enum { SECONDS_PER_MINUTE = 60, MINUTES_PER_HOUR = 60 };
+
+struct amount
+amount_of(enum t104_wallet_kind wallet, uint64_t hundredths)
+{
+	struct amount amount;
+	struct writer out = writer_over(amount.text, sizeof(amount.text));
+
+	t104_print_amount(&out, wallet, hundredths);
+	return amount;
+}
+
+static struct tm
+local_time(int64_t seconds)
+{
+	const time_t when = (time_t)seconds;
+	struct tm local = { 0 };
+
+	(void)localtime_r(&when, &local);
+	return local;
+}
+
+struct moment
+moment_of(int64_t seconds)
+{
+	const struct tm local = local_time(seconds);
+	struct moment moment = { "" };
+
+	(void)strftime(moment.text, sizeof(moment.text), "%Y-%m-%d %H:%M:%S", &local);
+	return moment;
+}
+
+struct moment
+moment_with_zone(int64_t seconds)
+{
+	const struct tm local = local_time(seconds);
+	const long minutes = labs(local.tm_gmtoff) / SECONDS_PER_MINUTE;
+	struct moment moment = { "" };
+	struct writer out = writer_over(moment.text, sizeof(moment.text));
+
+	out.len = strftime(moment.text, sizeof(moment.text), "%Y-%m-%dT%H:%M:%S", &local);
+	writer_printf(&out, "%c%02ld:%02ld", local.tm_gmtoff < 0 ? '-' : '+',
+	    minutes / MINUTES_PER_HOUR, minutes % MINUTES_PER_HOUR);
+	return moment;
+}
+
+struct description
+description_of(const struct journal_entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	struct description description;
+	struct writer out = writer_over(description.text, sizeof(description.text));
+
+	writer_printf(&out, "the %s of %s at %s",
+	    transfer->kind == T104_PAY ? "payment" : entry_kind_name(transfer->kind),
+	    amount_of(transfer->wallet, transfer->amount).text, moment_of(transfer->seconds).text);
+	if (transfer->id[0] != '\0')
+		writer_printf(&out, " (id \"%s\")", transfer->id);
+	return description;
+}

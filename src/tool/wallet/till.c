@@ -1,0 +1,153 @@
+#include "tool/wallet/till.h"
+
+#include "common/text.h"
+
+#include <string.h>
+
+enum { SECOND_TAP_SECONDS = 30 };
+
+static json_t *
+text_or_null(const char *text)
+{
+	return *text != '\0' ? cli_json_text(text) : json_null();
+}
+
+json_t *
+entry_json(const struct journal_entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	json_t *const object =
+	    json_pack("{sI ss so ss ss ss so}", "number", (json_int_t)entry->number, "time",
+		moment_with_zone(entry->transfer.seconds).text, "id", text_or_null(transfer->id),
+		"serial", entry->serial, "kind", entry_kind_name(transfer->kind), "state",
+		entry_state_name(entry->state), "reason", text_or_null(entry->reason));
+
+	(void)json_object_update_new(object,
+	    json_pack("{so so}", "till",
+		transfer->wallet == T104_PURSE ? json_integer(transfer->till) : json_null(),
+		"receipt",
+		transfer->receipt.counter != 0 ?
+		    cli_json_hex(transfer->receipt.bytes, T104_RECEIPT_LEN) :
+		    json_null()));
+	put_amount(object, "amount", transfer->amount);
+	if (entry_has_balance(entry))
+		put_amount(object, "balance", transfer->after.balance);
+	else
+		put_no_amount(object, "balance");
+	return object;
+}
+
+static void
+show_notice(const struct notice *notice, void *context)
+{
+	struct cli *const cli = context;
+
+	if (notice->kind == NOTICE_WARNING) {
+		cli_warn(cli, "%s", notice->text);
+		return;
+	}
+	cli_note("%s", notice->text);
+	cli_append(cli, "settled", entry_json(notice->entry));
+}
+
+/* Looks once for that card, and keeps it if it is there. True if only others are. */
+static bool
+only_other_cards(struct cli *cli, const char *serial)
+{
+	bool others = false;
+
+	while (cli_next_card(cli)) {
+		if (strcmp(serial_of(cli), serial) == 0)
+			return false;
+		others = true;
+	}
+	cli_forget_cards(cli);
+	return others;
+}
+
+static sc_card_t *
+find_card(const char *cut_off, void *context, struct failure *error)
+{
+	struct cli *const cli = context;
+	enum outcome outcome = cli_open(cli);
+
+	if (outcome == DONE && cut_off != NULL)
+		(void)only_other_cards(cli, cut_off);
+	if (cli->card != NULL)
+		cli_set(cli, "serial", json_string(serial_of(cli)));
+	else if (outcome == DONE)
+		outcome = connect_card(cli);
+	return stop_with(cli, outcome, error) ? cli->card : NULL;
+}
+
+/* The customer may have left, so this does not wait for the card. */
+static bool
+means_other_card(const char *serial, void *context)
+{
+	struct cli *const cli = context;
+	uint8_t bytes[T104_SERIAL_LEN / 2];
+
+	if (cli->serial.len > 0 && text_to_exact_bytes(text_of(serial), bytes, sizeof(bytes)))
+		return !cursor_equals(
+		    cursor_over(bytes, sizeof(bytes)), cli->serial.value, cli->serial.len);
+	if (cli_open(cli) != DONE) {
+		json_decref(cli_take_error(cli));
+		return false;
+	}
+	/* With --new-tap, the cards that lie there are not meant. */
+	return cli->values[OPTION_NEW_TAP] == NULL && only_other_cards(cli, serial);
+}
+
+static void
+await_card(bool (*try)(sc_card_t *card, void *sale), void *sale, void *context)
+{
+	struct cli *const cli = context;
+	const bool seconds_given = cli->wait_given && cli->wait != CLI_FOREVER;
+	const struct cli_deadline deadline =
+	    cli_deadline(seconds_given ? cli->wait : SECOND_TAP_SECONDS);
+
+	cli_note("Contact was lost. Tap the same card again, to find out whether the money moved.");
+	cli->serial = cli->card->serialnr;
+	cli_look_again(cli);
+	while (!try(cli_next_card(cli) ? cli->card : NULL, sale) && cli_pause(cli, deadline))
+		continue;
+}
+
+static enum outcome
+take_option(struct cli *cli, enum option option, struct t104_named_file *file)
+{
+	const char *const path = cli->values[option];
+
+	if (path != NULL && *path == '\0')
+		return cli_fail(cli, USAGE, "usage", NULL, "--%s needs the name of a file",
+		    cli->program->tables.options[option].name);
+	if (path != NULL)
+		t104_name_file(file, path);
+	return DONE;
+}
+
+enum outcome
+open_till(struct cli *cli, struct till *till, enum till_need need)
+{
+	struct failure error;
+	enum outcome outcome;
+
+	*till =
+	    (struct till){ .caller = { show_notice, find_card, means_other_card, await_card, cli },
+		    .default_journal = true };
+	if ((outcome = cli_open(cli)) != DONE)
+		return outcome;
+	t104_find_till_files(cli->context, &till->files);
+	if ((outcome = take_option(cli, OPTION_JOURNAL, &till->files.journal)) != DONE ||
+	    (outcome = take_option(cli, OPTION_BLOCKLIST, &till->files.blocklist)) != DONE)
+		return outcome;
+	return till_open(till, need, &error) ? DONE : report_failure(cli, &error);
+}
+
+enum outcome
+open_till_with_keys(struct cli *cli, struct till *till, enum till_need need)
+{
+	const enum outcome outcome = open_till(cli, till, need);
+
+	return outcome != DONE ? outcome : find_keys(cli, &till->keys);
+}

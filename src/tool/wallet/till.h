@@ -1,0 +1,14 @@
+/* The tool as a till's front end: its options, its waits for a card, and its output. */
+#ifndef TOOL_WALLET_TILL_H
+#define TOOL_WALLET_TILL_H
+
+#include "till/till.h"
+#include "tool/tool.h"
+
+/* Sets the till up from the options and the settings. Close it whatever comes of that. */
+enum outcome open_till(struct cli *cli, struct till *till, enum till_need need);
+/* The same for a command that goes on to a card, and so also needs the keys. */
+enum outcome open_till_with_keys(struct cli *cli, struct till *till, enum till_need need);
+json_t *entry_json(const struct journal_entry *entry);
+
+#endif
