@@ -5,8 +5,8 @@ libaudit_la_SOURCES = \
 	%D%/books.c %D%/books.h \
 	%D%/evidence.c %D%/evidence.h \
 	%D%/gather.c \
-	%D%/reckon.c \
 	%D%/repayment.c %D%/repayment.h \
 	%D%/set.c %D%/set.h \
 	%D%/steps.h \
+	%D%/tally.c \
 	%D%/verify.c

@@ -26,7 +26,7 @@ take_steps(const struct audit_request *request, struct evidence *evidence, struc
 	evidence_sort(evidence);
 	if ((result = verify(request, evidence, books)) != AUDIT_OK)
 		return result;
-	reckon(evidence, books);
+	tally(evidence, books);
 	return request->serial != NULL ? keep_history(evidence, books) : AUDIT_OK;
 }
 

@@ -14,6 +14,6 @@ enum audit_result gather(const struct audit_request *request, struct evidence *e
 enum audit_result verify(
     const struct audit_request *request, struct evidence *evidence, struct books *books);
 /* Follows each card through its receipts, settles what was cut off, and adds up. */
-void reckon(const struct evidence *evidence, struct books *books);
+void tally(const struct evidence *evidence, struct books *books);
 
 #endif

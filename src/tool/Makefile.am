@@ -3,12 +3,11 @@ bin_PROGRAMS += t104-tool
 t104_tool_SOURCES = \
 	%D%/amount.c \
 	%D%/applets.c \
-	%D%/audit-commands.c \
-	%D%/audit-findings.c \
-	%D%/audit-progress.c \
-	%D%/audit-sales.c \
-	%D%/audit.c \
-	%D%/audit.h \
+	%D%/audit/findings.c \
+	%D%/audit/progress.c \
+	%D%/audit/sales.c \
+	%D%/audit/audit.c \
+	%D%/audit/audit.h \
 	%D%/commands.h \
 	%D%/display.c \
 	%D%/doctor.c \

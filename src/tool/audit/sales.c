@@ -1,6 +1,6 @@
 /* The audit's lists: the sales that were cut off, and one card's receipts. */
 #include "audit/repayment.h"
-#include "tool/audit.h"
+#include "tool/audit/audit.h"
 #include "tool/period.h"
 
 #include <inttypes.h>

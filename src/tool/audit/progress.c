@@ -1,5 +1,5 @@
 #include "common/clock.h"
-#include "tool/audit.h"
+#include "tool/audit/audit.h"
 
 #include <stdio.h>
 #include <unistd.h>

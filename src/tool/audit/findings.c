@@ -1,5 +1,5 @@
 /* The audit's findings, as people and programs are shown them. */
-#include "tool/audit.h"
+#include "tool/audit/audit.h"
 
 #include <inttypes.h>
 

@@ -241,7 +241,7 @@ next_place(const struct walk *walk)
 }
 
 void
-reckon(const struct evidence *evidence, struct books *books)
+tally(const struct evidence *evidence, struct books *books)
 {
 	struct walk walk = { .evidence = evidence, .books = books };
 	const struct place *next = next_place(&walk);
