@@ -149,6 +149,23 @@ POINTS: list[tuple[str, str, str, str]] = [
      "!crypto_random(nonce, sizeof(nonce))", "!__builtin_memset(nonce, 0, sizeof(nonce))"),
 ]
 
+# The same for the audit's guards.
+AUDIT: list[tuple[str, str, str, str]] = [
+    ("a receipt must be genuine", "verify.c", "return genuine;", "return true;"),
+    ("an entry must fit its receipt", "gather.c",
+     "t104_receipt_records(&transfer->receipt, transfer);", "transfer != NULL;"),
+    ("an id must fit its sale", "gather.c", "row->id_fits = memcmp(", "(void)!memcmp("),
+    ("only its own till books a receipt", "gather.c", "role != ROLE_SAW &&", ""),
+    ("a done entry needs a receipt", "gather.c", "if (entry->state == ENTRY_DONE)", "if (false)"),
+    ("a clone", "tally.c", "if (index != walk->claims.first)", "if (index == SIZE_MAX)"),
+    ("a gap", "tally.c", "receipt->counter != previous->counter + 1", "false"),
+    ("a balance from nowhere", "tally.c", "previous->balance + change != receipt->balance",
+     "change == 0"),
+    ("a cut-off payment is due", "tally.c", "VERDICT_REPAID : VERDICT_REFUND_DUE",
+     "VERDICT_REPAID : VERDICT_MOVED"),
+    ("a payment is given back once", "tally.c", "repayment != NULL && (", "false && ("),
+]
+
 
 class Mutant(NamedTuple):
     name: str
@@ -165,7 +182,10 @@ MUTANTS: list[Mutant] = [
       for rule, file, code, replacement in RULES),
     *(Mutant(f"Point {point}", file, code, replacement, "all",
              ("tests/system/card-t104/test_seven_points.py", "-k", f"test_{point[0]}_"))
-      for point, file, code, replacement in POINTS)]
+      for point, file, code, replacement in POINTS),
+    *(Mutant(f"Audit: {guard}", f"../audit/{file}", code, replacement, "all",
+             ("tests/system/audit", "-m", "not long"))
+      for guard, file, code, replacement in AUDIT)]
 
 
 def run(copy: Path, *command: str) -> "subprocess.CompletedProcess[str]":

@@ -2,7 +2,7 @@ noinst_LTLIBRARIES += libaudit.la
 
 libaudit_la_SOURCES = \
 	%D%/audit.c %D%/audit.h \
-	%D%/books.c %D%/books.h \
+	%D%/books.c \
 	%D%/evidence.c %D%/evidence.h \
 	%D%/gather.c \
 	%D%/repayment.c %D%/repayment.h \

@@ -1,6 +1,4 @@
-#include "audit/books.h"
-
-#include "common/cursor.h"
+#include "audit/steps.h"
 
 #include <stdlib.h>
 
@@ -15,7 +13,7 @@ books_add_finding(struct books *books, enum finding_kind kind, const struct find
 }
 
 void
-books_add_sale(struct books *books, const struct torn_sale *sale)
+books_add_sale(struct books *books, const struct cut_off_sale *sale)
 {
 	static const enum sale_list list_for[VERDICT_COUNT] = {
 		[VERDICT_OPEN] = LIST_OPEN,
@@ -24,7 +22,7 @@ books_add_sale(struct books *books, const struct torn_sale *sale)
 		[VERDICT_REFUND_DUE] = LIST_REFUNDS,
 		[VERDICT_REPAID] = LIST_SETTLED,
 	};
-	struct torn_sales *const list = &books->lists[list_for[sale->verdict]];
+	struct cut_off_sales *const list = &books->lists[list_for[sale->verdict]];
 
 	if (list->count < SALES_KEPT)
 		list->kept[list->count] = *sale;
@@ -42,12 +40,18 @@ books_finding_count(const struct books *books)
 }
 
 int64_t
+till_account_owed(const struct till_account *account)
+{
+	return account->paid - account->refunded;
+}
+
+int64_t
 books_owed(const struct books *books)
 {
 	int64_t owed = 0;
 
 	for (size_t till = 0; till < COUNT_OF(books->tills); till++)
-		owed += books->tills[till].paid - books->tills[till].refunded;
+		owed += till_account_owed(&books->tills[till]);
 	return owed;
 }
 
@@ -55,6 +59,12 @@ int64_t
 books_unexplained(const struct books *books)
 {
 	return books->loaded - books_owed(books) - books->on_cards - books->refunds_due;
+}
+
+bool
+books_uncertain(const struct books *books)
+{
+	return books->may_have_moved_on || books_finding_count(books) > 0;
 }
 
 void

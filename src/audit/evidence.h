@@ -5,7 +5,7 @@
 #ifndef AUDIT_EVIDENCE_H
 #define AUDIT_EVIDENCE_H
 
-#include "audit/books.h"
+#include "audit/audit.h"
 #include "audit/set.h"
 
 /* Where a receipt stands, or would stand. */
@@ -14,7 +14,7 @@ struct place {
 	uint8_t counter[sizeof(uint32_t)];
 };
 
-/* What an entry does with a receipt. The later a role, the more it has to answer for. */
+/* What an entry does with a receipt. A finding names the till with the highest role. */
 enum role { ROLE_NONE, ROLE_SAW, ROLE_BOOKED, ROLE_MISBOOKED };
 
 /* A receipt that some journal has. */
@@ -24,7 +24,7 @@ struct claim {
 		uint8_t receipt[T104_RECEIPT_LEN];
 	} key;
 	bool booked;  /* by the till that made it */
-	uint8_t role; /* the latest that any entry has */
+	uint8_t role; /* the highest that any entry has */
 	uint8_t till; /* the lowest with that role */
 };
 
@@ -41,7 +41,7 @@ struct attempt {
 	char *id;    /* or NULL */
 };
 
-/* A finding that takes no key to see. */
+/* A finding about one entry, which is known before any receipt is verified. */
 struct flaw {
 	struct place place;
 	uint8_t has_serial, kind, till;
@@ -72,17 +72,19 @@ struct evidence evidence_new(void);
 void evidence_sort(struct evidence *evidence);
 void evidence_free(struct evidence *evidence);
 
+/* These write and read a number in a key. */
 void key_put(uint8_t *field, size_t len, uint64_t number);
 uint32_t key_number(const uint8_t field[sizeof(uint32_t)]);
 
-/* A serial of "" gives zeros. */
+/* Makes a place. A serial of "" gives zeros. */
 struct place place_of(const char *serial, uint32_t counter);
 void place_serial(const struct place *place, char serial[T104_SERIAL_LEN + 1]);
 int place_compare(const struct place *a, const struct place *b);
 bool place_same_card(const struct place *a, const struct place *b);
-/* It names no other till. */
+/* Starts a finding at this place, with no second till. */
 struct finding finding_at(const struct place *place, uint8_t till);
 
+/* Decodes the receipt in a claim. */
 struct t104_receipt claim_receipt(const struct claim *claim);
 
 #endif

@@ -15,7 +15,7 @@ struct gathering {
 };
 
 /* An entry of the purse, with what we make of it. */
-struct statement {
+struct row {
 	const struct journal_entry *entry;
 	struct entry_damage damage;
 	struct place place; /* of the receipt that it made or would have made */
@@ -24,19 +24,19 @@ struct statement {
 };
 
 static bool
-add_flaw(struct evidence *evidence, const struct statement *statement, enum finding_kind kind)
+add_flaw(struct evidence *evidence, const struct row *row, enum finding_kind kind)
 {
-	const struct flaw flaw = { statement->place, statement->entry->serial[0] != '\0',
-		(uint8_t)kind, statement->till };
+	const struct flaw flaw = { row->place, row->entry->serial[0] != '\0', (uint8_t)kind,
+		row->till };
 
 	return set_add(&evidence->flaws, &flaw) != NULL;
 }
 
 static bool
-add_claim(struct evidence *evidence, const struct statement *statement,
-    const struct t104_receipt *receipt, enum role role)
+add_claim(struct evidence *evidence, const struct row *row, const struct t104_receipt *receipt,
+    enum role role)
 {
-	struct claim_key key = { .place = statement->place };
+	struct claim_key key = { .place = row->place };
 	struct claim *claim;
 
 	if (receipt->counter == 0)
@@ -45,20 +45,20 @@ add_claim(struct evidence *evidence, const struct statement *statement,
 	memcpy(key.receipt, receipt->bytes, T104_RECEIPT_LEN);
 	if ((claim = set_add(&evidence->claims, &key)) == NULL)
 		return false;
-	claim->booked |= role != ROLE_SAW && statement->till == receipt->till;
-	if (role > claim->role || (role == claim->role && statement->till < claim->till)) {
+	claim->booked |= role != ROLE_SAW && row->till == receipt->till;
+	if (role > claim->role || (role == claim->role && row->till < claim->till)) {
 		claim->role = (uint8_t)role;
-		claim->till = statement->till;
+		claim->till = row->till;
 	}
 	return true;
 }
 
 static bool
-add_attempt(struct evidence *evidence, const struct statement *statement)
+add_attempt(struct evidence *evidence, const struct row *row)
 {
-	const struct journal_entry *const entry = statement->entry;
+	const struct journal_entry *const entry = row->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
-	struct attempt_key key = { statement->place, statement->till, (uint8_t)transfer->kind };
+	struct attempt_key key = { row->place, row->till, (uint8_t)transfer->kind };
 	struct attempt *attempt;
 
 	memcpy(key.sale, transfer->sale, T104_SALE_LEN);
@@ -75,12 +75,11 @@ add_attempt(struct evidence *evidence, const struct statement *statement)
 }
 
 static bool
-is_booked_rightly(const struct statement *statement)
+is_booked_rightly(const struct row *row)
 {
-	const struct t104_transfer *const transfer = &statement->entry->transfer;
+	const struct t104_transfer *const transfer = &row->entry->transfer;
 
-	return !statement->damage.columns && statement->id_fits &&
-	    statement->entry->state == ENTRY_DONE &&
+	return !row->damage.columns && row->id_fits && row->entry->state == ENTRY_DONE &&
 	    t104_receipt_records(&transfer->receipt, transfer);
 }
 
@@ -100,83 +99,82 @@ add_repaying_load(
 
 /* The load may be on another card than the payment, so it is verified here and now. */
 static bool
-add_repayment(const struct gathering *gathering, const struct statement *statement)
+add_repayment(const struct gathering *gathering, const struct row *row)
 {
-	const struct t104_transfer *const transfer = &statement->entry->transfer;
+	const struct t104_transfer *const transfer = &row->entry->transfer;
 	char serial[T104_SERIAL_LEN + 1];
 	struct repayment_key payment;
 	struct secret *key;
 	uint32_t counter = 0;
 	bool genuine;
 
-	if (transfer->kind != T104_LOAD || !is_booked_rightly(statement) ||
+	if (transfer->kind != T104_LOAD || !is_booked_rightly(row) ||
 	    !repayment_id_parse(transfer->id, serial, &counter))
 		return true;
-	key = t104_keys_audit_key(gathering->request->issuer, statement->entry->serial);
+	key = t104_keys_audit_key(gathering->request->issuer, row->entry->serial);
 	if (key == NULL)
 		return false;
 	genuine = t104_receipt_is_genuine(&transfer->receipt, key, NULL);
 	secret_free(&key);
 	payment.place = place_of(serial, counter);
 	key_put(payment.amount, sizeof(payment.amount), transfer->amount);
-	return !genuine || add_repaying_load(gathering->evidence, &payment, &statement->place);
+	return !genuine || add_repaying_load(gathering->evidence, &payment, &row->place);
 }
 
 /* What the entry says of its own sale. */
 static bool
-add_outcome(struct evidence *evidence, const struct statement *statement)
+add_outcome(struct evidence *evidence, const struct row *row)
 {
-	const struct journal_entry *const entry = statement->entry;
+	const struct journal_entry *const entry = row->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
 
-	if (statement->damage.receipt)
-		return add_flaw(evidence, statement, FINDING_FORGED);
+	if (row->damage.receipt)
+		return add_flaw(evidence, row, FINDING_FORGED);
 	if (transfer->receipt.counter != 0)
-		return add_claim(evidence, statement, &transfer->receipt,
-		    is_booked_rightly(statement) ? ROLE_BOOKED : ROLE_MISBOOKED);
+		return add_claim(evidence, row, &transfer->receipt,
+		    is_booked_rightly(row) ? ROLE_BOOKED : ROLE_MISBOOKED);
 	if (entry->state == ENTRY_DONE)
-		return add_flaw(evidence, statement, FINDING_NO_RECEIPT);
-	if (statement->damage.columns)
-		return add_flaw(evidence, statement, FINDING_ALTERED);
+		return add_flaw(evidence, row, FINDING_NO_RECEIPT);
+	if (row->damage.columns)
+		return add_flaw(evidence, row, FINDING_ALTERED);
 	/* A refusal is decided before anything is sent, so no copy has it open. */
 	if (entry->state == ENTRY_REFUSED || entry->state == ENTRY_SEEN)
 		return true;
-	if (!statement->id_fits || receipt_kind_byte(transfer->kind) == 0 ||
+	if (!row->id_fits || receipt_kind_byte(transfer->kind) == 0 ||
 	    t104_check_amount(T104_PURSE, transfer->amount) != T104_OK)
-		return add_flaw(evidence, statement, FINDING_ALTERED);
-	return add_attempt(evidence, statement);
+		return add_flaw(evidence, row, FINDING_ALTERED);
+	return add_attempt(evidence, row);
 }
 
 static bool
-add_statement(struct evidence *evidence, const struct statement *statement)
+add_row(struct evidence *evidence, const struct row *row)
 {
-	const struct journal_entry *const entry = statement->entry;
+	const struct journal_entry *const entry = row->entry;
 
 	if (entry->serial[0] == '\0')
-		return add_flaw(evidence, statement, FINDING_ALTERED);
-	if (statement->damage.seen && !add_flaw(evidence, statement, FINDING_FORGED))
+		return add_flaw(evidence, row, FINDING_ALTERED);
+	if (row->damage.seen && !add_flaw(evidence, row, FINDING_FORGED))
 		return false;
-	return add_claim(evidence, statement, &entry->seen, ROLE_SAW) &&
-	    add_claim(evidence, statement, &entry->seen_later, ROLE_SAW) &&
-	    add_outcome(evidence, statement);
+	return add_claim(evidence, row, &entry->seen, ROLE_SAW) &&
+	    add_claim(evidence, row, &entry->seen_later, ROLE_SAW) && add_outcome(evidence, row);
 }
 
 static bool
-read_statement(const struct scanned_entry *scanned, struct statement *statement)
+read_row(const struct scanned_entry *scanned, struct row *row)
 {
 	const struct journal_entry *const entry = &scanned->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
 	uint8_t sale[T104_SALE_LEN];
 
-	*statement = (struct statement){ entry, scanned->damage,
+	*row = (struct row){ entry, scanned->damage,
 		place_of(entry->serial, transfer->before.counter + 1), transfer->till, true };
 	if (scanned->damage.till)
-		statement->till = transfer->receipt.counter != 0 ? transfer->receipt.till : NO_TILL;
+		row->till = transfer->receipt.counter != 0 ? transfer->receipt.till : NO_TILL;
 	if (transfer->id[0] == '\0')
 		return true;
 	if (!t104_sale_of(transfer->id, sale))
 		return false;
-	statement->id_fits = memcmp(sale, transfer->sale, T104_SALE_LEN) == 0;
+	row->id_fits = memcmp(sale, transfer->sale, T104_SALE_LEN) == 0;
 	return true;
 }
 
@@ -194,15 +192,15 @@ add_entry(const struct gathering *gathering, const struct scanned_entry *scanned
 {
 	const char *const only = gathering->request->serial;
 	const bool wanted = only == NULL || strcmp(only, scanned->entry.serial) == 0;
-	struct statement statement;
+	struct row row;
 
 	if (scanned->entry.transfer.wallet != T104_PURSE)
 		return !wanted || add_skipped(gathering->evidence, &scanned->entry);
-	if (!read_statement(scanned, &statement) || !add_repayment(gathering, &statement))
+	if (!read_row(scanned, &row) || !add_repayment(gathering, &row))
 		return false;
-	if (statement.till != NO_TILL)
-		gathering->books->tills[statement.till].has_entries = true;
-	return !wanted || add_statement(gathering->evidence, &statement);
+	if (row.till != NO_TILL)
+		gathering->books->tills[row.till].has_entries = true;
+	return !wanted || add_row(gathering->evidence, &row);
 }
 
 static bool

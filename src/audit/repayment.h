@@ -9,7 +9,7 @@ struct repayment_id {
 };
 
 struct repayment_id repayment_id_of(const char *serial, uint32_t counter);
-/* False for any other id. */
+/* Reads the card and the counter from such an id. False for any other id. */
 bool repayment_id_parse(const char *id, char serial[T104_SERIAL_LEN + 1], uint32_t *counter);
 
 #endif

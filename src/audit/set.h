@@ -1,5 +1,4 @@
-/* Records of one size that start with a key, each key once. They are added, then sorted and read.
- */
+/* A set of records of one size, each of which starts with its key. */
 #ifndef AUDIT_SET_H
 #define AUDIT_SET_H
 
@@ -16,15 +15,15 @@ struct set {
 };
 
 /*
- * The record with this key, which is added with zeros after the key if it is new. It stays in place
- * until the next call. NULL without memory.
+ * Finds the record with this key, or adds one with zeros after the key. The pointer lasts until the
+ * next call, and is NULL without memory.
  */
 void *set_add(struct set *set, const void *key);
-/* Nothing can be added afterwards. */
+/* Sorts the records. Nothing can be added or found afterwards. */
 void set_sort(struct set *set, int (*compare)(const void *a, const void *b));
-/* NULL past the end. */
+/* Gives a record by its index, or NULL past the end. */
 void *set_at(const struct set *set, size_t index);
-/* The record with this key, or NULL. Only before sorting. */
+/* Gives the record with this key, or NULL. */
 const void *set_find(const struct set *set, const void *key);
 void set_free(struct set *set);
 

@@ -1,4 +1,5 @@
 /* One walk through the genuine receipts and the attempts, both in the order of card and counter. */
+#include "audit/repayment.h"
 #include "audit/steps.h"
 #include "card-t104/protocol/receipt.h"
 
@@ -137,7 +138,7 @@ add_up(struct books *books, const struct t104_receipt *receipt, enum verdict ver
 
 /* The attempt, if there is one, gives the sale its id. */
 static void
-list_sale(const struct walk *walk, struct torn_sale *sale, const struct attempt *attempt)
+list_sale(const struct walk *walk, struct cut_off_sale *sale, const struct attempt *attempt)
 {
 	struct writer id = writer_over(sale->id, sizeof(sale->id));
 
@@ -145,6 +146,8 @@ list_sale(const struct walk *walk, struct torn_sale *sale, const struct attempt 
 	sale->counter = key_number(walk->place.counter);
 	if (attempt != NULL && attempt->id != NULL)
 		writer_printf(&id, "%s", attempt->id);
+	id = writer_over(sale->load_id, sizeof(sale->load_id));
+	writer_printf(&id, "%s", repayment_id_of(sale->serial, sale->counter).text);
 	books_add_sale(walk->books, sale);
 }
 
@@ -158,7 +161,7 @@ count_claim(const struct walk *walk, const struct claim *claim, const struct t10
 	add_up(walk->books, receipt, verdict);
 	if (waiting != NULL || verdict == VERDICT_REPAID)
 		list_sale(walk,
-		    &(struct torn_sale){ .kind = receipt->kind,
+		    &(struct cut_off_sale){ .kind = receipt->kind,
 			.verdict = verdict,
 			.till = receipt->till,
 			.amount = receipt->amount,
@@ -191,7 +194,7 @@ list_if_unmatched(const struct walk *walk, const struct attempt *attempt)
 	if (!taken && (next == NULL || !place_same_card(&next->key.place, &walk->place)))
 		walk->books->may_have_moved_on = true;
 	list_sale(walk,
-	    &(struct torn_sale){ .kind = (enum t104_transfer_kind)attempt->key.kind,
+	    &(struct cut_off_sale){ .kind = (enum t104_transfer_kind)attempt->key.kind,
 		.verdict = taken ? VERDICT_NOT_MOVED : VERDICT_OPEN,
 		.till = attempt->key.till,
 		.amount = key_number(attempt->key.amount),

@@ -38,7 +38,7 @@ show_sum(struct cli *cli, const char *key, const char *label, int64_t sum)
 static void
 show_till(struct cli *cli, unsigned int till, const struct till_account *account)
 {
-	const int64_t owed = account->paid - account->refunded;
+	const int64_t owed = till_account_owed(account);
 	json_t *const object =
 	    json_pack("{si sI}", "till", (int)till, "receipts", (json_int_t)account->receipts);
 
@@ -87,7 +87,7 @@ show_books(struct cli *cli, const struct books *books, const char *serial)
 		show_history(cli, books);
 		put_amount(cli->result, "refunds_due", (uint64_t)books->refunds_due);
 	}
-	show_torn_sales(cli, books);
+	show_cut_off_sales(cli, books);
 	return show_findings(cli, books);
 }
 

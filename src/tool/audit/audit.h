@@ -17,7 +17,7 @@ bool progress_show(const struct audit_progress *progress, void *context);
 void progress_clear(const struct progress_line *line);
 
 /* sales.c */
-void show_torn_sales(struct cli *cli, const struct books *books);
+void show_cut_off_sales(struct cli *cli, const struct books *books);
 void show_history(struct cli *cli, const struct books *books);
 
 /* findings.c. Prints the findings, and gives DONE if there are none. */

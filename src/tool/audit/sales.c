@@ -1,5 +1,4 @@
 /* The audit's lists: the sales that were cut off, and one card's receipts. */
-#include "audit/repayment.h"
 #include "tool/audit/audit.h"
 #include "tool/period.h"
 
@@ -24,7 +23,7 @@ static const struct {
 };
 
 static json_t *
-sale_json(const struct torn_sale *sale)
+sale_json(const struct cut_off_sale *sale)
 {
 	json_t *const object =
 	    json_pack("{ss si sI ss so ss ss}", "serial", sale->serial, "till", sale->till,
@@ -34,13 +33,12 @@ sale_json(const struct torn_sale *sale)
 
 	put_amount(object, "amount", sale->amount);
 	if (sale->verdict == VERDICT_REFUND_DUE)
-		(void)json_object_set_new(object, "load_id",
-		    json_string(repayment_id_of(sale->serial, sale->counter).text));
+		(void)json_object_set_new(object, "load_id", json_string(sale->load_id));
 	return object;
 }
 
 static void
-say_sale(const struct cli *cli, const struct torn_sale *sale)
+say_sale(const struct cli *cli, const struct cut_off_sale *sale)
 {
 	const struct amount amount = amount_of(T104_PURSE, sale->amount);
 
@@ -52,14 +50,14 @@ say_sale(const struct cli *cli, const struct torn_sale *sale)
 	cli_say(cli, " %s\n", verdicts[sale->verdict].words);
 	if (sale->verdict == VERDICT_REFUND_DUE)
 		cli_say(cli, "    At the desk: t104-tool wallet load %s --id %s\n", amount.text,
-		    repayment_id_of(sale->serial, sale->counter).text);
+		    sale->load_id);
 }
 
 void
-show_torn_sales(struct cli *cli, const struct books *books)
+show_cut_off_sales(struct cli *cli, const struct books *books)
 {
 	for (size_t list = 0; list < LIST_COUNT; list++) {
-		const struct torn_sales *const sales = &books->lists[list];
+		const struct cut_off_sales *const sales = &books->lists[list];
 
 		cli_set(cli, lists[list].count_key, json_integer((json_int_t)sales->count));
 		cli_set(cli, lists[list].key, json_array());
@@ -93,19 +91,17 @@ show_receipt(struct cli *cli, const struct t104_receipt *receipt)
 void
 show_history(struct cli *cli, const struct books *books)
 {
-	const bool has_findings = books_finding_count(books) > 0;
-
 	cli_set(cli, "history", json_array());
 	cli_say(cli, "%7s  %-19s  %4s  %-6s  %9s  %9s\n", "Receipt", "Time", "Till", "Kind",
 	    "Amount", "Balance");
 	for (size_t i = 0; i < books->receipts; i++)
 		show_receipt(cli, &books->history[i]);
 	put_amount(cli->result, "balance", (uint64_t)books->on_cards);
-	cli_set(cli, "uncertain", json_boolean(books->may_have_moved_on || has_findings));
+	cli_set(cli, "uncertain", json_boolean(books_uncertain(books)));
 	cli_say(cli, "\nLast balance: %s\n", amount_of(T104_PURSE, (uint64_t)books->on_cards).text);
 	if (books->may_have_moved_on)
 		cli_say(
 		    cli, "It is uncertain, because a sale after the last receipt is still open.\n");
-	else if (has_findings)
+	else if (books_uncertain(books))
 		cli_say(cli, "It is uncertain, because of the findings below.\n");
 }
