@@ -9,4 +9,5 @@ libaudit_la_SOURCES = \
 	%D%/set.c %D%/set.h \
 	%D%/steps.h \
 	%D%/tally.c \
+	%D%/totals.c \
 	%D%/verify.c

@@ -6,7 +6,7 @@
 #define AUDIT_AUDIT_H
 
 #include "card-t104/protocol/keys.h"
-#include "till/failure.h"
+#include "till/journal.h"
 
 enum {
 	NO_TILL = UINT8_MAX,
@@ -117,5 +117,37 @@ int64_t books_owed(const struct books *books);
 int64_t books_unexplained(const struct books *books);
 /* Tells whether the last balance of the one card that was asked for may be out of date. */
 bool books_uncertain(const struct books *books);
+
+enum heading {
+	TOTAL_PAID,
+	TOTAL_REFUNDED,
+	TOTAL_LOADED,
+	TOTAL_RESET,
+	TOTAL_OPEN,
+	TOTAL_UNKNOWN,
+	HEADING_COUNT
+};
+
+/* The vendor's wallet has no tills, so it gets the row after the last. */
+enum { VENDOR_ROW = T104_TILLS_MAX + 1, ROW_COUNT };
+
+struct sums {
+	bool used;
+	uint64_t amounts[HEADING_COUNT];
+	size_t counts[HEADING_COUNT];
+};
+
+struct totals {
+	enum t104_wallet_kind wallet; /* the purse if any entry is its, so that decimals show */
+	struct sums all;
+	struct sums rows[ROW_COUNT];
+};
+
+/*
+ * Adds one journal's entries in a period to the totals, and verifies nothing. What is open from
+ * before the period still waits for its card, so it is counted too.
+ */
+bool journal_totals(
+    struct database *journal, struct period period, struct totals *totals, struct failure *error);
 
 #endif

@@ -3,11 +3,11 @@ bin_PROGRAMS += t104-tool
 t104_tool_SOURCES = \
 	%D%/amount.c \
 	%D%/applets.c \
+	%D%/audit/audit.c \
+	%D%/audit/audit.h \
 	%D%/audit/findings.c \
 	%D%/audit/progress.c \
 	%D%/audit/sales.c \
-	%D%/audit/audit.c \
-	%D%/audit/audit.h \
 	%D%/commands.h \
 	%D%/display.c \
 	%D%/doctor.c \
@@ -15,15 +15,15 @@ t104_tool_SOURCES = \
 	%D%/issue.c \
 	%D%/issue.h \
 	%D%/issuer.c \
-	%D%/journal-commands.c \
-	%D%/journal.c \
+	%D%/journal/journal.c \
+	%D%/journal/journal.h \
+	%D%/journal/period.c \
+	%D%/journal/totals.c \
 	%D%/keys.c \
 	%D%/main.c \
 	%D%/order.c \
 	%D%/order.h \
 	%D%/pair.c \
-	%D%/period.c \
-	%D%/period.h \
 	%D%/pin.c \
 	%D%/provision.c \
 	%D%/recorded.c \
@@ -31,7 +31,6 @@ t104_tool_SOURCES = \
 	%D%/report.c \
 	%D%/timeout.c \
 	%D%/tool.h \
-	%D%/totals.c \
 	%D%/wallet-commands.c \
 	%D%/wallet/till.c \
 	%D%/wallet/till.h \

@@ -86,10 +86,4 @@ enum outcome find_issuer_keys(struct cli *cli, struct t104_keys *keys);
 /* NULL if find_keys found none. */
 const struct t104_keys *keys_if_any(const struct t104_keys *keys);
 
-/* journal.c, totals.c */
-enum outcome run_journal_list(struct cli *cli);
-enum outcome run_journal_export(struct cli *cli);
-enum outcome run_journal_settle(struct cli *cli);
-enum outcome run_journal_totals(struct cli *cli);
-
 #endif

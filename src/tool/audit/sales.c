@@ -1,6 +1,5 @@
 /* The audit's lists: the sales that were cut off, and one card's receipts. */
 #include "tool/audit/audit.h"
-#include "tool/period.h"
 
 #include <inttypes.h>
 

@@ -1,8 +1,8 @@
-/* The commands that show the journal's entries, and the one that settles them. */
+/* The journal's commands, but for its totals. */
+#include "tool/journal/journal.h"
 #include "common/csv.h"
 #include "common/text.h"
-#include "tool/period.h"
-#include "tool/wallet/till.h"
+#include "tool/commands.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -119,7 +119,7 @@ list_entries(struct listing *listing, const char *heading)
 	return outcome;
 }
 
-enum outcome
+static enum outcome
 run_journal_list(struct cli *cli)
 {
 	struct listing listing = { cli, print_line, 0 };
@@ -130,7 +130,7 @@ run_journal_list(struct cli *cli)
 	return outcome;
 }
 
-enum outcome
+static enum outcome
 run_journal_export(struct cli *cli)
 {
 	struct listing listing = { cli, print_row, 0 };
@@ -139,7 +139,7 @@ run_journal_export(struct cli *cli)
 	    &listing, "number,time,id,serial,kind,amount,state,balance,till,receipt\n");
 }
 
-enum outcome
+static enum outcome
 run_journal_settle(struct cli *cli)
 {
 	struct failure error;
@@ -162,3 +162,51 @@ run_journal_settle(struct cli *cli)
 		    settled > 0 ? "This card is settled.\n" : "This card has nothing to settle.\n");
 	return outcome;
 }
+
+#define PERIOD_OPTIONS OPTION_JOURNAL, OPTION_SINCE, OPTION_UNTIL
+
+const struct cli_command journal_commands[] = {
+	{
+	    .name = "journal",
+	    .summary = "Look at the journal of loads and payments.",
+	    .details = "The journal is a file on this computer. It has every load, payment, refund "
+		       "and reset that was made here, and what came of it.",
+	    .examples = "journal totals\n"
+			"journal export --since 2026-03-01",
+	},
+	{
+	    .name = "journal list",
+	    .run = run_journal_list,
+	    .options = CLI_OPTIONS(PERIOD_OPTIONS),
+	    .summary = "List the entries, oldest first.",
+	    .examples = "journal list --since 14:30",
+	    .is_default = true,
+	},
+	{
+	    .name = "journal totals",
+	    .run = run_journal_totals,
+	    .options = CLI_OPTIONS(PERIOD_OPTIONS),
+	    .summary = "Add up the day's payments, refunds and loads, by till.",
+	    .details = "Give --since or --until for any other period. Entries that are still open "
+		       "are counted however old they are.",
+	    .examples = "journal totals",
+	},
+	{
+	    .name = "journal settle",
+	    .run = run_journal_settle,
+	    .options = CLI_OPTIONS(OPTION_JOURNAL, OPTION_KEYS, OPTION_NEW_TAP),
+	    .summary = "Find out what came of a card's open entries.",
+	    .details =
+		"An entry stays open when the card or the program was cut off. This asks the "
+		"card that is tapped, and moves no money.",
+	    .examples = "journal settle --wait",
+	},
+	{
+	    .name = "journal export",
+	    .run = run_journal_export,
+	    .options = CLI_OPTIONS(PERIOD_OPTIONS),
+	    .summary = "Print the entries as CSV, for a spreadsheet.",
+	    .examples = "journal export --since 2026-03-01 --until 2026-03-31",
+	},
+	{ 0 },
+};

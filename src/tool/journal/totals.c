@@ -1,82 +1,17 @@
-/* The journal's sums for a day, or for any other period: in all, and for each till. */
-#include "tool/period.h"
-#include "tool/wallet/till.h"
-
-enum heading { PAID, REFUNDED, LOADED, RESET, OPEN, UNDECIDED, HEADING_COUNT };
+/* Shows the journal's sums for a day, or for any other period: in all, and for each till. */
+#include "audit/audit.h"
+#include "tool/journal/journal.h"
 
 static const struct {
 	const char *key, *count_key, *label;
 } headings[HEADING_COUNT] = {
-	[PAID] = { "paid", "paid_count", "Paid" },
-	[REFUNDED] = { "refunded", "refunded_count", "Refunded" },
-	[LOADED] = { "loaded", "loaded_count", "Loaded" },
-	[RESET] = { "reset", "reset_count", "Reset" },
-	[OPEN] = { "open", "open_count", "Open" },
-	[UNDECIDED] = { "unknown", "unknown_count", "Unknown" },
+	[TOTAL_PAID] = { "paid", "paid_count", "Paid" },
+	[TOTAL_REFUNDED] = { "refunded", "refunded_count", "Refunded" },
+	[TOTAL_LOADED] = { "loaded", "loaded_count", "Loaded" },
+	[TOTAL_RESET] = { "reset", "reset_count", "Reset" },
+	[TOTAL_OPEN] = { "open", "open_count", "Open" },
+	[TOTAL_UNKNOWN] = { "unknown", "unknown_count", "Unknown" },
 };
-
-/* The vendor's wallet has no tills, so it gets the row after the last. */
-enum { VENDOR_ROW = T104_TILLS_MAX + 1, ROW_COUNT };
-
-struct sums {
-	bool used;
-	uint64_t amounts[HEADING_COUNT];
-	size_t counts[HEADING_COUNT];
-};
-
-struct totals {
-	enum t104_wallet_kind wallet; /* the purse if any entry is its, so that decimals show */
-	struct sums all;
-	struct sums rows[ROW_COUNT];
-};
-
-static void
-add_amount(struct sums *sums, enum heading heading, uint64_t amount)
-{
-	sums->used = true;
-	sums->amounts[heading] += amount;
-	sums->counts[heading]++;
-}
-
-static bool
-add_entry(const struct journal_entry *entry, void *context)
-{
-	static const enum heading by_kind[] = { [T104_PAY] = PAID,
-		[T104_REFUND] = REFUNDED,
-		[T104_LOAD] = LOADED,
-		[T104_RESET] = RESET };
-	struct totals *const totals = context;
-	const struct t104_transfer *const transfer = &entry->transfer;
-	const size_t row = transfer->wallet == T104_PURSE ? transfer->till : VENDOR_ROW;
-	enum heading heading = by_kind[transfer->kind];
-
-	if (entry->state == ENTRY_OPEN)
-		heading = OPEN;
-	else if (entry->state == ENTRY_UNKNOWN)
-		heading = UNDECIDED;
-	else if (entry->state != ENTRY_DONE)
-		return true;
-	if (transfer->wallet == T104_PURSE)
-		totals->wallet = T104_PURSE;
-	add_amount(&totals->all, heading, transfer->amount);
-	add_amount(&totals->rows[row], heading, transfer->amount);
-	return true;
-}
-
-/* What is open from before the period still waits for its card, so it is counted too. */
-static bool
-add_up(struct database *journal, struct period period, struct totals *totals, struct failure *error)
-{
-	struct journal_entry entry = { 0 };
-
-	do {
-		if (!journal_next_open(journal, NULL, entry.number, &entry, error))
-			return false;
-		if (entry.number != 0 && entry.transfer.seconds < period.since)
-			(void)add_entry(&entry, totals);
-	} while (entry.number != 0);
-	return journal_visit(journal, period, add_entry, totals, error);
-}
 
 static void
 show_end(struct cli *cli, const char *key, const char *label, int64_t seconds)
@@ -125,7 +60,7 @@ print_till(const struct cli *cli, int row, const struct sums *sums)
 	else
 		cli_say(cli, "%-8d", row);
 	for (size_t i = 0; i < HEADING_COUNT; i++)
-		if (i != RESET)
+		if (i != TOTAL_RESET)
 			cli_say(cli, "  %10s", amount_of(wallet, sums->amounts[i]).text);
 	cli_say(cli, "\n");
 }
@@ -141,7 +76,7 @@ print_totals(const struct cli *cli, const struct totals *totals)
 		return;
 	cli_say(cli, "\n%-8s", "Till");
 	for (size_t i = 0; i < HEADING_COUNT; i++)
-		if (i != RESET)
+		if (i != TOTAL_RESET)
 			cli_say(cli, "  %10s", headings[i].label);
 	cli_say(cli, "\n");
 	for (int row = 0; row < ROW_COUNT; row++)
@@ -165,7 +100,7 @@ run_journal_totals(struct cli *cli)
 	outcome = open_till(cli, &till, TILL_READS);
 	if (outcome != DONE)
 		return outcome;
-	if (till_has_journal(&till) && !add_up(&till.journal, period, &totals, &error))
+	if (till_has_journal(&till) && !journal_totals(&till.journal, period, &totals, &error))
 		outcome = report_failure(cli, &error);
 	till_close(&till);
 	if (outcome != DONE)

@@ -1,6 +1,6 @@
-#include "tool/period.h"
-
+/* Dates and times as people type them. */
 #include "common/text.h"
+#include "tool/journal/journal.h"
 
 #include <stdlib.h>
 #include <time.h>
