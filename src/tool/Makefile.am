@@ -31,7 +31,6 @@ t104_tool_SOURCES = \
 	%D%/report.c \
 	%D%/timeout.c \
 	%D%/tool.h \
-	%D%/wallet-commands.c \
 	%D%/wallet/till.c \
 	%D%/wallet/till.h \
 	%D%/wallet/transfer.c \

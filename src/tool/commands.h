@@ -18,6 +18,7 @@ extern const struct cli_command pair_commands[];
 extern const struct cli_command pin_commands[];
 extern const struct cli_command provision_commands[];
 extern const struct cli_command timeout_commands[];
+extern const struct cli_command transfer_commands[];
 extern const struct cli_command wallet_commands[];
 
 #endif

@@ -73,7 +73,8 @@ static enum outcome
 show_wallet(struct cli *cli)
 {
 	json_t *const wallet = json_pack("{sn}", "state");
-	const enum t104_error error = read_wallet_slots(cli, wallet);
+	const enum t104_error error =
+	    show_wallet_slots(cli, wallet, "Wallet:        ready\n", "  ");
 	const char *const state = wallet_state_name(error);
 
 	if (state == NULL) {
@@ -81,9 +82,8 @@ show_wallet(struct cli *cli)
 		return report(cli, error);
 	}
 	(void)json_object_set_new(wallet, "state", json_string(state));
-	cli_say(cli, "Wallet:        %s\n", error == T104_OK ? state : t104_strerror(error));
-	if (error == T104_OK)
-		print_wallet_slots(cli, "  ", wallet);
+	if (error != T104_OK)
+		cli_say(cli, "Wallet:        %s\n", t104_strerror(error));
 	cli_set(cli, "wallet", wallet);
 	return DONE;
 }

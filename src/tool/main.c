@@ -56,6 +56,7 @@ static const struct cli_command *const commands[] = {
 	timeout_commands,
 	applets_commands,
 	wallet_commands,
+	transfer_commands,
 	journal_commands,
 	provision_commands,
 	issuer_commands,

@@ -62,22 +62,13 @@ void show_timeout(struct cli *cli, const char *label, uint16_t timeout);
 /* applets.c */
 enum outcome show_containers(struct cli *cli, const char *indent);
 
-/* wallet.c */
+/* wallet/wallet.c */
 /* "ready", "absent" and so on; NULL if the error says nothing about the wallet. */
 const char *wallet_state_name(enum t104_error error);
-enum t104_error read_wallet_slots(struct cli *cli, json_t *into);
-void print_wallet_slots(const struct cli *cli, const char *indent, const json_t *values);
-enum outcome run_wallet_balance(struct cli *cli);
-enum outcome run_wallet_log(struct cli *cli);
-enum outcome run_wallet_clear_log(struct cli *cli);
-enum outcome run_wallet_setup(struct cli *cli);
-
-/* transfer.c */
+/* Puts the wallet's three figures into the object, and prints them after the heading. */
+enum t104_error show_wallet_slots(
+    struct cli *cli, json_t *into, const char *heading, const char *indent);
 void warn_of_full_log(struct cli *cli, size_t entries);
-enum outcome run_wallet_load(struct cli *cli);
-enum outcome run_wallet_pay(struct cli *cli);
-enum outcome run_wallet_refund(struct cli *cli);
-enum outcome run_wallet_reset(struct cli *cli);
 
 /* keys.c. From --keys, T104_KEYS or the settings. Clear the keys whatever comes of it. */
 enum outcome find_keys(struct cli *cli, struct t104_keys *keys);

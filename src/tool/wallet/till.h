@@ -5,6 +5,8 @@
 #include "till/till.h"
 #include "tool/tool.h"
 
+#define TILL_OPTIONS OPTION_KEYS, OPTION_NEW_TAP, OPTION_JOURNAL
+
 /* Sets the till up from the options and the settings. Close it whatever comes of that. */
 enum outcome open_till(struct cli *cli, struct till *till, enum till_need need);
 /* The same for a command that goes on to a card, and so also needs the keys. */

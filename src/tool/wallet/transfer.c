@@ -1,19 +1,9 @@
 /* The wallet commands that move money. */
 #include "common/text.h"
+#include "tool/commands.h"
 #include "tool/wallet/till.h"
 
-enum { LOG_WARNING_MARGIN = 10, SENTENCE_MAX = 128 };
-
-void
-warn_of_full_log(struct cli *cli, size_t entries)
-{
-	if (entries == T104_LOG_MAX)
-		cli_warn(
-		    cli, "the log is full: the next load, payment or reset makes the card wipe it");
-	else if (entries + LOG_WARNING_MARGIN >= T104_LOG_MAX)
-		cli_warn(cli, "the log has %zu entries; after %d the card will wipe it", entries,
-		    T104_LOG_MAX);
-}
+enum { SENTENCE_MAX = 128 };
 
 static void
 note_success(struct cli *cli, const struct t104_transfer *transfer)
@@ -115,19 +105,19 @@ transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
 	return DONE;
 }
 
-enum outcome
+static enum outcome
 run_wallet_load(struct cli *cli)
 {
 	return transfer_amount(cli, T104_LOAD, "Loaded");
 }
 
-enum outcome
+static enum outcome
 run_wallet_pay(struct cli *cli)
 {
 	return transfer_amount(cli, T104_PAY, "Paid");
 }
 
-enum outcome
+static enum outcome
 run_wallet_refund(struct cli *cli)
 {
 	return transfer_amount(cli, T104_REFUND, "Refunded");
@@ -177,7 +167,7 @@ show_reset(struct cli *cli, const struct t104_wallet_state *before)
 	cli_say(cli, "The wallet is reset. It held %s. Balance: 0\n", balance);
 }
 
-enum outcome
+static enum outcome
 run_wallet_reset(struct cli *cli)
 {
 	struct journal_entry sale = { .transfer.kind = T104_RESET };
@@ -200,3 +190,48 @@ run_wallet_reset(struct cli *cli)
 	show_reset(cli, &sale.transfer.before);
 	return DONE;
 }
+
+const struct cli_command transfer_commands[] = {
+	{
+	    .name = "wallet load",
+	    .run = run_wallet_load,
+	    .options = CLI_OPTIONS(OPTION_ID, TILL_OPTIONS, OPTION_BLOCKLIST),
+	    .operand = "AMOUNT",
+	    .summary = "Add to the balance.",
+	    .details =
+		"The vendor's wallet takes whole numbers, up to a balance of 1000. The purse takes two decimals, and needs the issuer's keys. If contact is lost while the money moves, tap the same card again, and you are told what happened.",
+	    .examples = "wallet load 25",
+	},
+	{
+	    .name = "wallet pay",
+	    .run = run_wallet_pay,
+	    .options = CLI_OPTIONS(OPTION_ID, TILL_OPTIONS, OPTION_BLOCKLIST),
+	    .operand = "AMOUNT",
+	    .summary = "Take a payment from the balance.",
+	    .details =
+		"AMOUNT is a whole number from 1 to 1000, or with --keys one such as 2.50. Name the sale with --id, so that it cannot be charged twice and can be refunded. If contact is lost while the money moves, tap the same card again, and you are told what happened.",
+	    .examples = "wallet pay 5\n"
+			"wallet pay 5 --id A17 --new-tap --json\n"
+			"wallet pay 2.50 --keys till1.keys --blocklist lost.csv",
+	},
+	{
+	    .name = "wallet refund",
+	    .run = run_wallet_refund,
+	    .required = CLI_OPTIONS(OPTION_ID),
+	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
+	    .summary = "Give a payment back.",
+	    .details =
+		"The payment must be in this journal under that id, and the same card must be "
+		"tapped. It is given back once, however often you ask. A purse gives back only this till's last payment from it.",
+	    .examples = "wallet refund --id A17",
+	},
+	{
+	    .name = "wallet reset",
+	    .run = run_wallet_reset,
+	    .options = CLI_OPTIONS(TILL_OPTIONS),
+	    .summary = "Set the balance to 0.",
+	    .details = "It asks first, because the balance is lost.",
+	    .examples = "wallet reset",
+	},
+	{ 0 },
+};

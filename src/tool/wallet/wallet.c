@@ -1,13 +1,16 @@
 /* The wallet commands that move no money. */
+#include "tool/commands.h"
 #include "tool/wallet/till.h"
+
+enum { LOG_WARNING_MARGIN = 10 };
 
 static const struct {
 	enum t104_slot slot;
-	const char *key, *minor_key, *label;
+	const char *key, *label;
 } slots[] = {
-	{ T104_SLOT_BALANCE, "balance", "balance_minor", "Balance:" },
-	{ T104_SLOT_PAYMENT, "payment", "payment_minor", "Payment:" },
-	{ T104_SLOT_LOADED, "loaded", "loaded_minor", "Loaded:" },
+	{ T104_SLOT_BALANCE, "balance", "Balance:" },
+	{ T104_SLOT_PAYMENT, "payment", "Payment:" },
+	{ T104_SLOT_LOADED, "loaded", "Loaded:" },
 };
 
 const char *
@@ -38,39 +41,37 @@ wallet_state_name(enum t104_error error)
 
 /* A decimal in one of the other two slots must not hide the balance. */
 enum t104_error
-read_wallet_slots(struct cli *cli, json_t *into)
+show_wallet_slots(struct cli *cli, json_t *into, const char *heading, const char *indent)
 {
+	enum t104_error errors[COUNT_OF(slots)];
+	uint64_t values[COUNT_OF(slots)] = { 0 };
+
 	for (size_t i = 0; i < COUNT_OF(slots); i++)
 		put_no_amount(into, slots[i].key);
 	for (size_t i = 0; i < COUNT_OF(slots); i++) {
-		uint64_t value = 0;
-		const enum t104_error error =
-		    t104_wallet_read_slot(cli->card, slots[i].slot, &value);
-
-		if (error != T104_OK &&
-		    (error != T104_ERR_DECIMAL || slots[i].slot == T104_SLOT_BALANCE))
-			return error;
-		if (error == T104_OK)
-			put_amount(into, slots[i].key, value);
+		errors[i] = t104_wallet_read_slot(cli->card, slots[i].slot, &values[i]);
+		if (errors[i] == T104_OK)
+			put_amount(into, slots[i].key, values[i]);
+		else if (errors[i] != T104_ERR_DECIMAL || slots[i].slot == T104_SLOT_BALANCE)
+			return errors[i];
 	}
+	cli_say(cli, "%s", heading);
+	for (size_t i = 0; i < COUNT_OF(slots); i++)
+		cli_say(cli, "%s%-8s %s\n", indent, slots[i].label,
+		    errors[i] == T104_OK ? amount_of(t104_wallet_kind(cli->card), values[i]).text :
+					   "a decimal that another applet left");
 	return T104_OK;
 }
 
 void
-print_wallet_slots(const struct cli *cli, const char *indent, const json_t *values)
+warn_of_full_log(struct cli *cli, size_t entries)
 {
-	for (size_t i = 0; i < COUNT_OF(slots); i++) {
-		const json_t *const value = json_object_get(values, slots[i].minor_key);
-
-		if (json_is_integer(value))
-			cli_say(cli, "%s%-8s %s\n", indent, slots[i].label,
-			    amount_of(
-				t104_wallet_kind(cli->card), (uint64_t)json_integer_value(value))
-				.text);
-		else
-			cli_say(cli, "%s%-8s a decimal that another applet left\n", indent,
-			    slots[i].label);
-	}
+	if (entries == T104_LOG_MAX)
+		cli_warn(
+		    cli, "the log is full: the next load, payment or reset makes the card wipe it");
+	else if (entries + LOG_WARNING_MARGIN >= T104_LOG_MAX)
+		cli_warn(cli, "the log has %zu entries; after %d the card will wipe it", entries,
+		    T104_LOG_MAX);
 }
 
 static enum outcome
@@ -88,62 +89,59 @@ connect_and_settle(struct cli *cli)
 	return outcome;
 }
 
-enum outcome
+static enum outcome
 run_wallet_balance(struct cli *cli)
 {
-	enum outcome outcome = connect_and_settle(cli);
+	const enum outcome outcome = connect_and_settle(cli);
 
-	if (outcome == DONE && (outcome = report(cli, read_wallet_slots(cli, cli->result))) == DONE)
-		print_wallet_slots(cli, "", cli->result);
-	return outcome;
+	return outcome != DONE ? outcome : report(cli, show_wallet_slots(cli, cli->result, "", ""));
 }
 
+struct log_listing {
+	struct cli *cli;
+	json_t *entries;
+	size_t count;
+};
+
 static void
-collect_entry(const struct t104_log_entry *entry, void *list)
+show_log_entry(const struct t104_log_entry *entry, void *context)
 {
+	struct log_listing *const listing = context;
+	const struct cli *const cli = listing->cli;
 	const struct t104_receipt *const receipt = &entry->receipt;
 	json_t *const object = json_pack("{ss ss ss}", "time", entry->time, "type",
 	    entry->is_notice ? "notice" : "transfer", "text", entry->text);
 
-	if (receipt->counter != 0)
+	if (listing->count++ == 0)
+		cli_say(cli, "  #  Time              Entry\n");
+	cli_say(cli, "%3zu  %-16s  %s", listing->count, entry->time, entry->text);
+	if (receipt->counter != 0) {
+		cli_say(cli, " (%s, till %d)", entry_kind_name(receipt->kind), receipt->till);
 		put_receipt(object, receipt);
-	(void)json_array_append_new(list, object);
-}
-
-static void
-print_entry(const struct cli *cli, size_t number, const json_t *entry)
-{
-	const json_t *const till = json_object_get(entry, "till");
-
-	cli_say(
-	    cli, "%3zu  %-16s  %s", number, cli_text_of(entry, "time"), cli_text_of(entry, "text"));
-	if (till != NULL)
-		cli_say(cli, " (%s, till %d)", cli_text_of(entry, "kind"),
-		    (int)json_integer_value(till));
+	}
 	cli_say(cli, "\n");
+	(void)json_array_append_new(listing->entries, object);
 }
 
-enum outcome
+static enum outcome
 run_wallet_log(struct cli *cli)
 {
+	struct log_listing listing = { cli, json_array(), 0 };
 	enum outcome outcome = connect_and_settle(cli);
-	json_t *const list = json_array();
 
-	if (outcome != DONE ||
-	    (outcome = report(cli, t104_wallet_read_log(cli->card, collect_entry, list))) != DONE) {
-		json_decref(list);
-		return outcome;
+	if (outcome == DONE)
+		outcome = report(cli, t104_wallet_read_log(cli->card, show_log_entry, &listing));
+	if (outcome == DONE) {
+		if (listing.count == 0)
+			cli_say(cli, "The log is empty.\n");
+		warn_of_full_log(cli, listing.count);
+		cli_set(cli, "entries", json_incref(listing.entries));
 	}
-	cli_say(cli,
-	    json_array_size(list) > 0 ? "  #  Time              Entry\n" : "The log is empty.\n");
-	for (size_t i = 0; i < json_array_size(list); i++)
-		print_entry(cli, i + 1, json_array_get(list, i));
-	warn_of_full_log(cli, json_array_size(list));
-	cli_set(cli, "entries", list);
-	return DONE;
+	json_decref(listing.entries);
+	return outcome;
 }
 
-enum outcome
+static enum outcome
 run_wallet_clear_log(struct cli *cli)
 {
 	enum outcome outcome;
@@ -189,7 +187,7 @@ set_up(struct cli *cli, const struct t104_keys *keys)
 	return report(cli, t104_wallet_set_up(cli->card));
 }
 
-enum outcome
+static enum outcome
 run_wallet_setup(struct cli *cli)
 {
 	struct t104_keys keys;
@@ -202,3 +200,50 @@ run_wallet_setup(struct cli *cli)
 		cli_say(cli, "The wallet is set up.\n");
 	return outcome;
 }
+
+const struct cli_command wallet_commands[] = {
+	{
+	    .name = "wallet",
+	    .summary = "Use the card's wallet.",
+	    .details =
+		"With --keys, these commands use the purse, which has decimals and which only its issuer can load. Without, they use the vendor's wallet, which holds a whole number up to 1000, and which anyone with a reader can load.",
+	    .examples = "wallet load 25\n"
+			"wallet pay 5 --wait",
+	},
+	{
+	    .name = "wallet balance",
+	    .run = run_wallet_balance,
+	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
+	    .summary = "Show the balance.",
+	    .details = "It also shows the card's two other figures, for payment and load.",
+	    .examples = "wallet balance",
+	    .is_default = true,
+	},
+	{
+	    .name = "wallet log",
+	    .run = run_wallet_log,
+	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
+	    .summary = "Show the card's log of loads and payments.",
+	    .details =
+		"The oldest entry comes first. The vendor's wallet wipes its log when it is full, and the purse keeps its newest 32 entries.",
+	    .examples = "wallet log",
+	},
+	{
+	    .name = "wallet clear-log",
+	    .run = run_wallet_clear_log,
+	    .options = CLI_OPTIONS(TILL_OPTIONS),
+	    .summary = "Erase the card's log.",
+	    .details = "It asks first. The balance stays as it is.",
+	    .examples = "wallet clear-log",
+	},
+	{
+	    .name = "wallet setup",
+	    .run = run_wallet_setup,
+	    .options = CLI_OPTIONS(PIN_OPTIONS, OPTION_KEYS),
+	    .summary = "Make the wallet of a new card ready for use.",
+	    .details =
+		"It registers the wallet applet and grants it access. This needs the PIN. With the issuer's keys, it issues the purse.",
+	    .examples = "wallet setup",
+	},
+	{ 0 },
+};
