@@ -31,8 +31,10 @@ t104_tool_SOURCES = \
 	%D%/report.c \
 	%D%/timeout.c \
 	%D%/tool.h \
+	%D%/wallet/balance.c \
+	%D%/wallet/log.c \
+	%D%/wallet/setup.c \
 	%D%/wallet/till.c \
 	%D%/wallet/till.h \
-	%D%/wallet/transfer.c \
-	%D%/wallet/wallet.c
-t104_tool_LDADD = libaudit.la libissuer.la libtill.la libcsv-file.la libcli.la libt104.la
+	%D%/wallet/transfer.c
+t104_tool_LDADD = libaudit.la libissuer.la libtill.la libcli.la libt104.la

@@ -20,5 +20,7 @@ extern const struct cli_command provision_commands[];
 extern const struct cli_command timeout_commands[];
 extern const struct cli_command transfer_commands[];
 extern const struct cli_command wallet_commands[];
+extern const struct cli_command wallet_log_commands[];
+extern const struct cli_command wallet_setup_commands[];
 
 #endif

@@ -62,7 +62,7 @@ void show_timeout(struct cli *cli, const char *label, uint16_t timeout);
 /* applets.c */
 enum outcome show_containers(struct cli *cli, const char *indent);
 
-/* wallet/wallet.c */
+/* wallet/ */
 /* "ready", "absent" and so on; NULL if the error says nothing about the wallet. */
 const char *wallet_state_name(enum t104_error error);
 /* Puts the wallet's three figures into the object, and prints them after the heading. */

@@ -151,3 +151,18 @@ open_till_with_keys(struct cli *cli, struct till *till, enum till_need need)
 
 	return outcome != DONE ? outcome : find_keys(cli, &till->keys);
 }
+
+enum outcome
+inspect_card(struct cli *cli)
+{
+	struct till till;
+	struct failure error;
+	enum outcome outcome = open_till_with_keys(cli, &till, TILL_LOOKS);
+
+	if (outcome == DONE)
+		outcome = connect_card(cli);
+	if (outcome == DONE && !till_inspect(&till, cli->card, &error))
+		outcome = report_failure(cli, &error);
+	till_close(&till);
+	return outcome;
+}

@@ -11,6 +11,8 @@
 enum outcome open_till(struct cli *cli, struct till *till, enum till_need need);
 /* The same for a command that goes on to a card, and so also needs the keys. */
 enum outcome open_till_with_keys(struct cli *cli, struct till *till, enum till_need need);
+/* Connects a card that is only to be read, and has a till settle and check it. */
+enum outcome inspect_card(struct cli *cli);
 json_t *entry_json(const struct journal_entry *entry);
 
 #endif
