@@ -21,7 +21,7 @@ test-programs: all
 %C%_libsupport_la_LIBADD = $(CMOCKA_LIBS)
 
 # The default for every program that names no libraries of its own.
-LDADD = %D%/libsupport.la libvirtual-card.la libissuer.la libtill.la libcsv-file.la libton.la \
+LDADD = %D%/libsupport.la libvirtual-card.la libissuer.la libton.la \
 	libarmis.la libcli.la libscp03.la libcryptoki.la
 
 fake_reader = %D%/support/fake-reader.c %D%/support/fake-reader.h
@@ -34,7 +34,8 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=mmap
 
 %C%_programs_threads_SOURCES = %D%/programs/threads.c %D%/support/client.c $(libcommon_la_SOURCES) \
-	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libcryptoki_la_SOURCES)
+	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libtill_la_SOURCES) \
+	$(libcsv_file_la_SOURCES) $(libcryptoki_la_SOURCES)
 %C%_programs_threads_CFLAGS = $(plain_cflags) -fsanitize=thread
 %C%_programs_threads_LDADD = $(OPENSC_LIBS) $(CRYPTO_LIBS)
 

@@ -166,6 +166,28 @@ AUDIT: list[tuple[str, str, str, str]] = [
     ("a payment is given back once", "tally.c", "repayment != NULL && (", "false && ("),
 ]
 
+# The same for the till, each with the tests in tests/system/till that should notice.
+TILL: list[tuple[str, str, str, str, str]] = [
+    ("Rule 11: the intent is written first", "till.c",
+     "transfer->record_intent = record_intent;", "(void)record_intent;", "test_tears"),
+    ("Rule 11: and synced", "database.c", "synchronous = EXTRA", "synchronous = OFF", "synced"),
+    ("Rule 11: a journal that was named must work", "till.c", "if (till->strict)", "if (false)",
+     "must_work"),
+    ("Rule 11: the module keeps it too", "../pkcs11/till.c", ".files = *t104_till_files(card),", "",
+     "test_ids_and_refunds"),
+    ("Till: a repeat moves nothing", "sale.c", "if (has_result(&history.attempt))",
+     "if (false && has_result(&history.attempt))", "test_ids_and_refunds"),
+    ("Till: an id has one amount", "sale.c", "original->amount != wanted->amount", "false",
+     "test_ids_and_refunds"),
+    ("Till: a sale in doubt stays in doubt", "sale.c", "if (!is_open(attempt))", "if (true)",
+     "without_its_card"),
+    ("Till: open sales come first", "settle.c", "while (till_has_journal(till))", "while (false)",
+     "test_tears"),
+    ("Till: the blocklist", "till.c", "search.line == 0 ||", "true ||", "blocked_card"),
+    ("Till: fork waits for the journal", "sqlite.c",
+     "pthread_atfork(sqlite_enter, sqlite_leave, sqlite_leave)", "0", "inherits_no_lock"),
+]
+
 
 class Mutant(NamedTuple):
     name: str
@@ -177,6 +199,8 @@ class Mutant(NamedTuple):
 
 
 MUTANTS: list[Mutant] = [
+    *(Mutant(name, f"../till/{file}", code, replacement, "all", ("tests/system/till", "-k", tests))
+      for name, file, code, replacement, tests in TILL),
     *(Mutant(f"Rule {rule}", file, code, replacement, "test-programs",
              ("tests/system", "-n", "auto", "-k", TESTS))
       for rule, file, code, replacement in RULES),

@@ -90,6 +90,8 @@ enum t104_error t104_use_keys(sc_card_t *card, const struct t104_keys *keys);
 enum t104_error t104_find_keys(sc_context_t *context, struct t104_keys *keys);
 /* Finds the files that T104_JOURNAL, T104_BLOCKLIST or the settings name. */
 void t104_find_till_files(sc_context_t *context, struct t104_till_files *files);
+/* The same, as they were named when the card was connected. */
+const struct t104_till_files *t104_till_files(const sc_card_t *card);
 /* The wallet that money moves in, with these keys or with NULL. */
 enum t104_wallet_kind t104_wallet_for(const struct t104_keys *keys);
 /* These two describe the wallet that the last call used. */

@@ -35,11 +35,13 @@ libcryptoki_la_SOURCES = \
 	%D%/slot.h \
 	%D%/slots.c \
 	%D%/slots.h \
+	%D%/till.c \
+	%D%/till.h \
 	%D%/token.c \
 	%D%/token.h \
 	%D%/value.c \
 	%D%/value.h
-libcryptoki_la_LIBADD = libt104.la
+libcryptoki_la_LIBADD = libtill.la libt104.la
 
 t104_pkcs11_la_SOURCES =
 t104_pkcs11_la_LIBADD = libcryptoki.la

@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "pkcs11/result.h"
+#include "pkcs11/till.h"
 #include "pkcs11/value.h"
 
 struct action {
@@ -78,15 +79,9 @@ static enum t104_error
 move_money(sc_card_t *card, enum t104_transfer_kind kind, struct cursor input, struct writer *out)
 {
 	struct t104_transfer transfer = { .kind = kind };
-	enum t104_error error = t104_wallet_parse_transfer(card, input, &transfer);
+	const enum t104_error error = t104_wallet_parse_transfer(card, input, &transfer);
 
-	if (error != T104_OK)
-		return error;
-	error = t104_wallet_transfer(card, &transfer);
-	if (error != T104_OK)
-		return error;
-	t104_print_amount(out, transfer.wallet, transfer.after.balance);
-	return T104_OK;
+	return error != T104_OK ? error : module_sell(card, &transfer, out);
 }
 
 static enum t104_error
@@ -117,9 +112,7 @@ display(sc_card_t *card, struct cursor input, struct writer *out)
 static enum t104_error
 reset(sc_card_t *card)
 {
-	struct t104_transfer transfer = { .kind = T104_RESET };
-
-	return t104_wallet_transfer(card, &transfer);
+	return module_sell(card, &(struct t104_transfer){ .kind = T104_RESET }, NULL);
 }
 
 /* OPEN_CHANNEL comes first, since test programs take the first and it changes nothing. */
@@ -133,7 +126,7 @@ static const struct action actions[] = {
 	{ CKM_T104_WALLET_LOAD, .perform = load },
 	{ CKM_T104_WALLET_PAY, .perform = pay },
 	{ CKM_T104_WALLET_RESET, .perform_plain = reset, .needs_yes = true },
-	{ CKM_T104_WALLET_CLEAR_LOG, .perform_plain = t104_wallet_clear_log, .needs_yes = true },
+	{ CKM_T104_WALLET_CLEAR_LOG, .perform_plain = module_clear_log, .needs_yes = true },
 	{ CKM_T104_WALLET_REGISTER, .perform_plain = t104_wallet_register, .needs_yes = true },
 	{ CKM_T104_WALLET_REFUND, .perform = refund },
 	{ CKM_T104_DISPLAY, .perform = display },

@@ -17,19 +17,19 @@
 #define CKM_T104_CLEANUP 0x80104004UL     /* "yes" */
 
 /* These do not. */
-#define CKM_T104_OPEN_CHANNEL 0x80104005UL /* no input */
-#define CKM_T104_PAIR 0x80104006UL         /* the code on the card's screen */
-#define CKM_T104_WALLET_LOAD 0x80104011UL  /* "1" to "1000"; for the purse, "2.50" or "2.50 ID" */
-#define CKM_T104_WALLET_PAY 0x80104012UL   /* "1" to "1000"; for the purse, "2.50" or "2.50 ID" */
-#define CKM_T104_WALLET_RESET 0x80104013UL /* "yes" */
+#define CKM_T104_OPEN_CHANNEL 0x80104005UL     /* no input */
+#define CKM_T104_PAIR 0x80104006UL             /* the code on the card's screen */
+#define CKM_T104_WALLET_LOAD 0x80104011UL      /* "5", "2.50" or "2.50 ID" */
+#define CKM_T104_WALLET_PAY 0x80104012UL       /* "5", "2.50" or "2.50 ID" */
+#define CKM_T104_WALLET_RESET 0x80104013UL     /* "yes" */
 #define CKM_T104_WALLET_CLEAR_LOG 0x80104014UL /* "yes" */
 #define CKM_T104_WALLET_REGISTER 0x80104015UL  /* "yes" */
 
-/* These need the purse and its keys, and no login. */
-#define CKM_T104_WALLET_REFUND 0x80104016UL /* the id of this till's last payment */
+/* These need no login, but the purse and its keys. For a refund, a journal will also do. */
+#define CKM_T104_WALLET_REFUND 0x80104016UL /* the payment's id */
 #define CKM_T104_DISPLAY 0x80104021UL       /* digits */
 
-/* The money may have moved, or the PIN may have changed. Do not simply try again. */
+/* The money may have moved, or the PIN may have changed. Repeat a sale only under its id. */
 #define CKR_T104_OUTCOME_UNKNOWN 0x80104101UL
 #define CKR_T104_INSUFFICIENT_FUNDS 0x80104102UL
 #define CKR_T104_WALLET_NOT_SET_UP 0x80104103UL /* not registered */
@@ -46,5 +46,7 @@
 #define CKR_T104_OVER_LIMIT 0x8010410EUL
 #define CKR_T104_ID_IN_USE 0x8010410FUL
 #define CKR_T104_NOT_REFUNDABLE 0x80104110UL
+#define CKR_T104_BLOCKED_CARD 0x80104111UL /* the blocklist has this card */
+#define CKR_T104_JOURNAL 0x80104112UL      /* the journal or the blocklist cannot be used */
 
 #endif

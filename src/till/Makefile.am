@@ -15,3 +15,4 @@ libtill_la_SOURCES = \
 	%D%/sqlite.c %D%/sqlite.h \
 	%D%/steps.h \
 	%D%/till.c %D%/till.h
+libtill_la_LIBADD = libcsv-file.la

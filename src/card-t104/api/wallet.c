@@ -45,6 +45,12 @@ t104_find_till_files(sc_context_t *context, struct t104_till_files *files)
 	*files = settings.till_files;
 }
 
+const struct t104_till_files *
+t104_till_files(const sc_card_t *card)
+{
+	return &device_of(card)->settings.till_files;
+}
+
 enum t104_error
 t104_use_keys(sc_card_t *card, const struct t104_keys *keys)
 {
@@ -175,17 +181,19 @@ t104_wallet_parse_transfer(sc_card_t *card, struct cursor text, struct t104_tran
 {
 	struct wallet *const wallet = &device_of(card)->wallet;
 	enum t104_error error;
+	bool takes_id;
 
 	if ((error = wallet_find_keys(wallet)) != T104_OK)
 		return error;
 	text = text_trim(text);
+	/* The vendor's wallet cannot remember an id, so it takes one only beside a journal. */
+	takes_id = wallet->keys != NULL || t104_till_files(card)->journal.path[0] != '\0';
 	if (transfer->kind == T104_REFUND)
-		return wallet->keys != NULL ? t104_parse_id(text, transfer->id) :
-					      T104_ERR_NEEDS_KEYS;
-	/* The vendor's wallet cannot keep an id's promise, so it takes none. */
-	if (wallet->keys == NULL)
+		return takes_id ? t104_parse_id(text, transfer->id) : T104_ERR_NEEDS_KEYS;
+	if (!takes_id)
 		return t104_parse_amount(T104_VENDOR_WALLET, text, &transfer->amount);
-	error = t104_parse_amount(T104_PURSE, text_split(&text, " \t"), &transfer->amount);
+	error = t104_parse_amount(
+	    t104_wallet_for(wallet->keys), text_split(&text, " \t"), &transfer->amount);
 	return error == T104_OK && text.left > 0 ? t104_parse_id(text, transfer->id) : error;
 }
 

@@ -175,10 +175,11 @@ def test_fork(card, child, logins):
 
 @pytest.mark.plain_build
 @TWO_CARDS
-def test_eight_threads_under_thread_sanitizer(card):
+@pytest.mark.parametrize("journal", ["", "till.db"])
+def test_eight_threads_under_thread_sanitizer(card, journal):
     # Some kernels randomise more address bits than this sanitizer can cope with.
     result = run("setarch", platform.machine(), "-R", BUILD / "tests/programs/threads",
-                 env={"TSAN_OPTIONS": "exitcode=0:print_summary=0"})
+                 env={"TSAN_OPTIONS": "exitcode=0:print_summary=0", "T104_JOURNAL": journal})
     # In pcsc-lite 1.9, all contexts copy pcscd's table of readers to one variable, without a lock.
     # A suppression would also hide a race on our own memory in a call to that library.
     in_pcsc = r"Location is global .*\(libpcsclite\.so"

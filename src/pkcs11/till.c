@@ -1,0 +1,64 @@
+#include "pkcs11/till.h"
+
+#include "till/till.h"
+
+#include <libopensc/log.h>
+
+/* Cryptoki has no way to tell the cashier anything, so words go to OpenSC's log. */
+static void
+log_text(const sc_card_t *card, const char *text)
+{
+	sc_do_log(card->ctx, SC_LOG_DEBUG_VERBOSE_TOOL, NULL, 0, NULL, "t104: %s", text);
+}
+
+static void
+log_notice(const struct notice *notice, void *card)
+{
+	log_text(card, notice->text);
+}
+
+/* Each call has a till of its own, so no two threads or processes share a connection to SQLite. */
+static bool
+open_till(struct till *till, sc_card_t *card, enum till_need need, struct failure *error)
+{
+	*till = (struct till){ .caller = { .notify = log_notice, .context = card },
+		.files = *t104_till_files(card),
+		.card = card };
+	return till_open(till, need, error) &&
+	    (!till_has_journal(till) || succeeds(t104_find_keys(card->ctx, &till->keys), error));
+}
+
+static enum t104_error
+close_till(struct till *till, bool succeeded, const struct failure *error)
+{
+	till_close(till);
+	if (succeeded)
+		return T104_OK;
+	log_text(till->card, error->message);
+	return error->code;
+}
+
+enum t104_error
+module_sell(sc_card_t *card, const struct t104_transfer *wanted, struct writer *out)
+{
+	struct journal_entry sale = { .transfer = *wanted };
+	struct failure error;
+	struct till till;
+	const bool sold =
+	    open_till(&till, card, TILL_WRITES, &error) && till_sell(&till, &sale, &error);
+
+	if (sold && out != NULL)
+		t104_print_amount(out, sale.transfer.wallet, sale.transfer.after.balance);
+	return close_till(&till, sold, &error);
+}
+
+enum t104_error
+module_clear_log(sc_card_t *card)
+{
+	struct failure error;
+	struct till till;
+	const bool cleared = open_till(&till, card, TILL_LOOKS, &error) &&
+	    till_take_card(&till, card, &error) && succeeds(t104_wallet_clear_log(card), &error);
+
+	return close_till(&till, cleared, &error);
+}

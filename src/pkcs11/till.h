@@ -1,0 +1,13 @@
+/* The module as a till's front end. With no journal or blocklist named, sales go straight on. */
+#ifndef PKCS11_TILL_H
+#define PKCS11_TILL_H
+
+#include "card-t104/t104.h"
+
+/* Makes the sale on this card, and gives the balance after it as text, unless out is NULL. */
+enum t104_error module_sell(
+    sc_card_t *card, const struct t104_transfer *wanted, struct writer *out);
+/* Erases the card's log, once it has served to settle the card's open entries. */
+enum t104_error module_clear_log(sc_card_t *card);
+
+#endif
