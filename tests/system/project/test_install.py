@@ -27,6 +27,8 @@ def test_install_and_uninstall_stay_inside_destdir_and_prefix(tmp_path):
     assert len(installed) > 20 and not any(path.suffix == ".la" for path in installed)
     assert all(path.is_relative_to(f"stage/{prefix}") for path in installed)
     root = tmp_path / "stage" / prefix
+    assert sorted(os.listdir(root / "share/doc/t104/examples")) == sorted(
+        path.name for path in (ROOT / "examples").glob("*.*"))
     assert run(root / "bin/t104-sim", "run", "--", "sh", "-c", 'opensc-tool -n; cat "$OPENSC_CONF"',
                env={"OPENSC_CONF": None}).stdout.count(str(root)) == 1
     run("make", "-C", BUILD, "uninstall", f"DESTDIR={tmp_path}/stage")
@@ -38,7 +40,7 @@ def test_a_library_exports_only_its_entry_points(library):
     """Each library exports its entry points and nothing else."""
     exported = run("nm", "-D", "--defined-only", "--format=just-symbols", BUILD / library).stdout
     assert exported.split() == (ROOT / "src" / LIBRARIES[library]).read_text().split()
-    assert not re.search("jansson|libcsv", run("readelf", "-d", BUILD / library).stdout)
+    assert not re.search("jansson|libcsv|sqlite", run("readelf", "-d", BUILD / library).stdout)
 
 
 @pytest.mark.parametrize("name", [*LIBRARIES, *PROGRAMS])
@@ -62,7 +64,7 @@ def test_every_option_and_command_of_the_simulator_is_in_the_help_and_the_man_pa
 
 
 def test_every_setting_and_variable_is_in_a_man_page():
-    sources = "".join(path.read_text() for part in ("card-t104", "tool", "armis")
+    sources = "".join(path.read_text() for part in ("card-t104", "till", "tool", "armis")
                       for path in (ROOT / "src" / part).rglob("*.c"))
     names = set(re.findall(r'"((?:T104|ARMIS|XDG)_[A-Z_]+)"', sources)
                 + re.findall(r'find_\w+\(source, (?:"T104_\w+", )?"(\w+)"', sources))

@@ -10,11 +10,13 @@ from pathlib import Path
 import pexpect
 import pytest
 from canteen import COMMIT, at, balance, issue, make_keys, put_back, query, tear
-from rig import BUILD, MODULE, ROOT, exit_status, run, start, tool_json
+from rig import BUILD, MODULE, ROOT, SAMPLES, exit_status, run, start, tool_json
 
 # A preloaded ASan cannot follow the C++ exceptions of PyKCS11.
 pytestmark = [pytest.mark.plain_build, pytest.mark.sim("--purse", "--cards", "3", "--readers", "1")]
-SHELL_TILL = f"sh {ROOT}/examples/till.sh lost.csv"
+# People have copied these two from release 0.2, so they must go on working as they are.
+SHELL_TILL = f"sh {SAMPLES}/0.2/till.sh lost.csv"
+RELEASED_PYTHON_TILL = SAMPLES / "0.2/till.py"
 
 
 @pytest.fixture(autouse=True)
@@ -55,7 +57,7 @@ def crash(till):
 
 
 def python_till(price, status=0, **options):
-    return run(sys.executable, ROOT / "examples/till.py", MODULE, "lost.csv", price, status=status,
+    return run(sys.executable, RELEASED_PYTHON_TILL, MODULE, "lost.csv", price, status=status,
                **options).stdout
 
 
@@ -111,6 +113,24 @@ def test_the_page(card):
     for row in ("1 5.50 2.50 0.00 0.00 0.00", "1 3 5.50 2.50 3.00", "2 1 4.20 0.00 4.20",
                 "+ Still on cards 48.60", "= Loaded 55.80", "No findings."):
         assert row.split() in rows
+
+
+def test_the_example_in_python(loaded, monkeypatch):
+    def till(price, sale, status):
+        return run(sys.executable, ROOT / "examples/till.py", MODULE, price, sale,
+                   status=status).stdout
+
+    before_each_tool("exit 99")
+    monkeypatch.setenv("T104_BLOCKLIST", "lost.csv")
+    assert till("2 50", "A", 1) == "" and till("50.01", "big", 1).startswith("NOT PAID")
+    loaded.fault("pull-after", match=COMMIT)
+    assert till("2.50", "A", 4).startswith("OPEN")
+    put_back(loaded)
+    assert [till("2.50", "A", 0), till("1", "B", 0)] == ["PAID 2.50 A balance 47.50\n",
+                                                         "PAID 1 B balance 46.50\n"]
+    Path("lost.csv").write_text(loaded.serial)
+    assert till("1", "C", 1).startswith("NOT PAID")
+    assert_books(loaded, 350)
 
 
 def test_the_shell_till_refuses_what_it_should(loaded):
@@ -196,7 +216,7 @@ def test_the_python_till_finishes_an_open_sale_first(loaded, fault, price, statu
 
 def test_a_sale_torn_at_another_till_is_settled_from_the_python_tills_journal(loaded):
     tear(loaded, "pull-after", "wallet", "pay", "3", "--id", "soup", *at(2))
-    assert run(sys.executable, ROOT / "examples/till.py", MODULE, "lost.csv", "1").stderr == ""
+    assert run(sys.executable, RELEASED_PYTHON_TILL, MODULE, "lost.csv", "1").stderr == ""
     books = tool_json("audit", "0.db", "1.db", "2.db", "--keys", "0.keys")
     assert [(sale["till"], sale["id"]) for sale in books["refunds"]] == [(2, "soup")]
     assert (books["owed_minor"], books["on_cards_minor"], balance(loaded)) == (100, 4600, 4600)
