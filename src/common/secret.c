@@ -38,6 +38,12 @@ secret_copy(const void *data, size_t len)
 	return secret;
 }
 
+struct cursor
+secret_cursor(const struct secret *secret)
+{
+	return secret != NULL ? cursor_over(secret->data, secret->len) : cursor_over("", 0);
+}
+
 void
 secret_free(struct secret **secret)
 {

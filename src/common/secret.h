@@ -2,9 +2,7 @@
 #ifndef COMMON_SECRET_H
 #define COMMON_SECRET_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "common/cursor.h"
 
 /* Lives in pages of its own, which no core dump and no forked child receives. */
 struct secret {
@@ -17,6 +15,8 @@ struct secret {
 /* len zero bytes and a NUL after them, or NULL without memory. The owner may lower len. */
 struct secret *secret_new(size_t len);
 struct secret *secret_copy(const void *data, size_t len);
+/* Gives a cursor over its bytes, or an empty one for NULL. */
+struct cursor secret_cursor(const struct secret *secret);
 /* Wipes it and clears the owner's pointer. */
 void secret_free(struct secret **secret);
 /* In constant time for equal lengths. */

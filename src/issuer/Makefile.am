@@ -1,11 +1,17 @@
 noinst_LTLIBRARIES += libissuer.la
 
 libissuer_la_SOURCES = \
-	%D%/key-file.c %D%/key-file.h \
+	%D%/issue.c \
+	%D%/issuer.h \
+	%D%/key-file.c \
 	%D%/known-card.c %D%/known-card.h \
 	%D%/log-line.c %D%/log-line.h \
+	%D%/opening-load.c %D%/opening-load.h \
+	%D%/order.c %D%/order.h \
 	%D%/pin-file.c %D%/pin-file.h \
 	%D%/pin-log.c %D%/pin-log.h \
+	%D%/pin.c \
 	%D%/record-csv-write.c \
 	%D%/record-csv.c %D%/record-csv.h \
-	%D%/record.c %D%/record.h
+	%D%/record.c %D%/record.h \
+	%D%/tapped-card.c %D%/tapped-card.h

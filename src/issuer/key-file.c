@@ -1,12 +1,12 @@
-#include "issuer/key-file.h"
-
+/* Writing the purse's key files. The driver reads them. */
 #include "common/file.h"
+#include "issuer/issuer.h"
 
 #include <errno.h>
 #include <unistd.h>
 
 bool
-key_file_create(const char *path, const struct t104_keys *keys, struct failure *error)
+issuer_create_key_file(const char *path, const struct t104_keys *keys, struct failure *error)
 {
 	struct secret *text = t104_keys_format(keys);
 	const int cause =
@@ -38,36 +38,26 @@ replace(const char *path, const struct t104_keys *keys, int *lock)
 	return cause;
 }
 
-/* Read again under the lock, so that two revocations at once lose neither. */
-static bool
-merge(const char *path, struct t104_keys *keys, struct failure *error)
-{
-	struct t104_keys stored;
-	const enum t104_error cause = t104_keys_read(path, &stored);
-	const bool same =
-	    cause == T104_OK && secret_equals(stored.key, keys->key->data, keys->key->len);
-
-	t104_keys_clear(&stored);
-	if (!same)
-		return failure_set(error, T104_ERR_FILE, "%s has changed meanwhile", path);
-	for (size_t i = 0; i < T104_REVOKED_LEN; i++)
-		keys->revoked[i] |= stored.revoked[i];
-	return true;
-}
-
+/* The file is read under the lock, so that two revocations at once lose neither. */
 bool
-key_file_add_revoked(const char *path, struct t104_keys *keys, struct failure *error)
+issuer_revoke(const char *path, uint64_t till, struct t104_keys *keys, struct failure *error)
 {
 	int lock = -1;
-	int cause = file_lock(path, &lock);
+	int cause;
 	bool ok;
 
-	if (cause == EWOULDBLOCK)
+	/* The lock would create a file that is missing. */
+	if (!succeeds(t104_keys_read(path, keys), error) ||
+	    !succeeds(t104_check_issuer(keys), error))
+		return false;
+	t104_keys_clear(keys);
+	if ((cause = file_lock(path, &lock)) == EWOULDBLOCK)
 		return failure_set(
 		    error, T104_ERR_FILE, "%s: another program is changing it", path);
 	if (cause != 0)
 		return failure_set_file(error, path, cause);
-	ok = merge(path, keys, error);
+	ok = succeeds(t104_keys_read(path, keys), error) &&
+	    succeeds(t104_keys_revoke(keys, till), error);
 	if (ok && (cause = replace(path, keys, &lock)) != 0)
 		ok = failure_set_file(error, path, cause);
 	(void)close(lock);

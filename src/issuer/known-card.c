@@ -42,6 +42,12 @@ known_in_doubt(const struct known_card *known)
 	return known->pins[PIN_OLD].pin != NULL || known->pins[PIN_OTHER].pin != NULL;
 }
 
+struct cursor
+known_pin(const struct known_card *known, enum pin_role role)
+{
+	return secret_cursor(known->pins[role].pin);
+}
+
 bool
 known_pin_is(const struct known_card *known, enum pin_role role, struct cursor pin)
 {
@@ -100,13 +106,13 @@ state_from_name(struct cursor name, enum card_state *state)
 }
 
 uint32_t
-opening_load_position(const struct t104_transfer *load)
+known_load_position(const struct t104_transfer *load)
 {
 	return load->wallet == T104_PURSE ? load->before.counter : load->before.entries;
 }
 
 bool
-opening_load_parse(
+known_parse_load(
     struct cursor amount, struct cursor balance, struct cursor position, struct t104_transfer *load)
 {
 	const bool purse = !text_is_digits(amount);
@@ -137,7 +143,7 @@ known_format_state(struct writer *out, const struct known_card *known)
 	t104_print_amount(out, load->wallet, load->amount);
 	writer_printf(out, " ");
 	t104_print_amount(out, load->wallet, load->before.balance);
-	writer_printf(out, " %" PRIu32, opening_load_position(load));
+	writer_printf(out, " %" PRIu32, known_load_position(load));
 }
 
 bool
@@ -152,5 +158,5 @@ known_parse_state(struct cursor text, struct known_card *known)
 		return text.left == 0;
 	amount = text_split(&text, " ");
 	balance = text_split(&text, " ");
-	return opening_load_parse(amount, balance, text, &known->load);
+	return known_parse_load(amount, balance, text, &known->load);
 }

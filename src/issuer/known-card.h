@@ -49,6 +49,8 @@ bool known_exists(const struct known_card *known);
 bool known_has_key(const struct known_card *known);
 /* True if the card may have one of several PINs. */
 bool known_in_doubt(const struct known_card *known);
+/* Gives the PIN in this role, or nothing if there is none. */
+struct cursor known_pin(const struct known_card *known, enum pin_role role);
 bool known_pin_is(const struct known_card *known, enum pin_role role, struct cursor pin);
 /* False without memory. */
 bool known_set_pin(struct known_card *known, enum pin_role role, struct cursor pin);
@@ -60,9 +62,9 @@ bool known_begin_change(struct known_card *known, struct cursor old_pin, struct 
 const char *state_name(enum card_state state);
 bool state_from_name(struct cursor name, enum card_state *state);
 /* Where the wallet's log stood before the load: its length, or the purse's counter. */
-uint32_t opening_load_position(const struct t104_transfer *load);
+uint32_t known_load_position(const struct t104_transfer *load);
 /* An amount with decimals marks the purse. */
-bool opening_load_parse(struct cursor amount, struct cursor balance, struct cursor position,
+bool known_parse_load(struct cursor amount, struct cursor balance, struct cursor position,
     struct t104_transfer *load);
 /* The text of the state column: "issued", or "loading 100 0 0" with the numbers of the load. */
 void known_format_state(struct writer *out, const struct known_card *known);

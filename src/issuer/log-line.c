@@ -70,7 +70,7 @@ write_load(struct writer *out, const struct t104_transfer *load)
 	t104_print_amount(out, load->wallet, load->amount);
 	writer_printf(out, " balance=");
 	t104_print_amount(out, load->wallet, load->before.balance);
-	writer_printf(out, " entries=%" PRIu32 " time=", opening_load_position(load));
+	writer_printf(out, " entries=%" PRIu32 " time=", known_load_position(load));
 	writer_hex(out, load->time, T104_TIME_LEN);
 }
 
@@ -156,7 +156,7 @@ read_load(struct cursor line, struct t104_transfer *load)
 
 	if (amount.left == 0)
 		return true;
-	return opening_load_parse(amount, field(line, "balance"), field(line, "entries"), load) &&
+	return known_parse_load(amount, field(line, "balance"), field(line, "entries"), load) &&
 	    read_bytes(line, "time", load->time, T104_TIME_LEN);
 }
 

@@ -3,6 +3,7 @@
 #include "common/csv-cell.h"
 #include "common/file.h"
 #include "common/text.h"
+#include "issuer/issuer.h"
 
 #include <errno.h>
 #include <string.h>
@@ -80,7 +81,7 @@ take_pin(const char *path, struct cursor text, struct secret **pin, struct failu
 }
 
 bool
-pin_file_read(const char *path, struct secret **pin, struct failure *error)
+issuer_read_pin_file(const char *path, struct secret **pin, struct failure *error)
 {
 	struct secret *file = NULL;
 	const int cause = file_read_text(path, PIN_FILE_MAX, &file);

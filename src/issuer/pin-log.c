@@ -248,12 +248,8 @@ pin_log_append(struct pin_log *pin_log, const char *serial, const struct known_c
 
 	if (memory == NULL)
 		return failure_set_file(error, pin_log->path, ENOMEM);
-	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
-		const struct secret *const pin = known->pins[role].pin;
-
-		if (pin != NULL)
-			logged.pins[role] = cursor_over(pin->data, pin->len);
-	}
+	for (size_t role = 0; role < PIN_ROLE_COUNT; role++)
+		logged.pins[role] = known_pin(known, (enum pin_role)role);
 	line = writer_over(memory->data, memory->len);
 	cause = append(pin_log, &line, &logged);
 	secret_free(&memory);

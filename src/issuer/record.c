@@ -153,13 +153,11 @@ read_row(const struct record *record, const struct record_row *row, struct known
 static struct cursor
 pin_to_show(const struct known_card *known)
 {
-	const struct secret *pin = known->pins[PIN_CURRENT].pin;
-
 	if (known->edited)
-		pin = known->pins[PIN_OTHER].pin;
-	else if (known->state != STATE_PENDING && known->pins[PIN_OLD].pin != NULL)
-		pin = known->pins[PIN_OLD].pin;
-	return cursor_over(pin->data, pin->len);
+		return known_pin(known, PIN_OTHER);
+	if (known->state != STATE_PENDING && known->pins[PIN_OLD].pin != NULL)
+		return known_pin(known, PIN_OLD);
+	return known_pin(known, PIN_CURRENT);
 }
 
 /* True if a spreadsheet could have made the cell of the PIN, by dropping zeros or by rounding. */

@@ -12,22 +12,19 @@ t104_tool_SOURCES = \
 	%D%/display.c \
 	%D%/doctor.c \
 	%D%/info.c \
-	%D%/issue.c \
-	%D%/issue.h \
 	%D%/issuer.c \
 	%D%/journal/journal.c \
 	%D%/journal/journal.h \
 	%D%/journal/period.c \
 	%D%/journal/totals.c \
 	%D%/keys.c \
+	%D%/login.c \
+	%D%/login.h \
 	%D%/main.c \
-	%D%/order.c \
-	%D%/order.h \
 	%D%/pair.c \
+	%D%/pairing.c \
 	%D%/pin.c \
 	%D%/provision.c \
-	%D%/recorded.c \
-	%D%/recorded.h \
 	%D%/report.c \
 	%D%/timeout.c \
 	%D%/tool.h \

@@ -9,12 +9,12 @@ show_containers(struct cli *cli, const char *indent)
 	struct t104_container all[T104_CONTAINERS];
 	const enum t104_error error = t104_read_containers(cli->card, all);
 	struct t104_aid wallet = { 0 };
-	json_t *list;
+	bool any = false;
 
 	if (error != T104_OK)
 		return report(cli, error);
 	(void)t104_wallet_aid(cli->card, &wallet);
-	list = json_array();
+	cli_set(cli, "containers", json_array());
 	for (int i = 0; i < T104_CONTAINERS; i++) {
 		char aid[2 * T104_AID_MAX + 1];
 		struct writer hex = writer_over(aid, sizeof(aid));
@@ -22,15 +22,15 @@ show_containers(struct cli *cli, const char *indent)
 		if (!all[i].occupied)
 			continue;
 		writer_hex(&hex, all[i].aid.bytes, all[i].aid.len);
-		(void)json_array_append_new(list,
+		any = true;
+		cli_append(cli, "containers",
 		    json_pack("{si ss sb}", "index", i, "aid", aid, "granted", all[i].granted));
 		cli_say(cli, "%s%d  %-32s  %s%s\n", indent, i, aid,
 		    all[i].granted ? "granted" : "revoked",
 		    t104_same_aid(&all[i].aid, &wallet) ? "  (wallet applet)" : "");
 	}
-	if (json_array_size(list) == 0)
+	if (!any)
 		cli_say(cli, "%sNo applet is registered.\n", indent);
-	cli_set(cli, "containers", list);
 	return DONE;
 }
 

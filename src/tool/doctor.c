@@ -18,11 +18,10 @@ static void
 check(struct cli *cli, enum verdict verdict, const char *name, json_t *detail)
 {
 	static const char *const words[] = { "ok", "note", "fail" };
-	json_t *const line =
-	    json_pack("{ss ss so}", "name", name, "status", words[verdict], "detail", detail);
 
-	cli_say(cli, "%-4s  %-12s  %s\n", words[verdict], name, cli_text_of(line, "detail"));
-	(void)json_array_append_new(json_object_get(cli->result, "checks"), line);
+	cli_say(cli, "%-4s  %-12s  %s\n", words[verdict], name, json_string_value(detail));
+	cli_append(cli, "checks",
+	    json_pack("{ss ss so}", "name", name, "status", words[verdict], "detail", detail));
 }
 
 /* Turns the recorded error into a failed check, and leaves it as the command's error. */
@@ -87,11 +86,11 @@ check_opensc_tool(struct cli *cli)
 }
 
 static void
-add_reading(struct cli *cli, const char *key, const char *label, const char *value)
+add_reading(
+    const struct cli *cli, json_t *into, const char *key, const char *label, const char *value)
 {
 	cli_say(cli, "  %-30s %s\n", label, value);
-	(void)json_object_set_new(
-	    json_object_get(cli->result, "readings"), key, json_string(value));
+	(void)json_object_set_new(into, key, json_string(value));
 }
 
 static void
@@ -99,22 +98,23 @@ show_readings(struct cli *cli, const struct t104_info *info, const struct t104_r
 {
 	char status[sizeof("6FCD")];
 	struct writer out = writer_over(status, sizeof(status));
+	json_t *const all = json_object();
 
 	writer_printf(&out, "%04X", readings->bad_mac_sw);
-	cli_set(cli, "readings", json_object());
 	cli_say(cli, "\nWhere the vendor's sources differ, this card has:\n");
-	add_reading(cli, "firmware", "firmware",
+	add_reading(cli, all, "firmware", "firmware",
 	    readings->firmware == T104_FIRMWARE_PUBLISHED ? "published" : "guide");
-	add_reading(cli, "errors", "errors", readings->mac_on_errors ? "with-mac" : "bare");
-	add_reading(cli, "info_layout", "info layout", info->key_nested ? "nested" : "flat");
-	add_reading(cli, "bare_answers", "bare answers",
+	add_reading(cli, all, "errors", "errors", readings->mac_on_errors ? "with-mac" : "bare");
+	add_reading(cli, all, "info_layout", "info layout", info->key_nested ? "nested" : "flat");
+	add_reading(cli, all, "bare_answers", "bare answers",
 	    readings->counts_bare_answers ? "counted" : "uncounted");
-	add_reading(cli, "bad_mac_status", "status for a bad MAC", status);
-	add_reading(cli, "channel_after_bad_mac", "channel after a bad MAC",
+	add_reading(cli, all, "bad_mac_status", "status for a bad MAC", status);
+	add_reading(cli, all, "channel_after_bad_mac", "channel after a bad MAC",
 	    readings->bad_mac_ends_channel ? "ended" : "kept");
-	add_reading(cli, "login_form", "login form (needs a PIN)", "unknown");
-	add_reading(cli, "inherited_login", "inherited login (needs a PIN)", "unknown");
-	add_reading(cli, "code", "code (needs the screen)", "unknown");
+	add_reading(cli, all, "login_form", "login form (needs a PIN)", "unknown");
+	add_reading(cli, all, "inherited_login", "inherited login (needs a PIN)", "unknown");
+	add_reading(cli, all, "code", "code (needs the screen)", "unknown");
+	cli_set(cli, "readings", all);
 }
 
 static enum t104_error
@@ -173,7 +173,6 @@ run_doctor(struct cli *cli)
 	enum outcome outcome;
 	bool has_settings;
 
-	cli_set(cli, "checks", json_array());
 	check(cli, GOOD, "t104-tool", json_string(PACKAGE_VERSION));
 	if ((outcome = report(cli, t104_check_openssl())) != DONE)
 		return check_failed(cli, "openssl", outcome);

@@ -20,25 +20,25 @@ run_list(struct cli *cli)
 {
 	const struct cli_deadline deadline = cli_deadline(cli->wait);
 	const enum outcome outcome = cli_open(cli);
-	json_t *cards;
+	bool found = false;
 
 	if (outcome != DONE)
 		return outcome;
-	cards = json_array();
+	cli_set(cli, "cards", json_array());
 	do {
 		while (cli_next_card(cli)) {
 			const bool paired = is_paired(cli->card);
-			json_t *const card = json_pack("{ss sb so}", "serial", serial_of(cli),
-			    "paired", paired, "reader", cli_json_text(cli->card->reader->name));
+			json_t *const reader = cli_json_text(cli->card->reader->name);
 
 			cli_say(cli, "%s  %-10s  %s\n", serial_of(cli),
-			    paired ? "paired" : "not paired", cli_text_of(card, "reader"));
-			(void)json_array_append_new(cards, card);
+			    paired ? "paired" : "not paired", json_string_value(reader));
+			cli_append(cli, "cards",
+			    json_pack("{ss sb so}", "serial", serial_of(cli), "paired", paired,
+				"reader", reader));
+			found = true;
 		}
-	} while (json_array_size(cards) == 0 && cli_pause(cli, deadline));
-	cli_set(cli, "cards", cards);
-	return json_array_size(json_object_get(cli->result, "cards")) > 0 ? DONE :
-									    cli_fail_no_card(cli);
+	} while (!found && cli_pause(cli, deadline));
+	return found ? DONE : cli_fail_no_card(cli);
 }
 
 static void
@@ -46,8 +46,10 @@ show_hardware(struct cli *cli, const struct t104_info *info)
 {
 	const bool screen = (info->interaction & 0x01) != 0;
 	const bool secure_input = info->capability != 0;
+	json_t *const reader = cli_json_text(cli->card->reader->name);
 
-	cli_set(cli, "reader", cli_json_text(cli->card->reader->name));
+	cli_say(cli, T104_NAME " on %s\n", json_string_value(reader));
+	cli_set(cli, "reader", reader);
 	cli_set(cli, "version", json_sprintf("%d.%d", info->version_major, info->version_minor));
 	cli_set(cli, "public_key", cli_json_hex(info->key, T104_KEY_LEN));
 	cli_set(cli, "capabilities",
@@ -56,9 +58,8 @@ show_hardware(struct cli *cli, const struct t104_info *info)
 	cli_set(cli, "memory",
 	    json_pack("{sI sI sI}", "persistent", (json_int_t)info->memory_persistent, "reset",
 		(json_int_t)info->memory_reset, "deselect", (json_int_t)info->memory_deselect));
-	cli_say(cli, T104_NAME " on %s\n", cli_text_of(cli->result, "reader"));
 	cli_say(cli, "Serial:        %s\n", serial_of(cli));
-	cli_say(cli, "Version:       %s\n", cli_text_of(cli->result, "version"));
+	cli_say(cli, "Version:       %d.%d\n", info->version_major, info->version_minor);
 	cli_say(cli,
 	    "Capabilities:  %sscreen, %ssecure input, %sbackup, secure channel %04" PRIX32 "\n",
 	    screen ? "" : "no ", secure_input ? "" : "no ", info->backup ? "" : "no ",
@@ -137,13 +138,15 @@ run_pubkey(struct cli *cli)
 	t104_key_pem(&out, identity);
 	cli_set(cli, "public_key", cli_json_hex(identity->key, T104_KEY_LEN));
 	cli_set(cli, "pem", json_string(text));
-	if (text_is(format, "pem"))
-		cli_say(cli, "%s", text);
-	else if (text_is(format, "hex"))
-		cli_say(cli, "%s\n", cli_text_of(cli->result, "public_key"));
-	out.len = 0;
-	t104_key_der(&out, identity);
-	if (text_is(format, "der") && !cli->json)
+	if (!text_is(format, "pem"))
+		out.len = 0;
+	if (text_is(format, "hex")) {
+		writer_hex(&out, identity->key, T104_KEY_LEN);
+		writer_u8(&out, '\n');
+	} else if (text_is(format, "der")) {
+		t104_key_der(&out, identity);
+	}
+	if (!cli->json)
 		(void)fwrite(out.data, 1, out.len, stdout);
 	return DONE;
 }

@@ -1,6 +1,6 @@
 /* The issuer's commands, which make and change key files and need no card. */
+#include "issuer/issuer.h"
 #include "common/text.h"
-#include "issuer/key-file.h"
 #include "tool/commands.h"
 #include "tool/tool.h"
 
@@ -41,7 +41,7 @@ create(struct cli *cli, const char *path, const struct t104_keys *keys)
 {
 	struct failure error;
 
-	if (!key_file_create(path, keys, &error))
+	if (!issuer_create_key_file(path, keys, &error))
 		return report_failure(cli, &error);
 	cli_set(cli, "file", cli_json_text(path));
 	cli_set(cli, "issuer", cli_json_hex(keys->issuer, sizeof(keys->issuer)));
@@ -117,11 +117,7 @@ run_issuer_revoke(struct cli *cli)
 	if (path == NULL || *path == '\0')
 		return cli_fail(cli, USAGE, "usage", NULL,
 		    "name the issuer's key file with --keys or T104_KEYS");
-	outcome = find_issuer_keys(cli, &keys);
-	if (outcome == DONE)
-		outcome = report(cli, t104_keys_revoke(&keys, number));
-	if (outcome == DONE && !key_file_add_revoked(path, &keys, &error))
-		outcome = report_failure(cli, &error);
+	outcome = issuer_revoke(path, number, &keys, &error) ? DONE : report_failure(cli, &error);
 	t104_keys_clear(&keys);
 	if (outcome != DONE)
 		return outcome;

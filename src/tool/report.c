@@ -74,6 +74,14 @@ static const struct {
 	[T104_ERR_RECORD_ROW] = { .hint = "Correct the record, or restore it from a copy." },
 	[T104_ERR_RECORD_DUPLICATE] = { .hint = "Remove the one that is wrong." },
 	[T104_ERR_RECORD_LOCKED] = { .hint = "Let it finish, or use another record." },
+	[T104_ERR_NOT_NEW] = { .hint = "If you know its PIN, give that in T104_PIN." },
+	[T104_ERR_PIN_PENDING] = { .hint = "Run provision again to finish it." },
+	[T104_ERR_PIN_IN_DOUBT] = { REFUSED,
+	    "If you know its PIN, run \"t104-tool pin verify\" without --record, and put that PIN in its row." },
+	[T104_ERR_OPENING_LOAD] = { .outcome = USAGE },
+	[T104_ERR_LATER_ORDER] = { .hint = "Finish it with that release." },
+	[T104_ERR_OTHER_ORDER] = { REFUSED,
+	    "Finish it with the same --keys as then, or with none if it had none." },
 };
 
 enum outcome

@@ -45,15 +45,13 @@ void put_amount(json_t *object, const char *key, uint64_t hundredths);
 void put_no_amount(json_t *object, const char *key);
 void put_receipt(json_t *object, const struct t104_receipt *receipt);
 
-/* pin.c */
-struct cursor pin_cursor(const struct secret *pin);
-/* From --pin-file or T104_PIN. NULL if neither is given. */
-enum outcome given_pin(struct cli *cli, struct secret **pin);
+/* login.c. Finds the card if need be, and logs in with a PIN from wherever the options say. */
 enum outcome log_in(struct cli *cli);
 
-/* pair.c. Ends in DONE only if the card may be sent a PIN. */
-enum offer { OFFER_IF_UNKNOWN, OFFER_IF_REFUSED };
-enum outcome offer_pairing(struct cli *cli, enum offer offer);
+/* pairing.c. Asks for the code on the card's screen, and pairs the card. */
+enum outcome pair_card(struct cli *cli);
+/* Offers that for an unpaired card. It ends in DONE only if the card may be sent a PIN. */
+enum outcome offer_pairing(struct cli *cli);
 
 /* timeout.c */
 enum outcome parse_timeout(struct cli *cli, const char *text, uint16_t *timeout);

@@ -218,6 +218,14 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_RECORD_ROW] = { "record" },
 	[T104_ERR_RECORD_DUPLICATE] = { "record" },
 	[T104_ERR_RECORD_LOCKED] = { "record-locked" },
+	[T104_ERR_NOT_IN_RECORD] = { "not-in-record" },
+	[T104_ERR_NOT_NEW] = { "not-new" },
+	[T104_ERR_PIN_PENDING] = { "not-issued" },
+	[T104_ERR_PIN_IN_DOUBT] = { "pin-in-doubt" },
+	[T104_ERR_OPENING_LOAD] = { "over-ceiling" },
+	[T104_ERR_LOAD_UNKNOWN] = { "outcome-unknown" },
+	[T104_ERR_LATER_ORDER] = { "record" },
+	[T104_ERR_OTHER_ORDER] = { "other-keys" },
 };
 /* clang-format on */
 

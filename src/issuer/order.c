@@ -1,4 +1,4 @@
-#include "tool/order.h"
+#include "issuer/order.h"
 
 #include "common/text.h"
 
@@ -10,17 +10,28 @@ name_issuer(struct order *order, const uint8_t issuer[T104_ISSUER_ID_LEN])
 	writer_hex(&out, issuer, T104_ISSUER_ID_LEN);
 }
 
-void
-order_use_keys(struct order *order, const struct t104_keys *keys)
-{
-	order->wallet = true;
-	name_issuer(order, keys->issuer);
-}
-
 enum t104_wallet_kind
 order_wallet(const struct order *order)
 {
 	return order->issuer[0] != '\0' ? T104_PURSE : T104_VENDOR_WALLET;
+}
+
+bool
+issuer_complete_order(
+    struct order *order, const struct t104_keys *keys, const char *load, struct failure *error)
+{
+	order->wallet = order->wallet || keys != NULL || load != NULL;
+	if (keys != NULL) {
+		if (!succeeds(t104_check_issuer(keys), error))
+			return false;
+		name_issuer(order, keys->issuer);
+	}
+	if (load != NULL &&
+	    !succeeds(t104_parse_amount(order_wallet(order), text_of(load), &order->load), error))
+		return false;
+	return keys == NULL || order->load <= keys->terms.ceiling ||
+	    failure_set(error, T104_ERR_OPENING_LOAD, "--load is over the issuer's ceiling of %s",
+		amount_of(T104_PURSE, keys->terms.ceiling).text);
 }
 
 void

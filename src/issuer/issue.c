@@ -1,0 +1,254 @@
+/* Issuing one card, in steps that can be cut off anywhere and taken up again. */
+#include "common/crypto.h"
+#include "common/text.h"
+#include "issuer/opening-load.h"
+#include "issuer/order.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { PIN_DIGITS = 10 };
+
+struct issuing {
+	struct batch *batch;
+	struct order order; /* the one that this card was started under */
+	struct tapped_card tapped;
+};
+
+bool
+issuer_check_record(const char *path, bool *is_new, struct failure *error)
+{
+	*is_new = record_is_new(path);
+	return record_check_name(path, RECORD_CREATE, error);
+}
+
+bool
+issuer_open_batch(struct batch *batch, const char *path, struct failure *error)
+{
+	if ((batch->record = malloc(sizeof(*batch->record))) == NULL)
+		return succeeds(T104_ERR_MEMORY, error);
+	return record_open(batch->record, path, RECORD_CREATE, error);
+}
+
+void
+issuer_close_batch(struct batch *batch)
+{
+	if (batch->record != NULL)
+		record_close(batch->record);
+	free(batch->record);
+	batch->record = NULL;
+}
+
+static bool
+confirm_pin(struct tapped_card *tapped, enum pin_role role)
+{
+	known_confirm_pin(&tapped->known, role);
+	return tapped_advance(tapped, STATE_PIN_SET);
+}
+
+/* Rule 11: the old PIN, which the card has just accepted, and the new one go to disk first. */
+static bool
+give_pin(struct tapped_card *tapped, struct cursor old_pin, struct cursor new_pin)
+{
+	struct known_card *const known = &tapped->known;
+
+	memcpy(known->key, t104_identity(tapped->card)->key, T104_KEY_LEN);
+	if (!known_begin_change(known, old_pin, new_pin))
+		return succeeds(T104_ERR_MEMORY, tapped->error);
+	return tapped_advance(tapped, STATE_PENDING) &&
+	    succeeds(t104_change_pin(
+			 tapped->card, known_pin(known, PIN_OLD), known_pin(known, PIN_CURRENT)),
+		tapped->error) &&
+	    confirm_pin(tapped, PIN_CURRENT);
+}
+
+static struct cursor
+first_pin(const struct batch *batch)
+{
+	return batch->first_pin != NULL ? secret_cursor(batch->first_pin) :
+					  text_of(T104_FACTORY_PIN);
+}
+
+/* Someone else's card, tapped in run after run, must not be guessed down to its last try. */
+static bool
+may_try_factory_pin(const struct tapped_card *tapped)
+{
+	uint8_t tries = 0;
+
+	if (!succeeds(t104_read_tries(tapped->card, &tries), tapped->error))
+		return false;
+	return tries == 0 || tries >= T104_TRIES_MAX ||
+	    failure_set(tapped->error, T104_ERR_NOT_NEW,
+		"it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
+}
+
+/* The row is written only for a card that has shown itself to be new. */
+static bool
+start_new_card(const struct batch *batch, struct tapped_card *tapped)
+{
+	struct secret *pin;
+	bool ok;
+
+	if (batch->first_pin == NULL && !may_try_factory_pin(tapped))
+		return false;
+	if (!succeeds(t104_login(tapped->card, first_pin(batch)), tapped->error))
+		return false;
+	pin = secret_new(PIN_DIGITS);
+	if (pin != NULL && crypto_random_digits(pin->data, PIN_DIGITS))
+		ok = give_pin(tapped, first_pin(batch), secret_cursor(pin));
+	else
+		ok = succeeds(T104_ERR_MEMORY, tapped->error);
+	secret_free(&pin);
+	return ok;
+}
+
+/* Release 0.1 did not record the first PIN, so this run's stands in. False without memory. */
+static bool
+add_first_pin(const struct batch *batch, struct known_card *known)
+{
+	if (known->pins[PIN_OLD].pin == NULL)
+		return known_set_pin(known, PIN_OLD, first_pin(batch));
+	/* The first PIN of an earlier run is only a guess too, until the card has accepted it. */
+	if (batch->first_pin == NULL || known->edited ||
+	    known_pin_is(known, PIN_OLD, first_pin(batch)))
+		return true;
+	return known_set_pin(known, PIN_OTHER, first_pin(batch));
+}
+
+static bool
+resume_pin_change(const struct batch *batch, struct tapped_card *tapped)
+{
+	struct known_card *const known = &tapped->known;
+	enum pin_role role = PIN_CURRENT;
+
+	if (!add_first_pin(batch, known))
+		return succeeds(T104_ERR_MEMORY, tapped->error);
+	if (!tapped_try_pins(tapped, &role))
+		return false;
+	if (role == PIN_CURRENT || (role == PIN_OTHER && known->edited))
+		return confirm_pin(tapped, role);
+	return give_pin(tapped, known_pin(known, role), known_pin(known, PIN_CURRENT));
+}
+
+/* Leaves the card with a PIN of its own, and logged in. */
+static bool
+set_pin(struct issuing *issuing)
+{
+	struct tapped_card *const tapped = &issuing->tapped;
+
+	/* Nobody is asked to pair a whole box, unless the card would get no PIN otherwise. */
+	if (t104_check_pairing(tapped->card) != T104_OK && !tapped_pair(tapped))
+		return false;
+	if (tapped->known.state == STATE_PENDING &&
+	    !(known_exists(&tapped->known) ? resume_pin_change(issuing->batch, tapped) :
+					     start_new_card(issuing->batch, tapped)))
+		return false;
+	return t104_logged_in(tapped->card) || tapped_log_in(tapped);
+}
+
+static bool
+configure(struct issuing *issuing)
+{
+	const struct order *const order = &issuing->order;
+	struct tapped_card *const tapped = &issuing->tapped;
+	enum t104_error result = T104_OK;
+
+	if (order->timeout != 0)
+		result = t104_set_timeout(tapped->card, order->timeout);
+	if (result == T104_OK && order->wallet)
+		result = t104_wallet_set_up(tapped->card);
+	if (result == T104_OK && order->wallet)
+		result = t104_wallet_find(tapped->card);
+	/* An order for the wrong wallet can never be finished, so the next run may give another. */
+	if (result == T104_ERR_NEEDS_KEYS || result == T104_ERR_NO_PURSE ||
+	    result == T104_ERR_FOREIGN_CARD) {
+		tapped->known.order[0] = '\0';
+		if (!tapped_save(tapped))
+			return false;
+	}
+	return succeeds(result, tapped->error);
+}
+
+/* A new card gets this run's order, and so does one that release 0.1 started. */
+static bool
+choose_order(struct issuing *issuing)
+{
+	const struct order *const ours = &issuing->batch->order;
+	struct tapped_card *const tapped = &issuing->tapped;
+	char *const kept = tapped->known.order;
+	char text[ORDER_TEXT_MAX];
+
+	issuing->order = *ours;
+	if (kept[0] == '\0') {
+		if (tapped->known.state != STATE_LOADING)
+			order_format(ours, kept);
+		return true;
+	}
+	if (!order_parse(kept, &issuing->order))
+		return failure_set(tapped->error, T104_ERR_LATER_ORDER,
+		    "it was started by a later release, with the order %s", kept);
+	if (issuing->order.wallet && strcmp(issuing->order.issuer, ours->issuer) != 0)
+		return failure_set(
+		    tapped->error, T104_ERR_OTHER_ORDER, "it was started with the order %s", kept);
+	order_format(ours, text);
+	if (strcmp(kept, text) != 0)
+		tapped_warn(tapped, "card %s keeps the order that it was started under: %s",
+		    tapped_serial(tapped), kept);
+	return true;
+}
+
+static bool
+finish(struct issuing *issuing)
+{
+	struct tapped_card *const tapped = &issuing->tapped;
+	struct till *const till = issuing->batch->till;
+
+	if (!choose_order(issuing))
+		return false;
+	if (tapped->known.state == STATE_LOADING)
+		return opening_load_resume(tapped, till);
+	return set_pin(issuing) && configure(issuing) &&
+	    (issuing->order.load == 0 || opening_load_make(tapped, till, issuing->order.load));
+}
+
+/* The record may call a card issued that has only had its PIN, or another issuer's keys. */
+static bool
+check_issued(const struct issuing *issuing)
+{
+	const struct tapped_card *const tapped = &issuing->tapped;
+	const char *const issuer = issuing->batch->order.issuer;
+	struct t104_wallet_state state;
+	struct order order;
+
+	if (tapped->known.state == STATE_LOAD_UNKNOWN)
+		opening_load_warn_unknown(tapped);
+	if (issuer[0] == '\0' ||
+	    (order_parse(tapped->known.order, &order) && strcmp(order.issuer, issuer) == 0))
+		return true;
+	return succeeds(t104_wallet_read_state(tapped->card, &state), tapped->error);
+}
+
+static bool
+issue(struct issuing *issuing, bool *was_issued)
+{
+	struct tapped_card *const tapped = &issuing->tapped;
+
+	if (!tapped_connect(tapped) || !tapped_look_up(tapped) ||
+	    !till_take_card(issuing->batch->till, tapped->card, tapped->error))
+		return false;
+	*was_issued = tapped->known.state >= STATE_LOAD_UNKNOWN;
+	if (*was_issued)
+		return check_issued(issuing);
+	return finish(issuing) && tapped_advance(tapped, STATE_ISSUED);
+}
+
+bool
+issuer_issue_card(struct batch *batch, bool *was_issued, struct failure *error)
+{
+	struct issuing issuing = { batch, .tapped = { &batch->caller, batch->record, error } };
+	const bool ok = issue(&issuing, was_issued);
+
+	batch->record_failed = issuing.tapped.save_failed;
+	known_clear(&issuing.tapped.known);
+	return ok;
+}
