@@ -11,29 +11,29 @@ enum { SHA256_LEN = 32, AES_BLOCK_LEN = 16 };
 
 enum crypto_direction { CRYPTO_DECRYPT, CRYPTO_ENCRYPT };
 
-/* Private, so that the application's providers and configuration do not reach us. May be NULL. */
+/* Gives our library context, which the application's providers do not reach. It may be NULL. */
 OSSL_LIB_CTX *crypto_library(void);
 
 bool crypto_random(uint8_t *out, size_t len);
-/* ASCII digits, the first not 0, which a spreadsheet would drop. */
+/* Draws ASCII digits. The first is never 0, which a spreadsheet would drop. */
 bool crypto_random_digits(uint8_t *out, size_t len);
 bool crypto_sha256(const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
 bool crypto_hmac_sha256(
     const uint8_t *key, size_t key_len, const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
-/* For many in a row, since setting up takes longer than a short message. NULL without memory. */
+/* Makes a context for many HMACs in a row, to set up only once. NULL without memory. */
 EVP_MAC_CTX *crypto_hmac_new(void);
 bool crypto_hmac_sha256_in(EVP_MAC_CTX *hmac, const uint8_t *key, size_t key_len,
     const uint8_t *data, size_t len, uint8_t out[SHA256_LEN]);
-/* Wipes the last key. */
+/* Frees the context, and wipes its last key. */
 void crypto_hmac_free(EVP_MAC_CTX *hmac);
 bool crypto_aes_cmac(const uint8_t *key, size_t key_len, const uint8_t *data, size_t len,
     uint8_t out[AES_BLOCK_LEN]);
-/* Whole blocks only. in and out may be the same buffer. */
+/* Encrypts or decrypts whole blocks. in and out may be the same buffer. */
 bool crypto_aes_cbc(enum crypto_direction direction, const uint8_t *key, size_t key_len,
     const uint8_t iv[AES_BLOCK_LEN], const uint8_t *in, size_t len, uint8_t *out);
-/* In constant time. */
+/* Compares in constant time. */
 bool crypto_equal(const uint8_t *a, const uint8_t *b, size_t len);
-/* For the scratch copies of a secret that a function makes on its stack. */
+/* Wipes a scratch copy of a secret, in a way that the compiler cannot drop. */
 void crypto_wipe(void *data, size_t len);
 
 #endif

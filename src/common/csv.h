@@ -42,15 +42,15 @@ enum csv_result {
 	CSV_BAD_ROW,
 };
 
-/* True for the first bytes of a spreadsheet's own format. */
+/* Tells from a file's first bytes whether it is in a spreadsheet's own format. */
 bool csv_is_workbook(struct cursor start);
-/* *line is where a bad row begins. */
+/* Finds the file's format, and hands its rows to the visitor. A bad row begins at *line. */
 enum csv_result csv_scan(
     int fd, const struct csv_visitor *visitor, struct csv_format *format, size_t *line);
 /* Scans again, from a row that csv_scan found at this offset and line. */
 enum csv_result csv_scan_from(int fd, const struct csv_visitor *visitor,
     const struct csv_format *format, off_t start, size_t line);
-/* One row without its line end, in the file's encoding. */
+/* Writes one row in the file's encoding, without its line end. */
 void csv_write_row(
     struct writer *out, const struct csv_format *format, const struct cursor *cells, size_t count);
 

@@ -17,16 +17,16 @@ struct cursor {
 struct cursor cursor_over(const void *data, size_t len);
 /* Splits off the next len bytes. If there are fewer, both cursors fail. */
 struct cursor cursor_take(struct cursor *c, size_t len);
-/* These give zeros once the cursor has failed. */
+/* These read bytes and big-endian numbers. They give zeros once the cursor has failed. */
 void cursor_copy(struct cursor *c, void *out, size_t len);
 uint64_t cursor_big_endian(struct cursor *c, size_t len);
 uint8_t cursor_u8(struct cursor *c);
 uint16_t cursor_u16(struct cursor *c);
 uint32_t cursor_u32(struct cursor *c);
-/* A BER length in its short, 81 or 82 form, and the value that follows. */
+/* Reads a BER length in its short, 81 or 82 form, and splits off the value that follows. */
 struct cursor cursor_ber_value(struct cursor *c);
 bool cursor_equals(struct cursor c, const void *data, size_t len);
-/* True when every read succeeded and nothing is left over. */
+/* Says whether every read succeeded and nothing is left over. */
 bool cursor_finished(const struct cursor *c);
 
 struct writer {
@@ -43,7 +43,7 @@ void writer_u8(struct writer *w, uint8_t value);
 void writer_u16(struct writer *w, uint16_t value);
 void writer_u32(struct writer *w, uint32_t value);
 void writer_ber(struct writer *w, uint8_t tag, const void *value, size_t len);
-/* Text is followed by a NUL that len does not count. */
+/* These two append text, and after it a NUL that len does not count. */
 void writer_printf(struct writer *w, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void writer_hex(struct writer *w, const uint8_t *data, size_t len);
 

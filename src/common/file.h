@@ -7,13 +7,14 @@
 #include <limits.h>
 #include <sys/types.h>
 
-/* EFBIG beyond max bytes. The path may be a pipe. */
+/* Reads a whole file, which may be a pipe. It gives EFBIG beyond max bytes. */
 int file_read(const char *path, size_t max, struct secret **contents);
 /* The same, as UTF-8 without a byte-order mark. */
 int file_read_text(const char *path, size_t max, struct secret **text);
-/* The conversion alone. NULL without memory. */
+/* Converts contents that were read already in that way. NULL without memory. */
 struct secret *file_as_text(const struct secret *contents);
 int file_write_all(int fd, const void *data, size_t len);
+/* Makes a folder, and those above it that are missing. */
 int file_make_directories(const char *path, mode_t mode);
 
 /* The next contents of a file. They take its place only when they are whole and on disk. */
@@ -25,20 +26,22 @@ struct draft {
 
 enum draft_mode { DRAFT_REPLACE, DRAFT_CREATE /* EEXIST if the file is there */ };
 
+/* Starts a draft beside the file. Close it whatever the result. */
 int draft_open(struct draft *draft, const char *path, mode_t mode);
+/* Syncs the draft, and gives it the file's name. */
 int draft_commit(struct draft *draft, enum draft_mode mode);
 /* Closes the descriptor, and removes a draft that was not committed. */
 void draft_close(struct draft *draft);
 
+/* Writes a whole file by way of a draft. */
 int file_save(
     const char *path, const void *data, size_t len, mode_t permissions, enum draft_mode mode);
 
-/*
- * A file that one process at a time may replace. file_lock opens or creates it with mode 0600, or
- * gives EWOULDBLOCK. draft_commit_locked moves the lock in *fd over to the new contents.
- */
+/* Opens or creates a file with mode 0600, and locks it. EWOULDBLOCK if another process has it. */
 int file_lock(const char *path, int *fd);
+/* Starts a draft of a file that the caller has locked. */
 int draft_open_locked(struct draft *draft, const char *path);
+/* Commits that draft, and moves the lock in *fd over to the new contents. */
 int draft_commit_locked(struct draft *draft, int *fd);
 
 #endif

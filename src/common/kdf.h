@@ -5,7 +5,7 @@
 #include "common/crypto.h"
 #include "common/cursor.h"
 
-/* PBKDF2 with HMAC-SHA256. */
+/* Stretches a secret by PBKDF2 with HMAC-SHA256. */
 bool kdf_stretch(
     struct cursor secret, struct cursor salt, uint32_t rounds, uint8_t out[SHA256_LEN]);
 

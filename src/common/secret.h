@@ -12,14 +12,14 @@ struct secret {
 	_Alignas(max_align_t) uint8_t data[];
 };
 
-/* len zero bytes and a NUL after them, or NULL without memory. The owner may lower len. */
+/* Allocates len zero bytes and a NUL. NULL without memory. The owner may lower len. */
 struct secret *secret_new(size_t len);
 struct secret *secret_copy(const void *data, size_t len);
 /* Gives a cursor over its bytes, or an empty one for NULL. */
 struct cursor secret_cursor(const struct secret *secret);
 /* Wipes it and clears the owner's pointer. */
 void secret_free(struct secret **secret);
-/* In constant time for equal lengths. */
+/* Compares it with the data, in constant time if their lengths are equal. */
 bool secret_equals(const struct secret *secret, const void *data, size_t len);
 
 #endif

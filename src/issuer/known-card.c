@@ -77,7 +77,7 @@ known_confirm_pin(struct known_card *known, enum pin_role role)
 bool
 known_begin_change(struct known_card *known, struct cursor old_pin, struct cursor new_pin)
 {
-	/* Copied first, since either may be one of the entry's own. */
+	/* Copied first, since either may be one of those that are cleared. */
 	struct secret *const old_copy = secret_copy(old_pin.next, old_pin.left);
 	struct secret *const new_copy = secret_copy(new_pin.next, new_pin.left);
 

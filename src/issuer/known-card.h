@@ -43,30 +43,31 @@ struct known_card {
 	size_t row;
 };
 
-/* Wipes the PINs, and leaves the entry of a card that is not in the record. */
+/* Wipes the PINs, and forgets the rest. */
 void known_clear(struct known_card *known);
+/* Says whether the record has the card at all. */
 bool known_exists(const struct known_card *known);
 bool known_has_key(const struct known_card *known);
-/* True if the card may have one of several PINs. */
+/* Says whether the card may have one of several PINs. */
 bool known_in_doubt(const struct known_card *known);
 /* Gives the PIN in this role, or nothing if there is none. */
 struct cursor known_pin(const struct known_card *known, enum pin_role role);
 bool known_pin_is(const struct known_card *known, enum pin_role role, struct cursor pin);
-/* False without memory. */
+/* Keeps a copy of the PIN in this role. False without memory. */
 bool known_set_pin(struct known_card *known, enum pin_role role, struct cursor pin);
-/* The card has shown that it has this PIN, so the others go. */
+/* Makes the PIN in this role the only one, once the card has shown that it has it. */
 void known_confirm_pin(struct known_card *known, enum pin_role role);
-/* The card has this PIN now, and is about to get the new one. False without memory. */
+/* Keeps the two PINs of a change that is about to be made. False without memory. */
 bool known_begin_change(struct known_card *known, struct cursor old_pin, struct cursor new_pin);
 
 const char *state_name(enum card_state state);
 bool state_from_name(struct cursor name, enum card_state *state);
-/* Where the wallet's log stood before the load: its length, or the purse's counter. */
+/* Gives where the wallet's log stood before the load: its length, or the purse's counter. */
 uint32_t known_load_position(const struct t104_transfer *load);
-/* An amount with decimals marks the purse. */
+/* Reads the three numbers of an opening load. An amount with decimals marks the purse. */
 bool known_parse_load(struct cursor amount, struct cursor balance, struct cursor position,
     struct t104_transfer *load);
-/* The text of the state column: "issued", or "loading 100 0 0" with the numbers of the load. */
+/* Writes the state column: "issued", or "loading 100 0 0" with the numbers of the load. */
 void known_format_state(struct writer *out, const struct known_card *known);
 bool known_parse_state(struct cursor text, struct known_card *known);
 

@@ -7,7 +7,7 @@
 enum { LOG_LINE_MAX = 2048 };
 
 struct log_line {
-	struct cursor serial; /* may be empty if the entry has a key */
+	struct cursor serial; /* may be empty if the key is known */
 	struct cursor pins[PIN_ROLE_COUNT];
 	struct known_card known; /* its PINs are only in the cursors above */
 	bool imported;           /* copied from a row, not learned from the card */
@@ -19,9 +19,9 @@ enum log_line_result {
 	LOG_LINE_DAMAGED, /* it was whole once */
 };
 
-/* With its line end. A line begins with "key=KEY ", or without a key with "serial=SERIAL ". */
+/* Writes a line and its end. It begins with "key=KEY " or, lacking a key, "serial=SERIAL ". */
 void log_line_format(struct writer *out, const struct log_line *logged);
-/* Fields of a later release are skipped. The PINs are decoded into pin_text. */
+/* Reads a line, and decodes its PINs into pin_text. Fields of a later release are skipped. */
 enum log_line_result log_line_parse(
     struct cursor line, struct writer *pin_text, struct log_line *logged);
 

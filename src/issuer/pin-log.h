@@ -25,23 +25,24 @@ struct card_history {
 	bool provisional; /* the latest line is damaged or imported, so the row may know better */
 };
 
-/* False if the path is too long. */
+/* Works out the PIN log's name from the record's. False if it is too long. */
 bool pin_log_name(struct pin_log *pin_log, const char *record_path);
 bool pin_log_has_lines(const struct pin_log *pin_log);
-/* A missing file is no error. To write, it takes a lock that lasts until pin_log_close. */
+/* Opens the file, and for a writer locks it until pin_log_close. A missing file is no error. */
 bool pin_log_open(struct pin_log *pin_log, bool writable, struct failure *error);
 void pin_log_close(struct pin_log *pin_log);
-/* Leaves the entry clear for a card without a line. */
+/* Reads the card's last whole line. If it has none, *known stays as it is. */
 bool pin_log_find(const struct pin_log *pin_log, const struct t104_identity *card,
     struct cursor pin, struct known_card *known, struct card_history *history,
     struct failure *error);
-/* Returns once the line is on disk. */
+/* Adds a line, and returns once it is on disk. */
 bool pin_log_append(struct pin_log *pin_log, const char *serial, const struct known_card *known,
     struct failure *error);
 
-/* A draft remembers a failure until it is committed, which leaves the PIN log open and locked. */
+/* Starts a new PIN log. The draft remembers a failure until it is committed. */
 void pin_log_draft_open(struct pin_log_draft *draft, const struct pin_log *pin_log);
 void pin_log_draft_add(struct pin_log_draft *draft, const struct log_line *logged);
+/* Gives the draft its name, and leaves the PIN log open and locked. */
 bool pin_log_draft_commit(
     struct pin_log_draft *draft, struct pin_log *pin_log, struct failure *error);
 void pin_log_draft_close(struct pin_log_draft *draft);

@@ -47,18 +47,20 @@ struct record_row {
 	struct cursor cells[COLUMN_COUNT];
 };
 
-/* record-csv.c. To a reader a missing file is empty. A writer creates it, and locks it. */
+/* Opens and reads the file. If it is missing, a writer creates it and a reader finds it empty. */
 bool record_csv_open(
     struct record_csv *csv, const char *path, bool writable, struct failure *error);
 void record_csv_close(struct record_csv *csv);
+/* Says whether the file is still the one that was read. */
 bool record_csv_unchanged(const struct record_csv *csv);
+/* Finds the card's row, by its key or its serial. Two rows for one card are a failure. */
 bool record_csv_find(struct record_csv *csv, const struct t104_identity *card,
     struct record_row *row, struct failure *error);
 /* Reads the file anew, and hands each row to visit. */
 bool record_csv_each(struct record_csv *csv,
     void (*visit)(const struct record_row *row, void *context), void *context,
     struct failure *error);
-/* For a row that was just written, new or not. False without memory. */
+/* Notes where a row is, also one that was just written. False without memory. */
 bool record_csv_bookmark(struct record_csv *csv, const struct csv_row *row);
 
 /* record-csv-write.c. Adds or changes the card's row. An empty value leaves its cell as it is. */

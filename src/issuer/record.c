@@ -54,7 +54,7 @@ import_row(const struct record_row *row, void *draft)
 		logged.serial = text_of(serial);
 	if (!text_to_exact_bytes(row->cells[COLUMN_KEY], logged.known.key, T104_KEY_LEN))
 		memset(logged.known.key, 0, T104_KEY_LEN);
-	/* Of all states, this one can do no harm. */
+	/* A state that cannot be read counts as issued, so that the card is not loaded again. */
 	if (!known_parse_state(row->cells[COLUMN_STATE], &logged.known))
 		logged.known.state = STATE_ISSUED;
 	if (logged.serial.left > 0 || known_has_key(&logged.known))

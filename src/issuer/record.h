@@ -17,18 +17,18 @@ struct record {
 	struct pin_log pin_log;
 };
 
-/* True if neither file exists, or neither has anything in it. */
+/* Says whether both files are missing or empty. */
 bool record_is_new(const char *path);
-/* Whether a record of this name exists or may be made. record_open checks this too. */
+/* Checks that a record of this name exists or may be made. record_open does this too. */
 bool record_check_name(const char *path, enum record_access wanted, struct failure *error);
-/* To write, it takes a lock that lasts until record_close, and makes the PIN log if need be. */
+/* Opens both files. A writer locks them until record_close, and makes the PIN log if need be. */
 bool record_open(
     struct record *record, const char *path, enum record_access access, struct failure *error);
 void record_close(struct record *record);
-/* The entry must be zeroed or in use. The caller clears it, whatever the result. */
+/* Looks a card up in both files. *known must be zeroed or in use; clear it whatever the result. */
 bool record_find(struct record *record, const struct t104_identity *card, struct known_card *known,
     struct failure *error);
-/* Returns once the entry is on disk, first in the PIN log and then in the card's row. */
+/* Writes to the PIN log and then to the card's row, and returns once both are on disk. */
 bool record_store(struct record *record, const struct t104_identity *card,
     const struct known_card *known, struct failure *error);
 
