@@ -149,6 +149,36 @@ POINTS: list[tuple[str, str, str, str]] = [
      "!crypto_random(nonce, sizeof(nonce))", "!__builtin_memset(nonce, 0, sizeof(nonce))"),
 ]
 
+# The same for the issuer. The last field chooses among its tests.
+ISSUER: list[tuple[str, str, str, str, str]] = [
+    ("rule 11: a first PIN is saved first", "issue.c",
+     "tapped_advance(tapped, STATE_PENDING) &&", "", "on_disk"),
+    ("rule 11: so is a changed PIN", "pin.c", "if (!tapped_save(tapped))", "if (false)", "cut_off"),
+    ("rule 11: the PIN log is synced", "pin-log.c", "fsync(pin_log->fd) != 0", "false", "on_disk"),
+    ("rule 11: so is the row", "record-csv-write.c", "|| fsync(csv->fd) != 0", "", "on_disk"),
+    ("rule 11: the opening load is saved first", "opening-load.c",
+     "return tapped_advance(tapped, STATE_LOADING);", "return true;", "half_issued"),
+    ("rule 11: a record that fails ends the run", "issue.c",
+     "batch->record_failed = issuing.tapped.save_failed;", "", "cannot_be_saved"),
+    ("a load that may have arrived is not repeated", "opening-load.c",
+     "if (result == T104_ERR_NOT_APPLIED)", "if (result != T104_OK)", "cannot_show"),
+    ("a card keeps its order", "issue.c", "if (kept[0] == '\\0')", "if (true)", "keeps_the_order"),
+    ("a stranger's card is tried once", "issue.c", "tries >= T104_TRIES_MAX", "true", "elses"),
+    ("no PIN is guessed twice", "tapped-card.c", "tries < possible->tried_at", "false", "guess"),
+    ("no second guess takes the last try", "tapped-card.c",
+     "rejection == T104_ERR_PIN_INCORRECT && tries == 1", "false", "guess"),
+    ("a guess is noted, or leaves three tries", "tapped-card.c",
+     "tries >= UNRECORDED_GUESS_MIN_TRIES", "true", "guess"),
+    ("a mangled PIN is not tried first", "record.c",
+     "|| is_pin_as_number(cell, pin_to_show(known))", "", "mangled"),
+    ("a damaged line is ignored", "log-line.c", "memcmp(digest, sum, SUM_LEN) != 0", "false",
+     "damaged"),
+    ("a row's key must be the card's", "record.c",
+     "memcmp(key, card->key, T104_KEY_LEN) != 0", "false", "bad_record"),
+    ("a reformatted PIN file is not sent", "pin-file.c", "if (is_reformatted_number(cell))",
+     "if (false)", "bad_pin_file"),
+]
+
 # The same for the audit's guards.
 AUDIT: list[tuple[str, str, str, str]] = [
     ("a receipt must be genuine", "verify.c", "return genuine;", "return true;"),
@@ -207,6 +237,9 @@ MUTANTS: list[Mutant] = [
     *(Mutant(f"Point {point}", file, code, replacement, "all",
              ("tests/system/card-t104/test_seven_points.py", "-k", f"test_{point[0]}_"))
       for point, file, code, replacement in POINTS),
+    *(Mutant(f"Issuer: {guard}", f"../issuer/{file}", code, replacement, "all",
+             ("tests/system/issuer", "-k", tests))
+      for guard, file, code, replacement, tests in ISSUER),
     *(Mutant(f"Audit: {guard}", f"../audit/{file}", code, replacement, "all",
              ("tests/system/audit", "-m", "not long"))
       for guard, file, code, replacement in AUDIT)]
