@@ -122,7 +122,10 @@ each_status_word_of_the_guide_has_its_own_error(void **state)
 		assert_non_null(strstr(t104_strerror(t104_error_from_sw(words[i])), buffer));
 	}
 	assert_int_equal(t104_error_from_sw(0x6A82), T104_ERR_SW_UNKNOWN);
-	for (enum t104_error a = T104_OK; a < T104_ERROR_COUNT; a++) {
+	/* The errors of the till and the issuer bring their own messages, and may share a name. */
+	for (enum t104_error a = T104_ERR_STOPPED; a < T104_ERROR_COUNT; a++)
+		assert_non_null(t104_error_name(a));
+	for (enum t104_error a = T104_OK; a < T104_ERR_STOPPED; a++) {
 		for (enum t104_error b = T104_OK; b < a; b++) {
 			assert_int_equal(strcmp(t104_error_name(a), t104_error_name(b)) == 0,
 			    named_after(a) == named_after(b));
