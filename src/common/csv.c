@@ -131,15 +131,6 @@ unit_at(const struct csv_format *format, struct cursor text, size_t at)
 	    text.next[at + 1] | (unsigned int)text.next[at] << 8;
 }
 
-/* The bytes before the first c, or all of them. */
-static size_t
-span_before(struct cursor text, uint8_t c)
-{
-	const uint8_t *const found = text.left > 0 ? memchr(text.next, c, text.left) : NULL;
-
-	return found != NULL ? (size_t)(found - text.next) : text.left;
-}
-
 /* The length of the first line, and in *newline how it ends: NULL if the text ends first. */
 static size_t
 measure_line(const struct csv_format *format, struct cursor text, const char **newline)
@@ -148,10 +139,11 @@ measure_line(const struct csv_format *format, struct cursor text, const char **n
 	size_t at = 0;
 
 	if (unit == 1) {
-		const uint8_t usual = (uint8_t)format->newline[0];
+		const bool usually_lf = format->newline[0] == '\n';
+		struct cursor rest = text;
 
-		at = span_before(text, usual);
-		at = span_before(cursor_over(text.next, at), usual == '\n' ? '\r' : '\n');
+		rest = text_split(&rest, usually_lf ? "\n" : "\r");
+		at = text_split(&rest, usually_lf ? "\r" : "\n").left;
 	}
 	for (; at < text.left; at += unit) {
 		const unsigned int c = unit_at(format, text, at);

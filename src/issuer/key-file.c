@@ -28,10 +28,8 @@ replace(const char *path, const struct t104_keys *keys, int *lock)
 
 	if (text == NULL)
 		return ENOMEM;
-	cause = draft_open_locked(&draft, path);
-	if (cause == 0)
-		cause = file_write_all(draft.fd, text->data, text->len);
-	if (cause == 0)
+	if ((cause = draft_open_locked(&draft, path)) == 0 &&
+	    (cause = file_write_all(draft.fd, text->data, text->len)) == 0)
 		cause = draft_commit_locked(&draft, lock);
 	draft_close(&draft);
 	secret_free(&text);

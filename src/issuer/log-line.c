@@ -116,16 +116,6 @@ field(struct cursor line, const char *name)
 	return text_of("");
 }
 
-/* 0 if the line has no such field. */
-static bool
-read_number(struct cursor line, const char *name, uint64_t max, uint64_t *number)
-{
-	const struct cursor value = field(line, name);
-
-	*number = 0;
-	return value.left == 0 || text_to_number(value, max, number);
-}
-
 static bool
 read_bytes(struct cursor line, const char *name, uint8_t *out, size_t len)
 {
@@ -138,11 +128,12 @@ static bool
 read_pins(struct cursor line, struct writer *pin_text, struct log_line *logged)
 {
 	for (size_t role = 0; role < PIN_ROLE_COUNT; role++) {
-		uint64_t tried_at;
+		const struct cursor tried = field(line, pin_fields[role].tried_at);
+		uint64_t tried_at = 0;
 
 		if (!read_escaped(field(line, pin_fields[role].pin), pin_text, &logged->pins[role]))
 			return false;
-		if (!read_number(line, pin_fields[role].tried_at, UINT8_MAX, &tried_at))
+		if (tried.left > 0 && !text_to_number(tried, UINT8_MAX, &tried_at))
 			return false;
 		logged->known.pins[role].tried_at = (uint8_t)tried_at;
 	}

@@ -10,7 +10,7 @@ name_issuer(struct order *order, const uint8_t issuer[T104_ISSUER_ID_LEN])
 	writer_hex(&out, issuer, T104_ISSUER_ID_LEN);
 }
 
-enum t104_wallet_kind
+static enum t104_wallet_kind
 order_wallet(const struct order *order)
 {
 	return order->issuer[0] != '\0' ? T104_PURSE : T104_VENDOR_WALLET;

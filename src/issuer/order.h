@@ -5,7 +5,6 @@
 #include "issuer/issuer.h"
 #include "issuer/known-card.h"
 
-enum t104_wallet_kind order_wallet(const struct order *order);
 /* Writes a text such as "wallet=yes,timeout=600,load=25". It is never empty. */
 void order_format(const struct order *order, char text[ORDER_TEXT_MAX]);
 /* Reads that text. A field of a later release fails, since that order cannot be carried out. */

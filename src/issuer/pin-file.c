@@ -67,32 +67,20 @@ pin_file_parse(struct cursor *text)
 	return NULL;
 }
 
-static bool
-take_pin(const char *path, struct cursor text, struct secret **pin, struct failure *error)
-{
-	const char *const problem = pin_file_parse(&text);
-
-	if (problem != NULL)
-		return failure_set(error, T104_ERR_PIN_FILE, "%s: %s", path, problem);
-	*pin = secret_copy(text.next, text.left);
-	if (*pin == NULL)
-		return failure_set_file(error, path, ENOMEM);
-	return true;
-}
-
 bool
 issuer_read_pin_file(const char *path, struct secret **pin, struct failure *error)
 {
 	struct secret *file = NULL;
 	const int cause = file_read_text(path, PIN_FILE_MAX, &file);
-	bool ok;
+	struct cursor text = secret_cursor(file);
+	const char *problem;
 
-	if (cause == EFBIG)
-		return failure_set(
-		    error, T104_ERR_PIN_FILE, "%s: a PIN file is at most 4 KiB", path);
-	if (cause != 0)
+	if (cause != 0 && cause != EFBIG)
 		return failure_set_file(error, path, cause);
-	ok = take_pin(path, cursor_over(file->data, file->len), pin, error);
+	problem = cause == EFBIG ? "a PIN file is at most 4 KiB" : pin_file_parse(&text);
+	*pin = problem == NULL ? secret_copy(text.next, text.left) : NULL;
 	secret_free(&file);
-	return ok;
+	if (problem != NULL)
+		return failure_set(error, T104_ERR_PIN_FILE, "%s: %s", path, problem);
+	return *pin != NULL || failure_set_file(error, path, ENOMEM);
 }

@@ -149,13 +149,6 @@ tapped_look_up(struct tapped_card *tapped)
 	return true;
 }
 
-/* The tries show how a guess went, even if its answer was lost. The right PIN restores them. */
-static bool
-is_ruled_out(const struct possible_pin *possible, uint8_t tries)
-{
-	return tries < possible->tried_at;
-}
-
 /* False if the guess must not be made. */
 static bool
 note_guess(struct tapped_card *tapped, enum pin_role role, uint8_t tries)
@@ -191,7 +184,8 @@ guess(struct tapped_card *tapped, enum pin_role *role)
 		if (!succeeds(t104_check_login(tapped->card), tapped->error))
 			return false;
 		(void)t104_known_tries(tapped->card, &tries);
-		if (is_ruled_out(&known->pins[*role], tries))
+		/* The tries show how a guess went, even if its answer was lost. */
+		if (tries < known->pins[*role].tried_at)
 			continue;
 		/* --last-try is for a last try that the person knew about. */
 		if (rejection == T104_ERR_PIN_INCORRECT && tries == 1)

@@ -5,29 +5,20 @@
 static enum outcome
 run_pair(struct cli *cli)
 {
-	enum outcome outcome;
+	enum outcome outcome = connect_card(cli);
 
-	outcome = connect_card(cli);
-	if (outcome != DONE)
-		return outcome;
-	outcome = pair_card(cli);
-	if (outcome != DONE)
-		return outcome;
-	cli_set(cli, "paired", json_true());
-	return DONE;
+	if (outcome == DONE && (outcome = pair_card(cli)) == DONE)
+		cli_set(cli, "paired", json_true());
+	return outcome;
 }
 
 static enum outcome
 run_unpair(struct cli *cli)
 {
 	char serial[T104_SERIAL_LEN + 1];
-	enum t104_error error;
+	enum t104_error error = t104_parse_serial(text_of(cli->operand), serial);
 
-	error = t104_parse_serial(text_of(cli->operand), serial);
-	if (error != T104_OK)
-		return report(cli, error);
-	error = t104_unpair(text_of(serial));
-	if (error != T104_OK)
+	if (error != T104_OK || (error = t104_unpair(text_of(serial))) != T104_OK)
 		return report(cli, error);
 	cli_set(cli, "serial", json_string(serial));
 	cli_set(cli, "paired", json_false());

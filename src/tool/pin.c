@@ -5,13 +5,11 @@
 static enum outcome
 run_pin_status(struct cli *cli)
 {
-	enum outcome outcome;
+	enum outcome outcome = connect_card(cli);
 	uint8_t tries = 0;
 
-	outcome = connect_card(cli);
-	if (outcome != DONE)
-		return outcome;
-	outcome = report(cli, t104_read_tries(cli->card, &tries));
+	if (outcome == DONE)
+		outcome = report(cli, t104_read_tries(cli->card, &tries));
 	if (outcome != DONE)
 		return outcome;
 	cli_set(cli, "tries_left", json_integer(tries));

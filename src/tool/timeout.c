@@ -45,36 +45,18 @@ show_timeout(struct cli *cli, const char *label, uint16_t timeout)
 }
 
 static enum outcome
-read_timeout(struct cli *cli, uint16_t *timeout)
-{
-	const enum outcome outcome = connect_card(cli);
-
-	if (outcome != DONE)
-		return outcome;
-	return report(cli, t104_read_timeout(cli->card, timeout));
-}
-
-static enum outcome
-set_timeout(struct cli *cli, uint16_t *timeout)
-{
-	enum outcome outcome;
-
-	outcome = parse_timeout(cli, cli->operand, timeout);
-	if (outcome != DONE)
-		return outcome;
-	outcome = log_in(cli);
-	if (outcome != DONE)
-		return outcome;
-	return report(cli, t104_set_timeout(cli->card, *timeout));
-}
-
-static enum outcome
 run_timeout(struct cli *cli)
 {
 	uint16_t timeout = 0;
-	const enum outcome outcome =
-	    cli->operand == NULL ? read_timeout(cli, &timeout) : set_timeout(cli, &timeout);
+	enum outcome outcome;
 
+	if (cli->operand == NULL) {
+		if ((outcome = connect_card(cli)) == DONE)
+			outcome = report(cli, t104_read_timeout(cli->card, &timeout));
+	} else if ((outcome = parse_timeout(cli, cli->operand, &timeout)) == DONE &&
+	    (outcome = log_in(cli)) == DONE) {
+		outcome = report(cli, t104_set_timeout(cli->card, timeout));
+	}
 	if (outcome == DONE)
 		show_timeout(cli, "Timeout: ", timeout);
 	return outcome;
