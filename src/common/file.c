@@ -136,7 +136,15 @@ draft_open(struct draft *draft, const char *path, mode_t mode)
 		return error;
 	if ((draft->fd = mkostemp(draft->temporary, O_CLOEXEC)) < 0)
 		return errno;
-	return fchmod(draft->fd, mode) == 0 ? 0 : errno;
+	/* FAT has no modes. Elsewhere a failure leaves 0600, which gives nothing away. */
+	(void)fchmod(draft->fd, mode);
+	return 0;
+}
+
+static bool
+is_unsupported(int error)
+{
+	return error == EINVAL || error == ENOSYS || error == EOPNOTSUPP;
 }
 
 static int
@@ -148,26 +156,49 @@ sync_directory_of(const char *path)
 
 	if (!join(copy, path, ""))
 		return ENAMETOOLONG;
+	/* A folder that we may write but not read cannot be synced, nor can any on some systems. */
 	if ((fd = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0)
-		return errno;
-	/* EINVAL: this file system has nothing to sync for a directory. */
-	error = fsync(fd) == 0 || errno == EINVAL ? 0 : errno;
+		return errno == EACCES ? 0 : errno;
+	error = fsync(fd) == 0 || is_unsupported(errno) ? 0 : errno;
 	(void)close(fd);
+	return error;
+}
+
+/* A hard link would do this too, but FAT and exFAT have none. */
+static int
+rename_to_new_name(const char *from, const char *to)
+{
+	int error;
+	int fd;
+
+	if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
+		return 0;
+	if (!is_unsupported(errno))
+		return errno;
+	/* FUSE and NFS lack that flag, so an empty file claims the name first. */
+	if ((fd = open(to, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR)) < 0)
+		return errno;
+	(void)close(fd);
+	if (rename(from, to) == 0)
+		return 0;
+	error = errno;
+	(void)unlink(to);
 	return error;
 }
 
 int
 draft_commit(struct draft *draft, enum draft_mode mode)
 {
+	int error;
+
 	if (fsync(draft->fd) != 0)
 		return errno;
-	if (mode == DRAFT_CREATE) {
-		if (link(draft->temporary, draft->path) != 0)
-			return errno;
-		(void)unlink(draft->temporary);
-	} else if (rename(draft->temporary, draft->path) != 0) {
-		return errno;
-	}
+	if (mode == DRAFT_CREATE)
+		error = rename_to_new_name(draft->temporary, draft->path);
+	else
+		error = rename(draft->temporary, draft->path) == 0 ? 0 : errno;
+	if (error != 0)
+		return error;
 	draft->temporary[0] = '\0';
 	return sync_directory_of(draft->path);
 }
@@ -195,6 +226,14 @@ file_save(const char *path, const void *data, size_t len, mode_t permissions, en
 		error = draft_commit(&draft, mode);
 	draft_close(&draft);
 	return error;
+}
+
+bool
+file_is_exposed(const char *path)
+{
+	struct stat status;
+
+	return stat(path, &status) == 0 && (status.st_mode & (S_IRGRP | S_IROTH)) != 0;
 }
 
 int

@@ -1,4 +1,4 @@
-/* Small files, read whole and replaced whole. Each function returns 0 or an errno value. */
+/* Small files, read whole and replaced whole. An int result is 0 or an errno value. */
 #ifndef COMMON_FILE_H
 #define COMMON_FILE_H
 
@@ -36,6 +36,11 @@ void draft_close(struct draft *draft);
 /* Writes a whole file by way of a draft. */
 int file_save(
     const char *path, const void *data, size_t len, mode_t permissions, enum draft_mode mode);
+
+/* Says whether others may read a file, as on FAT and exFAT, whatever mode it was made with. */
+bool file_is_exposed(const char *path);
+/* The warning for such a file of secrets. It takes the path. */
+#define FILE_EXPOSED "%s cannot be made private on this file system; keep it out of others' reach"
 
 /* Opens or creates a file with mode 0600, and locks it. EWOULDBLOCK if another process has it. */
 int file_lock(const char *path, int *fd);

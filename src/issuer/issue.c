@@ -27,7 +27,11 @@ issuer_open_batch(struct batch *batch, const char *path, struct failure *error)
 {
 	if ((batch->record = malloc(sizeof(*batch->record))) == NULL)
 		return succeeds(T104_ERR_MEMORY, error);
-	return record_open(batch->record, path, RECORD_CREATE, error);
+	if (!record_open(batch->record, path, RECORD_CREATE, error))
+		return false;
+	if (file_is_exposed(batch->record->pin_log.path))
+		till_warn(batch->till, FILE_EXPOSED, path);
+	return true;
 }
 
 void

@@ -84,6 +84,9 @@ pin_log_open(struct pin_log *pin_log, bool writable, struct failure *error)
 		cause = errno;
 	if (cause != 0)
 		return failure_set_lock(error, pin_log->path, cause);
+	/* A copy from a USB stick comes back readable by all. */
+	if (writable && file_is_exposed(pin_log->path))
+		(void)fchmod(pin_log->fd, S_IRUSR | S_IWUSR);
 	return check_version(pin_log, error);
 }
 

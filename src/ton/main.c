@@ -85,6 +85,8 @@ generate_secrets(struct cli *cli, const char *path, struct job *job)
 	ton_secrets_format(&text, &job->secrets);
 	if ((error = pending_save(path, &job->secrets, "")) == 0)
 		error = file_save(path, text.data, text.len, S_IRUSR | S_IWUSR, DRAFT_CREATE);
+	if (error == 0 && file_is_exposed(path))
+		cli_warn(cli, FILE_EXPOSED, path);
 	return error == 0 ? DONE : cli_fail_file(cli, path, error);
 }
 

@@ -1,5 +1,6 @@
 /* The issuer's commands, which make and change key files and need no card. */
 #include "issuer/issuer.h"
+#include "common/file.h"
 #include "common/text.h"
 #include "tool/commands.h"
 #include "tool/tool.h"
@@ -43,6 +44,8 @@ create(struct cli *cli, const char *path, const struct t104_keys *keys)
 
 	if (!issuer_create_key_file(path, keys, &error))
 		return report_failure(cli, &error);
+	if (file_is_exposed(path))
+		cli_warn(cli, FILE_EXPOSED, path);
 	cli_set(cli, "file", cli_json_text(path));
 	cli_set(cli, "issuer", cli_json_hex(keys->issuer, sizeof(keys->issuer)));
 	cli_set(cli, "till", json_integer(keys->till));
