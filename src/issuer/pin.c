@@ -111,8 +111,10 @@ issuer_change_pin(const struct issuer_caller *caller, const char *path, struct f
 	    ask_for_pin(&tapped, ISSUER_NEW_PIN, &new_pin) &&
 	    change(&tapped, secret_cursor(new_pin));
 
-	if (ok)
+	if (ok) {
 		warn_of_factory_pin(&tapped, secret_cursor(new_pin));
+		tapped_warn_of_fragile_pin(&tapped, secret_cursor(new_pin));
+	}
 	secret_free(&new_pin);
 	release(&tapped);
 	return ok;

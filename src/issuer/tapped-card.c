@@ -5,6 +5,7 @@
 
 /* Where a guess cannot be written down, the next command would repeat it. */
 enum { UNRECORDED_GUESS_MIN_TRIES = 4 };
+enum { SPREADSHEET_DIGITS = 15 };
 
 static void
 vouch(const struct tapped_card *tapped)
@@ -45,6 +46,20 @@ tapped_warn(const struct tapped_card *tapped, const char *format, ...)
 	(void)vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
 	tapped->caller->warn(text, tapped->caller->context);
+}
+
+/* The PIN log restores such a PIN, but a record that is saved under a new name has no PIN log. */
+void
+tapped_warn_of_fragile_pin(const struct tapped_card *tapped, struct cursor pin)
+{
+	const bool is_long = pin.left > SPREADSHEET_DIGITS;
+
+	if (is_long || cursor_u8(&pin) == '0')
+		tapped_warn(tapped,
+		    "a spreadsheet would %s, and the wrong PIN would then cost a try; "
+		    "keep this one as text, or choose another",
+		    is_long ? "round a PIN of more than 15 digits" :
+			      "drop this PIN's leading zero");
 }
 
 static bool
@@ -232,6 +247,8 @@ tapped_log_in(struct tapped_card *tapped)
 	if (known->pins[PIN_OLD].pin != NULL && role != PIN_OTHER)
 		tapped_warn(tapped, "a change of PIN was cut off, and card %s has the %s PIN",
 		    tapped_serial(tapped), role == PIN_OLD ? "old" : "new");
+	if (known->edited && role == PIN_OTHER)
+		tapped_warn_of_fragile_pin(tapped, known_pin(known, role));
 	known_confirm_pin(known, role);
 	tapped_save_or_warn(tapped);
 	return true;

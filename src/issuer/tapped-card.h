@@ -24,6 +24,9 @@ const char *tapped_serial(const struct tapped_card *tapped);
 void tapped_warn(const struct tapped_card *tapped, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* Warns if a spreadsheet would turn this PIN, which a person chose, into other digits. */
+void tapped_warn_of_fragile_pin(const struct tapped_card *tapped, struct cursor pin);
+
 /* Looks the card up, vouches for its key, and puts right a row that the PIN log contradicts. */
 bool tapped_look_up(struct tapped_card *tapped);
 /* Writes what is known of the card to the record. */

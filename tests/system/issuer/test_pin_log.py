@@ -109,6 +109,21 @@ def test_a_mangled_pin_costs_no_try(card, pin, mangled):
     assert tool(*VERIFY).stderr == ""
 
 
+@pytest.mark.parametrize("pin, words", [("012345", "leading zero"), ("1" * 16, "15 digits"),
+                                        ("1" * 14 + "0", "")])
+def test_a_chosen_pin_that_a_spreadsheet_would_spoil_is_warned_of(card, pin, words):
+    tool(*ISSUE)
+    issued = card["pin"]
+    results = [tool("pin", "change", stdin=f"{issued}\n{pin}\n")]
+    edit(issued, pin)
+    results.append(tool(*VERIFY))
+    change_pin(NEW)
+    results.append(change_pin(pin))
+    for result in results:
+        assert words in result.stderr and ("spreadsheet" in result.stderr) == bool(words)
+    assert card["pin"] == pin and tool(*VERIFY).stderr == ""
+
+
 def test_an_old_copy_with_an_earlier_pin_and_state_costs_nothing(card):
     card.fault("pull", match=LOAD)
     tool(*ISSUE, "--load", "25", status=4)
