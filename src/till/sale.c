@@ -9,7 +9,8 @@ enum { ROUNDS_MAX = 1000 };
 /* What the journal has under the sale's id. An entry that is not there has the number 0. */
 struct history {
 	struct journal_entry original; /* the load or payment */
-	struct journal_entry attempt;  /* the same, or for a refund the latest try at that */
+	struct journal_entry refund;   /* the latest try at giving it back */
+	struct journal_entry attempt;  /* whichever of the two is asked for now */
 };
 
 static bool
@@ -51,6 +52,13 @@ check_refundable(const struct till *till, const struct journal_entry *payment, c
 	return true;
 }
 
+static bool
+may_have_moved(const struct journal_entry *entry)
+{
+	return entry->number != 0 && entry->state != ENTRY_NOT_MOVED &&
+	    entry->state != ENTRY_REFUSED;
+}
+
 /* Looks the id up, and gives a refund the amount of its payment. */
 static bool
 read_history(
@@ -65,8 +73,9 @@ read_history(
 	if (wanted->id[0] == '\0' || !till_has_journal(till))
 		return true;
 	if (!journal_find_sale(&till->journal, wanted->id, false, &history->original, error) ||
-	    !journal_find_sale(&till->journal, wanted->id, refund, &history->attempt, error))
+	    !journal_find_sale(&till->journal, wanted->id, true, &history->refund, error))
 		return false;
+	history->attempt = refund ? history->refund : history->original;
 	if (refund) {
 		wanted->amount = original->amount;
 		return check_refundable(till, &history->original, wanted->id, error);
@@ -74,6 +83,9 @@ read_history(
 	if (history->original.number != 0 &&
 	    (original->kind != wanted->kind || original->amount != wanted->amount))
 		return refuse_id(&history->original, "not this sale", error);
+	if (may_have_moved(&history->refund))
+		return refuse_id(&history->original,
+		    history->refund.state == ENTRY_DONE ? "refunded" : "being refunded", error);
 	return true;
 }
 

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { SECOND_TAP_SECONDS = 30 };
+enum { TAP_SECONDS = 30 };
 
 static json_t *
 text_or_null(const char *text)
@@ -80,7 +80,29 @@ find_card(const char *cut_off, void *context, struct failure *error)
 	return stop_with(cli, outcome, error) ? cli->card : NULL;
 }
 
-/* The customer may have left, so this does not wait for the card. */
+/* The customer may have left, so every wait for a card that is known already has an end. */
+static int
+limited_wait(const struct cli *cli)
+{
+	return cli->wait_given && cli->wait != CLI_FOREVER ? cli->wait : TAP_SECONDS;
+}
+
+/* The till's numbering may have started again, and then somebody else is about to tap. */
+static bool
+other_card_is_tapped(struct cli *cli, const char *serial)
+{
+	enum outcome outcome;
+
+	cli->wait = limited_wait(cli);
+	cli->wait_given = true;
+	outcome = cli_connect_new(cli);
+	if (outcome == DONE)
+		return strcmp(serial_of(cli), serial) != 0;
+	json_decref(cli_take_error(cli));
+	/* A tap that could not be read is not known to be that card's. */
+	return cli->card != NULL || cli->saw_foreign || cli->connect_error != SC_SUCCESS;
+}
+
 static bool
 means_other_card(const char *serial, void *context)
 {
@@ -94,17 +116,15 @@ means_other_card(const char *serial, void *context)
 		json_decref(cli_take_error(cli));
 		return false;
 	}
-	/* With --new-tap, the cards that lie there are not meant. */
-	return cli->values[OPTION_NEW_TAP] == NULL && only_other_cards(cli, serial);
+	return cli->values[OPTION_NEW_TAP] != NULL ? other_card_is_tapped(cli, serial) :
+						     only_other_cards(cli, serial);
 }
 
 static void
 await_card(bool (*try)(sc_card_t *card, void *sale), void *sale, void *context)
 {
 	struct cli *const cli = context;
-	const bool seconds_given = cli->wait_given && cli->wait != CLI_FOREVER;
-	const struct cli_deadline deadline =
-	    cli_deadline(seconds_given ? cli->wait : SECOND_TAP_SECONDS);
+	const struct cli_deadline deadline = cli_deadline(limited_wait(cli));
 
 	cli_note("Contact was lost. Tap the same card again, to find out whether the money moved.");
 	cli->serial = cli->card->serialnr;

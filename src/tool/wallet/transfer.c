@@ -12,9 +12,8 @@ note_success(struct cli *cli, const struct t104_transfer *transfer)
 	if (transfer->receipt.counter != 0)
 		cli_set(cli, "receipt", cli_json_hex(transfer->receipt.bytes, T104_RECEIPT_LEN));
 	if (transfer->repeated)
-		cli_note("This was done before, at %s. No money moved now.",
-		    moment_of(transfer->seconds).text);
-	else if (transfer->before.entries == T104_LOG_MAX)
+		return;
+	if (transfer->before.entries == T104_LOG_MAX)
 		cli_warn(cli, "the log was full, so the card wiped it and did not log this");
 	else if (transfer->after.entries == T104_LOG_MAX)
 		warn_of_full_log(cli, transfer->after.entries);
@@ -99,9 +98,15 @@ transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
 		put_amount(cli->result, "amount", transfer->amount);
 	if (outcome != DONE)
 		return outcome;
-	cli_say(cli, "%s %s. Balance: %s\n", verb,
-	    amount_of(transfer->wallet, transfer->amount).text,
-	    amount_of(transfer->wallet, transfer->after.balance).text);
+	if (transfer->repeated)
+		cli_say(cli,
+		    "No money moved now. This was done before: %s, which left a balance of %s.\n",
+		    description_of(&sale).text,
+		    amount_of(transfer->wallet, transfer->after.balance).text);
+	else
+		cli_say(cli, "%s %s. Balance: %s\n", verb,
+		    amount_of(transfer->wallet, transfer->amount).text,
+		    amount_of(transfer->wallet, transfer->after.balance).text);
 	return DONE;
 }
 

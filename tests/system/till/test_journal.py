@@ -129,8 +129,47 @@ def test_a_refund_is_made_once(card):
     kill_till(card, "pull-after", "wallet", "refund", "--id", "A1")
     for _ in range(2):
         assert tool_json("wallet", "refund", "--id", "A1")["repeated"]
-    assert tool_json(*PAY)["repeated"]
     assert card["balance"] == "20"
+
+
+def test_a_repeat_does_not_pass_for_a_sale_that_was_given_back(card):
+    tool(*PAY)
+    kill_till(card, "pull", "wallet", "refund", "--id", "A1")
+    assert "being refunded" in tool(*PAY, status=1).stderr
+    tool("journal", "settle")
+    assert tool_json(*PAY)["repeated"]
+    tool("wallet", "refund", "--id", "A1")
+    assert error_of(*PAY) == "id-in-use" and card["balance"] == "20"
+
+
+@pytest.mark.parametrize("sale", [PAY, ("wallet", "load", "5", "--id", "A1")])
+def test_a_repeat_is_not_shown_as_a_new_sale(card, sale):
+    verb = tool(*sale).stdout.split()[0]
+    repeat = tool(*sale)
+    assert repeat.stdout.startswith("No money moved now. This was done before")
+    assert verb in ("Paid", "Loaded") and verb not in repeat.stdout + repeat.stderr
+
+
+@pytest.mark.sim("--cards", "2", "--readers", "1")
+@pytest.mark.parametrize("tapped, status", [(1, 0), (2, 1)])
+def test_a_repeat_with_new_tap_waits_to_see_whose_card_it_is(card, tapped, status):
+    other = card.simulator.card(2)
+    other.set(balance=20)
+    tool(*PAY)
+    card.pull()
+    till = start(BUILD / "t104-tool", *PAY, "--new-tap", "--wait=100")
+    assert till.stderr.readline() == "Waiting for a card...\n"
+    card.simulator.card(tapped).insert()
+    assert ("for that card alone" in till.communicate()[1]) == (till.returncode == 1)
+    assert (till.returncode, card["balance"], other["balance"]) == (status, "15", "20")
+
+
+@pytest.mark.plain_build
+def test_a_repeat_that_gets_no_tap_gives_the_first_result(card):
+    tool(*PAY)
+    repeat = run("faketime", "-f", "+0 x100", BUILD / "t104-tool", *PAY, "--new-tap", timeout=20)
+    assert "Waiting" in repeat.stderr and "done before" in repeat.stdout
+    assert card["balance"] == "15"
 
 
 def test_only_what_was_paid_is_refunded(card):
