@@ -185,7 +185,7 @@ AUDIT: list[tuple[str, str, str, str]] = [
     ("a receipt must be genuine", "verify.c", "return genuine;", "return true;"),
     ("an entry must fit its receipt", "gather.c",
      "t104_receipt_records(&transfer->receipt, transfer);", "transfer != NULL;"),
-    ("an id must fit its sale", "gather.c", "row->id_fits = memcmp(", "(void)!memcmp("),
+    ("an id must fit its sale", "gather.c", "T104_SALE_LEN) == 0; return", "0) == 0; return"),
     ("only its own till books a receipt", "gather.c", "role != ROLE_SAW &&", ""),
     ("a done entry needs a receipt", "gather.c", "if (entry->state == ENTRY_DONE)", "if (false)"),
     ("a clone", "tally.c", "if (index != walk->claims.first)", "if (index == SIZE_MAX)"),

@@ -204,8 +204,9 @@ add_entry(const struct gathering *gathering, const struct scanned_entry *scanned
 }
 
 static bool
-may_go_on(struct gathering *gathering)
+may_go_on(void *context)
 {
+	struct gathering *const gathering = context;
 	const struct audit_request *const request = gathering->request;
 
 	if (gathering->result == AUDIT_OK &&
@@ -223,7 +224,8 @@ visit(const struct scanned_entry *scanned, void *context)
 		gathering->result = AUDIT_NO_MEMORY;
 		return false;
 	}
-	return ++gathering->progress.entries % PROGRESS_EVERY != 0 || may_go_on(gathering);
+	gathering->progress.entries++;
+	return true;
 }
 
 enum audit_result
@@ -233,10 +235,11 @@ gather(const struct audit_request *request, struct evidence *evidence, struct bo
 	struct gathering gathering = { request, evidence, books,
 		{ .stage = AUDIT_READING, .total = request->journal_count }, AUDIT_OK };
 	struct audit_progress *const progress = &gathering.progress;
+	const struct scan_visitor visitor = { visit, may_go_on, &gathering };
 
 	for (; progress->done < progress->total && may_go_on(&gathering); progress->done++)
-		if (!journal_scan(request->journals[progress->done], visit, &gathering, error))
-			return AUDIT_BAD_JOURNAL;
+		if (!journal_scan(request->journals[progress->done], &visitor, error))
+			return gathering.result != AUDIT_OK ? gathering.result : AUDIT_BAD_JOURNAL;
 	books->skipped = evidence->skipped.count;
 	return gathering.result;
 }

@@ -20,3 +20,12 @@ deadline_in(long milliseconds)
 	time.tv_nsec %= NS_PER_SECOND;
 	return time;
 }
+
+int64_t
+clock_cpu_ms(void)
+{
+	struct timespec used = { 0 };
+
+	(void)clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+	return (int64_t)used.tv_sec * MS_PER_SECOND + used.tv_nsec / NS_PER_MS;
+}

@@ -208,3 +208,23 @@ text_escape(struct writer *out, struct cursor text)
 		writer_printf(out, c >= ' ' && c <= '~' && c != '\\' ? "%c" : "\\x%02X", c);
 	}
 }
+
+void
+text_quote(struct writer *out, const char *text)
+{
+	static const char plain[] =
+	    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+,-./:@_";
+	const char *const quote = *text != '\0' && text[strspn(text, plain)] == '\0' ? "" : "'";
+
+	writer_printf(out, "%s", quote);
+	for (; *text != '\0'; text++)
+		writer_printf(out, *text == '\'' ? "'\\%c'" : "%c", *text);
+	writer_printf(out, "%s", quote);
+}
+
+void
+text_quote_path(struct writer *out, const char *path)
+{
+	writer_printf(out, "%s", *path == '-' ? "./" : "");
+	text_quote(out, path);
+}

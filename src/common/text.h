@@ -24,6 +24,10 @@ bool text_to_bytes(struct cursor text, uint8_t *out, size_t capacity, size_t *le
 bool text_to_exact_bytes(struct cursor text, uint8_t *out, size_t len);
 /* Writes all but printable ASCII as \xNN. It needs room for 4 * len + 1 bytes. */
 void text_escape(struct writer *out, struct cursor text);
+/* Writes text as one word for a shell, in quotes if it needs them. */
+void text_quote(struct writer *out, const char *text);
+/* The same for a path, which then cannot be taken for an option. */
+void text_quote_path(struct writer *out, const char *path);
 
 enum text_encoding { TEXT_UTF8, TEXT_UTF16_LE, TEXT_UTF16_BE };
 

@@ -2,10 +2,13 @@ noinst_LTLIBRARIES += libtill.la
 
 libtill_la_SOURCES = \
 	%D%/blocklist.c %D%/blocklist.h \
+	%D%/clock.c \
 	%D%/database.c %D%/database.h \
+	%D%/database-files.c %D%/database-files.h \
 	%D%/describe.c %D%/describe.h \
 	%D%/failure.c %D%/failure.h \
 	%D%/journal.c %D%/journal.h \
+	%D%/journal-copy.c \
 	%D%/journal-row.c %D%/journal-row.h \
 	%D%/journal-scan.c %D%/journal-scan.h \
 	%D%/receipts.c \

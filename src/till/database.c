@@ -1,19 +1,27 @@
 #include "till/database.h"
 
+#include "common/clock.h"
 #include "common/text.h"
+#include "till/database-files.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #define APPLICATION_ID 1412509748 /* "T104" */
 #define FORMAT_VERSION 1
 #define QUOTE(text) #text
 #define SQL_NUMBER(number) QUOTE(number)
 
-enum { BUSY_WAIT_MS = 10000, SMALLEST_DATABASE = 512, READ_VERSION_AT = 19, VERSION_WAL = 2 };
+enum {
+	BUSY_WAIT_MS = 10000,
+	/* Rule 13. Each bound is many times what a journal of ours needs on the slowest till. */
+	TEXT_MAX = 8192,
+	EXPRESSION_DEPTH_MAX = 50,
+	STATEMENT_CPU_MS = 2000,
+	BYTES_PER_CPU_MS = 500,
+	STEPS_PER_CHECK = 500,
+};
 
 /* docs/journal.md describes the columns. */
 /* clang-format off */
@@ -32,29 +40,38 @@ static const char schema[] =
 /* clang-format on */
 
 static bool
-fail_not_a_journal(const struct database *database, struct failure *error)
+fail_damaged(const struct database *database, const char *cause, struct failure *error)
 {
-	return failure_set(
-	    error, T104_ERR_NOT_JOURNAL, "%s: this is not a journal", database->path);
+	return failure_set(error, T104_ERR_JOURNAL_DAMAGED, "%s: the journal is damaged (%s)",
+	    database->path, cause);
 }
 
 bool
 database_fail(const struct database *database, struct failure *error)
 {
 	const int code = sqlite.errcode(database->handle);
+	const int detail = sqlite.extended_errcode(database->handle);
 	const int cause = sqlite.system_errno(database->handle);
 
 	if (code == SQLITE_NOTADB)
 		return fail_not_a_journal(database, error);
 	/* Our statements are fixed, so a plain error means that a table or a column is gone. */
-	if (code == SQLITE_CORRUPT || code == SQLITE_ERROR)
-		return failure_set(error, T104_ERR_JOURNAL_DAMAGED,
-		    "%s: the journal is damaged (%s)", database->path,
-		    sqlite.errmsg(database->handle));
-	if (sqlite.extended_errcode(database->handle) == SQLITE_READONLY_ROLLBACK)
+	if (code == SQLITE_CORRUPT || code == SQLITE_ERROR || code == SQLITE_TOOBIG)
+		return fail_damaged(database, sqlite.errmsg(database->handle), error);
+	if (code == SQLITE_INTERRUPT)
+		return fail_damaged(database, "reading it takes too long", error);
+	if (detail == SQLITE_READONLY_ROLLBACK)
 		return failure_set(error, T104_ERR_JOURNAL_CUT_OFF,
-		    "%s: a write to the journal was cut off, and has not been undone yet",
+			   "%s: a write to the journal was cut off, and has not been undone yet",
+			   database->path) ||
+		    hint_mending(database, error);
+	if (detail == SQLITE_READONLY_DBMOVED)
+		return failure_set(error, T104_ERR_JOURNAL,
+		    "%s: the journal was moved, replaced or deleted while it was in use",
 		    database->path);
+	if (code == SQLITE_READONLY)
+		return failure_set(error, T104_ERR_JOURNAL,
+		    "%s: the journal or its folder is write-protected", database->path);
 	if (code == SQLITE_BUSY)
 		return failure_set(error, T104_ERR_JOURNAL,
 		    "%s: another program keeps the journal locked", database->path);
@@ -64,11 +81,36 @@ database_fail(const struct database *database, struct failure *error)
 		sqlite.errmsg(database->handle));
 }
 
+static int
+must_stop(void *context)
+{
+	const struct database *const database = context;
+
+	return clock_cpu_ms() > database->cpu_limit_ms ||
+	    (database->may_go_on != NULL && !database->may_go_on(database->context));
+}
+
+/* Rule 13. This comes before each statement, since files may change while a till waits. */
+static bool
+guard_statement(struct database *database, struct failure *error)
+{
+	struct stat status;
+
+	if (stat(database->path, &status) == 0)
+		database->size = status.st_size;
+	database->cpu_limit_ms =
+	    clock_cpu_ms() + STATEMENT_CPU_MS + database->size / BYTES_PER_CPU_MS;
+	sqlite.progress_handler(database->handle, STEPS_PER_CHECK, must_stop, database);
+	return check_side_files(database, error);
+}
+
 sqlite3_stmt *
 database_prepare(struct database *database, const char *sql, struct failure *error)
 {
 	sqlite3_stmt *statement = NULL;
 
+	if (!guard_statement(database, error))
+		return NULL;
 	sqlite_enter();
 	if (sqlite.prepare_v2(database->handle, sql, -1, &statement, NULL) == SQLITE_OK)
 		return statement;
@@ -98,54 +140,40 @@ database_finish(struct database *database, sqlite3_stmt *statement, struct failu
 static bool
 execute(struct database *database, const char *sql, struct failure *error)
 {
-	return sqlite.exec(database->handle, sql, NULL, NULL, NULL) == SQLITE_OK ||
-	    database_fail(database, error);
+	bool ok;
+
+	sqlite_enter();
+	ok = guard_statement(database, error) &&
+	    (sqlite.exec(database->handle, sql, NULL, NULL, NULL) == SQLITE_OK ||
+		database_fail(database, error));
+	sqlite_leave();
+	return ok;
 }
 
-/* SQLite would make the file readable to all, and would take a file of one byte for its own. */
-static bool
-check_file(const struct database *database, enum database_access access, struct failure *error)
+bool
+database_end_log(struct database *database, struct failure *error)
 {
-	struct stat status;
-
-	if (access == DATABASE_CREATE) {
-		const int fd = open(database->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-
-		if (fd >= 0)
-			(void)close(fd);
-		else if (errno != EEXIST)
-			goto refused;
-	}
-	if (stat(database->path, &status) != 0)
-		goto refused;
-	if (!S_ISREG(status.st_mode) || (status.st_size > 0 && status.st_size < SMALLEST_DATABASE))
-		return fail_not_a_journal(database, error);
-	return true;
-refused:
-	return failure_set(error, errno == ENOENT ? T104_ERR_NO_JOURNAL : T104_ERR_JOURNAL,
-	    "%s: %s", database->path, strerror(errno));
+	/* The first statement makes SQLite look at the file, and so learn of a log. */
+	if (execute(database, "PRAGMA schema_version; PRAGMA journal_mode = DELETE", error))
+		return true;
+	return sqlite.errcode(database->handle) == SQLITE_BUSY &&
+	    failure_hint(error, "Close the program that has the journal open, such as a viewer.");
 }
 
-/* To read a database with a write-ahead log, SQLite makes two files beside it, and leaves them. */
-static bool
-check_no_log(const struct database *database, struct failure *error)
+bool
+database_check_whole(struct database *database, struct failure *error)
 {
-	const int fd = open(database->path, O_RDONLY | O_CLOEXEC);
-	uint8_t header[READ_VERSION_AT + 1];
-	bool has_log;
+	sqlite3_stmt *const query = database_prepare(
+	    database, "SELECT integrity_check = 'ok' FROM pragma_integrity_check(1)", error);
+	bool ok =
+	    query != NULL && (sqlite.step(query) == SQLITE_ROW || database_fail(database, error));
 
-	if (fd < 0)
-		return failure_set(
-		    error, T104_ERR_JOURNAL, "%s: %s", database->path, strerror(errno));
-	has_log = read(fd, header, sizeof(header)) == sizeof(header) &&
-	    memcmp(header, "SQLite", strlen("SQLite")) == 0 &&
-	    header[READ_VERSION_AT] == VERSION_WAL;
-	(void)close(fd);
-	return !has_log ||
-	    failure_set(error, T104_ERR_JOURNAL,
-		"%s: another program gave this database a write-ahead log; "
-		"undo that with \"PRAGMA journal_mode = DELETE\"",
-		database->path);
+	if (ok && sqlite.column_int(query, 0) == 0)
+		ok = fail_damaged(database,
+		    "its parts do not fit together, as in a copy that was made during a sale",
+		    error);
+	database_release(query);
+	return ok;
 }
 
 static bool
@@ -194,11 +222,16 @@ connect_to_file(struct database *database, enum database_access access, struct f
 	if (sqlite.open_v2(name, &database->handle, flags, NULL) != SQLITE_OK)
 		return database_fail(database, error);
 	(void)sqlite.busy_timeout(database->handle, BUSY_WAIT_MS);
-	/*
-	 * No write-ahead log: all that is committed stands in the one file that people copy. EXTRA
-	 * also syncs the folder, without which a commit may not outlast a power cut.
+	/* Rule 13: the file may come from someone else, so it gets to run as little as we can help.
 	 */
-	return execute(database, "PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF", error);
+	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
+	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
+	(void)sqlite.drop_modules(database->handle, NULL);
+	(void)sqlite.limit(database->handle, SQLITE_LIMIT_LENGTH, TEXT_MAX);
+	(void)sqlite.limit(database->handle, SQLITE_LIMIT_EXPR_DEPTH, EXPRESSION_DEPTH_MAX);
+	/* EXTRA also syncs the folder, without which a commit may not outlast a power cut. */
+	return check_side_files(database, error) && check_header(database, access, error) &&
+	    execute(database, "PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF", error);
 }
 
 bool
@@ -206,18 +239,20 @@ database_open(
     struct database *database, const char *path, enum database_access access, struct failure *error)
 {
 	struct writer copy = writer_over(database->path, sizeof(database->path));
+	struct failure ignored;
 
-	database->handle = NULL;
+	*database = (struct database){ 0 };
 	writer_printf(&copy, "%s", path);
 	if (copy.failed)
 		return failure_set_file(error, path, ENAMETOOLONG);
 	if (!sqlite_load(error))
 		return false;
 	sqlite_enter();
-	if (!check_file(database, access, error) ||
-	    (access == DATABASE_READ && !check_no_log(database, error)) ||
+	if (!check_main_file(database, access, error) ||
 	    !connect_to_file(database, access, error) || !check_format(database, access, error))
 		database_close(database);
+	else if (access != DATABASE_READ)
+		(void)database_end_log(database, &ignored);
 	sqlite_leave();
 	return database->handle != NULL;
 }

@@ -54,8 +54,7 @@ read_batch(struct scan *scan, struct failure *error)
 }
 
 bool
-journal_scan(const char *path, bool (*visit)(const struct scanned_entry *scanned, void *context),
-    void *context, struct failure *error)
+journal_scan(const char *path, const struct scan_visitor *visitor, struct failure *error)
 {
 	struct scan *const scan = calloc(1, sizeof(*scan));
 	bool wanted = true;
@@ -64,7 +63,10 @@ journal_scan(const char *path, bool (*visit)(const struct scanned_entry *scanned
 	if (scan == NULL)
 		return failure_set_file(error, path, ENOMEM);
 	scan->next = INT64_MIN;
-	if (database_open(&scan->journal, path, DATABASE_READ, error))
+	ok = database_open(&scan->journal, path, DATABASE_READ, error);
+	scan->journal.may_go_on = visitor->may_go_on;
+	scan->journal.context = visitor->context;
+	if (ok && database_check_whole(&scan->journal, error))
 		scan->query = database_prepare(&scan->journal,
 		    "SELECT " ENTRY_COLUMNS " FROM entry WHERE number >= ?1 ORDER BY number",
 		    error);
@@ -72,7 +74,7 @@ journal_scan(const char *path, bool (*visit)(const struct scanned_entry *scanned
 	while (ok && wanted && !scan->finished) {
 		ok = read_batch(scan, error);
 		for (size_t i = 0; ok && wanted && i < scan->count; i++)
-			wanted = visit(&scan->batch[i], context);
+			wanted = visitor->visit(&scan->batch[i], visitor->context);
 	}
 	database_release(scan->query);
 	database_close(&scan->journal);

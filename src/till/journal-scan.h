@@ -9,12 +9,17 @@ struct scanned_entry {
 	struct entry_damage damage;
 };
 
+/* The scan ends early when either of these returns false. */
+struct scan_visitor {
+	bool (*visit)(const struct scanned_entry *scanned, void *context);
+	bool (*may_go_on)(void *context); /* asked many times a second */
+	void *context;
+};
+
 /*
- * Visits every row until visit returns false, and the purse's even if they are damaged. It changes
- * no file, and holds no lock while visit runs.
+ * Checks that the file is whole, and visits every row, the purse's even if they are damaged. It
+ * changes no file, and holds no lock while visit runs.
  */
-bool journal_scan(const char *path,
-    bool (*visit)(const struct scanned_entry *scanned, void *context), void *context,
-    struct failure *error);
+bool journal_scan(const char *path, const struct scan_visitor *visitor, struct failure *error);
 
 #endif

@@ -7,9 +7,10 @@
 #include <stdlib.h>
 
 #define SELECT_ENTRIES "SELECT " ENTRY_COLUMNS " FROM entry WHERE "
+/* If a backup was copied over the file meanwhile, the number may be another entry's by now. */
 #define STORE_RESULT                                                                                \
 	"UPDATE entry SET state = ?7, reason = ?8, balance = ?10, receipt = ?16, seen_later = ?18 " \
-	"WHERE number = ?1"
+	"WHERE number = ?1 AND serial = ?4 AND kind = ?5 AND balance_before IS ?9"
 
 enum { BATCH = 256 };
 
@@ -106,6 +107,10 @@ journal_add(
 	entry->number = 0;
 	if (insert == NULL)
 		return false;
+	if (!database_end_log(journal, error)) {
+		database_release(insert);
+		return false;
+	}
 	entry_bind(insert, entry);
 	(void)sqlite.bind_int64(insert, sqlite.bind_parameter_index(insert, ":known"), known);
 	if (!database_finish(journal, insert, error))
@@ -130,7 +135,10 @@ update(struct database *journal, const char *sql, const struct journal_entry *en
 bool
 journal_conclude(struct database *journal, const struct journal_entry *entry, struct failure *error)
 {
-	return update(journal, STORE_RESULT, entry, error);
+	return update(journal, STORE_RESULT, entry, error) &&
+	    (sqlite.changes(journal->handle) > 0 ||
+		failure_set(error, T104_ERR_JOURNAL, "%s: the journal was replaced during the sale",
+		    journal->path));
 }
 
 bool

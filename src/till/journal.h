@@ -70,4 +70,7 @@ bool journal_visit(struct database *journal, struct period period,
     bool (*visit)(const struct journal_entry *entry, void *context), void *context,
     struct failure *error);
 
+/* Makes a new file that holds the journal as it stands between two writes. It replaces no file. */
+bool journal_copy(struct database *journal, const char *path, struct failure *error);
+
 #endif

@@ -1,9 +1,19 @@
 /* Finding out what came of the journal's open entries, when their card is back. */
 #include "till/steps.h"
 
+#include <string.h>
+
 struct tally {
 	size_t settled, unknown, left_open;
 };
+
+/* The number alone does not tell, since a backup may have been copied over the journal. */
+static bool
+is_same_sale(const struct journal_entry *a, const struct journal_entry *b)
+{
+	return strcmp(a->serial, b->serial) == 0 && a->transfer.kind == b->transfer.kind &&
+	    a->transfer.seconds == b->transfer.seconds;
+}
 
 /* Another process may have had the card first, and its answer was the better informed. */
 static void
@@ -15,7 +25,8 @@ adopt_stored_result(struct till *till, struct journal_entry *entry)
 	if (!till_has_journal(till) ||
 	    !journal_get(&till->journal, entry->number, &stored, &ignored))
 		return;
-	if (stored.number != 0 && stored.state != ENTRY_OPEN && stored.state != entry->state)
+	if (stored.number != 0 && is_same_sale(&stored, entry) && stored.state != ENTRY_OPEN &&
+	    stored.state != entry->state)
 		*entry = stored;
 }
 
@@ -93,6 +104,7 @@ settle_card(struct till *till, sc_card_t *card, struct tally *tally, struct fail
 	struct journal_entry entry = { 0 };
 
 	*tally = (struct tally){ 0 };
+	till_check_clock(till);
 	if (!succeeds(use_card(till, card), error))
 		return false;
 	while (till_has_journal(till)) {

@@ -14,7 +14,9 @@
 	X(bind_blob) X(bind_int64) X(bind_parameter_index) X(bind_text) X(busy_timeout) \
 	X(changes) X(close) X(column_blob) X(column_bytes) X(column_int) X(column_int64) \
 	X(column_type) X(errcode) X(errmsg) X(exec) X(extended_errcode) X(finalize) \
-	X(last_insert_rowid) X(open_v2) X(prepare_v2) X(reset) X(step) X(system_errno)
+	X(last_insert_rowid) X(open_v2) X(prepare_v2) X(reset) X(step) X(system_errno) \
+	X(backup_finish) X(backup_init) X(backup_step) X(db_config) X(db_filename) \
+	X(drop_modules) X(limit) X(progress_handler)
 /* clang-format on */
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a member's name. */

@@ -17,6 +17,9 @@ void till_judge(struct journal_entry *entry, enum t104_error verdict);
 /* Says that the journal did not take a result. The result stands, so that is no failure. */
 void till_warn_unstored(const struct till *till, const struct failure *error);
 
+/* clock.c. Warns if the clock is behind the journal, once for each till. */
+void till_check_clock(struct till *till);
+
 /* settle.c */
 /* Does what till_take_card does, for a caller who has looked at the journal already. */
 bool till_settle_card(struct till *till, sc_card_t *card, struct failure *error);

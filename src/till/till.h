@@ -50,6 +50,7 @@ struct till {
 	struct database journal;
 	bool strict;   /* a journal that fails stops the work */
 	int64_t known; /* the newest entry at our last look */
+	bool clock_checked;
 };
 
 enum till_need {
@@ -91,6 +92,9 @@ bool till_inspect(struct till *till, sc_card_t *card, struct failure *error);
  * T104_ERR_NOT_RECORDED nothing was sent: the transfer's own hook or another till came between.
  */
 bool till_transfer(struct till *till, struct journal_entry *entry, struct failure *error);
+
+/* Warns if the period has no entry, or may lack some because the clock was wrong. */
+bool till_check_period(struct till *till, struct period period, struct failure *error);
 
 /* Sends the caller a warning. */
 void till_warn(const struct till *till, const char *format, ...)

@@ -37,6 +37,8 @@ static const struct cli_option options[] = {
 	[OPTION_SINCE] = { "since", "WHEN",
 	    "Start at this date or time, such as 2026-03-01 or 14:30." },
 	[OPTION_UNTIL] = { "until", "WHEN", "End with this date, or at this time." },
+	[OPTION_DECIMAL_COMMA] = { "decimal-comma", NULL,
+	    "Write 2,50, with semicolons between the cells." },
 	[OPTION_KEYS] = { "keys", "FILE",
 	    "Use the purse, with this key file. T104_KEYS can name it too.", .choices = CLI_FILES },
 	[OPTION_OUT] = { "out", "FILE", "Write the till's key to FILE.", .choices = CLI_FILES },

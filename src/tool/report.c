@@ -69,8 +69,6 @@ static const struct {
 	[T104_ERR_NO_SUCH_SALE] = { .hint = "See: t104-tool journal list" },
 	[T104_ERR_JOURNAL_DAMAGED] = { .hint =
 					   "Keep the file, and go on with a copy from before or with a new journal." },
-	[T104_ERR_JOURNAL_CUT_OFF] = { .hint =
-					   "To mend it, run: t104-tool journal totals --journal FILE" },
 	[T104_ERR_RECORD_ROW] = { .hint = "Correct the record, or restore it from a copy." },
 	[T104_ERR_RECORD_DUPLICATE] = { .hint = "Remove the one that is wrong." },
 	[T104_ERR_RECORD_LOCKED] = { .hint = "Let it finish, or use another record." },

@@ -47,8 +47,8 @@ def write(folder, keys, receipts, cards, tills=4):
     for number in range(receipts):
         serial = chance.choice(serials)
         counter, before, seen = states[serial]
-        kind, till, amount = "pay", chance.randint(1, tills), chance.randint(1, 999)
-        if amount > before:
+        kind, till, amount = "pay", chance.randint(1, tills or 1), chance.randint(1, 999)
+        if amount > before or not tills:
             kind, till, amount = "load", 0, 5000
         balance = before - amount if kind == "pay" else before + amount
         name, time = f"sale-{number}", OPENING + number

@@ -12,7 +12,8 @@ enum { CSV_ROW_MAX = 2048 };
 
 struct listing {
 	struct cli *cli;
-	void (*print)(const struct journal_entry *entry, bool first);
+	void (*print)(const struct listing *listing, const struct journal_entry *entry);
+	bool decimal_comma;
 	size_t count;
 };
 
@@ -25,11 +26,11 @@ balance_of(const struct journal_entry *entry)
 }
 
 static void
-print_line(const struct journal_entry *entry, bool first)
+print_line(const struct listing *listing, const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 
-	if (first)
+	if (listing->count == 0)
 		(void)printf("%-19s  %-16s  %-6s  %9s  %-9s  %9s  %s\n", "Time", "Card", "Kind",
 		    "Amount", "State", "Balance", "Id");
 	(void)printf("%s  %s  %-6s  %9s  %-9s  %9s  %s\n", moment_of(entry->transfer.seconds).text,
@@ -39,30 +40,42 @@ print_line(const struct journal_entry *entry, bool first)
 }
 
 static void
-print_cells(const char *const *texts, size_t count)
+print_cells(const struct listing *listing, const char *const *texts, size_t count)
 {
-	static const struct csv_format csv = { .encoding = TEXT_UTF8, .delimiter = ',' };
+	const struct csv_format csv = { .encoding = TEXT_UTF8,
+		.delimiter = listing->decimal_comma ? ';' : ',' };
 	char buffer[CSV_ROW_MAX];
 	struct writer row = writer_over(buffer, sizeof(buffer));
 
 	for (size_t i = 0; i < count; i++) {
 		const struct cursor cell = text_of(texts[i]);
 
-		writer_bytes(&row, ",", i > 0);
+		writer_bytes(&row, &csv.delimiter, i > 0);
 		csv_write_row(&row, &csv, &cell, 1);
 	}
 	(void)printf("%.*s\n", (int)row.len, buffer);
 }
 
+static struct amount
+localized(const struct listing *listing, struct amount amount)
+{
+	char *const point = strchr(amount.text, '.');
+
+	if (point != NULL && listing->decimal_comma)
+		*point = ',';
+	return amount;
+}
+
 /* A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
 static void
-print_row(const struct journal_entry *entry, bool first)
+print_row(const struct listing *listing, const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 	const bool guarded = transfer->id[0] != '\0' && strchr("=+-@'", transfer->id[0]) != NULL;
 	const struct moment time = moment_with_zone(entry->transfer.seconds);
-	const struct amount amount = amount_of(transfer->wallet, transfer->amount);
-	const struct amount balance = balance_of(entry);
+	const struct amount amount =
+	    localized(listing, amount_of(transfer->wallet, transfer->amount));
+	const struct amount balance = localized(listing, balance_of(entry));
 	char number[sizeof("-9223372036854775808")];
 	char till[sizeof("255")] = "";
 	char receipt[2 * T104_RECEIPT_LEN + 1] = "";
@@ -72,14 +85,13 @@ print_row(const struct journal_entry *entry, bool first)
 		entry_kind_name(transfer->kind), amount.text, entry_state_name(entry->state),
 		balance.text, till, receipt };
 
-	(void)first;
 	(void)snprintf(number, sizeof(number), "%" PRId64, entry->number);
 	(void)snprintf(id, sizeof(id), "%s%s", guarded ? "'" : "", transfer->id);
 	if (transfer->wallet == T104_PURSE)
 		(void)snprintf(till, sizeof(till), "%d", transfer->till);
 	if (transfer->receipt.counter != 0)
 		writer_hex(&hex, transfer->receipt.bytes, T104_RECEIPT_LEN);
-	print_cells(cells, COUNT_OF(cells));
+	print_cells(listing, cells, COUNT_OF(cells));
 }
 
 static bool
@@ -90,7 +102,7 @@ show_entry(const struct journal_entry *entry, void *context)
 	if (listing->cli->json)
 		cli_append(listing->cli, "entries", entry_json(entry));
 	else
-		listing->print(entry, listing->count == 0);
+		listing->print(listing, entry);
 	listing->count++;
 	return !ferror(stdout);
 }
@@ -113,7 +125,8 @@ list_entries(struct listing *listing, const char *heading)
 	cli_set(cli, "entries", json_array());
 	cli_say(cli, "%s", heading);
 	if (till_has_journal(&till) &&
-	    !journal_visit(&till.journal, period, show_entry, listing, &error))
+	    (!journal_visit(&till.journal, period, show_entry, listing, &error) ||
+		!till_check_period(&till, period, &error)))
 		outcome = report_failure(cli, &error);
 	till_close(&till);
 	return outcome;
@@ -122,7 +135,7 @@ list_entries(struct listing *listing, const char *heading)
 static enum outcome
 run_journal_list(struct cli *cli)
 {
-	struct listing listing = { cli, print_line, 0 };
+	struct listing listing = { cli, print_line };
 	const enum outcome outcome = list_entries(&listing, "");
 
 	if (outcome == DONE && listing.count == 0)
@@ -133,10 +146,12 @@ run_journal_list(struct cli *cli)
 static enum outcome
 run_journal_export(struct cli *cli)
 {
-	struct listing listing = { cli, print_row, 0 };
+	struct listing listing = { cli, print_row, cli->values[OPTION_DECIMAL_COMMA] != NULL };
 
-	return list_entries(
-	    &listing, "number,time,id,serial,kind,amount,state,balance,till,receipt\n");
+	return list_entries(&listing,
+	    listing.decimal_comma ?
+		"number;time;id;serial;kind;amount;state;balance;till;receipt\n" :
+		"number,time,id,serial,kind,amount,state,balance,till,receipt\n");
 }
 
 static enum outcome
@@ -160,6 +175,25 @@ run_journal_settle(struct cli *cli)
 	if (outcome == DONE)
 		cli_say(cli,
 		    settled > 0 ? "This card is settled.\n" : "This card has nothing to settle.\n");
+	return outcome;
+}
+
+static enum outcome
+run_journal_copy(struct cli *cli)
+{
+	struct failure error;
+	struct till till;
+	enum outcome outcome = open_till(cli, &till, TILL_READS);
+
+	if (outcome == DONE && !till_has_journal(&till))
+		outcome = report(cli, T104_ERR_NO_JOURNAL);
+	if (outcome == DONE && !journal_copy(&till.journal, cli->operand, &error))
+		outcome = report_failure(cli, &error);
+	if (outcome == DONE) {
+		cli_set(cli, "file", cli_json_text(cli->operand));
+		cli_say(cli, "Copied %s to %s.\n", till.journal.path, cli->operand);
+	}
+	till_close(&till);
 	return outcome;
 }
 
@@ -204,9 +238,19 @@ const struct cli_command journal_commands[] = {
 	{
 	    .name = "journal export",
 	    .run = run_journal_export,
-	    .options = CLI_OPTIONS(PERIOD_OPTIONS),
+	    .options = CLI_OPTIONS(PERIOD_OPTIONS, OPTION_DECIMAL_COMMA),
 	    .summary = "Print the entries as CSV, for a spreadsheet.",
 	    .examples = "journal export --since 2026-03-01 --until 2026-03-31",
+	},
+	{
+	    .name = "journal copy",
+	    .run = run_journal_copy,
+	    .operand = "FILE",
+	    .choices = CLI_FILES,
+	    .options = CLI_OPTIONS(OPTION_JOURNAL),
+	    .summary = "Make a whole copy, also in the middle of a sale.",
+	    .details = "FILE must not exist yet.",
+	    .examples = "journal copy /media/stick/till1-monday.db --journal till1.db",
 	},
 	{ 0 },
 };

@@ -45,11 +45,17 @@ is_real_day(struct tm day)
 	return typed.tm_year + TM_FIRST_YEAR >= 1970 && day.tm_mday == typed.tm_mday;
 }
 
-/* A date stands for its whole day: its start, or with days_later = 1 its end. */
+enum precision { DAY, LOCAL, ZONED, TIME_ALONE };
+
+/* One end of a period, as it was typed. A time alone has today's date. */
+struct typed_time {
+	struct tm fields;
+	enum precision precision;
+};
+
 static bool
-parse_moment(const char *text, int days_later, int64_t *seconds)
+parse_time(const char *text, struct typed_time *typed)
 {
-	enum precision { DAY, LOCAL, ZONED };
 	static const struct {
 		const char *format;
 		enum precision precision;
@@ -60,51 +66,69 @@ parse_moment(const char *text, int days_later, int64_t *seconds)
 		{ " %Y-%m-%d %H:%M:%S ", LOCAL },
 		{ " %Y-%m-%dT%H:%M:%S ", LOCAL },
 		{ " %Y-%m-%dT%H:%M:%S%z ", ZONED },
-		{ " %H:%M ", LOCAL },
-		{ " %H:%M:%S ", LOCAL },
+		{ " %H:%M ", TIME_ALONE },
+		{ " %H:%M:%S ", TIME_ALONE },
 	};
 
 	for (size_t i = 0; i < COUNT_OF(forms); i++) {
-		struct tm typed = local_time(period_today().since);
-		const char *const rest = strptime(text, forms[i].format, &typed);
-		const long zone = typed.tm_gmtoff;
+		const char *rest;
 
-		if (rest == NULL || *rest != '\0' || !is_real_day(typed))
-			continue;
-		typed.tm_isdst = -1;
-		if (forms[i].precision == DAY)
-			*seconds = midnight(typed, days_later);
-		else
-			*seconds =
-			    forms[i].precision == ZONED ? timegm(&typed) - zone : mktime(&typed);
-		return true;
+		*typed =
+		    (struct typed_time){ local_time(period_today().since), forms[i].precision };
+		rest = strptime(text, forms[i].format, &typed->fields);
+		if (rest != NULL && *rest == '\0' && is_real_day(typed->fields))
+			return true;
 	}
 	return false;
 }
 
-static enum outcome
-read_option(struct cli *cli, const char *text, int days_later, int64_t *seconds)
+static int64_t
+seconds_of(struct typed_time typed, int days_later)
 {
-	if (text == NULL || parse_moment(text, days_later, seconds))
-		return DONE;
+	const long zone = typed.fields.tm_gmtoff;
+
+	if (typed.precision == DAY)
+		return midnight(typed.fields, days_later);
+	typed.fields.tm_mday += days_later;
+	typed.fields.tm_isdst = -1;
+	return typed.precision == ZONED ? timegm(&typed.fields) - zone : mktime(&typed.fields);
+}
+
+static enum outcome
+fail_time(struct cli *cli, const char *text)
+{
 	return cli_fail(cli, USAGE, "bad-time",
-	    "Write it as 2026-03-01, as \"2026-03-01 14:30\", or as 14:30 for today.",
+	    "Write it as 2026-03-01, as \"2026-03-01 14:30\", or as 14:30.",
 	    "\"%s\" is neither a date nor a time", text);
 }
 
+/* Times alone name a shift, which began when the clock last showed its start, and may pass
+ * midnight. */
 enum outcome
 period_from_options(struct cli *cli, struct period *period)
 {
-	enum outcome outcome;
+	const char *const since_text = cli->values[OPTION_SINCE];
+	const char *const until_text = cli->values[OPTION_UNTIL];
+	struct typed_time since = { 0 };
+	struct typed_time until = { 0 };
+	int day = 0;
 
 	*period = (struct period){ INT64_MIN, INT64_MAX };
-	outcome = read_option(cli, cli->values[OPTION_SINCE], 0, &period->since);
-	if (outcome != DONE)
-		return outcome;
-	outcome = read_option(cli, cli->values[OPTION_UNTIL], 1, &period->until);
-	if (outcome != DONE)
-		return outcome;
-	if (period->until < period->since)
-		return cli_fail(cli, USAGE, "bad-time", NULL, "--until is earlier than --since");
+	if (since_text != NULL && !parse_time(since_text, &since))
+		return fail_time(cli, since_text);
+	if (until_text != NULL && !parse_time(until_text, &until))
+		return fail_time(cli, until_text);
+	if (since.precision == TIME_ALONE && seconds_of(since, 0) > time(NULL))
+		day = -1;
+	if (since_text != NULL)
+		period->since = seconds_of(since, day);
+	if (until.precision != TIME_ALONE)
+		day = until.precision == DAY ? 1 : 0;
+	else if (since.precision == TIME_ALONE && seconds_of(until, day) < period->since)
+		day++;
+	if (until_text != NULL)
+		period->until = seconds_of(until, day);
+	if (period->until <= period->since)
+		return cli_fail(cli, USAGE, "bad-time", NULL, "--until must be later than --since");
 	return DONE;
 }

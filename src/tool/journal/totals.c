@@ -100,7 +100,9 @@ run_journal_totals(struct cli *cli)
 	outcome = open_till(cli, &till, TILL_READS);
 	if (outcome != DONE)
 		return outcome;
-	if (till_has_journal(&till) && !journal_totals(&till.journal, period, &totals, &error))
+	if (till_has_journal(&till) &&
+	    (!journal_totals(&till.journal, period, &totals, &error) ||
+		!till_check_period(&till, period, &error)))
 		outcome = report_failure(cli, &error);
 	till_close(&till);
 	if (outcome != DONE)

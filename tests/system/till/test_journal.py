@@ -273,10 +273,10 @@ def test_a_journal_that_was_asked_for_must_work(card, options, env):
 
 def test_a_result_that_cannot_be_stored_is_reported_and_settled_later(card):
     tool("wallet", "pay", "1")
-    edit("CREATE TRIGGER full BEFORE UPDATE ON entry BEGIN SELECT RAISE(FAIL, 'full'); END")
+    edit("CREATE UNIQUE INDEX only_one_done ON entry (state)")
     assert "not in the journal" in tool_json(*PAY)["warnings"][0]
     assert error_of(*PAY, status=4) == "outcome-unknown"
-    edit("DROP TRIGGER full")
+    edit("DROP INDEX only_one_done")
     assert tool_json(*PAY)["repeated"] and card["balance"] == "14"
 
 
