@@ -161,6 +161,9 @@ class Canteen:
         assert sale.moved in (0, effect), "it was made twice"
         if status == 0:
             assert sale.moved == effect, "it was reported, and not made"
+        elif status == 1 and "refunded; no money moved now" in result["error"]["message"]:
+            assert moved == 0 and any(other.kind == "refund" and other.id == sale.id
+                                      for other in self.sales)
         elif status in (1, 3):
             # Without its journal, a repeat can speak only for itself.
             told_of = moved if result["error"]["code"] == "journal" else sale.moved
