@@ -1,5 +1,7 @@
 #include "common/clock.h"
 
+#include <time.h>
+
 int64_t
 clock_ms(void)
 {
@@ -9,16 +11,28 @@ clock_ms(void)
 	return (int64_t)now.tv_sec * MS_PER_SECOND + now.tv_nsec / NS_PER_MS;
 }
 
-struct timespec
-deadline_in(long milliseconds)
+bool
+clock_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, int64_t until_ms)
 {
-	struct timespec time;
+	const struct timespec until = { .tv_sec = (time_t)(until_ms / MS_PER_SECOND),
+		.tv_nsec = (long)(until_ms % MS_PER_SECOND) * NS_PER_MS };
 
-	(void)clock_gettime(CLOCK_REALTIME, &time);
-	time.tv_nsec += milliseconds % MS_PER_SECOND * NS_PER_MS;
-	time.tv_sec += milliseconds / MS_PER_SECOND + time.tv_nsec / NS_PER_SECOND;
-	time.tv_nsec %= NS_PER_SECOND;
-	return time;
+	return pthread_cond_clockwait(condition, mutex, CLOCK_MONOTONIC, &until) == 0;
+}
+
+/* ThreadSanitizer does not know pthread_mutex_clocklock, and the timed lock uses the wall clock. */
+bool
+clock_lock(pthread_mutex_t *mutex, long wait_ms)
+{
+	const struct timespec pause = { .tv_nsec = NS_PER_MS };
+	const int64_t until_ms = clock_ms() + wait_ms;
+
+	while (pthread_mutex_trylock(mutex) != 0) {
+		if (clock_ms() >= until_ms)
+			return false;
+		(void)nanosleep(&pause, NULL);
+	}
+	return true;
 }
 
 int64_t

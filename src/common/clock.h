@@ -1,16 +1,20 @@
+/* Time for waits. It never comes from the wall clock, which may jump by decades at any moment. */
 #ifndef COMMON_CLOCK_H
 #define COMMON_CLOCK_H
 
+#include <pthread.h>
+#include <stdbool.h>
 #include <stdint.h>
-#include <time.h>
 
-enum { MS_PER_SECOND = 1000, NS_PER_MS = 1000000, NS_PER_SECOND = 1000000000 };
+enum { MS_PER_SECOND = 1000, NS_PER_MS = 1000000 };
 
 /* Milliseconds on a clock that never goes back. */
 int64_t clock_ms(void);
 /* Milliseconds that this thread has spent computing. */
 int64_t clock_cpu_ms(void);
-/* The time that many milliseconds from now, as the timed waits of POSIX take it. */
-struct timespec deadline_in(long milliseconds);
+/* Waits for the condition to be signalled, and gives false once clock_ms has reached the limit. */
+bool clock_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, int64_t until_ms);
+/* Locks the mutex, unless another thread keeps it for that long. */
+bool clock_lock(pthread_mutex_t *mutex, long wait_ms);
 
 #endif

@@ -100,11 +100,11 @@ module_relock(void)
 bool
 module_pause(long milliseconds)
 {
-	const struct timespec until = deadline_in(milliseconds);
+	const int64_t until_ms = clock_ms() + milliseconds;
 
 	stop_work();
 	(void)pthread_mutex_lock(&gate);
-	while (initialized && pthread_cond_timedwait(&gate_changed, &gate, &until) == 0)
+	while (initialized && clock_wait(&gate_changed, &gate, until_ms))
 		continue;
 	(void)pthread_mutex_unlock(&gate);
 	start_work();
@@ -156,9 +156,7 @@ module_after_fork_in_child(void)
 bool
 module_enter_at_exit(void)
 {
-	const struct timespec until = deadline_in(MS_PER_SECOND);
-
-	if (inside || pthread_mutex_timedlock(&work, &until) != 0)
+	if (inside || !clock_lock(&work, MS_PER_SECOND))
 		return false;
 	inside = true;
 	return true;

@@ -27,12 +27,9 @@ connection_destroy(struct connection *connection)
 bool
 connection_lock(struct connection *connection, long wait_ms)
 {
-	struct timespec until;
-
 	if (wait_ms == WAIT_FOREVER)
 		return pthread_mutex_lock(&connection->lock) == 0;
-	until = deadline_in(wait_ms);
-	return pthread_mutex_timedlock(&connection->lock, &until) == 0;
+	return clock_lock(&connection->lock, wait_ms);
 }
 
 void

@@ -2,9 +2,7 @@
 
 #include "common/clock.h"
 
-#include <errno.h>
 #include <pthread.h>
-#include <semaphore.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -12,7 +10,8 @@
 
 struct trial {
 	atomic_int owners;
-	sem_t answer;
+	pthread_mutex_t lock;
+	pthread_cond_t finished;
 	enum trial_result result;
 	struct pcsc_calls calls;
 	char reader[];
@@ -23,7 +22,8 @@ disown(struct trial *trial)
 {
 	if (atomic_fetch_sub(&trial->owners, 1) > 1)
 		return;
-	(void)sem_destroy(&trial->answer);
+	(void)pthread_cond_destroy(&trial->finished);
+	(void)pthread_mutex_destroy(&trial->lock);
 	free(trial);
 }
 
@@ -53,9 +53,12 @@ static void *
 wait_for_reader(void *argument)
 {
 	struct trial *const trial = argument;
+	const enum trial_result result = trial_connect(&trial->calls, trial->reader);
 
-	trial->result = trial_connect(&trial->calls, trial->reader);
-	(void)sem_post(&trial->answer);
+	(void)pthread_mutex_lock(&trial->lock);
+	trial->result = result;
+	(void)pthread_cond_signal(&trial->finished);
+	(void)pthread_mutex_unlock(&trial->lock);
 	disown(trial);
 	return NULL;
 }
@@ -87,38 +90,32 @@ start(const struct pcsc_calls *calls, const char *reader)
 	if (trial == NULL)
 		return NULL;
 	atomic_init(&trial->owners, 2);
+	trial->result = TRIAL_PENDING;
 	trial->calls = *calls;
 	memcpy(trial->reader, reader, size);
-	if (sem_init(&trial->answer, 0, 0) == 0 && start_thread(trial))
+	if (pthread_mutex_init(&trial->lock, NULL) == 0 &&
+	    pthread_cond_init(&trial->finished, NULL) == 0 && start_thread(trial))
 		return trial;
 	free(trial);
 	return NULL;
-}
-
-static bool
-answered(struct trial *trial, long wait_ms)
-{
-	const struct timespec until = deadline_in(wait_ms);
-
-	while (sem_timedwait(&trial->answer, &until) != 0)
-		if (errno != EINTR)
-			return false;
-	return true;
 }
 
 enum trial_result
 trial_in_background(
     struct trial **trial, const struct pcsc_calls *calls, const char *reader, long wait_ms)
 {
-	const bool first = *trial == NULL;
+	const int64_t until_ms = *trial == NULL ? clock_ms() + wait_ms : 0;
 	enum trial_result result;
 
-	if (first && (*trial = start(calls, reader)) == NULL)
+	if (*trial == NULL && (*trial = start(calls, reader)) == NULL)
 		return TRIAL_FREE;
-	if (!answered(*trial, first ? wait_ms : 0))
-		return TRIAL_PENDING;
-	result = (*trial)->result;
-	trial_drop(trial);
+	(void)pthread_mutex_lock(&(*trial)->lock);
+	while ((result = (*trial)->result) == TRIAL_PENDING &&
+	    clock_wait(&(*trial)->finished, &(*trial)->lock, until_ms))
+		continue;
+	(void)pthread_mutex_unlock(&(*trial)->lock);
+	if (result != TRIAL_PENDING)
+		trial_drop(trial);
 	return result;
 }
 

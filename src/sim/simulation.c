@@ -1,8 +1,10 @@
 #include "sim/simulation.h"
 
+#include "common/clock.h"
+
 #include <sys/socket.h>
 
-enum { SETTLE_STEP_NS = 50000000, SECOND_NS = 1000000000 };
+enum { SETTLE_STEP_MS = 50 };
 
 struct reader *
 simulation_reader_of(struct simulation *simulation, const struct running_card *card)
@@ -60,14 +62,10 @@ all_seen(const struct simulation *simulation)
 bool
 simulation_settled(struct simulation *simulation)
 {
-	struct timespec until;
+	const int64_t until_ms = clock_ms() + SETTLE_STEP_MS;
 
-	(void)clock_gettime(CLOCK_REALTIME, &until);
-	until.tv_nsec += SETTLE_STEP_NS;
-	until.tv_sec += until.tv_nsec / SECOND_NS;
-	until.tv_nsec %= SECOND_NS;
 	while (!all_seen(simulation))
-		if (pthread_cond_timedwait(&simulation->changed, &simulation->lock, &until) != 0)
+		if (!clock_wait(&simulation->changed, &simulation->lock, until_ms))
 			return false;
 	return true;
 }

@@ -319,3 +319,39 @@ def test_a_program_that_named_the_module_waits_longer_for_the_only_card(card, mo
         listing = pool.submit(module.slots, True)
         time.sleep(4)
     assert listing.result() == [1]
+
+
+# For a wait that has read this clock, it is as if the clock were then set back by a day.
+CLOCK_AHEAD = """
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+int clock_gettime(clockid_t clock, struct timespec *now) {
+    int result = syscall(SYS_clock_gettime, clock, now);
+    now->tv_sec += clock == CLOCK_REALTIME ? 86400 : 0;
+    return result;
+}
+"""
+WAITS = """
+import os, threading, time
+from cryptoki import *
+from rig import BUILD, run
+m = Module(); m.restart()
+threading.Timer(0.3, run, (BUILD / "t104-sim", "pull")).start()
+print(m.event(0))
+run(BUILD / "t104-sim", "insert")
+print(m.slots(True))
+threading.Thread(target=rv_of, args=(m.token_info, 1), daemon=True).start()
+time.sleep(0.3)
+print(m.C_Finalize(None), flush=True)
+os._exit(0)
+"""
+
+
+@pytest.mark.plain_build
+@TWO_CARDS
+def test_no_wait_depends_on_the_wall_clock(card, tmp_path):
+    """The script waits for an event, for a held reader, and for a thread that is stuck on it."""
+    run("cc", "-shared", "-fPIC", "-xc", "-", "-o", "clock.so", stdin=CLOCK_AHEAD)
+    with second_reader_held():
+        assert script(WAITS, env={"LD_PRELOAD": tmp_path / "clock.so"}) == "0\n[0]\n0\n"
