@@ -72,31 +72,50 @@ reset_and_read(struct link *link, bool cold, struct t104_info *info)
 	return error != T104_OK ? error : link_read_plain_info(link, info);
 }
 
-/*
- * Some applets say 9000 to any SELECT and 6E00 to all else. Ours always knows the command that
- * opens a channel, and one without a point changes nothing.
- */
+/* True if the card answered, with a refusal or with something that is no info. */
 static bool
-is_another_applet(struct link *link)
+info_refused(enum t104_error error)
+{
+	return error == T104_ERR_BAD_ANSWER ||
+	    (error >= T104_ERR_SW_LENGTH && error <= T104_ERR_SW_UNKNOWN);
+}
+
+/*
+ * Rule 12. Some applets say 9000 to any SELECT, so a card that refuses its info must show that it
+ * is ours. Ours refuses to open a channel without a point as too short, and that changes nothing.
+ */
+static enum t104_error
+confirm_applet(struct link *link, enum t104_error refusal)
 {
 	const uint8_t no_point = 0;
 	const struct command open = { CLA_PLAIN, INS_OPEN_CHANNEL, .data = &no_point, .len = 1 };
 	struct answer answer;
+	enum t104_error error;
 
-	return link_ask(link, &open, &answer) == T104_OK && answer.sw == SW_CLASS;
+	/* The refusal may have come from a card that lost its power, and its selection with it. */
+	if (link->applet != APPLET_MANAGEMENT && (error = select_applet(link)) != T104_OK)
+		return error;
+	if ((error = link_ask(link, &open, &answer)) != T104_OK)
+		return error;
+	if (exchange_is_unclear(answer.sw))
+		return link_lose_contact(link, T104_ERR_TRANSMIT);
+	error = t104_error_from_sw(answer.sw);
+	if (error == T104_ERR_SW_LENGTH && error != refusal)
+		return refusal;
+	return link_lose_contact(link, T104_ERR_NOT_T104);
 }
 
 enum t104_error
 link_identify(struct link *link, struct t104_info *info)
 {
-	enum t104_error error;
+	enum t104_error error = link_read_plain_info(link, info);
 
-	if ((error = link_read_plain_info(link, info)) != T104_ERR_SW_CLASS)
+	if (!key_known(link) && info_refused(error))
+		error = confirm_applet(link, error);
+	if (error != T104_ERR_SW_CLASS)
 		return error;
 	if ((error = reset_and_read(link, true, info)) != T104_ERR_SW_CLASS)
 		return error;
-	if (!key_known(link) && is_another_applet(link))
-		return link_lose_contact(link, T104_ERR_NOT_T104);
 	/* Some readers keep their field on when told to cut the power. */
 	if ((error = reset_and_read(link, false, info)) != T104_ERR_SW_CLASS)
 		return error;

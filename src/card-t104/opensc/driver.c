@@ -65,9 +65,6 @@ attach(sc_card_t *card)
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
 	if (t104_worth_retrying(error = link_identify(&device->link, &info)))
 		error = link_identify(&device->link, &info);
-	/* Another applet took the SELECT. */
-	if (error == T104_ERR_SW_INSTRUCTION)
-		error = T104_ERR_NOT_T104;
 	if (error != T104_OK) {
 		(void)finish(card);
 		return t104_error_to_opensc(card, error);

@@ -38,7 +38,7 @@ def test_twenty_commands_beside_a_program_that_stays_logged_in(card, session):
     assert [card[name] for name in ("balance", "tries", "logged-in")] == ["4", "5", "0"]
 
 
-def test_an_open_channel_costs_one_reset_and_two_apdus(card, session):
+def test_an_open_channel_costs_one_reset_and_three_apdus(card, session):
     """The session keeps pcscd from powering the card down in between."""
     costs = []
     for seconds in (600, 700):
@@ -46,7 +46,7 @@ def test_an_open_channel_costs_one_reset_and_two_apdus(card, session):
         set_timeout(seconds)
         costs.append([card.count(name) - int(before[name])
                       for name in ("apdus", "agreements", "resets")])
-    assert costs == [[9, 1, 0], [11, 1, 1]] and card["timeout"] == "700"
+    assert costs == [[9, 1, 0], [12, 1, 1]] and card["timeout"] == "700"
 
 
 def test_no_reset_without_need(card, session):

@@ -172,6 +172,19 @@ def test_a_foreign_card_gets_one_select(card):
     assert with_ours == (without[0], select + without[1])
 
 
+@pytest.mark.parametrize("answer", ["6E00", "6D00", "6A86", "6982", "6700", "6A82", "9000"])
+def test_an_applet_that_takes_any_select_is_left_to_its_own_driver(card, answer):
+    """The card says 9000 to our SELECT, and this to each of our commands."""
+    card.fault(f"refuse={answer}", match="88", times=1000)
+    run("opensc-tool", "--atr")
+    resets = card["resets"]
+    assert "(empty)" in pkcs11_tool("-L").stdout
+    assert [apdu[:4] for apdu in card.commands("8")] == ["88B2", "8888"]
+    with_ours = run("opensc-tool", "-n", status=None).stdout
+    assert with_ours == run("opensc-tool", "-n", env={"OPENSC_CONF": "/dev/null"}).stdout != ""
+    assert card["resets"] == resets
+
+
 def test_the_pin_is_in_no_apdu_and_no_log(card):
     debug = {"OPENSC_DEBUG": "9"}
     logs = [pkcs11_tool("--change-pin", "--pin", PIN, "--new-pin", "97531864", env=debug).stderr,
