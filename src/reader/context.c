@@ -6,6 +6,9 @@
  * which would rob an opensc-pkcs11.so in the same process. No parameter turns the loading off, but
  * it stops when the context's table of drivers is full, and the first thing that OpenSC does with
  * a new context is to ask us for its mutex. So we fill the table then, with stand-ins.
+ *
+ * Nor does a parameter turn off the first search for readers. But OpenSC locks that mutex around
+ * it, and finds none while its PC/SC driver's state is missing. So we can hide the state then.
  */
 #include "reader/opensc.h"
 
@@ -19,6 +22,7 @@ enum { STAND_IN_DEFAULT, STAND_IN_OURS, STAND_INS };
 struct creation {
 	sc_thread_context_t hooks; /* first, so that the context's pointer to it leads here */
 	struct sc_card_driver stand_ins[STAND_INS];
+	void *reader_state;
 };
 
 static int
@@ -29,8 +33,22 @@ fill_driver_table(void **mutex)
 
 	for (size_t i = 0; i < SC_MAX_CARD_DRIVERS - 1; i++)
 		context->card_drivers[i] = &creation->stand_ins[i % STAND_INS];
+	*mutex = context;
 	/* Later mutexes belong to cards. */
 	creation->hooks.create_mutex = NULL;
+	return SC_SUCCESS;
+}
+
+/* Hides the state when OpenSC locks the mutex, and puts it back when OpenSC unlocks it. */
+static int
+swap_reader_state(void *mutex)
+{
+	sc_context_t *const context = mutex;
+	struct creation *const creation = (struct creation *)context->thread_ctx;
+	void *const state = context->reader_drv_data;
+
+	context->reader_drv_data = creation->reader_state;
+	creation->reader_state = state;
 	return SC_SUCCESS;
 }
 
@@ -52,6 +70,7 @@ keep_stand_ins(sc_context_t *context, const struct creation *creation)
 	const struct sc_card_driver *const stand_ins = creation->stand_ins;
 	struct sc_card_driver *kept;
 
+	context->mutex = NULL;
 	if (stand_ins[STAND_IN_DEFAULT].natrs == 0 && stand_ins[STAND_IN_OURS].natrs == 0) {
 		memset(context->card_drivers, 0, sizeof(context->card_drivers));
 		context->thread_ctx = NULL;
@@ -67,8 +86,9 @@ keep_stand_ins(sc_context_t *context, const struct creation *creation)
 	return true;
 }
 
-int
-opensc_open(const char *application, struct sc_card_driver *driver, sc_context_t **context)
+static int
+create(const char *application, struct sc_card_driver *driver, bool with_readers,
+    sc_context_t **context)
 {
 	struct creation creation = {
 		.hooks.create_mutex = fill_driver_table,
@@ -83,6 +103,8 @@ opensc_open(const char *application, struct sc_card_driver *driver, sc_context_t
 	if (driver == NULL)
 		return sc_context_create(context, &parameters);
 	creation.stand_ins[STAND_IN_OURS].short_name = driver->short_name;
+	if (!with_readers)
+		creation.hooks.lock_mutex = creation.hooks.unlock_mutex = swap_reader_state;
 	parameters.thread_ctx = &creation.hooks;
 	if ((error = sc_context_create(context, &parameters)) != SC_SUCCESS)
 		return error;
@@ -93,4 +115,16 @@ opensc_open(const char *application, struct sc_card_driver *driver, sc_context_t
 	}
 	(*context)->forced_driver = driver;
 	return SC_SUCCESS;
+}
+
+int
+opensc_open(const char *application, struct sc_card_driver *driver, sc_context_t **context)
+{
+	return create(application, driver, true, context);
+}
+
+int
+opensc_open_bare(const char *application, struct sc_card_driver *driver, sc_context_t **context)
+{
+	return create(application, driver, false, context);
 }

@@ -33,6 +33,9 @@ struct answer {
  * A NULL driver loads the drivers that opensc.conf lists. Only a program of our own may do that.
  */
 int opensc_open(const char *application, struct sc_card_driver *driver, sc_context_t **context);
+/* The same with a driver, but it has no reader yet, and has said nothing to pcscd. */
+int opensc_open_bare(
+    const char *application, struct sc_card_driver *driver, sc_context_t **context);
 
 /* Fills in an APDU that OpenSC will send exactly once, whatever the status word. */
 void opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *answer);

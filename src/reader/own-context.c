@@ -2,56 +2,7 @@
 
 #include "reader/pcsc.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-/* Under this name, that of its Windows minidriver, OpenSC looks for no reader. */
-#define APPLICATION_WITHOUT_READERS "cardmod"
-
-static scconf_block *
-find_application(const sc_context_t *context, const char *name)
-{
-	scconf_block **const blocks =
-	    context->conf != NULL ? scconf_find_blocks(context->conf, NULL, "app", name) : NULL;
-	scconf_block *const first = blocks != NULL ? blocks[0] : NULL;
-
-	free(blocks);
-	return first;
-}
-
-/* Gives the context the name and the settings that it would have had under our name. */
-static bool
-rename_context(sc_context_t *context, const char *application)
-{
-	scconf_block *const ours = find_application(context, application);
-	scconf_block *const common = find_application(context, "default");
-	const char *const log = scconf_get_str(ours, "debug_file", NULL);
-	const int debug = scconf_get_int(ours, "debug", 0);
-	char *const name = strdup(application);
-
-	if (name == NULL)
-		return false;
-	free(context->app_name);
-	context->app_name = name;
-	context->conf_blocks[0] = ours != NULL ? ours : common;
-	context->conf_blocks[1] = ours != NULL ? common : NULL;
-	if (debug > context->debug)
-		context->debug = debug;
-	if (context->debug_file == NULL && (log != NULL || debug > 0))
-		(void)sc_ctx_log_to_file(context, log);
-	return true;
-}
-
-int
-context_open_bare(struct application application, sc_context_t **context)
-{
-	const int error = opensc_open(APPLICATION_WITHOUT_READERS, application.driver, context);
-
-	if (error != SC_SUCCESS || rename_context(*context, application.name))
-		return error;
-	(void)sc_release_context(*context);
-	return SC_ERROR_OUT_OF_MEMORY;
-}
 
 bool
 context_ignores(const sc_context_t *context, const char *reader)
@@ -107,16 +58,12 @@ int
 context_open_reader(struct application application, const char *name, sc_reader_t **reader)
 {
 	sc_context_t *context;
-	const int error = context_open_bare(application, &context);
+	const int error = opensc_open_bare(application.name, application.driver, &context);
 
 	*reader = NULL;
 	if (error != SC_SUCCESS)
 		return error;
-	/* Started again under our own name, OpenSC's PC/SC driver does look for readers. */
-	(void)context->reader_driver->ops->finish(context);
-	context->reader_drv_data = NULL;
-	if (context->reader_driver->ops->init(context) == SC_SUCCESS)
-		*reader = detect_only(context, name);
+	*reader = detect_only(context, name);
 	if (*reader != NULL)
 		return SC_SUCCESS;
 	(void)sc_release_context(context);

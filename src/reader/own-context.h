@@ -1,5 +1,5 @@
 /*
- * OpenSC contexts that know one reader, or none. An ordinary context connects to every reader as
+ * OpenSC contexts that know one reader. An ordinary context connects to every reader as
  * it is made, so it waits out any transaction on any of them, and sleeps on each mute card.
  */
 #ifndef READER_OWN_CONTEXT_H
@@ -13,8 +13,6 @@ struct application {
 	struct sc_card_driver *driver;
 };
 
-/* Opens a context that has the settings and no reader. It says nothing to pcscd. */
-int context_open_bare(struct application application, sc_context_t **context);
 /* True if ignored_readers in the settings covers this reader. */
 bool context_ignores(const sc_context_t *context, const char *reader);
 

@@ -61,7 +61,7 @@ reader_list_poll(struct reader_list *list, size_t index)
 int
 reader_list_open(struct reader_list *list, struct application application, bool may_start_threads)
 {
-	const int error = context_open_bare(application, &list->settings);
+	const int error = opensc_open_bare(application.name, application.driver, &list->settings);
 
 	if (error != SC_SUCCESS)
 		return error;

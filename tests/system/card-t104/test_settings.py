@@ -142,3 +142,11 @@ def test_a_running_program_sees_the_file_once_it_is_mended(card, conf, module):
     conf.write_text(GOOD)
     card.insert()
     assert rv_of(module.open().login) == CK.R_FUNCTION_REJECTED and card.commands(LOGIN) == []
+
+
+def test_the_module_logs_where_its_own_block_says(card, conf):
+    conf.write_text("""app t104-pkcs11 { debug = 3; debug_file = ours.log; }
+                       app cardmod { debug = 3; debug_file = other.log; }""")
+    result = pkcs11_tool("-L")
+    assert card.serial in result.stdout and result.stderr == ""
+    assert "Outgoing APDU" in Path("ours.log").read_text() and not Path("other.log").exists()
