@@ -1,5 +1,6 @@
 ACLOCAL_AMFLAGS = -I m4
-AM_DISTCHECK_CONFIGURE_FLAGS = --with-opensc-source='$(OPENSC_SOURCE)'
+AM_DISTCHECK_CONFIGURE_FLAGS = --with-opensc-source='$(OPENSC_SOURCE)' \
+	--with-opensc-conf='$(OPENSC_DEFAULT_CONF)'
 
 bindir_to_pkglibdir := $(shell realpath -m -s --relative-to='$(bindir)' '$(pkglibdir)')
 

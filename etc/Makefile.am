@@ -13,6 +13,7 @@ CLEANFILES += $(filled_in) $(completion_DATA)
 
 $(filled_in): %: %.in Makefile
 	$(AM_V_GEN)$(MKDIR_P) %D% && $(SED) -e 's|@libdir[@]|$(libdir)|' -e 's|@VERSION[@]|$(VERSION)|' \
+		-e 's|@OPENSC_DEFAULT_CONF[@]|$(OPENSC_DEFAULT_CONF)|' \
 		-e 's|@pkglibdir[@]|$(pkglibdir)|' -e 's|@includedir[@]|$(includedir)|' $< >$@
 
 $(completion_DATA): %D%/t104-tool.bash

@@ -28,29 +28,79 @@ AC_MSG_RESULT([$t104_wanted])
 
 AC_MSG_CHECKING([for libopensc])
 t104_saved=$LIBS
-t104_found=
+t104_found=no
 t104_soname=30
-while test -z "$t104_found" && test $t104_soname -ge 8; do
+while test $t104_found = no && test $t104_soname -ge 8; do
 	OPENSC_LIBS=-l:libopensc.so.$t104_soname
 	LIBS="$OPENSC_LIBS $t104_saved"
-	AC_RUN_IFELSE([AC_LANG_SOURCE([[
-#include <stdio.h>
-const char *sc_get_version(void);
-int main(void) { return fputs(sc_get_version(), fopen("conftest.out", "w")) < 0; }]])],
-	    [t104_found=`cat conftest.out`], [], [AC_MSG_ERROR([cannot cross-compile: the check runs libopensc])])
+	AC_LINK_IFELSE([AC_LANG_CALL([], [sc_get_version])], [t104_found=libopensc.so.$t104_soname])
 	t104_soname=$((t104_soname - 1))
 done
+AC_MSG_RESULT([$t104_found])
+AS_IF([test $t104_found = no], [AC_MSG_ERROR([libopensc is missing; install OpenSC])])
+T104_OPENSC_INSTALLED
+T104_OPENSC_CONF
 LIBS=$t104_saved
-AC_MSG_RESULT([${t104_found:-no}])
-AS_IF([test -z "$t104_found"], [AC_MSG_ERROR([libopensc is missing; install OpenSC])])
-AS_IF([test "$t104_found" != "$t104_wanted"],
-    [AC_MSG_ERROR([$OPENSC_SOURCE is OpenSC $t104_wanted, but $t104_found is installed])])
 
-AC_DEFINE_UNQUOTED([OPENSC_BUILT_FOR], ["$t104_found"], [The version of OpenSC's headers])
+AC_DEFINE_UNQUOTED([OPENSC_BUILT_FOR], ["$t104_wanted"], [The version of OpenSC's headers])
 AC_SUBST([OPENSC_SOURCE])
 AC_SUBST([OPENSC_CFLAGS], ["-isystem $OPENSC_SOURCE/src -DENABLE_SM -DENABLE_OPENSSL"])
 AC_SUBST([OPENSC_LIBS])
 T104_OPENSC_PIN_CMD])
+
+# T104_OPENSC_INSTALLED
+# Checks the library against the source. A cross build cannot, and relies on the checks at load.
+AC_DEFUN([T104_OPENSC_INSTALLED], [
+AC_MSG_CHECKING([for the version of libopensc])
+AC_RUN_IFELSE([AC_LANG_SOURCE([[
+#include <stdio.h>
+const char *sc_get_version(void);
+int main(void) { return fputs(sc_get_version(), fopen("conftest.out", "w")) < 0; }]])],
+    [t104_found=`cat conftest.out`
+     AC_MSG_RESULT([$t104_found])
+     AS_IF([test "$t104_found" != "$t104_wanted"],
+        [AC_MSG_ERROR([$OPENSC_SOURCE is OpenSC $t104_wanted, but $t104_found is installed])])],
+    [AC_MSG_ERROR([libopensc links but does not load; set LD_LIBRARY_PATH])],
+    [AC_MSG_RESULT([not checked in a cross build])])
+
+AC_MSG_CHECKING([whether libopensc has secure messaging])
+AC_RUN_IFELSE([AC_LANG_SOURCE([[
+int sc_sm_stop(void *card);
+int main(void) { return sc_sm_stop(0) != 0; }]])],
+    [AC_MSG_RESULT([yes])],
+    [AC_MSG_ERROR([this OpenSC has no secure messaging; install one that was built without --disable-sm])],
+    [AC_MSG_RESULT([not checked in a cross build])])])
+
+# T104_OPENSC_CONF
+# The name of OpenSC's default file is compiled into the library, and no call or header gives it.
+# It is the first file that a new context opens, so the check stands in for fopen.
+AC_DEFUN([T104_OPENSC_CONF], [
+AC_ARG_WITH([opensc-conf],
+    [AS_HELP_STRING([--with-opensc-conf=FILE], [OpenSC's default file, if configure cannot find it out])])
+AC_MSG_CHECKING([for OpenSC's default file])
+AS_IF([test -z "$with_opensc_conf"], [AC_RUN_IFELSE([AC_LANG_SOURCE([[
+int sc_establish_context(void **context, const char *name), unsetenv(const char *name);
+int creat(const char *path, unsigned int mode), dprintf(int fd, const char *format, ...);
+void _exit(int status);
+static int armed;
+static void *opened(const char *path) {
+	if (armed) _exit(dprintf(creat("conftest.out", 0600), "%s", path) < 0);
+	return 0;
+}
+void *stand_in(const char *path) __asm__("fopen"), *stand_in_64(const char *path) __asm__("fopen64");
+void *stand_in(const char *path) { return opened(path); }
+void *stand_in_64(const char *path) { return opened(path); }
+int main(void) {
+	void *context;
+	armed = unsetenv("OPENSC_CONF") == 0;
+	sc_establish_context(&context, "configure");
+	return 1;
+}]])], [with_opensc_conf=`grep '\.conf$' conftest.out`], [], [:])])
+AC_MSG_RESULT([${with_opensc_conf:-unknown}])
+AS_CASE([$with_opensc_conf], [/*], [],
+    [AC_MSG_ERROR([give the full path of OpenSC's default file, as in --with-opensc-conf=/etc/opensc/opensc.conf])])
+AC_DEFINE_UNQUOTED([OPENSC_DEFAULT_CONF], ["$with_opensc_conf"], [The file that OpenSC reads by default])
+AC_SUBST([OPENSC_DEFAULT_CONF], [$with_opensc_conf])])
 
 # T104_OPENSC_PIN_CMD
 # pin_cmd lost an argument after OpenSC 0.27.1, in sources that still call themselves 0.27.1.

@@ -23,6 +23,10 @@ cli_open(struct cli *cli)
 		return cli_fail(cli, REFUSED, "opensc-version",
 		    "Build or install it for this OpenSC.",
 		    "built for OpenSC " OPENSC_BUILT_FOR ", but %s is installed", sc_get_version());
+	if (error == SC_ERROR_NOT_SUPPORTED)
+		return cli_fail(cli, REFUSED, "opensc-version",
+		    "Install one that was built without --disable-sm.",
+		    "this OpenSC has no secure messaging");
 	if (error != SC_SUCCESS)
 		return cli_fail(
 		    cli, REFUSED, "opensc", NULL, "OpenSC did not start: %s", sc_strerror(error));

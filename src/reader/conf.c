@@ -9,60 +9,12 @@
 #include "reader/conf-syntax.h"
 
 #include <errno.h>
-#include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#define FILE_NAME "/opensc.conf"
-
 enum { CONF_MAX = 1 << 20 };
-
-static const char *
-find_path_among(const char *constants, size_t len)
-{
-	const char *const end = constants + len;
-	const char *name = constants;
-
-	while ((name = memmem(name, (size_t)(end - name), FILE_NAME, sizeof(FILE_NAME))) != NULL) {
-		const char *const before = memrchr(constants, '\0', (size_t)(name - constants));
-
-		if (before != NULL && before[1] == '/')
-			return before + 1;
-		name++;
-	}
-	return NULL;
-}
-
-/* libopensc's constants are in the segment that holds its version. */
-static int
-search_library(struct dl_phdr_info *library, size_t size, void *path)
-{
-	const char *const version = sc_get_version();
-
-	(void)size;
-	for (size_t i = 0; i < library->dlpi_phnum; i++) {
-		const ElfW(Phdr) *const segment = &library->dlpi_phdr[i];
-		const uintptr_t offset = (uintptr_t)version - library->dlpi_addr - segment->p_vaddr;
-
-		if (segment->p_type == PT_LOAD && offset < segment->p_filesz) {
-			*(const char **)path = find_path_among(version - offset, segment->p_filesz);
-			return 1;
-		}
-	}
-	return 0;
-}
-
-/* It is compiled into libopensc and differs between systems, but no call or header gives it. */
-static const char *
-default_path(void)
-{
-	const char *path = NULL;
-
-	(void)dl_iterate_phdr(search_library, (void *)&path);
-	return path != NULL ? path : "/etc" FILE_NAME;
-}
 
 const char *
 conf_path(const sc_context_t *context)
@@ -71,7 +23,7 @@ conf_path(const sc_context_t *context)
 
 	if (context->conf != NULL && context->conf->filename != NULL)
 		return context->conf->filename;
-	return named != NULL ? named : default_path();
+	return named != NULL ? named : OPENSC_DEFAULT_CONF;
 }
 
 /* A link that leads nowhere is not an absent file. */
@@ -82,7 +34,8 @@ is_meant_to_be_empty(const char *path)
 
 	if (strcmp(path, "/dev/null") == 0)
 		return true;
-	return lstat(path, &status) != 0 && errno == ENOENT && strcmp(path, default_path()) == 0;
+	return lstat(path, &status) != 0 && errno == ENOENT &&
+	    strcmp(path, OPENSC_DEFAULT_CONF) == 0;
 }
 
 /* This and the next return the cause of a failure, or NULL. */

@@ -100,6 +100,8 @@ create(const char *application, struct sc_card_driver *driver, bool with_readers
 	*context = NULL;
 	if (strcmp(sc_get_version(), OPENSC_BUILT_FOR) != 0)
 		return SC_ERROR_CANNOT_LOAD_MODULE;
+	if (!opensc_has_secure_messaging())
+		return SC_ERROR_NOT_SUPPORTED;
 	if (driver == NULL)
 		return sc_context_create(context, &parameters);
 	creation.stand_ins[STAND_IN_OURS].short_name = driver->short_name;

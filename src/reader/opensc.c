@@ -1,5 +1,11 @@
 #include "reader/opensc.h"
 
+bool
+opensc_has_secure_messaging(void)
+{
+	return sc_sm_stop(NULL) == SC_SUCCESS;
+}
+
 void
 opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *answer)
 {

@@ -28,7 +28,8 @@ struct answer {
  * Opens a context that tries only this driver, and loads no other. Threads may call this at the
  * same time, each for a context of its own. Like any new context, it connects to every reader once,
  * and so waits for other programs' transactions. SC_ERROR_CANNOT_LOAD_MODULE means that libopensc
- * is not the version whose structures we were compiled against.
+ * is not the version whose structures we were compiled against, and SC_ERROR_NOT_SUPPORTED that it
+ * has no secure messaging.
  *
  * A NULL driver loads the drivers that opensc.conf lists. Only a program of our own may do that.
  */
@@ -36,6 +37,9 @@ int opensc_open(const char *application, struct sc_card_driver *driver, sc_conte
 /* The same with a driver, but it has no reader yet, and has said nothing to pcscd. */
 int opensc_open_bare(
     const char *application, struct sc_card_driver *driver, sc_context_t **context);
+
+/* False if OpenSC was built with --disable-sm. Its cards then have no room for our hooks. */
+bool opensc_has_secure_messaging(void);
 
 /* Fills in an APDU that OpenSC will send exactly once, whatever the status word. */
 void opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answer *answer);

@@ -5,9 +5,22 @@
 #include "reader/exchange.h"
 
 #include <libopensc/cards.h>
+#include <libopensc/log.h>
 
 /* Outside the ranges of OpenSC's own cards. */
 enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER };
+
+/*
+ * Without secure messaging, a PIN would go out in the clear. The driver still claims its card and
+ * then fails, because opensc-tool would otherwise go on with its default driver.
+ */
+static int
+refuse_opensc(sc_card_t *card)
+{
+	sc_do_log(card->ctx, SC_LOG_DEBUG_VERBOSE_TOOL, NULL, 0, NULL,
+	    "t104: this OpenSC has no secure messaging");
+	return SC_ERROR_NOT_SUPPORTED;
+}
 
 /*
  * The ATR of a contactless card is made up by the reader, so only the AID tells. On a match the
@@ -20,6 +33,8 @@ select_by_aid(sc_card_t *card)
 	int error;
 
 	card->type = SC_CARD_TYPE_UNKNOWN;
+	if (card->ctx->forced_driver != NULL && !opensc_has_secure_messaging())
+		return refuse_opensc(card);
 	if ((error = sc_lock(card)) != SC_SUCCESS)
 		return error;
 	if ((error = exchange_ask(card, &select_management, &answer)) == SC_SUCCESS)
@@ -87,7 +102,7 @@ init(sc_card_t *card)
 		return status;
 	if (card->type != CARD_TYPE_T104)
 		return SC_ERROR_INVALID_CARD;
-	status = attach(card);
+	status = opensc_has_secure_messaging() ? attach(card) : refuse_opensc(card);
 	(void)sc_unlock(card);
 	return status;
 }

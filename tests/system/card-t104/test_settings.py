@@ -88,6 +88,9 @@ def test_a_file_that_cannot_be_opened(card, conf):
 def test_the_default_place(card, tmp_path):
     checks = tool_json("doctor", env={"OPENSC_CONF": None})["checks"]
     default = Path(next(each["detail"] for each in checks if each["name"] == "settings"))
+    assert f" or {default}." in run("sh", BUILD / "etc/t104-opensc", "--help").stdout
+    log = run("opensc-tool", "-D", env={"OPENSC_CONF": None, "OPENSC_DEBUG": 9}).stderr
+    assert str(default) in log
     folder = tmp_path / "etc"
     folder.mkdir()
     private = ("unshare", "--map-root-user", "--mount", "sh", "-c",

@@ -210,6 +210,23 @@ def test_naming_the_driver_keeps_the_pin_in_after_an_upgrade_of_opensc(card, tmp
     assert raw_login(PIN) in card.commands(), "without -c, OpenSC sends the PIN in the clear"
 
 
+@pytest.mark.plain_build
+def test_an_opensc_without_secure_messaging_is_sent_no_pin(card, tmp_path):
+    run("cc", "-shared", "-fPIC", "-xc", "-", "-o", "no-sm.so",
+        stdin="int sc_sm_stop(void *card) { return -1408; }")
+    without = ("env", f"LD_PRELOAD={tmp_path}/no-sm.so")
+    for command in ("info", "doctor"):
+        result = run(*without, BUILD / "t104-tool", command, status=1)
+        assert "no secure messaging" in result.stderr
+    assert "CKR_GENERAL_ERROR" in \
+        run(*without, "pkcs11-tool", "--module", BUILD / "t104-pkcs11.so", "-L", status=1).stderr
+    login = (*without, "opensc-tool", "-v", "-s", raw_login(PIN))
+    assert "no secure messaging" in run(*login, "-c", "t104", status=1).stderr
+    assert card.commands() == []
+    assert "no secure messaging" in run(*login, status=1).stderr
+    assert [apdu[:4] for apdu in card.commands()] == ["00A4"]
+
+
 def test_opensc_card_operations(card):
     run(BUILD / "tests/programs/operations")
     assert [card[name] for name in ("pin", "tries", "logged-in")] == ["87654321", "5", "0"]
