@@ -14,6 +14,7 @@
 struct source {
 	const scconf_context *conf;
 	const char *application;
+	char program[PATH_MAX]; /* the path of the running program, or "" */
 };
 
 /* There may be two such blocks: t104-opensc adds its own, for the module's path. */
@@ -30,11 +31,15 @@ find_in_application(const scconf_context *conf, const scconf_block *application,
 	return values != NULL ? values->data : NULL;
 }
 
-/* opensc-tool's block serves every front end, since that is where the driver is turned on. */
+/*
+ * From 0.24 on, OpenSC first reads a block that is named by the program's path. opensc-tool's block
+ * serves every front end, since that is where the driver is turned on.
+ */
 static const char *
 find_setting(const struct source *source, const char *name, const char *fallback)
 {
-	const char *const applications[] = { source->application, "opensc-tool", "default" };
+	const char *const applications[] = { source->program, source->application, "opensc-tool",
+		"default" };
 	const char *value = NULL;
 
 	for (size_t i = 0; i < COUNT_OF(applications); i++) {
@@ -137,6 +142,7 @@ settings_load(sc_context_t *context, struct settings *settings)
 	const char *const last_try = secure_getenv("T104_ALLOW_LAST_TRY");
 	char fault[CONF_FAULT_MAX];
 	scconf_context *const conf = conf_read(context, SETTINGS_BLOCK, fault);
+	struct source source = { conf, context->app_name };
 
 	*settings = (struct settings){ 0 };
 	settings->allow_last_try = last_try != NULL && text_is(text_of(last_try), "1");
@@ -146,7 +152,9 @@ settings_load(sc_context_t *context, struct settings *settings)
 		refuse_settings(settings);
 		return;
 	}
-	read_settings(&(struct source){ conf, context->app_name }, settings);
+	if (realpath("/proc/self/exe", source.program) == NULL)
+		source.program[0] = '\0';
+	read_settings(&source, settings);
 	scconf_free(conf);
 }
 

@@ -1,6 +1,7 @@
 """Rule 9: a settings file that cannot be read never means the default settings."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -153,3 +154,13 @@ def test_the_module_logs_where_its_own_block_says(card, conf):
     result = pkcs11_tool("-L")
     assert card.serial in result.stdout and result.stderr == ""
     assert "Outgoing APDU" in Path("ours.log").read_text() and not Path("other.log").exists()
+
+
+def test_a_block_named_by_the_programs_path_comes_first(card, conf):
+    conf.write_text("app t104-tool { card_driver t104 { pairing = off; } }\n" + "".join(
+        f'app "{os.path.realpath(program)}" {{ card_driver t104 {{ pairing = required; }} }}\n'
+        for program in (BUILD / "t104-tool", shutil.which("pkcs11-tool"))))
+    assert error_of("pin", "verify", env=ADMIN) == "not-paired"
+    assert "0x200" in pkcs11_tool("--login", "--pin", PIN, "-O", status=1).stderr
+    assert card.commands(LOGIN) == []
+    run(shutil.copy(BUILD / "t104-tool", conf.parent), "pin", "verify", env=ADMIN)
