@@ -91,6 +91,7 @@ __wrap_sc_context_create(sc_context_t **out, const sc_context_param_t *parameter
 		(void)setenv("PCSCLITE_CSOCK_NAME", "/dev/null/none", 1);
 		(void)setenv("OPENSC_CONF", "/dev/null", 1);
 		(void)setenv("XDG_CONFIG_HOME", "/dev/null", 1);
+		(void)setenv("XDG_RUNTIME_DIR", "/dev/null", 1);
 		(void)setenv("T104_PAIRING", "off", 1);
 		if (__real_sc_context_create(&the_reader.ctx, parameters) != SC_SUCCESS)
 			abort();

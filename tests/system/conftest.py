@@ -29,6 +29,7 @@ def isolated(monkeypatch, tmp_path, tmp_path_factory):
     monkeypatch.setenv("PCSCLITE_CSOCK_NAME", str(tmp_path_factory.getbasetemp() / "pcscd"))
     monkeypatch.setenv("T104_SIM_SOCKET", str(tmp_path / "no-simulator"))
     monkeypatch.setenv("OPENSC_CONF", os.devnull)
+    monkeypatch.setenv("XDG_RUNTIME_DIR", os.devnull)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     monkeypatch.chdir(tmp_path)

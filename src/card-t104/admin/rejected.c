@@ -4,11 +4,15 @@
 #include "common/file.h"
 #include "common/kdf.h"
 
+#include <linux/magic.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
+
+#define SHARED_MEMORY_PATH "/dev/shm"
 
 enum {
 	CARDS_IN_MEMORY = 1024,
@@ -17,6 +21,9 @@ enum {
 	ROUNDS_IN_MEMORY = 1,
 	ROUNDS_IN_FILE = 600000,
 };
+
+/* A session and a service write to different folders, so every program reads both. */
+enum place { RUNTIME_FOLDER, SHARED_MEMORY, PLACES };
 
 /* Bytes alone, so that it is also the form of the file. */
 struct rejections {
@@ -85,23 +92,46 @@ save_in_memory(const struct t104_identity *card, const struct rejections *reject
 	drop_lock();
 }
 
-/* False unless the folder is there, and is this user's alone. */
+/* Writes the name of the folder, if what it would stand in can be trusted. */
 static bool
-find_file(const struct t104_identity *card, bool create, char path[PATH_MAX])
+name_folder(enum place place, struct writer *out)
 {
 	const char *const runtime = secure_getenv("XDG_RUNTIME_DIR");
+	struct statfs file_system;
+	struct stat parent;
+
+	if (runtime != NULL && strcmp(runtime, "/dev/null") == 0)
+		return false;
+	if (place == SHARED_MEMORY) {
+		writer_printf(out, SHARED_MEMORY_PATH "/t104-%lu", (unsigned long)geteuid());
+		return statfs(SHARED_MEMORY_PATH, &file_system) == 0 &&
+		    file_system.f_type == TMPFS_MAGIC;
+	}
+	if (runtime != NULL && runtime[0] == '/')
+		writer_printf(out, "%s", runtime);
+	else
+		writer_printf(out, "/run/user/%lu", (unsigned long)geteuid());
+	/* Under su the variable may still name another user's folder. */
+	if (out->failed || stat((const char *)out->data, &parent) != 0 ||
+	    parent.st_uid != geteuid())
+		return false;
+	writer_printf(out, "/t104");
+	return true;
+}
+
+/* False unless the folder is there, and is this user's alone. */
+static bool
+find_file(const struct t104_identity *card, enum place place, bool create, char path[PATH_MAX])
+{
 	struct writer out = writer_over(path, PATH_MAX);
 	struct stat folder;
 
-	/* Under su it may still name another user's folder. */
-	if (runtime == NULL || runtime[0] != '/' || stat(runtime, &folder) != 0 ||
-	    folder.st_uid != geteuid())
+	if (!name_folder(place, &out) || out.failed)
 		return false;
-	writer_printf(&out, "%s/t104", runtime);
-	if (create && !out.failed)
+	if (create)
 		(void)mkdir(path, S_IRWXU);
-	if (out.failed || lstat(path, &folder) != 0 || !S_ISDIR(folder.st_mode) ||
-	    folder.st_uid != geteuid() || (folder.st_mode & (S_IRWXG | S_IRWXO)) != 0)
+	if (lstat(path, &folder) != 0 || !S_ISDIR(folder.st_mode) || folder.st_uid != geteuid() ||
+	    (folder.st_mode & (S_IRWXG | S_IRWXO)) != 0)
 		return false;
 	writer_printf(&out, "/%s.rejected", card->serial);
 	return !out.failed;
@@ -109,14 +139,14 @@ find_file(const struct t104_identity *card, bool create, char path[PATH_MAX])
 
 /* A file that is missing or damaged remembers nothing. */
 static struct rejections
-load_from_file(const struct t104_identity *card)
+load_from_file(const struct t104_identity *card, enum place place)
 {
 	struct rejections rejections = { 0 };
 	struct secret *file = NULL;
 	char path[PATH_MAX];
 
-	if (find_file(card, false, path) && file_read(path, sizeof(rejections), &file) == 0 &&
-	    file->len == sizeof(rejections))
+	if (find_file(card, place, false, path) &&
+	    file_read(path, sizeof(rejections), &file) == 0 && file->len == sizeof(rejections))
 		memcpy(&rejections, file->data, sizeof(rejections));
 	secret_free(&file);
 	return rejections.count <= T104_TRIES_MAX ? rejections : (struct rejections){ 0 };
@@ -163,22 +193,34 @@ add(struct rejections *rejections, const struct t104_identity *card, struct curs
 	return digest_pin(rejections, pin, rounds, rejections->digests[rejections->count++]);
 }
 
+static bool
+add_to_file(const struct t104_identity *card, enum place place, struct cursor pin)
+{
+	struct rejections rejections = load_from_file(card, place);
+	char path[PATH_MAX];
+
+	return find_file(card, place, true, path) && add(&rejections, card, pin, ROUNDS_IN_FILE) &&
+	    file_save(path, &rejections, sizeof(rejections), S_IRUSR | S_IWUSR, DRAFT_REPLACE) == 0;
+}
+
 enum t104_error
 rejected_check(const struct t104_identity *card, struct cursor pin)
 {
-	const enum t104_error error = search(load_from_memory(card), pin, ROUNDS_IN_MEMORY);
+	enum t104_error error = search(load_from_memory(card), pin, ROUNDS_IN_MEMORY);
 
-	return error != T104_OK ? error : search(load_from_file(card), pin, ROUNDS_IN_FILE);
+	for (enum place place = RUNTIME_FOLDER; place < PLACES && error == T104_OK; place++)
+		error = search(load_from_file(card, place), pin, ROUNDS_IN_FILE);
+	return error;
 }
 
+/* A service does not write to a session's folder, which goes when that session ends. */
 void
 rejected_note(const struct t104_identity *card, struct cursor pin)
 {
-	struct rejections rejections = load_from_file(card);
-	char path[PATH_MAX];
+	struct rejections rejections;
 
-	if (find_file(card, true, path) && add(&rejections, card, pin, ROUNDS_IN_FILE) &&
-	    file_save(path, &rejections, sizeof(rejections), S_IRUSR | S_IWUSR, DRAFT_REPLACE) == 0)
+	if ((secure_getenv("XDG_RUNTIME_DIR") != NULL && add_to_file(card, RUNTIME_FOLDER, pin)) ||
+	    add_to_file(card, SHARED_MEMORY, pin))
 		return;
 	rejections = load_from_memory(card);
 	if (add(&rejections, card, pin, ROUNDS_IN_MEMORY))
@@ -191,6 +233,7 @@ rejected_forget(const struct t104_identity *card)
 	char path[PATH_MAX];
 
 	save_in_memory(card, &(struct rejections){ 0 });
-	if (find_file(card, false, path))
-		(void)unlink(path);
+	for (enum place place = RUNTIME_FOLDER; place < PLACES; place++)
+		if (find_file(card, place, false, path))
+			(void)unlink(path);
 }

@@ -1,6 +1,6 @@
 /*
  * Rule 2: the PINs that a card has rejected since it last had all its tries. They are kept for all
- * of this user's processes where there is a runtime folder, and otherwise for this process.
+ * of this user's processes in a private folder in RAM, or for this process if there is none.
  */
 #ifndef T104_ADMIN_REJECTED_H
 #define T104_ADMIN_REJECTED_H

@@ -2,10 +2,11 @@
 
 import stat
 import sys
+import tempfile
 
 import pytest
-from rig import (LOGIN, MODULE, PIN, error_of, opensc_send, pkcs11_tool, raw_login, run, start,
-                 tool)
+from rig import (BUILD, LOGIN, MODULE, PIN, error_of, opensc_send, pkcs11_tool, raw_login, run,
+                 start, tool)
 
 pytestmark = pytest.mark.both_cards
 
@@ -70,10 +71,40 @@ def test_the_memory_lapses_when_the_tries_are_back(card, runtime):
     tool("pin", "verify", env={"T104_PIN": WRONG})
 
 
-def test_a_folder_that_others_can_read_is_not_used(card, runtime):
+def in_private_memory(script, mount="mount -t tmpfs none /dev/shm"):
+    """Runs a script with a /dev/shm and a /run of its own. `try` sends the wrong PIN."""
+    return run("unshare", "--map-root-user", "--mount", "sh", "-ec", f"""
+        {mount}; mount -t tmpfs none /run; unset XDG_RUNTIME_DIR
+        try() {{ env T104_PIN={WRONG} "$@" {BUILD}/t104-tool pin verify 2>/dev/null || true; }}
+        {script}""").stdout.split()
+
+
+def test_a_cron_job_costs_one_try(card):
+    modes = in_private_memory("try; try; try; stat -c %a /dev/shm/t104-0 /dev/shm/t104-0/*")
+    assert (card["tries"], modes) == ("4", ["700", "600"])
+
+
+@pytest.mark.parametrize("tries", ["try; try $session", "try $session; try"])
+def test_a_cron_job_and_a_session_share_the_memory(card, tries):
+    in_private_memory(f"mkdir -p /run/user/0; session=XDG_RUNTIME_DIR=/run/user/0; {tries}")
+    assert card["tries"] == "4"
+
+
+@pytest.mark.parametrize("planted", ["mkdir -m 755", "mkdir -m 700 own; ln -s $PWD/own"])
+def test_a_folder_that_is_not_private_is_not_used(card, runtime, planted):
     runtime.mkdir()
     runtime.chmod(0o755)
-    assert verify(WRONG) == "pin-incorrect" and list(runtime.iterdir()) == []
+    assert in_private_memory(f"""{planted} /dev/shm/t104-0; try XDG_RUNTIME_DIR={runtime.parent}
+                                 ls /dev/shm/t104-0/ {runtime}/ | grep rejected || true""") == []
+    assert card["tries"] == "4"
+
+
+def test_only_a_file_system_in_ram_is_used(card):
+    """The build folder takes the place of /dev/shm. It is usually on a disk."""
+    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
+        in_ram = run("stat", "-f", "-c", "%T", folder).stdout == "tmpfs\n"
+        files = in_private_memory("try; ls /dev/shm", f"mount --bind {folder} /dev/shm")
+    assert (card["tries"], files) == ("4", ["t104-0"] if in_ram else [])
 
 
 def test_without_the_folder_four_loads_cost_one_try(card, tmp_path):
