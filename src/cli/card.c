@@ -65,22 +65,26 @@ try_card(struct cli *cli, sc_reader_t *reader, unsigned int index)
 }
 
 static bool
-watch(struct cli *cli, const sc_reader_t *reader, unsigned int index)
-{
-	watch_note_listing(reader, &cli->sightings[index]);
-	return watch_reader(&cli->pcsc, reader->name, &cli->sightings[index], NULL);
-}
-
-static bool
 needs_a_look(struct cli *cli, sc_reader_t *reader, unsigned int index)
 {
+	struct sighting *const sighting = &cli->sightings[index];
 	struct cli_retry *const retry = &cli->retries[index];
-	const bool changed = watch(cli, reader, index);
+	bool changed;
 
+	if (reader != NULL)
+		watch_note_listing(reader, sighting);
+	changed = watch_reader(&cli->pcsc, reader != NULL ? reader->name : NULL, sighting, NULL);
 	if (changed)
 		*retry = (struct cli_retry){ 0 };
-	return cli->sightings[index].present &&
+	return sighting->present && sighting->taps > cli->used_taps[index] &&
 	    (changed || (retry->pending && clock_ms() >= retry->at_ms));
+}
+
+static void
+forget_card(struct cli *cli, unsigned int index)
+{
+	cli->sightings[index].present = false;
+	cli->used_taps[index] = -1;
 }
 
 bool
@@ -91,12 +95,10 @@ cli_next_card(struct cli *cli)
 	     i++) {
 		sc_reader_t *const reader = cli_fitting_reader(cli, i);
 
-		if (reader == NULL) {
-			cli->sightings[i].present = false;
-			continue;
-		}
-		if (needs_a_look(cli, reader, i) && try_card(cli, reader, i))
+		if (needs_a_look(cli, reader, i) && try_card(cli, reader, i)) {
+			cli->used_taps[i] = cli->sightings[i].taps;
 			return true;
+		}
 	}
 	return false;
 }
@@ -116,7 +118,7 @@ cli_look_again(struct cli *cli)
 
 	for (unsigned int i = 0; i < READERS_MAX; i++)
 		if (sc_ctx_get_reader(cli->context, i) == reader)
-			cli->sightings[i].present = false;
+			forget_card(cli, i);
 }
 
 static enum outcome
@@ -171,9 +173,14 @@ cli_connect_new(struct cli *cli)
 		return outcome;
 	for (unsigned int i = 0; i < READERS_MAX; i++) {
 		sc_reader_t *const reader = cli_fitting_reader(cli, i);
+		struct sighting *const sighting = &cli->sightings[i];
 
-		if (reader != NULL)
-			(void)watch(cli, reader, i);
+		*sighting = (struct sighting){ 0 };
+		(void)watch_reader(
+		    &cli->pcsc, reader != NULL ? reader->name : NULL, sighting, NULL);
+		/* A reader that turns up later may bring the last customer's card along. */
+		sighting->may_hold_card = sighting->may_hold_card || !sighting->reachable;
+		cli->used_taps[i] = sighting->taps;
 	}
 	cli->wants_new_tap = true;
 	if (!cli->wait_given)
@@ -184,6 +191,6 @@ cli_connect_new(struct cli *cli)
 void
 cli_forget_cards(struct cli *cli)
 {
-	for (size_t i = 0; i < READERS_MAX; i++)
-		cli->sightings[i].present = false;
+	for (unsigned int i = 0; i < READERS_MAX; i++)
+		forget_card(cli, i);
 }

@@ -49,6 +49,7 @@ struct cli {
 	struct pcsc pcsc;
 	struct sighting sightings[READERS_MAX];
 	struct cli_retry retries[READERS_MAX];
+	int64_t used_taps[READERS_MAX]; /* a card counts only if its tap came after this one */
 	int connect_error;
 	bool saw_foreign, saw_other_serial;
 	bool wants_new_tap;
@@ -128,7 +129,7 @@ void cli_disconnect(struct cli *cli);
 void cli_look_again(struct cli *cli);
 /* Sets cli->card to the one fitting card. It never chooses between two. */
 enum outcome cli_connect(struct cli *cli);
-/* The same for a card that is not there yet, for which it waits as long as --wait allows. */
+/* The same for a card that is tapped from now on. It waits as long as --wait allows. */
 enum outcome cli_connect_new(struct cli *cli);
 /* Lets cli_next_card find every card again. */
 void cli_forget_cards(struct cli *cli);

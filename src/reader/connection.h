@@ -42,7 +42,7 @@ bool connection_lock(struct connection *connection, long wait_ms);
 void connection_unlock(struct connection *connection);
 
 /* These need the list's lock. */
-/* True once after a card came or went, or became due for another try. */
+/* True once after a card was tapped or went, or became due for another try. */
 bool connection_take_event(struct connection *connection, struct reader_list *list);
 /* True if the card that was connected has left since. */
 bool connection_card_left(const struct connection *connection, const struct reader_list *list);

@@ -26,18 +26,35 @@ add_reader(struct reader_list *list, const char *name)
 	memcpy(list->readers[list->count++].name, name, size);
 }
 
+/* A till takes an event for a customer, so a card that was only out of sight causes none. */
+static void
+note_event(struct listed_reader *reader, bool unplugged)
+{
+	const struct sighting *const seen = &reader->sighting;
+
+	if (seen->present) {
+		reader->event = reader->event || reader->known_tap != seen->taps;
+		reader->known_tap = seen->taps;
+		reader->known_card = true;
+	} else if (reader->known_card && (!seen->may_hold_card || seen->mute || unplugged)) {
+		reader->event = true;
+		reader->known_card = false;
+	}
+}
+
 static void
 look(struct reader_list *list, struct listed_reader *reader)
 {
+	const uint32_t connection = reader->sighting.connection;
 	const char *name = next_name(list, NULL);
 
 	while (name != NULL && strcmp(name, reader->name) != 0)
 		name = next_name(list, name);
-	if (watch_reader(&list->pcsc, name, &reader->sighting,
-		list->may_start_threads ? &reader->trial : NULL)) {
-		reader->visit++;
-		reader->event = true;
-	}
+	reader->visit += watch_reader(
+	    &list->pcsc, name, &reader->sighting, list->may_start_threads ? &reader->trial : NULL);
+	note_event(reader,
+	    !reader->sighting.reachable && list->pcsc.connected &&
+		list->pcsc.connections == connection);
 }
 
 void

@@ -15,7 +15,9 @@ struct listed_reader {
 	struct sighting sighting;
 	struct trial *trial;
 	uint64_t visit;
-	bool event; /* a card came or went; whoever reports that clears it */
+	int64_t known_tap; /* the last one that was an event */
+	bool known_card;   /* a card was there, and no event has said that it went */
+	bool event;        /* a card was tapped or went; whoever reports that clears it */
 };
 
 struct reader_list {

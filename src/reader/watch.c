@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 
-enum { POWER_UP_MS = 400 };
+enum { POWER_UP_MS = 400, FIND_CARD_MS = 2000 };
 
 static void
 note_out_of_reach(struct sighting *sighting, enum trial_result cause)
@@ -49,18 +49,38 @@ stays_out_of_reach(
 	return result != TRIAL_FREE;
 }
 
+/* pcscd counts a removal and an insertion, and starts again at 0 with a replugged reader. */
+static void
+count_tap(struct sighting *now, const struct sighting *last)
+{
+	const int16_t events = (int16_t)(now->events - last->events);
+	const bool watched = last->reachable && last->connection == now->connection && events >= 0;
+
+	if (now->present) {
+		now->taps += !now->may_hold_card || (watched && events >= 2);
+		now->may_hold_card = true;
+		return;
+	}
+	now->doubt_until = watched ? last->doubt_until : clock_ms() + FIND_CARD_MS;
+	if (clock_ms() >= now->doubt_until)
+		now->may_hold_card = false;
+}
+
 static void
 look(struct pcsc *pcsc, const char *name, struct sighting *sighting)
 {
+	const struct sighting last = *sighting;
 	SCARD_READERSTATE state;
 
-	*sighting = (struct sighting){ 0 };
-	if (name == NULL || pcsc_state(pcsc, name, &state) != SCARD_S_SUCCESS)
+	*sighting = (struct sighting){ .taps = last.taps, .may_hold_card = last.may_hold_card };
+	if (name == NULL || pcsc_state(pcsc, name, &state) != SCARD_S_SUCCESS ||
+	    (state.dwEventState & (SCARD_STATE_PRESENT | SCARD_STATE_EMPTY)) == 0)
 		return;
 	sighting->reachable = true;
 	sighting->present = (state.dwEventState & SCARD_STATE_PRESENT) != 0;
 	sighting->connection = pcsc->connections;
 	sighting->events = (uint32_t)(state.dwEventState >> 16);
+	count_tap(sighting, &last);
 	if (sighting->present && (state.cbAtr == 0 || (state.dwEventState & SCARD_STATE_MUTE) != 0))
 		note_out_of_reach(sighting, TRIAL_MUTE);
 }

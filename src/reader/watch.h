@@ -16,6 +16,14 @@ struct sighting {
 	bool denied;    /* PC/SC refuses us the card */
 	uint32_t connection, events;
 	int64_t retry_at_ms;
+	/*
+	 * These outlast a restart of pcscd or a replugged reader. A card that is found after such a
+	 * gap may have lain there all along, so it is a tap only if the reader is known to have
+	 * been empty.
+	 */
+	int64_t taps;        /* how many cards were seen to arrive */
+	bool may_hold_card;  /* false once the reader is known to be empty */
+	int64_t doubt_until; /* a reader that has just started may not have found its card yet */
 };
 
 /*

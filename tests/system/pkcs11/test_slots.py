@@ -133,9 +133,10 @@ def test_a_reader_comes_and_goes_under_a_running_pcscd(card, module, hide):
     module.restart()
     first = module.open(0).login()
     assert module.slots() == [0]
-    for _ in range(2):
+    for is_new in (True, False):
         hide(None)
-        assert (module.event(), module.slots(True)) == (1, [0, 1])
+        assert module.slots(True) == [0, 1]
+        assert module.event() == 1 if is_new else rv_of(module.event) == CK.R_NO_EVENT
         second = module.open(1)
         hide(2)
         assert module.event() == 1 and rv_of(second.state) == CK.R_SESSION_HANDLE_INVALID
