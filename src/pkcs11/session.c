@@ -8,14 +8,20 @@
 /* Never reset, so that no handle is valid twice. */
 static _Atomic CK_SESSION_HANDLE sessions_opened;
 
+void
+session_forget_values(struct session *session)
+{
+	for (size_t i = 0; i < OBJECT_END; i++)
+		value_free(&session->measured[i]);
+}
+
 static void
 remove_session(struct session **link)
 {
 	struct session *const session = *link;
 
 	*link = session->next;
-	for (size_t i = 0; i < OBJECT_END; i++)
-		value_free(&session->measured[i]);
+	session_forget_values(session);
 	free(session);
 }
 
@@ -77,16 +83,14 @@ sessions_count(const struct sessions *sessions, CK_FLAGS with_flags)
 	return found;
 }
 
-void
-sessions_keep_failure(const struct sessions *sessions, struct lost_session *lost)
+CK_SESSION_HANDLE
+sessions_find_in_doubt(const struct sessions *sessions)
 {
-	for (const struct session *session = sessions->first; session != NULL;
-	     session = session->next) {
-		if (session->signing.failure != CKR_OK) {
-			lost->handle = session->handle;
-			lost->failure = session->signing.failure;
-		}
-	}
+	const struct session *session = sessions->first;
+
+	while (session != NULL && session->signing.failure != CKR_T104_OUTCOME_UNKNOWN)
+		session = session->next;
+	return session != NULL ? session->handle : CK_INVALID_HANDLE;
 }
 
 void

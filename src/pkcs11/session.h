@@ -6,6 +6,8 @@
 #include "pkcs11/object.h"
 
 enum { SLOTS_MAX = READERS_MAX };
+/* How long a value or a list whose size was asked for waits for its fetch. */
+enum { MEASURED_MS = 5000 };
 
 /* Kept by api/objects.c. */
 struct search {
@@ -17,8 +19,7 @@ struct search {
 /* Kept by api/sign.c. */
 struct signing {
 	const struct action *action;
-	CK_RV failure;      /* of the last C_Sign, until the next C_SignInit */
-	CK_RV part_failure; /* the same, for the operation that C_SignInit then began */
+	CK_RV failure; /* of the last C_Sign, until the next operation ends */
 };
 
 struct session {
@@ -29,12 +30,7 @@ struct session {
 	struct search search;
 	struct signing signing;
 	struct writer measured[OBJECT_END]; /* values whose length was reported, until fetched */
-};
-
-/* A failed C_Sign may have cost the session its card. pkcs11-tool must still learn why. */
-struct lost_session {
-	CK_SESSION_HANDLE handle;
-	CK_RV failure;
+	int64_t measured_at[OBJECT_END];
 };
 
 struct sessions {
@@ -51,8 +47,10 @@ void session_close(struct sessions *sessions, struct session *session);
 
 /* Counts the sessions that have all these flags. */
 size_t sessions_count(const struct sessions *sessions, CK_FLAGS with_flags);
-/* Copies a session's failed C_Sign to *lost. If none has one, *lost stays as it is. */
-void sessions_keep_failure(const struct sessions *sessions, struct lost_session *lost);
+/* Finds a session whose last C_Sign had an unknown outcome, or gives CK_INVALID_HANDLE. */
+CK_SESSION_HANDLE sessions_find_in_doubt(const struct sessions *sessions);
+/* Drops the values that were measured and not fetched, before an action of the session's own. */
+void session_forget_values(struct session *session);
 void sessions_close(struct sessions *sessions);
 
 #endif

@@ -46,20 +46,11 @@ void
 slot_drop_token(struct slot *slot)
 {
 	connection_note_gone(&slot->connection);
-	sessions_keep_failure(&slot->sessions, &slot->lost);
+	if (slot->token.card != NULL)
+		slot->in_doubt = sessions_find_in_doubt(&slot->sessions);
 	slot_close_sessions(slot);
 	token_disconnect(&slot->token);
 	connection_close(&slot->connection);
-}
-
-bool
-slot_take_failure(struct slot *slot, CK_SESSION_HANDLE handle, CK_RV *failure)
-{
-	if (handle == CK_INVALID_HANDLE || slot->lost.handle != handle)
-		return false;
-	slot->lost.handle = CK_INVALID_HANDLE;
-	*failure = slot->lost.failure;
-	return true;
 }
 
 void

@@ -10,7 +10,7 @@ struct slot {
 	struct connection connection;
 	struct token token;
 	struct sessions sessions;
-	struct lost_session lost;
+	CK_SESSION_HANDLE in_doubt; /* went with the last token, after an unknown outcome */
 };
 
 /* Makes the slot for a listed reader, with the caller as its first owner. NULL without memory. */
@@ -25,8 +25,6 @@ void slot_disown(struct slot *slot);
 void slot_unlock(struct slot *slot);
 /* Forgets the card, and closes its sessions. */
 void slot_drop_token(struct slot *slot);
-/* Gives the failure of C_Sign, once, if this session went with its token after one. */
-bool slot_take_failure(struct slot *slot, CK_SESSION_HANDLE handle, CK_RV *failure);
 /* These close one session or all. The login ends with the last. */
 void slot_close_session(struct slot *slot, struct session *session);
 void slot_close_sessions(struct slot *slot);

@@ -1,4 +1,5 @@
 /* Finding objects and reading their attributes. */
+#include "common/clock.h"
 #include "pkcs11/api/enter.h"
 #include "pkcs11/attribute.h"
 #include "pkcs11/output.h"
@@ -29,8 +30,11 @@ get_value(struct session *session, enum object object, CK_ATTRIBUTE *attribute)
 	struct writer *const measured = &session->measured[object];
 	CK_RV rv = CKR_OK;
 
-	if (attribute->pValue == NULL || measured->data == NULL)
+	if (attribute->pValue == NULL || measured->data == NULL ||
+	    clock_ms() > session->measured_at[object] + MEASURED_MS) {
 		rv = value_read(session->token, object, measured);
+		session->measured_at[object] = clock_ms();
+	}
 	if (rv == CKR_OK)
 		rv = deliver(measured, attribute);
 	if (attribute->pValue != NULL)

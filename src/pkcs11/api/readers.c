@@ -1,4 +1,5 @@
 /* Listing the slots, and waiting for a card to come or go. */
+#include "common/clock.h"
 #include "pkcs11/lock.h"
 #include "pkcs11/output.h"
 #include "pkcs11/slots.h"
@@ -10,6 +11,7 @@ enum { POLL_MS = 100 };
 /* Readers and cards may come between a size query and the fetch, which gets what was measured. */
 static _Thread_local struct {
 	uint64_t generation; /* 0 once it is fetched */
+	int64_t at_ms;
 	bool with_token;
 	CK_SLOT_ID ids[SLOTS_MAX];
 	size_t count;
@@ -23,7 +25,7 @@ static bool
 fetches_measured(bool with_token, CK_ULONG room)
 {
 	return measured.generation == module_generation() && measured.with_token == with_token &&
-	    (!with_token || room == measured.count);
+	    clock_ms() <= measured.at_ms + MEASURED_MS && (!with_token || room == measured.count);
 }
 
 static CK_RV
@@ -36,6 +38,7 @@ get_slot_list(bool with_token, CK_SLOT_ID *list, CK_ULONG *count)
 		measured.with_token = with_token;
 		if ((rv = slots_list(with_token, measured.ids, &measured.count)) != CKR_OK)
 			return rv;
+		measured.at_ms = clock_ms();
 	}
 	if ((rv = report_count(list, count, measured.count)) == CKR_OK && list != NULL) {
 		memcpy(list, measured.ids, measured.count * sizeof(*list));
