@@ -126,3 +126,16 @@ AS_IF([test "${with_javacard_kit:-no}" != no], [
 	    [AC_MSG_ERROR([$with_javacard_kit lacks lib/tools.jar or lib/api_classic-3.0.4.jar; --with-javacard-kit needs the full path of Oracle's Java Card Development Kit Tools, such as version 25.1])])
 	JAVACARD_KIT=`cd "$with_javacard_kit" && pwd`])
 AC_SUBST([JAVACARD_KIT])])
+
+# T104_TIME_64
+# Receipts are dated up to 2106, so a 32-bit system needs the wide time_t. Its libraries may have
+# the narrow one, so no time_t may pass to any of them but libc.
+AC_DEFUN([T104_TIME_64], [
+m4_define([t104_wide_time], [AC_LANG_SOURCE([[
+#include <time.h>
+char wide[sizeof(time_t) >= 8 ? 1 : -1];]])])
+AC_MSG_CHECKING([whether time_t reaches past 2038])
+AC_COMPILE_IFELSE([t104_wide_time], [AC_MSG_RESULT([yes])], [
+	AC_DEFINE([_TIME_BITS], [64], [The width of time_t, where it can be chosen])
+	AC_COMPILE_IFELSE([t104_wide_time], [AC_MSG_RESULT([with _TIME_BITS=64])],
+	    [AC_MSG_ERROR([time_t ends in 2038; a 32-bit system needs glibc 2.34 or later])])])])

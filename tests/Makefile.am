@@ -32,7 +32,7 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 
 %C%_unit_allocation_SOURCES = %D%/unit/allocation.c $(fake_reader)
 %C%_unit_allocation_LDFLAGS = $(fake_reader_ldflags) \
-	-Wl,--wrap=malloc,--wrap=calloc,--wrap=mmap
+	-Wl,--wrap=malloc,--wrap=calloc,--wrap=mmap,--wrap=mmap64
 
 %C%_programs_threads_SOURCES = %D%/programs/threads.c %D%/support/client.c $(libcommon_la_SOURCES) \
 	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libtill_la_SOURCES) \

@@ -21,6 +21,7 @@ must_fail(void)
 __typeof__(malloc) __real_malloc, __wrap_malloc;
 __typeof__(calloc) __real_calloc, __wrap_calloc;
 __typeof__(mmap) __real_mmap, __wrap_mmap;
+__typeof__(mmap64) __real_mmap64, __wrap_mmap64;
 
 void *
 __wrap_malloc(size_t size)
@@ -38,6 +39,14 @@ void *
 __wrap_mmap(void *address, size_t len, int protection, int flags, int fd, off_t offset)
 {
 	return must_fail() ? MAP_FAILED : __real_mmap(address, len, protection, flags, fd, offset);
+}
+
+/* With _FILE_OFFSET_BITS=64, a 32-bit system calls this one instead. */
+void *
+__wrap_mmap64(void *address, size_t len, int protection, int flags, int fd, off64_t offset)
+{
+	return must_fail() ? MAP_FAILED :
+			     __real_mmap64(address, len, protection, flags, fd, offset);
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
