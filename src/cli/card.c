@@ -106,8 +106,11 @@ cli_next_card(struct cli *cli)
 void
 cli_disconnect(struct cli *cli)
 {
-	if (cli->card != NULL)
-		(void)sc_disconnect_card(cli->card);
+	if (cli->card == NULL)
+		return;
+	if (cli->program->leave != NULL)
+		cli->program->leave(cli);
+	(void)sc_disconnect_card(cli->card);
 	cli->card = NULL;
 }
 

@@ -22,6 +22,8 @@ struct cli_program {
 	struct sc_card_driver *(*driver)(void);
 	/* Reports an error of OpenSC's from connecting to a card. */
 	enum outcome (*connect_failed)(struct cli *cli, int error);
+	/* If set, it is called before each disconnect, while cli->card can still be used. */
+	void (*leave)(struct cli *cli);
 	struct cli_tables tables;
 };
 
@@ -44,6 +46,11 @@ struct cli {
 	int wait; /* seconds, or CLI_FOREVER */
 	bool wait_given, json, yes, verbose;
 	json_t *result;
+	/* What cli_fail last recorded. It stays after cli_take_error. The hint may be NULL. */
+	struct {
+		const char *message, *hint;
+		json_t *owner;
+	} error;
 	sc_context_t *context;
 	sc_card_t *card;
 	struct pcsc pcsc;

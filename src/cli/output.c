@@ -106,12 +106,17 @@ cli_fail(struct cli *cli, enum outcome outcome, const char *code, const char *hi
     const char *format, ...)
 {
 	va_list args;
+	json_t *error;
 
 	va_start(args, format);
-	cli_set(cli, "error",
-	    json_pack(
-		"{ss so ss?}", "code", code, "message", format_text(format, args), "hint", hint));
+	error = json_pack(
+	    "{ss so ss?}", "code", code, "message", format_text(format, args), "hint", hint);
 	va_end(args);
+	json_decref(cli->error.owner);
+	cli->error.owner = json_incref(error);
+	cli->error.message = cli_text_of(error, "message");
+	cli->error.hint = json_string_value(json_object_get(error, "hint"));
+	cli_set(cli, "error", error);
 	return outcome;
 }
 
@@ -153,6 +158,7 @@ cli_finish(struct cli *cli, enum outcome outcome)
 		if (*cli_text_of(error, "hint") != '\0')
 			cli_note("%s", cli_text_of(error, "hint"));
 	}
+	json_decref(cli->error.owner);
 	json_decref(cli->result);
 	if (fflush(stdout) == 0 && !ferror(stdout))
 		return outcome;

@@ -72,7 +72,8 @@ talk_to_armis(struct cli *cli)
 int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct cli cli = { .result = json_object() };
+	static const struct cli_program program;
+	struct cli cli = { .program = &program, .result = json_object() };
 	struct ton_status status;
 
 	script = cursor_over(data, size);
@@ -84,6 +85,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		talk_to_armis(&cli);
 	}
 	cli_disconnect(&cli);
+	json_decref(cli.error.owner);
 	json_decref(cli.result);
 	return 0;
 }
