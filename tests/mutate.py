@@ -224,6 +224,41 @@ TILL: list[tuple[str, str, str, str, str]] = [
 ]
 
 
+# The same for readers and other programs, with the tests that should notice.
+READERS: list[tuple[str, str, str, str, str]] = [
+    ("2: a service remembers", "admin/rejected.c", "add_to_file(card, SHARED_MEMORY, pin)",
+     "false", "test_a_cron_job"),
+    ("2: only in RAM", "admin/rejected.c", "&& file_system.f_type == TMPFS_MAGIC", "",
+     "test_only_a_file_system"),
+    ("2: only in a private folder", "admin/rejected.c",
+     "|| (folder.st_mode & (S_IRWXG | S_IRWXO)) != 0", "", "test_a_folder_that_is_not_private"),
+    ("7: a new pcscd brings no tap", "../reader/watch.c", "(watched && events >= 2)",
+     "!watched || events >= 2", "test_a_card_that_outlasts"),
+    ("7: nor does a first one", "../cli/card.c", "|| !sighting->reachable", "",
+     "when_pcscd_starts"),
+    ("7: a reader may find its card late", "../reader/watch.c", "clock_ms() + FIND_CARD_MS", "0",
+     "finds_late"),
+    ("7: only a tap is a slot event", "../reader/reader-list.c", "reader->known_tap != seen->taps",
+     "true", "test_a_restart_of_pcscd"),
+    ("7: a failure stays with its sale", "../pkcs11/api/sign.c",
+     "is_in_doubt(handle) ? CKR_OK", "is_in_doubt(handle) ? CKR_T104_OUTCOME_UNKNOWN",
+     "the_last_ones_failure"),
+    ("9: the program's own block", "settings.c", "source->program,", "", "the_programs_path"),
+    ("9: no driver without secure messaging", "opensc/driver.c",
+     "opensc_has_secure_messaging() ? attach(card) : refuse_opensc(card)", "attach(card)",
+     "without_secure_messaging"),
+    ("12: a listing agrees no keys", "../pkcs11/autoload.c", "return autoloaded;", "return false;",
+     "test_p11tool_with_another_token"),
+    ("12: a foreign card is asked once", "../pkcs11/token.c",
+     "connection_note_foreign(connection);", "connection_plan_retry(connection);",
+     "probed_once_per_tap"),
+    ("12: another applet is not reset", "link/identify.c",
+     "!key_known(link) && info_refused(error)", "false && info_refused(error)", "takes_any_select"),
+    ("12: a held reader holds up no other", "../reader/context.c", "if (!with_readers)",
+     "if (false)", "held_from_the_start"),
+]
+
+
 class Mutant(NamedTuple):
     name: str
     file: str
@@ -234,6 +269,8 @@ class Mutant(NamedTuple):
 
 
 MUTANTS: list[Mutant] = [
+    *(Mutant(f"Rule {rule}", file, code, replacement, "all", ("tests/system", "-k", tests))
+      for rule, file, code, replacement, tests in READERS),
     *(Mutant(name, f"../till/{file}", code, replacement, "all", ("tests/system/till", "-k", tests))
       for name, file, code, replacement, tests in TILL),
     *(Mutant(f"Rule {rule}", file, code, replacement, "test-programs",
