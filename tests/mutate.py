@@ -175,7 +175,7 @@ ISSUER: list[tuple[str, str, str, str, str]] = [
     ("a damaged line is ignored", "log-line.c", "memcmp(digest, sum, SUM_LEN) != 0", "false",
      "damaged"),
     ("a row's key must be the card's", "record.c",
-     "memcmp(key, card->key, T104_KEY_LEN) != 0", "false", "bad_record"),
+     "memcmp(key, card->key, T104_KEY_LEN) != 0", "card == NULL", "another_key"),
     ("a reformatted PIN file is not sent", "pin-file.c", "if (is_reformatted_number(cell))",
      "if (false)", "bad_pin_file"),
 ]

@@ -28,8 +28,7 @@ check(struct cli *cli, enum verdict verdict, const char *name, json_t *detail)
 static enum outcome
 check_failed(struct cli *cli, const char *name, enum outcome outcome)
 {
-	check(cli, BAD, name,
-	    json_string(cli_text_of(json_object_get(cli->result, "error"), "message")));
+	check(cli, BAD, name, json_string(cli->error.message));
 	return outcome;
 }
 

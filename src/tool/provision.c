@@ -104,16 +104,15 @@ tally(struct box *box, struct line *line, enum result result, json_t *error)
 }
 
 static void
-print_progress(struct cli *cli, const struct box *box, enum result result, const json_t *error)
+print_progress(struct cli *cli, const struct box *box, enum result result)
 {
-	const char *const hint =
-	    result == UNFINISHED ? "Tap it again." : cli_text_of(error, "hint");
+	const char *const hint = result == UNFINISHED ? "Tap it again." : cli->error.hint;
 	FILE *const out = cli->json ? stderr : stdout;
 
 	(void)fprintf(out, "%3zu  %s  %s", box->cards, serial_of(cli),
 	    result == ALREADY_ISSUED ? "already issued" : result_names[result]);
 	if (result == FAILED || result == UNFINISHED)
-		(void)fprintf(out, ": %s. %s", cli_text_of(error, "message"), hint);
+		(void)fprintf(out, ": %s. %s", cli->error.message, hint != NULL ? hint : "");
 	(void)fputc('\n', out);
 	(void)fflush(out);
 }
@@ -150,7 +149,7 @@ handle_card(struct cli *cli, struct box *box)
 	if (result == UNFINISHED && box->mishaps_in_a_row <= RETRIES_IN_A_ROW)
 		cli_look_again(cli);
 	tally(box, line, result, cli_take_error(cli));
-	print_progress(cli, box, result, line->error);
+	print_progress(cli, box, result);
 	return DONE;
 }
 

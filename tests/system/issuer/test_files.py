@@ -124,6 +124,13 @@ def test_a_bad_record_costs_no_try(card, tmp_path, spoil, words):
     assert card.commands(LOGIN) == []
 
 
+def test_a_row_with_the_serial_and_another_key_is_not_this_cards(card, tmp_path):
+    key = card["public-key"]
+    (tmp_path / "box.csv").write_text(as_text(rows_for(card)).replace(key, key[:66] + key[2:66]))
+    assert "the public key is not" in tool("pin", "verify", "--record", "box.csv", status=1).stderr
+    assert card.commands(LOGIN) == []
+
+
 def test_a_row_is_found_wherever_it_falls_in_a_long_record(card, tmp_path):
     header, filler, row = rows_for(card, PIN)
     for position in (0, 392, 393, 394, 787, 2000):
