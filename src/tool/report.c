@@ -103,11 +103,11 @@ report_failure(struct cli *cli, const struct failure *error)
 }
 
 enum outcome
-report(struct cli *cli, enum t104_error result)
+report(struct cli *cli, enum t104_error error)
 {
-	struct failure error;
+	struct failure failure;
 
-	return succeeds(result, &error) ? DONE : report_failure(cli, &error);
+	return succeeds(error, &failure) ? DONE : report_failure(cli, &failure);
 }
 
 bool

@@ -31,17 +31,17 @@ enum option {
 	OPTION_LIMIT,
 };
 
-/* report.c. DONE for T104_OK; otherwise the driver's error with what to do about it. */
+/* report.c. Records an error with its advice, and gives its exit status. T104_OK gives DONE. */
 enum outcome report(struct cli *cli, enum t104_error error);
 enum outcome report_failure(struct cli *cli, const struct failure *error);
 /* Tells a library that its callback failed with this outcome, whose error is recorded already. */
 bool stop_with(struct cli *cli, enum outcome outcome, struct failure *error);
-/* cli_connect, and the card's serial into the result. */
+/* Finds the card that the options mean, and puts its serial into the result. */
 enum outcome connect_card(struct cli *cli);
 const char *serial_of(const struct cli *cli);
 
 /* amount.c */
-/* As a number, and exactly, in hundredths, under the same key with "_minor". */
+/* Puts an amount as a number, and exactly, in hundredths, under the same key with "_minor". */
 void put_amount(json_t *object, const char *key, uint64_t hundredths);
 void put_no_amount(json_t *object, const char *key);
 void put_receipt(json_t *object, const struct t104_receipt *receipt);
@@ -69,11 +69,11 @@ enum t104_error show_wallet_slots(
     struct cli *cli, json_t *into, const char *heading, const char *indent);
 void warn_of_full_log(struct cli *cli, size_t entries);
 
-/* keys.c. From --keys, T104_KEYS or the settings. Clear the keys whatever comes of it. */
+/* keys.c. Reads the keys that --keys, T104_KEYS or the settings name. Clear them in any case. */
 enum outcome find_keys(struct cli *cli, struct t104_keys *keys);
 /* The same, and it fails unless there are some and they are the issuer's. */
 enum outcome find_issuer_keys(struct cli *cli, struct t104_keys *keys);
-/* NULL if find_keys found none. */
+/* Gives the keys, or NULL if find_keys found none. */
 const struct t104_keys *keys_if_any(const struct t104_keys *keys);
 
 #endif
