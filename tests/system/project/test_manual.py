@@ -91,4 +91,4 @@ def test_the_manual_links_every_page_and_lists_every_number():
     assert set(re.findall(r"\(docs/([\w.-]+)\)", (ROOT / "README.md").read_text())) == pages
     reference = (ROOT / "docs/pkcs11.md").read_text()
     numbers = re.findall(r"(0x\w{8})UL", (ROOT / "src/pkcs11/t104-pkcs11.h").read_text())
-    assert len(numbers) == 29 and [number for number in numbers if number not in reference] == []
+    assert len(numbers) >= 31 and [number for number in numbers if number not in reference] == []
