@@ -33,6 +33,7 @@ read_terms(struct cli *cli, struct t104_terms *terms)
 		return cli_fail(
 		    cli, USAGE, "usage", NULL, "--tills is a number from 1 to %d", T104_TILLS_MAX);
 	terms->tills = (uint8_t)tills;
+	terms->desks = t104_default_desks(terms->tills);
 	outcome = read_bound(cli, OPTION_CEILING, &terms->ceiling);
 	return outcome != DONE ? outcome : read_bound(cli, OPTION_LIMIT, &terms->limit);
 }

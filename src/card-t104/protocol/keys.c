@@ -7,6 +7,45 @@
 #include "common/text.h"
 
 #include <string.h>
+#include <time.h>
+
+enum { DEFAULT_DESKS = 4 };
+
+uint8_t
+t104_desk_number(unsigned int desk)
+{
+	return (uint8_t)(T104_DESK_BASE + desk);
+}
+
+unsigned int
+t104_desk_of(uint8_t till)
+{
+	return till > T104_DESK_BASE ? (unsigned int)till - T104_DESK_BASE : 0;
+}
+
+bool
+t104_handles_cash(uint8_t till)
+{
+	return till == T104_ISSUER_TILL || t104_desk_of(till) != 0;
+}
+
+void
+t104_print_holder(struct writer *out, uint8_t till)
+{
+	if (till == T104_ISSUER_TILL)
+		writer_printf(out, "the issuer");
+	else if (t104_desk_of(till) != 0)
+		writer_printf(out, "desk %u", t104_desk_of(till));
+	else
+		writer_printf(out, "till %d", till);
+}
+
+uint8_t
+t104_default_desks(uint8_t tills)
+{
+	return T104_TILLS_MAX - tills < DEFAULT_DESKS ? (uint8_t)(T104_TILLS_MAX - tills) :
+							DEFAULT_DESKS;
+}
 
 /* The start of a key that is derived for no other use may be shown. */
 static bool
@@ -41,6 +80,24 @@ t104_check_issuer(const struct t104_keys *keys)
 	return keys->till == T104_ISSUER_TILL ? T104_OK : T104_ERR_NOT_ISSUER;
 }
 
+enum t104_error
+t104_check_desk(const struct t104_keys *keys)
+{
+	if (keys == NULL)
+		return T104_ERR_NEEDS_KEYS;
+	return t104_handles_cash(keys->till) ? T104_OK : T104_ERR_NOT_DESK;
+}
+
+static enum t104_error
+check_desk(const struct t104_keys *issuer, uint64_t desk)
+{
+	const enum t104_error error = t104_check_issuer(issuer);
+
+	if (error != T104_OK)
+		return error;
+	return desk >= 1 && desk <= issuer->terms.desks ? T104_OK : T104_ERR_DESK;
+}
+
 static enum t104_error
 check_till(const struct t104_keys *issuer, uint64_t till)
 {
@@ -57,19 +114,36 @@ till_key(const struct t104_keys *issuer, uint8_t till)
 	return tag_derive(issuer->key, LABEL_TILL_KEY, cursor_over(&till, 1), SHA256_LEN);
 }
 
+static enum t104_error
+derive_keys(const struct t104_keys *issuer, struct t104_keys *keys)
+{
+	if (t104_keys_revoked(issuer, keys->till))
+		return T104_ERR_REVOKED;
+	memcpy(keys->issuer, issuer->issuer, sizeof(keys->issuer));
+	keys->key = till_key(issuer, keys->till);
+	return keys->key != NULL ? T104_OK : T104_ERR_MEMORY;
+}
+
 enum t104_error
 t104_keys_for_till(const struct t104_keys *issuer, uint64_t till, struct t104_keys *keys)
 {
 	const enum t104_error error = check_till(issuer, till);
 
 	*keys = (struct t104_keys){ .till = (uint8_t)till };
+	return error != T104_OK ? error : derive_keys(issuer, keys);
+}
+
+enum t104_error
+t104_keys_for_desk(const struct t104_keys *issuer, uint64_t desk, struct t104_keys *keys)
+{
+	const enum t104_error error = check_desk(issuer, desk);
+
+	*keys = (struct t104_keys){ .till = t104_desk_number((unsigned int)desk) };
 	if (error != T104_OK)
 		return error;
-	if (t104_keys_revoked(issuer, keys->till))
-		return T104_ERR_REVOKED;
-	memcpy(keys->issuer, issuer->issuer, sizeof(keys->issuer));
-	keys->key = till_key(issuer, keys->till);
-	return keys->key != NULL ? T104_OK : T104_ERR_MEMORY;
+	keys->terms = (struct t104_terms){ issuer->terms.tills, issuer->terms.desks };
+	memcpy(keys->revoked, issuer->revoked, sizeof(keys->revoked));
+	return derive_keys(issuer, keys);
 }
 
 void
@@ -78,10 +152,29 @@ t104_keys_clear(struct t104_keys *keys)
 	secret_free(&keys->key);
 }
 
-static uint8_t
-bit_of(uint64_t till)
+/* The desks take their bits from the far end, so that more tills can be sealed in later cards. */
+static unsigned int
+bit_of(uint8_t till)
 {
-	return (uint8_t)(0x80U >> till % 8);
+	return (t104_desk_of(till) != 0 ? T104_DESK_BASE - t104_desk_of(till) : till) %
+	    T104_DESK_BASE;
+}
+
+void
+keys_mark_revoked(struct t104_keys *keys, uint8_t till, uint32_t seconds)
+{
+	const unsigned int bit = bit_of(till);
+
+	keys->revoked[bit / 8] |= (uint8_t)(0x80U >> bit % 8);
+	keys->revoked_at[bit] = seconds;
+}
+
+static enum t104_error
+revoke_now(struct t104_keys *issuer, uint8_t till)
+{
+	if (!t104_keys_revoked(issuer, till))
+		keys_mark_revoked(issuer, till, (uint32_t)time(NULL));
+	return T104_OK;
 }
 
 enum t104_error
@@ -89,15 +182,32 @@ t104_keys_revoke(struct t104_keys *issuer, uint64_t till)
 {
 	const enum t104_error error = check_till(issuer, till);
 
-	if (error == T104_OK)
-		issuer->revoked[till / 8] |= bit_of(till);
-	return error;
+	return error != T104_OK ? error : revoke_now(issuer, (uint8_t)till);
+}
+
+enum t104_error
+t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk)
+{
+	const enum t104_error error = check_desk(issuer, desk);
+
+	return error != T104_OK ? error : revoke_now(issuer, t104_desk_number((unsigned int)desk));
 }
 
 bool
-t104_keys_revoked(const struct t104_keys *issuer, uint8_t till)
+t104_keys_revoked(const struct t104_keys *keys, uint8_t till)
 {
-	return till <= T104_TILLS_MAX && (issuer->revoked[till / 8] & bit_of(till)) != 0;
+	const unsigned int bit = bit_of(till);
+	/* A bit means a till or a desk, and the terms say which. */
+	const bool known = t104_desk_of(till) != 0 ? t104_desk_of(till) <= keys->terms.desks :
+						     till <= keys->terms.tills;
+
+	return known && (keys->revoked[bit / 8] & 0x80U >> bit % 8) != 0;
+}
+
+uint32_t
+t104_keys_revoked_at(const struct t104_keys *issuer, uint8_t till)
+{
+	return t104_keys_revoked(issuer, till) ? issuer->revoked_at[bit_of(till)] : 0;
 }
 
 bool

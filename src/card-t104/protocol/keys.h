@@ -9,33 +9,57 @@ enum {
 	T104_ISSUER_ID_LEN = 4,
 	T104_REVOKED_LEN = 16,
 	T104_CARD_KEY_LEN = 16,
-	T104_KEYS_TEXT_MAX = 2048,
+	T104_KEYS_TEXT_MAX = 4096,
 };
 
 /* What the issuer seals into each card. */
 struct t104_terms {
-	uint8_t tills;
+	uint8_t tills, desks; /* T104_TILLS_MAX together, at most */
 	uint32_t ceiling, limit;
 };
 
 struct t104_keys {
-	uint8_t till; /* T104_ISSUER_TILL for the issuer's own file */
+	uint8_t till; /* T104_ISSUER_TILL, a till's number, or one from t104_desk_number */
 	uint8_t issuer[T104_ISSUER_ID_LEN];
-	struct secret *key; /* the master key, or the till's */
-	/* A till's file has none of the rest. */
+	struct secret *key; /* the master key, or the till's or desk's */
+	/* A till's file has none of the rest, and a desk's has neither amounts nor times. */
 	struct t104_terms terms;
-	uint8_t revoked[T104_REVOKED_LEN];
+	uint8_t revoked[T104_REVOKED_LEN];       /* as COMMIT carries them */
+	uint32_t revoked_at[T104_TILLS_MAX + 1]; /* by their bits above */
 };
+
+/* The number that desk N has in keys, transfers and receipts. */
+uint8_t t104_desk_number(unsigned int desk);
+/* N for the number of desk N, and 0 for a till or the issuer. */
+unsigned int t104_desk_of(uint8_t till);
+/* True for the issuer and the desks, who may load and cash out. */
+bool t104_handles_cash(uint8_t till);
+/* Writes "the issuer", "till 3" or "desk 1". */
+void t104_print_holder(struct writer *out, uint8_t till);
+/* The desks that an issuer has who does not say. */
+uint8_t t104_default_desks(uint8_t tills);
 
 /* keys.c. Clear the keys whatever comes of these. */
 enum t104_error t104_keys_generate(const struct t104_terms *terms, struct t104_keys *keys);
 enum t104_error t104_keys_for_till(
     const struct t104_keys *issuer, uint64_t till, struct t104_keys *keys);
+/* Desks count from 1. A desk's keys carry the revocations as they stand now. */
+enum t104_error t104_keys_for_desk(
+    const struct t104_keys *issuer, uint64_t desk, struct t104_keys *keys);
 void t104_keys_clear(struct t104_keys *keys);
+/* These two also note the time, unless it was revoked before. */
 enum t104_error t104_keys_revoke(struct t104_keys *issuer, uint64_t till);
-bool t104_keys_revoked(const struct t104_keys *issuer, uint8_t till);
-/* T104_OK if these keys, which may be NULL, can issue cards and create money. */
+enum t104_error t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk);
+/* Whether the till or the desk with this number is revoked. */
+bool t104_keys_revoked(const struct t104_keys *keys, uint8_t till);
+/* When it was, in seconds since 1970. It is 0 if the file does not say. */
+uint32_t t104_keys_revoked_at(const struct t104_keys *issuer, uint8_t till);
+/* Marks any till or desk as revoked at that time, with no check. */
+void keys_mark_revoked(struct t104_keys *keys, uint8_t till, uint32_t seconds);
+/* T104_OK if these keys, which may be NULL, are the issuer's own. */
 enum t104_error t104_check_issuer(const struct t104_keys *keys);
+/* T104_OK if they are the issuer's or a desk's. */
+enum t104_error t104_check_desk(const struct t104_keys *keys);
 /* T104_OK if the holder of these keys, which may be NULL, may put this on the screen. */
 enum t104_error t104_check_digits(const struct t104_keys *keys, struct cursor digits);
 /* Four bytes by which a mistyped file is told from another issuer's. False without memory. */

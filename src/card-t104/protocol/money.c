@@ -96,3 +96,15 @@ t104_name_file(struct t104_named_file *file, const char *path)
 	writer_printf(&out, "%.*s", (int)sizeof(file->path) - 1, path);
 	file->error = T104_OK;
 }
+
+bool
+t104_kind_debits(enum t104_transfer_kind kind)
+{
+	return kind == T104_PAY || kind == T104_CASH_OUT || kind == T104_LOAD_REFUND;
+}
+
+bool
+t104_kind_refunds(enum t104_transfer_kind kind)
+{
+	return kind == T104_REFUND || kind == T104_LOAD_REFUND;
+}

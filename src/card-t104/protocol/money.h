@@ -19,23 +19,34 @@ enum {
 	T104_TIME_LEN = 5,
 	T104_LOG_TEXT_MAX = 4 * 250, /* escaped */
 	T104_ISSUER_TILL = 0,
-	T104_TILLS_MAX = 127,
+	T104_TILLS_MAX = 127, /* with the desks */
+	T104_DESK_BASE = 128, /* desk N has this number plus N */
+	T104_NUMBERS = 256,   /* of the issuer, the tills and the desks */
+	T104_LIFE_MIN = 0x8000,
 	T104_SALE_LEN = 8,
 	T104_RECEIPT_LEN = 42,
 };
 
 enum t104_slot { T104_SLOT_BALANCE = 0x00, T104_SLOT_PAYMENT = 0x10, T104_SLOT_LOADED = 0x20 };
 
-/* To the vendor's wallet, a refund is a load. The purse has no reset. */
-enum t104_transfer_kind { T104_LOAD, T104_PAY, T104_RESET, T104_REFUND };
+/* The purse has no reset. To the vendor's wallet a refund is a load, and it has no later kind. */
+enum t104_transfer_kind {
+	T104_LOAD,
+	T104_PAY,
+	T104_RESET,
+	T104_REFUND, /* of a payment */
+	T104_CASH_OUT,
+	T104_LOAD_REFUND,
+};
 
 /* The purse's proof of one movement. The counter is 0 where there is none. */
 struct t104_receipt {
 	enum t104_transfer_kind kind;
 	uint32_t counter, amount, balance;
 	uint32_t seconds; /* since 1970 */
+	uint16_t life;    /* new at each issuing, and 0 for version 1; the counter is this life's */
 	uint8_t till;
-	uint8_t sale[T104_SALE_LEN];
+	uint8_t sale[T104_SALE_LEN]; /* a refund has that of its payment or load */
 	uint8_t bytes[T104_RECEIPT_LEN];
 };
 
@@ -57,13 +68,16 @@ struct t104_wallet_state {
 	bool decimal;     /* the balance is one that the vendor's applet cannot read */
 	uint8_t entries;  /* in the vendor's log */
 	uint32_t counter; /* of the purse's newest receipt */
+	uint16_t life;    /* of the purse */
 };
 
-/* The caller sets kind, amount and id. The driver fills in the rest, which is enough to settle it.
+/*
+ * The caller sets kind, amount and id, and for a refund what it knows of the sale. The driver fills
+ * in the rest, which is enough to settle it.
  */
 struct t104_transfer {
 	enum t104_transfer_kind kind;
-	uint64_t amount;       /* a refund from the purse may leave it 0 */
+	uint64_t amount;       /* 0 refunds a whole sale, or cashes out the whole balance */
 	char id[T104_ID_SIZE]; /* the name of the sale, or "" */
 	enum t104_wallet_kind wallet;
 	uint32_t seconds; /* since 1970 */
@@ -74,8 +88,11 @@ struct t104_transfer {
 	uint8_t till;
 	uint8_t sale[T104_SALE_LEN];
 	bool repeated; /* the card had made this sale already, and nothing moved now */
-	struct t104_receipt receipt; /* of this transfer */
+	struct t104_receipt receipt; /* of this transfer; in a repeat it may be another desk's */
 	struct t104_receipt newest;  /* on the card, when we last asked */
+	struct t104_receipt last;    /* this till's on the card, when we last asked */
+	/* What a refund gives back. Without it, that can only be this till's last receipt. */
+	struct t104_receipt original;
 	/*
 	 * Rule 11. If set, it is called inside the transaction, with all that settling needs, just
 	 * before the command goes out. False keeps the command back.
@@ -106,5 +123,9 @@ void t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_
 /* Names the file. A path that is too long stays too long, and so gives the right error. */
 void t104_name_file(struct t104_named_file *file, const char *path);
 enum t104_error t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
+/* True if it takes its amount off the balance. */
+bool t104_kind_debits(enum t104_transfer_kind kind);
+/* True if it gives back a payment or a load. */
+bool t104_kind_refunds(enum t104_transfer_kind kind);
 
 #endif
