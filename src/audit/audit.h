@@ -78,7 +78,7 @@ struct books {
 	size_t skipped; /* entries of the vendor's wallet */
 	int64_t loaded, on_cards, refunds_due;
 	bool may_have_moved_on; /* an entry is open after some card's last known receipt */
-	struct till_account tills[T104_TILLS_MAX + 1];
+	struct till_account tills[T104_NUMBERS];
 	struct findings findings[FINDING_KIND_COUNT];
 	struct cut_off_sales lists[LIST_COUNT];
 	struct t104_receipt *history; /* all the receipts, if one card was asked for */
@@ -129,7 +129,7 @@ enum heading {
 };
 
 /* The vendor's wallet has no tills, so it gets the row after the last. */
-enum { VENDOR_ROW = T104_TILLS_MAX + 1, ROW_COUNT };
+enum { VENDOR_ROW = T104_NUMBERS, ROW_COUNT };
 
 struct sums {
 	bool used;

@@ -61,6 +61,7 @@ made(const struct attempt *attempt, const struct t104_receipt *receipt)
 	struct t104_transfer transfer = { .kind = (enum t104_transfer_kind)attempt->key.kind,
 		.amount = key_number(attempt->key.amount),
 		.before.counter = key_number(attempt->key.place.counter) - 1,
+		.before.life = receipt->life,
 		.till = attempt->key.till };
 
 	memcpy(transfer.sale, attempt->key.sale, T104_SALE_LEN);

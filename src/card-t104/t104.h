@@ -9,7 +9,7 @@
 #define T104_H
 
 #include "card-t104/protocol/error.h"
-#include "card-t104/protocol/keys.h"
+#include "card-t104/protocol/purse.h"
 #include "card-t104/protocol/receipt.h"
 #include "common/secret.h"
 #include "reader/opensc.h"
@@ -112,9 +112,19 @@ enum t104_error t104_wallet_read_log(sc_card_t *card,
 enum t104_error t104_wallet_clear_log(sc_card_t *card);
 enum t104_error t104_wallet_read_receipts(sc_card_t *card, struct t104_receipts *receipts);
 enum t104_error t104_wallet_display(sc_card_t *card, struct cursor digits);
+/*
+ * Puts the purse's balance back on the screen, if this connection has left a channel's code there.
+ * It needs no keys, and ends the channel.
+ */
+enum t104_error t104_wallet_redraw(sc_card_t *card);
+/* What the purse says of itself to anyone, which proves nothing. It ends any channel. */
+enum t104_error t104_purse_inspect(sc_card_t *card, struct t104_purse_status *status);
 /* For a transfer whose kind is set: "5" or, for the purse, "2.50 ID"; for a refund, the id alone.
  */
 enum t104_error t104_wallet_parse_transfer(
+    sc_card_t *card, struct cursor text, struct t104_transfer *transfer);
+/* Reads "2.50 ID" as a refund of that much of the sale. */
+enum t104_error t104_wallet_parse_part_refund(
     sc_card_t *card, struct cursor text, struct t104_transfer *transfer);
 /* T104_OK: the money moved. T104_ERR_OUTCOME_UNKNOWN: it may have. Anything else: it did not. */
 enum t104_error t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer);

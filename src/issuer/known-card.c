@@ -1,5 +1,6 @@
 #include "issuer/known-card.h"
 
+#include "card-t104/protocol/receipt.h"
 #include "common/text.h"
 
 #include <inttypes.h>
@@ -108,7 +109,9 @@ state_from_name(struct cursor name, enum card_state *state)
 uint32_t
 known_load_position(const struct t104_transfer *load)
 {
-	return load->wallet == T104_PURSE ? load->before.counter : load->before.entries;
+	return load->wallet == T104_PURSE ?
+	    t104_counter_field(load->before.life, load->before.counter) :
+	    load->before.entries;
 }
 
 bool
@@ -125,7 +128,7 @@ known_parse_load(
 	    !text_to_number(position, purse ? UINT32_MAX : T104_LOG_MAX, &number))
 		return false;
 	if (purse)
-		load->before.counter = (uint32_t)number;
+		t104_split_counter((uint32_t)number, &load->before.life, &load->before.counter);
 	else
 		load->before.entries = (uint8_t)number;
 	return true;

@@ -25,6 +25,8 @@ rv_from(enum t104_error error)
 	case T104_ERR_LAST_TRY:
 	case T104_ERR_NOT_CONTAINER_0:
 	case T104_ERR_NOT_ERASABLE:
+	case T104_ERR_OLD_PURSE:
+	case T104_ERR_PURSE_FULL:
 	case T104_ERR_NOT_PAIRED:
 	case T104_ERR_PAIRING_SETTING:
 	case T104_ERR_PAIRING_STORE:
@@ -75,6 +77,7 @@ rv_from(enum t104_error error)
 	case T104_ERR_NOT_GENUINE:
 		return CKR_T104_FOREIGN_CARD;
 	case T104_ERR_NOT_ISSUER:
+	case T104_ERR_NOT_DESK:
 		return CKR_T104_NOT_ISSUER;
 	case T104_ERR_REVOKED:
 		return CKR_T104_TILL_REVOKED;
@@ -84,6 +87,7 @@ rv_from(enum t104_error error)
 		return CKR_T104_ID_IN_USE;
 	case T104_ERR_NOT_REFUNDABLE:
 	case T104_ERR_NO_SUCH_SALE:
+	case T104_ERR_TAKINGS:
 		return CKR_T104_NOT_REFUNDABLE;
 	case T104_ERR_BLOCKED_CARD:
 		return CKR_T104_BLOCKED_CARD;

@@ -26,9 +26,12 @@ enum column {
 
 static const char *const state_names[ENTRY_STATE_COUNT] = { "open", "done", "not-moved", "refused",
 	"unknown", "seen" };
-static const char *const kind_names[] = {
-	[T104_LOAD] = "load", [T104_PAY] = "pay", [T104_RESET] = "reset", [T104_REFUND] = "refund"
-};
+static const char *const kind_names[] = { [T104_LOAD] = "load",
+	[T104_PAY] = "pay",
+	[T104_RESET] = "reset",
+	[T104_REFUND] = "refund",
+	[T104_CASH_OUT] = "cash-out",
+	[T104_LOAD_REFUND] = "load-refund" };
 
 const char *
 entry_state_name(enum entry_state state)
@@ -82,7 +85,8 @@ bind_purse(sqlite3_stmt *statement, const struct t104_transfer *transfer)
 
 	bind_number(statement, TILL, transfer->till);
 	bind_bytes(statement, SALE, transfer->sale, T104_SALE_LEN);
-	bind_number(statement, COUNTER, transfer->before.counter);
+	bind_number(statement, COUNTER,
+	    t104_counter_field(transfer->before.life, transfer->before.counter));
 	bind_receipt(statement, RECEIPT, &transfer->receipt);
 	bind_receipt(statement, later ? SEEN_LATER : SEEN, &transfer->newest);
 }
@@ -196,9 +200,10 @@ read_purse(struct row *row, struct journal_entry *entry, struct entry_damage *da
 	struct row till = { row->query, is_null(row, TILL) };
 
 	transfer->wallet = T104_PURSE;
-	transfer->till = (uint8_t)read_number(&till, TILL, T104_TILLS_MAX);
+	transfer->till = (uint8_t)read_number(&till, TILL, UINT8_MAX);
 	read_bytes(row, SALE, transfer->sale, T104_SALE_LEN);
-	transfer->before.counter = (uint32_t)read_number(row, COUNTER, INT32_MAX);
+	t104_split_counter((uint32_t)read_number(row, COUNTER, UINT32_MAX), &transfer->before.life,
+	    &transfer->before.counter);
 	damage->till = till.failed;
 	damage->receipt = !read_receipt(row, RECEIPT, &transfer->receipt);
 	damage->seen = !read_receipt(row, SEEN, &entry->seen);

@@ -11,14 +11,14 @@ check_receipt(const struct t104_receipt *receipt)
 {
 	REQUIRE((receipt->counter == 0) == (receipt->amount == 0));
 	REQUIRE(receipt->counter == 0 || receipt_kind_byte(receipt->kind) == receipt->bytes[0]);
-	REQUIRE(receipt->amount <= T104_PURSE_AMOUNT_MAX && receipt->till <= T104_TILLS_MAX);
+	REQUIRE(receipt->amount <= T104_PURSE_AMOUNT_MAX && receipt->till != T104_DESK_BASE);
 }
 
 static void
 as_purse_answer(struct cursor answer)
 {
 	struct purse_standing standing;
-	struct purse_status status;
+	struct t104_purse_status status;
 	struct purse_page page;
 	struct t104_receipt receipt;
 	struct cursor rest = answer;

@@ -1,5 +1,6 @@
 /* The calls of t104.h for the wallet, whichever of the two it is. */
 #include "card-t104/api/device.h"
+#include "card-t104/wallet/purse/purse.h"
 #include "common/text.h"
 
 #include <time.h>
@@ -176,6 +177,64 @@ t104_wallet_display(sc_card_t *card, struct cursor digits)
 	return error != T104_OK ? error : device_end(device, wallet->type->display(wallet, digits));
 }
 
+/* This leaves alone the choice of a wallet, and whether that one has been found. */
+static enum t104_error
+with_purse(struct device *device, enum t104_error (*then)(struct wallet *wallet))
+{
+	struct wallet *const wallet = &device->wallet;
+	const bool found = wallet->found;
+	enum t104_error error;
+
+	if ((error = device_begin(device)) != T104_OK)
+		return error;
+	error = purse_select(wallet);
+	wallet->found = found;
+	return device_end(device, error == T104_OK && then != NULL ? then(wallet) : error);
+}
+
+enum t104_error
+t104_wallet_redraw(sc_card_t *card)
+{
+	struct device *const device = device_of(card);
+
+	if (device->wallet.drawn == device->link.agreements)
+		return T104_OK;
+	return with_purse(device, purse_redraw);
+}
+
+enum t104_error
+t104_purse_inspect(sc_card_t *card, struct t104_purse_status *status)
+{
+	const enum t104_error error = with_purse(device_of(card), NULL);
+
+	*status = device_of(card)->wallet.status;
+	return error;
+}
+
+static enum t104_error
+parse_amount_and_id(enum t104_wallet_kind wallet, struct cursor text, struct t104_transfer *transfer)
+{
+	const enum t104_error error =
+	    t104_parse_amount(wallet, text_split(&text, " \t"), &transfer->amount);
+
+	return error == T104_OK && text.left > 0 ? t104_parse_id(text, transfer->id) : error;
+}
+
+enum t104_error
+t104_wallet_parse_part_refund(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
+{
+	struct wallet *const wallet = &device_of(card)->wallet;
+	enum t104_error error;
+
+	if ((error = wallet_find_keys(wallet)) != T104_OK)
+		return error;
+	if (wallet->keys == NULL)
+		return T104_ERR_NEEDS_KEYS;
+	transfer->kind = T104_REFUND;
+	error = parse_amount_and_id(T104_PURSE, text_trim(text), transfer);
+	return error == T104_OK && transfer->id[0] == '\0' ? T104_ERR_ID : error;
+}
+
 enum t104_error
 t104_wallet_parse_transfer(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
 {
@@ -190,11 +249,11 @@ t104_wallet_parse_transfer(sc_card_t *card, struct cursor text, struct t104_tran
 	takes_id = wallet->keys != NULL || t104_till_files(card)->journal.path[0] != '\0';
 	if (transfer->kind == T104_REFUND)
 		return takes_id ? t104_parse_id(text, transfer->id) : T104_ERR_NEEDS_KEYS;
+	if (transfer->kind == T104_CASH_OUT && wallet->keys == NULL)
+		return T104_ERR_NEEDS_KEYS;
 	if (!takes_id)
 		return t104_parse_amount(T104_VENDOR_WALLET, text, &transfer->amount);
-	error = t104_parse_amount(
-	    t104_wallet_for(wallet->keys), text_split(&text, " \t"), &transfer->amount);
-	return error == T104_OK && text.left > 0 ? t104_parse_id(text, transfer->id) : error;
+	return parse_amount_and_id(t104_wallet_for(wallet->keys), text, transfer);
 }
 
 enum t104_error

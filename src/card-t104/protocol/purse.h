@@ -15,9 +15,10 @@ enum purse_instruction {
 	PURSE_DISPLAY = 0x24,
 	PURSE_LOG = 0x32,
 	PURSE_REGISTER = 0x34,
+	PURSE_REDRAW = 0x36,
 };
 
-enum { PURSE_NONCE_LEN = 16, PURSE_RING = 32, PURSE_LOG_PAGE = 4 };
+enum { PURSE_NONCE_LEN = 16, PURSE_RING = 32, PURSE_LOG_PAGE = 4, PURSE_RECEIPTS_MAX = 0xFFFF };
 
 /* Six digits look like a pairing code, which no till may fake. */
 enum { TILL_DIGITS_MAX = 5, ISSUER_DIGITS_MAX = 7 };
@@ -29,11 +30,13 @@ struct purse_figures {
 };
 
 /* The answer to SELECT. It has no tag, so it may explain a failure but proves nothing. */
-struct purse_status {
+struct t104_purse_status {
+	uint8_t version;
 	bool sealed;
 	char serial[T104_SERIAL_LEN + 1];
 	uint8_t issuer[T104_ISSUER_ID_LEN];
-	uint8_t tills;
+	uint8_t tills, desks;
+	uint16_t life;
 	struct purse_figures figures;
 };
 
@@ -44,6 +47,10 @@ struct purse_standing {
 	struct purse_figures figures;
 	struct t104_receipt newest;
 	struct t104_receipt last; /* this till's */
+	/* Version 1 has none of the rest, which is how a tag proves the version. */
+	uint16_t life;
+	uint32_t takings;                 /* this till's payments less its refunds */
+	struct t104_receipt desk_receipt; /* any desk's, of the sale that BEGIN named */
 };
 
 struct purse_page {
@@ -51,7 +58,9 @@ struct purse_page {
 	size_t count;
 };
 
-enum t104_error purse_decode_status(struct cursor answer, struct purse_status *status);
+/* With T104_ERR_PURSE_START, the message has the step and the reason. */
+enum t104_error purse_decode_status(struct cursor answer, struct t104_purse_status *status);
+enum t104_error purse_decode_registration(struct cursor answer);
 enum t104_error purse_decode_standing(struct cursor answer, struct purse_standing *standing);
 enum t104_error purse_decode_page(struct cursor answer, struct purse_page *page);
 

@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-static const enum t104_transfer_kind kinds[] = { T104_LOAD, T104_PAY, T104_REFUND };
+static const enum t104_transfer_kind kinds[] = { T104_LOAD, T104_PAY, T104_REFUND, T104_CASH_OUT,
+	T104_LOAD_REFUND };
 
 uint8_t
 receipt_kind_byte(enum t104_transfer_kind kind)
@@ -14,6 +15,19 @@ receipt_kind_byte(enum t104_transfer_kind kind)
 		if (kinds[i] == kind)
 			return (uint8_t)(i + 1);
 	return 0;
+}
+
+uint32_t
+t104_counter_field(uint16_t life, uint32_t counter)
+{
+	return (uint32_t)life << 16 | counter;
+}
+
+void
+t104_split_counter(uint32_t field, uint16_t *life, uint32_t *counter)
+{
+	*life = field >> 16 >= T104_LIFE_MIN ? (uint16_t)(field >> 16) : 0;
+	*counter = field - t104_counter_field(*life, 0);
 }
 
 bool
@@ -33,11 +47,11 @@ t104_take_receipt(struct cursor *bytes, struct t104_receipt *receipt)
 	receipt->kind = kinds[kind - 1];
 	receipt->till = cursor_u8(&fields);
 	cursor_copy(&fields, receipt->sale, T104_SALE_LEN);
-	receipt->counter = cursor_u32(&fields);
+	t104_split_counter(cursor_u32(&fields), &receipt->life, &receipt->counter);
 	receipt->amount = cursor_u32(&fields);
 	receipt->balance = cursor_u32(&fields);
 	receipt->seconds = cursor_u32(&fields);
-	return receipt->counter != 0 && receipt->till <= T104_TILLS_MAX &&
+	return receipt->counter != 0 && receipt->till != T104_DESK_BASE &&
 	    t104_check_amount(T104_PURSE, receipt->amount) == T104_OK &&
 	    receipt->balance <= T104_PURSE_AMOUNT_MAX;
 }
@@ -54,9 +68,9 @@ t104_receipt_is_genuine(
 bool
 t104_receipt_records(const struct t104_receipt *receipt, const struct t104_transfer *transfer)
 {
-	return receipt->counter == transfer->before.counter + 1 &&
-	    receipt->till == transfer->till && receipt->kind == transfer->kind &&
-	    receipt->amount == transfer->amount &&
+	return receipt->life == transfer->before.life &&
+	    receipt->counter == transfer->before.counter + 1 && receipt->till == transfer->till &&
+	    receipt->kind == transfer->kind && receipt->amount == transfer->amount &&
 	    memcmp(receipt->sale, transfer->sale, T104_SALE_LEN) == 0;
 }
 

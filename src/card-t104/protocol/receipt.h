@@ -18,6 +18,9 @@ bool t104_receipt_is_genuine(
 bool t104_receipt_records(const struct t104_receipt *receipt, const struct t104_transfer *transfer);
 /* The name by which receipts know the sale with this id. False without memory. */
 bool t104_sale_of(const char *id, uint8_t sale[T104_SALE_LEN]);
+/* A life and its counter as the one number that a receipt and a journal hold, and back again. */
+uint32_t t104_counter_field(uint16_t life, uint32_t counter);
+void t104_split_counter(uint32_t field, uint16_t *life, uint32_t *counter);
 /* The byte that stands for it in a receipt or a COMMIT. */
 uint8_t receipt_kind_byte(enum t104_transfer_kind kind);
 

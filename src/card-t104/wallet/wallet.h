@@ -14,9 +14,10 @@ struct wallet {
 	const struct settings *settings;
 	const struct t104_keys *keys; /* those below, or NULL */
 	struct t104_keys held_keys;
-	const struct wallet_type *type; /* the one that was last selected, or NULL */
-	bool found;                     /* it has answered a read on this connection */
-	struct purse_status status;     /* from the purse's last SELECT */
+	const struct wallet_type *type;  /* the one that was last selected, or NULL */
+	bool found;                      /* it has answered a read on this connection */
+	struct t104_purse_status status; /* from the purse's last SELECT */
+	uint64_t drawn; /* the link's agreements when the purse last drew on the screen */
 };
 
 typedef void log_visitor(const struct t104_log_entry *entry, void *context);

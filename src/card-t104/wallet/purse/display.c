@@ -1,6 +1,12 @@
-/* Showing digits on the card's screen, such as an order's number. */
+/* The card's screen: showing digits, such as an order's number, and the balance again. */
 #include "card-t104/wallet/purse/purse.h"
 #include "common/text.h"
+
+void
+purse_note_drawing(struct wallet *wallet)
+{
+	wallet->drawn = wallet->link->agreements;
+}
 
 static enum t104_error
 display_once(const struct purse_session *session, struct cursor digits)
@@ -25,6 +31,7 @@ display_once(const struct purse_session *session, struct cursor digits)
 	body = answer_cursor(&answer);
 	if (!tag_take(&body, purse_tagging(session, LABEL_DISPLAYED)))
 		return T104_ERR_BAD_MAC;
+	purse_note_drawing(session->wallet);
 	return cursor_u8(&body) == 1 ? T104_OK : T104_ERR_NOT_SHOWN;
 }
 
@@ -44,4 +51,21 @@ purse_display(struct wallet *wallet, struct cursor digits)
 	}
 	purse_close(&session);
 	return error;
+}
+
+enum t104_error
+purse_redraw(struct wallet *wallet)
+{
+	const uint8_t shown = 1;
+	struct answer answer;
+	enum t104_error error;
+
+	if (!wallet->status.sealed)
+		return T104_ERR_NOT_ISSUED;
+	if (wallet->status.version == 1)
+		return T104_ERR_OLD_PURSE;
+	if ((error = purse_ask(wallet, PURSE_REDRAW, &answer)) != T104_OK)
+		return error;
+	purse_note_drawing(wallet);
+	return cursor_equals(answer_cursor(&answer), &shown, 1) ? T104_OK : T104_ERR_NOT_SHOWN;
 }

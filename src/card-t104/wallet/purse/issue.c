@@ -10,6 +10,7 @@ enum { KEYS_PER_PUT = 12, PUT_MAX = KEYS_PER_PUT * T104_CARD_KEY_LEN + TAG_LEN, 
 
 struct issuing {
 	struct wallet *wallet;
+	uint8_t desks; /* as many as this purse can have */
 	struct secret *cipher_key, *tag_key;
 };
 
@@ -48,13 +49,17 @@ agree(struct issuing *issuing)
 	return issuing->cipher_key != NULL && issuing->tag_key != NULL ? T104_OK : T104_ERR_MEMORY;
 }
 
-/* The audit key comes first, and then the key for each till from 0 on. */
+/* The audit key comes first, and then the issuer's, the tills' and the desks'. */
 static void
 write_key(struct writer *out, const struct wallet *wallet, size_t index)
 {
 	const char *const serial = wallet->link->identity.serial;
+	const size_t last_till = wallet->keys->terms.tills + 1U;
+	const uint8_t till = index > last_till ?
+	    t104_desk_number((unsigned int)(index - last_till)) :
+	    (uint8_t)(index - 1);
 	struct secret *key = index == 0 ? t104_keys_audit_key(wallet->keys, serial) :
-					  keys_card_key(wallet->keys, (uint8_t)(index - 1), serial);
+					  keys_card_key(wallet->keys, till, serial);
 
 	if (key != NULL)
 		writer_bytes(out, key->data, key->len);
@@ -92,6 +97,7 @@ seal(const struct issuing *issuing)
 {
 	const struct t104_keys *const keys = issuing->wallet->keys;
 	uint8_t serial[T104_SERIAL_LEN / 2];
+	uint16_t life = 0;
 	uint8_t buffer[COMMAND_MAX];
 	struct writer data = writer_over(buffer, sizeof(buffer));
 	struct answer answer;
@@ -104,6 +110,12 @@ seal(const struct issuing *issuing)
 	writer_u8(&data, keys->terms.tills);
 	writer_u32(&data, keys->terms.ceiling);
 	writer_u32(&data, keys->terms.limit);
+	if (issuing->wallet->status.version > 1) {
+		if (!crypto_random((uint8_t *)&life, sizeof(life)))
+			return T104_ERR_MEMORY;
+		writer_u8(&data, issuing->desks);
+		writer_u16(&data, life | T104_LIFE_MIN);
+	}
 	tag_append(&data, (struct tagging){ issuing->tag_key, LABEL_SEAL });
 	return purse_send(issuing->wallet, PURSE_SEAL, 0, &data, &answer);
 }
@@ -111,8 +123,9 @@ seal(const struct issuing *issuing)
 static enum t104_error
 send_keys(struct wallet *wallet)
 {
-	const size_t count = wallet->keys->terms.tills + 2U;
-	struct issuing issuing = { .wallet = wallet };
+	struct issuing issuing = { wallet,
+		wallet->status.version > 1 ? wallet->keys->terms.desks : 0 };
+	const size_t count = 2U + wallet->keys->terms.tills + issuing.desks;
 	enum t104_error error = agree(&issuing);
 
 	for (size_t first = 0; error == T104_OK && first < count; first += KEYS_PER_PUT)
@@ -148,17 +161,10 @@ issue(struct wallet *wallet)
 static enum t104_error
 register_once(struct wallet *wallet)
 {
-	const uint8_t yes = 1;
-	/* Over T=0, a command without data must ask for the exact length of its answer. */
-	const struct command command = { CLA_PURSE, PURSE_REGISTER, .le = sizeof(yes) };
 	struct answer answer;
-	enum t104_error error;
+	const enum t104_error error = purse_ask(wallet, PURSE_REGISTER, &answer);
 
-	if ((error = link_send(wallet->link, &command, &answer)) != T104_OK)
-		return error;
-	if ((error = t104_error_from_sw(answer.sw)) != T104_OK)
-		return error;
-	return cursor_equals(answer_cursor(&answer), &yes, 1) ? T104_OK : T104_ERR_REGISTER_FAILED;
+	return error != T104_OK ? error : purse_decode_registration(answer_cursor(&answer));
 }
 
 enum t104_error

@@ -11,6 +11,7 @@ struct purse_session {
 	struct wallet *wallet;
 	struct secret *key;                      /* K[T] */
 	uint8_t nonces[1 + 2 * PURSE_NONCE_LEN]; /* T, ours and the card's */
+	struct cursor sale;                      /* for BEGIN to ask about, or empty */
 	struct purse_standing standing;
 };
 
@@ -23,15 +24,20 @@ void purse_greet(const struct wallet *wallet, struct writer *data);
 /* One plain command, once. Any refusal is an error. */
 enum t104_error purse_send(
     struct wallet *wallet, uint8_t ins, uint8_t p1, const struct writer *data, struct answer *out);
-/* Checks that the purse is our issuer's, and sends BEGIN. Close the session whatever comes of it.
- */
+/* The same for a command that has no data, and one byte for an answer. */
+enum t104_error purse_ask(struct wallet *wallet, uint8_t ins, struct answer *out);
+/* Checks that the purse is ours, and sends BEGIN. Close the session whatever comes of it. */
 enum t104_error purse_open(struct wallet *wallet, struct purse_session *session);
+/* The same, and the standing then has the desk receipt of this sale, if the purse keeps any. */
+enum t104_error purse_open_for(
+    struct wallet *wallet, struct cursor sale, struct purse_session *session);
 /* BEGIN again, which kills any command of this session that has not arrived. */
 enum t104_error purse_begin(struct purse_session *session);
 void purse_close(struct purse_session *session);
 struct tagging purse_tagging(const struct purse_session *session, enum label label);
 
 /* read.c */
+struct t104_wallet_state purse_state_of(const struct purse_standing *standing);
 enum t104_error purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
 enum t104_error purse_read_state(struct wallet *wallet, struct t104_wallet_state *state);
 enum t104_error purse_read_receipts(struct wallet *wallet, struct t104_receipts *receipts);
@@ -46,6 +52,9 @@ enum t104_error purse_settle(struct wallet *wallet, struct t104_transfer *transf
 
 /* display.c */
 enum t104_error purse_display(struct wallet *wallet, struct cursor digits);
+/* Notes that the purse has drawn over any channel's code. */
+void purse_note_drawing(struct wallet *wallet);
+enum t104_error purse_redraw(struct wallet *wallet);
 
 /* issue.c */
 enum t104_error purse_register_applet(struct wallet *wallet);

@@ -3,6 +3,14 @@
 
 #include <time.h>
 
+struct t104_wallet_state
+purse_state_of(const struct purse_standing *standing)
+{
+	return (struct t104_wallet_state){ .balance = standing->figures.balance,
+		.counter = standing->newest.counter,
+		.life = standing->life };
+}
+
 static enum t104_error
 read_standing(struct wallet *wallet, struct purse_standing *standing)
 {
@@ -19,7 +27,8 @@ read_figures(struct wallet *wallet, struct purse_standing *standing)
 {
 	if (wallet->keys != NULL)
 		return read_standing(wallet, standing);
-	*standing = (struct purse_standing){ .figures = wallet->status.figures };
+	*standing = (struct purse_standing){ .figures = wallet->status.figures,
+		.life = wallet->status.life };
 	return purse_check_owner(wallet);
 }
 
@@ -43,8 +52,7 @@ purse_read_state(struct wallet *wallet, struct t104_wallet_state *state)
 	struct purse_standing standing;
 	const enum t104_error error = read_figures(wallet, &standing);
 
-	*state = (struct t104_wallet_state){ .balance = standing.figures.balance,
-		.counter = standing.newest.counter };
+	*state = purse_state_of(&standing);
 	return error;
 }
 
@@ -106,7 +114,7 @@ describe(const struct t104_receipt *receipt, struct t104_log_entry *entry)
 	*entry = (struct t104_log_entry){ .receipt = *receipt };
 	(void)localtime_r(&when, &local);
 	(void)strftime(entry->time, sizeof(entry->time), "%Y-%m-%dT%H:%M", &local);
-	writer_printf(&text, "%c", receipt->kind == T104_PAY ? '-' : '+');
+	writer_printf(&text, "%c", t104_kind_debits(receipt->kind) ? '-' : '+');
 	t104_print_amount(&text, T104_PURSE, receipt->amount);
 }
 

@@ -9,7 +9,7 @@ enum { OUR_PART = 1 + PURSE_NONCE_LEN, BEGIN_RETRIES = 2 };
 enum t104_error
 purse_check_owner(const struct wallet *wallet)
 {
-	const struct purse_status *const status = &wallet->status;
+	const struct t104_purse_status *const status = &wallet->status;
 	const struct t104_keys *const keys = wallet->keys;
 
 	if (!status->sealed)
@@ -18,7 +18,13 @@ purse_check_owner(const struct wallet *wallet)
 		return T104_ERR_FOREIGN_CARD;
 	if (strcmp(status->serial, wallet->link->identity.serial) != 0)
 		return T104_ERR_NOT_GENUINE;
-	return keys != NULL && keys->till > status->tills ? T104_ERR_UNKNOWN_TILL : T104_OK;
+	if (keys == NULL)
+		return T104_OK;
+	if (t104_desk_of(keys->till) == 0)
+		return keys->till > status->tills ? T104_ERR_UNKNOWN_TILL : T104_OK;
+	if (status->version == 1)
+		return T104_ERR_OLD_PURSE;
+	return t104_desk_of(keys->till) > status->desks ? T104_ERR_UNKNOWN_TILL : T104_OK;
 }
 
 static enum t104_error
@@ -78,6 +84,16 @@ purse_send(
 	return t104_error_from_sw(out->sw);
 }
 
+enum t104_error
+purse_ask(struct wallet *wallet, uint8_t ins, struct answer *out)
+{
+	/* Over T=0, a command without data must ask for the exact length of its answer. */
+	const struct command command = { CLA_PURSE, ins, .le = 1 };
+	const enum t104_error error = link_send(wallet->link, &command, out);
+
+	return error != T104_OK ? error : t104_error_from_sw(out->sw);
+}
+
 struct tagging
 purse_tagging(const struct purse_session *session, enum label label)
 {
@@ -88,17 +104,26 @@ purse_tagging(const struct purse_session *session, enum label label)
 static enum t104_error
 begin_once(struct purse_session *session)
 {
-	struct writer data = writer_over(session->nonces, OUR_PART);
+	uint8_t command[OUR_PART + T104_SALE_LEN];
+	struct writer data = writer_over(command, sizeof(command));
+	uint8_t covered[sizeof(session->nonces) + T104_SALE_LEN];
+	struct writer context = writer_over(covered, sizeof(covered));
 	struct answer answer;
 	struct cursor body;
 	enum t104_error error;
 
 	purse_greet(session->wallet, &data);
+	writer_bytes(&data, session->sale.next, session->sale.left);
 	if ((error = purse_send(session->wallet, PURSE_BEGIN, 0, &data, &answer)) != T104_OK)
 		return error;
 	body = answer_cursor(&answer);
+	memcpy(session->nonces, command, OUR_PART);
 	cursor_copy(&body, session->nonces + OUR_PART, PURSE_NONCE_LEN);
-	if (body.failed || !tag_take(&body, purse_tagging(session, LABEL_BEGUN)))
+	writer_bytes(&context, session->nonces, sizeof(session->nonces));
+	writer_bytes(&context, session->sale.next, session->sale.left);
+	if (body.failed ||
+	    !tag_take(&body,
+		(struct tagging){ session->key, LABEL_BEGUN, cursor_over(covered, context.len) }))
 		return T104_ERR_NOT_GENUINE;
 	return purse_decode_standing(body, &session->standing);
 }
@@ -120,12 +145,20 @@ purse_begin(struct purse_session *session)
 enum t104_error
 purse_open(struct wallet *wallet, struct purse_session *session)
 {
+	return purse_open_for(wallet, cursor_over(NULL, 0), session);
+}
+
+enum t104_error
+purse_open_for(struct wallet *wallet, struct cursor sale, struct purse_session *session)
+{
 	const struct t104_keys *const keys = wallet->keys;
 	enum t104_error error;
 
 	*session = (struct purse_session){ .wallet = wallet };
 	if (keys == NULL)
 		return T104_ERR_NEEDS_KEYS;
+	if (wallet->status.version > 1)
+		session->sale = sale;
 	if ((error = purse_check_owner(wallet)) != T104_OK)
 		return error;
 	session->key = keys_card_key(keys, keys->till, wallet->link->identity.serial);

@@ -13,16 +13,17 @@ static void
 note_standing(struct t104_transfer *transfer, const struct purse_standing *standing)
 {
 	transfer->newest = standing->newest;
-	transfer->after = (struct t104_wallet_state){ .balance = standing->figures.balance,
-		.counter = standing->newest.counter };
+	transfer->last = standing->last;
+	transfer->after = purse_state_of(standing);
 }
 
 static void
 note_receipt(struct t104_transfer *transfer, const struct t104_receipt *receipt)
 {
 	transfer->receipt = *receipt;
-	transfer->after =
-	    (struct t104_wallet_state){ .balance = receipt->balance, .counter = receipt->counter };
+	transfer->after = (struct t104_wallet_state){
+		.balance = receipt->balance, .counter = receipt->counter, .life = receipt->life
+	};
 }
 
 static bool
@@ -31,27 +32,58 @@ is_same_sale(const struct t104_receipt *receipt, const struct t104_transfer *tra
 	return receipt->counter != 0 && memcmp(receipt->sale, transfer->sale, T104_SALE_LEN) == 0;
 }
 
+/* True if the receipt is the payment or the load that this refund gives back. */
+static bool
+is_original(const struct t104_receipt *receipt, const struct t104_transfer *transfer)
+{
+	return t104_kind_refunds(transfer->kind) && is_same_sale(receipt, transfer) &&
+	    receipt->kind == (transfer->kind == T104_REFUND ? T104_PAY : T104_LOAD);
+}
+
+static const struct t104_receipt *
+original_of(const struct t104_transfer *transfer, const struct purse_standing *standing)
+{
+	return transfer->original.counter != 0 ? &transfer->original : &standing->last;
+}
+
+static enum t104_error
+check_refund(const struct t104_transfer *transfer, const struct purse_standing *standing)
+{
+	const struct t104_receipt *const original = original_of(transfer, standing);
+
+	if (!is_original(original, transfer) || original->life != standing->life ||
+	    original->till != transfer->till || transfer->amount > original->amount)
+		return T104_ERR_NOT_REFUNDABLE;
+	if (standing->life != 0)
+		return transfer->kind == T104_REFUND && transfer->amount > standing->takings ?
+		    T104_ERR_TAKINGS :
+		    T104_OK;
+	if (!is_original(&standing->last, transfer))
+		return T104_ERR_NOT_REFUNDABLE;
+	return transfer->amount == standing->last.amount ? T104_OK : T104_ERR_OLD_PURSE;
+}
+
 /* The card would refuse these with a bare status word, which proves nothing. So we decide. */
 static enum t104_error
 check_rules(const struct t104_transfer *transfer, const struct purse_standing *standing)
 {
 	const uint64_t balance = standing->figures.balance;
-	const struct t104_receipt *const last = &standing->last;
+	const uint32_t ceiling =
+	    transfer->kind == T104_LOAD ? standing->ceiling : T104_PURSE_AMOUNT_MAX;
+	enum t104_error error;
 
 	if (standing->revoked)
 		return T104_ERR_REVOKED;
-	if (transfer->kind == T104_LOAD)
-		return balance + transfer->amount > standing->ceiling ? T104_ERR_PURSE_CEILING :
-									T104_OK;
+	if (standing->life != 0 && standing->newest.counter == PURSE_RECEIPTS_MAX)
+		return T104_ERR_PURSE_FULL;
+	if (t104_kind_refunds(transfer->kind) &&
+	    (error = check_refund(transfer, standing)) != T104_OK)
+		return error;
 	if (transfer->kind == T104_PAY && transfer->amount > standing->limit)
 		return T104_ERR_LIMIT;
-	if (transfer->kind == T104_PAY)
-		return transfer->amount > balance ? T104_ERR_FUNDS : T104_OK;
-	if (!is_same_sale(last, transfer) || last->kind != T104_PAY ||
-	    last->amount != transfer->amount)
-		return T104_ERR_NOT_REFUNDABLE;
-	return balance + transfer->amount > T104_PURSE_AMOUNT_MAX ? T104_ERR_PURSE_CEILING :
-								    T104_OK;
+	if (t104_kind_debits(transfer->kind))
+		return transfer->amount > balance || balance == 0 ? T104_ERR_FUNDS : T104_OK;
+	return balance + transfer->amount > ceiling ? T104_ERR_PURSE_CEILING : T104_OK;
 }
 
 /* True only for an answer under the tag, with the receipt that we asked for. */
@@ -78,6 +110,7 @@ commit(const struct purse_session *session, struct t104_transfer *transfer)
 	if (!t104_take_receipt(&body, &receipt) || !t104_receipt_records(&receipt, transfer))
 		return false;
 	note_receipt(transfer, &receipt);
+	purse_note_drawing(session->wallet);
 	return true;
 }
 
@@ -109,7 +142,7 @@ judge(const struct purse_session *session, struct t104_transfer *transfer)
 
 	note_standing(transfer, standing);
 	/* The purse was replaced, or this is a copy of it. */
-	if (newest < before)
+	if (standing->life != transfer->before.life || newest < before)
 		return give_up(transfer);
 	if (newest <= before + 1)
 		return judge_receipt(&standing->newest, transfer);
@@ -124,17 +157,32 @@ judge(const struct purse_session *session, struct t104_transfer *transfer)
 	return judge_receipt(&page.receipts[0], transfer);
 }
 
-/* The card remembers each till's last sale, and so can answer a till that has forgotten it. */
-static enum t104_error
-repeat(const struct t104_receipt *last, struct t104_transfer *transfer)
+/* The receipt by which the card knows this sale already, or NULL. */
+static const struct t104_receipt *
+find_earlier(const struct t104_transfer *transfer, const struct purse_standing *standing)
 {
-	if (last->kind != transfer->kind || last->amount != transfer->amount)
-		return transfer->kind == T104_REFUND ? T104_ERR_NOT_REFUNDABLE : T104_ERR_ID_IN_USE;
-	note_receipt(transfer, last);
-	transfer->before = (struct t104_wallet_state){ .counter = last->counter - 1,
-		.balance = last->kind == T104_PAY ? last->balance + last->amount :
-						    last->balance - last->amount };
-	transfer->seconds = last->seconds;
+	const struct t104_receipt *const last = &standing->last;
+
+	if (is_same_sale(last, transfer) && !is_original(last, transfer))
+		return last;
+	return is_same_sale(&standing->desk_receipt, transfer) ? &standing->desk_receipt : NULL;
+}
+
+/* The card can answer a till that has forgotten a sale, or a desk that never knew it. */
+static enum t104_error
+repeat(const struct t104_receipt *earlier, struct t104_transfer *transfer)
+{
+	if (earlier->kind != transfer->kind ||
+	    (transfer->amount != 0 && earlier->amount != transfer->amount))
+		return t104_kind_refunds(transfer->kind) ? T104_ERR_NOT_REFUNDABLE :
+							   T104_ERR_ID_IN_USE;
+	note_receipt(transfer, earlier);
+	transfer->amount = earlier->amount;
+	transfer->before = (struct t104_wallet_state){ .counter = earlier->counter - 1,
+		.life = earlier->life,
+		.balance = t104_kind_debits(earlier->kind) ? earlier->balance + earlier->amount :
+							     earlier->balance - earlier->amount };
+	transfer->seconds = earlier->seconds;
 	transfer->repeated = true;
 	return T104_OK;
 }
@@ -142,17 +190,23 @@ repeat(const struct t104_receipt *last, struct t104_transfer *transfer)
 static enum t104_error
 transfer_in(struct purse_session *session, struct t104_transfer *transfer)
 {
-	const struct t104_receipt *const last = &session->standing.last;
-	const bool refund = transfer->kind == T104_REFUND;
+	const struct purse_standing *const standing = &session->standing;
+	const struct t104_receipt *const earlier = find_earlier(transfer, standing);
+	const struct t104_receipt *const original = original_of(transfer, standing);
 	enum t104_error error;
 
-	note_standing(transfer, &session->standing);
+	note_standing(transfer, standing);
 	transfer->before = transfer->after;
-	if (refund && transfer->amount == 0 && is_same_sale(last, transfer))
-		transfer->amount = last->amount;
-	if (is_same_sale(last, transfer) && !(refund && last->kind == T104_PAY))
-		return repeat(last, transfer);
-	if ((error = check_rules(transfer, &session->standing)) != T104_OK)
+	if (standing->life == 0 &&
+	    (transfer->kind == T104_CASH_OUT || transfer->kind == T104_LOAD_REFUND))
+		return T104_ERR_OLD_PURSE;
+	if (earlier != NULL)
+		return repeat(earlier, transfer);
+	if (transfer->amount == 0 && transfer->kind == T104_CASH_OUT)
+		transfer->amount = standing->figures.balance;
+	if (transfer->amount == 0 && is_original(original, transfer))
+		transfer->amount = original->amount;
+	if ((error = check_rules(transfer, standing)) != T104_OK)
 		return error;
 	if (transfer->record_intent != NULL &&
 	    !transfer->record_intent(transfer, transfer->context))
@@ -171,15 +225,19 @@ check_request(const struct t104_keys *keys, const struct t104_transfer *transfer
 		return T104_ERR_NOT_ERASABLE;
 	if (keys == NULL)
 		return T104_ERR_NEEDS_KEYS;
-	if (transfer->kind == T104_LOAD && t104_check_issuer(keys) != T104_OK)
-		return T104_ERR_NOT_ISSUER;
-	return transfer->kind == T104_REFUND ? T104_OK :
-					       t104_check_amount(T104_PURSE, transfer->amount);
+	if (transfer->kind != T104_PAY && transfer->kind != T104_REFUND &&
+	    !t104_handles_cash(keys->till))
+		return T104_ERR_NOT_DESK;
+	if (transfer->amount == 0 && transfer->kind != T104_LOAD && transfer->kind != T104_PAY)
+		return T104_OK;
+	return t104_check_amount(T104_PURSE, transfer->amount);
 }
 
 enum t104_error
 purse_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 {
+	const bool any_desk = transfer->kind == T104_LOAD || transfer->kind == T104_CASH_OUT;
+	const struct cursor sale = cursor_over(transfer->sale, any_desk ? T104_SALE_LEN : 0);
 	struct purse_session session;
 	enum t104_error error;
 	bool named;
@@ -191,7 +249,7 @@ purse_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 					  crypto_random(transfer->sale, T104_SALE_LEN);
 	if (!named)
 		return T104_ERR_MEMORY;
-	if ((error = purse_open(wallet, &session)) == T104_OK)
+	if ((error = purse_open_for(wallet, sale, &session)) == T104_OK)
 		error = transfer_in(&session, transfer);
 	purse_close(&session);
 	return error;
