@@ -17,11 +17,16 @@ struct field {
 	size_t min, max;
 	enum card_kind kind;
 	enum field_type type;
+	unsigned int since; /* the first version of the file that must have it, or 0 */
 };
 
 #define NUMBER(kind, name, member, max)                                                            \
 	{                                                                                          \
 		name, offsetof(struct card, member), 0, 0, max, kind, FIELD_NUMBER                 \
+	}
+#define NUMBER_SINCE(since, name, member, max)                                                     \
+	{                                                                                          \
+		name, offsetof(struct card, member), 0, 0, max, KIND_T104, FIELD_NUMBER, since     \
 	}
 /* NOLINTBEGIN(bugprone-macro-parentheses): a member's name takes none. */
 #define BYTES(kind, name, type, member, min)                                                       \
@@ -42,6 +47,11 @@ static const struct field fields[] = {
 	BYTES(KIND_T104, "payment", FIELD_AMOUNT, t104.platform.slots[SLOT_PAYMENT], 0),
 	BYTES(KIND_T104, "loaded", FIELD_AMOUNT, t104.platform.slots[SLOT_LOADED], 0),
 	BYTES(KIND_T104, "wallet-aid", FIELD_HEX, t104.wallet.aid, 0),
+	{ "purse-version", offsetof(struct card, t104.purse.version), 0, 1, CARD_PURSE_VERSION,
+	    KIND_T104, FIELD_NUMBER, 3 },
+	NUMBER_SINCE(3, "purse-failing-step", t104.purse.failing_step, CARD_PURSE_START_STEPS),
+	NUMBER_SINCE(3, "purse-desks", t104.purse.desks, CARD_PURSE_TILL_MAX),
+	NUMBER_SINCE(3, "purse-life", t104.purse.life, UINT16_MAX),
 	NUMBER(KIND_T104, "purse-sealed", t104.purse.sealed, 1),
 	BYTES(KIND_T104, "purse-serial", FIELD_HEX, t104.purse.serial, CARD_PURSE_SERIAL_LEN),
 	BYTES(KIND_T104, "purse-issuer", FIELD_HEX, t104.purse.issuer, CARD_PURSE_ISSUER_LEN),
@@ -138,7 +148,7 @@ read_field(struct cursor text, const struct field *field, struct card *card)
 	uint64_t number = 0;
 
 	if (field->type == FIELD_NUMBER) {
-		if (!text_to_number(text, field->max, &number))
+		if (!text_to_number(text, field->max, &number) || number < field->min)
 			return false;
 		*(uint32_t *)value = (uint32_t)number;
 		return true;
@@ -381,11 +391,13 @@ card_file_read(struct cursor text, struct card *card, struct writer *why)
 		return false;
 	}
 	for (size_t i = 0; i < COUNT_OF(fields); i++) {
-		if (has_field(card, &fields[i]) && !seen[i]) {
+		if (has_field(card, &fields[i]) && !seen[i] && version >= fields[i].since) {
 			writer_printf(why, "%s is missing", fields[i].name);
 			return false;
 		}
 	}
+	if (version < 3 && card->t104.purse.installed)
+		card->t104.purse.version = 1;
 	if (version == 1 && card->kind == KIND_T104)
 		card->t104.readings[READING_GUIDE] = true;
 	return readings_agree(card->t104.readings, why);

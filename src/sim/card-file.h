@@ -4,8 +4,11 @@
 
 #include "sim/cards/card.h"
 
-/* Version 2 differs only for a T104: in version 1, every one is the guide's card. */
-enum { CARD_FILE_VERSION = 2, CARD_FILE_MAX = 65536 };
+/*
+ * The versions differ only for a T104. In version 1, every one is the guide's card. Before version
+ * 3, every purse is of version 1.
+ */
+enum { CARD_FILE_VERSION = 3, CARD_FILE_MAX = 65536 };
 
 void card_file_write(struct writer *out, const struct card *card);
 /* These say in why what is wrong. */

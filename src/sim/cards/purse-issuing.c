@@ -5,6 +5,7 @@
 
 /* Beside the tills' keys there are the audit key and the issuer's. */
 enum { EXTRA_KEYS = 2, KEYS_MAX = CARD_PURSE_TILL_MAX + EXTRA_KEYS };
+enum { LIFE_MIN = 0x8000 };
 
 static bool
 derive(const struct secret *shared, uint8_t label, uint8_t key[SHA256_LEN])
@@ -73,11 +74,18 @@ accept_terms(struct card_purse *purse, struct cursor terms)
 	const uint32_t tills = cursor_u8(&terms);
 	const uint32_t ceiling = (uint32_t)cursor_big_endian(&terms, 4);
 	const uint32_t limit = (uint32_t)cursor_big_endian(&terms, 4);
+	/* The terms of version 1 end here, so these are 0. */
+	const uint32_t desks = cursor_u8(&terms);
+	const uint32_t life = cursor_u16(&terms);
 
-	if (tills < 1 || tills > CARD_PURSE_TILL_MAX ||
-	    purse->issuing.keys_put != tills + EXTRA_KEYS || !is_amount(ceiling) ||
-	    !is_amount(limit))
+	if (tills < 1 || tills + desks > CARD_PURSE_TILL_MAX ||
+	    purse->issuing.keys_put != tills + desks + EXTRA_KEYS || !is_amount(ceiling) ||
+	    !is_amount(limit) || (purse->version > 1 && life < LIFE_MIN))
 		return ISO_WRONG_DATA;
+	for (uint32_t desk = 1; desk <= desks; desk++)
+		purse->tills[CARD_PURSE_DESK_BASE + desk] = purse->tills[tills + desk];
+	purse->desks = desks;
+	purse->life = life;
 	(void)BLOB_SET(purse->serial, serial);
 	(void)BLOB_SET(purse->issuer, issuer);
 	purse->highest_till = tills;

@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-enum { LOAD = 1, PAYMENT = 2, REFUND = 3 };
-enum { ISSUER = 0, SALE_LEN = 8, REVOKED_LEN = 16 };
+enum { LOAD = 1, PAYMENT = 2, REFUND = 3, CASH_OUT = 4, LOAD_REFUND = 5 };
+enum { ISSUER = 0, SALE_LEN = CARD_PURSE_SALE_LEN, REVOKED_LEN = 16, RECEIPTS_IN_LIFE = 0xFFFF };
 
 struct order {
 	uint8_t kind, till;
@@ -27,16 +27,15 @@ parse_commit(uint8_t till, struct cursor body)
 	return order;
 }
 
-/* What the till's last receipt says of this sale. The kind is 0 if it is for another, or absent. */
+/* What the receipt says of this sale. The kind is 0 if it is for another, or absent. */
 static struct order
-find_earlier(const struct card_purse *purse, const struct order *order)
+read_receipt(const struct card_receipt *stored, struct cursor sale)
 {
-	struct cursor receipt =
-	    cursor_over(purse->tills[order->till].last.bytes, CARD_PURSE_RECEIPT_LEN);
+	struct cursor receipt = cursor_over(stored->bytes, CARD_PURSE_RECEIPT_LEN);
 	struct order earlier = { .kind = cursor_u8(&receipt) };
 
 	earlier.till = cursor_u8(&receipt);
-	if (!cursor_equals(cursor_take(&receipt, SALE_LEN), order->sale, SALE_LEN))
+	if (!cursor_equals(cursor_take(&receipt, SALE_LEN), sale.next, sale.left))
 		return (struct order){ 0 };
 	(void)cursor_take(&receipt, 4); /* the counter */
 	earlier.amount = (uint32_t)cursor_big_endian(&receipt, 4);
@@ -44,16 +43,61 @@ find_earlier(const struct card_purse *purse, const struct order *order)
 }
 
 static bool
-is_allowed(const struct card_purse *purse, const struct order *order, const struct order *earlier)
+is_for_desks(uint8_t kind)
 {
-	if (purse->tills[order->till].revoked || purse->counter >= CARD_PURSE_COUNTER_MAX)
+	return kind == LOAD || kind == CASH_OUT || kind == LOAD_REFUND;
+}
+
+struct card_receipt
+card_purse_desk_receipt(const struct card_purse *purse, struct cursor sale)
+{
+	for (size_t i = 0; i < COUNT_OF(purse->ring); i++)
+		if (is_for_desks(read_receipt(&purse->ring[i], sale).kind))
+			return purse->ring[i];
+	for (size_t till = 0; till < COUNT_OF(purse->tills); till++)
+		if (is_for_desks(read_receipt(&purse->tills[till].last, sale).kind))
+			return purse->tills[till].last;
+	return (struct card_receipt){ { 0 } };
+}
+
+static bool
+is_known(const struct card_purse *purse, const struct order *order)
+{
+	return order->kind >= LOAD && order->kind <= (purse->version > 1 ? LOAD_REFUND : REFUND) &&
+	    order->amount >= 1 &&
+	    order->amount <= CARD_PURSE_AMOUNT_MAX;
+}
+
+static bool
+repeats(const struct order *order, const struct order *last)
+{
+	return last->kind != 0 && !(order->kind == REFUND && last->kind == PAYMENT) &&
+	    !(order->kind == LOAD_REFUND && last->kind == LOAD);
+}
+
+static bool
+may_ask(const struct card_purse *purse, const struct order *order)
+{
+	return !purse->tills[order->till].revoked &&
+	    (!is_for_desks(order->kind) || order->till == ISSUER ||
+		order->till > CARD_PURSE_DESK_BASE);
+}
+
+static bool
+is_allowed(const struct card_purse *purse, const struct order *order, const struct order *last)
+{
+	if (purse->counter >= (purse->version > 1 ? RECEIPTS_IN_LIFE : CARD_PURSE_COUNTER_MAX))
 		return false;
 	if (order->kind == LOAD)
-		return order->till == ISSUER && purse->balance + order->amount <= purse->ceiling;
-	if (order->kind == PAYMENT)
-		return order->amount <= purse->limit && order->amount <= purse->balance;
-	return earlier->kind == PAYMENT && earlier->amount == order->amount &&
-	    purse->balance + order->amount <= CARD_PURSE_AMOUNT_MAX;
+		return purse->balance + order->amount <= purse->ceiling;
+	if (order->kind == PAYMENT && order->amount > purse->limit)
+		return false;
+	if (order->kind != REFUND)
+		return order->amount <= purse->balance;
+	if (purse->balance + order->amount > CARD_PURSE_AMOUNT_MAX)
+		return false;
+	return purse->version > 1 ? order->amount <= purse->tills[order->till].takings :
+				    last->kind == PAYMENT && last->amount == order->amount;
 }
 
 static bool
@@ -65,7 +109,7 @@ make_receipt(const struct card_purse *purse, const struct order *order, uint32_t
 	writer_u8(&out, order->kind);
 	writer_u8(&out, order->till);
 	writer_bytes(&out, order->sale, SALE_LEN);
-	writer_big_endian(&out, purse->counter + 1, 4);
+	writer_big_endian(&out, purse->life << 16 | (purse->counter + 1), 4);
 	writer_big_endian(&out, order->amount, 4);
 	writer_big_endian(&out, balance, 4);
 	writer_big_endian(&out, order->time, 4);
@@ -76,16 +120,22 @@ make_receipt(const struct card_purse *purse, const struct order *order, uint32_t
 static void
 learn_revocations(struct card_purse *purse, const uint8_t revoked[REVOKED_LEN])
 {
-	for (size_t till = ISSUER + 1; till <= CARD_PURSE_TILL_MAX; till++)
-		if ((revoked[till / 8] & 0x80U >> till % 8) != 0)
-			purse->tills[till].revoked = true;
+	for (size_t bit = ISSUER + 1; bit <= CARD_PURSE_TILL_MAX; bit++) {
+		const size_t desk = CARD_PURSE_DESK_BASE - bit;
+
+		if ((revoked[bit / 8] & 0x80U >> bit % 8) != 0)
+			purse->tills[desk <= purse->desks ? CARD_PURSE_DESK_BASE + desk : bit]
+			    .revoked = true;
+	}
 }
 
 static uint16_t
 transact(struct card_purse *purse, const struct order *order)
 {
-	const uint32_t balance = order->kind == PAYMENT ? purse->balance - order->amount :
-							  purse->balance + order->amount;
+	const uint32_t balance = order->kind == LOAD || order->kind == REFUND ?
+	    purse->balance + order->amount :
+	    purse->balance - order->amount;
+	uint32_t *const takings = &purse->tills[order->till].takings;
 	struct card_receipt receipt;
 
 	if (!make_receipt(purse, order, balance, &receipt))
@@ -98,6 +148,12 @@ transact(struct card_purse *purse, const struct order *order)
 	purse->ring[0] = receipt;
 	if (order->kind == PAYMENT)
 		purse->payment = order->amount;
+	if (order->kind == PAYMENT && purse->version > 1)
+		*takings = *takings + order->amount < CARD_PURSE_AMOUNT_MAX ?
+		    *takings + order->amount :
+		    CARD_PURSE_AMOUNT_MAX;
+	if (order->kind == REFUND && purse->version > 1)
+		*takings -= order->amount;
 	if (order->kind == LOAD) {
 		purse->load = order->amount;
 		learn_revocations(purse, order->revoked);
@@ -106,15 +162,27 @@ transact(struct card_purse *purse, const struct order *order)
 }
 
 uint16_t
-card_purse_move(struct card_purse *purse, uint8_t till, struct cursor body)
+card_purse_move(
+    struct card_purse *purse, uint8_t till, struct cursor body, struct card_receipt *answer)
 {
 	const struct order order = parse_commit(till, body);
-	const struct order earlier = find_earlier(purse, &order);
+	const struct cursor sale = cursor_over(order.sale, SALE_LEN);
+	const struct order last = read_receipt(&purse->tills[till].last, sale);
+	uint16_t sw;
 
-	if (order.kind < LOAD || order.kind > REFUND || order.amount < 1 ||
-	    order.amount > CARD_PURSE_AMOUNT_MAX)
+	if (!is_known(purse, &order))
 		return ISO_WRONG_DATA;
-	if (earlier.kind != 0 && !(order.kind == REFUND && earlier.kind == PAYMENT))
+	*answer = purse->tills[till].last;
+	if (repeats(&order, &last))
 		return ISO_OK;
-	return is_allowed(purse, &order, &earlier) ? transact(purse, &order) : ISO_NOT_ALLOWED;
+	if (!may_ask(purse, &order))
+		return ISO_NOT_ALLOWED;
+	if (purse->version > 1 && (order.kind == LOAD || order.kind == CASH_OUT)) {
+		*answer = card_purse_desk_receipt(purse, sale);
+		if (card_receipt_exists(answer))
+			return ISO_OK;
+	}
+	sw = is_allowed(purse, &order, &last) ? transact(purse, &order) : ISO_NOT_ALLOWED;
+	*answer = purse->tills[till].last;
+	return sw;
 }

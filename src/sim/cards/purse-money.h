@@ -4,7 +4,10 @@
 
 #include "sim/cards/purse-state.h"
 
-/* Carries out the body of a COMMIT. With ISO_OK, the answer is the till's last receipt. */
-uint16_t card_purse_move(struct card_purse *purse, uint8_t till, struct cursor body);
+/* Carries out the body of a COMMIT. With ISO_OK, the answer is that receipt. */
+uint16_t card_purse_move(
+    struct card_purse *purse, uint8_t till, struct cursor body, struct card_receipt *answer);
+/* The receipt of a load, a cash-out or a load's refund with this sale, or all zeros. */
+struct card_receipt card_purse_desk_receipt(const struct card_purse *purse, struct cursor sale);
 
 #endif

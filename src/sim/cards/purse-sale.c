@@ -5,6 +5,8 @@
 #include "sim/cards/purse-screen.h"
 #include "sim/cards/purse-tag.h"
 
+#include <string.h>
+
 enum { TILL_DIGITS_MAX = 5, RECEIPTS_PER_ANSWER = 4 };
 
 static struct cursor
@@ -34,34 +36,57 @@ tag_answer(
 	    ISO_UNKNOWN;
 }
 
+static void
+write_account(struct writer *out, const struct card_purse *purse, uint8_t till, struct cursor sale)
+{
+	const struct card_receipt desk_receipt = card_purse_desk_receipt(purse, sale);
+
+	writer_u8(out, purse->tills[till].revoked);
+	writer_big_endian(out, purse->ceiling, 4);
+	writer_big_endian(out, purse->limit, 4);
+	writer_big_endian(out, purse->balance, 4);
+	writer_big_endian(out, purse->payment, 4);
+	writer_big_endian(out, purse->load, 4);
+	write_receipt(out, &purse->ring[0]);
+	write_receipt(out, &purse->tills[till].last);
+	if (purse->version == 1)
+		return;
+	writer_big_endian(out, purse->tills[till].takings, 4);
+	writer_big_endian(out, purse->life, 2);
+	if (sale.left > 0)
+		write_receipt(out, &desk_receipt);
+}
+
 uint16_t
 card_purse_begin(const struct card_purse_call *call)
 {
 	struct card_purse *const purse = call->purse;
-	struct writer binding = writer_over(purse->sale.binding, sizeof(purse->sale.binding));
-	struct cursor data = call->data;
-	const uint8_t till = cursor_u8(&data);
+	struct cursor sale = call->data;
+	const struct cursor greeting = cursor_take(&sale, 1 + CARD_PURSE_NONCE_LEN);
+	const uint8_t till = greeting.next[0];
+	uint8_t buffer[sizeof(purse->sale.binding) + CARD_PURSE_SALE_LEN];
+	struct writer context = writer_over(buffer, sizeof(buffer));
 	uint8_t nonce[CARD_PURSE_NONCE_LEN];
+	uint8_t account[REPLY_MAX];
+	struct writer body = writer_over(account, sizeof(account));
 
-	if (till > purse->highest_till)
+	if (!card_purse_has_till(purse, till))
 		return ISO_NO_REFERENCE;
 	if (!crypto_random(nonce, sizeof(nonce)))
 		return ISO_UNKNOWN;
-	writer_bytes(&binding, call->data.next, call->data.left);
-	writer_bytes(&binding, nonce, sizeof(nonce));
+	writer_bytes(&context, greeting.next, greeting.left);
+	writer_bytes(&context, nonce, sizeof(nonce));
+	memcpy(purse->sale.binding, buffer, sizeof(purse->sale.binding));
 	purse->sale.till = till;
 	purse->sale.open = true;
+	writer_bytes(&context, sale.next, sale.left);
+	write_account(&body, purse, till, sale);
+	if (!card_tag_append(
+		key_of(purse, till), CARD_LABEL_BEGUN, cursor_over(buffer, context.len), &body))
+		return ISO_UNKNOWN;
 	writer_bytes(call->reply, nonce, sizeof(nonce));
-	writer_u8(call->reply, purse->tills[till].revoked);
-	writer_big_endian(call->reply, purse->ceiling, 4);
-	writer_big_endian(call->reply, purse->limit, 4);
-	writer_big_endian(call->reply, purse->balance, 4);
-	writer_big_endian(call->reply, purse->payment, 4);
-	writer_big_endian(call->reply, purse->load, 4);
-	write_receipt(call->reply, &purse->ring[0]);
-	write_receipt(call->reply, &purse->tills[till].last);
-	/* The answer starts with the card's nonce, which completes S. */
-	return tag_answer(call, till, CARD_LABEL_BEGUN, call->data);
+	writer_bytes(call->reply, body.data, body.len);
+	return ISO_OK;
 }
 
 uint16_t
@@ -71,16 +96,17 @@ card_purse_commit(const struct card_purse_call *call)
 	const uint8_t till = purse->sale.till;
 	const uint32_t counter = purse->counter;
 	struct cursor body = call->data;
+	struct card_receipt receipt;
 	uint16_t sw;
 
 	if (!card_tag_strip(
 		key_of(purse, till), CARD_LABEL_COMMIT, binding_of(&purse->sale), &body))
 		return ISO_SECURITY;
-	if ((sw = card_purse_move(purse, till, body)) != ISO_OK)
+	if ((sw = card_purse_move(purse, till, body, &receipt)) != ISO_OK)
 		return sw;
 	if (purse->counter != counter)
 		card_purse_mirror(purse, call->platform);
-	write_receipt(call->reply, &purse->tills[till].last);
+	write_receipt(call->reply, &receipt);
 	return tag_answer(call, till, CARD_LABEL_COMMITTED, binding_of(&purse->sale));
 }
 
@@ -116,7 +142,7 @@ card_purse_log(const struct card_purse_call *call)
 	struct cursor data = call->data;
 	const uint8_t till = cursor_u8(&data);
 
-	if (till > purse->highest_till)
+	if (!card_purse_has_till(purse, till))
 		return ISO_NO_REFERENCE;
 	for (size_t i = call->p1; i < end && i < CARD_PURSE_RING; i++)
 		if (card_receipt_exists(&purse->ring[i]))

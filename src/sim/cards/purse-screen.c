@@ -59,6 +59,14 @@ card_purse_mirror(struct card_purse *purse, struct platform *platform)
 		texts, SLOT_BALANCE) == AMOUNT_OK;
 }
 
+uint16_t
+card_purse_redraw(const struct card_purse_call *call)
+{
+	card_purse_mirror(call->purse, call->platform);
+	writer_u8(call->reply, (uint8_t)call->purse->mirrored);
+	return ISO_OK;
+}
+
 bool
 card_purse_show(const struct card_purse *purse, struct platform *platform, struct cursor digits)
 {

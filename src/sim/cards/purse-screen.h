@@ -5,6 +5,7 @@
 #include "sim/cards/purse-state.h"
 
 uint16_t card_purse_register(const struct card_purse_call *call);
+uint16_t card_purse_redraw(const struct card_purse_call *call);
 /* Writes the slots, and notes in the purse whether that worked. */
 void card_purse_mirror(struct card_purse *purse, struct platform *platform);
 bool card_purse_show(

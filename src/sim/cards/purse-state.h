@@ -6,8 +6,12 @@
 
 enum {
 	CARD_PURSE_AMOUNT_MAX = 99999999,
+	CARD_PURSE_VERSION = 2,
 	CARD_PURSE_COUNTER_MAX = 0x7FFFFFFF,
 	CARD_PURSE_TILL_MAX = 127,
+	CARD_PURSE_DESK_BASE = 128,
+	CARD_PURSE_START_STEPS = 8,
+	CARD_PURSE_SALE_LEN = 8,
 	CARD_PURSE_RING = 32,
 	CARD_PURSE_KEY_LEN = 16,
 	CARD_PURSE_TAG_LEN = 16,
@@ -25,6 +29,7 @@ struct card_receipt {
 struct card_till {
 	uint8_t key[CARD_PURSE_KEY_LEN];
 	struct card_receipt last;
+	uint32_t takings;
 	bool revoked;
 };
 
@@ -42,14 +47,16 @@ struct card_sale {
 
 struct card_purse {
 	bool installed;
+	uint32_t version;
+	uint32_t failing_step;     /* of its start, or 0 */
 	uint32_t sealed, mirrored; /* flags */
 	BLOB(CARD_PURSE_SERIAL_LEN) serial;
 	BLOB(CARD_PURSE_ISSUER_LEN) issuer;
-	uint32_t highest_till, ceiling, limit;
+	uint32_t highest_till, desks, life, ceiling, limit;
 	uint32_t balance, payment, load, counter;
 	BLOB(CONTAINER_SECRET_MAX) secret; /* of its container; empty until it registers */
 	BLOB(CARD_PURSE_KEY_LEN) audit_key;
-	struct card_till tills[CARD_PURSE_TILL_MAX + 1];
+	struct card_till tills[UINT8_MAX + 1];     /* by their numbers, with the desks */
 	struct card_receipt ring[CARD_PURSE_RING]; /* newest first */
 	/* Lost at a SELECT, which must follow any loss of power. */
 	struct card_issuing issuing;
@@ -76,6 +83,13 @@ static inline bool
 card_receipt_exists(const struct card_receipt *receipt)
 {
 	return receipt->bytes[0] != 0;
+}
+
+static inline bool
+card_purse_has_till(const struct card_purse *purse, size_t till)
+{
+	return till <= purse->highest_till ||
+	    (till > CARD_PURSE_DESK_BASE && till <= CARD_PURSE_DESK_BASE + purse->desks);
 }
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "sim/cards/purse-state.h"
 
-/* Makes it a new purse, not yet issued. */
+/* Makes it a new purse of the newest version, not yet issued. */
 void card_purse_install(struct card_purse *purse);
 uint16_t card_purse_select(
     struct card_purse *purse, struct platform *platform, struct writer *reply);
