@@ -1,6 +1,6 @@
 # "make applet" writes applet/purse.cap with Oracle's converter, and runs Oracle's verifier on it.
 applet_sources = %D%/KM104/T104OpenAPI.java $(addprefix %D%/purse/,$(addsuffix .java,Bytes Hmac \
-	Issuing Keys Ledger Purse Require Sale Screen Secp256k1))
+	Issuing Keys Ledger Parts Purse Receipts Require Sale Screen Secp256k1 Terms))
 EXTRA_DIST += $(applet_sources)
 CLEANFILES += %D%/purse.cap
 
@@ -22,7 +22,7 @@ applet: %D%/purse.cap
 		-d $(cap_work) $^
 	$(AM_V_at)$(convert) -out EXP CAP KM104 $(openapi_aid) 1.0
 	$(AM_V_at)$(convert) -i -out CAP -exportpath $(cap_work) \
-		-applet $(purse_aid):0x01 purse.Purse purse $(purse_aid) 1.0
+		-applet $(purse_aid):0x01 purse.Purse purse $(purse_aid) 2.0
 	$(AM_V_at)$(kit_tool).offcardverifier.Verifier -nobanner -target 3.0.4 \
 		$(cap_work)/KM104/javacard/KM104.exp $(cap_work)/purse/javacard/purse.cap
 	$(AM_V_at)cp $(cap_work)/purse/javacard/purse.cap $@

@@ -9,8 +9,14 @@ final class Bytes {
     private Bytes() {
     }
 
-    static byte[] inRam(short size) {
-        return JCSystem.makeTransientByteArray(size, JCSystem.CLEAR_ON_DESELECT);
+    /** Makes the array, unless an earlier start has made it. */
+    static byte[] inRam(byte[] made, short size) {
+        return made != null ? made
+                : JCSystem.makeTransientByteArray(size, JCSystem.CLEAR_ON_DESELECT);
+    }
+
+    static byte[] persistent(byte[] made, short size) {
+        return made != null ? made : new byte[size];
     }
 
     static byte flag(boolean value) {

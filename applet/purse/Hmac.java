@@ -12,10 +12,18 @@ final class Hmac {
     private static final byte INNER = 0x36;
     private static final byte OUTER = 0x5C;
 
-    private final MessageDigest sha256 =
-            MessageDigest.getInstance(MessageDigest.ALG_SHA_256, false);
-    private final byte[] pad = Bytes.inRam(BLOCK_SIZE);
-    private final byte[] digest = Bytes.inRam(SIZE);
+    private final MessageDigest sha256;
+    private byte[] pad;
+    private byte[] digest;
+
+    Hmac(MessageDigest sha256) {
+        this.sha256 = sha256;
+    }
+
+    void takeRam() {
+        pad = Bytes.inRam(pad, BLOCK_SIZE);
+        digest = Bytes.inRam(digest, SIZE);
+    }
 
     void start(byte[] key, short at, short length) {
         Util.arrayFillNonAtomic(pad, (short) 0, BLOCK_SIZE, INNER);

@@ -5,7 +5,6 @@ import javacard.framework.JCSystem;
 import javacard.security.AESKey;
 import javacard.security.ECPublicKey;
 import javacard.security.KeyAgreement;
-import javacard.security.KeyBuilder;
 import javacard.security.KeyPair;
 import javacardx.crypto.Cipher;
 
@@ -21,28 +20,37 @@ final class Issuing {
     private static final byte LABEL_PUT = 0x22;
     private static final byte LABEL_SEAL = 0x23;
 
-    private final Ledger ledger;
+    private final Terms terms;
     private final Keys keys;
     private final Hmac hmac;
-    private final KeyPair pair = Secp256k1.newKeyPair();
-    private final KeyAgreement ecdh =
-            KeyAgreement.getInstance(KeyAgreement.ALG_EC_SVDP_DH_PLAIN, false);
-    private final Cipher aes = Cipher.getInstance(Cipher.ALG_AES_BLOCK_128_CBC_NOPAD, false);
+    private final KeyPair pair;
+    private final KeyAgreement ecdh;
+    private final Cipher aes;
 
     // The session, all in RAM. It is open for as long as cipherKey has a value.
-    private final AESKey cipherKey = (AESKey) KeyBuilder.buildKey(
-            KeyBuilder.TYPE_AES_TRANSIENT_DESELECT, KeyBuilder.LENGTH_AES_256, false);
-    private final byte[] tagKey = Bytes.inRam(Hmac.SIZE);
-    private final short[] keysPut =
-            JCSystem.makeTransientShortArray((short) 1, JCSystem.CLEAR_ON_DESELECT);
+    private final AESKey cipherKey;
+    private byte[] tagKey;
+    private short[] keysPut;
 
     /** Secrets pass through here, because other applets can read the APDU buffer. */
-    private final byte[] secret = Bytes.inRam(MAX_PUT);
+    private byte[] secret;
 
-    Issuing(Ledger ledger, Keys keys, Hmac hmac) {
-        this.ledger = ledger;
-        this.keys = keys;
-        this.hmac = hmac;
+    Issuing(Parts parts) {
+        terms = parts.terms;
+        keys = parts.keys;
+        hmac = parts.hmac;
+        pair = parts.pair;
+        ecdh = parts.ecdh;
+        aes = parts.aes;
+        cipherKey = parts.aesKey;
+    }
+
+    void takeRam() {
+        tagKey = Bytes.inRam(tagKey, Hmac.SIZE);
+        secret = Bytes.inRam(secret, MAX_PUT);
+        if (keysPut == null) {
+            keysPut = JCSystem.makeTransientShortArray((short) 1, JCSystem.CLEAR_ON_DESELECT);
+        }
     }
 
     void end() {
@@ -51,7 +59,7 @@ final class Issuing {
     }
 
     short open(byte[] buffer) {
-        Require.state(!ledger.isSealed());
+        Require.state(!terms.isSealed());
         end();
         Require.value(buffer[DATA] == UNCOMPRESSED);
         pair.genKeyPair();
@@ -83,8 +91,8 @@ final class Issuing {
 
     short seal(byte[] buffer) {
         startTag(LABEL_SEAL);
-        hmac.requireTag(buffer, DATA, Ledger.TERMS_SIZE);
-        ledger.seal(buffer, DATA, keysPut[0]);
+        hmac.requireTag(buffer, DATA, Terms.SIZE);
+        terms.seal(buffer, DATA, keysPut[0]);
         end();
         return 0;
     }

@@ -2,16 +2,20 @@ package purse;
 
 import javacard.framework.Util;
 
-/** The card's keys: KA, K[0], K[1] and so on. They go in at issuing, and never come out. */
+/** The card's keys: KA, and one for each place. They go in at issuing, and never come out. */
 final class Keys {
     static final short SIZE = 16;
-    static final short CAPACITY = Ledger.MAX_TILL + 2;
+    static final short CAPACITY = Terms.PLACES + 1;
 
-    private final byte[] table = new byte[CAPACITY * SIZE];
     private final Hmac hmac;
+    private byte[] table;
 
     Keys(Hmac hmac) {
         this.hmac = hmac;
+    }
+
+    void takeMemory() {
+        table = Bytes.persistent(table, (short) (CAPACITY * SIZE));
     }
 
     /** A torn write does no harm: the seal needs a session that has put every key. */
@@ -23,8 +27,8 @@ final class Keys {
         startTag((short) 0, label);
     }
 
-    void startTillTag(byte till, byte label) {
-        startTag((short) (till + 1), label);
+    void startTillTag(short place, byte label) {
+        startTag((short) (place + 1), label);
     }
 
     private void startTag(short index, byte label) {

@@ -5,14 +5,14 @@ import javacard.framework.Applet;
 import javacard.framework.AppletEvent;
 import javacard.framework.ISO7816;
 import javacard.framework.ISOException;
-import javacard.security.RandomData;
 
 /**
  * The purse of docs/purse-protocol.md. This class checks a command's form and hands it on. Each
  * handler finds its data at OFFSET_CDATA, writes its answer at 0, and returns the answer's length.
  */
 public final class Purse extends Applet implements AppletEvent {
-    private static final byte VERSION = 1;
+    private static final byte VERSION = 2;
+    private static final byte NOT_STARTED = 2;
 
     private static final byte CLASS = (byte) 0x80;
     private static final byte OPEN = 0x10;
@@ -23,12 +23,9 @@ public final class Purse extends Applet implements AppletEvent {
     private static final byte DISPLAY = 0x24;
     private static final byte LOG = 0x32;
     private static final byte REGISTER = 0x34;
+    private static final byte REDRAW = 0x36;
 
-    private Ledger ledger;
-    private Screen screen;
-    private Issuing issuing;
-    private Sale sale;
-    private boolean allocated;
+    private final Parts parts = new Parts();
 
     private Purse() {
     }
@@ -48,55 +45,53 @@ public final class Purse extends Applet implements AppletEvent {
         }
     }
 
-    /** Runs at the first SELECT, as in the vendor's applets, and again if the power failed. */
-    private void allocate(byte[] buffer) {
-        RandomData random = RandomData.getInstance(RandomData.ALG_SECURE_RANDOM);
-        Hmac hmac = new Hmac();
-        Keys keys = new Keys(hmac);
-        ledger = new Ledger(keys, hmac);
-        screen = new Screen(hmac, random, buffer);
-        issuing = new Issuing(ledger, keys, hmac);
-        sale = new Sale(ledger, screen, keys, hmac, random);
-        allocated = true;
-    }
-
+    /** The purse starts at its first SELECT, as the vendor's applets do. */
     private short answerSelect(byte[] buffer) {
-        if (!allocated) {
-            allocate(buffer);
+        if (!parts.ready && !parts.start(buffer, (short) 2)) {
+            buffer[0] = VERSION;
+            buffer[1] = NOT_STARTED;
+            return 2 + Parts.FAILURE_SIZE;
         }
-        issuing.end();
-        sale.end();
-        ledger.mirror(screen, buffer);
+        parts.issuing.end();
+        parts.sale.end();
+        parts.ledger.mirror(parts.screen, buffer);
         buffer[0] = VERSION;
-        return ledger.writeStatus(buffer, (short) 1);
+        return parts.ledger.writeStatus(buffer, (short) 1);
     }
 
     private short answer(APDU apdu) {
         byte[] buffer = apdu.getBuffer();
         Require.that(buffer[ISO7816.OFFSET_CLA] == CLASS, ISO7816.SW_CLA_NOT_SUPPORTED);
-        Require.state(allocated);
+        Require.state(parts.ready);
+        Sale sale = parts.sale;
         boolean begun;
         short length;
         switch (buffer[ISO7816.OFFSET_INS]) {
         case REGISTER:
             // It has no data, and a card that is asked to receive some may take Le for Lc.
             checkP1P2(buffer, (short) 0);
-            buffer[0] = Bytes.flag(screen.register(buffer));
+            buffer[0] = parts.screen.register(buffer);
+            return 1;
+        case REDRAW:
+            checkP1P2(buffer, (short) 0);
+            Require.state(parts.terms.isSealed());
+            buffer[0] = Bytes.flag(parts.ledger.redraw(parts.screen, buffer));
             return 1;
         case OPEN:
             receiveExactly(apdu, Secp256k1.POINT_SIZE);
-            return issuing.open(buffer);
+            return parts.issuing.open(buffer);
         case PUT:
             length = (short) (receive(apdu, (short) 0xFF) - Hmac.TAG_SIZE);
             Require.length(length > 0 && length <= Issuing.MAX_PUT && length % Keys.SIZE == 0);
-            return issuing.put(buffer, length);
+            return parts.issuing.put(buffer, length);
         case SEAL:
-            receiveExactly(apdu, (short) (Ledger.TERMS_SIZE + Hmac.TAG_SIZE));
-            return issuing.seal(buffer);
+            receiveExactly(apdu, (short) (Terms.SIZE + Hmac.TAG_SIZE));
+            return parts.issuing.seal(buffer);
         case BEGIN:
             sale.end();
-            receiveExactly(apdu, Sale.GREETING_SIZE);
-            return sale.begin(buffer);
+            length = (short) (receive(apdu, (short) 0) - Sale.GREETING_SIZE);
+            Require.length(length == 0 || length == Receipts.SALE_SIZE);
+            return sale.begin(buffer, length != 0);
         case COMMIT:
             begun = sale.end();
             receiveExactly(apdu, (short) (Ledger.ORDER_SIZE + Hmac.TAG_SIZE));
@@ -109,7 +104,7 @@ public final class Purse extends Applet implements AppletEvent {
             Require.state(begun);
             return sale.display(buffer, length);
         case LOG:
-            Require.length(receive(apdu, (short) (Ledger.RING - 1)) == Sale.GREETING_SIZE);
+            Require.length(receive(apdu, (short) (Receipts.RING - 1)) == Sale.GREETING_SIZE);
             return sale.log(buffer);
         default:
             ISOException.throwIt(ISO7816.SW_INS_NOT_SUPPORTED);

@@ -1,7 +1,6 @@
 package purse;
 
 import javacard.framework.ISO7816;
-import javacard.framework.JCSystem;
 import javacard.framework.Util;
 import javacard.security.RandomData;
 
@@ -13,7 +12,12 @@ final class Sale {
     static final short GREETING_SIZE = 1 + NONCE_SIZE;
 
     private static final short DATA = ISO7816.OFFSET_CDATA;
-    private static final short SESSION_SIZE = GREETING_SIZE + NONCE_SIZE;
+
+    // The session starts with the protocol's S: the greeting, and then the card's nonce.
+    private static final short S_SIZE = GREETING_SIZE + NONCE_SIZE;
+    private static final short NAMED_SALE = S_SIZE;
+    private static final short PLACE = NAMED_SALE + Receipts.SALE_SIZE;
+    private static final short BEGUN = PLACE + 1;
 
     /** Six digits would look like a pairing code. */
     private static final short MAX_TILL_DIGITS = 5;
@@ -25,52 +29,65 @@ final class Sale {
     private static final byte LABEL_DISPLAYED = 0x15;
     private static final byte LABEL_LOG = 0x16;
 
+    private final Terms terms;
+    private final Receipts receipts;
     private final Ledger ledger;
     private final Screen screen;
     private final Keys keys;
     private final Hmac hmac;
     private final RandomData random;
+    private byte[] session;
 
-    /** The protocol's S: the greeting, and then the card's nonce. */
-    private final byte[] session = Bytes.inRam(SESSION_SIZE);
-    private final boolean[] begun =
-            JCSystem.makeTransientBooleanArray((short) 1, JCSystem.CLEAR_ON_DESELECT);
+    Sale(Parts parts) {
+        terms = parts.terms;
+        receipts = parts.receipts;
+        ledger = parts.ledger;
+        screen = parts.screen;
+        keys = parts.keys;
+        hmac = parts.hmac;
+        random = parts.random;
+    }
 
-    Sale(Ledger ledger, Screen screen, Keys keys, Hmac hmac, RandomData random) {
-        this.ledger = ledger;
-        this.screen = screen;
-        this.keys = keys;
-        this.hmac = hmac;
-        this.random = random;
+    void takeRam() {
+        session = Bytes.inRam(session, (short) (BEGUN + 1));
     }
 
     /** Spends the session, and tells whether there was one. */
     boolean end() {
-        boolean was = begun[0];
-        begun[0] = false;
+        boolean was = session[BEGUN] != 0;
+        session[BEGUN] = 0;
         return was;
     }
 
-    short begin(byte[] buffer) {
-        byte till = greetingTill(buffer);
+    short begin(byte[] buffer, boolean namesSale) {
+        session[PLACE] = (byte) greetingPlace(buffer);
         Util.arrayCopyNonAtomic(buffer, DATA, session, (short) 0, GREETING_SIZE);
         random.generateData(session, GREETING_SIZE, NONCE_SIZE);
-        begun[0] = true;
+        session[BEGUN] = 1;
 
-        Util.arrayCopyNonAtomic(session, GREETING_SIZE, buffer, (short) 0, NONCE_SIZE);
-        short end = ledger.writeAccount(till, buffer, NONCE_SIZE);
         startTag(LABEL_BEGUN);
+        if (namesSale) {
+            Util.arrayCopyNonAtomic(buffer, (short) (DATA + GREETING_SIZE), session, NAMED_SALE,
+                    Receipts.SALE_SIZE);
+            hmac.add(session, NAMED_SALE, Receipts.SALE_SIZE);
+        }
+        Util.arrayCopyNonAtomic(session, GREETING_SIZE, buffer, (short) 0, NONCE_SIZE);
+        short end = ledger.writeAccount(session[0], session[PLACE], buffer, NONCE_SIZE);
+        if (namesSale) {
+            Util.arrayFillNonAtomic(buffer, end, Receipts.SIZE, (byte) 0);
+            receipts.findDeskReceipt(session, NAMED_SALE, terms.lastPlace(), buffer, end);
+            end += Receipts.SIZE;
+        }
         return hmac.appendTag(buffer, NONCE_SIZE, (short) (end - NONCE_SIZE));
     }
 
     short commit(byte[] buffer) {
-        byte till = session[0];
         startTag(LABEL_COMMIT);
         hmac.requireTag(buffer, DATA, Ledger.ORDER_SIZE);
-        if (ledger.carryOut(till, buffer, DATA)) {
+        if (ledger.carryOut(session[0], session[PLACE], buffer, DATA)) {
             ledger.mirror(screen, buffer);
         }
-        short length = ledger.writeLastReceipt(till, buffer, (short) 0);
+        short length = ledger.writeAnswer(buffer, (short) 0);
         startTag(LABEL_COMMITTED);
         return hmac.appendTag(buffer, (short) 0, length);
     }
@@ -83,8 +100,8 @@ final class Sale {
         for (short at = DATA; at < (short) (DATA + digits); at++) {
             Require.value(buffer[at] >= Screen.ZERO && buffer[at] <= Screen.NINE);
         }
-        Require.rule(!ledger.isRevoked(till));
-        Require.rule(till == Ledger.ISSUER || digits <= MAX_TILL_DIGITS);
+        Require.rule(!terms.isRevoked(till));
+        Require.rule(till == Terms.ISSUER || digits <= MAX_TILL_DIGITS);
 
         buffer[0] = Bytes.flag(screen.showDigits(buffer, DATA, digits));
         startTag(LABEL_DISPLAYED);
@@ -93,20 +110,19 @@ final class Sale {
 
     short log(byte[] buffer) {
         byte skip = buffer[ISO7816.OFFSET_P1];
-        keys.startTillTag(greetingTill(buffer), LABEL_LOG);
+        keys.startTillTag(greetingPlace(buffer), LABEL_LOG);
         hmac.add(buffer, DATA, GREETING_SIZE);
         hmac.add(skip);
-        return hmac.appendTag(buffer, (short) 0, ledger.writeLog(skip, buffer, (short) 0));
+        return hmac.appendTag(buffer, (short) 0, receipts.writeLog(skip, buffer, (short) 0));
     }
 
-    private byte greetingTill(byte[] buffer) {
-        Require.state(ledger.isSealed());
-        Require.till(ledger.hasTill(buffer[DATA]));
-        return buffer[DATA];
+    private short greetingPlace(byte[] buffer) {
+        Require.state(terms.isSealed());
+        return terms.placeOf(buffer[DATA]);
     }
 
     private void startTag(byte label) {
-        keys.startTillTag(session[0], label);
-        hmac.add(session, (short) 0, SESSION_SIZE);
+        keys.startTillTag(session[PLACE], label);
+        hmac.add(session, (short) 0, S_SIZE);
     }
 }

@@ -8,7 +8,7 @@ import javacard.security.RandomData;
 
 /**
  * The card's screen and its three slots, through the OpenAPI. Whatever goes wrong there, a method
- * here only returns false. The OpenAPI can read no array of ours, so all passes through the APDU
+ * here throws nothing. The OpenAPI can read no array of ours, so all passes through the APDU
  * buffer.
  */
 final class Screen {
@@ -24,6 +24,12 @@ final class Screen {
     private static final short TICKET_SIZE = 10;
     private static final short SLOT_SIZE = 9;
 
+    private static final byte NO_CONTAINER = 0;
+    private static final byte REGISTERED = 1;
+    private static final byte NO_OPENAPI = 2;
+    private static final byte THREW = 3;
+    private static final byte NO_LOGIN = 4;
+
     /** The most allowed, since a loss of power during a login may use one up. */
     private static final short TRIES = 99;
 
@@ -35,26 +41,40 @@ final class Screen {
     private static final short LOAD_END = PAYMENT_END + SLOT_SIZE;
 
     private final Hmac hmac;
-    private final byte[] secret = new byte[SECRET_SIZE];
+    private byte[] secret;
 
-    Screen(Hmac hmac, RandomData random, byte[] buffer) {
+    Screen(Hmac hmac) {
         this.hmac = hmac;
+    }
+
+    void takeMemory() {
+        secret = Bytes.persistent(secret, SECRET_SIZE);
+    }
+
+    void drawSecret(RandomData random, byte[] buffer) {
         random.generateData(buffer, (short) 0, SECRET_SIZE);
         Util.arrayCopy(buffer, (short) 0, secret, (short) 0, SECRET_SIZE);
     }
 
-    boolean register(byte[] buffer) {
+    /** Returns REGISTER's answer. */
+    byte register(byte[] buffer) {
         try {
             T104OpenAPI api = openApi();
+            if (api == null) {
+                return NO_OPENAPI;
+            }
             if (logIn(api, buffer)) {
-                return true;
+                return REGISTERED;
             }
             api.destroyAOCContainer();
             Util.arrayCopyNonAtomic(secret, (short) 0, buffer, (short) 0, SECRET_SIZE);
-            return api.createAOCContainer(SECRET_OF_BYTES, buffer, (short) 0, SECRET_SIZE, TRIES)
-                    && logIn(api, buffer);
+            if (!api.createAOCContainer(SECRET_OF_BYTES, buffer, (short) 0, SECRET_SIZE, TRIES)) {
+                return NO_CONTAINER;
+            }
+            return logIn(api, buffer) ? REGISTERED : NO_LOGIN;
         } catch (RuntimeException failure) {
-            return failed();
+            failed();
+            return THREW;
         }
     }
 
@@ -117,9 +137,11 @@ final class Screen {
         return api.appLogin(buffer, PROOF, Hmac.SIZE) == 1;
     }
 
+    /** Null if the card does not offer it. */
     private static T104OpenAPI openApi() {
         AID server = JCSystem.lookupAID(SERVER, (short) 0, (byte) SERVER.length);
-        return (T104OpenAPI) JCSystem.getAppletShareableInterfaceObject(server, (byte) 0);
+        return server == null ? null
+                : (T104OpenAPI) JCSystem.getAppletShareableInterfaceObject(server, (byte) 0);
     }
 
     /** Writes 4750 as "47.50", backwards from the end, and returns where the text starts. */

@@ -1,10 +1,6 @@
 package purse;
 
 import javacard.security.ECKey;
-import javacard.security.KeyBuilder;
-import javacard.security.KeyPair;
-import javacard.security.PrivateKey;
-import javacard.security.PublicKey;
 
 /** The curve of SEC 2, section 2.4.1. It is the one that this card is known to handle. */
 final class Secp256k1 {
@@ -50,19 +46,12 @@ final class Secp256k1 {
     private Secp256k1() {
     }
 
-    static KeyPair newKeyPair() {
-        return new KeyPair((PublicKey) newKey(KeyBuilder.TYPE_EC_FP_PUBLIC),
-                (PrivateKey) newKey(KeyBuilder.TYPE_EC_FP_PRIVATE));
-    }
-
-    private static ECKey newKey(byte type) {
-        ECKey key = (ECKey) KeyBuilder.buildKey(type, KeyBuilder.LENGTH_EC_FP_256, false);
+    static void setCurve(ECKey key) {
         key.setFieldFP(P, (short) 0, SIZE);
         key.setA(A, (short) 0, SIZE);
         key.setB(B, (short) 0, SIZE);
         key.setG(G, (short) 0, POINT_SIZE);
         key.setR(N, (short) 0, SIZE);
         key.setK((short) 1);
-        return key;
     }
 }

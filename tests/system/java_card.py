@@ -100,6 +100,16 @@ class JavaCard:
         """Lets so many persistent writes through, and cuts before the next. None calls it off."""
         self.ask("cut-power-at", -1 if writes is None else writes)
 
+    def limit_allocations(self, count):
+        """The chip refuses any allocation beyond this many in all."""
+        self.ask("limit-allocations", count)
+
+    def refuse_curve(self, refused):
+        self.ask("refuse-curve", int(refused))
+
+    def break_registration(self, how):
+        self.ask("break-registration", how)
+
     def set_counter(self, value):
         self.ask("set-counter", value)
 
@@ -125,7 +135,8 @@ class JavaCard:
         return bytes.fromhex(self.ask("get", "secret"))
 
     def allocations(self):
-        return int(self.ask("get", "allocations"))
+        """What the applet has allocated so far, in order."""
+        return self.ask("get", "allocations").split(",")
 
     def ram(self):
         """The bytes of the purse's transient arrays and keys."""

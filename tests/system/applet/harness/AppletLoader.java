@@ -14,7 +14,7 @@ final class AppletLoader extends ClassLoader {
     private static final String CHIP = "harness/Chip";
     private static final Set<String> REPLACED = Set.of("arrayCopy", "arrayCopyNonAtomic",
             "arrayFillNonAtomic", "setShort", "commitTransaction", "abortTransaction",
-            "makeTransientByteArray", "makeTransientBooleanArray", "makeTransientShortArray",
+            "makeTransientByteArray", "makeTransientShortArray",
             "buildKey", "generateData", "genKeyPair");
 
     @Override
@@ -57,6 +57,11 @@ final class AppletLoader extends ClassLoader {
             super.visitMethodInsn(Opcodes.INVOKESTATIC, CHIP, name, type, false);
         }
 
+        private void allocate(String what) {
+            super.visitLdcInsn(what);
+            call("allocate", "(Ljava/lang/String;)V");
+        }
+
         private void emit(int... opcodes) {
             for (int opcode : opcodes) {
                 super.visitInsn(opcode);
@@ -88,17 +93,17 @@ final class AppletLoader extends ClassLoader {
 
         @Override
         public void visitIntInsn(int opcode, int operand) {
-            super.visitIntInsn(opcode, operand);
             if (opcode == Opcodes.NEWARRAY) {
-                call("allocate", "()V");
+                allocate("array");
             }
+            super.visitIntInsn(opcode, operand);
         }
 
         @Override
         public void visitTypeInsn(int opcode, String type) {
             super.visitTypeInsn(opcode, type);
             if (opcode == Opcodes.NEW || opcode == Opcodes.ANEWARRAY) {
-                call("allocate", "()V");
+                allocate(type.substring(type.lastIndexOf('/') + 1));
             }
         }
 
@@ -107,7 +112,8 @@ final class AppletLoader extends ClassLoader {
                 boolean isInterface) {
             boolean api = owner.startsWith("javacard");
             if (api && name.matches("make.*Array|build.*|get.*Instance")) {
-                call("allocate", "()V");
+                allocate(name.startsWith("make") ? "RAM"
+                        : owner.substring(owner.lastIndexOf('/') + 1));
             }
             if (api && REPLACED.contains(name)) {
                 boolean isStatic = opcode == Opcodes.INVOKESTATIC;

@@ -57,6 +57,9 @@ public final class Card {
         case "break-screen" -> api.broken = argument.equals("1");
         case "break-storage" -> api.storageFails = true;
         case "cut-power-at" -> Chip.cutPowerAt(Integer.parseInt(argument));
+        case "limit-allocations" -> Chip.allocationLimit = Integer.parseInt(argument);
+        case "refuse-curve" -> Chip.refusesCurve = argument.equals("1");
+        case "break-registration" -> api.registration = argument;
         case "set-counter" -> setCounter(Integer.parseInt(argument));
         case "leave-orphan" -> api.createOrphan();
         case "delete" -> simulator.deleteApplet(AIDUtil.create(argument));
@@ -71,7 +74,7 @@ public final class Card {
         case "screen" -> api.screen;
         case "redraws" -> api.redraws;
         case "secret" -> api.secret == null ? "" : HEX.formatHex(api.secret);
-        case "allocations" -> Chip.allocations;
+        case "allocations" -> String.join(",", Chip.ALLOCATIONS);
         case "ram" -> Chip.ramBytes;
         case "writes" -> Chip.writes;
         default -> throw new IllegalArgumentException(name);
@@ -115,8 +118,9 @@ public final class Card {
     /** No test has the time to count that far. */
     private void setCounter(int value) throws ReflectiveOperationException {
         Object purse = runtime.lookupApplet(PURSE).getApplet();
-        Object ledger = field(purse, "ledger").get(purse);
-        field(ledger, "counter").set(ledger, value);
+        Object parts = field(purse, "parts").get(purse);
+        Object receipts = field(parts, "receipts").get(parts);
+        field(receipts, "counter").set(receipts, value);
     }
 
     private static Field field(Object owner, String name) throws NoSuchFieldException {

@@ -3,10 +3,14 @@ package harness;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
 import javacard.framework.APDU;
 import javacard.framework.JCSystem;
+import javacard.framework.SystemException;
+import javacard.security.CryptoException;
 import javacard.security.ECPrivateKey;
 import javacard.security.Key;
 import javacard.security.KeyBuilder;
@@ -15,7 +19,8 @@ import javacard.security.RandomData;
 
 /**
  * What a real chip does and jCardSim does not: it loses power, and rolls a transaction back. It
- * also counts what the applet allocates. AppletLoader routes the applet's writes through here.
+ * also lists what the applet allocates, and can refuse it. AppletLoader routes the applet's writes
+ * and allocations through here.
  */
 public final class Chip {
     /** Java Card has no Error, so no applet catches this. */
@@ -23,7 +28,12 @@ public final class Chip {
         private static final long serialVersionUID = 1;
     }
 
-    static int allocations;
+    /** What the applet has allocated, in order. */
+    static final List<String> ALLOCATIONS = new ArrayList<>();
+
+    /** The chip refuses any allocation beyond this many. */
+    static int allocationLimit;
+    static boolean refusesCurve;
     static int ramBytes;
     static int writes;
     static boolean powerFailed;
@@ -38,7 +48,9 @@ public final class Chip {
     }
 
     static void renew() {
-        allocations = 0;
+        ALLOCATIONS.clear();
+        allocationLimit = Integer.MAX_VALUE;
+        refusesCurve = false;
         ramBytes = 0;
         writes = 0;
         writesLeft = -1;
@@ -113,8 +125,15 @@ public final class Chip {
         require(inRam(out), "a crypto object wrote to persistent memory, where no cut can reach");
     }
 
-    public static void allocate() {
-        allocations++;
+    public static void allocate(String what) {
+        if (ALLOCATIONS.size() < allocationLimit) {
+            ALLOCATIONS.add(what);
+        } else if (what.matches("RandomData|MessageDigest|Key(Builder|Pair|Agreement)|Cipher")) {
+            CryptoException.throwIt(CryptoException.NO_SUCH_ALGORITHM);
+        } else {
+            SystemException.throwIt(what.equals("RAM") ? SystemException.NO_TRANSIENT_SPACE
+                    : SystemException.NO_RESOURCE);
+        }
     }
 
     // The rest take the place of the API's methods of the same names.
@@ -167,11 +186,6 @@ public final class Chip {
         return JCSystem.makeTransientByteArray(length, event);
     }
 
-    public static boolean[] makeTransientBooleanArray(short length, byte event) {
-        ramBytes += length;
-        return JCSystem.makeTransientBooleanArray(length, event);
-    }
-
     public static short[] makeTransientShortArray(short length, byte event) {
         ramBytes += 2 * length;
         return JCSystem.makeTransientShortArray(length, event);
@@ -191,6 +205,9 @@ public final class Chip {
 
     /** jCardSim garbles a private key that starts with a zero byte, so this skips those. */
     public static void genKeyPair(KeyPair pair) {
+        if (refusesCurve) {
+            CryptoException.throwIt(CryptoException.ILLEGAL_VALUE);
+        }
         write();
         do {
             pair.genKeyPair();

@@ -37,6 +37,9 @@ public final class OpenApiStandIn extends Applet implements T104OpenAPI {
     boolean granted;
     boolean storageFails;
 
+    /** How taking a container goes wrong: "full", "throws", "garbled", or "" for not at all. */
+    String registration = "";
+
     /** Null while there is no container. */
     byte[] secret;
 
@@ -107,11 +110,14 @@ public final class OpenApiStandIn extends Applet implements T104OpenAPI {
         enter(in);
         boolean fits = type == 0x40
                 || type == (byte) 0x80 && text(in, offset, length).matches("\\d*");
-        if (secret != null || !fits || length > 64 || limit < 1 || limit > 99) {
+        throwUnless(!registration.equals("throws"), SW_SCREEN);
+        if (secret != null || !fits || length > 64 || limit < 1 || limit > 99
+                || registration.equals("full")) {
             return false;
         }
         Chip.write();
         secret = Arrays.copyOfRange(in, offset, offset + length);
+        secret[0] ^= registration.equals("garbled") ? 1 : 0;
         maxTries = limit;
         tries = limit;
         return true;
