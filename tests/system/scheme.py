@@ -12,7 +12,7 @@ import terminal
 from pcsc_client import Client, in_bytes
 from rig import PIN, tool, tool_json
 
-ISSUER = terminal.Issuer(bytes(range(32)), tills=4, ceiling=20000, limit=2500)
+ISSUER = terminal.Issuer(bytes(range(32)), tills=4, ceiling=20000, limit=2500, desks=2)
 RIVAL = terminal.Issuer(bytes(range(1, 33)), tills=4, ceiling=20000, limit=2500)
 AID = terminal.AID.hex().upper()
 SELECT = terminal.SELECT.hex().upper()
@@ -26,8 +26,9 @@ def key_file(till, issuer=ISSUER, key=None):
     text = (f"t104-keys=1\nissuer={issuer.id.hex()}\ntill={till}\nkey={key.hex()}\n"
             f"check={check.hex()}\n")
     if till == 0:
-        text += (f"tills={issuer.tills}\nceiling={issuer.ceiling / 100:.2f}\n"
-                 f"limit={issuer.limit / 100:.2f}\nrevoked=none\n")
+        text += f"ceiling={issuer.ceiling / 100:.2f}\nlimit={issuer.limit / 100:.2f}\n"
+    if till == 0 or till > terminal.DESK:
+        text += f"tills={issuer.tills}\ndesks={issuer.desks}\nrevoked-desks=none\nrevoked=none\n"
     path = Path(f"{check.hex()}.keys").resolve()
     if not path.exists():
         path.write_text(text)

@@ -15,8 +15,10 @@ from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 AID = bytes.fromhex('F0543130345001')
 SELECT = b'\x00\xA4\x04\x00\x07' + AID
-OPEN, PUT, SEAL, BEGIN, COMMIT, DISPLAY, LOG, REGISTER = bytes.fromhex('1012142022243234')
-LOAD, PAYMENT, REFUND = 1, 2, 3
+OPEN, PUT, SEAL, BEGIN, COMMIT, DISPLAY, LOG, REGISTER, REDRAW = bytes.fromhex('101214202224323436')
+LOAD, PAYMENT, REFUND, CASH_OUT, LOAD_REFUND = 1, 2, 3, 4, 5
+DESK = 128
+LIFE = 0x8001
 MAX_AMOUNT = 99999999
 RECEIPT_SIZE = 42
 KEYS_PER_PUT = 12
@@ -32,8 +34,10 @@ BAD_TAG = 0x6982
 BAD_VALUE = 0x6A80
 NOT_ALLOWED = 0x6986
 
-Status = namedtuple('Status', 'version sealed serial issuer tills balance payment load mirrored')
-Receipt = namedtuple('Receipt', 'kind till sale counter amount balance time tag')
+Status = namedtuple('Status', 'version sealed serial issuer tills balance payment load mirrored '
+                              'desks life', defaults=(0, 0))
+Receipt = namedtuple('Receipt', 'kind till sale counter amount balance time tag life',
+                     defaults=(0,))
 
 
 class Refused(Exception):
@@ -82,17 +86,26 @@ def sale_of(name):
 
 
 def revocation_bits(tills):
-    return sum(1 << (127 - till) for till in set(tills)).to_bytes(16, 'big')
+    bits = {till if till < DESK else 2 * DESK - till for till in tills}
+    return sum(1 << (127 - bit) for bit in bits).to_bytes(16, 'big')
 
 
 def parse_status(answer):
-    return Status(*struct.unpack('>BB8s4sBIIIB', data_of(answer)))
+    layout = '>BB8s4sBIIIB' + ('BH' if answer[0] == 2 else '')
+    return Status(*struct.unpack(layout, data_of(answer)))
 
 
 def parse_receipt(data):
     """Gives None for the zeros that stand for no receipt."""
     receipt = Receipt(*struct.unpack('>BB8sIIII16s', data))
+    if receipt.counter >> 31:
+        receipt = receipt._replace(life=receipt.counter >> 16, counter=receipt.counter & 0xFFFF)
     return receipt if any(data) else None
+
+
+def pack_receipt(receipt):
+    whole = receipt._replace(counter=receipt.life << 16 | receipt.counter)
+    return struct.pack('>BB8sIIII16s', *whole[:-1])
 
 
 def select(send):
@@ -106,24 +119,27 @@ def register(send):
 class Issuer:
     """The holder of the master key."""
 
-    def __init__(self, master=None, tills=32, ceiling=100000, limit=10000):
+    def __init__(self, master=None, tills=32, ceiling=100000, limit=10000, desks=0):
         self.master = master or os.urandom(32)
         self.id = mac(self.master, 0x01)[:4]
-        self.tills, self.ceiling, self.limit = tills, ceiling, limit
+        self.tills, self.ceiling, self.limit, self.desks = tills, ceiling, limit, desks
 
     def till(self, number):
         return Till(number, mac(self.master, 0x02, bytes([number])))
+
+    def numbers(self):
+        return [*range(self.tills + 1), *range(DESK + 1, DESK + 1 + self.desks)]
 
     def audit_key(self, serial):
         return tag(self.master, 0x04, serial)
 
     def card_keys(self, serial):
-        """KA, K[0], K[1] and so on."""
+        """KA, K[0], the tills' and the desks'."""
         return [self.audit_key(serial)] + [self.till(number).card_key(serial)
-                                           for number in range(self.tills + 1)]
+                                           for number in self.numbers()]
 
     def check_receipt(self, serial, receipt):
-        untagged(struct.pack('>BB8sIIII16s', *receipt), self.audit_key(serial), 0x10)
+        untagged(pack_receipt(receipt), self.audit_key(serial), 0x10)
 
     def put_keys(self, send, serial):
         """Does all of issuing but the seal, and returns the Desk."""
@@ -134,10 +150,11 @@ class Issuer:
             data_of(send(desk.put(first, keys[first:first + KEYS_PER_PUT])))
         return desk
 
-    def issue(self, send, serial):
-        """Issues the purse, which must be selected."""
+    def issue(self, send, serial, life=LIFE):
+        """Issues the purse, which must be selected. A life of None is for version 1."""
         desk = self.put_keys(send, serial)
-        data_of(send(desk.seal(serial, self.id, self.tills, self.ceiling, self.limit)))
+        data_of(send(desk.seal(serial, self.id, self.tills, self.ceiling, self.limit,
+                               self.desks, life)))
 
 
 class Desk:
@@ -162,8 +179,10 @@ class Desk:
         hidden = cipher.update(b''.join(keys)) + cipher.finalize()
         return apdu(PUT, hidden + tag(self.tag_key, 0x22, bytes([first]), hidden), first)
 
-    def seal(self, serial, issuer, tills, ceiling, limit):
+    def seal(self, serial, issuer, tills, ceiling, limit, desks=0, life=LIFE):
         terms = struct.pack('>8s4sBII', serial, issuer, tills, ceiling, limit)
+        if life is not None:
+            terms += struct.pack('>BH', desks, life)
         return apdu(SEAL, terms + tag(self.tag_key, 0x23, terms))
 
 
@@ -179,9 +198,9 @@ class Till:
     def session(self, serial, nonce=None):
         return Session(self.number, self.card_key(serial), nonce)
 
-    def begin(self, send, serial):
+    def begin(self, send, serial, sale=b''):
         session = self.session(serial)
-        return session.begun(send(session.begin()))
+        return session.begun(send(session.begin(sale)), sale)
 
     def move(self, send, serial, kind, amount, sale=None, time=0, revoked=()):
         """BEGIN and COMMIT. Returns the receipt."""
@@ -210,15 +229,18 @@ class Session:
         self.hello = bytes([till]) + (nonce or os.urandom(16))
         self.card_nonce = None
 
-    def begin(self):
-        return apdu(BEGIN, self.hello)
+    def begin(self, sale=b''):
+        return apdu(BEGIN, self.hello + sale)
 
-    def begun(self, answer):
-        """Sets revoked, ceiling, limit, balance, payment, load, newest and last."""
-        data = untagged(data_of(answer), self.key, 0x11, self.hello)
-        (self.card_nonce, self.revoked, self.ceiling, self.limit, self.balance, self.payment,
-         self.load, newest, last) = struct.unpack('>16sBIIIII42s42s', data)
-        self.newest, self.last = parse_receipt(newest), parse_receipt(last)
+    def begun(self, answer, sale=b''):
+        """Sets an attribute for each field. Those that the answer lacks are 0 or None."""
+        self.card_nonce = data_of(answer)[:16]
+        data = untagged(data_of(answer)[16:], self.key, 0x11, self.hello, self.card_nonce, sale)
+        assert len(data) in ([153] if sale else [105, 111])
+        (self.revoked, self.ceiling, self.limit, self.balance, self.payment, self.load, newest,
+         last, self.takings, self.life, desk_receipt) = struct.unpack('>BIIIII42s42sIH42s',
+                                                                      data.ljust(153, b'\0'))
+        self.newest, self.last, self.desk_receipt = map(parse_receipt, (newest, last, desk_receipt))
         return self
 
     def commit(self, kind, amount, sale, time=0, revoked=()):

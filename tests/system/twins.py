@@ -1,7 +1,8 @@
 """The Java applet and t104-sim's model behind one interface, each with a terminal of its own."""
 
 import terminal
-from terminal import BEGIN, COMMIT, DISPLAY, LOG, OK, OPEN, Desk, Issuer, Session, status_word
+from terminal import (BEGIN, COMMIT, DESK, DISPLAY, LOG, OK, OPEN, Desk, Issuer, Session,
+                      status_word)
 
 AID = terminal.AID.hex()
 SERIAL = bytes.fromhex("0123456789ABCDEF")
@@ -64,11 +65,16 @@ class Twin:
     def __init__(self, card, look):
         self.card, self.look = card, lambda: look(card)
         self.built = []
+        self.tills = 0
         # Until a card has answered, commands are tagged for a session that it never had.
         self.desk = Desk()
         self.desk.cipher_key = self.desk.tag_key = bytes(32)
         self.session = Session(0, KEYS[1])
         self.session.card_nonce = bytes(16)
+
+    def key_of(self, till):
+        """The desks have the keys that were put after the tills'."""
+        return KEYS[1 + (till if till < DESK else self.tills + till - DESK)]
 
     def exchange(self, apdu):
         """Checks what depends on the card's random numbers, and returns the rest of the answer."""
@@ -80,12 +86,13 @@ class Twin:
             self.desk.opened(answer)
             return answer[-2:]
         if ins == BEGIN:
-            self.session = Session(data[0], KEYS[1 + data[0]], data[1:]).begun(answer)
+            self.session = Session(data[0], self.key_of(data[0]), data[1:17])
+            self.session.begun(answer, data[17:])
             answer = answer[16:]
         elif ins == COMMIT:
             ISSUER.check_receipt(SERIAL, self.session.committed(answer))
         elif ins == DISPLAY:
             self.session.displayed(answer)
         else:
-            Session(data[0], KEYS[1 + data[0]], data[1:]).logged(answer, apdu[2])
+            Session(data[0], self.key_of(data[0]), data[1:]).logged(answer, apdu[2])
         return answer[:-TAG_AND_STATUS] + answer[-2:]

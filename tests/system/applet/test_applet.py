@@ -10,8 +10,9 @@ import pytest
 import terminal
 from java_card import JavaCard, PowerCut, compiled, java_environment
 from terminal import (BAD_CLASS, BAD_INSTRUCTION, BAD_LENGTH, BAD_P1P2, BAD_STATE, BAD_TAG,
-                      BAD_VALUE, LOAD, MAX_AMOUNT, NO_SUCH_TILL, NOT_ALLOWED, OK, PAYMENT, REFUND,
-                      Desk, Forged, Issuer, Refused, apdu, sale_of, status_word)
+                      BAD_VALUE, CASH_OUT, DESK, LIFE, LOAD, LOAD_REFUND, MAX_AMOUNT,
+                      NO_SUCH_TILL, NOT_ALLOWED, OK, PAYMENT, REFUND, Desk, Forged, Issuer, Refused,
+                      apdu, sale_of, status_word)
 
 SERIAL = b"card 001"
 MASTER = bytes(range(32))
@@ -33,9 +34,9 @@ class Purse:
             self.java.grant(True)
         return self
 
-    def issue(self, serial=SERIAL, tills=3, **terms):
-        self.issuer, self.serial = Issuer(MASTER, tills, **terms), serial
-        self.issuer.issue(self.send, serial)
+    def issue(self, serial=SERIAL, tills=3, desks=2, life=LIFE, **terms):
+        self.issuer, self.serial = Issuer(MASTER, tills, desks=desks, **terms), serial
+        self.issuer.issue(self.send, serial, life)
         return self
 
     def funded(self, granted=True):
@@ -48,8 +49,8 @@ class Purse:
     def status_of(self, command):
         return status_word(self.send(command))
 
-    def begin(self, till):
-        return self.issuer.till(till).begin(self.send, self.serial)
+    def begin(self, till, sale=None):
+        return self.issuer.till(till).begin(self.send, self.serial, sale_of(sale) if sale else b"")
 
     def move(self, till, kind, amount, sale=None, **more):
         return self.issuer.till(till).move(self.send, self.serial, kind, amount,
@@ -63,9 +64,9 @@ class Purse:
 
     def state(self):
         """All that the card tells of its money."""
-        views = [self.begin(till) for till in range(self.issuer.tills + 1)]
+        views = [self.begin(till) for till in self.issuer.numbers()]
         return self.log(), [(view.revoked, view.balance, view.payment, view.load, view.newest,
-                             view.last) for view in views]
+                             view.last, view.takings) for view in views]
 
     @contextlib.contextmanager
     def unchanged(self):
@@ -122,9 +123,22 @@ def each_cut(java, prepare, act):
             return
 
 
-def test_point1_only_the_issuer_loads(purse):
-    purse.refuses(NOT_ALLOWED, 1, LOAD, 100)
-    assert purse.move(0, LOAD, 100).balance == 5100
+@pytest.mark.parametrize("kind, change", [(LOAD, 100), (CASH_OUT, -100), (LOAD_REFUND, -100)])
+def test_point1_only_the_issuer_and_the_desks_handle_cash(purse, kind, change):
+    for till in (1, 3):
+        purse.refuses(NOT_ALLOWED, till, kind, 100)
+    assert [purse.move(till, kind, 100).balance for till in (0, DESK + 1, DESK + 2)] == \
+        [5000 + change * times for times in (1, 2, 3)]
+
+
+@pytest.mark.parametrize("kind", [CASH_OUT, LOAD_REFUND])
+def test_point1_cash_goes_out_up_to_the_balance_whatever_the_limit(purse, kind):
+    purse.move(DESK + 1, LOAD, 15000, "a")
+    purse.refuses(NOT_ALLOWED, DESK + 1, kind, 20001)
+    receipt = purse.move(DESK + 1, kind, 20000, "a" if kind == LOAD_REFUND else "b")
+    view = purse.begin(DESK + 1)
+    assert (receipt.kind, view.balance, view.payment, view.takings) == (kind, 0, 0, 0)
+    purse.refuses(NOT_ALLOWED, DESK + 1, REFUND, 1)
 
 
 def test_point1_every_byte_of_a_commit_is_under_its_tag(purse):
@@ -136,7 +150,7 @@ def test_point1_every_byte_of_a_commit_is_under_its_tag(purse):
 
 @pytest.mark.parametrize("kind, amount", [(PAYMENT, 0), (PAYMENT, 2**32 - 100), (PAYMENT, 2**31),
                                           (LOAD, MAX_AMOUNT + 1), (LOAD, 2**31 - 1), (0, 100),
-                                          (4, 100), (0x82, 100)])
+                                          (6, 100), (0x82, 100)])
 def test_point1_odd_kinds_and_amounts_are_refused(purse, kind, amount):
     purse.refuses(BAD_VALUE, 0, kind, amount)
 
@@ -153,20 +167,28 @@ def test_point1_the_ceiling_and_the_limit_hold(purse):
     assert purse.move(1, PAYMENT, 10000).balance == 90000
 
 
-def test_point1_a_till_returns_only_its_own_last_payment_and_only_once(purse):
-    purse.refuses(NOT_ALLOWED, 1, REFUND, 250, "never paid")
+def test_point1_a_till_gives_a_card_no_more_than_it_took_from_it(purse):
+    purse.refuses(NOT_ALLOWED, 1, REFUND, 1, "never paid")
     purse.move(1, PAYMENT, 250, "older")
-    purse.move(1, PAYMENT, 250, "last")
-    purse.move(2, PAYMENT, 250, "another till's")
-    purse.refuses(NOT_ALLOWED, 1, REFUND, 250, "older")
-    purse.refuses(NOT_ALLOWED, 1, REFUND, 250, "another till's")
-    purse.refuses(NOT_ALLOWED, 1, REFUND, 251, "last")
-    purse.refuses(NOT_ALLOWED, 1, REFUND, 249, "last")
-    refund = purse.move(1, REFUND, 250, "last")
-    assert (refund.kind, refund.balance) == (REFUND, 4500)
+    purse.move(1, PAYMENT, 100, "last")
+    purse.move(2, PAYMENT, 900, "another till's")
+    purse.refuses(NOT_ALLOWED, 1, REFUND, 351, "older")
+    assert purse.move(1, REFUND, 200, "older").balance == 3950
+    assert [purse.begin(till).takings for till in range(4)] == [0, 150, 900, 0]
+    purse.refuses(NOT_ALLOWED, 1, REFUND, 151, "last")
+    assert purse.move(1, REFUND, 150, "last").balance == 4100
+    for till in (0, 1, DESK + 1):
+        purse.refuses(NOT_ALLOWED, till, REFUND, 1, "another till's")
     with purse.unchanged():
-        assert purse.move(1, REFUND, 250, "last") == refund
         assert purse.move(0, REFUND, 5000, "first load").kind == LOAD
+
+
+def test_point1_takings_stop_growing_and_never_wrap(blank):
+    purse = blank.issue(ceiling=MAX_AMOUNT, limit=MAX_AMOUNT)
+    for _ in range(2):
+        purse.move(0, LOAD, MAX_AMOUNT)
+        purse.move(1, PAYMENT, MAX_AMOUNT)
+    assert purse.begin(1).takings == MAX_AMOUNT
 
 
 def test_point1_a_refund_may_pass_the_ceiling_but_not_the_largest_amount(blank):
@@ -198,8 +220,8 @@ def test_point1_the_seal_needs_every_key(blank):
     """A key that was never put would be all zeros, which anyone knows."""
     issuer = Issuer(MASTER, 3)
     desk = issuer.put_keys(blank.send, SERIAL)
-    for tills in (2, 4):
-        assert blank.status_of(desk.seal(SERIAL, issuer.id, tills, 1000, 1000)) == BAD_VALUE
+    for tills, desks in ((2, 0), (4, 0), (3, 1), (4, 255)):
+        assert blank.status_of(desk.seal(SERIAL, issuer.id, tills, 1000, 1000, desks)) == BAD_VALUE
     assert blank.status_of(opened(blank).seal(SERIAL, issuer.id, 3, 1000, 1000)) == BAD_VALUE
 
 
@@ -227,9 +249,17 @@ def test_point2_an_old_answer_does_not_pass_for_a_new_one(purse):
         new.logged(purse.send(old.log()))
 
 
+def test_point2_an_answer_about_one_sale_does_not_pass_for_another(purse):
+    session = purse.issuer.till(DESK + 1).session(SERIAL)
+    answer = purse.send(session.begin(sale_of("a")))
+    assert session.begun(answer, sale_of("a")).desk_receipt is None
+    with pytest.raises(Forged):
+        session.begun(answer, sale_of("first load"))
+
+
 def test_point3_one_tills_key_does_not_act_as_another(purse):
     with purse.unchanged():
-        for own, other in itertools.permutations(range(4), 2):
+        for own, other in itertools.permutations(purse.issuer.numbers(), 2):
             session = purse.begin(other)
             session.key = purse.issuer.till(own).card_key(SERIAL)
             assert purse.status_of(session.commit(PAYMENT, 100, sale_of("a"))) == BAD_TAG
@@ -241,7 +271,7 @@ def test_point3_one_cards_keys_fit_no_other(purse):
     assert purse.status_of(session.commit(PAYMENT, 100, sale_of("a"))) == BAD_TAG
 
 
-@pytest.mark.parametrize("till", [4, 127, 128, 255])
+@pytest.mark.parametrize("till", [4, 5, 127, 128, DESK + 3, 255])
 def test_point3_there_is_no_till_beyond_those_issued(purse, till):
     session = terminal.Session(till, bytes(16))
     assert purse.status_of(session.begin()) == NO_SUCH_TILL
@@ -249,13 +279,21 @@ def test_point3_there_is_no_till_beyond_those_issued(purse, till):
 
 
 def test_point3_each_of_127_tills_has_its_own_key_receipt_and_revocation(blank):
-    purse = blank.issue(tills=127)
+    purse = blank.issue(tills=127, desks=0)
     purse.move(0, LOAD, 10000)
     receipts = [purse.move(till, PAYMENT, till) for till in range(1, 128)]
     purse.move(0, LOAD, 1, revoked=[7, 8, 127])
     views = [purse.begin(till) for till in range(1, 128)]
     assert [view.last for view in views] == receipts
     assert [view.till for view in views if view.revoked] == [7, 8, 127]
+
+
+def test_point3_a_desk_revokes_as_the_issuer_does_and_is_revoked_like_a_till(purse):
+    purse.move(DESK + 1, LOAD, 100, revoked=[0, 2, DESK + 2])
+    assert [till for till in purse.issuer.numbers() if purse.begin(till).revoked] == [2, DESK + 2]
+    for kind in (LOAD, CASH_OUT, LOAD_REFUND):
+        purse.refuses(NOT_ALLOWED, DESK + 2, kind, 100)
+    assert purse.move(0, LOAD, 100).balance == 5200
 
 
 def test_point3_a_revoked_till_can_only_settle(purse):
@@ -283,6 +321,38 @@ def test_point4_a_sale_that_is_sent_again_moves_nothing(purse):
         assert purse.move(1, PAYMENT, 250, "a") == receipt
         assert purse.move(1, PAYMENT, 999, "a") == receipt
     assert purse.select().balance == 4650
+
+
+@pytest.mark.parametrize("kind", [LOAD, CASH_OUT])
+@pytest.mark.parametrize("first, second", [(DESK + 2, DESK + 1), (0, DESK + 2), (DESK + 1, 0)])
+@pytest.mark.parametrize("later", ["nothing", "a full ring", "a load at that desk"])
+def test_point4_a_sale_that_is_repeated_at_another_desk_moves_nothing(purse, kind, first, second,
+                                                                      later):
+    receipt = purse.move(first, kind, 700, "slip")
+    for _ in range({"nothing": 0, "a full ring": 32, "a load at that desk": 30}[later]):
+        purse.move(1, PAYMENT, 1)
+    if later == "a load at that desk":
+        purse.move(first, LOAD, 1)
+    with purse.unchanged():
+        assert purse.begin(second, "slip").desk_receipt == receipt
+        assert purse.move(second, kind, 700, "slip") == receipt
+
+
+def test_point4_a_tills_sale_is_no_desks(purse):
+    purse.move(1, PAYMENT, 250, "a")
+    purse.move(1, REFUND, 250, "a")
+    assert purse.begin(DESK + 1, "a").desk_receipt is None
+    assert purse.move(DESK + 1, LOAD, 250, "a").balance == 5250
+
+
+@pytest.mark.parametrize("sale, refund, sign", [(PAYMENT, REFUND, 1), (LOAD, LOAD_REFUND, -1)])
+def test_point4_a_refund_that_is_sent_again_moves_nothing(purse, sale, refund, sign):
+    balance = purse.move(DESK + 1, sale, 300, "a").balance
+    receipt = purse.move(DESK + 1, refund, 100, "a")
+    assert (receipt.kind, receipt.balance) == (refund, balance + sign * 100)
+    with purse.unchanged():
+        assert purse.move(DESK + 1, refund, 100, "a") == receipt
+        assert purse.move(DESK + 1, sale, 300, "a") == receipt
 
 
 def test_point4_a_sale_of_zeros_is_not_taken_for_an_empty_receipt(purse):
@@ -321,7 +391,9 @@ def test_point4_a_commit_that_was_held_back_is_dead(purse, ending):
 
 
 @pytest.mark.parametrize("order", [(0, LOAD, 700, "b"), (2, PAYMENT, 300, "b"),
-                                   (1, REFUND, 250, "a")], ids=["load", "payment", "refund"])
+                                   (1, REFUND, 200, "a"), (DESK + 1, CASH_OUT, 700, "b"),
+                                   (0, LOAD_REFUND, 700, "first load")],
+                         ids=["load", "payment", "refund", "cash-out", "load-refund"])
 def test_point5_a_cut_movement_leaves_the_old_state_or_the_new(java, order):
     purse = Purse(java)
 
@@ -347,8 +419,8 @@ def test_point5_a_cut_movement_leaves_the_old_state_or_the_new(java, order):
 
 def test_point5_cut_issuing_can_start_again(java):
     purse = Purse(java)
-    for _ in each_cut(java, purse.new, lambda _: purse.issue(b"cut card", tills=1)):
-        assert purse.select() == (1, 0, bytes(8), bytes(4), 0, 0, 0, 0, 0)
+    for _ in each_cut(java, purse.new, lambda _: purse.issue(b"cut card", tills=1, desks=0)):
+        assert purse.select() == (2, 0, bytes(8), bytes(4), 0, 0, 0, 0, 0, 0, 0)
         purse.issue(tills=1).issuer.check_receipt(SERIAL, purse.move(0, LOAD, 100))
         assert purse.move(1, PAYMENT, 100).balance == 0
 
@@ -420,7 +492,7 @@ def test_point6_receipts_are_numbered_without_gaps(purse):
         assert purse.log() == receipts[::-1][:32]
         assert purse.begin(3).newest == receipts[-1]
     assert [receipt.counter for receipt in receipts] == list(range(1, 38))
-    assert receipts[1][:-1] == (PAYMENT, 1, sale_of("sale 0"), 2, 250, 4750, 2**32 - 1)
+    assert receipts[1][:-2] == (PAYMENT, 1, sale_of("sale 0"), 2, 250, 4750, 2**32 - 1)
     session = purse.begin(1)
     assert session.logged(purse.send(session.log(30)), 30) == receipts[::-1][30:32]
 
@@ -435,9 +507,20 @@ def test_point6_a_receipt_is_under_the_audit_key_which_no_till_has(purse):
 
 
 def test_point6_the_counter_stops_and_never_wraps(purse, java):
-    java.set_counter(0x7FFFFFFE)
-    assert purse.move(1, PAYMENT, 1).counter == 0x7FFFFFFF
+    java.set_counter(0xFFFE)
+    receipt = purse.move(1, PAYMENT, 1)
+    assert (receipt.life, receipt.counter) == (LIFE, 0xFFFF)
     purse.refuses(NOT_ALLOWED, 1, PAYMENT, 1)
+
+
+def test_point6_receipts_carry_the_life_that_was_sealed(blank):
+    purse = blank.issue(life=0xFEDC)
+    assert purse.select().life == purse.begin(1).life == 0xFEDC
+    receipt = purse.move(0, LOAD, 1)
+    assert (receipt.life, receipt.counter) == (0xFEDC, 1)
+    purse.issuer.check_receipt(SERIAL, receipt)
+    with pytest.raises(Forged):
+        purse.issuer.check_receipt(SERIAL, receipt._replace(life=LIFE))
 
 
 def recorded_life(purse):
@@ -453,6 +536,10 @@ def recorded_life(purse):
     purse.move(1, PAYMENT, 250)
     purse.move(0, LOAD, 100)
     purse.move(1, PAYMENT, 100)
+    purse.move(1, REFUND, 50)
+    purse.move(DESK + 1, LOAD, 100)
+    purse.move(DESK + 1, LOAD_REFUND, 50)
+    purse.move(DESK + 2, CASH_OUT, 50)
     purse.show(1, "42")
     purse.log()
     purse.send = purse.java.send
@@ -472,6 +559,16 @@ def test_point7_a_replay_moves_and_shows_nothing(blank, java):
         for command, _ in record:
             blank.send(command)
     assert java.redraws() == redraws
+
+
+def test_point7_nothing_from_an_earlier_life_works(blank):
+    record = recorded_life(blank)
+    purse = blank.new().issue(life=LIFE + 1)
+    purse.move(0, LOAD, 5000)
+    with purse.unchanged():
+        answers = [(command[1], purse.status_of(command)) for command, _ in record]
+    assert {status for ins, status in answers if ins == terminal.COMMIT} == {BAD_TAG}
+    purse.refuses(NOT_ALLOWED, 1, REFUND, 1)
 
 
 def test_point7_a_session_serves_one_command(purse):
@@ -523,7 +620,8 @@ def test_form_faults_are_found_in_the_protocols_order(purse):
 def test_form_each_command_has_its_lengths(purse):
     lengths = {terminal.REGISTER: range(255), terminal.OPEN: [65],
                terminal.PUT: range(32, 209, 16),
-               terminal.SEAL: [37], terminal.BEGIN: [17], terminal.COMMIT: [49],
+               terminal.SEAL: [40], terminal.BEGIN: [17, 25], terminal.COMMIT: [49],
+               terminal.REDRAW: range(255),
                terminal.DISPLAY: range(17, 24), terminal.LOG: [17]}
     for instruction, right in lengths.items():
         assert [length for length in range(255)
@@ -535,7 +633,7 @@ def test_form_issuing_checks_its_values(blank):
     assert blank.status_of(desk.seal(SERIAL, bytes(4), 0, 1, 1)) == BAD_VALUE
     desk = Issuer(MASTER, 127).put_keys(blank.send, SERIAL)
     assert blank.status_of(desk.put(129, [bytes(16)])) == BAD_VALUE
-    for terms in [(0, 1), (1, 0), (MAX_AMOUNT + 1, 1), (1, MAX_AMOUNT + 1)]:
+    for terms in [(0, 1), (1, 0), (MAX_AMOUNT + 1, 1), (1, MAX_AMOUNT + 1), (1, 1, 0, 0x7FFF)]:
         assert blank.status_of(desk.seal(SERIAL, bytes(4), 127, *terms)) == BAD_VALUE
     assert not blank.select().sealed
 
@@ -568,6 +666,26 @@ def test_screen_gives_a_till_five_digits_and_the_issuer_seven(purse, java):
     assert not purse.show(1, "1") and java.screen() == "09876"
 
 
+def test_screen_a_redraw_brings_the_balance_back_and_needs_no_key(blank, java):
+    assert blank.status_of(apdu(terminal.REDRAW)) == BAD_STATE
+    purse = blank.funded()
+    purse.show(1, "42")
+    with purse.unchanged():
+        assert (purse.send(apdu(terminal.REDRAW)).hex(), java.screen()) == ("019000", "50.00")
+    java.break_screen(True)
+    assert purse.send(apdu(terminal.REDRAW)).hex() == "009000" and not purse.select().mirrored
+
+
+@pytest.mark.parametrize("how, answer", [("full", 0), ("", 1), ("absent", 2), ("throws", 3),
+                                         ("garbled", 4)])
+def test_screen_registering_says_what_went_wrong(java, how, answer):
+    purse = Purse(java).new(granted=False)
+    java.break_registration(how)
+    if how == "absent":
+        java.delete(MANAGER)
+    assert terminal.data_of(purse.send(apdu(terminal.REGISTER))) == bytes([answer])
+
+
 def test_screen_registering_again_keeps_the_grant(purse, java):
     assert terminal.register(purse.send)
     purse.move(1, PAYMENT, 250)
@@ -587,7 +705,7 @@ def test_screen_deleting_the_purse_frees_its_container(purse, java):
 def test_platform_nothing_is_allocated_after_the_first_select(java):
     purse = Purse(java).new(granted=False)
     allocations = java.allocations()
-    assert allocations > 0
+    assert len(allocations) > 1
     assert terminal.register(purse.send)
     java.grant(True)
     recorded_life(purse)
@@ -597,6 +715,35 @@ def test_platform_nothing_is_allocated_after_the_first_select(java):
     purse.move(1, REFUND, 1, "a")
     purse.refuses(NOT_ALLOWED, 1, LOAD, 1)
     assert java.allocations() == allocations
+
+
+def test_platform_a_failed_start_says_why_and_allocates_nothing_twice(java):
+    java.renew()
+    installed = len(java.allocations())
+    needed = Purse(java).new(granted=False).java.allocations()
+    failures = []
+    for count in range(installed, len(needed)):
+        java.renew()
+        java.limit_allocations(count)
+        answer, = {terminal.data_of(java.send(terminal.SELECT)) for _ in range(3)}
+        assert answer[:2] == b"\x02\x02" and java.allocations() == needed[:count]
+        assert status_word(java.send(apdu(terminal.REGISTER))) == BAD_STATE
+        failures.append(answer[2:].hex())
+        java.limit_allocations(len(needed))
+        purse = Purse(java)
+        assert not purse.select().sealed and java.allocations() == needed
+        assert purse.issue(tills=1).move(0, LOAD, 100).balance == 100
+    assert [failure for failure, _ in itertools.groupby(failures)] == [
+        *(f"0{step}010003" for step in range(1, 7)), "07020005", "07020002", "08020005"]
+
+
+def test_platform_a_curve_that_the_chip_refuses_fails_the_start(java):
+    java.renew()
+    java.refuse_curve(True)
+    assert java.send(terminal.SELECT).hex() == "0202030100019000"
+    allocations = java.allocations()
+    assert java.send(terminal.SELECT).hex() == "0202030100019000"
+    assert java.allocations() == allocations and "array" not in allocations
 
 
 def test_platform_the_purse_fits_in_700_bytes_of_ram(purse, java):

@@ -13,16 +13,16 @@ import terminal
 from java_card import JavaCard
 from pcsc_client import Client
 from terminal import (BAD_CLASS, BAD_INSTRUCTION, BAD_LENGTH, BAD_P1P2, BAD_STATE, BAD_TAG,
-                      BAD_VALUE, BEGIN, COMMIT, DISPLAY, LOAD, LOG, MAX_AMOUNT, NO_SUCH_TILL,
-                      NOT_ALLOWED, OK, OPEN, PAYMENT, PUT, REFUND, REGISTER, SEAL, apdu,
-                      status_word)
+                      BAD_VALUE, BEGIN, CASH_OUT, COMMIT, DESK, DISPLAY, LOAD, LOAD_REFUND,
+                      LOG, MAX_AMOUNT, NO_SUCH_TILL, NOT_ALLOWED, OK, OPEN, PAYMENT, PUT, REDRAW,
+                      REFUND, REGISTER, SEAL, apdu, status_word)
 from twins import ISSUER, KEYS, SERIAL, Model, Twin, look_at_applet, look_at_model
 
 SEED = int(os.environ.get("WALK_SEED", "1"))
 STEPS = int(os.environ.get("WALK_STEPS", "12000"))
 SELECT_MANAGER = bytes.fromhex("00A40400064B4D31303400")
 RING = 32
-LAST_COUNTER = 0x7FFFFFFF
+LAST_COUNTER = 0xFFFF
 # jCardSim has no room for 255 bytes of data and an Le.
 LONGEST = 254
 FIELD_PRIME = 2**256 - 2**32 - 977
@@ -32,14 +32,16 @@ EDGES = [0, 1, 0xFF, 0x100, 0x7FFF, 0x8000, 0xFFFF, 0x10000, MAX_AMOUNT, MAX_AMO
 ANSWERS = {REGISTER: [], OPEN: [BAD_STATE, BAD_VALUE], PUT: [BAD_STATE, BAD_TAG, BAD_VALUE],
            SEAL: [BAD_STATE, BAD_TAG, BAD_VALUE], BEGIN: [BAD_STATE, NO_SUCH_TILL],
            COMMIT: [BAD_STATE, BAD_TAG, BAD_VALUE, NOT_ALLOWED],
-           DISPLAY: [BAD_STATE, BAD_TAG, BAD_VALUE, NOT_ALLOWED], LOG: [BAD_STATE, NO_SUCH_TILL]}
+           DISPLAY: [BAD_STATE, BAD_TAG, BAD_VALUE, NOT_ALLOWED], LOG: [BAD_STATE, NO_SUCH_TILL],
+           REDRAW: [BAD_STATE]}
 GOALS = {
     *[(ins, sw) for ins, words in ANSWERS.items()
       for sw in [OK, BAD_CLASS, BAD_P1P2, BAD_LENGTH, *words]
-      if (ins, sw) != (REGISTER, BAD_LENGTH)],
+      if sw != BAD_LENGTH or ins not in (REGISTER, REDRAW)],
     (0xFE, BAD_INSTRUCTION),
     *[(outcome, kind) for outcome in ("moved", "repeated", "refused")
-      for kind in (LOAD, PAYMENT, REFUND)],
+      for kind in (LOAD, PAYMENT, REFUND, CASH_OUT, LOAD_REFUND)],
+    ("another desk's", LOAD), ("another desk's", CASH_OUT), "desk receipt", "revoked desk",
     *[(flag, value) for flag in ("shown", "mirrored", "revoked") for value in (0, 1)],
     "ring wrapped", "last counter", "largest balance", "over the ceiling", "most tills",
 }
@@ -133,6 +135,9 @@ class Walk:
     def register(self):
         self.send(lambda twin: apdu(REGISTER))
 
+    def redraw(self):
+        self.send(lambda twin: apdu(REDRAW))
+
     def grant(self):
         self.do("grant", self.chance(75))
 
@@ -156,7 +161,7 @@ class Walk:
 
     def put(self):
         first = self.keys_put or 0
-        count = min(12, max(1, self.tills + 2 - first))
+        count = min(12, max(1, self.tills + self.desks + 2 - first))
         if self.chance(15):
             count = self.random.randint(1, 12)
         if self.chance(8):
@@ -166,35 +171,51 @@ class Walk:
             self.keys_put = first + count
 
     def seal(self):
-        terms = [max(0, (self.keys_put or 0) - 2), self.ceiling, self.limit]
+        terms = [max(0, (self.keys_put or 0) - 2 - self.desks), self.ceiling, self.limit,
+                 self.desks, self.pick(0x7FFF, 0x8000, 0xFFFF, self.random.getrandbits(16))]
+        if self.chance(10):
+            terms[3] = self.pick(0, self.desks + 1, 127, 128, 255)
         if self.chance(15):
             terms[0] = self.pick(0, terms[0] + 1, 127, 128, 255)
         if self.chance(30):
             terms[self.pick(1, 2)] = self.pick(0, MAX_AMOUNT + 1, 0x80000000, 0xFFFFFFFF)
         if status_word(self.send(lambda twin: twin.desk.seal(SERIAL, ISSUER.id, *terms))) == OK:
-            self.sealed, self.tills = True, terms[0]
-            if self.tills == 127:
+            self.sealed, self.tills, self.desks = True, terms[0], terms[3]
+            for twin in self.twins:
+                twin.tills = self.tills
+            if self.tills + self.desks == 127:
                 self.reached.add("most tills")
 
     def issue(self):
         if self.keys_put is None or self.chance(4):
             self.open()
-        elif self.keys_put < self.tills + 2 or self.chance(15):
+        elif self.keys_put < self.tills + self.desks + 2 or self.chance(15):
             self.put()
         else:
             self.seal()
 
     def hello(self):
         till = self.pick(0, 0, 0, 1, 1, self.tills, self.random.randint(0, self.tills))
+        if self.desks and self.chance(30):
+            till = DESK + self.pick(1, self.desks)
         if self.chance(5):
-            till = self.pick(self.tills + 1, 127, 128, 255)
+            till = self.pick(self.tills + 1, 127, 128, DESK + self.desks + 1, 255)
         return bytes([till]) + self.random.randbytes(16)
 
+    def some_sale(self):
+        """One that is new, or one that this card has had lately or long ago."""
+        return self.pick(bytes(8), *self.sales[-1:], self.random.choice(self.sales),
+                         *[self.random.randbytes(8)] * 6)
+
     def begin(self):
-        hello = self.hello()
+        hello = self.hello() + self.some_sale() * self.chance(40)
         if status_word(self.send(lambda twin: apdu(BEGIN, hello))) != OK:
             return False
-        self.reached.add(("revoked", self.twins[0].session.revoked))
+        seen = self.twins[0].session
+        self.reached.add(("revoked", seen.revoked))
+        self.reached.update(goal for goal, met in [
+            ("desk receipt", seen.desk_receipt), ("revoked desk", seen.revoked and seen.till > DESK)]
+            if met)
         return True
 
     def log(self):
@@ -204,36 +225,37 @@ class Walk:
             self.reached.add("ring wrapped")
 
     def signer(self):
-        """Now and then, a command is tagged with the key of another till."""
+        """Now and then, a command is tagged with another key."""
         impostor = self.chance(3)
 
         def session_of(twin):
             session = copy.copy(twin.session)
-            session.key = KEYS[2 + session.till] if impostor else session.key
+            session.key = KEYS[0] if impostor else session.key
             return session
 
         return session_of
 
     def order(self, seen):
-        kind = self.pick(PAYMENT, PAYMENT, REFUND, LOAD)
-        if seen.till == 0 and self.chance(50):
+        kind = self.pick(PAYMENT, PAYMENT, PAYMENT, REFUND, REFUND, LOAD, CASH_OUT, LOAD_REFUND)
+        if not 0 < seen.till < DESK and self.chance(50):
             kind = LOAD
-        room = seen.ceiling - seen.balance if kind == LOAD else min(seen.balance, seen.limit)
+        room = {LOAD: seen.ceiling - seen.balance, PAYMENT: min(seen.balance, seen.limit),
+                REFUND: seen.takings}.get(kind, seen.balance)
         amount = self.pick(room, room, room + 1, 1, self.pick(*EDGES),
                            *[self.random.randint(1, max(1, room))] * 4)
-        sale = self.pick(bytes(8), b"one sale", *[self.random.randbytes(8)] * 8)
-        if seen.last and self.chance(85 if kind == REFUND else 12):
+        sale = self.some_sale()
+        refunds = kind in (REFUND, LOAD_REFUND)
+        if seen.last and self.chance(60 if refunds else 12):
             sale = seen.last.sale
-            amount = seen.last.amount + self.pick(0, 0, 0, 0, 1, -1)
         if self.chance(4):
-            kind = self.pick(0, 4, 0x81, 0xFF)
+            kind = self.pick(0, 6, 0x81, 0xFF)
         return kind, max(0, amount), sale
 
     def commit(self, fresh=False):
         seen, session_of = self.twins[0].session, self.signer()
         kind, amount, sale = self.order(seen) if fresh else (PAYMENT, 1, b"no begin")
         time = self.pick(0, 0xFFFFFFFF, self.random.getrandbits(32))
-        revoked = [self.pick(0, 1, self.tills, self.random.randrange(128))] * self.chance(6)
+        revoked = [self.pick(0, 1, self.tills, 127, self.random.randrange(128))] * self.chance(6)
 
         def build(twin):
             return session_of(twin).commit(kind, amount, sale, time, revoked)
@@ -246,7 +268,10 @@ class Walk:
             self.reached.add(("refused", kind))
         elif status_word(answer) == OK:
             receipt = terminal.parse_receipt(answer[:-2])
-            self.reached.add(("repeated" if receipt == seen.last else "moved", kind))
+            self.sales.append(sale)
+            moved = receipt.counter > (seen.newest.counter if seen.newest else 0)
+            repeated = "repeated" if receipt.till == seen.till else "another desk's"
+            self.reached.add(("moved" if moved else repeated, kind))
             self.reached.update(goal for goal, met in [
                 ("last counter", receipt.counter == LAST_COUNTER),
                 ("largest balance", receipt.balance == MAX_AMOUNT),
@@ -273,7 +298,8 @@ class Walk:
     def anything(self):
         self.pick(self.select, self.reset, self.visit_manager, self.register, self.register,
                   self.grant, self.grant, self.break_screen, self.replay, self.replay, self.open,
-                  self.put, self.seal, self.begin, self.commit, self.display, self.log, self.log)()
+                  self.put, self.seal, self.begin, self.commit, self.display, self.log, self.log,
+                  self.redraw)()
 
     def life(self):
         """A new card is issued and then used."""
@@ -281,7 +307,9 @@ class Walk:
         # On jCardSim every new card draws the same EC keys, so another card's PUT would fit.
         for twin in self.twins:
             twin.built = []
-        self.tills = self.pick(1, 2, 3, 8, 32, 127, 127)
+        self.tills, self.desks = self.pick((1, 0), (2, 2), (3, 1), (8, 2), (32, 4), (127, 0),
+                                           (1, 126), (125, 2))
+        self.sales = [b"one sale"]
         self.ceiling = self.pick(1, 1000, 0x10000, 100000, MAX_AMOUNT, MAX_AMOUNT)
         self.limit = self.pick(1, 500, 0x8000, MAX_AMOUNT, MAX_AMOUNT)
         self.sealed = False
@@ -296,7 +324,7 @@ class Walk:
         self.use(self.pick(20, 100, 300))
         if self.model.counter() >= RING:
             # The counter jumps by whole turns of a full ring, so that the two still fit together.
-            edge = self.pick(0x8000, 0x10000, LAST_COUNTER + 1, LAST_COUNTER + 1)
+            edge = self.pick(0x8000, LAST_COUNTER + 1, LAST_COUNTER + 1)
             self.do("set_counter", edge - RING + self.model.counter() % RING)
             self.use(150)
 
