@@ -161,7 +161,7 @@ def test_issuing(card, record_property, faults):
         with open(folder / "box.csv") as record:
             assert [row[2:] for row in csv.reader(record)][1:] == [[state["pin"], "issued"]]
         assert (money(card), state["tries"], state["purse-serial"]) == ((5000, 1), "5", card.serial)
-        assert bytes.fromhex(state["purse-key-4"]) == ISSUER.card_keys(serial_of(card))[-1]
+        assert bytes.fromhex(state["purse-key-130"]) == ISSUER.card_keys(serial_of(card))[-1]
         assert state["container-0"].startswith(f"{AID} granted") and state["pin"] != PIN
 
     sweep(card, record_property, attempt, faults)

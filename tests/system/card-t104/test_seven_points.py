@@ -1,16 +1,19 @@
 """The seven points of docs/purse-protocol.md, through pcscd, t104-tool and the module."""
 
+import sqlite3
 import struct
+from contextlib import closing
 
 import pytest
 import terminal
 from cryptoki import CK, rv_of
-from rig import error_of, tool, tool_json
+from rig import PIN, error_of, tool, tool_json
 from scheme import (AID, BEGIN, COMMIT, DISPLAY, EVERY_TIME, ISSUER, LOG, RIVAL, SELECT, at,
                     cut_off, issue, key_file, money, recording, serial_of, session_at, states,
                     stranger)
-from terminal import (BAD_STATE, BAD_TAG, LOAD, NOT_ALLOWED, OK, PAYMENT, REFUND, Forged, Refused,
-                      parse_receipt, sale_of, status_word)
+from terminal import (BAD_STATE, BAD_TAG, CASH_OUT, DESK, LOAD, LOAD_REFUND, NOT_ALLOWED,
+                      OK, PAYMENT, REFUND, Forged, Refused, pack_receipt, parse_receipt, sale_of,
+                      status_word)
 
 pytestmark = pytest.mark.sim("--purse")
 UNTOUCHED = (5000, 1)
@@ -19,6 +22,15 @@ UNTOUCHED = (5000, 1)
 @pytest.fixture
 def purse(card):
     return issue(card)
+
+
+def begin_another_life(card):
+    """One time in 32768 it draws the same life, and so it gets a second chance."""
+    life = card["purse-life"]
+    for _ in range(2):
+        if card["purse-life"] == life:
+            card.set("purse=0", "purse=1")
+            issue(card)
 
 
 def refusal(card, till, kind, amount, sale="sale"):
@@ -33,7 +45,8 @@ def test_1_a_till_cannot_load(purse, module):
     assert error_of("wallet", "load", "5") == "needs-keys"
     assert rv_of(session_at(module, 1).act, "WALLET_LOAD", "5") == CK.R_T104_NOT_ISSUER
     assert purse.commands(COMMIT) == []
-    assert refusal(purse, 1, LOAD, 500) == NOT_ALLOWED
+    for kind in (LOAD, CASH_OUT, LOAD_REFUND):
+        assert refusal(purse, 1, kind, 500) == NOT_ALLOWED
     assert money(purse) == UNTOUCHED
 
 
@@ -45,18 +58,45 @@ def test_1_a_load_needs_the_issuers_tag(purse):
     assert money(purse) == UNTOUCHED
 
 
-def test_1_a_till_gives_back_only_its_own_last_payment(purse, module):
+def test_1_a_till_without_a_journal_gives_back_only_its_own_last_payment(purse, module):
     for sale in ("2 first", "3 last"):
         session_at(module, 1).act("WALLET_PAY", sale)
-    for till, amount, sale in ((1, 200, "first"), (2, 300, "last"), (1, 300, "never")):
+    for till, sale in ((1, "first"), (2, "last"), (1, "never")):
         assert rv_of(session_at(module, till).act, "WALLET_REFUND", sale) == \
             CK.R_T104_NOT_REFUNDABLE
-        assert refusal(purse, till, REFUND, amount, sale) == NOT_ALLOWED
-    assert refusal(purse, 1, REFUND, 301, "last") == NOT_ALLOWED
     assert money(purse) == (4500, 3)
     for _ in range(2):
         assert session_at(module, 1).act("WALLET_REFUND", "last") == "48.00"
     assert money(purse) == (4800, 4)
+
+
+def test_1_a_till_gives_a_card_no_more_than_it_took_from_it(purse):
+    tool("wallet", "pay", "2", "--id", "A", *at(1))
+    tool("wallet", "pay", "9", "--id", "B", *at(2))
+    assert refusal(purse, 1, REFUND, 201, "A") == NOT_ALLOWED
+    tool("wallet", "refund", "--id", "A", *at(1))
+    assert refusal(purse, 1, REFUND, 1, "another") == NOT_ALLOWED
+    assert money(purse) == (4100, 4)
+
+
+def test_1_a_till_with_an_edited_journal_does_no_better(purse):
+    paid = tool_json("wallet", "pay", "2", "--id", "A", *at(1))["receipt"]
+    tool("wallet", "pay", "1", *at(1))
+    forged = pack_receipt(parse_receipt(bytes.fromhex(paid))._replace(amount=301))
+    with closing(sqlite3.connect("till1.db")) as journal, journal:
+        journal.execute("UPDATE entry SET amount = 301, receipt = ? WHERE id = 'A'", [forged])
+    assert error_of("wallet", "refund", "--id", "A", *at(1)) == "over-takings"
+    assert money(purse) == (4700, 3)
+
+
+def test_1_a_desk_loads_until_another_brings_its_revocation(purse):
+    tool("wallet", "load", "1", *at(DESK + 2))
+    tool("issuer", "revoke", "--desk", "2", "--keys", key_file(0))
+    tool("issuer", "desk", "1", "--keys", key_file(0), "--out", "desk.keys")
+    tool("wallet", "load", "1", "--keys", "desk.keys")
+    assert error_of("wallet", "load", "1", *at(DESK + 2)) == "till-revoked"
+    assert refusal(purse, DESK + 2, CASH_OUT, 100) == NOT_ALLOWED
+    assert money(purse) == (5200, 3)
 
 
 def test_1_a_sealed_purse_takes_no_other_keys(purse):
@@ -97,7 +137,8 @@ def test_2_a_till_never_falls_back_on_the_vendors_wallet(simulate):
 
 
 def test_2_a_forged_receipt_is_no_payment(purse):
-    purse.set(purse_counter=0x7FFFFFFF)  # so that the card refuses what the till expects to work
+    # A full purse of version 1 refuses what the till expects to work.
+    purse.set(purse_version=1, purse_life=0, purse_counter=0x7FFFFFFF)
     receipt = struct.pack(">BB8sIIII16s", PAYMENT, 1, sale_of("A"), 2, 250, 4750, 0, bytes(16))
     purse.fault(f"answer={(receipt + bytes(16)).hex()}9000", match=COMMIT)
     assert error_of("wallet", "pay", "2.50", "--id", "A", *at(1)) == "not-applied"
@@ -129,12 +170,12 @@ def test_2_an_old_answer_is_not_believed(purse, command, arguments, code):
 
 def test_3_the_card_has_a_key_of_its_own_for_each_till(purse):
     state = purse.state()
-    held = [state["purse-audit-key"], *(state[f"purse-key-{till}"] for till in range(5))]
+    held = [state["purse-audit-key"], *(state[f"purse-key-{till}"] for till in ISSUER.numbers())]
     assert [bytes.fromhex(key) for key in held] == ISSUER.card_keys(serial_of(purse))
-    assert len(set(held)) == 6
+    assert len(set(held)) == 8
 
 
-@pytest.mark.parametrize("claimed", [0, 2])
+@pytest.mark.parametrize("claimed", [0, 2, DESK + 1])
 def test_3_a_tills_key_is_useless_under_another_number(purse, claimed):
     keys = key_file(claimed, key=ISSUER.till(1).key)
     assert error_of("wallet", "pay", "1", "--keys", keys) == "not-genuine"
@@ -143,6 +184,20 @@ def test_3_a_tills_key_is_useless_under_another_number(purse, claimed):
         session.key = ISSUER.till(1).card_key(serial_of(purse))
         assert status_word(send(session.commit(PAYMENT, 100, sale_of("A")))) == BAD_TAG
     assert money(purse) == UNTOUCHED
+
+
+def test_3_a_desks_key_makes_no_other_key(card):
+    desk = key_file(DESK + 1)
+    assert error_of("issuer", "till", "1", "--keys", desk, "--out", "new.keys") == "not-issuer"
+    assert error_of("wallet", "setup", "--keys", desk, env={"T104_PIN": PIN}) == "not-issuer"
+    assert card["purse-sealed"] == "0"
+    issue(card)
+    posing = terminal.Issuer(ISSUER.till(DESK + 1).key, ISSUER.tills, desks=ISSUER.desks)
+    assert not set(posing.card_keys(serial_of(card))) & set(ISSUER.card_keys(serial_of(card)))
+    for claimed in (0, 1, DESK + 2):
+        keys = key_file(claimed, key=ISSUER.till(DESK + 1).key)
+        assert error_of("wallet", "pay", "1", "--keys", keys) == "not-genuine"
+    assert money(card) == UNTOUCHED
 
 
 def test_3_a_tills_key_makes_no_card_for_another_till(purse):
@@ -187,6 +242,29 @@ def test_4_the_till_learns_the_outcome_whatever_others_did(purse, fault, state, 
     tool("journal", "settle", *at(1))
     assert states(1) == [state]
     assert money(purse)[0] == 5000 - 100 * (others + (state == "done"))
+
+
+@pytest.mark.parametrize("fault, state", [("pull", "not-moved"), ("pull-after", "done")])
+def test_4_a_cut_off_load_that_is_repeated_at_another_desk_lands_once(purse, fault, state):
+    """A second 100 would also pass the ceiling, which is no reason to say that it did not land."""
+    load = ("wallet", "load", "100", "--id", "slip")
+    cut_off(purse, fault, *load, *at(DESK + 1))
+    tool("wallet", "load", "1", *at(DESK + 2))
+    assert tool_json(*load, *at(DESK + 2)).get("repeated", False) == (state == "done")
+    tool("journal", "settle", *at(DESK + 1))
+    assert states(DESK + 1) == [state]
+    assert tool_json(*load, *at(DESK + 1))["repeated"]
+    assert error_of("wallet", "load", "5", "--id", "slip", *at(0)) == "id-in-use"
+    with stranger() as send:
+        ISSUER.till(0).move(send, serial_of(purse), LOAD, 500, sale_of("slip"))
+    assert money(purse) == (15100, 3)
+
+
+def test_4_a_purse_in_another_life_does_not_say_not_paid(purse):
+    cut_off(purse, "pull-after", "wallet", "pay", "1", *at(1))
+    begin_another_life(purse)
+    tool("journal", "settle", *at(1), status=None)
+    assert states(1) == ["unknown"]
 
 
 def test_4_a_command_that_was_held_back_is_dead(purse, module):
@@ -243,6 +321,14 @@ def test_6_receipts_are_the_cards_own_and_have_no_gaps(purse):
         ISSUER.check_receipt(serial_of(purse), receipt)
 
 
+def test_6_a_purse_that_is_issued_anew_numbers_its_receipts_apart(purse):
+    receipts = [tool_json("wallet", "pay", "1", *at(1))["receipt"]]
+    begin_another_life(purse)
+    receipts.append(tool_json("wallet", "pay", "1", *at(1))["receipt"])
+    old, new = (parse_receipt(bytes.fromhex(receipt)) for receipt in receipts)
+    assert old.life != new.life and old.counter == new.counter == 2
+
+
 def test_6_no_tills_key_makes_a_receipt(purse):
     receipt = bytes.fromhex(tool_json("wallet", "pay", "2.50", *at(1))["receipt"])
     for till in map(ISSUER.till, range(5)):
@@ -282,6 +368,17 @@ def test_7_a_replay_moves_nothing(card):
     assert [sw for ins, sw in answers if ins in (terminal.COMMIT, terminal.DISPLAY)] == \
         [BAD_TAG] * 6
     assert card.stored() == before
+
+
+def test_7_nothing_from_an_earlier_life_moves_money(card):
+    commands = of_the_purse(record_a_cards_life(card))
+    card.set(pin=PIN)
+    begin_another_life(card)
+    tool("wallet", "pay", "5", *at(1))
+    with stranger() as send:
+        answers = [(apdu[1], status_word(send(apdu))) for apdu in commands]
+    assert [sw for ins, sw in answers if ins == terminal.COMMIT] == [BAD_TAG] * 5
+    assert money(card) == (4500, 2)
 
 
 def test_7_a_replay_issues_no_purse(card):
