@@ -102,6 +102,10 @@ log_text_is_escaped(void **state)
 static enum t104_error
 named_after(enum t104_error error)
 {
+	if (error == T104_ERR_NOT_DESK)
+		return T104_ERR_NOT_ISSUER;
+	if (error == T104_ERR_OPENAPI)
+		return T104_ERR_REGISTER_FAILED;
 	if (error == T104_ERR_PURSE_AMOUNT || error == T104_ERR_DECIMALS)
 		return T104_ERR_AMOUNT;
 	return error == T104_ERR_PURSE_CEILING ? T104_ERR_CEILING : error;

@@ -324,6 +324,7 @@ def test_a_payment_that_was_given_back_twice(due, where):
         at(1, "refund", "--id", "soup")
     else:
         at(0, "load", "1")
+        due.set(purse_log_1="00" * 42)  # as if its ring had moved on
         tool("wallet", *load, *KEYS, "--journal", "second.db")
     books = audit(status=1)
     assert findings(books, due) == [("refunded-twice", 1, 2)]

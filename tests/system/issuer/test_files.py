@@ -143,7 +143,7 @@ def test_files_stored_by_version_0_1_still_open(simulate, tmp_path):
     shutil.copytree(SAMPLES / "0.1", tmp_path / "old")
     card = simulate("--card", tmp_path / "old/t104.card")
     env = {"XDG_CONFIG_HOME": tmp_path / "old/config"}
-    migrated = {"t104-sim-card=1": "t104-sim-card=2", "readings=": "readings=guide"}
+    migrated = {"t104-sim-card=1": "t104-sim-card=3", "readings=": "readings=guide"}
     assert card.stored() == [migrated.get(line, line)
                              for line in (SAMPLES / "0.1/t104.card").read_text().splitlines()
                              if not line.startswith(("screen=", "end"))]

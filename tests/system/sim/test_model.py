@@ -53,7 +53,7 @@ def slots(card):
 
 @with_purse
 def test_a_new_purse_is_neither_issued_nor_registered(card, tap):
-    assert tap()(terminal.SELECT) == b"\x01" + bytes(27) + b"\x90\x00"
+    assert tap()(terminal.SELECT) == b"\x02" + bytes(30) + b"\x90\x00"
     assert (card["purse-sealed"], card["wallet-aid"], card["container-0"]) == ("0", "", None)
 
 
@@ -122,9 +122,9 @@ def test_setting_the_balance_writes_no_receipt(card, tap):
 @with_purse
 def test_the_counter_stops_at_its_end(card, tap):
     send = set_up(tap)
-    card.set(purse_counter=0x7FFFFFFE)
+    card.set(purse_counter=0xFFFE)
     last = TILL.move(send, SERIAL, PAYMENT, 1, b"one sale")
-    assert last.counter == 0x7FFFFFFF and TILL.move(send, SERIAL, PAYMENT, 1, b"one sale") == last
+    assert last.counter == 0xFFFF and TILL.move(send, SERIAL, PAYMENT, 1, b"one sale") == last
     with pytest.raises(Refused, match="6986"):
         TILL.move(send, SERIAL, PAYMENT, 1)
 
@@ -154,7 +154,7 @@ def test_a_new_purse_replaces_the_container_of_an_old_one(card, tap):
 
 @with_purse
 @pytest.mark.parametrize("line", ["purse=2", "purse-balance=100000000", "purse-balance=2.50",
-                                  "purse-revoked=0", "purse-revoked=128", "purse-key-128=00",
+                                  "purse-revoked=0", "purse-revoked=256", "purse-version=0",
                                   "purse-key-1=00", "purse-log-32=" + "01" * 42, "screen-broken=2"])
 def test_bad_values_change_nothing(card, line):
     before = card.stored()
@@ -182,6 +182,25 @@ def test_the_stored_sample_still_works(simulate, tap):
     assert [receipt.balance for receipt in TILL.receipts(send, SERIAL)] == [4750, 5000]
     ISSUER.check_receipt(SERIAL, TILL.move(send, SERIAL, REFUND, 250, terminal.sale_of("coffee")))
     assert card.screen() == "balance 50.00" and ISSUER.till(2).begin(send, SERIAL).revoked
+
+
+def test_the_stored_sample_stays_version_1(simulate, tap):
+    card = simulate("--card", shutil.copy(SAMPLES / "0.2/purse.card", "."))
+    send = tap()
+    assert (terminal.select(send).version, card["purse-version"]) == (1, "1")
+    for kind, amount, status in ((REFUND, 249, "6986"), (terminal.CASH_OUT, 1, "6A80")):
+        with pytest.raises(Refused, match=status):
+            TILL.move(send, SERIAL, kind, amount, terminal.sale_of("coffee"))
+    assert send(terminal.apdu(terminal.REDRAW)).hex() == "6d00"
+
+
+def test_the_sample_of_version_2_still_works(simulate, tap):
+    card = simulate("--card", shutil.copy(SAMPLES / "0.3/purse.card", "."))
+    send = tap()
+    seen = ISSUER.till(terminal.DESK + 2).begin(send, SERIAL, terminal.sale_of("slip"))
+    assert (seen.revoked, seen.life, seen.desk_receipt.till) == (1, 0x8001, terminal.DESK + 1)
+    TILL.move(send, SERIAL, REFUND, 250, terminal.sale_of("coffee"))
+    assert (card.screen(), card["purse-takings-1"]) == ("balance 49.00", "100")
 
 
 def test_a_file_that_lacks_part_of_its_purse_is_refused():

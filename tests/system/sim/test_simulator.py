@@ -59,7 +59,7 @@ def test_a_card_file_outlasts_the_run():
     run(*with_card, "pin", "verify", stdin="000000", status=1)
     screen = run(*with_card, "info").stdout
     assert "4 of 5" in screen and "Balance: 12" in screen
-    assert Path("my.card").read_text().startswith("t104-sim-card=2\n")
+    assert Path("my.card").read_text().startswith("t104-sim-card=3\n")
     assert sorted(os.listdir()) == ["my.card", "state"]  # the tool's journal
     assert os.stat("my.card").st_mode & 0o777 == 0o600
     second = run(SIM, "run", "--card", "my.card", "--", *with_card, "info", status=1)
@@ -67,7 +67,7 @@ def test_a_card_file_outlasts_the_run():
 
 
 @pytest.mark.parametrize("spoil, words", [
-    (lambda text: text.replace("card=1", "card=3"), "newer t104-sim"),
+    (lambda text: text.replace("card=1", "card=4"), "newer t104-sim"),
     (lambda text: text.replace("readings=", "readings=mac-on-errors"), "version 1"),
     (lambda text: "hello\n", "not a virtual card"),
     (lambda text: text[:text.index("log=")], "cut short"),
