@@ -212,7 +212,8 @@ t104_purse_inspect(sc_card_t *card, struct t104_purse_status *status)
 }
 
 static enum t104_error
-parse_amount_and_id(enum t104_wallet_kind wallet, struct cursor text, struct t104_transfer *transfer)
+parse_amount_and_id(
+    enum t104_wallet_kind wallet, struct cursor text, struct t104_transfer *transfer)
 {
 	const enum t104_error error =
 	    t104_parse_amount(wallet, text_split(&text, " \t"), &transfer->amount);

@@ -64,8 +64,7 @@ static bool
 is_known(const struct card_purse *purse, const struct order *order)
 {
 	return order->kind >= LOAD && order->kind <= (purse->version > 1 ? LOAD_REFUND : REFUND) &&
-	    order->amount >= 1 &&
-	    order->amount <= CARD_PURSE_AMOUNT_MAX;
+	    order->amount >= 1 && order->amount <= CARD_PURSE_AMOUNT_MAX;
 }
 
 static bool
