@@ -38,7 +38,8 @@ replace(const char *path, const struct t104_keys *keys, int *lock)
 
 /* The file is read under the lock, so that two revocations at once lose neither. */
 bool
-issuer_revoke(const char *path, uint64_t till, struct t104_keys *keys, struct failure *error)
+issuer_revoke(
+    const char *path, bool desk, uint64_t number, struct t104_keys *keys, struct failure *error)
 {
 	int lock = -1;
 	int cause;
@@ -55,7 +56,7 @@ issuer_revoke(const char *path, uint64_t till, struct t104_keys *keys, struct fa
 	if (cause != 0)
 		return failure_set_file(error, path, cause);
 	ok = succeeds(t104_keys_read(path, keys), error) &&
-	    succeeds(t104_keys_revoke(keys, till), error);
+	    succeeds((desk ? t104_keys_revoke_desk : t104_keys_revoke)(keys, number), error);
 	if (ok && (cause = replace(path, keys, &lock)) != 0)
 		ok = failure_set_file(error, path, cause);
 	(void)close(lock);

@@ -52,6 +52,7 @@ static const struct {
 	    "Do not repeat it. Compare the card's balance with the one before." },
 	[T104_ERR_ID] = { .outcome = USAGE },
 	[T104_ERR_NEEDS_KEYS] = { .hint = "Name the file with --keys or T104_KEYS." },
+	[T104_ERR_DESK] = { .outcome = USAGE },
 	[T104_ERR_TILL] = { .outcome = USAGE },
 	[T104_ERR_DIGITS] = { .outcome = USAGE },
 	[T104_ERR_NO_PURSE] = { .hint =
