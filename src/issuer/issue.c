@@ -11,7 +11,9 @@ enum { PIN_DIGITS = 10 };
 
 struct issuing {
 	struct batch *batch;
-	struct order order; /* the one that this card was started under */
+	struct order order;    /* the one that this card was started under */
+	enum t104_error purse; /* T104_OK if it is issued under our keys, or this run has none */
+	bool anew;             /* the record had it further than the card is */
 	struct tapped_card tapped;
 };
 
@@ -150,27 +152,34 @@ set_pin(struct issuing *issuing)
 	return t104_logged_in(tapped->card) || tapped_log_in(tapped);
 }
 
+/* An order for the wrong wallet can never be finished, so the next run may give another. */
 static bool
-configure(struct issuing *issuing)
+judge_wallet(struct tapped_card *tapped, enum t104_error result)
 {
-	const struct order *const order = &issuing->order;
-	struct tapped_card *const tapped = &issuing->tapped;
-	enum t104_error result = T104_OK;
-
-	if (order->timeout != 0)
-		result = t104_set_timeout(tapped->card, order->timeout);
-	if (result == T104_OK && order->wallet)
-		result = t104_wallet_set_up(tapped->card);
-	if (result == T104_OK && order->wallet)
-		result = t104_wallet_find(tapped->card);
-	/* An order for the wrong wallet can never be finished, so the next run may give another. */
-	if (result == T104_ERR_NEEDS_KEYS || result == T104_ERR_NO_PURSE ||
-	    result == T104_ERR_FOREIGN_CARD) {
+	if (known_exists(&tapped->known) &&
+	    (result == T104_ERR_NEEDS_KEYS || result == T104_ERR_NO_PURSE ||
+		result == T104_ERR_FOREIGN_CARD)) {
 		tapped->known.order[0] = '\0';
 		if (!tapped_save(tapped))
 			return false;
 	}
 	return succeeds(result, tapped->error);
+}
+
+static bool
+configure(struct issuing *issuing)
+{
+	const struct order *const order = &issuing->order;
+	sc_card_t *const card = issuing->tapped.card;
+	enum t104_error result = T104_OK;
+
+	if (order->timeout != 0)
+		result = t104_set_timeout(card, order->timeout);
+	if (result == T104_OK && order->wallet)
+		result = t104_wallet_set_up(card);
+	if (result == T104_OK && order->wallet)
+		result = t104_wallet_find(card);
+	return judge_wallet(&issuing->tapped, result);
 }
 
 /* A new card gets this run's order, and so does one that release 0.1 started. */
@@ -211,25 +220,54 @@ finish(struct issuing *issuing)
 		return false;
 	if (tapped->known.state == STATE_LOADING)
 		return opening_load_resume(tapped, till);
-	return set_pin(issuing) && configure(issuing) &&
+	/* A card whose purse is missing, foreign or unable to start keeps its PIN. */
+	if (issuing->order.wallet && issuing->purse != T104_ERR_NOT_ISSUED &&
+	    !judge_wallet(tapped, issuing->purse))
+		return false;
+	if (!set_pin(issuing))
+		return false;
+	/* Only now has the card proved that it is the one in the record. */
+	if (issuing->anew && !tapped_save(tapped))
+		return false;
+	return configure(issuing) &&
 	    (issuing->order.load == 0 || opening_load_make(tapped, till, issuing->order.load));
 }
 
-/* The record may call a card issued that has only had its PIN, or another issuer's keys. */
-static bool
-check_issued(const struct issuing *issuing)
+static enum t104_error
+ask_purse(const struct issuing *issuing)
 {
-	const struct tapped_card *const tapped = &issuing->tapped;
-	const char *const issuer = issuing->batch->order.issuer;
+	sc_card_t *const card = issuing->tapped.card;
 	struct t104_wallet_state state;
+	enum t104_error result;
+
+	if (issuing->batch->order.issuer[0] == '\0')
+		return T104_OK;
+	result = t104_use_keys(card, &issuing->batch->till->keys);
+	return result != T104_OK ? result : t104_wallet_read_state(card, &state);
+}
+
+/* The card outranks the record: a blank purse where we had issued one was installed anew. */
+static void
+notice_new_purse(struct issuing *issuing)
+{
+	struct tapped_card *const tapped = &issuing->tapped;
+	struct known_card *const known = &tapped->known;
 	struct order order;
 
-	if (tapped->known.state == STATE_LOAD_UNKNOWN)
-		opening_load_warn_unknown(tapped);
-	if (issuer[0] == '\0' ||
-	    (order_parse(tapped->known.order, &order) && strcmp(order.issuer, issuer) == 0))
-		return true;
-	return succeeds(t104_wallet_read_state(tapped->card, &state), tapped->error);
+	if (issuing->purse != T104_ERR_NOT_ISSUED || known->state < STATE_LOADING ||
+	    !order_parse(known->order, &order) ||
+	    strcmp(order.issuer, issuing->batch->order.issuer) != 0)
+		return;
+	/* That answer has no tag, and leads to another opening load, so it is asked for twice. */
+	if ((issuing->purse = ask_purse(issuing)) != T104_ERR_NOT_ISSUED)
+		return;
+	tapped_warn(tapped,
+	    "card %s has a new, blank purse, and is issued again; its old balance is not carried over",
+	    tapped_serial(tapped));
+	if (known->state != STATE_LOADING)
+		known->order[0] = '\0';
+	known->state = STATE_PIN_SET;
+	issuing->anew = true;
 }
 
 static bool
@@ -237,13 +275,21 @@ issue(struct issuing *issuing, bool *was_issued)
 {
 	struct tapped_card *const tapped = &issuing->tapped;
 
-	if (!tapped_connect(tapped) || !tapped_look_up(tapped) ||
+	if (!tapped_connect(tapped) || !tapped_look_up(tapped))
+		return false;
+	issuing->purse = ask_purse(issuing);
+	notice_new_purse(issuing);
+	/* A blank purse can settle nothing. Once it is issued, it shows that it began anew. */
+	if (issuing->purse != T104_ERR_NOT_ISSUED &&
 	    !till_take_card(issuing->batch->till, tapped->card, tapped->error))
 		return false;
 	*was_issued = tapped->known.state >= STATE_LOAD_UNKNOWN;
-	if (*was_issued)
-		return check_issued(issuing);
-	return finish(issuing) && tapped_advance(tapped, STATE_ISSUED);
+	if (!*was_issued)
+		return finish(issuing) && tapped_advance(tapped, STATE_ISSUED);
+	if (tapped->known.state == STATE_LOAD_UNKNOWN)
+		opening_load_warn_unknown(tapped);
+	/* The record may call a card issued that has only had its PIN, or another issuer's keys. */
+	return succeeds(issuing->purse, tapped->error);
 }
 
 bool
