@@ -129,8 +129,22 @@ check_wallet(struct cli *cli)
 	return T104_OK;
 }
 
+/* A card without a purse gets no line, since the wallet's says all that there is to say. */
 static enum t104_error
-check_card(struct cli *cli, bool has_settings)
+check_purse(struct cli *cli)
+{
+	struct t104_purse_status status;
+	const enum t104_error error = t104_purse_inspect(cli->card, &status);
+
+	if (error == T104_OK)
+		check(cli, GOOD, "purse",
+		    json_sprintf(
+			"version %d, %s", status.version, status.sealed ? "issued" : "blank"));
+	return error == T104_ERR_NO_PURSE ? T104_OK : error;
+}
+
+static enum t104_error
+check_card(struct cli *cli, bool has_settings, enum t104_error *purse)
 {
 	struct t104_readings readings;
 	struct t104_pairing pairing;
@@ -159,7 +173,10 @@ check_card(struct cli *cli, bool has_settings)
 	    json_sprintf("%s; this card is %spaired",
 		has_settings ? t104_pairing_mode_name(pairing.mode) : "setting unknown",
 		pairing.paired ? "" : "not "));
-	if (has_settings && (error = check_wallet(cli)) != T104_OK)
+	/* The readings below are wanted most in the report of a purse that cannot start. */
+	if ((*purse = check_purse(cli)) != T104_OK)
+		check(cli, BAD, "purse", json_string(t104_strerror(*purse)));
+	else if (has_settings && (error = check_wallet(cli)) != T104_OK)
 		return error;
 	show_readings(cli, &info, &readings);
 	return T104_OK;
@@ -169,6 +186,7 @@ static enum outcome
 run_doctor(struct cli *cli)
 {
 	char fault[CONF_FAULT_MAX];
+	enum t104_error purse = T104_OK;
 	enum outcome outcome;
 	bool has_settings;
 
@@ -184,9 +202,9 @@ run_doctor(struct cli *cli)
 	if (has_settings)
 		check_opensc_tool(cli);
 	if ((outcome = connect_card(cli)) != DONE ||
-	    (outcome = report(cli, check_card(cli, has_settings))) != DONE)
+	    (outcome = report(cli, check_card(cli, has_settings, &purse))) != DONE)
 		return check_failed(cli, "card", outcome);
-	return has_settings ? DONE : report(cli, T104_ERR_PAIRING_SETTING);
+	return report(cli, has_settings ? purse : T104_ERR_PAIRING_SETTING);
 }
 
 const struct cli_command doctor_commands[] = {
