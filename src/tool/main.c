@@ -78,6 +78,17 @@ connect_failed(struct cli *cli, int error)
 	return report(cli, t104_error_from_opensc(error));
 }
 
+/* Each channel puts its code on the screen. Nobody needs that once we are done with the card. */
+static void
+put_balance_back(struct cli *cli)
+{
+	if (t104_card_gone(cli->card))
+		return;
+	/* A logout that came later might open yet another channel. */
+	t104_leave(cli->card);
+	(void)t104_wallet_redraw(cli->card);
+}
+
 int
 main(int argc, char *argv[])
 {
@@ -95,6 +106,7 @@ main(int argc, char *argv[])
 		.serial_len = T104_SERIAL_LEN / 2,
 		.driver = t104_driver,
 		.connect_failed = connect_failed,
+		.leave = put_balance_back,
 		.tables = { commands, options },
 	};
 
