@@ -1,8 +1,11 @@
 /* Writing the purse's key files. The driver reads them. */
+#include "common/clock.h"
 #include "common/file.h"
 #include "issuer/issuer.h"
 
 #include <errno.h>
+#include <poll.h>
+#include <time.h>
 #include <unistd.h>
 
 bool
@@ -36,6 +39,17 @@ replace(const char *path, const struct t104_keys *keys, int *lock)
 	return cause;
 }
 
+/* Times are whole seconds, and each receipt made from now on must be later than the revocation. */
+static void
+let_the_second_pass(void)
+{
+	enum { MARGIN_MS = 20 }; /* time() lags by up to a tick */
+	struct timespec now = { 0 };
+
+	(void)clock_gettime(CLOCK_REALTIME, &now);
+	(void)poll(NULL, 0, MS_PER_SECOND + MARGIN_MS - (int)(now.tv_nsec / NS_PER_MS));
+}
+
 /* The file is read under the lock, so that two revocations at once lose neither. */
 bool
 issuer_revoke(
@@ -60,5 +74,7 @@ issuer_revoke(
 	if (ok && (cause = replace(path, keys, &lock)) != 0)
 		ok = failure_set_file(error, path, cause);
 	(void)close(lock);
+	if (ok)
+		let_the_second_pass();
 	return ok;
 }

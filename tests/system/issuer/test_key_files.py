@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -55,7 +56,8 @@ def test_the_terms_are_sealed_into_the_card(card):
         ["11", "9950", "75", "0"]
 
 
-@pytest.mark.parametrize("option", ["--tills=0", "--tills=128", "--ceiling=1,000", "--limit=0"])
+@pytest.mark.parametrize("option", ["--tills=0", "--tills=128", "--ceiling=1,000", "--limit=0",
+                                    "--desks=96", "--desks=x"])
 def test_bad_terms_make_no_file(option):
     tool("issuer", "init", "issuer.keys", option, status=2)
     assert os.listdir() == []
@@ -108,3 +110,53 @@ def test_the_issuers_sample_gives_the_tills():
     shutil.copy(SAMPLES / "0.2/issuer.keys", ".")
     tool(*make_till(1))
     assert fields("till.keys") == fields(SAMPLES / "0.2/till.keys")
+
+
+@pytest.mark.parametrize("options, desks", [((), 4), (("--desks", 0), 0), (("--desks", 95), 95),
+                                            (("--tills", 125), 2)])
+def test_the_number_of_desks(options, desks):
+    assert tool_json("issuer", "init", "issuer.keys", *options)["desks"] == desks
+    assert fields("issuer.keys")["desks"] == str(desks)
+
+
+@pytest.mark.sim("--purse")
+def test_a_desk_loads_until_another_passes_on_that_it_is_revoked(card):
+    def make_desk(number, out):
+        return "issuer", "desk", number, "--keys", "issuer.keys", "--out", out
+
+    shutil.copy(SAMPLES / "0.2/issuer.keys", "issuer.keys")
+    tool("provision", "--record", "box.csv", "--count", 1, "--keys", "issuer.keys")
+    assert (card["purse-version"], card["purse-desks"]) == ("2", "4")
+    assert tool_json(*make_desk(1, "stolen.keys"))["desk"] == 1
+    tool("wallet", "load", 5, "--keys", "stolen.keys")
+    revocation = tool_json("issuer", "revoke", "--desk", 1, "--keys", "issuer.keys")
+    assert revocation["revoked_desks"] == [1]
+    assert error_of(*make_desk(1, "again.keys")) == "till-revoked"
+    tool(*make_desk(4, "desk.keys"))
+    tool("wallet", "load", 2, "--keys", "desk.keys")
+    assert error_of("wallet", "load", 9, "--keys", "stolen.keys") == "till-revoked"
+    tool("wallet", "pay", 1, "--keys", SAMPLES / "0.2/till.keys")
+    assert card["purse-balance"] == "600"
+
+
+def test_a_desks_key_makes_no_key_and_issues_no_card():
+    tool("issuer", "init", "issuer.keys")
+    tool("issuer", "desk", 1, "--keys", "issuer.keys", "--out", "desk.keys")
+    for command in ("issuer till 1 --out new", "issuer desk 2 --out new", "issuer revoke 1",
+                    "issuer revoke --desk 2", "provision --record new"):
+        assert error_of(*command.split(), "--keys", "desk.keys") == "not-issuer"
+    for command, code in [("desk 0 --out new", "bad-desk"), ("desk 5 --out new", "bad-desk"),
+                          ("revoke --desk 129", "bad-desk"), ("revoke", "usage"),
+                          ("revoke 1 --desk 1", "usage")]:
+        assert error_of("issuer", *command.split(), "--keys", "issuer.keys", status=2) == code
+    assert sorted(os.listdir()) == ["desk.keys", "issuer.keys"]
+
+
+def test_a_revocation_keeps_its_first_time_which_is_past():
+    shutil.copy(SAMPLES / "0.2/issuer.keys", "issuer.keys")
+    before = int(time.time())
+    tool("issuer", "revoke", 2, "--keys", "issuer.keys")
+    noted = fields("issuer.keys")["revoked-at"]
+    assert before <= int(noted.split("@")[-1]) < int(time.time())
+    tool("issuer", "revoke", 2, "--keys", "issuer.keys")
+    assert fields("issuer.keys")["revoked-at"] == noted
