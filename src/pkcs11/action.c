@@ -103,6 +103,21 @@ refund(sc_card_t *card, struct cursor input, struct writer *out)
 }
 
 static enum t104_error
+refund_part(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	struct t104_transfer transfer = { .kind = T104_REFUND };
+	const enum t104_error error = t104_wallet_parse_part_refund(card, input, &transfer);
+
+	return error != T104_OK ? error : module_sell(card, &transfer, out);
+}
+
+static enum t104_error
+cash_out(sc_card_t *card, struct cursor input, struct writer *out)
+{
+	return move_money(card, T104_CASH_OUT, input, out);
+}
+
+static enum t104_error
 display(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	writer_printf(out, "ok");
@@ -130,6 +145,8 @@ static const struct action actions[] = {
 	{ CKM_T104_WALLET_REGISTER, .perform_plain = t104_wallet_register, .needs_yes = true },
 	{ CKM_T104_WALLET_REFUND, .perform = refund },
 	{ CKM_T104_DISPLAY, .perform = display },
+	{ CKM_T104_WALLET_CASH_OUT, .perform = cash_out },
+	{ CKM_T104_WALLET_REFUND_PART, .perform = refund_part },
 };
 
 const struct action *

@@ -26,8 +26,10 @@
 #define CKM_T104_WALLET_REGISTER 0x80104015UL  /* "yes" */
 
 /* These need no login, but the purse and its keys. For a refund, a journal will also do. */
-#define CKM_T104_WALLET_REFUND 0x80104016UL /* the payment's id */
-#define CKM_T104_DISPLAY 0x80104021UL       /* digits */
+#define CKM_T104_WALLET_REFUND 0x80104016UL      /* the id of a payment or a load */
+#define CKM_T104_WALLET_CASH_OUT 0x80104017UL    /* "2.50" or "2.50 ID" */
+#define CKM_T104_WALLET_REFUND_PART 0x80104018UL /* "2.50 ID" */
+#define CKM_T104_DISPLAY 0x80104021UL            /* digits */
 
 /* The money may have moved, or the PIN may have changed. Repeat a sale only under its id. */
 #define CKR_T104_OUTCOME_UNKNOWN 0x80104101UL

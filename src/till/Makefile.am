@@ -7,6 +7,7 @@ libtill_la_SOURCES = \
 	%D%/database-files.c %D%/database-files.h \
 	%D%/describe.c %D%/describe.h \
 	%D%/failure.c %D%/failure.h \
+	%D%/history.c %D%/history.h \
 	%D%/journal.c %D%/journal.h \
 	%D%/journal-copy.c \
 	%D%/journal-row.c %D%/journal-row.h \

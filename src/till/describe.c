@@ -1,5 +1,7 @@
 #include "till/describe.h"
 
+#include "card-t104/protocol/keys.h"
+
 #include <stdlib.h>
 #include <time.h>
 
@@ -52,14 +54,23 @@ moment_with_zone(int64_t seconds)
 struct description
 description_of(const struct journal_entry *entry)
 {
+	static const char *const nouns[] = { [T104_LOAD] = "load",
+		[T104_PAY] = "payment",
+		[T104_RESET] = "reset",
+		[T104_REFUND] = "refund",
+		[T104_CASH_OUT] = "cash-out",
+		[T104_LOAD_REFUND] = "load's refund" };
 	const struct t104_transfer *const transfer = &entry->transfer;
 	struct description description;
 	struct writer out = writer_over(description.text, sizeof(description.text));
 
-	writer_printf(&out, "the %s of %s at %s",
-	    transfer->kind == T104_PAY ? "payment" : entry_kind_name(transfer->kind),
+	writer_printf(&out, "the %s of %s at %s", nouns[transfer->kind],
 	    amount_of(transfer->wallet, transfer->amount).text, moment_of(transfer->seconds).text);
 	if (transfer->id[0] != '\0')
 		writer_printf(&out, " (id \"%s\")", transfer->id);
+	if (transfer->receipt.counter != 0 && transfer->receipt.till != transfer->till) {
+		writer_printf(&out, " by ");
+		t104_print_holder(&out, transfer->receipt.till);
+	}
 	return description;
 }

@@ -88,8 +88,9 @@ journal_find_sale(struct database *journal, const char *id, bool refund,
     struct journal_entry *entry, struct failure *error)
 {
 	return find(journal,
-	    SELECT_ENTRIES "id = ?1 AND (kind = 'refund') = ?2 ORDER BY number DESC", id, refund,
-	    entry, error);
+	    SELECT_ENTRIES
+	    "id = ?1 AND (kind IN ('refund', 'load-refund')) = ?2 ORDER BY number DESC",
+	    id, refund, entry, error);
 }
 
 bool

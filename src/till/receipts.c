@@ -4,11 +4,27 @@
 #include <string.h>
 #include <time.h>
 
+bool
+till_keep_receipt(struct till *till, const struct t104_receipt *receipt, struct failure *error)
+{
+	struct journal_entry entry = { .state = ENTRY_SEEN,
+		.transfer = { .wallet = T104_PURSE,
+		    .seconds = (uint32_t)time(NULL),
+		    .till = till->keys.till,
+		    .before = { receipt->balance, .counter = receipt->counter,
+			.life = receipt->life },
+		    .after = { receipt->balance },
+		    .newest = *receipt } };
+
+	memcpy(entry.serial, till_serial(till), sizeof(entry.serial));
+	memcpy(entry.transfer.sale, receipt->sale, T104_SALE_LEN);
+	return journal_add(&till->journal, &entry, INT64_MAX, error);
+}
+
 /* The audit settles the sales that were cut off by the card's newest receipt. */
 static bool
 keep_newest(struct till *till, struct failure *error)
 {
-	struct journal_entry entry = { .state = ENTRY_SEEN };
 	struct t104_receipts receipts;
 
 	if (till_wallet(till) != T104_PURSE)
@@ -19,14 +35,7 @@ keep_newest(struct till *till, struct failure *error)
 		return true;
 	if (!till_has_journal(till) && !till_open(till, TILL_NOTES, error))
 		return false;
-	memcpy(entry.serial, till_serial(till), sizeof(entry.serial));
-	entry.transfer = (struct t104_transfer){ .wallet = T104_PURSE,
-		.seconds = (uint32_t)time(NULL),
-		.till = till->keys.till,
-		.before = { receipts.newest.balance, .counter = receipts.newest.counter },
-		.after = { receipts.newest.balance },
-		.newest = receipts.newest };
-	return !till_has_journal(till) || journal_add(&till->journal, &entry, INT64_MAX, error) ||
+	return !till_has_journal(till) || till_keep_receipt(till, &receipts.newest, error) ||
 	    till_survives(till, error);
 }
 

@@ -1,93 +1,11 @@
-/* One load, payment, refund or reset, from the card's tap to the result, made at most once. */
+/* One movement of money, from the card's tap to the result, made at most once. */
+#include "till/history.h"
 #include "till/steps.h"
 
 #include <string.h>
 
 /* Each round is lost only to another process that has made its own sale. */
 enum { ROUNDS_MAX = 1000 };
-
-/* What the journal has under the sale's id. An entry that is not there has the number 0. */
-struct history {
-	struct journal_entry original; /* the load or payment */
-	struct journal_entry refund;   /* the latest try at giving it back */
-	struct journal_entry attempt;  /* whichever of the two is asked for now */
-};
-
-static bool
-refuse_id(const struct journal_entry *owner, const char *difference, struct failure *error)
-{
-	return failure_set(error, T104_ERR_ID_IN_USE, "%s on card %s is %s; no money moved now",
-	    description_of(owner).text, owner->serial, difference);
-}
-
-static bool
-refuse_card(const struct journal_entry *owner, struct failure *error)
-{
-	return refuse_id(owner, "for that card alone", error);
-}
-
-static bool
-check_refundable(const struct till *till, const struct journal_entry *payment, const char *id,
-    struct failure *error)
-{
-	if (payment->number == 0 || payment->transfer.kind != T104_PAY)
-		return failure_set(error, T104_ERR_NO_SUCH_SALE,
-		    "this journal has no payment with the id \"%s\"", id);
-	if (payment->transfer.wallet != till_wallet(till))
-		return failure_set(error, T104_ERR_NOT_REFUNDABLE,
-			   "\"%s\" was paid from the card's other wallet", id) ||
-		    failure_hint(error, "Give the same keys as then.");
-	if (payment->transfer.till != till->keys.till)
-		return failure_set(error, T104_ERR_NOT_REFUNDABLE, "\"%s\" was paid at till %d", id,
-			   payment->transfer.till) ||
-		    failure_hint(error, "Give it back at that till.");
-	if (payment->state == ENTRY_UNKNOWN)
-		return failure_set(error, T104_ERR_NOT_REFUNDABLE,
-			   "nobody can tell whether \"%s\" was paid", id) ||
-		    failure_hint(error, "If you decide that it was, give it back with a load.");
-	if (payment->state != ENTRY_DONE && payment->state != ENTRY_OPEN)
-		return failure_set(error, T104_ERR_NOT_REFUNDABLE,
-			   "\"%s\" was never paid, so there is nothing to give back", id) ||
-		    failure_hint(error, "Check the id.");
-	return true;
-}
-
-static bool
-may_have_moved(const struct journal_entry *entry)
-{
-	return entry->number != 0 && entry->state != ENTRY_NOT_MOVED &&
-	    entry->state != ENTRY_REFUSED;
-}
-
-/* Looks the id up, and gives a refund the amount of its payment. */
-static bool
-read_history(
-    struct till *till, struct t104_transfer *wanted, struct history *history, struct failure *error)
-{
-	const struct t104_transfer *const original = &history->original.transfer;
-	const bool refund = wanted->kind == T104_REFUND;
-
-	*history = (struct history){ 0 };
-	if (!till_look(till, error))
-		return false;
-	if (wanted->id[0] == '\0' || !till_has_journal(till))
-		return true;
-	if (!journal_find_sale(&till->journal, wanted->id, false, &history->original, error) ||
-	    !journal_find_sale(&till->journal, wanted->id, true, &history->refund, error))
-		return false;
-	history->attempt = refund ? history->refund : history->original;
-	if (refund) {
-		wanted->amount = original->amount;
-		return check_refundable(till, &history->original, wanted->id, error);
-	}
-	if (history->original.number != 0 &&
-	    (original->kind != wanted->kind || original->amount != wanted->amount))
-		return refuse_id(&history->original, "not this sale", error);
-	if (may_have_moved(&history->refund))
-		return refuse_id(&history->original,
-		    history->refund.state == ENTRY_DONE ? "refunded" : "being refunded", error);
-	return true;
-}
 
 /*
  * True if a repeat gets this attempt's result. One that never reached the card is made again, and
@@ -99,7 +17,7 @@ has_result(const struct journal_entry *attempt)
 	if (attempt->number == 0 || attempt->state == ENTRY_OPEN ||
 	    attempt->state == ENTRY_NOT_MOVED)
 		return false;
-	return attempt->state != ENTRY_REFUSED || attempt->transfer.kind != T104_REFUND;
+	return attempt->state != ENTRY_REFUSED || !t104_kind_refunds(attempt->transfer.kind);
 }
 
 static bool
@@ -116,7 +34,7 @@ repeat_result(const struct till *till, struct journal_entry *entry,
 
 	if (till->card != NULL ? strcmp(till_serial(till), first->serial) != 0 :
 				 caller->means_other_card(first->serial, caller->context))
-		return refuse_card(first, error);
+		return history_refuse_card(first, error);
 	*entry = *first;
 	entry->transfer.repeated = true;
 	if (first->state == ENTRY_UNKNOWN)
@@ -154,7 +72,7 @@ prepare_card(struct till *till, struct journal_entry *entry, const struct histor
 		return give_up(till, entry, attempt, error);
 	if (history->original.number != 0 &&
 	    strcmp(till_serial(till), history->original.serial) != 0)
-		return refuse_card(&history->original, error);
+		return history_refuse_card(&history->original, error);
 	return till_settle_card(till, till->card, error) || give_up(till, entry, attempt, error);
 }
 
@@ -193,30 +111,52 @@ conclude_failed(struct till *till, struct journal_entry *entry, struct failure *
 	    t104_strerror(error->code), amount_of(transfer->wallet, transfer->after.balance).text);
 }
 
-/* Fails with T104_ERR_NOT_RECORDED if what the journal said has changed meanwhile. */
+/* What lasts from one round of a sale to the next. */
+struct request {
+	struct t104_transfer wanted;
+	bool confirmed;
+};
+
+/* Ends the round, so that the next one starts from what the journal says by then. */
 static bool
-try_once(struct till *till, struct journal_entry *entry, struct failure *error)
+look_again(struct failure *error)
 {
+	return succeeds(T104_ERR_NOT_RECORDED, error);
+}
+
+static bool
+try_once(
+    struct till *till, struct request *request, struct journal_entry *entry, struct failure *error)
+{
+	const struct till_caller *const caller = &till->caller;
 	struct history history;
 
-	if (!read_history(till, &entry->transfer, &history, error))
+	*entry = (struct journal_entry){ .transfer = request->wanted };
+	if (!history_read(till, &entry->transfer, &history, error))
 		return false;
 	if (has_result(&history.attempt))
 		return repeat_result(till, entry, &history.attempt, error);
 	if (!prepare_card(till, entry, &history, error))
 		return false;
 	if (is_open(&history.original) || is_open(&history.attempt))
-		return check_settled(till, entry, &history, error) &&
-		    succeeds(T104_ERR_NOT_RECORDED, error);
-	return till_check_blocklist(till, error) &&
-	    (till_transfer(till, entry, error) || conclude_failed(till, entry, error));
+		return check_settled(till, entry, &history, error) && look_again(error);
+	if (!till_check_blocklist(till, error))
+		return false;
+	if (caller->confirm != NULL && !request->confirmed) {
+		request->confirmed = true;
+		return caller->confirm(&request->wanted, caller->context, error) &&
+		    look_again(error);
+	}
+	return till_transfer(till, entry, error) || conclude_failed(till, entry, error);
 }
 
 bool
 till_sell(struct till *till, struct journal_entry *sale, struct failure *error)
 {
+	struct request request = { .wanted = sale->transfer };
+
 	for (int round = 0; round < ROUNDS_MAX; round++) {
-		if (try_once(till, sale, error))
+		if (try_once(till, &request, sale, error))
 			return true;
 		if (error->code != T104_ERR_NOT_RECORDED)
 			break;

@@ -38,6 +38,8 @@ struct till_caller {
 	 */
 	void (*await_card)(bool (*try)(sc_card_t *card, void *sale), void *sale, void *context);
 	void *context;
+	/* If set, it is asked just before money moves, and may settle the amount. */
+	bool (*confirm)(struct t104_transfer *wanted, void *context, struct failure *error);
 };
 
 /* The caller zeroes it and sets the members up to the card. The rest belong to src/till. */
@@ -69,10 +71,10 @@ bool till_has_journal(const struct till *till);
 enum t104_wallet_kind till_wallet(const struct till *till);
 
 /*
- * Makes one load, payment, refund or reset, at most once. The caller sets the transfer's kind,
- * amount and id. True means that the money has moved: now, or earlier if the transfer is marked as
- * repeated. After T104_ERR_OUTCOME_UNKNOWN it may have, and the entry is the one in doubt. After
- * any other failure it has not.
+ * Makes one movement of money, at most once. The caller sets the transfer's kind, amount and id,
+ * and asks for any refund as T104_REFUND. True means that the money has moved: now, or earlier if
+ * the transfer is marked as repeated. After T104_ERR_OUTCOME_UNKNOWN it may have, and the entry is
+ * the one in doubt. After any other failure it has not.
  */
 bool till_sell(struct till *till, struct journal_entry *sale, struct failure *error);
 

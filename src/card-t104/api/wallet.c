@@ -211,50 +211,42 @@ t104_purse_inspect(sc_card_t *card, struct t104_purse_status *status)
 	return error;
 }
 
+/* The vendor's wallet cannot remember an id, so it takes one only beside a journal. */
 static enum t104_error
-parse_amount_and_id(
-    enum t104_wallet_kind wallet, struct cursor text, struct t104_transfer *transfer)
-{
-	const enum t104_error error =
-	    t104_parse_amount(wallet, text_split(&text, " \t"), &transfer->amount);
-
-	return error == T104_OK && text.left > 0 ? t104_parse_id(text, transfer->id) : error;
-}
-
-enum t104_error
-t104_wallet_parse_part_refund(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
+parse_transfer(
+    sc_card_t *card, struct cursor text, bool with_amount, struct t104_transfer *transfer)
 {
 	struct wallet *const wallet = &device_of(card)->wallet;
-	enum t104_error error;
-
-	if ((error = wallet_find_keys(wallet)) != T104_OK)
-		return error;
-	if (wallet->keys == NULL)
-		return T104_ERR_NEEDS_KEYS;
-	transfer->kind = T104_REFUND;
-	error = parse_amount_and_id(T104_PURSE, text_trim(text), transfer);
-	return error == T104_OK && transfer->id[0] == '\0' ? T104_ERR_ID : error;
-}
-
-enum t104_error
-t104_wallet_parse_transfer(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
-{
-	struct wallet *const wallet = &device_of(card)->wallet;
+	const bool refund = transfer->kind == T104_REFUND;
 	enum t104_error error;
 	bool takes_id;
 
 	if ((error = wallet_find_keys(wallet)) != T104_OK)
 		return error;
-	text = text_trim(text);
-	/* The vendor's wallet cannot remember an id, so it takes one only beside a journal. */
 	takes_id = wallet->keys != NULL || t104_till_files(card)->journal.path[0] != '\0';
-	if (transfer->kind == T104_REFUND)
-		return takes_id ? t104_parse_id(text, transfer->id) : T104_ERR_NEEDS_KEYS;
-	if (transfer->kind == T104_CASH_OUT && wallet->keys == NULL)
+	if ((refund && !takes_id) || (transfer->kind == T104_CASH_OUT && wallet->keys == NULL))
 		return T104_ERR_NEEDS_KEYS;
+	text = text_trim(text);
 	if (!takes_id)
 		return t104_parse_amount(T104_VENDOR_WALLET, text, &transfer->amount);
-	return parse_amount_and_id(t104_wallet_for(wallet->keys), text, transfer);
+	if (with_amount)
+		error = t104_parse_amount(
+		    t104_wallet_for(wallet->keys), text_split(&text, " \t"), &transfer->amount);
+	return error == T104_OK && (refund || text.left > 0) ? t104_parse_id(text, transfer->id) :
+							       error;
+}
+
+enum t104_error
+t104_wallet_parse_transfer(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
+{
+	return parse_transfer(card, text, transfer->kind != T104_REFUND, transfer);
+}
+
+enum t104_error
+t104_wallet_parse_part_refund(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
+{
+	transfer->kind = T104_REFUND;
+	return parse_transfer(card, text, true, transfer);
 }
 
 enum t104_error

@@ -34,7 +34,10 @@ show_log_entry(const struct t104_log_entry *entry, void *context)
 		cli_say(cli, "  #  Time              Entry\n");
 	cli_say(cli, "%3zu  %-16s  %s", listing->count, entry->time, entry->text);
 	if (receipt->counter != 0) {
-		cli_say(cli, " (%s, till %d)", entry_kind_name(receipt->kind), receipt->till);
+		const unsigned int desk = t104_desk_of(receipt->till);
+
+		cli_say(cli, " (%s, %s %u)", entry_kind_name(receipt->kind),
+		    desk != 0 ? "desk" : "till", desk != 0 ? desk : receipt->till);
 		put_receipt(object, receipt);
 	}
 	cli_say(cli, "\n");

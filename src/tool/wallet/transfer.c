@@ -69,7 +69,9 @@ read_request(struct cli *cli, const struct till *till, struct t104_transfer *tra
 	const char *const id = cli->values[OPTION_ID];
 	enum t104_error error = T104_OK;
 
-	if (cli->operand != NULL)
+	if (transfer->kind == T104_CASH_OUT)
+		error = t104_check_desk(keys_if_any(&till->keys));
+	if (error == T104_OK && cli->operand != NULL)
 		error =
 		    t104_parse_amount(till_wallet(till), text_of(cli->operand), &transfer->amount);
 	if (error == T104_OK && id != NULL)
@@ -79,53 +81,96 @@ read_request(struct cli *cli, const struct till *till, struct t104_transfer *tra
 	return report(cli, error);
 }
 
+/* Runs a command that moves money. The caller says that it is done. */
 static enum outcome
-transfer_amount(struct cli *cli, enum t104_transfer_kind kind, const char *verb)
+run_sale(struct cli *cli, struct journal_entry *sale,
+    bool (*confirm)(struct t104_transfer *, void *, struct failure *))
 {
+	struct till till;
+	enum outcome outcome = open_till_with_keys(
+	    cli, &till, cli->values[OPTION_ID] != NULL ? TILL_REMEMBERS : TILL_WRITES);
+
+	till.caller.confirm = cli->yes ? NULL : confirm;
+	if (outcome == DONE)
+		outcome = read_request(cli, &till, &sale->transfer);
+	if (outcome == DONE)
+		outcome = sell(cli, &till, sale);
+	till_close(&till);
+	return outcome;
+}
+
+/* The amount that was asked about is the one that is paid out, even if the balance changes. */
+static bool
+confirm_cash_out(struct t104_transfer *wanted, void *context, struct failure *error)
+{
+	struct cli *const cli = context;
+	char question[SENTENCE_MAX];
+	struct writer out = writer_over(question, sizeof(question));
+	struct t104_wallet_state state;
+
+	if (!succeeds(t104_wallet_read_state(cli->card, &state), error))
+		return false;
+	if (wanted->amount == 0)
+		wanted->amount = state.balance;
+	if (wanted->amount == 0)
+		return succeeds(T104_ERR_FUNDS, error);
+	writer_printf(&out, "The balance is %s. Pay out %s?",
+	    amount_of(T104_PURSE, state.balance).text, amount_of(T104_PURSE, wanted->amount).text);
+	return stop_with(cli, cli_confirm(cli, question), error);
+}
+
+static enum outcome
+transfer_amount(struct cli *cli, enum t104_transfer_kind kind)
+{
+	static const char *const verbs[] = { [T104_LOAD] = "Loaded",
+		[T104_PAY] = "Paid",
+		[T104_REFUND] = "Refunded",
+		[T104_CASH_OUT] = "Cashed out",
+		[T104_LOAD_REFUND] = "Took back a load of" };
 	struct journal_entry sale = { .transfer.kind = kind };
 	const struct t104_transfer *const transfer = &sale.transfer;
-	struct till till;
-	enum outcome outcome;
+	const enum outcome outcome =
+	    run_sale(cli, &sale, kind == T104_CASH_OUT ? confirm_cash_out : NULL);
+	const struct amount balance = amount_of(transfer->wallet, transfer->after.balance);
 
-	outcome = open_till_with_keys(
-	    cli, &till, cli->values[OPTION_ID] != NULL ? TILL_REMEMBERS : TILL_WRITES);
-	if (outcome == DONE)
-		outcome = read_request(cli, &till, &sale.transfer);
-	if (outcome == DONE)
-		outcome = sell(cli, &till, &sale);
-	till_close(&till);
 	if (transfer->amount != 0)
 		put_amount(cli->result, "amount", transfer->amount);
 	if (outcome != DONE)
 		return outcome;
+	if (transfer->kind == T104_LOAD_REFUND)
+		cli_set(cli, "kind", json_string(entry_kind_name(transfer->kind)));
 	if (transfer->repeated)
 		cli_say(cli,
 		    "No money moved now. This was done before: %s, which left a balance of %s.\n",
-		    description_of(&sale).text,
-		    amount_of(transfer->wallet, transfer->after.balance).text);
+		    description_of(&sale).text, balance.text);
 	else
-		cli_say(cli, "%s %s. Balance: %s\n", verb,
-		    amount_of(transfer->wallet, transfer->amount).text,
-		    amount_of(transfer->wallet, transfer->after.balance).text);
+		cli_say(cli, "%s %s. Balance: %s\n", verbs[transfer->kind],
+		    amount_of(transfer->wallet, transfer->amount).text, balance.text);
 	return DONE;
 }
 
 static enum outcome
 run_wallet_load(struct cli *cli)
 {
-	return transfer_amount(cli, T104_LOAD, "Loaded");
+	return transfer_amount(cli, T104_LOAD);
 }
 
 static enum outcome
 run_wallet_pay(struct cli *cli)
 {
-	return transfer_amount(cli, T104_PAY, "Paid");
+	return transfer_amount(cli, T104_PAY);
 }
 
 static enum outcome
 run_wallet_refund(struct cli *cli)
 {
-	return transfer_amount(cli, T104_REFUND, "Refunded");
+	return transfer_amount(cli, T104_REFUND);
+}
+
+static enum outcome
+run_wallet_cash_out(struct cli *cli)
+{
+	return transfer_amount(cli, T104_CASH_OUT);
 }
 
 static void
@@ -137,25 +182,22 @@ describe_balance(struct writer *out, const struct t104_wallet_state *state)
 		writer_printf(out, "%s", amount_of(T104_VENDOR_WALLET, state->balance).text);
 }
 
-static enum outcome
-confirm_reset(struct cli *cli)
+static bool
+confirm_reset(struct t104_transfer *wanted, void *context, struct failure *error)
 {
+	struct cli *const cli = context;
 	char question[SENTENCE_MAX];
 	struct writer out = writer_over(question, sizeof(question));
 	struct t104_wallet_state state;
-	enum t104_error error;
 
-	if (cli->yes)
-		return DONE;
-	error = t104_wallet_read_state(cli->card, &state);
-	if (error == T104_OK)
-		error = t104_check_erasable(t104_wallet_kind(cli->card));
-	if (error != T104_OK)
-		return report(cli, error);
+	(void)wanted;
+	if (!succeeds(t104_wallet_read_state(cli->card, &state), error) ||
+	    !succeeds(t104_check_erasable(t104_wallet_kind(cli->card)), error))
+		return false;
 	writer_printf(&out, "The balance is ");
 	describe_balance(&out, &state);
 	writer_printf(&out, ", and it will be lost. Set the wallet to 0?");
-	return cli_confirm(cli, question);
+	return stop_with(cli, cli_confirm(cli, question), error);
 }
 
 static void
@@ -176,24 +218,11 @@ static enum outcome
 run_wallet_reset(struct cli *cli)
 {
 	struct journal_entry sale = { .transfer.kind = T104_RESET };
-	struct failure error;
-	struct till till;
-	enum outcome outcome;
+	const enum outcome outcome = run_sale(cli, &sale, confirm_reset);
 
-	outcome = open_till_with_keys(cli, &till, TILL_WRITES);
 	if (outcome == DONE)
-		outcome = connect_card(cli);
-	if (outcome == DONE && !till_take_card(&till, cli->card, &error))
-		outcome = report_failure(cli, &error);
-	if (outcome == DONE)
-		outcome = confirm_reset(cli);
-	if (outcome == DONE)
-		outcome = sell(cli, &till, &sale);
-	till_close(&till);
-	if (outcome != DONE)
-		return outcome;
-	show_reset(cli, &sale.transfer.before);
-	return DONE;
+		show_reset(cli, &sale.transfer.before);
+	return outcome;
 }
 
 const struct cli_command transfer_commands[] = {
@@ -204,7 +233,7 @@ const struct cli_command transfer_commands[] = {
 	    .operand = "AMOUNT",
 	    .summary = "Add to the balance.",
 	    .details =
-		"The vendor's wallet takes whole numbers, up to a balance of 1000. The purse takes two decimals, and needs the issuer's keys. If contact is lost while the money moves, tap the same card again, and you are told what happened.",
+		"The vendor's wallet takes whole numbers, up to a balance of 1000. The purse takes two decimals, and needs a desk's key or the issuer's. If contact is lost while the money moves, tap the same card again, and you are told what happened.",
 	    .examples = "wallet load 25",
 	},
 	{
@@ -224,11 +253,22 @@ const struct cli_command transfer_commands[] = {
 	    .run = run_wallet_refund,
 	    .required = CLI_OPTIONS(OPTION_ID),
 	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
-	    .summary = "Give a payment back.",
+	    .operand = "[AMOUNT]",
+	    .summary = "Give a payment or a load back.",
 	    .details =
-		"The payment must be in this journal under that id, and the same card must be "
-		"tapped. It is given back once, however often you ask. A purse gives back only this till's last payment from it.",
-	    .examples = "wallet refund --id A17",
+		"The sale must be in this journal under that id, and the same card must be tapped. It is given back once, however often you ask: all of it, or AMOUNT of it. A till gives back its own payments, and a desk takes its own loads back off the purse.",
+	    .examples = "wallet refund --id A17\n"
+			"wallet refund 180 --id T5 --keys desk1.keys",
+	},
+	{
+	    .name = "wallet cash-out",
+	    .run = run_wallet_cash_out,
+	    .options = CLI_OPTIONS(OPTION_ID, TILL_OPTIONS, OPTION_BLOCKLIST),
+	    .operand = "[AMOUNT]",
+	    .summary = "Pay money out of the purse.",
+	    .details =
+		"This needs a desk's key or the issuer's. It pays out the whole balance unless you give an amount, and asks first.",
+	    .examples = "wallet cash-out --id C4 --keys desk1.keys",
 	},
 	{
 	    .name = "wallet reset",

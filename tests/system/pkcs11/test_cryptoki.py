@@ -20,7 +20,7 @@ def kinds(names):
 
 
 def mechanisms(p11):
-    found, count = (c_ulong * 13)(), c_ulong(13)
+    found, count = (c_ulong * 15)(), c_ulong(15)
     assert p11.C_GetMechanismList(0, found, byref(count)) == CK.R_OK
     return found
 
@@ -171,7 +171,7 @@ def test_bad_keys_and_mechanisms(p11, session):
     assert p11.C_GetMechanismInfo(0, CK.M_ECDSA, info) == CK.R_MECHANISM_INVALID
     count = c_ulong(1)
     assert (p11.C_GetMechanismList(0, info, byref(count)), count.value) == \
-        (CK.R_BUFFER_TOO_SMALL, 13)
+        (CK.R_BUFFER_TOO_SMALL, 15)
 
 
 def test_null_pointers(p11, session):
