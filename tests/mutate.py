@@ -220,7 +220,7 @@ AUDIT: list[tuple[str, str, str, str]] = [
 
 # The same for the till, each with the tests in tests/system/till that should notice.
 TILL: list[tuple[str, str, str, str, str]] = [
-    ("Rule 11: the intent is written first", "till.c",
+    ("Rule 11: the intent is written first", "transfer.c",
      "transfer->record_intent = record_intent;", "(void)record_intent;", "test_tears"),
     ("Rule 11: and synced", "database.c", "synchronous = EXTRA", "synchronous = OFF", "synced"),
     ("Rule 11: a journal that was named must work", "till.c", "if (till->strict)", "if (false)",
@@ -235,7 +235,7 @@ TILL: list[tuple[str, str, str, str, str]] = [
      "return strcmp(serial_of(cli), serial) != 0;", "return serial == NULL;", "whose_card"),
     ("Till: a sale is refunded once", "history.c",
      "history->refund.transfer.amount != wanted->amount", "false", "only_once"),
-    ("Till: another desk's load is not booked here", "till.c",
+    ("Till: another desk's load is not booked here", "transfer.c",
      "entry->transfer.receipt.till != entry->transfer.till", "false", "other_desk"),
     ("Till: a cash-out asks first", "sale.c", "!request->confirmed", "request->confirmed",
      "asks_first"),

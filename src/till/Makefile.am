@@ -18,5 +18,6 @@ libtill_la_SOURCES = \
 	%D%/settle.c \
 	%D%/sqlite.c %D%/sqlite.h \
 	%D%/steps.h \
-	%D%/till.c %D%/till.h
+	%D%/till.c %D%/till.h \
+	%D%/transfer.c
 libtill_la_LIBADD = libcsv-file.la
