@@ -10,7 +10,8 @@ import sys
 import PyKCS11
 
 CKM_T104_WALLET_PAY: int = 0x80104012
-CKR_T104_OUTCOME_UNKNOWN: int = 0x80104101
+# Not enough funds, over the limit, and a blocked card. After these, nothing is left in doubt.
+REFUSALS: set[int] = {0x80104102, 0x8010410E, 0x80104111}
 
 
 def pay(module: str, order: str) -> str:
@@ -28,14 +29,13 @@ def main(module: str = "", price: str = "", sale: str = "") -> int:
     try:
         print("PAID", price, sale, "balance", pay(module, f"{price} {sale}"))
         return 0
-    except ValueError:
-        print("NOT PAID: exactly one card must lie on the reader")
-    except PyKCS11.PyKCS11Error as error:
-        if error.value == CKR_T104_OUTCOME_UNKNOWN:
-            print("OPEN: tap the same card, and run this again")
-            return 4
-        print("NOT PAID:", error)
-    return 1
+    except (ValueError, PyKCS11.PyKCS11Error) as error:
+        code = getattr(error, "value", 0)
+    if code in REFUSALS:
+        print(f"NOT PAID (0x{code:X})")
+        return 1
+    print(f"OPEN (0x{code:X}): lay that customer's card alone on the reader, and run this again")
+    return 4
 
 
 if __name__ == "__main__":

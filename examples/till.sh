@@ -12,9 +12,10 @@ flock -n 9 || { echo "This till is running already." >&2; exit 1; }
 while :; do
 	if read -r id amount <"$sale"; then
 		fresh=false
-		echo "OPEN $amount $id: press Enter and tap the same card, or type skip."
+		echo "OPEN $amount $id: press Enter and tap that customer's card, or type skip."
 		read -r answer || exit 4
-		[ "$answer" != skip ] || { : >"$sale"; continue; }
+		[ "$answer" != skip ] || : >"$sale"
+		[ -z "$answer" ] || continue
 	else
 		fresh=true
 		echo "Price?"
@@ -28,6 +29,8 @@ while :; do
 	status=0
 	t104-tool wallet pay "$amount" --id "$id" --blocklist "$blocklist" --new-tap --wait=30 ||
 		status=$?
+	# A price that was typed during the wait must not be charged to the next card.
+	[ ! -t 0 ] || timeout --foreground 0.2 cat >/dev/null || true
 	# Status 4 leaves the sale open. So does a repeat that fails, perhaps for the wrong card.
 	case $status,$fresh in
 	0,*) echo "PAID $amount $id" ;;

@@ -3,6 +3,29 @@
 #include "till/till.h"
 
 #include <libopensc/log.h>
+#include <stdio.h>
+#include <unistd.h>
+
+static char first_directory[PATH_MAX];
+
+void
+module_note_directory(void)
+{
+	if (getcwd(first_directory, sizeof(first_directory)) == NULL)
+		first_directory[0] = '\0';
+}
+
+/* A program that changes its directory must not get a new journal, which would know no id. */
+static void
+make_absolute(struct t104_named_file *file)
+{
+	char path[2 * PATH_MAX];
+
+	if (file->path[0] == '\0' || file->path[0] == '/' || first_directory[0] == '\0')
+		return;
+	(void)snprintf(path, sizeof(path), "%s/%s", first_directory, file->path);
+	t104_name_file(file, path);
+}
 
 /* Cryptoki has no way to tell the cashier anything, so words go to OpenSC's log. */
 static void
@@ -24,6 +47,8 @@ open_till(struct till *till, sc_card_t *card, enum till_need need, struct failur
 	*till = (struct till){ .caller = { .notify = log_notice, .context = card },
 		.files = *t104_till_files(card),
 		.card = card };
+	make_absolute(&till->files.journal);
+	make_absolute(&till->files.blocklist);
 	return till_open(till, need, error) &&
 	    (!till_has_journal(till) || succeeds(t104_find_keys(card->ctx, &till->keys), error));
 }

@@ -4,6 +4,8 @@
 
 #include "card-t104/t104.h"
 
+/* Notes the working directory, where a relative name of a journal or a blocklist then starts. */
+void module_note_directory(void);
 /* Makes the sale on this card, and gives the balance after it as text, unless out is NULL. */
 enum t104_error module_sell(
     sc_card_t *card, const struct t104_transfer *wanted, struct writer *out);

@@ -12,7 +12,11 @@ refuse_id(const struct journal_entry *owner, const char *difference, struct fail
 bool
 history_refuse_card(const struct journal_entry *owner, struct failure *error)
 {
-	return refuse_id(owner, "for that card alone", error);
+	return refuse_id(owner, "for that card alone", error) ||
+	    failure_hint(error,
+		owner->state == ENTRY_OPEN ?
+		    "That sale is still open, and may have been paid. Do not ring it up anew: repeat it with its own card." :
+		    "If you mean that sale, tap its own card. A new sale needs a new id.");
 }
 
 static bool
@@ -77,8 +81,8 @@ complete_refund(struct t104_transfer *wanted, const struct history *history, str
 }
 
 static bool
-check_repeat(
-    const struct t104_transfer *wanted, const struct history *history, struct failure *error)
+check_repeat(const struct till *till, const struct t104_transfer *wanted,
+    const struct history *history, struct failure *error)
 {
 	const struct t104_transfer *const sale = &history->original.transfer;
 
@@ -87,6 +91,10 @@ check_repeat(
 	/* A cash-out of the whole balance names no amount. */
 	if (sale->kind != wanted->kind || (wanted->amount != 0 && sale->amount != wanted->amount))
 		return refuse_id(&history->original, "not this sale", error);
+	/* Tills that share a journal may each count their sales from 1. */
+	if (sale->kind == T104_PAY && history->original.state == ENTRY_DONE &&
+	    till_wallet(till) == T104_PURSE && sale->till != till->keys.till)
+		return refuse_id(&history->original, "another till's", error);
 	if (may_have_moved(&history->refund))
 		return refuse_id(&history->original,
 		    history->refund.state == ENTRY_DONE ? "refunded" : "being refunded", error);
@@ -116,7 +124,7 @@ history_read(
 		return false;
 	history->attempt = refund ? history->refund : history->original;
 	if (!refund)
-		return check_repeat(wanted, history, error);
+		return check_repeat(till, wanted, history, error);
 	return check_original(till, &history->original, wanted->id, error) &&
 	    complete_refund(wanted, history, error);
 }

@@ -125,12 +125,26 @@ def test_the_example_in_python(loaded, monkeypatch):
     assert till("2 50", "A", 1) == "" and till("50.01", "big", 1).startswith("NOT PAID")
     loaded.fault("pull-after", match=COMMIT)
     assert till("2.50", "A", 4).startswith("OPEN")
+    assert till("2.50", "A", 4).startswith("OPEN")
     put_back(loaded)
     assert [till("2.50", "A", 0), till("1", "B", 0)] == ["PAID 2.50 A balance 47.50\n",
                                                          "PAID 1 B balance 46.50\n"]
     Path("lost.csv").write_text(loaded.serial)
     assert till("1", "C", 1).startswith("NOT PAID")
     assert_books(loaded, 350)
+
+
+def test_the_example_in_the_shell_charges_nobody_for_a_stray_line(loaded):
+    Path("1.db.sale").write_text("crashed 12\n")
+    till = open_till(f"sh {ROOT}/examples/till.sh lost.csv")
+    for answer in "2.50", "skip":
+        till.expect("OPEN 12")
+        till.sendline(answer)
+    type_and_tap(till, "4.50\n4.50", loaded)
+    till.expect("\nPAID 4.50")
+    close_till(till)
+    assert "Waiting" not in till.before
+    assert_books(loaded, 450)
 
 
 def test_the_shell_till_refuses_what_it_should(loaded):

@@ -144,6 +144,17 @@ def test_the_settings_name_the_files_for_both(card, module, monkeypatch, tmp_pat
     assert card["balance"] == "45" and not Path("state").exists()
 
 
+def test_the_module_keeps_its_journal_when_the_program_changes_directory(card, module, monkeypatch):
+    card.set(balance=50)
+    monkeypatch.setenv("T104_JOURNAL", "1.db")
+    module.restart()
+    module.open().act("WALLET_PAY", "5 A")
+    os.mkdir("elsewhere")
+    monkeypatch.chdir("elsewhere")
+    module.open().act("WALLET_PAY", "5 A")
+    assert card["balance"] == "45" and os.listdir() == []
+
+
 def test_the_module_settles_before_it_erases_the_log(card, module, monkeypatch):
     card.set(balance=50)
     monkeypatch.setenv("T104_JOURNAL", "1.db")

@@ -107,3 +107,18 @@ def test_a_revoked_till_can_still_settle(card, fault, state):
     [settled] = tool_json("journal", "settle", *at(1))["settled"]
     assert settled["state"] == state
     assert (balance(card), card["purse-revoked"]) == (5750 if state == "done" else 6000, "1")
+
+
+def test_another_tills_payment_is_no_result_in_a_shared_journal(card):
+    sale = ("wallet", "pay", "5", "--id", "1", "--journal", "1.db", "--keys")
+    tool(*sale, "1.keys")
+    assert error_of(*sale, "2.keys") == "id-in-use" and balance(card) == 4500
+
+
+@pytest.mark.sim("--purse", "--cards", "2")
+def test_the_wrong_card_for_an_open_sale_does_not_invite_a_new_id(card):
+    sale = ("wallet", "pay", "5", "--id", "A", *at(1), "--serial")
+    other = issue(card.simulator.card(2))
+    tear(card, "pull-after", *sale, card.serial)
+    assert "still open" in tool_json(*sale, other.serial, status=1)["error"]["hint"]
+    assert (balance(card), balance(other)) == (4500, 5000)
