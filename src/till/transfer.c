@@ -58,6 +58,9 @@ till_transfer(struct till *till, struct journal_entry *entry, struct failure *er
 	transfer->record_intent = intent.caller.record_intent;
 	transfer->context = intent.caller.context;
 	till_judge(entry, verdict);
+	if (transfer->repeated && transfer->receipt.till != transfer->till)
+		till_warn(
+		    till, "another desk made this, so its cash is that desk's to take or to pay");
 	if (till_has_journal(till) && !store_result(till, entry, &unstored))
 		till_warn_unstored(till, &unstored);
 	return !intent.failed && succeeds(verdict, error);

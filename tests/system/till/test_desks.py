@@ -76,9 +76,10 @@ def test_what_is_cut_off_at_a_desk_moves_once(card, fault, command, left):
 def test_a_cut_off_load_that_is_repeated_at_the_other_desk_lands_once(card, fault, booked):
     load = ("wallet", "load", "20", "--id", "T1")
     tear(card, fault, *load, *at("d1"))
-    shown = {desk: tool(*load, *at(desk)).stdout for desk in ("d2", "d1")}
+    shown = {desk: tool(*load, *at(desk)) for desk in ("d2", "d1")}
     other = "d1" if booked == "d2" else "d2"
-    assert f"by desk {booked[1]}" in shown[other] and balance(card) == 7000
+    assert f"by desk {booked[1]}" in shown[other].stdout and balance(card) == 7000
+    assert [desk for desk in shown if "that desk's to take" in shown[desk].stderr] == [other]
     assert ("load", 2000, "done") in sales(booked) and ("load", 2000, "done") not in sales(other)
 
 
