@@ -15,6 +15,8 @@ add_entry(const struct journal_entry *entry, void *context)
 	static const enum heading by_kind[] = { [T104_PAY] = TOTAL_PAID,
 		[T104_REFUND] = TOTAL_REFUNDED,
 		[T104_LOAD] = TOTAL_LOADED,
+		[T104_LOAD_REFUND] = TOTAL_LOAD_REFUNDED,
+		[T104_CASH_OUT] = TOTAL_CASHED_OUT,
 		[T104_RESET] = TOTAL_RESET };
 	struct totals *const totals = context;
 	const struct t104_transfer *const transfer = &entry->transfer;

@@ -33,6 +33,13 @@ put_no_amount(json_t *object, const char *key)
 }
 
 void
+put_desk(json_t *object, uint8_t till)
+{
+	if (t104_desk_of(till) != 0)
+		(void)json_object_set_new(object, "desk", json_integer(t104_desk_of(till)));
+}
+
+void
 put_receipt(json_t *object, const struct t104_receipt *receipt)
 {
 	(void)json_object_update_new(object,

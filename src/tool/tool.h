@@ -46,6 +46,8 @@ const char *serial_of(const struct cli *cli);
 /* Puts an amount as a number, and exactly, in hundredths, under the same key with "_minor". */
 void put_amount(json_t *object, const char *key, uint64_t hundredths);
 void put_no_amount(json_t *object, const char *key);
+/* Adds "desk" beside a "till" whose number is a desk's. */
+void put_desk(json_t *object, uint8_t till);
 void put_receipt(json_t *object, const struct t104_receipt *receipt);
 
 /* login.c. Finds the card if need be, and logs in with a PIN from wherever the options say. */

@@ -31,9 +31,9 @@ print_line(const struct listing *listing, const struct journal_entry *entry)
 	const struct t104_transfer *const transfer = &entry->transfer;
 
 	if (listing->count == 0)
-		(void)printf("%-19s  %-16s  %-6s  %9s  %-9s  %9s  %s\n", "Time", "Card", "Kind",
+		(void)printf("%-19s  %-16s  %-11s  %9s  %-9s  %9s  %s\n", "Time", "Card", "Kind",
 		    "Amount", "State", "Balance", "Id");
-	(void)printf("%s  %s  %-6s  %9s  %-9s  %9s  %s\n", moment_of(entry->transfer.seconds).text,
+	(void)printf("%s  %s  %-11s  %9s  %-9s  %9s  %s\n", moment_of(entry->transfer.seconds).text,
 	    entry->serial, entry_kind_name(transfer->kind),
 	    amount_of(transfer->wallet, transfer->amount).text, entry_state_name(entry->state),
 	    balance_of(entry).text, transfer->id);

@@ -4,10 +4,13 @@
 
 static const struct {
 	const char *key, *count_key, *label;
+	bool if_any; /* it is printed only if some entry has it */
 } headings[HEADING_COUNT] = {
 	[TOTAL_PAID] = { "paid", "paid_count", "Paid" },
 	[TOTAL_REFUNDED] = { "refunded", "refunded_count", "Refunded" },
 	[TOTAL_LOADED] = { "loaded", "loaded_count", "Loaded" },
+	[TOTAL_LOAD_REFUNDED] = { "load_refunded", "load_refunded_count", "Taken back", true },
+	[TOTAL_CASHED_OUT] = { "cashed_out", "cashed_out_count", "Cashed out", true },
 	[TOTAL_RESET] = { "reset", "reset_count", "Reset" },
 	[TOTAL_OPEN] = { "open", "open_count", "Open" },
 	[TOTAL_UNKNOWN] = { "unknown", "unknown_count", "Unknown" },
@@ -45,22 +48,33 @@ put_totals(struct cli *cli, const struct totals *totals)
 			continue;
 		object =
 		    json_pack("{so}", "till", row == VENDOR_ROW ? json_null() : json_integer(row));
+		if (row != VENDOR_ROW)
+			put_desk(object, (uint8_t)row);
 		put_sums(object, &totals->rows[row]);
 		cli_append(cli, "tills", object);
 	}
 }
 
-static void
-print_till(const struct cli *cli, int row, const struct sums *sums)
+static bool
+is_printed(const struct totals *totals, size_t heading)
 {
+	return !headings[heading].if_any || totals->all.counts[heading] > 0;
+}
+
+static void
+print_till(const struct cli *cli, const struct totals *totals, int row)
+{
+	const struct sums *const sums = &totals->rows[row];
 	const enum t104_wallet_kind wallet = row == VENDOR_ROW ? T104_VENDOR_WALLET : T104_PURSE;
 
 	if (row == VENDOR_ROW || row == T104_ISSUER_TILL)
 		cli_say(cli, "%-8s", row == VENDOR_ROW ? "vendor" : "issuer");
+	else if (t104_desk_of((uint8_t)row) != 0)
+		cli_say(cli, "desk %-3u", t104_desk_of((uint8_t)row));
 	else
 		cli_say(cli, "%-8d", row);
 	for (size_t i = 0; i < HEADING_COUNT; i++)
-		if (i != TOTAL_RESET)
+		if (i != TOTAL_RESET && is_printed(totals, i))
 			cli_say(cli, "  %10s", amount_of(wallet, sums->amounts[i]).text);
 	cli_say(cli, "\n");
 }
@@ -68,20 +82,22 @@ print_till(const struct cli *cli, int row, const struct sums *sums)
 static void
 print_totals(const struct cli *cli, const struct totals *totals)
 {
-	cli_say(cli, "\n%-8s  %7s  %12s\n", "", "Entries", "Amount");
+	cli_say(cli, "\n%-10s  %7s  %12s\n", "", "Entries", "Amount");
 	for (size_t i = 0; i < HEADING_COUNT; i++)
-		cli_say(cli, "%-8s  %7zu  %12s\n", headings[i].label, totals->all.counts[i],
-		    amount_of(totals->wallet, totals->all.amounts[i]).text);
+		if (is_printed(totals, i))
+			cli_say(cli, "%-10s  %7zu  %12s\n", headings[i].label,
+			    totals->all.counts[i],
+			    amount_of(totals->wallet, totals->all.amounts[i]).text);
 	if (totals->wallet != T104_PURSE)
 		return;
 	cli_say(cli, "\n%-8s", "Till");
 	for (size_t i = 0; i < HEADING_COUNT; i++)
-		if (i != TOTAL_RESET)
+		if (i != TOTAL_RESET && is_printed(totals, i))
 			cli_say(cli, "  %10s", headings[i].label);
 	cli_say(cli, "\n");
 	for (int row = 0; row < ROW_COUNT; row++)
 		if (totals->rows[row].used)
-			print_till(cli, row, &totals->rows[row]);
+			print_till(cli, totals, row);
 }
 
 enum outcome
