@@ -9,7 +9,7 @@
 #include "till/journal.h"
 
 enum {
-	NO_TILL = UINT8_MAX,
+	NO_TILL = T104_DESK_BASE,
 	FINDINGS_KEPT = 100, /* of each kind, so that a flood of one hides no other */
 	SALES_KEPT = 1000,   /* in each list */
 };
@@ -70,13 +70,13 @@ struct cut_off_sales {
 struct till_account {
 	bool has_entries;
 	size_t receipts;
-	int64_t paid, refunded;
+	int64_t paid, refunded, loaded, cashed_out;
 };
 
 struct books {
 	size_t receipts, cards;
 	size_t skipped; /* entries of the vendor's wallet */
-	int64_t loaded, on_cards, refunds_due;
+	int64_t loaded, cashed_out, on_cards, refunds_due;
 	bool may_have_moved_on; /* an entry is open after some card's last known receipt */
 	struct till_account tills[T104_NUMBERS];
 	struct findings findings[FINDING_KIND_COUNT];
@@ -110,8 +110,7 @@ enum audit_result audit_journals(
 void books_free(struct books *books);
 
 size_t books_finding_count(const struct books *books);
-/* Sums what one till is owed, and what all of them are. */
-int64_t till_account_owed(const struct till_account *account);
+/* Sums what all tills are owed. */
 int64_t books_owed(const struct books *books);
 /* Gives what was loaded, less all that it became. Only a finding can make it anything but 0. */
 int64_t books_unexplained(const struct books *books);

@@ -40,25 +40,20 @@ books_finding_count(const struct books *books)
 }
 
 int64_t
-till_account_owed(const struct till_account *account)
-{
-	return account->paid - account->refunded;
-}
-
-int64_t
 books_owed(const struct books *books)
 {
 	int64_t owed = 0;
 
 	for (size_t till = 0; till < COUNT_OF(books->tills); till++)
-		owed += till_account_owed(&books->tills[till]);
+		owed += books->tills[till].paid - books->tills[till].refunded;
 	return owed;
 }
 
 int64_t
 books_unexplained(const struct books *books)
 {
-	return books->loaded - books_owed(books) - books->on_cards - books->refunds_due;
+	return books->loaded - books->cashed_out - books_owed(books) - books->on_cards -
+	    books->refunds_due;
 }
 
 bool

@@ -93,6 +93,16 @@ place_serial(const struct place *place, char serial[T104_SERIAL_LEN + 1])
 	writer_hex(&out, place->serial, sizeof(place->serial));
 }
 
+uint32_t
+place_counter(const struct place *place)
+{
+	uint32_t counter = 0;
+	uint16_t life = 0;
+
+	t104_split_counter(key_number(place->counter), &life, &counter);
+	return counter;
+}
+
 int
 place_compare(const struct place *a, const struct place *b)
 {
@@ -109,7 +119,7 @@ struct finding
 finding_at(const struct place *place, uint8_t till)
 {
 	struct finding finding = {
-		.till = till, .other_till = NO_TILL, .counter = key_number(place->counter)
+		.till = till, .other_till = NO_TILL, .counter = place_counter(place)
 	};
 
 	place_serial(place, finding.serial);

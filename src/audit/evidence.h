@@ -11,7 +11,7 @@
 /* Where a receipt stands, or would stand. */
 struct place {
 	uint8_t serial[T104_SERIAL_LEN / 2];
-	uint8_t counter[sizeof(uint32_t)];
+	uint8_t counter[sizeof(uint32_t)]; /* with the life, as t104_counter_field gives it */
 };
 
 /* What an entry does with a receipt. A finding names the till with the highest role. */
@@ -54,6 +54,7 @@ struct repayment {
 		uint8_t amount[sizeof(uint32_t)];
 	} key;
 	struct place load; /* any one of them */
+	uint8_t desk;      /* the lowest that made one */
 	bool has_load, has_several;
 };
 
@@ -79,6 +80,8 @@ uint32_t key_number(const uint8_t field[sizeof(uint32_t)]);
 /* Makes a place. A serial of "" gives zeros. */
 struct place place_of(const char *serial, uint32_t counter);
 void place_serial(const struct place *place, char serial[T104_SERIAL_LEN + 1]);
+/* Gives the counter without the life. */
+uint32_t place_counter(const struct place *place);
 int place_compare(const struct place *a, const struct place *b);
 bool place_same_card(const struct place *a, const struct place *b);
 /* Starts a finding at this place, with no second till. */

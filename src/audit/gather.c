@@ -41,7 +41,8 @@ add_claim(struct evidence *evidence, const struct row *row, const struct t104_re
 
 	if (receipt->counter == 0)
 		return true;
-	key_put(key.place.counter, sizeof(key.place.counter), receipt->counter);
+	key_put(key.place.counter, sizeof(key.place.counter),
+	    t104_counter_field(receipt->life, receipt->counter));
 	memcpy(key.receipt, receipt->bytes, T104_RECEIPT_LEN);
 	if ((claim = set_add(&evidence->claims, &key)) == NULL)
 		return false;
@@ -85,15 +86,18 @@ is_booked_rightly(const struct row *row)
 
 static bool
 add_repaying_load(
-    struct evidence *evidence, const struct repayment_key *payment, const struct place *load)
+    struct evidence *evidence, const struct repayment_key *payment, const struct row *row)
 {
 	struct repayment *const repayment = set_add(&evidence->repayments, payment);
 
 	if (repayment == NULL)
 		return false;
-	repayment->has_several |= repayment->has_load && place_compare(&repayment->load, load) != 0;
+	repayment->has_several |=
+	    repayment->has_load && place_compare(&repayment->load, &row->place) != 0;
+	if (!repayment->has_load || row->till < repayment->desk)
+		repayment->desk = row->till;
 	repayment->has_load = true;
-	repayment->load = *load;
+	repayment->load = row->place;
 	return true;
 }
 
@@ -118,7 +122,7 @@ add_repayment(const struct gathering *gathering, const struct row *row)
 	secret_free(&key);
 	payment.place = place_of(serial, counter);
 	key_put(payment.amount, sizeof(payment.amount), transfer->amount);
-	return !genuine || add_repaying_load(gathering->evidence, &payment, &row->place);
+	return !genuine || add_repaying_load(gathering->evidence, &payment, row);
 }
 
 /* What the entry says of its own sale. */
@@ -167,7 +171,9 @@ read_row(const struct scanned_entry *scanned, struct row *row)
 	uint8_t sale[T104_SALE_LEN];
 
 	*row = (struct row){ entry, scanned->damage,
-		place_of(entry->serial, transfer->before.counter + 1), transfer->till, true };
+		place_of(entry->serial,
+		    t104_counter_field(transfer->before.life, transfer->before.counter) + 1),
+		transfer->till, true };
 	if (scanned->damage.till)
 		row->till = transfer->receipt.counter != 0 ? transfer->receipt.till : NO_TILL;
 	if (transfer->id[0] == '\0')

@@ -44,7 +44,7 @@ check_chain(const struct walk *walk, size_t index, const struct t104_receipt *re
 	const struct t104_receipt *const previous = &walk->previous;
 	const uint8_t previous_till = previous->counter != 0 ? previous->till : NO_TILL;
 	const int64_t change =
-	    receipt->kind == T104_PAY ? -(int64_t)receipt->amount : receipt->amount;
+	    t104_kind_debits(receipt->kind) ? -(int64_t)receipt->amount : receipt->amount;
 
 	if (index != walk->claims.first)
 		report(
@@ -60,7 +60,7 @@ made(const struct attempt *attempt, const struct t104_receipt *receipt)
 {
 	struct t104_transfer transfer = { .kind = (enum t104_transfer_kind)attempt->key.kind,
 		.amount = key_number(attempt->key.amount),
-		.before.counter = key_number(attempt->key.place.counter) - 1,
+		.before.counter = place_counter(&attempt->key.place) - 1,
 		.before.life = receipt->life,
 		.till = attempt->key.till };
 
@@ -81,7 +81,12 @@ find_waiting(const struct walk *walk, const struct t104_receipt *receipt)
 	return NULL;
 }
 
-/* A card refunds only a till's last payment, so that till's next receipt tells. */
+static bool
+is_spending(const struct t104_receipt *receipt)
+{
+	return receipt->kind == T104_PAY || receipt->kind == T104_CASH_OUT;
+}
+
 static bool
 was_refunded(const struct walk *walk, const struct t104_receipt *payment)
 {
@@ -91,9 +96,9 @@ was_refunded(const struct walk *walk, const struct t104_receipt *payment)
 
 		if (!place_same_card(&claim->key.place, &walk->place))
 			break;
-		if (next.till == payment->till)
-			return next.kind == T104_REFUND &&
-			    memcmp(next.sale, payment->sale, T104_SALE_LEN) == 0;
+		if (next.till == payment->till &&
+		    memcmp(next.sale, payment->sale, T104_SALE_LEN) == 0)
+			return next.kind == T104_REFUND;
 	}
 	return false;
 }
@@ -104,18 +109,26 @@ find_repayment(const struct walk *walk, const struct t104_receipt *receipt)
 {
 	struct repayment_key key = { walk->place };
 
+	key_put(key.place.counter, sizeof(key.place.counter), receipt->counter);
 	key_put(key.amount, sizeof(key.amount), receipt->amount);
-	return receipt->kind == T104_PAY ? set_find(&walk->evidence->repayments, &key) : NULL;
+	return is_spending(receipt) ? set_find(&walk->evidence->repayments, &key) : NULL;
 }
 
 static enum verdict
 judge(const struct walk *walk, const struct t104_receipt *receipt, bool torn, bool repaid)
 {
-	if (receipt->kind != T104_PAY)
+	if (!is_spending(receipt))
 		return VERDICT_MOVED;
 	if ((!torn && !repaid) || was_refunded(walk, receipt))
 		return VERDICT_MOVED;
 	return repaid ? VERDICT_REPAID : VERDICT_REFUND_DUE;
+}
+
+static void
+add_loaded(struct books *books, uint8_t desk, int64_t amount)
+{
+	books->tills[desk].loaded += amount;
+	books->loaded += amount;
 }
 
 static void
@@ -128,13 +141,19 @@ add_up(struct books *books, const struct t104_receipt *receipt, enum verdict ver
 	if (verdict == VERDICT_REFUND_DUE)
 		books->refunds_due += receipt->amount;
 	else if (verdict == VERDICT_REPAID)
-		books->loaded -= receipt->amount; /* the load that repaid it took in no money */
+		return;
 	else if (receipt->kind == T104_LOAD)
-		books->loaded += receipt->amount;
+		add_loaded(books, receipt->till, receipt->amount);
+	else if (receipt->kind == T104_LOAD_REFUND)
+		add_loaded(books, receipt->till, -(int64_t)receipt->amount);
 	else if (receipt->kind == T104_PAY)
 		till->paid += receipt->amount;
-	else
+	else if (receipt->kind == T104_REFUND)
 		till->refunded += receipt->amount;
+	else {
+		till->cashed_out += receipt->amount;
+		books->cashed_out += receipt->amount;
+	}
 }
 
 /* The attempt, if there is one, gives the sale its id. */
@@ -144,7 +163,7 @@ list_sale(const struct walk *walk, struct cut_off_sale *sale, const struct attem
 	struct writer id = writer_over(sale->id, sizeof(sale->id));
 
 	place_serial(&walk->place, sale->serial);
-	sale->counter = key_number(walk->place.counter);
+	sale->counter = place_counter(&walk->place);
 	if (attempt != NULL && attempt->id != NULL)
 		writer_printf(&id, "%s", attempt->id);
 	id = writer_over(sale->load_id, sizeof(sale->load_id));
@@ -160,6 +179,9 @@ count_claim(const struct walk *walk, const struct claim *claim, const struct t10
 	const enum verdict verdict = judge(walk, receipt, waiting != NULL, repayment != NULL);
 
 	add_up(walk->books, receipt, verdict);
+	if (repayment != NULL &&
+	    verdict == VERDICT_REPAID) /* the load that repaid it took in no cash */
+		add_loaded(walk->books, repayment->desk, -(int64_t)receipt->amount);
 	if (waiting != NULL || verdict == VERDICT_REPAID)
 		list_sale(walk,
 		    &(struct cut_off_sale){ .kind = receipt->kind,
@@ -244,6 +266,13 @@ next_place(const struct walk *walk)
 	return place_compare(claim, attempt) <= 0 ? claim : attempt;
 }
 
+/* Each life of a purse is an account of its own. */
+static uint32_t
+life_part(const struct place *place)
+{
+	return key_number(place->counter) - place_counter(place);
+}
+
 void
 tally(const struct evidence *evidence, struct books *books)
 {
@@ -251,14 +280,17 @@ tally(const struct evidence *evidence, struct books *books)
 	const struct place *next = next_place(&walk);
 
 	while (next != NULL) {
+		bool same_card;
+
 		walk.place = *next;
 		walk.claims = span_at(&evidence->claims, walk.claims.end, next);
 		walk.attempts = span_at(&evidence->attempts, walk.attempts.end, next);
 		visit_place(&walk);
 		next = next_place(&walk);
-		if (next != NULL && place_same_card(next, &walk.place))
+		same_card = next != NULL && place_same_card(next, &walk.place);
+		if (same_card && life_part(next) == life_part(&walk.place))
 			continue;
-		books->cards++;
+		books->cards += !same_card;
 		books->on_cards += walk.previous.balance;
 		walk.previous = (struct t104_receipt){ 0 };
 		walk.previous_cloned = false;

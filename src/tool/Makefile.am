@@ -8,6 +8,7 @@ t104_tool_SOURCES = \
 	%D%/audit/findings.c \
 	%D%/audit/progress.c \
 	%D%/audit/sales.c \
+	%D%/audit/sums.c \
 	%D%/commands.h \
 	%D%/display.c \
 	%D%/doctor.c \

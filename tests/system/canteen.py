@@ -6,12 +6,15 @@ from contextlib import closing
 from rig import PIN, tool, tool_json
 
 COMMIT = "8022"
+DESK_1, DESK_2 = 129, 130
 
 
-def make_keys(tills):
+def make_keys(tills, desks=()):
     tool("issuer", "init", "0.keys", "--tills", tills)
     for till in range(1, tills + 1):
         tool("issuer", "till", till, "--keys", "0.keys", "--out", f"{till}.keys")
+    for desk in desks:
+        tool("issuer", "desk", desk - 128, "--keys", "0.keys", "--out", f"{desk}.keys")
 
 
 def at(till):

@@ -1,83 +1,13 @@
-/* The audit command, and its totals. */
+/* The audit command. */
 #include "tool/audit/audit.h"
 
 #include "tool/commands.h"
-
-struct signed_amount {
-	char text[T104_AMOUNT_TEXT_MAX + 1];
-};
-
-/* With receipts missing, a sum can fall below zero. */
-static struct signed_amount
-signed_amount_of(int64_t hundredths)
-{
-	struct signed_amount amount;
-	struct writer out = writer_over(amount.text, sizeof(amount.text));
-
-	writer_printf(&out, "%s", hundredths < 0 ? "-" : "");
-	t104_print_amount(&out, T104_PURSE, (uint64_t)(hundredths < 0 ? -hundredths : hundredths));
-	return amount;
-}
-
-static void
-show_count(struct cli *cli, const char *key, const char *label, size_t count)
-{
-	cli_set(cli, key, json_integer((json_int_t)count));
-	if (label != NULL)
-		cli_say(cli, "%-16s  %12zu\n", label, count);
-}
-
-static void
-show_sum(struct cli *cli, const char *key, const char *label, int64_t sum)
-{
-	put_amount(cli->result, key, (uint64_t)sum);
-	if (label != NULL)
-		cli_say(cli, "%-16s  %12s\n", label, signed_amount_of(sum).text);
-}
-
-static void
-show_till(struct cli *cli, unsigned int till, const struct till_account *account)
-{
-	const int64_t owed = till_account_owed(account);
-	json_t *const object =
-	    json_pack("{si sI}", "till", (int)till, "receipts", (json_int_t)account->receipts);
-
-	put_amount(object, "paid", (uint64_t)account->paid);
-	put_amount(object, "refunded", (uint64_t)account->refunded);
-	put_amount(object, "owed", (uint64_t)owed);
-	cli_append(cli, "tills", object);
-	cli_say(cli, "%4u  %10zu  %12s  %12s  %12s\n", till, account->receipts,
-	    signed_amount_of(account->paid).text, signed_amount_of(account->refunded).text,
-	    signed_amount_of(owed).text);
-}
-
-static void
-show_totals(struct cli *cli, const struct books *books)
-{
-	const int64_t unexplained = books_unexplained(books);
-
-	show_count(cli, "cards", "Cards", books->cards);
-	show_count(cli, "receipts", "Receipts", books->receipts);
-	show_count(cli, "skipped", books->skipped > 0 ? "Skipped entries" : NULL, books->skipped);
-	cli_set(cli, "tills", json_array());
-	cli_say(
-	    cli, "\n%4s  %10s  %12s  %12s  %12s\n", "Till", "Receipts", "Paid", "Refunded", "Owed");
-	for (unsigned int till = 0; till < COUNT_OF(books->tills); till++)
-		if (books->tills[till].has_entries || books->tills[till].receipts > 0)
-			show_till(cli, till, &books->tills[till]);
-	cli_say(cli, "\n");
-	show_sum(cli, "owed", "  Owed to tills", books_owed(books));
-	show_sum(cli, "on_cards", "+ Still on cards", books->on_cards);
-	show_sum(cli, "refunds_due", "+ Refunds due", books->refunds_due);
-	show_sum(cli, "unexplained", unexplained != 0 ? "+ Unexplained" : NULL, unexplained);
-	show_sum(cli, "loaded", "= Loaded", books->loaded);
-}
 
 static enum outcome
 show_books(struct cli *cli, const struct books *books, const char *serial)
 {
 	if (serial == NULL) {
-		show_totals(cli, books);
+		show_sums(cli, books);
 	} else {
 		cli_set(cli, "serial", json_string(serial));
 		if (books->cards == 0 && books_finding_count(books) == 0)

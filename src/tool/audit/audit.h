@@ -16,6 +16,9 @@ struct progress_line {
 bool progress_show(const struct audit_progress *progress, void *context);
 void progress_clear(const struct progress_line *line);
 
+/* sums.c */
+void show_sums(struct cli *cli, const struct books *books);
+
 /* sales.c */
 void show_cut_off_sales(struct cli *cli, const struct books *books);
 void show_history(struct cli *cli, const struct books *books);
