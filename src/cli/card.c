@@ -36,6 +36,9 @@ note_failure(struct cli *cli, sc_reader_t *reader, unsigned int index, int error
 	default:
 		if (!watch_check_access(&cli->pcsc, reader->name, &cli->sightings[index]))
 			cli->connect_error = error;
+		/* OpenSC may still be talking to a pcscd whose successor has shown us this card. */
+		if (opensc_card_gone(error))
+			plan_retry(&cli->retries[index]);
 	}
 }
 

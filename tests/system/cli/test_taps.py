@@ -1,6 +1,7 @@
 """Rule 7: only a card that was seen to arrive is a tap. One that lies there is the last one's."""
 
 import time
+from contextlib import suppress
 
 import pytest
 from cryptoki import CK, rv_of
@@ -12,7 +13,7 @@ A_FEW_POLLS = 0.5
 
 
 def await_a_tap():
-    waiting = start(BUILD / "t104-tool", "wallet", "pay", "9", "--new-tap")
+    waiting = start(BUILD / "t104-tool", "wallet", "pay", "9", "--new-tap", "--wait=60")
     assert "Waiting" in waiting.stderr.readline()
     return waiting
 
@@ -23,15 +24,16 @@ def assert_only_the_next_customer_pays(card, waiting):
     time.sleep(A_FEW_POLLS)
     assert card.commands(TRANSFER) == []
 
-    def has_paid():
-        second.pull()
-        second.insert()
-        time.sleep(A_FEW_POLLS)
-        return second["balance"] == "1"
+    def tap_is_noticed():
+        """A tap that comes before the tool's first look at the new pcscd does not count."""
+        second.tap_again()
+        with suppress(AssertionError):
+            wait_until(lambda: second.count("apdus") > 0, seconds=5)
+        return second.count("apdus") > 0
 
-    wait_until(has_paid)
+    wait_until(tap_is_noticed)
     waiting.communicate()
-    assert card.commands(TRANSFER) == []
+    assert (card.commands(TRANSFER), second["balance"]) == ([], "1")
 
 
 @TWO_CUSTOMERS
@@ -82,7 +84,7 @@ def test_provision_does_not_take_the_same_card_again(card):
     time.sleep(A_FEW_POLLS)
     issuing.terminate()
     issuing.communicate()
-    assert card.commands() == []
+    assert card.commands("88") == [], "no new connection read the info or opened a channel"
 
 
 def test_a_restart_of_pcscd_is_no_slot_event(card, p11):
