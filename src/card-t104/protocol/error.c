@@ -130,7 +130,7 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_SERIAL] = { "bad-serial", SC_ERROR_INVALID_ARGUMENTS, 0,
 	    "a serial is 16 hex digits" },
 	[T104_ERR_TIMEOUT] = { "bad-timeout", SC_ERROR_INVALID_ARGUMENTS, 0,
-	    "a timeout is 10 to 65534 seconds, or never; the card would turn less into 10" },
+	    "a timeout is 10 to 65534 seconds, written without a fraction, or never" },
 	[T104_ERR_AID] = { "bad-aid", SC_ERROR_INVALID_ARGUMENTS, 0,
 	    "an AID is 5 to 16 bytes in hex" },
 	[T104_ERR_AMOUNT] = { "bad-amount", SC_ERROR_INVALID_ARGUMENTS, 0,
