@@ -2,8 +2,8 @@
 #include "card-t104/settings.h"
 
 #include "card-t104/protocol/error.h"
+#include "card-t104/t104.h"
 #include "common/text.h"
-#include "reader/conf.h"
 
 #include <libopensc/log.h>
 #include <stdlib.h>
@@ -16,6 +16,18 @@ struct source {
 	const char *application;
 	char program[PATH_MAX]; /* the path of the running program, or "" */
 };
+
+/* A relative journal would be another file in each folder. purse_keys has always allowed that. */
+const struct conf_block *
+t104_settings_block(void)
+{
+	static const struct conf_setting settings[] = { { "module" }, { "pairing" },
+		{ "wallet_aid" }, { "any_container" }, { "purse_keys" }, { "journal", true },
+		{ "blocklist", true }, { NULL } };
+	static const struct conf_block block = { SETTINGS_BLOCK, settings };
+
+	return &block;
+}
 
 /* There may be two such blocks: t104-opensc adds its own, for the module's path. */
 static const char *
@@ -141,7 +153,7 @@ settings_load(sc_context_t *context, struct settings *settings)
 {
 	const char *const last_try = secure_getenv("T104_ALLOW_LAST_TRY");
 	char fault[CONF_FAULT_MAX];
-	scconf_context *const conf = conf_read(context, SETTINGS_BLOCK, fault);
+	scconf_context *const conf = conf_read(context, t104_settings_block(), fault);
 	struct source source = { conf, context->app_name };
 
 	*settings = (struct settings){ 0 };

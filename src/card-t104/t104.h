@@ -12,9 +12,11 @@
 #include "card-t104/protocol/purse.h"
 #include "card-t104/protocol/receipt.h"
 #include "common/secret.h"
-#include "reader/opensc.h"
+#include "reader/conf.h"
 
 struct sc_card_driver *t104_driver(void);
+/* What the driver's block of opensc.conf may hold. */
+const struct conf_block *t104_settings_block(void);
 enum t104_error t104_open_context(const char *application, sc_context_t **context);
 
 /* These send nothing. */

@@ -12,10 +12,12 @@
 #define NOT_A_SETTING "write a setting as \"name = value;\", with the spaces"
 
 struct scan {
-	const char *driver;
+	const struct conf_block *block;
 	size_t line;
 	size_t depth;
 	bool in_app, in_driver;
+	uint32_t settings_seen; /* in this block of the driver's, a bit for each */
+	const struct conf_setting *setting;
 	/* The statement so far */
 	struct cursor key, name;
 	size_t words;
@@ -54,6 +56,9 @@ add_word(struct scan *scan, struct cursor word, bool quoted)
 {
 	if (scan->stage == WANTS_VALUE) {
 		scan->stage = HAS_VALUE;
+		if (scan->in_driver && scan->setting->is_whole_path && word.left > 0 &&
+		    word.next[0] != '/')
+			return "this setting needs the whole path, from /";
 		return NULL;
 	}
 	/* OpenSC forgives a missing semicolon. */
@@ -73,9 +78,29 @@ add_word(struct scan *scan, struct cursor word, bool quoted)
 }
 
 static const char *
+start_setting(struct scan *scan)
+{
+	uint32_t bit = 1;
+
+	if (scan->words != 1)
+		return NOT_A_SETTING;
+	for (scan->setting = scan->block->settings; scan->setting->name != NULL;
+	     scan->setting++, bit <<= 1) {
+		if (!text_is(scan->key, scan->setting->name))
+			continue;
+		if ((scan->settings_seen & bit) != 0)
+			return "this setting is given twice";
+		scan->settings_seen |= bit;
+		return NULL;
+	}
+	return "the driver has no setting of this name";
+}
+
+static const char *
 open_block(struct scan *scan)
 {
-	const bool ours = text_is(scan->key, "card_driver") && text_is(scan->name, scan->driver);
+	const bool ours =
+	    text_is(scan->key, "card_driver") && text_is(scan->name, scan->block->driver);
 
 	if (scan->in_driver)
 		return "a block starts inside card_driver; a \"}\" may be missing";
@@ -84,6 +109,7 @@ open_block(struct scan *scan)
 	if (scan->depth == 0)
 		scan->in_app = text_is(scan->key, "app");
 	scan->in_driver = ours;
+	scan->settings_seen = 0;
 	scan->depth++;
 	scan->words = 0;
 	return end_statement(scan);
@@ -131,11 +157,12 @@ take_token(struct scan *scan, struct cursor *text)
 		return end_statement(scan);
 	case '=':
 		scan->stage = WANTS_VALUE;
-		return scan->in_driver && scan->words != 1 ? NOT_A_SETTING : NULL;
+		return scan->in_driver ? start_setting(scan) : NULL;
 	case ',':
 		if (scan->stage == HAS_VALUE)
 			scan->stage = WANTS_VALUE;
-		return NULL;
+		return scan->in_driver ? "a setting of the driver takes one value, and no list" :
+					 NULL;
 	default:
 		return NULL;
 	}
@@ -154,9 +181,9 @@ check_encoding(struct cursor text)
 }
 
 bool
-conf_check_syntax(struct cursor text, const char *driver, struct writer *why)
+conf_check_syntax(struct cursor text, const struct conf_block *block, struct writer *why)
 {
-	struct scan scan = { .driver = driver, .line = 1 };
+	struct scan scan = { .block = block, .line = 1 };
 	const char *fault = check_encoding(text);
 
 	if (fault != NULL) {

@@ -4,9 +4,18 @@
 
 #include "common/cursor.h"
 
-/*
- * Looks for mistakes that could lose a setting of this driver's. False, with the reason, for one.
- */
-bool conf_check_syntax(struct cursor text, const char *driver, struct writer *why);
+struct conf_setting {
+	const char *name;
+	bool is_whole_path;
+};
+
+/* What a driver's card_driver block may hold: each of these once, with one value. */
+struct conf_block {
+	const char *driver;
+	const struct conf_setting *settings; /* at most 32, and then an empty one */
+};
+
+/* Looks for mistakes that could lose one of these settings. False, with the reason, for one. */
+bool conf_check_syntax(struct cursor text, const struct conf_block *block, struct writer *why);
 
 #endif

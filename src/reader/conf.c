@@ -6,7 +6,6 @@
 
 #include "common/file.h"
 #include "common/text.h"
-#include "reader/conf-syntax.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -61,14 +60,15 @@ read_file(const char *path, struct secret **text)
 }
 
 static const char *
-parse_file(scconf_context *conf, const char *path, const char *driver, struct writer *why)
+parse_file(
+    scconf_context *conf, const char *path, const struct conf_block *block, struct writer *why)
 {
 	struct secret *text = NULL;
 	const char *cause = read_file(path, &text);
 
 	if (text == NULL)
 		return cause;
-	if (!conf_check_syntax(cursor_over(text->data, text->len), driver, why))
+	if (!conf_check_syntax(cursor_over(text->data, text->len), block, why))
 		cause = (const char *)why->data;
 	else if (scconf_parse_string(conf, (const char *)text->data) < 1)
 		cause = conf->errmsg;
@@ -77,7 +77,7 @@ parse_file(scconf_context *conf, const char *path, const char *driver, struct wr
 }
 
 scconf_context *
-conf_read(const sc_context_t *context, const char *driver, char fault[CONF_FAULT_MAX])
+conf_read(const sc_context_t *context, const struct conf_block *block, char fault[CONF_FAULT_MAX])
 {
 	const char *const path = conf_path(context);
 	scconf_context *const conf = scconf_new(NULL);
@@ -89,7 +89,7 @@ conf_read(const sc_context_t *context, const char *driver, char fault[CONF_FAULT
 	if (conf == NULL)
 		cause = strerror(ENOMEM);
 	else if (!is_meant_to_be_empty(path))
-		cause = parse_file(conf, path, driver, &why);
+		cause = parse_file(conf, path, block, &why);
 	if (cause == NULL)
 		return conf;
 	(void)snprintf(fault, CONF_FAULT_MAX, "cannot read the settings in \"%.*s\": %.*s",

@@ -2,6 +2,7 @@
 #ifndef READER_CONF_H
 #define READER_CONF_H
 
+#include "reader/conf-syntax.h"
 #include "reader/opensc.h"
 
 #include <limits.h>
@@ -16,6 +17,6 @@ const char *conf_path(const sc_context_t *context);
  * blocks are held to a stricter standard than the rest.
  */
 scconf_context *conf_read(
-    const sc_context_t *context, const char *driver, char fault[CONF_FAULT_MAX]);
+    const sc_context_t *context, const struct conf_block *block, char fault[CONF_FAULT_MAX]);
 
 #endif

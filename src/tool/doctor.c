@@ -54,7 +54,7 @@ check_module(struct cli *cli)
 static bool
 check_settings(struct cli *cli, char fault[CONF_FAULT_MAX])
 {
-	scconf_context *const conf = conf_read(cli->context, t104_driver()->short_name, fault);
+	scconf_context *const conf = conf_read(cli->context, t104_settings_block(), fault);
 	const char *const path = conf_path(cli->context);
 
 	if (conf == NULL) {
