@@ -114,7 +114,7 @@ final class Ledger {
         Util.arrayCopyNonAtomic(in, (short) (order + ORDER_SALE), answer, Receipts.SALE,
                 Receipts.SALE_SIZE);
         terms.writeLife(answer, Receipts.LIFE);
-        Util.setShort(answer, Receipts.COUNTER, receipts.nextCounter());
+        Util.setShort(answer, Receipts.COUNTER, receipts.nextCounter(in[order]));
         Util.arrayCopyNonAtomic(in, (short) (order + ORDER_AMOUNT), answer, Receipts.AMOUNT,
                 INT_SIZE);
         Bytes.setInt(answer, Receipts.BALANCE, newBalance);
@@ -141,11 +141,13 @@ final class Ledger {
         }
     }
 
-    /** Draws them even if they were up to date, and tells whether that worked. */
+    /** Draws them even if they were up to date. Anyone may ask, so it writes only a change. */
     boolean redraw(Screen screen, byte[] buffer) {
-        mirrored = false;
-        mirror(screen, buffer);
-        return mirrored;
+        boolean shown = screen.showAmounts(buffer, balance, lastPayment, lastLoad);
+        if (shown != mirrored) {
+            mirrored = shown;
+        }
+        return shown;
     }
 
     // Each method that writes into an answer returns the offset after what it wrote.

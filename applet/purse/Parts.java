@@ -63,7 +63,7 @@ final class Parts {
         short reason = 0;
         try {
             for (; step <= STEP_MEMORY; step++) {
-                take(step);
+                take(step, buffer);
             }
             step = STEP_RANDOM;
             screen.drawSecret(random, buffer);
@@ -84,15 +84,15 @@ final class Parts {
         return false;
     }
 
-    private void take(byte step) {
+    private void take(byte step, byte[] buffer) {
         if (step == STEP_RANDOM && random == null) {
             random = RandomData.getInstance(RandomData.ALG_SECURE_RANDOM);
         } else if (step == STEP_SHA_256 && sha256 == null) {
             sha256 = MessageDigest.getInstance(MessageDigest.ALG_SHA_256, false);
-        } else if (step == STEP_KEY_PAIR && ecdh == null) {
+        } else if (step == STEP_KEY_PAIR) {
             makeKeyPair();
-        } else if (step == STEP_ECDH && ecdh == null) {
-            ecdh = KeyAgreement.getInstance(KeyAgreement.ALG_EC_SVDP_DH_PLAIN, false);
+        } else if (step == STEP_ECDH) {
+            makeAgreement(buffer);
         } else if (step == STEP_AES && aes == null) {
             aes = Cipher.getInstance(Cipher.ALG_AES_BLOCK_128_CBC_NOPAD, false);
         } else if (step == STEP_AES_KEY && aesKey == null) {
@@ -130,6 +130,15 @@ final class Parts {
         }
         // A chip may take the curve's numbers, and only then refuse to work with them.
         pair.genKeyPair();
+    }
+
+    private void makeAgreement(byte[] buffer) {
+        if (ecdh == null) {
+            ecdh = KeyAgreement.getInstance(KeyAgreement.ALG_EC_SVDP_DH_PLAIN, false);
+        }
+        // A trial with the generator, whose result is only the public key.
+        ecdh.init(pair.getPrivate());
+        ecdh.generateSecret(Secp256k1.G, (short) 0, Secp256k1.POINT_SIZE, buffer, (short) 0);
     }
 
     private void makeObjects() {

@@ -37,9 +37,9 @@ final class Receipts {
         ring = Bytes.persistent(ring, (short) (RING * SIZE));
     }
 
-    /** Refuses once this life has all its receipts. */
-    short nextCounter() {
-        Require.rule(counter < MAX_COUNTER);
+    /** The last number of a life is kept for a cash-out, so that no till can strand the money. */
+    short nextCounter(byte kind) {
+        Require.rule(counter < (kind == CASH_OUT ? MAX_COUNTER : MAX_COUNTER - 1));
         return (short) (counter + 1);
     }
 

@@ -209,7 +209,7 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_TAKINGS] = { "over-takings", SC_ERROR_NOT_ALLOWED, 0,
 	    "that is more than this till has taken from this card", DECLINES },
 	[T104_ERR_PURSE_FULL] = { "purse-full", SC_ERROR_NOT_ALLOWED, 0,
-	    "this purse has made its last receipt, and must be replaced", FINAL },
+	    "this purse has used up its receipts; cash it out, and install it anew", FINAL },
 	[T104_ERR_OLD_PURSE] = { "old-purse", SC_ERROR_NOT_SUPPORTED, 0,
 	    "this card has version 1 of the purse, which knows no desk and no cash-out, and "
 	    "refunds only a till's last payment, whole", FINAL },

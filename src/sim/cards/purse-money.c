@@ -85,7 +85,9 @@ may_ask(const struct card_purse *purse, const struct order *order)
 static bool
 is_allowed(const struct card_purse *purse, const struct order *order, const struct order *last)
 {
-	if (purse->counter >= (purse->version > 1 ? RECEIPTS_IN_LIFE : CARD_PURSE_COUNTER_MAX))
+	const uint32_t receipts = order->kind == CASH_OUT ? RECEIPTS_IN_LIFE : RECEIPTS_IN_LIFE - 1;
+
+	if (purse->counter >= (purse->version > 1 ? receipts : CARD_PURSE_COUNTER_MAX))
 		return false;
 	if (order->kind == LOAD)
 		return purse->balance + order->amount <= purse->ceiling;

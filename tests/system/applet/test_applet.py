@@ -506,11 +506,13 @@ def test_point6_a_receipt_is_under_the_audit_key_which_no_till_has(purse):
         purse.issuer.check_receipt(SERIAL, receipt)
 
 
-def test_point6_the_counter_stops_and_never_wraps(purse, java):
-    java.set_counter(0xFFFE)
-    receipt = purse.move(1, PAYMENT, 1)
-    assert (receipt.life, receipt.counter) == (LIFE, 0xFFFF)
+def test_point6_the_counter_stops_and_keeps_its_last_number_for_a_cash_out(purse, java):
+    java.set_counter(0xFFFD)
+    purse.move(1, PAYMENT, 1)
     purse.refuses(NOT_ALLOWED, 1, PAYMENT, 1)
+    receipt = purse.move(DESK + 1, CASH_OUT, 1)
+    assert (receipt.life, receipt.counter) == (LIFE, 0xFFFF)
+    purse.refuses(NOT_ALLOWED, DESK + 1, CASH_OUT, 1)
 
 
 def test_point6_receipts_carry_the_life_that_was_sealed(blank):
@@ -755,6 +757,13 @@ def test_platform_reading_wears_no_memory(purse, java):
     purse.select()
     purse.state()
     assert java.writes() == writes
+
+
+def test_platform_a_redraw_writes_nothing_of_the_purses(purse, java):
+    """The OpenAPI writes twice for a login, and once for the slots."""
+    writes = java.writes()
+    purse.send(apdu(terminal.REDRAW))
+    assert java.writes() == writes + 3
 
 
 def test_platform_the_openapi_has_the_cards_token_order():

@@ -38,8 +38,8 @@ def test_a_desk_beyond_those_that_were_sealed_is_unknown(card):
     assert error_of("wallet", "load", "1", *at(DESK + 2)) == "unknown-till"
 
 
-def test_a_purse_that_has_made_its_last_receipt_says_so(card):
-    issue(card).set(purse_counter=0xFFFE)
+def test_a_purse_that_has_used_up_its_receipts_says_so(card):
+    issue(card).set(purse_counter=0xFFFD)
     with stranger() as send:
         ISSUER.till(1).move(send, serial_of(card), PAYMENT, 1)
     assert error_of("wallet", "pay", "1", *at(1)) == "purse-full"
@@ -47,7 +47,7 @@ def test_a_purse_that_has_made_its_last_receipt_says_so(card):
 
 @pytest.mark.parametrize("step, words", [
     (3, "step 3, a key pair on secp256k1, failed because the chip lacks the algorithm"),
-    (7, "step 7, arrays in RAM, failed because the chip has too little RAM free"),
+    (7, "step 7, objects and their RAM, failed because the chip has too little RAM free"),
     (8, "(SystemException, reason 5)")])
 def test_a_purse_that_cannot_start_says_why(card, step, words):
     card.set(purse_failing_step=step)

@@ -122,9 +122,9 @@ def test_setting_the_balance_writes_no_receipt(card, tap):
 @with_purse
 def test_the_counter_stops_at_its_end(card, tap):
     send = set_up(tap)
-    card.set(purse_counter=0xFFFE)
+    card.set(purse_counter=0xFFFD)
     last = TILL.move(send, SERIAL, PAYMENT, 1, b"one sale")
-    assert last.counter == 0xFFFF and TILL.move(send, SERIAL, PAYMENT, 1, b"one sale") == last
+    assert last.counter == 0xFFFE and TILL.move(send, SERIAL, PAYMENT, 1, b"one sale") == last
     with pytest.raises(Refused, match="6986"):
         TILL.move(send, SERIAL, PAYMENT, 1)
 
