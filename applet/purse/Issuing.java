@@ -10,7 +10,7 @@ import javacardx.crypto.Cipher;
 
 /** OPEN, PUT and SEAL: a new purse takes its keys and its terms, once. */
 final class Issuing {
-    static final short MAX_PUT = 12 * Keys.SIZE;
+    static final short MAX_PUT = 13 * Keys.SIZE;
 
     private static final short DATA = ISO7816.OFFSET_CDATA;
     private static final byte UNCOMPRESSED = 4;

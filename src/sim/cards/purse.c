@@ -20,7 +20,8 @@ static const struct instruction {
 } instructions[] = {
 	{ card_purse_register, NOTHING, 0x34, 0, 0, UINT8_MAX, 1, false },
 	{ card_purse_open, UNSEALED, 0x10, 0, K1_POINT_LEN, K1_POINT_LEN, 1, false },
-	{ card_purse_put, ISSUING, 0x12, UINT8_MAX, 32, 208, CARD_PURSE_KEY_LEN, false },
+	{ card_purse_put, ISSUING, 0x12, UINT8_MAX, 32, 208, CARD_PURSE_KEY_LEN, false, 1 },
+	{ card_purse_put, ISSUING, 0x12, UINT8_MAX, 32, 224, CARD_PURSE_KEY_LEN, false, 2 },
 	{ card_purse_seal, ISSUING, 0x14, 0, 37, 37, 1, false, 1 },
 	{ card_purse_seal, ISSUING, 0x14, 0, 40, 40, 1, false, 2 },
 	{ card_purse_begin, SEALED, 0x20, 0, 17, 17, 1, true, 1 },

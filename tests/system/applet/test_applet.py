@@ -621,7 +621,7 @@ def test_form_faults_are_found_in_the_protocols_order(purse):
 
 def test_form_each_command_has_its_lengths(purse):
     lengths = {terminal.REGISTER: range(255), terminal.OPEN: [65],
-               terminal.PUT: range(32, 209, 16),
+               terminal.PUT: range(32, 225, 16),
                terminal.SEAL: [40], terminal.BEGIN: [17, 25], terminal.COMMIT: [49],
                terminal.REDRAW: range(255),
                terminal.DISPLAY: range(17, 24), terminal.LOG: [17]}

@@ -161,9 +161,9 @@ class Walk:
 
     def put(self):
         first = self.keys_put or 0
-        count = min(12, max(1, self.tills + self.desks + 2 - first))
+        count = min(13, max(1, self.tills + self.desks + 2 - first))
         if self.chance(15):
-            count = self.random.randint(1, 12)
+            count = self.random.randint(1, 14)
         if self.chance(8):
             first = self.pick(0, first + 1, max(0, first - 1))
         answer = self.send(lambda twin: twin.desk.put(first, KEYS[first:first + count]))

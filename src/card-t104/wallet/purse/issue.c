@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { KEYS_PER_PUT = 12, PUT_MAX = KEYS_PER_PUT * T104_CARD_KEY_LEN + TAG_LEN, ATTEMPTS = 2 };
+enum { KEYS_PER_PUT = 13, PUT_MAX = KEYS_PER_PUT * T104_CARD_KEY_LEN + TAG_LEN, ATTEMPTS = 2 };
 
 struct issuing {
 	struct wallet *wallet;
@@ -126,11 +126,12 @@ send_keys(struct wallet *wallet)
 	struct issuing issuing = { wallet,
 		wallet->status.version > 1 ? wallet->keys->terms.desks : 0 };
 	const size_t count = 2U + wallet->keys->terms.tills + issuing.desks;
+	const size_t batch = wallet->status.version > 1 ? KEYS_PER_PUT : KEYS_PER_PUT - 1;
 	enum t104_error error = agree(&issuing);
 
-	for (size_t first = 0; error == T104_OK && first < count; first += KEYS_PER_PUT)
-		error = put_keys(&issuing, (uint8_t)first,
-		    count - first < KEYS_PER_PUT ? count : first + KEYS_PER_PUT);
+	for (size_t first = 0; error == T104_OK && first < count; first += batch)
+		error = put_keys(
+		    &issuing, (uint8_t)first, count - first < batch ? count : first + batch);
 	if (error == T104_OK)
 		error = seal(&issuing);
 	secret_free(&issuing.cipher_key);
