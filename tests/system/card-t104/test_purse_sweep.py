@@ -3,6 +3,7 @@
 import csv
 import itertools
 import json
+from collections import namedtuple
 from pathlib import Path
 
 import pytest
@@ -10,11 +11,18 @@ from cryptoki import CK, Failure
 from rig import FAULTS, PIN, tool, tool_json
 from scheme import (AID, COMMIT, ISSUER, at, issue, key_file, money, serial_of, session_at, states,
                     stranger)
-from terminal import PAYMENT, sale_of
+from terminal import DESK, PAYMENT, sale_of
 
 PURSE_FAULTS = [*FAULTS, "pull-before-screen"]
-# The till, and what it does to the balance.
-MOVES = {"load": (0, 250), "pay": (1, -250), "refund": (1, 250)}
+# A refund has an original of 2.50, and no amount if it is whole.
+Move = namedtuple("Move", "till change verb amount original mechanism")
+MOVES = {"load": Move(0, 250, "load", "2.50", None, "WALLET_LOAD"),
+         "pay": Move(1, -250, "pay", "2.50", None, "WALLET_PAY"),
+         "refund": Move(1, 250, "refund", "", "pay", "WALLET_REFUND"),
+         "part-refund": Move(1, 100, "refund", "1", "pay", "WALLET_REFUND_PART"),
+         "cash-out": Move(DESK + 1, -250, "cash-out", "2.50", None, "WALLET_CASH_OUT"),
+         "load-refund": Move(DESK + 1, -100, "refund", "1", "load", None)}
+THROUGH_MODULE = [name for name, move in MOVES.items() if move.mechanism]
 APDUS_MAX = 26
 sales = (f"sale-{number}" for number in itertools.count())
 
@@ -62,26 +70,26 @@ def commits(sent):
 
 
 @pytest.mark.parametrize("name, options", [
-    *[(name, ()) for name in MOVES], pytest.param("pay", ("--t0",), marks=pytest.mark.long)],
-    ids=[*MOVES, "pay-t0"])
+    *[(name, ()) for name in THROUGH_MODULE],
+    pytest.param("pay", ("--t0",), marks=pytest.mark.long)], ids=[*THROUGH_MODULE, "pay-t0"])
 def test_money_through_the_module(simulate, module, record_property, name, options):
     card = issue(simulate("--purse", *options))
-    till, change = MOVES[name]
+    till, change, _, amount, original, mechanism = MOVES[name]
 
     def attempt(spoil):
         sale = next(sales)
-        text = sale if name == "refund" else f"2.50 {sale}"
+        text = f"{amount} {sale}".strip()
         card.set(purse_balance=5000, purse_mirrored=0)
-        if name == "refund":
+        if original:
             session_at(module, till).act("WALLET_PAY", f"2.50 {sale}")
         old = money(card)
         new = (old[0] + change, old[1] + 1)
-        (rv, result), sent = spoil(lambda: through(module, till, f"WALLET_{name.upper()}", text))
+        (rv, result), sent = spoil(lambda: through(module, till, mechanism, text))
         assert commits(sent) <= 1 and len(sent) <= APDUS_MAX
         assert money(card) in {CK.R_OK: [new], CK.R_T104_OUTCOME_UNKNOWN: [old, new]}.get(rv, [old])
         balance = f"{new[0] / 100:.2f}"
         assert result in (None, balance)
-        assert through(module, till, f"WALLET_{name.upper()}", text) == (CK.R_OK, balance)
+        assert through(module, till, mechanism, text) == (CK.R_OK, balance)
         assert (money(card), card["balance"]) == (new, balance)
 
     sweep(card, record_property, attempt)
@@ -109,16 +117,16 @@ def test_the_display(card, module, record_property):
 def test_money_through_the_tool(card, record_property, name):
     """Another till takes a payment before the card comes back."""
     issue(card)
-    till, change = MOVES[name]
+    till, change, verb, amount, original, _ = MOVES[name]
 
     def attempt(spoil):
         sale = next(sales)
         card.set(purse_balance=5000)
-        if name == "refund":
-            tool("wallet", "pay", "2.50", "--id", sale, *at(till))
+        if original:
+            tool("wallet", original, "2.50", "--id", sale, *at(till))
         old = money(card)
         new = (old[0] + change, old[1] + 1)
-        command = ("wallet", name, *["2.50"] * (name != "refund"), "--id", sale, *at(till))
+        command = ("wallet", verb, *amount.split(), "--id", sale, "--yes", *at(till))
         result, sent = spoil(lambda: tool(*command, status=None))
         moved = money(card) == new
         assert commits(sent) <= 1 and (moved or money(card) == old)
@@ -133,7 +141,21 @@ def test_money_through_the_tool(card, record_property, name):
     done = [True] * (till == 0)
     sweep(card, record_property, attempt)
     assert set(states(till)) == {"done", "not-moved"}
-    assert states(till).count("done") == sum(done) + len(done) * (name == "refund")
+    assert states(till).count("done") == sum(done) + len(done) * bool(original)
+
+
+@pytest.mark.long
+@pytest.mark.sim("--purse")
+def test_the_redraw(card, record_property):
+    issue(card)
+    before = card.stored()
+
+    def attempt(spoil):
+        spoil(lambda: tool("pin", "status", "--wait=0", status=None))
+        tool("pin", "status")
+        assert (card.screen(), card.stored()) == ("balance 50.00", before)
+
+    sweep(card, record_property, attempt, ["lose-command", "lose-answer", "pull", "flip", "reset"])
 
 
 def recorded_pins(folder):

@@ -1,6 +1,8 @@
 """The seven points of docs/purse-protocol.md, through pcscd, t104-tool and the module."""
 
+import sqlite3
 import struct
+from contextlib import closing
 
 import pytest
 import terminal
@@ -10,7 +12,7 @@ from scheme import (AID, BEGIN, COMMIT, DISPLAY, EVERY_TIME, ISSUER, LOG, RIVAL,
                     cut_off, issue, key_file, money, recording, serial_of, session_at, states,
                     stranger)
 from terminal import (BAD_STATE, BAD_TAG, CASH_OUT, DESK, LOAD, LOAD_REFUND, NOT_ALLOWED,
-                      OK, PAYMENT, REFUND, Forged, Refused, parse_receipt, sale_of,
+                      OK, PAYMENT, REFUND, Forged, Refused, pack_receipt, parse_receipt, sale_of,
                       status_word)
 
 pytestmark = pytest.mark.sim("--purse")
@@ -75,6 +77,26 @@ def test_1_a_till_gives_a_card_no_more_than_it_took_from_it(purse):
     tool("wallet", "refund", "--id", "A", *at(1))
     assert refusal(purse, 1, REFUND, 1, "another") == NOT_ALLOWED
     assert money(purse) == (4100, 4)
+
+
+def test_1_a_till_with_an_edited_journal_does_no_better(purse):
+    paid = tool_json("wallet", "pay", "2", "--id", "A", *at(1))["receipt"]
+    tool("wallet", "pay", "1", *at(1))
+    forged = pack_receipt(parse_receipt(bytes.fromhex(paid))._replace(amount=301))
+    with closing(sqlite3.connect("till1.db")) as journal, journal:
+        journal.execute("UPDATE entry SET amount = 301, receipt = ? WHERE id = 'A'", [forged])
+    assert error_of("wallet", "refund", "--id", "A", *at(1)) == "over-takings"
+    assert money(purse) == (4700, 3)
+
+
+def test_1_a_desk_loads_until_another_brings_its_revocation(purse):
+    tool("wallet", "load", "1", *at(DESK + 2))
+    tool("issuer", "revoke", "--desk", "2", "--keys", key_file(0))
+    tool("issuer", "desk", "1", "--keys", key_file(0), "--out", "desk.keys")
+    tool("wallet", "load", "1", "--keys", "desk.keys")
+    assert error_of("wallet", "load", "1", *at(DESK + 2)) == "till-revoked"
+    assert refusal(purse, DESK + 2, CASH_OUT, 100) == NOT_ALLOWED
+    assert money(purse) == (5200, 3)
 
 
 def test_1_a_sealed_purse_takes_no_other_keys(purse):
