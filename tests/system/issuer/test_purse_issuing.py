@@ -29,7 +29,7 @@ def assert_issued(card, hundredths=1000):
         [f"{card.serial},{card['public-key']},{card['pin']},issued"]
 
 
-@pytest.mark.parametrize("step, words", [(3, "secp256k1"), (7, "arrays in RAM")])
+@pytest.mark.parametrize("step, words", [(3, "secp256k1"), (7, "too little RAM")])
 def test_a_purse_that_cannot_start_says_why_and_keeps_the_pin(card, step, words):
     card.set(purse_failing_step=step)
     error = tool_json(*ISSUE, status=1)["cards"][0]["error"]
