@@ -299,7 +299,8 @@ class Mutant(NamedTuple):
 
 
 MUTANTS: list[Mutant] = [
-    *(Mutant(f"Rule {rule}", file, code, replacement, "all", ("tests/system", "-k", tests))
+    *(Mutant(f"Rule {rule}", file, code, replacement, "all",
+             (*(f"tests/system/{part}" for part in ("card-t104", "cli", "pkcs11")), "-k", tests))
       for rule, file, code, replacement, tests in READERS),
     *(Mutant(name, f"../till/{file}", code, replacement, "all", ("tests/system/till", "-k", tests))
       for name, file, code, replacement, tests in TILL),
