@@ -118,7 +118,7 @@ find_file(const struct source *source, const char *variable, const char *name,
 static void
 find_files(const struct source *source, struct settings *settings)
 {
-	find_file(source, "T104_KEYS", "purse_keys", &settings->key_file);
+	find_file(source, "T104_KEYS", "purse_keys", &settings->till_files.keys);
 	find_file(source, "T104_JOURNAL", "journal", &settings->till_files.journal);
 	find_file(source, "T104_BLOCKLIST", "blocklist", &settings->till_files.blocklist);
 }
@@ -174,7 +174,7 @@ enum t104_error
 settings_read_keys(const struct settings *settings, struct t104_keys *keys)
 {
 	*keys = (struct t104_keys){ 0 };
-	if (settings->key_file.path[0] == '\0')
-		return settings->key_file.error;
-	return t104_keys_read(settings->key_file.path, keys);
+	if (settings->till_files.keys.path[0] == '\0')
+		return settings->till_files.keys.error;
+	return t104_keys_read(settings->till_files.keys.path, keys);
 }

@@ -12,7 +12,6 @@ struct settings {
 	enum t104_error pairing_error;
 	struct t104_aid wallet_aid;
 	enum t104_error wallet_aid_error;
-	struct t104_named_file key_file;
 	struct t104_till_files till_files;
 	bool allow_last_try;
 	bool any_container;

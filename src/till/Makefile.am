@@ -13,7 +13,8 @@ libtill_la_SOURCES = \
 	%D%/journal-copy.c \
 	%D%/journal-row.c %D%/journal-row.h \
 	%D%/journal-scan.c %D%/journal-scan.h \
-	%D%/receipts.c \
+	%D%/receipts.c %D%/receipts.h \
+	%D%/repayment.c %D%/repayment.h \
 	%D%/sale.c \
 	%D%/serial-text.c %D%/serial-text.h \
 	%D%/settle.c \

@@ -25,6 +25,7 @@ enum {
 
 /* docs/journal.md describes the columns. */
 /* clang-format off */
+#define SALE_INDEX "CREATE INDEX IF NOT EXISTS entry_by_sale ON entry (sale) WHERE sale IS NOT NULL;"
 static const char schema[] =
     "BEGIN IMMEDIATE;"
     "CREATE TABLE IF NOT EXISTS entry ("
@@ -34,6 +35,7 @@ static const char schema[] =
 	"till INTEGER, sale BLOB, counter INTEGER, receipt BLOB, seen BLOB, seen_later BLOB);"
     "CREATE INDEX IF NOT EXISTS entry_by_id ON entry (id) WHERE id IS NOT NULL;"
     "CREATE INDEX IF NOT EXISTS open_entry ON entry (serial) WHERE state = 'open';"
+    SALE_INDEX
     "PRAGMA application_id = " SQL_NUMBER(APPLICATION_ID) ";"
     "PRAGMA user_version = " SQL_NUMBER(FORMAT_VERSION) ";"
     "COMMIT";
@@ -161,6 +163,28 @@ database_end_log(struct database *database, struct failure *error)
 }
 
 bool
+database_begin(struct database *database, struct failure *error)
+{
+	sqlite_enter();
+	if (database_end_log(database, error) && execute(database, "BEGIN IMMEDIATE", error))
+		return true;
+	sqlite_leave();
+	return false;
+}
+
+bool
+database_end(struct database *database, bool ok, struct failure *error)
+{
+	struct failure ignored;
+
+	ok = ok && execute(database, "COMMIT", error);
+	if (!ok)
+		(void)execute(database, "ROLLBACK", &ignored);
+	sqlite_leave();
+	return ok;
+}
+
+bool
 database_check_whole(struct database *database, struct failure *error)
 {
 	sqlite3_stmt *const query = database_prepare(
@@ -253,6 +277,9 @@ database_open(
 		database_close(database);
 	else if (access != DATABASE_READ)
 		(void)database_end_log(database, &ignored);
+	/* A journal from before this index works without it, only more slowly. */
+	if (database->handle != NULL && access == DATABASE_CREATE)
+		(void)execute(database, SALE_INDEX, &ignored);
 	sqlite_leave();
 	return database->handle != NULL;
 }

@@ -33,6 +33,10 @@ void database_close(struct database *database);
 bool database_end_log(struct database *database, struct failure *error);
 /* Fails unless all pages and indexes agree. Tills cannot write while it reads the whole file. */
 bool database_check_whole(struct database *database, struct failure *error);
+/* Makes the writes between these two calls one. database_end undoes them unless ok, and returns ok.
+ */
+bool database_begin(struct database *database, struct failure *error);
+bool database_end(struct database *database, bool ok, struct failure *error);
 
 /* Compiles a statement, or gives NULL. Other threads wait until it is released. */
 sqlite3_stmt *database_prepare(struct database *database, const char *sql, struct failure *error);

@@ -2,6 +2,8 @@
 
 #include "till/steps.h"
 
+#include <string.h>
+
 static bool
 refuse_id(const struct journal_entry *owner, const char *difference, struct failure *error)
 {
@@ -101,11 +103,54 @@ check_repeat(const struct till *till, const struct t104_transfer *wanted,
 	return true;
 }
 
-static bool
-find(struct till *till, const struct t104_transfer *wanted, bool refund,
-    struct journal_entry *entry, struct failure *error)
+struct recall {
+	const struct till *till;
+	const struct t104_transfer *wanted;
+	struct history *history;
+};
+
+/* A journal that was restored from a backup knows its later sales only by their kept receipts. */
+static void
+recall_receipt(const struct journal_entry *kept, void *context)
 {
-	return journal_find_sale(&till->journal, wanted->id, refund, entry, error);
+	const struct recall *const recall = context;
+	const struct till *const till = recall->till;
+	const struct t104_receipt *const receipt = &kept->seen;
+	struct journal_entry *const entry = t104_kind_refunds(receipt->kind) ?
+	    &recall->history->refund :
+	    &recall->history->original;
+	const bool on_this_card =
+	    till->card != NULL && strcmp(kept->serial, till_serial(till)) == 0;
+
+	if (kept->state != ENTRY_SEEN || receipt->till != till->keys.till || may_have_moved(entry))
+		return;
+	/* A new sale may share its id with one that an earlier journal had on another card. */
+	if (!on_this_card &&
+	    (entry == &recall->history->refund || !t104_kind_refunds(recall->wanted->kind)))
+		return;
+	*entry = *kept;
+	entry->state = ENTRY_DONE;
+	entry->transfer.kind = receipt->kind;
+	entry->transfer.amount = receipt->amount;
+	entry->transfer.seconds = receipt->seconds;
+	entry->transfer.receipt = *receipt;
+	memcpy(entry->transfer.id, recall->wanted->id, T104_ID_SIZE);
+}
+
+static bool
+look_up(struct till *till, const struct t104_transfer *wanted, struct history *history,
+    struct failure *error)
+{
+	struct recall recall = { till, wanted, history };
+	uint8_t sale[T104_SALE_LEN];
+
+	if (!journal_find_sale(&till->journal, wanted->id, false, &history->original, error) ||
+	    !journal_find_sale(&till->journal, wanted->id, true, &history->refund, error))
+		return false;
+	if (till_wallet(till) != T104_PURSE)
+		return true;
+	return succeeds(t104_sale_of(wanted->id, sale) ? T104_OK : T104_ERR_MEMORY, error) &&
+	    journal_visit_sale(&till->journal, sale, recall_receipt, &recall, error);
 }
 
 bool
@@ -119,8 +164,7 @@ history_read(
 		return false;
 	if (wanted->id[0] == '\0' || !till_has_journal(till))
 		return true;
-	if (!find(till, wanted, false, &history->original, error) ||
-	    !find(till, wanted, true, &history->refund, error))
+	if (!look_up(till, wanted, history, error))
 		return false;
 	history->attempt = refund ? history->refund : history->original;
 	if (!refund)

@@ -51,6 +51,12 @@ entry_has_balance(const struct journal_entry *entry)
 	return entry->state != ENTRY_OPEN && entry->state != ENTRY_UNKNOWN;
 }
 
+bool
+entry_refund_is_due(const struct journal_entry *entry)
+{
+	return entry->state == ENTRY_DONE && text_is(text_of(entry->reason), REFUND_DUE);
+}
+
 /* A parameter that is left unbound is NULL. */
 static void
 bind_number(sqlite3_stmt *statement, enum column column, int64_t value)

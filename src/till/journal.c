@@ -8,8 +8,8 @@
 
 #define SELECT_ENTRIES "SELECT " ENTRY_COLUMNS " FROM entry WHERE "
 /* If a backup was copied over the file meanwhile, the number may be another entry's by now. */
-#define STORE_RESULT                                                                                \
-	"UPDATE entry SET state = ?7, reason = ?8, balance = ?10, receipt = ?16, seen_later = ?18 " \
+#define STORE_RESULT                                                                                         \
+	"UPDATE entry SET id = ?3, state = ?7, reason = ?8, balance = ?10, receipt = ?16, seen_later = ?18 " \
 	"WHERE number = ?1 AND serial = ?4 AND kind = ?5 AND balance_before IS ?9"
 
 enum { BATCH = 256 };
@@ -91,6 +91,29 @@ journal_find_sale(struct database *journal, const char *id, bool refund,
 	    SELECT_ENTRIES
 	    "id = ?1 AND (kind IN ('refund', 'load-refund')) = ?2 ORDER BY number DESC",
 	    id, refund, entry, error);
+}
+
+bool
+journal_visit_sale(struct database *journal, const uint8_t sale[T104_SALE_LEN],
+    void (*visit)(const struct journal_entry *entry, void *context), void *context,
+    struct failure *error)
+{
+	struct journal_entry entry = { 0 };
+
+	for (size_t count = 1; count > 0;) {
+		sqlite3_stmt *const query = database_prepare(
+		    journal, SELECT_ENTRIES "sale = ?1 AND number > ?2 ORDER BY number", error);
+
+		if (query == NULL)
+			return false;
+		(void)sqlite.bind_blob(query, 1, sale, T104_SALE_LEN, SQLITE_STATIC);
+		(void)sqlite.bind_int64(query, 2, entry.number);
+		if (!read_entries(journal, query, &entry, 1, &count, error))
+			return false;
+		if (count > 0)
+			visit(&entry, context);
+	}
+	return true;
 }
 
 bool

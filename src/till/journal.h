@@ -18,13 +18,16 @@ enum entry_state {
 	ENTRY_STATE_COUNT,
 };
 
+/* Marks a sale that was cut off, took the customer's money, and has not been repeated since. */
+#define REFUND_DUE "refund-due"
+
 enum { ENTRY_REASON_MAX = 40 };
 
 struct journal_entry {
 	int64_t number; /* 0 for no entry */
 	char serial[T104_SERIAL_LEN + 1];
 	enum entry_state state;
-	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal */
+	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal, or REFUND_DUE */
 	struct t104_transfer transfer;
 	/* As stored: the purse's newest receipt before the transfer, and a newer one seen later. */
 	struct t104_receipt seen, seen_later;
@@ -40,6 +43,7 @@ const char *entry_state_name(enum entry_state state);
 const char *entry_kind_name(enum t104_transfer_kind kind);
 /* True if the entry says what the card held when the result was learnt. */
 bool entry_has_balance(const struct journal_entry *entry);
+bool entry_refund_is_due(const struct journal_entry *entry);
 
 bool journal_last_number(struct database *journal, int64_t *number, struct failure *error);
 /*
@@ -64,6 +68,10 @@ bool journal_next_open(struct database *journal, const char *serial, int64_t aft
 /* The latest attempt at the sale with that id, or at its refund. */
 bool journal_find_sale(struct database *journal, const char *id, bool refund,
     struct journal_entry *entry, struct failure *error);
+/* Visits, oldest first, the purse's entries for that sale and the kept receipts of it. */
+bool journal_visit_sale(struct database *journal, const uint8_t sale[T104_SALE_LEN],
+    void (*visit)(const struct journal_entry *entry, void *context), void *context,
+    struct failure *error);
 
 /* The transfers, oldest first, until visit returns false. No lock is held while visit runs. */
 bool journal_visit(struct database *journal, struct period period,

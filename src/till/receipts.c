@@ -1,11 +1,43 @@
-/* Keeping the receipts that a card shows, so that the audit has them. */
+/* Keeping the receipts that a card shows, so that none is lost with a journal. */
+#include "till/receipts.h"
+
 #include "till/steps.h"
 
 #include <string.h>
 #include <time.h>
 
+struct receipt_search {
+	const struct t104_receipt *receipt;
+	bool found;
+};
+
+static void
+compare_receipt(const struct journal_entry *entry, void *context)
+{
+	struct receipt_search *const search = context;
+	const struct t104_receipt *const stored =
+	    entry->state == ENTRY_SEEN ? &entry->seen : &entry->transfer.receipt;
+
+	search->found |= memcmp(stored->bytes, search->receipt->bytes, T104_RECEIPT_LEN) == 0;
+}
+
 bool
-till_keep_receipt(struct till *till, const struct t104_receipt *receipt, struct failure *error)
+receipt_is_missing(
+    struct till *till, const struct t104_receipt *receipt, bool *missing, struct failure *error)
+{
+	struct receipt_search search = { receipt, false };
+
+	*missing = false;
+	if (receipt->counter == 0 || !till_has_journal(till))
+		return true;
+	if (!journal_visit_sale(&till->journal, receipt->sale, compare_receipt, &search, error))
+		return false;
+	*missing = !search.found;
+	return true;
+}
+
+bool
+receipt_keep(struct till *till, const struct t104_receipt *receipt, struct failure *error)
 {
 	struct journal_entry entry = { .state = ENTRY_SEEN,
 		.transfer = { .wallet = T104_PURSE,
@@ -15,33 +47,105 @@ till_keep_receipt(struct till *till, const struct t104_receipt *receipt, struct 
 			.life = receipt->life },
 		    .after = { receipt->balance },
 		    .newest = *receipt } };
+	bool missing = false;
 
 	memcpy(entry.serial, till_serial(till), sizeof(entry.serial));
 	memcpy(entry.transfer.sale, receipt->sale, T104_SALE_LEN);
-	return journal_add(&till->journal, &entry, INT64_MAX, error);
+	return receipt_is_missing(till, receipt, &missing, error) &&
+	    (!missing || journal_add(&till->journal, &entry, INT64_MAX, error));
 }
 
-/* The audit settles the sales that were cut off by the card's newest receipt. */
-static bool
-keep_newest(struct till *till, struct failure *error)
-{
-	struct t104_receipts receipts;
+struct reading {
+	struct card_log *log;
+	log_entry_visitor *visit;
+	void *context;
+};
 
-	if (till_wallet(till) != T104_PURSE)
+static void
+collect(const struct t104_log_entry *entry, void *context)
+{
+	const struct reading *const reading = context;
+	struct card_log *const log = reading->log;
+
+	if (entry->receipt.counter != 0 && log->count < COUNT_OF(log->receipts))
+		log->receipts[log->count++] = entry->receipt;
+	if (reading->visit != NULL)
+		reading->visit(entry, reading->context);
+}
+
+/*
+ * This till's last receipt may have left the log, and is stored too. Having it is the sign that the
+ * log was kept, so all are stored at once.
+ */
+static bool
+store_log(struct till *till, const struct card_log *log, const struct t104_receipt *last,
+    struct failure *error)
+{
+	bool ok;
+
+	if (!till_has_journal(till))
 		return true;
-	if (!succeeds(t104_wallet_read_receipts(till->card, &receipts), error))
-		return false;
-	if (receipts.newest.counter == 0)
-		return true;
-	if (!till_has_journal(till) && !till_open(till, TILL_NOTES, error))
-		return false;
-	return !till_has_journal(till) || till_keep_receipt(till, &receipts.newest, error) ||
-	    till_survives(till, error);
+	if (!database_begin(&till->journal, error))
+		return till_survives(till, error);
+	ok = true;
+	for (size_t i = 0; ok && i < log->count; i++)
+		ok = receipt_keep(till, &log->receipts[i], error);
+	ok = database_end(&till->journal, ok && receipt_keep(till, last, error), error);
+	return ok || till_survives(till, error);
 }
 
 bool
+receipts_keep_log(struct till *till, struct card_log *log, struct failure *error)
+{
+	struct reading reading = { log };
+	struct t104_receipts receipts;
+
+	log->count = 0;
+	return succeeds(t104_wallet_read_receipts(till->card, &receipts), error) &&
+	    succeeds(t104_wallet_read_log(till->card, collect, &reading), error) &&
+	    store_log(till, log, &receipts.last, error);
+}
+
+/* Gives no receipts for the vendor's wallet, nor without keys, since nothing proves them then. */
+static bool
+admit(struct till *till, sc_card_t *card, struct t104_receipts *receipts, struct failure *error)
+{
+	*receipts = (struct t104_receipts){ 0 };
+	if (!till_take_card(till, card, error) || !till_check_blocklist(till, error))
+		return false;
+	if (till_wallet(till) == T104_PURSE &&
+	    !succeeds(t104_wallet_read_receipts(card, receipts), error))
+		return false;
+	return receipts->newest.counter == 0 || till_has_journal(till) ||
+	    till_open(till, TILL_NOTES, error);
+}
+
+/* The audit settles the sales that were cut off by the card's newest receipt. */
+bool
 till_inspect(struct till *till, sc_card_t *card, struct failure *error)
 {
-	return till_take_card(till, card, error) && till_check_blocklist(till, error) &&
-	    keep_newest(till, error);
+	struct t104_receipts receipts;
+	struct card_log log;
+	bool missing = false;
+
+	if (!admit(till, card, &receipts, error))
+		return false;
+	if (!receipt_is_missing(till, &receipts.last, &missing, error))
+		return till_survives(till, error);
+	if (missing)
+		return receipts_keep_log(till, &log, error);
+	return receipt_keep(till, &receipts.newest, error) || till_survives(till, error);
+}
+
+bool
+till_read_log(struct till *till, sc_card_t *card, log_entry_visitor *visit, void *context,
+    struct failure *error)
+{
+	struct card_log log = { 0 };
+	struct reading reading = { &log, visit, context };
+	struct t104_receipts receipts;
+
+	return admit(till, card, &receipts, error) &&
+	    succeeds(t104_wallet_read_log(card, collect, &reading), error) &&
+	    (receipts.newest.counter == 0 || store_log(till, &log, &receipts.last, error));
 }

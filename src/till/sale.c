@@ -1,5 +1,7 @@
 /* One movement of money, from the card's tap to the result, made at most once. */
 #include "till/history.h"
+#include "till/receipts.h"
+#include "till/repayment.h"
 #include "till/steps.h"
 
 #include <string.h>
@@ -26,9 +28,23 @@ is_open(const struct journal_entry *entry)
 	return entry->number != 0 && entry->state == ENTRY_OPEN;
 }
 
+/* The cashier is about to hand over the goods, so no refund is due any more. */
 static bool
-repeat_result(const struct till *till, struct journal_entry *entry,
-    const struct journal_entry *first, struct failure *error)
+hand_over(struct till *till, struct journal_entry *entry)
+{
+	struct failure error;
+
+	if (!entry_refund_is_due(entry))
+		return true;
+	entry->reason[0] = '\0';
+	if (till_has_journal(till) && !journal_conclude(&till->journal, entry, &error))
+		till_warn_unstored(till, &error);
+	return true;
+}
+
+static bool
+repeat_result(struct till *till, struct journal_entry *entry, const struct journal_entry *first,
+    struct failure *error)
 {
 	const struct till_caller *const caller = &till->caller;
 
@@ -43,7 +59,7 @@ repeat_result(const struct till *till, struct journal_entry *entry,
 		return failure_set(error, t104_error_named(first->reason),
 			   "this sale was refused before (%s); no money moved", first->reason) ||
 		    failure_hint(error, "To try again, give it a new id.");
-	return true;
+	return hand_over(till, entry);
 }
 
 /* While an attempt is open, any other failure would say that no money moved, which nobody knows. */
@@ -101,7 +117,7 @@ conclude_failed(struct till *till, struct journal_entry *entry, struct failure *
 		till_await_second_tap(till, entry);
 		entry->cut_off = true;
 		if (entry->state == ENTRY_DONE)
-			return true;
+			return hand_over(till, entry);
 		if (entry_has_balance(entry))
 			error->code = T104_ERR_NOT_APPLIED;
 	}
@@ -114,7 +130,7 @@ conclude_failed(struct till *till, struct journal_entry *entry, struct failure *
 /* What lasts from one round of a sale to the next. */
 struct request {
 	struct t104_transfer wanted;
-	bool confirmed;
+	bool checked; /* it has passed the checks that need the card, and is confirmed */
 };
 
 /* Ends the round, so that the next one starts from what the journal says by then. */
@@ -122,6 +138,48 @@ static bool
 look_again(struct failure *error)
 {
 	return succeeds(T104_ERR_NOT_RECORDED, error);
+}
+
+struct last_check {
+	struct till *till;
+	bool made, missing;
+};
+
+/* The next sale would overwrite this till's last receipt, and push the oldest out of the log. */
+static bool
+has_last_receipt(const struct t104_transfer *transfer, void *context)
+{
+	struct last_check *const check = context;
+	struct failure ignored;
+
+	check->made = true;
+	/* A journal that cannot be read fails the write that comes next. */
+	(void)receipt_is_missing(check->till, &transfer->last, &check->missing, &ignored);
+	return !check->missing;
+}
+
+/* Moves the money, unless the card shows a receipt of this till's that must be kept first. */
+static bool
+move_money(struct till *till, struct journal_entry *entry, struct failure *error)
+{
+	struct last_check check = { till };
+	struct card_log log;
+	struct failure unread;
+	bool moved;
+
+	entry->transfer.record_intent = has_last_receipt;
+	entry->transfer.context = &check;
+	moved = till_transfer(till, entry, error);
+	if (check.missing)
+		return receipts_keep_log(till, &log, error) && look_again(error);
+	/* Nothing was sent if the card refuses the sale, or knows it although the journal did not.
+	 */
+	if (!check.made && till_has_journal(till) &&
+	    (entry->transfer.repeated || !has_last_receipt(&entry->transfer, &check)) &&
+	    !receipts_keep_log(till, &log, &unread))
+		till_warn(
+		    till, "the card has receipts that this journal lacks, but: %s", unread.message);
+	return moved;
 }
 
 static bool
@@ -136,18 +194,19 @@ try_once(
 		return false;
 	if (has_result(&history.attempt))
 		return repeat_result(till, entry, &history.attempt, error);
+	till->repeating = history.attempt.number;
 	if (!prepare_card(till, entry, &history, error))
 		return false;
 	if (is_open(&history.original) || is_open(&history.attempt))
 		return check_settled(till, entry, &history, error) && look_again(error);
-	if (!till_check_blocklist(till, error))
-		return false;
-	if (caller->confirm != NULL && !request->confirmed) {
-		request->confirmed = true;
-		return caller->confirm(&request->wanted, caller->context, error) &&
-		    look_again(error);
-	}
-	return till_transfer(till, entry, error) || conclude_failed(till, entry, error);
+	if (request->checked)
+		return move_money(till, entry, error) || conclude_failed(till, entry, error);
+	request->checked = true;
+	return till_check_blocklist(till, error) &&
+	    repayment_check(till, &entry->transfer, error) &&
+	    (caller->confirm == NULL ||
+		caller->confirm(&request->wanted, caller->context, error)) &&
+	    look_again(error);
 }
 
 bool

@@ -1,4 +1,5 @@
 /* Finding out what came of the journal's open entries, when their card is back. */
+#include "common/crypto.h"
 #include "till/steps.h"
 
 #include <string.h>
@@ -30,6 +31,25 @@ adopt_stored_result(struct till *till, struct journal_entry *entry)
 		*entry = stored;
 }
 
+/*
+ * Nobody was told that this sale went through, so the customer got nothing for the money. It needs
+ * an id, by which it is either given back or repeated.
+ */
+static void
+mark_refund_due(struct journal_entry *entry)
+{
+	struct t104_transfer *const transfer = &entry->transfer;
+	struct writer reason = writer_over(entry->reason, sizeof(entry->reason));
+
+	if (entry->state != ENTRY_DONE ||
+	    (transfer->kind != T104_PAY && transfer->kind != T104_CASH_OUT))
+		return;
+	writer_printf(&reason, REFUND_DUE);
+	if (transfer->id[0] == '\0' &&
+	    (transfer->wallet == T104_PURSE || crypto_random(transfer->sale, T104_SALE_LEN)))
+		t104_name_sale(transfer->sale, transfer->id);
+}
+
 /* Asks the present card. False if it told, but the journal could not take the answer. */
 static bool
 settle_entry(
@@ -39,6 +59,8 @@ settle_entry(
 
 	*verdict = t104_wallet_settle(till->card, &entry->transfer);
 	till_judge(entry, *verdict);
+	if (entry->number != till->repeating)
+		mark_refund_due(entry);
 	if (till_has_journal(till) && entry->state != ENTRY_OPEN)
 		stored = journal_settle(&till->journal, entry, error);
 	adopt_stored_result(till, entry);
@@ -58,7 +80,8 @@ tell_cashier(const struct till *till, const struct journal_entry *entry)
 	struct writer out = writer_over(text, sizeof(text));
 
 	writer_printf(&out, "Settled: %s %s.", description_of(entry).text, verdicts[entry->state]);
-	till->caller.notify(&(struct notice){ NOTICE_SETTLED, text, entry }, till->caller.context);
+	till->caller.notify(
+	    &(struct notice){ NOTICE_SETTLED, text, entry, till }, till->caller.context);
 }
 
 /* An entry that is for other keys to settle does not hold this till up. */
@@ -174,6 +197,7 @@ till_await_second_tap(struct till *till, struct journal_entry *entry)
 {
 	if (till->caller.await_card == NULL)
 		return;
+	till->repeating = entry->number;
 	till->caller.await_card(
 	    try_second_tap, &(struct second_tap){ till, entry }, till->caller.context);
 	/* The caller has let go of cards and found others meanwhile. */

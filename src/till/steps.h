@@ -20,10 +20,6 @@ void till_warn_unstored(const struct till *till, const struct failure *error);
 /* clock.c. Warns if the clock is behind the journal, once for each till. */
 void till_check_clock(struct till *till);
 
-/* receipts.c. Stores a receipt of the till's card for the audit, as one that was only seen. */
-bool till_keep_receipt(
-    struct till *till, const struct t104_receipt *receipt, struct failure *error);
-
 /* settle.c */
 /* Does what till_take_card does, for a caller who has looked at the journal already. */
 bool till_settle_card(struct till *till, sc_card_t *card, struct failure *error);

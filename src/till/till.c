@@ -105,7 +105,8 @@ till_warn(const struct till *till, const char *format, ...)
 	va_start(args, format);
 	(void)vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	till->caller.notify(&(struct notice){ NOTICE_WARNING, text, NULL }, till->caller.context);
+	till->caller.notify(
+	    &(struct notice){ NOTICE_WARNING, text, NULL, till }, till->caller.context);
 }
 
 bool
@@ -158,6 +159,7 @@ till_judge(struct journal_entry *entry, enum t104_error verdict)
 void
 till_warn_unstored(const struct till *till, const struct failure *error)
 {
-	till_warn(
-	    till, "the result is not in the journal until the card's next tap: %s", error->message);
+	till_warn(till,
+	    "the result is not in the journal until you repeat the sale under its id, or settle the card: %s",
+	    error->message);
 }

@@ -20,6 +20,7 @@ struct notice {
 	enum notice_kind kind;
 	const char *text;
 	const struct journal_entry *entry; /* NULL in a warning */
+	const struct till *till;
 };
 
 /* What a till asks of its front end. One that has its card already sets only notify. */
@@ -50,8 +51,9 @@ struct till {
 	struct t104_keys keys; /* with no key in them, the card's own settings decide */
 	sc_card_t *card;       /* NULL to have a sale ask for it */
 	struct database journal;
-	bool strict;   /* a journal that fails stops the work */
-	int64_t known; /* the newest entry at our last look */
+	bool strict;       /* a journal that fails stops the work */
+	int64_t repeating; /* the entry whose sale is being made again, or 0 */
+	int64_t known;     /* the newest entry at our last look */
 	bool clock_checked;
 };
 
@@ -85,8 +87,13 @@ bool till_sell(struct till *till, struct journal_entry *sale, struct failure *er
 bool till_take_card(struct till *till, sc_card_t *card, struct failure *error);
 /* Takes the card, and fails unless every open entry of it comes to a known result. */
 bool till_settle(struct till *till, sc_card_t *card, size_t *settled, struct failure *error);
-/* Takes a card that is only to be read: it checks the blocklist, and keeps the newest receipt. */
+/* Takes a card that is only to be read: it checks the blocklist, and keeps what receipts it must.
+ */
 bool till_inspect(struct till *till, sc_card_t *card, struct failure *error);
+/* The same, and it visits the card's log, oldest first, and keeps every receipt in it. */
+typedef void log_entry_visitor(const struct t104_log_entry *entry, void *context);
+bool till_read_log(struct till *till, sc_card_t *card, log_entry_visitor *visit, void *context,
+    struct failure *error);
 
 /*
  * Moves money on the card that was taken, for a caller who remembers its own sales. It writes the

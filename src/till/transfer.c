@@ -1,4 +1,5 @@
 /* Rule 11: the intent is on disk before the command goes out, and the result after. */
+#include "till/receipts.h"
 #include "till/steps.h"
 
 #include <string.h>
@@ -36,7 +37,7 @@ store_result(struct till *till, struct journal_entry *entry, struct failure *err
 		return entry->state == ENTRY_OPEN || journal_conclude(&till->journal, entry, error);
 	/* The cash for a load or a cash-out that another desk made is on that desk's books. */
 	if (entry->state == ENTRY_DONE && entry->transfer.receipt.till != entry->transfer.till)
-		return till_keep_receipt(till, &entry->transfer.receipt, error);
+		return receipt_keep(till, &entry->transfer.receipt, error);
 	if (entry->state == ENTRY_DONE || entry->state == ENTRY_REFUSED)
 		return journal_add(&till->journal, entry, till->known, error);
 	return true;

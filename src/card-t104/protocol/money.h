@@ -108,7 +108,7 @@ struct t104_named_file {
 };
 
 struct t104_till_files {
-	struct t104_named_file journal, blocklist;
+	struct t104_named_file keys, journal, blocklist;
 };
 
 /* Text from people, as in "25" for the vendor's wallet, and "2.50" or "2,5" for the purse. */

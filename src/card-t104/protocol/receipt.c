@@ -2,8 +2,11 @@
 
 #include "card-t104/protocol/tag.h"
 #include "common/crypto.h"
+#include "common/text.h"
 
 #include <string.h>
+
+#define UNNAMED "unnamed-"
 
 static const enum t104_transfer_kind kinds[] = { T104_LOAD, T104_PAY, T104_REFUND, T104_CASH_OUT,
 	T104_LOAD_REFUND };
@@ -74,11 +77,23 @@ t104_receipt_records(const struct t104_receipt *receipt, const struct t104_trans
 	    memcmp(receipt->sale, transfer->sale, T104_SALE_LEN) == 0;
 }
 
+void
+t104_name_sale(const uint8_t sale[T104_SALE_LEN], char id[T104_ID_SIZE])
+{
+	struct writer out = writer_over(id, T104_ID_SIZE);
+
+	writer_printf(&out, UNNAMED);
+	writer_hex(&out, sale, T104_SALE_LEN);
+}
+
 bool
 t104_sale_of(const char *id, uint8_t sale[T104_SALE_LEN])
 {
 	uint8_t digest[SHA256_LEN];
 
+	if (strncmp(id, UNNAMED, strlen(UNNAMED)) == 0 &&
+	    text_to_exact_bytes(text_of(id + strlen(UNNAMED)), sale, T104_SALE_LEN))
+		return true;
 	if (!crypto_sha256((const uint8_t *)id, strlen(id), digest))
 		return false;
 	memcpy(sale, digest, T104_SALE_LEN);

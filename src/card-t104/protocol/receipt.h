@@ -21,6 +21,8 @@ bool t104_sale_of(const char *id, uint8_t sale[T104_SALE_LEN]);
 /* A life and its counter as the one number that a receipt and a journal hold, and back again. */
 uint32_t t104_counter_field(uint16_t life, uint32_t counter);
 void t104_split_counter(uint32_t field, uint16_t *life, uint32_t *counter);
+/* Makes up the id for a sale that had none, such that t104_sale_of gives this sale back. */
+void t104_name_sale(const uint8_t sale[T104_SALE_LEN], char id[T104_ID_SIZE]);
 /* The byte that stands for it in a receipt or a COMMIT. */
 uint8_t receipt_kind_byte(enum t104_transfer_kind kind);
 

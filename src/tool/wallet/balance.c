@@ -64,7 +64,7 @@ show_wallet_slots(struct cli *cli, json_t *into, const char *heading, const char
 static enum outcome
 run_wallet_balance(struct cli *cli)
 {
-	const enum outcome outcome = inspect_card(cli);
+	const enum outcome outcome = inspect_card(cli, NULL, NULL);
 
 	return outcome != DONE ? outcome : report(cli, show_wallet_slots(cli, cli->result, "", ""));
 }

@@ -48,10 +48,8 @@ static enum outcome
 run_wallet_log(struct cli *cli)
 {
 	struct log_listing listing = { cli, json_array(), 0 };
-	enum outcome outcome = inspect_card(cli);
+	const enum outcome outcome = inspect_card(cli, show_log_entry, &listing);
 
-	if (outcome == DONE)
-		outcome = report(cli, t104_wallet_read_log(cli->card, show_log_entry, &listing));
 	if (outcome == DONE) {
 		if (listing.count == 0)
 			cli_say(cli, "The log is empty.\n");
@@ -67,7 +65,7 @@ run_wallet_clear_log(struct cli *cli)
 {
 	enum outcome outcome;
 
-	outcome = inspect_card(cli);
+	outcome = inspect_card(cli, NULL, NULL);
 	if (outcome != DONE)
 		return outcome;
 	outcome = report(cli, t104_check_erasable(t104_wallet_kind(cli->card)));

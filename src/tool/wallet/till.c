@@ -16,11 +16,11 @@ json_t *
 entry_json(const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
-	json_t *const object =
-	    json_pack("{sI ss so ss ss ss so}", "number", (json_int_t)entry->number, "time",
-		moment_with_zone(entry->transfer.seconds).text, "id", text_or_null(transfer->id),
-		"serial", entry->serial, "kind", entry_kind_name(transfer->kind), "state",
-		entry_state_name(entry->state), "reason", text_or_null(entry->reason));
+	json_t *const object = json_pack("{sI ss so ss ss ss so}", "number",
+	    (json_int_t)entry->number, "time", moment_with_zone(entry->transfer.seconds).text, "id",
+	    text_or_null(transfer->id), "serial", entry->serial, "kind",
+	    entry_kind_name(transfer->kind), "state", entry_state_name(entry->state), "reason",
+	    text_or_null(entry->state == ENTRY_REFUSED ? entry->reason : ""));
 
 	(void)json_object_update_new(object,
 	    json_pack("{so so}", "till",
@@ -37,17 +37,69 @@ entry_json(const struct journal_entry *entry)
 	return object;
 }
 
+struct command_line {
+	char text[4 * (2 * PATH_MAX + T104_ID_SIZE)];
+};
+
+/* Writes the command that does something with this entry at this till, whatever the environment. */
+static struct command_line
+command_for(const struct till *till, const struct journal_entry *entry, const char *verb,
+    const char *amount)
+{
+	struct command_line command;
+	struct writer out = writer_over(command.text, sizeof(command.text));
+
+	writer_printf(
+	    &out, "t104-tool wallet %s%s%s --id=", verb, *amount != '\0' ? " " : "", amount);
+	text_quote(&out, entry->transfer.id);
+	writer_printf(&out, " --serial %s --journal ", entry->serial);
+	text_quote_path(&out, till->journal.path);
+	if (till->files.keys.path[0] != '\0') {
+		writer_printf(&out, " --keys ");
+		text_quote_path(&out, till->files.keys.path);
+	}
+	return command;
+}
+
+/* A purse of version 1 gives back only a till's last payment, and this one may not stay that. */
+static void
+explain_refund_due(const struct till *till, const struct journal_entry *entry, json_t *object)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	const struct amount amount = amount_of(transfer->wallet, transfer->amount);
+	const bool paid = transfer->kind == T104_PAY;
+	struct command_line command =
+	    command_for(till, entry, paid ? "pay" : "cash-out", amount.text);
+
+	cli_note("%s is due to the customer. If they have had %s, run:\n    %s", amount.text,
+	    paid ? "the goods" : "the cash, or get it now", command.text);
+	(void)json_object_set_new(object, "refund_due", json_true());
+	(void)json_object_set_new(object, "repeat_command", cli_json_text(command.text));
+	if (paid && transfer->wallet == T104_PURSE && transfer->receipt.life == 0) {
+		cli_note(
+		    "Otherwise send them to the desk, for which the audit prints the command.");
+	} else if (paid) {
+		command = command_for(till, entry, "refund", "");
+		cli_note("Otherwise give it back:\n    %s", command.text);
+		(void)json_object_set_new(object, "refund_command", cli_json_text(command.text));
+	}
+}
+
 static void
 show_notice(const struct notice *notice, void *context)
 {
 	struct cli *const cli = context;
+	json_t *object;
 
 	if (notice->kind == NOTICE_WARNING) {
 		cli_warn(cli, "%s", notice->text);
 		return;
 	}
 	cli_note("%s", notice->text);
-	cli_append(cli, "settled", entry_json(notice->entry));
+	object = entry_json(notice->entry);
+	if (entry_refund_is_due(notice->entry))
+		explain_refund_due(notice->till, notice->entry, object);
+	cli_append(cli, "settled", object);
 }
 
 /* Looks once for that card, and keeps it if it is there. True if only others are. */
@@ -159,6 +211,7 @@ open_till(struct cli *cli, struct till *till, enum till_need need)
 		return outcome;
 	t104_find_till_files(cli->context, &till->files);
 	if ((outcome = take_option(cli, OPTION_JOURNAL, &till->files.journal)) != DONE ||
+	    (outcome = take_option(cli, OPTION_KEYS, &till->files.keys)) != DONE ||
 	    (outcome = take_option(cli, OPTION_BLOCKLIST, &till->files.blocklist)) != DONE)
 		return outcome;
 	return till_open(till, need, &error) ? DONE : report_failure(cli, &error);
@@ -173,7 +226,7 @@ open_till_with_keys(struct cli *cli, struct till *till, enum till_need need)
 }
 
 enum outcome
-inspect_card(struct cli *cli)
+inspect_card(struct cli *cli, log_entry_visitor *visit, void *context)
 {
 	struct till till;
 	struct failure error;
@@ -181,7 +234,9 @@ inspect_card(struct cli *cli)
 
 	if (outcome == DONE)
 		outcome = connect_card(cli);
-	if (outcome == DONE && !till_inspect(&till, cli->card, &error))
+	if (outcome == DONE &&
+	    !(visit != NULL ? till_read_log(&till, cli->card, visit, context, &error) :
+			      till_inspect(&till, cli->card, &error)))
 		outcome = report_failure(cli, &error);
 	till_close(&till);
 	return outcome;

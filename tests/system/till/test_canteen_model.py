@@ -269,7 +269,8 @@ class Canteen:
             for entry in tool_json("journal", "list", "--journal", journal,
                                    env={"TZ": "UTC"})["entries"]:
                 minute = datetime.fromisoformat(entry["time"][:16])
-                key = journal.name, entry["serial"], entry["kind"], entry["id"], minute
+                name = None if (entry["id"] or "").startswith("unnamed-") else entry["id"]
+                key = journal.name, entry["serial"], entry["kind"], name, minute
                 assert entry["state"] != "open"
                 if entry["state"] == "done":
                     booked[key] += SIGN[entry["kind"]] * entry["amount"]
