@@ -15,8 +15,7 @@ struct survey {
 	int64_t first, last; /* of all the times */
 	int64_t trusted;     /* the latest time that the clock can have had right */
 	size_t entries, inside;
-	size_t
-	    behind; /* entries since that time that are dated before it, and outside the period */
+	size_t doubtful; /* since then, those left out that are dated before it or ahead */
 	size_t misdated; /* such entries that may have been made in the period */
 };
 
@@ -41,8 +40,9 @@ till_check_clock(struct till *till)
 	now = time(NULL);
 	if (now + SLACK_SECONDS < newest)
 		till_warn(till,
-		    "the clock says %s, which is behind the journal's entry of %s; set the "
-		    "clock, or sales will be missing from the day's totals",
+		    "the clock says %s, which is behind the journal's entry of %s; if the clock "
+		    "is wrong, set it, or sales will be missing from the day's totals; if that "
+		    "entry is wrong, this warning ends 500 entries after it",
 		    moment_of(now).text, moment_of(newest).text);
 	else if (now < EARLIEST_TIME)
 		till_warn(till,
@@ -50,13 +50,13 @@ till_check_clock(struct till *till)
 		    moment_of(now).text);
 }
 
-/* The entries that were behind were really made between the last trusted time and this one. */
+/* The doubtful entries were really made between the last trusted time and this one. */
 static void
 trust(struct survey *survey, int64_t seconds)
 {
 	if (survey->trusted < survey->period.until && seconds >= survey->period.since)
-		survey->misdated += survey->behind;
-	survey->behind = 0;
+		survey->misdated += survey->doubtful;
+	survey->doubtful = 0;
 	survey->trusted = seconds;
 }
 
@@ -69,9 +69,9 @@ note_time(struct survey *survey, int64_t seconds)
 	survey->last = seconds > survey->last ? seconds : survey->last;
 	survey->entries++;
 	survey->inside += inside;
-	if (seconds < survey->trusted - SLACK_SECONDS)
-		survey->behind += !inside;
-	else if (seconds <= survey->now + SLACK_SECONDS)
+	if (seconds < survey->trusted - SLACK_SECONDS || seconds > survey->now + SLACK_SECONDS)
+		survey->doubtful += !inside;
+	else
 		trust(survey, seconds);
 }
 
@@ -97,10 +97,10 @@ till_check_period(struct till *till, struct period period, struct failure *error
 	trust(&survey, survey.now);
 	if (ok && survey.misdated > 0)
 		till_warn(till,
-		    "this leaves out %zu %s made while the clock was behind, perhaps in this "
-		    "period; the journal's earliest time is %s",
+		    "this leaves out %zu %s made while the clock was wrong, perhaps in this "
+		    "period; the journal goes from %s to %s",
 		    survey.misdated, survey.misdated == 1 ? "entry that was" : "entries that were",
-		    moment_of(survey.first).text);
+		    moment_of(survey.first).text, moment_of(survey.last).text);
 	else if (ok && survey.inside == 0 && survey.entries > 0)
 		till_warn(till, "no entry lies in this period; the journal goes from %s to %s",
 		    moment_of(survey.first).text, moment_of(survey.last).text);

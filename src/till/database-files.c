@@ -212,7 +212,11 @@ check_no_side_files(const char *path, struct failure *error)
 {
 	for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
 		const struct side_file file = side_file_of(path, suffixes[i]);
+		const char *const ending = strrchr(path, '-');
 
+		if (ending != NULL && strcmp(ending, suffixes[i]) == 0)
+			return failure_set(error, T104_ERR_FILE,
+			    "%s: a till may delete a file whose name ends in %s", path, ending);
 		if (file.exists)
 			return failure_set_file(error, file.path, EEXIST);
 	}

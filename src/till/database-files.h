@@ -15,7 +15,7 @@ bool check_side_files(const struct database *database, struct failure *error);
  */
 bool check_header(
     const struct database *database, enum database_access access, struct failure *error);
-/* Fails if a file lies beside this path that SQLite would take for part of a journal there. */
+/* Fails if SQLite would take this path, or a file beside it, for a part of some journal. */
 bool check_no_side_files(const char *path, struct failure *error);
 
 /* These describe a failure, and return false. */

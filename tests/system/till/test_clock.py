@@ -40,6 +40,12 @@ def test_a_first_sale_in_1970_is_warned_of(card):
     assert "leaves out 1 entry" in when("2026-03-02 18:00", "journal", "totals")["warnings"]
 
 
+def test_a_sale_that_is_dated_ahead_is_not_left_out_in_silence(card):
+    when("2027-03-01 12:00", "wallet", "pay", 7)
+    when("2026-03-01 12:05", "wallet", "pay", 1)
+    assert "leaves out 1 entry" in when("2026-03-01 18:00", "journal", "totals")["warnings"]
+
+
 def test_a_shift_may_pass_midnight(card):
     for moment, amount in ("01 21:00", 1), ("01 23:00", 2), ("02 01:00", 4), ("02 03:00", 8):
         when(f"2026-03-{moment}", "wallet", "pay", amount)
