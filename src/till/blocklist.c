@@ -6,8 +6,10 @@
 #include "till/serial-text.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum {
 	FILE_MIB_MAX = 64,
@@ -214,4 +216,45 @@ blocklist_search(struct blocklist_search *search, struct failure *error)
 	ok = blocklist_search_in(contents, search, error);
 	secret_free(&contents);
 	return ok;
+}
+
+/* The list may be in UTF-16, and its last line may have no end. */
+static int
+append_serial(int fd, const struct secret *contents, const char *serial)
+{
+	struct cursor bytes = cursor_over(contents->data, contents->len);
+	const enum text_encoding encoding = text_detect_encoding(&bytes);
+	struct secret *text = file_as_text(contents);
+	uint8_t buffer[4 * T104_SERIAL_LEN];
+	struct writer out = writer_over(buffer, sizeof(buffer));
+	struct cursor newline;
+	int cause;
+
+	if (text == NULL)
+		return ENOMEM;
+	newline = text_of(memchr(text->data, '\r', text->len) != NULL ? "\r\n" : "\n");
+	if (text->len > 0 && text->data[text->len - 1] != '\n')
+		text_encode(&out, newline, encoding);
+	secret_free(&text);
+	text_encode(&out, text_of(serial), encoding);
+	text_encode(&out, newline, encoding);
+	cause = file_write_all(fd, buffer, out.len);
+	return cause != 0 || fsync(fd) == 0 ? cause : errno;
+}
+
+bool
+blocklist_add(const char *path, const char *serial, struct failure *error)
+{
+	const int fd = open(path, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK | O_CLOEXEC, 0666);
+	struct blocklist_search search = { path, serial };
+	struct secret *contents = NULL;
+	int cause = fd >= 0 ? file_read(path, room_for(path), &contents) : errno;
+	const bool ok = contents != NULL && blocklist_search_in(contents, &search, error);
+
+	if (ok && search.line == 0)
+		cause = append_serial(fd, contents, serial);
+	secret_free(&contents);
+	if (fd >= 0)
+		(void)close(fd);
+	return cause == 0 ? ok : failure_set_file(error, path, cause);
 }

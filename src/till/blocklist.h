@@ -19,5 +19,7 @@ bool blocklist_search(struct blocklist_search *search, struct failure *error);
 /* The same, for a file that has been read. */
 bool blocklist_search_in(
     const struct secret *contents, struct blocklist_search *search, struct failure *error);
+/* Adds a line with the serial, unless the list has it. It makes a list that is not there. */
+bool blocklist_add(const char *path, const char *serial, struct failure *error);
 
 #endif
