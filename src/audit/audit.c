@@ -1,49 +1,60 @@
-#include "audit/audit.h"
-
-#include "audit/steps.h"
+#include "audit/statement.h"
 
 #include <stdlib.h>
 
-static enum audit_result
-keep_history(const struct evidence *evidence, struct books *books)
+static bool
+has_memory(const struct audit *audit, struct failure *error)
 {
-	books->history = calloc(evidence->claims.count + 1, sizeof(*books->history));
-	if (books->history == NULL)
-		return AUDIT_NO_MEMORY;
-	for (size_t i = 0; i < evidence->claims.count; i++)
-		books->history[i] = claim_receipt(set_at(&evidence->claims, i));
-	return AUDIT_OK;
+	return !audit->out_of_memory || succeeds(T104_ERR_MEMORY, error);
 }
 
-static enum audit_result
-take_steps(const struct audit_request *request, struct evidence *evidence, struct books *books,
-    struct failure *error)
+static bool
+take_steps(struct audit *audit, struct failure *error)
 {
-	enum audit_result result;
+	const struct audit_request *const request = audit->request;
 
-	if ((result = gather(request, evidence, books, error)) != AUDIT_OK)
-		return result;
-	evidence_sort(evidence);
-	if ((result = verify(request, evidence, books)) != AUDIT_OK)
-		return result;
-	tally(evidence, books);
-	return request->serial != NULL ? keep_history(evidence, books) : AUDIT_OK;
+	audit->books->period = 1;
+	if (request->close != NULL && !statement_check_new(request->close, error))
+		return false;
+	if (request->after != NULL) {
+		if (!statement_load(audit, request->after, error))
+			return false;
+		tally_closed(audit);
+	}
+	if (!gather(audit, error))
+		return false;
+	set_sort(&audit->evidence.claims);
+	if (!verify(audit, error))
+		return false;
+	tally(audit);
+	list_results(audit);
+	advise(audit);
+	return has_memory(audit, error) &&
+	    (request->close == NULL || statement_save(audit, request->close, error));
 }
 
-enum audit_result
+void
+audit_release(struct audit *audit)
+{
+	evidence_free(&audit->evidence);
+	set_free(&audit->replaced);
+	free(audit->sales);
+}
+
+bool
 audit_journals(const struct audit_request *request, struct books **books, struct failure *error)
 {
-	struct evidence evidence = evidence_new();
-	enum audit_result result;
+	struct audit audit = { request, evidence_new(), calloc(1, sizeof(**books)) };
+	bool ok;
 
-	*books = calloc(1, sizeof(**books));
-	if (*books == NULL)
-		return AUDIT_NO_MEMORY;
-	result = take_steps(request, &evidence, *books, error);
-	evidence_free(&evidence);
-	if (result != AUDIT_OK) {
-		books_free(*books);
-		*books = NULL;
-	}
-	return result;
+	*books = NULL;
+	if (audit.books == NULL)
+		return succeeds(T104_ERR_MEMORY, error);
+	ok = take_steps(&audit, error);
+	audit_release(&audit);
+	if (ok)
+		*books = audit.books;
+	else
+		books_free(audit.books);
+	return ok;
 }

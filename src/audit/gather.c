@@ -1,17 +1,20 @@
-/* From the journals' entries to the evidence. A function that gives false has run out of memory. */
-#include "audit/repayment.h"
+/* From the journals' entries to the evidence. */
 #include "audit/steps.h"
-#include "card-t104/protocol/receipt.h"
 #include "till/journal-scan.h"
 
 #include <string.h>
+#include <unistd.h>
+
+/* How well a journal would do for the loads that we advise. Higher is better, field by field. */
+struct desk_rank {
+	int64_t fields[4]; /* writable, the issuer's own, the time and number of its last entry */
+};
 
 struct gathering {
-	const struct audit_request *request;
-	struct evidence *evidence;
-	struct books *books;
+	struct audit *audit;
 	struct audit_progress progress;
-	enum audit_result result;
+	bool stopped;
+	struct desk_rank rank, best_rank;
 };
 
 /* An entry of the purse, with what we make of it. */
@@ -23,39 +26,54 @@ struct row {
 	bool id_fits;       /* it has none, or the one that its sale is named after */
 };
 
-static bool
-add_flaw(struct evidence *evidence, const struct row *row, enum finding_kind kind)
+static void *
+add_to(struct audit *audit, struct set *set, const void *key)
 {
-	const struct flaw flaw = { row->place, row->entry->serial[0] != '\0', (uint8_t)kind,
-		row->till };
+	void *const record = set_add(set, key);
 
-	return set_add(&evidence->flaws, &flaw) != NULL;
+	audit->out_of_memory |= record == NULL;
+	return record;
 }
 
-static bool
-add_claim(struct evidence *evidence, const struct row *row, const struct t104_receipt *receipt,
-    enum role role)
+static void
+report_row(struct audit *audit, const struct row *row, enum finding_kind kind)
 {
-	struct claim_key key = { .place = row->place };
+	(void)add_flaw(audit,
+	    &(struct flaw_key){
+		(uint8_t)kind, row->place, row->entry->serial[0] != '\0', row->till });
+}
+
+/* True if an earlier period has counted the receipt, and nothing about it can change any more. */
+static bool
+is_done_with(const struct evidence *evidence, const struct claim_key *key)
+{
+	const uint8_t *const closed = evidence_closed_mark(evidence, &key->place);
+	uint8_t mark[MARK_LEN];
+
+	claim_mark(key, mark);
+	return closed != NULL && memcmp(closed, mark, MARK_LEN) == 0 &&
+	    set_find(&evidence->claims, key) == NULL;
+}
+
+static void
+add_claim(
+    struct audit *audit, const struct row *row, const struct t104_receipt *receipt, enum role role)
+{
+	const struct claim_key key = claim_key_of(&row->place, receipt);
 	struct claim *claim;
 
-	if (receipt->counter == 0)
-		return true;
-	key_put(key.place.counter, sizeof(key.place.counter),
-	    t104_counter_field(receipt->life, receipt->counter));
-	memcpy(key.receipt, receipt->bytes, T104_RECEIPT_LEN);
-	if ((claim = set_add(&evidence->claims, &key)) == NULL)
-		return false;
+	if (receipt->counter == 0 || is_done_with(&audit->evidence, &key) ||
+	    (claim = add_to(audit, &audit->evidence.claims, &key)) == NULL)
+		return;
 	claim->booked |= role != ROLE_SAW && row->till == receipt->till;
 	if (role > claim->role || (role == claim->role && row->till < claim->till)) {
 		claim->role = (uint8_t)role;
 		claim->till = row->till;
 	}
-	return true;
 }
 
-static bool
-add_attempt(struct evidence *evidence, const struct row *row)
+static void
+add_attempt(struct audit *audit, const struct row *row)
 {
 	const struct journal_entry *const entry = row->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
@@ -66,13 +84,13 @@ add_attempt(struct evidence *evidence, const struct row *row)
 	key_put(key.amount, sizeof(key.amount), transfer->amount);
 	key_put(key.seconds, sizeof(key.seconds), transfer->seconds);
 	key_put(key.number, sizeof(key.number), (uint64_t)entry->number);
-	if ((attempt = set_add(&evidence->attempts, &key)) == NULL)
-		return false;
-	attempt->closed |= entry_has_balance(entry);
-	if (attempt->closed || attempt->id != NULL || transfer->id[0] == '\0')
-		return true;
+	if ((attempt = add_to(audit, &audit->evidence.attempts, &key)) == NULL)
+		return;
+	attempt->not_moved |= entry->state == ENTRY_NOT_MOVED;
+	if (attempt->not_moved || attempt->id != NULL || transfer->id[0] == '\0')
+		return;
 	attempt->id = strdup(transfer->id);
-	return attempt->id != NULL;
+	audit->out_of_memory |= attempt->id == NULL;
 }
 
 static bool
@@ -84,168 +102,185 @@ is_booked_rightly(const struct row *row)
 	    t104_receipt_records(&transfer->receipt, transfer);
 }
 
-static bool
-add_repaying_load(
-    struct evidence *evidence, const struct repayment_key *payment, const struct row *row)
+/* A sale whose refund is due has its receipt, and is still not finished. */
+static void
+add_own_receipt(struct audit *audit, const struct row *row)
 {
-	struct repayment *const repayment = set_add(&evidence->repayments, payment);
+	const struct t104_receipt *const receipt = &row->entry->transfer.receipt;
 
-	if (repayment == NULL)
-		return false;
-	repayment->has_several |=
-	    repayment->has_load && place_compare(&repayment->load, &row->place) != 0;
-	if (!repayment->has_load || row->till < repayment->desk)
-		repayment->desk = row->till;
-	repayment->has_load = true;
-	repayment->load = row->place;
-	return true;
-}
-
-/* The load may be on another card than the payment, so it is verified here and now. */
-static bool
-add_repayment(const struct gathering *gathering, const struct row *row)
-{
-	const struct t104_transfer *const transfer = &row->entry->transfer;
-	char serial[T104_SERIAL_LEN + 1];
-	struct repayment_key payment;
-	struct secret *key;
-	uint32_t counter = 0;
-	bool genuine;
-
-	if (transfer->kind != T104_LOAD || !is_booked_rightly(row) ||
-	    !repayment_id_parse(transfer->id, serial, &counter))
-		return true;
-	key = t104_keys_audit_key(gathering->request->issuer, row->entry->serial);
-	if (key == NULL)
-		return false;
-	genuine = t104_receipt_is_genuine(&transfer->receipt, key, NULL);
-	secret_free(&key);
-	payment.place = place_of(serial, counter);
-	key_put(payment.amount, sizeof(payment.amount), transfer->amount);
-	return !genuine || add_repaying_load(gathering->evidence, &payment, row);
+	if (!is_booked_rightly(row)) {
+		add_claim(audit, row, receipt, ROLE_MISBOOKED);
+	} else if (entry_refund_is_due(row->entry)) {
+		add_claim(audit, row, receipt, ROLE_SAW);
+		add_attempt(audit, row);
+	} else {
+		add_claim(audit, row, receipt, ROLE_BOOKED);
+	}
 }
 
 /* What the entry says of its own sale. */
-static bool
-add_outcome(struct evidence *evidence, const struct row *row)
+static void
+add_outcome(struct audit *audit, const struct row *row)
 {
 	const struct journal_entry *const entry = row->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
+	/* A refusal is decided before anything is sent, so no copy has it open. */
+	const bool sent = entry->state != ENTRY_REFUSED && entry->state != ENTRY_SEEN;
+	const bool possible = row->id_fits && receipt_kind_byte(transfer->kind) != 0 &&
+	    t104_check_amount(T104_PURSE, transfer->amount) == T104_OK;
 
 	if (row->damage.receipt)
-		return add_flaw(evidence, row, FINDING_FORGED);
-	if (transfer->receipt.counter != 0)
-		return add_claim(evidence, row, &transfer->receipt,
-		    is_booked_rightly(row) ? ROLE_BOOKED : ROLE_MISBOOKED);
-	if (entry->state == ENTRY_DONE)
-		return add_flaw(evidence, row, FINDING_NO_RECEIPT);
-	if (row->damage.columns)
-		return add_flaw(evidence, row, FINDING_ALTERED);
-	/* A refusal is decided before anything is sent, so no copy has it open. */
-	if (entry->state == ENTRY_REFUSED || entry->state == ENTRY_SEEN)
-		return true;
-	if (!row->id_fits || receipt_kind_byte(transfer->kind) == 0 ||
-	    t104_check_amount(T104_PURSE, transfer->amount) != T104_OK)
-		return add_flaw(evidence, row, FINDING_ALTERED);
-	return add_attempt(evidence, row);
+		report_row(audit, row, FINDING_FORGED);
+	else if (transfer->receipt.counter != 0)
+		add_own_receipt(audit, row);
+	else if (entry->state == ENTRY_DONE)
+		report_row(audit, row, FINDING_NO_RECEIPT);
+	else if (row->damage.columns || (sent && !possible))
+		report_row(audit, row, FINDING_ALTERED);
+	else if (sent)
+		add_attempt(audit, row);
 }
 
-static bool
-add_row(struct evidence *evidence, const struct row *row)
+/* A desk's journal takes an id again only to finish the same load on the same card. */
+static void
+add_special_id(struct audit *audit, const struct row *row)
 {
 	const struct journal_entry *const entry = row->entry;
+	const struct t104_transfer *const transfer = &entry->transfer;
+	struct special_id *id;
+	struct id_parts parts;
 
-	if (entry->serial[0] == '\0')
-		return add_flaw(evidence, row, FINDING_ALTERED);
-	if (row->damage.seen && !add_flaw(evidence, row, FINDING_FORGED))
-		return false;
-	return add_claim(evidence, row, &entry->seen, ROLE_SAW) &&
-	    add_claim(evidence, row, &entry->seen_later, ROLE_SAW) && add_outcome(evidence, row);
+	if (!row->id_fits || !t104_handles_cash(row->till) || !id_parse(transfer->id, &parts) ||
+	    (id = add_to(audit, &audit->evidence.ids, transfer->sale)) == NULL)
+		return;
+	parts.ordinal = 1;
+	sale_of_id(audit, &parts, id->plain);
+	id->spent |= transfer->kind != T104_LOAD ||
+	    (entry->state != ENTRY_OPEN && entry->state != ENTRY_NOT_MOVED) ||
+	    (id->amount != 0 &&
+		(id->amount != transfer->amount ||
+		    memcmp(id->serial, row->place.serial, SERIAL_BYTES) != 0));
+	id->amount = (uint32_t)transfer->amount;
+	memcpy(id->serial, row->place.serial, SERIAL_BYTES);
 }
 
-static bool
-read_row(const struct scanned_entry *scanned, struct row *row)
+static struct row
+read_row(struct audit *audit, const struct scanned_entry *scanned)
 {
 	const struct journal_entry *const entry = &scanned->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
-	uint8_t sale[T104_SALE_LEN];
-
-	*row = (struct row){ entry, scanned->damage,
-		place_of(entry->serial,
-		    t104_counter_field(transfer->before.life, transfer->before.counter) + 1),
+	const uint32_t before = t104_counter_field(transfer->before.life, transfer->before.counter);
+	struct row row = { entry, scanned->damage, place_of(entry->serial, before + 1),
 		transfer->till, true };
+	uint8_t sale[T104_SALE_LEN] = { 0 };
+
 	if (scanned->damage.till)
-		row->till = transfer->receipt.counter != 0 ? transfer->receipt.till : NO_TILL;
-	if (transfer->id[0] == '\0')
-		return true;
-	if (!t104_sale_of(transfer->id, sale))
-		return false;
-	row->id_fits = memcmp(sale, transfer->sale, T104_SALE_LEN) == 0;
-	return true;
+		row.till = transfer->receipt.counter != 0 ? transfer->receipt.till : NO_TILL;
+	if (transfer->id[0] != '\0') {
+		audit->out_of_memory |= !t104_sale_of(transfer->id, sale);
+		row.id_fits = memcmp(sale, transfer->sale, T104_SALE_LEN) == 0;
+	}
+	return row;
 }
 
-static bool
-add_skipped(struct evidence *evidence, const struct journal_entry *entry)
+static int
+compare_ranks(const struct desk_rank *a, const struct desk_rank *b)
 {
-	struct skipped skipped = { place_of(entry->serial, entry->transfer.seconds) };
-
-	key_put(skipped.number, sizeof(skipped.number), (uint64_t)entry->number);
-	return set_add(&evidence->skipped, &skipped) != NULL;
+	for (size_t i = 0; i < COUNT_OF(a->fields); i++)
+		if (a->fields[i] != b->fields[i])
+			return a->fields[i] > b->fields[i] ? 1 : -1;
+	return 0;
 }
 
-static bool
-add_entry(const struct gathering *gathering, const struct scanned_entry *scanned)
+static void
+add_row(struct gathering *gathering, const struct row *row)
 {
-	const char *const only = gathering->request->serial;
-	const bool wanted = only == NULL || strcmp(only, scanned->entry.serial) == 0;
-	struct row row;
+	struct audit *const audit = gathering->audit;
+	const struct journal_entry *const entry = row->entry;
+	const struct desk_rank rank = { { 1, row->till == T104_ISSUER_TILL, entry->transfer.seconds,
+	    entry->number } };
 
-	if (scanned->entry.transfer.wallet != T104_PURSE)
-		return !wanted || add_skipped(gathering->evidence, &scanned->entry);
-	if (!read_row(scanned, &row) || !add_repayment(gathering, &row))
-		return false;
-	if (row.till != NO_TILL)
-		gathering->books->tills[row.till].has_entries = true;
-	return !wanted || add_row(gathering->evidence, &row);
-}
-
-static bool
-may_go_on(void *context)
-{
-	struct gathering *const gathering = context;
-	const struct audit_request *const request = gathering->request;
-
-	if (gathering->result == AUDIT_OK &&
-	    !request->progress(&gathering->progress, request->context))
-		gathering->result = AUDIT_STOPPED;
-	return gathering->result == AUDIT_OK;
+	if (row->till != NO_TILL)
+		audit->books->tills[row->till].has_entries = true;
+	if (t104_handles_cash(row->till) && entry->state != ENTRY_SEEN &&
+	    compare_ranks(&rank, &gathering->rank) > 0)
+		gathering->rank = rank;
+	if (entry->serial[0] == '\0') {
+		report_row(audit, row, FINDING_ALTERED);
+		return;
+	}
+	if (row->damage.seen)
+		report_row(audit, row, FINDING_FORGED);
+	add_claim(audit, row, &entry->seen, ROLE_SAW);
+	add_claim(audit, row, &entry->seen_later, ROLE_SAW);
+	add_outcome(audit, row);
+	add_special_id(audit, row);
 }
 
 static bool
 visit(const struct scanned_entry *scanned, void *context)
 {
 	struct gathering *const gathering = context;
+	struct audit *const audit = gathering->audit;
+	const struct journal_entry *const entry = &scanned->entry;
 
-	if (!add_entry(gathering, scanned)) {
-		gathering->result = AUDIT_NO_MEMORY;
-		return false;
-	}
 	gathering->progress.entries++;
-	return true;
+	if (entry->transfer.wallet == T104_PURSE) {
+		const struct row row = read_row(audit, scanned);
+
+		add_row(gathering, &row);
+	} else {
+		struct skipped skipped = { place_of(entry->serial, entry->transfer.seconds) };
+
+		key_put(skipped.number, sizeof(skipped.number), (uint64_t)entry->number);
+		(void)add_to(audit, &audit->evidence.skipped, &skipped);
+	}
+	return !audit->out_of_memory;
 }
 
-enum audit_result
-gather(const struct audit_request *request, struct evidence *evidence, struct books *books,
-    struct failure *error)
+static bool
+may_go_on(void *context)
 {
-	struct gathering gathering = { request, evidence, books,
-		{ .stage = AUDIT_READING, .total = request->journal_count }, AUDIT_OK };
-	struct audit_progress *const progress = &gathering.progress;
-	const struct scan_visitor visitor = { visit, may_go_on, &gathering };
+	struct gathering *const gathering = context;
+	const struct audit_request *const request = gathering->audit->request;
 
-	for (; progress->done < progress->total && may_go_on(&gathering); progress->done++)
-		if (!journal_scan(request->journals[progress->done], &visitor, error))
-			return gathering.result != AUDIT_OK ? gathering.result : AUDIT_BAD_JOURNAL;
-	books->skipped = evidence->skipped.count;
-	return gathering.result;
+	gathering->stopped |= !request->progress(&gathering->progress, request->context);
+	return !gathering->stopped;
+}
+
+/* Of several copies, the newest is the likeliest to be the one that the desk writes to. */
+static void
+consider_for_desk(struct gathering *gathering, const char *path)
+{
+	const char **const best = &gathering->audit->books->desk_journal;
+	int order;
+
+	if (gathering->rank.fields[0] == 0)
+		return;
+	gathering->rank.fields[0] += access(path, W_OK) == 0;
+	order = compare_ranks(&gathering->rank, &gathering->best_rank);
+	if (order > 0 || (order == 0 && strcmp(path, *best) < 0)) {
+		*best = path;
+		gathering->best_rank = gathering->rank;
+	}
+}
+
+bool
+gather(struct audit *audit, struct failure *error)
+{
+	const struct audit_request *const request = audit->request;
+	struct gathering gathering = { audit, { AUDIT_READING, .total = request->journal_count } };
+	const struct scan_visitor visitor = { visit, may_go_on, &gathering };
+	struct audit_progress *const progress = &gathering.progress;
+	bool ok = true;
+
+	for (; ok && progress->done < progress->total && may_go_on(&gathering); progress->done++) {
+		gathering.rank = (struct desk_rank){ 0 };
+		ok = journal_scan(request->journals[progress->done], &visitor, error);
+		consider_for_desk(&gathering, request->journals[progress->done]);
+	}
+	audit->books->skipped = audit->evidence.skipped.count;
+	return gathering.stopped ?
+	    failure_set(error, T104_ERR_STOPPED, "the audit was interrupted") :
+	    ok;
 }

@@ -37,13 +37,16 @@ find_slot(const struct set *set, const void *key)
 	return &set->slots[at];
 }
 
+/* Makes room for one more record, and a new hash table. */
 static bool
 grow(struct set *set)
 {
-	const size_t capacity = set->capacity > 0 ? 2 * set->capacity : FIRST_CAPACITY;
+	size_t capacity = FIRST_CAPACITY;
 	uint8_t *records;
 	uint32_t *slots;
 
+	while (capacity <= set->count)
+		capacity *= 2;
 	if (capacity > CAPACITY_MAX || capacity > SIZE_MAX / set->record_size ||
 	    !crypto_random((uint8_t *)&set->seed, sizeof(set->seed)))
 		return false;
@@ -67,7 +70,7 @@ set_add(struct set *set, const void *key)
 {
 	uint32_t *slot;
 
-	if (set->count == set->capacity && !grow(set))
+	if ((set->slots == NULL || set->count == set->capacity) && !grow(set))
 		return NULL;
 	slot = find_slot(set, key);
 	if (*slot == 0) {
@@ -80,21 +83,57 @@ set_add(struct set *set, const void *key)
 	return set_at(set, *slot - 1);
 }
 
-const void *
+void *
 set_find(const struct set *set, const void *key)
 {
-	const uint32_t slot = set->count > 0 ? *find_slot(set, key) : 0;
+	void *record;
 
-	return slot != 0 ? set_at(set, slot - 1) : NULL;
+	if (set->slots != NULL)
+		return set_at(set, (size_t)*find_slot(set, key) - 1);
+	record = set_at(set, set_seek(set, key, set->key_size));
+	return record != NULL && memcmp(record, key, set->key_size) == 0 ? record : NULL;
+}
+
+static int
+compare_keys(const void *a, const void *b, void *key_size)
+{
+	return memcmp(a, b, *(const size_t *)key_size);
 }
 
 void
-set_sort(struct set *set, int (*compare)(const void *a, const void *b))
+set_sort(struct set *set)
 {
 	free(set->slots);
 	set->slots = NULL;
 	if (set->count > 0)
-		qsort(set->records, set->count, set->record_size, compare);
+		qsort_r(set->records, set->count, set->record_size, compare_keys, &set->key_size);
+}
+
+size_t
+set_seek(const struct set *set, const void *start, size_t len)
+{
+	size_t low = 0;
+	size_t high = set->count;
+
+	while (low < high) {
+		const size_t middle = low + (high - low) / 2;
+
+		if (memcmp(set->records + middle * set->record_size, start, len) < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+void
+set_truncate(struct set *set, size_t count)
+{
+	uint8_t *const records = realloc(set->records, (count + 1) * set->record_size);
+
+	if (records != NULL)
+		set->records = records;
+	set->count = count;
 }
 
 void

@@ -19,12 +19,16 @@ struct set {
  * next call, and is NULL without memory.
  */
 void *set_add(struct set *set, const void *key);
-/* Sorts the records. Nothing can be added or found afterwards. */
-void set_sort(struct set *set, int (*compare)(const void *a, const void *b));
+/* Sorts the records by their keys, until the next is added. */
+void set_sort(struct set *set);
+/* In a sorted set, gives the index of the first record that does not start below these bytes. */
+size_t set_seek(const struct set *set, const void *start, size_t len);
+/* Keeps only the first records of a sorted set, and gives back the memory of the others. */
+void set_truncate(struct set *set, size_t count);
 /* Gives a record by its index, or NULL past the end. */
 void *set_at(const struct set *set, size_t index);
 /* Gives the record with this key, or NULL. */
-const void *set_find(const struct set *set, const void *key);
+void *set_find(const struct set *set, const void *key);
 void set_free(struct set *set);
 
 #endif

@@ -1,5 +1,4 @@
-/* One journal's own sums, which need no key. */
-#include "audit/audit.h"
+#include "audit/totals.h"
 
 static void
 add_amount(struct sums *sums, enum heading heading, uint64_t amount)

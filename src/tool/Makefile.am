@@ -5,6 +5,7 @@ t104_tool_SOURCES = \
 	%D%/applets.c \
 	%D%/audit/audit.c \
 	%D%/audit/audit.h \
+	%D%/audit/card.c \
 	%D%/audit/findings.c \
 	%D%/audit/progress.c \
 	%D%/audit/sales.c \

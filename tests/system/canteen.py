@@ -1,9 +1,10 @@
 """A canteen set up with t104-tool alone: the desk is 0, and each till has a key and a journal."""
 
+import os
 import sqlite3
 from contextlib import closing
 
-from rig import PIN, tool, tool_json
+from rig import BUILD, PIN, run, tool, tool_json
 
 COMMIT = "8022"
 DESK_1, DESK_2 = 129, 130
@@ -46,3 +47,14 @@ def tear(card, fault, *command):
 def query(journal, sql, *values):
     with closing(sqlite3.connect(journal)) as database, database:
         return database.execute(sql, values).fetchall()
+
+
+def as_printed(command, **options):
+    """Runs a command that the tool printed, as a person would who pastes it into a shell."""
+    return run("sh", "-c", command, env={"PATH": f"{BUILD}:{os.environ['PATH']}"}, **options).stdout
+
+
+def fill_log(card):
+    """Loads 0.32 in all, after which neither the card nor a till can see what came before."""
+    for _ in range(32):
+        tool("wallet", "load", "0.01", *at(0), "--serial", card.serial)

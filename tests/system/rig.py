@@ -66,7 +66,8 @@ def tool(*arguments, program="t104-tool", **options):
 
 def tool_json(*arguments, status=0, **options):
     result = json.loads(tool(*arguments, "--json", status=status, **options).stdout)
-    assert result["ok"] == (status == 0) == ("error" not in result)
+    assert result["ok"] == ("error" not in result)
+    assert status is None or result["ok"] == (status == 0)
     return result
 
 

@@ -228,6 +228,7 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_NOT_JOURNAL] = { "not-a-journal" },
 	[T104_ERR_JOURNAL_DAMAGED] = { "journal-damaged" },
 	[T104_ERR_JOURNAL_CUT_OFF] = { "journal-cut-off" },
+	[T104_ERR_STATEMENT] = { "bad-statement" },
 	/* So do the issuer's. */
 	[T104_ERR_PIN_FILE] = { "pin-file" },
 	[T104_ERR_RECORD] = { "record" },

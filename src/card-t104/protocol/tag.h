@@ -25,6 +25,7 @@ enum label {
 	LABEL_TAG_KEY = 0x21,
 	LABEL_PUT = 0x22,
 	LABEL_SEAL = 0x23,
+	LABEL_STATEMENT_KEY = 0x40,
 };
 
 /* What a tag covers before the bytes that it follows. The context is not sent. */

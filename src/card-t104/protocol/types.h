@@ -114,6 +114,8 @@ enum t104_error {
 	T104_ERR_NOT_JOURNAL,
 	T104_ERR_JOURNAL_DAMAGED,
 	T104_ERR_JOURNAL_CUT_OFF, /* only to a reader, who may not mend it */
+	/* The audit */
+	T104_ERR_STATEMENT,
 	/* The issuer */
 	T104_ERR_PIN_FILE,
 	T104_ERR_RECORD, /* the file as a whole */

@@ -1,7 +1,10 @@
-/* The audit's lists: the sales that were cut off, and one card's receipts. */
+/* The audit's lists of sales, and the loads that it advises. */
+#include "common/text.h"
 #include "tool/audit/audit.h"
 
-#include <inttypes.h>
+#include <stdlib.h>
+
+enum { LOAD_COMMAND_MAX = 3 * PATH_MAX };
 
 static const struct {
 	const char *key, *count_key, *heading;
@@ -9,20 +12,54 @@ static const struct {
 	[LIST_REFUNDS] = { "refunds", "refunds_count", "Refunds due" },
 	[LIST_SETTLED] = { "settled", "settled_count", "Settled by the audit" },
 	[LIST_OPEN] = { "open", "open_count", "Still open" },
+	[LIST_REPLACEMENTS] = { "replacements", "replacements_count", "Replacements" },
 };
 
 static const struct {
 	const char *name, *words;
-} verdicts[VERDICT_COUNT] = {
+} verdicts[] = {
 	[VERDICT_OPEN] = { "open", "may or may not have gone through" },
 	[VERDICT_MOVED] = { "moved", "went through" },
 	[VERDICT_NOT_MOVED] = { "not-moved", "did not go through" },
-	[VERDICT_REFUND_DUE] = { "refund-due", "was charged, and the till does not know" },
+	[VERDICT_REFUND_DUE] = { "refund-due", "was charged, and the sale was not finished" },
 	[VERDICT_REPAID] = { "repaid", "was given back at the desk" },
+	[VERDICT_REPLACEMENT] = { "replacement", "moved an old card's balance, and took no cash" },
 };
 
+/* Without --keys, the settings named them, and will do so again. */
+void
+show_load(struct cli *cli, const struct books *books, const struct advised_load *load,
+    const char *label, json_t *object, const char *key)
+{
+	const char *const keys =
+	    cli->values[OPTION_KEYS] != NULL ? cli->values[OPTION_KEYS] : getenv("T104_KEYS");
+	char command[LOAD_COMMAND_MAX];
+	struct writer out = writer_over(command, sizeof(command));
+
+	if (load->id[0] == '\0')
+		return;
+	if (books->desk_journal == NULL) {
+		cli_say(
+		    cli, "%s give the audit a desk's journal, and it prints the command.\n", label);
+		return;
+	}
+	writer_printf(
+	    &out, "t104-tool wallet load %s", amount_of(T104_PURSE, (uint64_t)load->amount).text);
+	if (keys != NULL && *keys != '\0') {
+		writer_printf(&out, " --keys ");
+		text_quote_path(&out, keys);
+	}
+	writer_printf(&out, " --journal ");
+	text_quote_path(&out, books->desk_journal);
+	if (load->serial[0] != '\0')
+		writer_printf(&out, " --serial %s", load->serial);
+	writer_printf(&out, " --id %s", load->id);
+	cli_say(cli, "%s %s\n", label, command);
+	(void)json_object_set_new(object, key, cli_json_text(command));
+}
+
 static json_t *
-sale_json(const struct cut_off_sale *sale)
+sale_json(const struct listed_sale *sale)
 {
 	json_t *const object =
 	    json_pack("{ss si sI ss so ss ss}", "serial", sale->serial, "till", sale->till,
@@ -30,77 +67,53 @@ sale_json(const struct cut_off_sale *sale)
 		"id", sale->id[0] != '\0' ? cli_json_text(sale->id) : json_null(), "kind",
 		entry_kind_name(sale->kind), "outcome", verdicts[sale->verdict].name);
 
-	put_amount(object, "amount", sale->amount);
+	put_desk(object, sale->till);
+	put_amount(object, "amount",
+	    sale->refund.amount > 0 ? (uint64_t)sale->refund.amount : sale->amount);
 	if (sale->verdict == VERDICT_REFUND_DUE)
-		(void)json_object_set_new(object, "load_id", json_string(sale->load_id));
+		(void)json_object_update_new(object,
+		    json_pack("{ss? sb}", "load_id",
+			sale->refund.id[0] != '\0' ? sale->refund.id : NULL, "revoked",
+			sale->revoked));
 	return object;
 }
 
 static void
-say_sale(const struct cli *cli, const struct cut_off_sale *sale)
+show_sale(
+    struct cli *cli, const struct books *books, const struct listed_sale *sale, const char *list)
 {
-	const struct amount amount = amount_of(T104_PURSE, sale->amount);
+	json_t *const object = sale_json(sale);
+	const bool due = sale->verdict == VERDICT_REFUND_DUE;
 
-	cli_say(cli, "  card %s, till %u: the %s of %s at %s", sale->serial, sale->till,
-	    sale->kind == T104_PAY ? "payment" : entry_kind_name(sale->kind), amount.text,
-	    moment_of(sale->seconds).text);
+	cli_say(cli, "  card %s, %s: the %s of %s at %s", sale->serial,
+	    till_name_of(sale->till).text, noun_for(sale->kind),
+	    amount_of(T104_PURSE, sale->amount).text, moment_of(sale->seconds).text);
 	if (sale->id[0] != '\0')
 		cli_say(cli, " (id \"%s\")", sale->id);
-	cli_say(cli, " %s\n", verdicts[sale->verdict].words);
-	if (sale->verdict == VERDICT_REFUND_DUE)
-		cli_say(cli, "    At the desk: t104-tool wallet load %s --id %s\n", amount.text,
-		    sale->load_id);
+	cli_say(cli, " %s\n",
+	    due && sale->revoked ? "was taken after the revocation" :
+				   verdicts[sale->verdict].words);
+	if (due && sale->refund.amount < sale->amount)
+		cli_say(cli, "    %s of it is still due.\n",
+		    amount_of(T104_PURSE, (uint64_t)sale->refund.amount).text);
+	show_load(cli, books, &sale->refund, "    At the desk:", object, "command");
+	cli_append(cli, list, object);
 }
 
 void
-show_cut_off_sales(struct cli *cli, const struct books *books)
+show_sales(struct cli *cli, const struct books *books)
 {
-	for (size_t list = 0; list < LIST_COUNT; list++) {
-		const struct cut_off_sales *const sales = &books->lists[list];
+	for (size_t name = 0; name < LIST_COUNT; name++) {
+		const struct sale_list *const list = &books->lists[name];
 
-		cli_set(cli, lists[list].count_key, json_integer((json_int_t)sales->count));
-		cli_set(cli, lists[list].key, json_array());
-		if (sales->count > 0)
-			cli_say(cli, "\n%s:\n", lists[list].heading);
-		for (size_t i = 0; i < sales->count && i < SALES_KEPT; i++) {
-			say_sale(cli, &sales->kept[i]);
-			cli_append(cli, lists[list].key, sale_json(&sales->kept[i]));
-		}
-		if (sales->count > SALES_KEPT)
-			cli_say(cli, "  and %zu more\n", sales->count - SALES_KEPT);
+		cli_set(cli, lists[name].count_key, json_integer((json_int_t)list->count));
+		cli_set(cli, lists[name].key, json_array());
+		if (list->count > 0)
+			cli_say(cli, "\n%s:\n", lists[name].heading);
+		for (size_t i = 0; i < list->shown; i++)
+			show_sale(cli, books, &list->sales[i], lists[name].key);
+		if (list->count > list->shown)
+			cli_say(
+			    cli, "  and %zu more, which --all shows\n", list->count - list->shown);
 	}
-}
-
-static void
-show_receipt(struct cli *cli, const struct t104_receipt *receipt)
-{
-	json_t *object;
-
-	cli_say(cli, "%7" PRIu32 "  %-19s  %4u  %-6s  %9s  %9s\n", receipt->counter,
-	    moment_of(receipt->seconds).text, receipt->till, entry_kind_name(receipt->kind),
-	    amount_of(T104_PURSE, receipt->amount).text,
-	    amount_of(T104_PURSE, receipt->balance).text);
-	if (!cli->json)
-		return;
-	object = json_pack("{ss}", "time", moment_with_zone(receipt->seconds).text);
-	put_receipt(object, receipt);
-	cli_append(cli, "history", object);
-}
-
-void
-show_history(struct cli *cli, const struct books *books)
-{
-	cli_set(cli, "history", json_array());
-	cli_say(cli, "%7s  %-19s  %4s  %-6s  %9s  %9s\n", "Receipt", "Time", "Till", "Kind",
-	    "Amount", "Balance");
-	for (size_t i = 0; i < books->receipts; i++)
-		show_receipt(cli, &books->history[i]);
-	put_amount(cli->result, "balance", (uint64_t)books->on_cards);
-	cli_set(cli, "uncertain", json_boolean(books_uncertain(books)));
-	cli_say(cli, "\nLast balance: %s\n", amount_of(T104_PURSE, (uint64_t)books->on_cards).text);
-	if (books->may_have_moved_on)
-		cli_say(
-		    cli, "It is uncertain, because a sale after the last receipt is still open.\n");
-	else if (books_uncertain(books))
-		cli_say(cli, "It is uncertain, because of the findings below.\n");
 }

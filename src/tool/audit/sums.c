@@ -5,7 +5,7 @@ struct signed_amount {
 	char text[T104_AMOUNT_TEXT_MAX + 1];
 };
 
-/* A sum falls below zero if receipts are missing. */
+/* A sum falls below zero if receipts are missing, or an earlier period's sale is refunded. */
 static struct signed_amount
 signed_amount_of(int64_t hundredths)
 {
@@ -46,10 +46,13 @@ show_row(struct cli *cli, json_t *object, const char *const keys[3], int64_t in,
 	cli_say(cli, "\n");
 }
 
+/* After a statement, an old journal alone gives a till no row. */
 static bool
-is_in_use(const struct till_account *account)
+is_in_use(const struct books *books, const struct till_account *account)
 {
-	return account->has_entries || account->receipts > 0;
+	return (books->period == 1 ? account->has_entries : account->expected) ||
+	    account->receipts > 0 || account->paid != 0 || account->loaded != 0 ||
+	    account->cashed_out != 0;
 }
 
 static void
@@ -65,13 +68,14 @@ show_tills(struct cli *cli, const struct books *books)
 		const bool is_desk = t104_desk_of((uint8_t)till) != 0;
 		json_t *object;
 
-		if (is_desk ? account->paid == 0 && account->refunded == 0 : !is_in_use(account))
+		if (is_desk ? account->paid == 0 && account->refunded == 0 :
+			      !is_in_use(books, account))
 			continue;
 		object = json_pack(
 		    "{si sI}", "till", (int)till, "receipts", (json_int_t)account->receipts);
 		put_desk(object, (uint8_t)till);
 		if (is_desk)
-			cli_say(cli, "desk %u", t104_desk_of((uint8_t)till));
+			cli_say(cli, "%6s", till_name_of((uint8_t)till).text);
 		else
 			cli_say(cli, "%6zu", till);
 		cli_say(cli, "  %10lld", (long long)account->receipts);
@@ -93,7 +97,7 @@ show_desks(struct cli *cli, const struct books *books)
 		const unsigned int desk = t104_desk_of((uint8_t)till);
 		json_t *object;
 
-		if (!t104_handles_cash((uint8_t)till) || !is_in_use(account))
+		if (!t104_handles_cash((uint8_t)till) || !is_in_use(books, account))
 			continue;
 		object = json_pack("{si si sI}", "desk", (int)desk, "till", (int)till, "receipts",
 		    (json_int_t)account->receipts);
@@ -106,18 +110,29 @@ show_desks(struct cli *cli, const struct books *books)
 void
 show_sums(struct cli *cli, const struct books *books)
 {
+	const struct till_account total = books_total(books);
 	const int64_t unexplained = books_unexplained(books);
+	const bool after = books->period > 1;
 
+	show_count(cli, "period", "Period", after, books->period);
+	if (after)
+		cli_say(cli, "Since %25s\n", moment_of(books->since).text);
 	show_count(cli, "cards", "Cards", true, (int64_t)books->cards);
-	show_count(cli, "receipts", "Receipts", true, (int64_t)books->receipts);
+	show_count(cli, "receipts", "Receipts", true, total.receipts);
 	show_count(cli, "skipped", "Skipped entries", books->skipped > 0, (int64_t)books->skipped);
 	show_tills(cli, books);
 	show_desks(cli, books);
 	cli_say(cli, "\n");
-	show_sum(cli, "owed", "  Owed to tills", true, books_owed(books));
-	show_sum(cli, "cashed_out", "+ Cashed out", books->cashed_out != 0, books->cashed_out);
+	show_sum(cli, "owed", "  Owed to tills", true, account_owed(&total));
+	show_sum(cli, "cashed_out", "+ Cashed out", total.cashed_out != 0, total.cashed_out);
 	show_sum(cli, "on_cards", "+ Still on cards", true, books->on_cards);
 	show_sum(cli, "refunds_due", "+ Refunds due", true, books->refunds_due);
 	show_sum(cli, "unexplained", "+ Unexplained", unexplained != 0, unexplained);
-	show_sum(cli, "loaded", "= Loaded", true, books->loaded);
+	show_sum(cli, "brought_forward", "- Brought forward", after, books->brought_forward);
+	show_sum(cli, "loaded", "= Loaded", true, total.loaded);
+	put_amount(cli->result, "found_late", (uint64_t)books->found_late);
+	if (books->found_late != 0)
+		cli_say(cli,
+		    "\nOf what is brought forward, %s was unexplained until its receipts turned up.\n",
+		    signed_amount_of(books->found_late).text);
 }

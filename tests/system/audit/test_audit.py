@@ -11,6 +11,7 @@ from pathlib import Path
 
 import busy_day
 import pytest
+from canteen import as_printed, fill_log
 from rig import PIN, error_of, exit_status, on_terminal, run, tool, tool_json
 
 COMMIT = "8022"
@@ -124,6 +125,8 @@ def test_order_copies_and_older_copies_change_nothing(day):
     tear(day, "pull-after", 1, "pay", "1", "--id", "tea")
     shutil.copy("1.db", "charged.old")
     at(1, "balance")
+    shutil.copy("1.db", "due.old")
+    at(1, "pay", "1", "--id", "tea")
     tear(day, "pull", 1, "pay", "3", "--id", "bun")
     shutil.copy("1.db", "uncharged.old")
     at(1, "balance")
@@ -131,7 +134,7 @@ def test_order_copies_and_older_copies_change_nothing(day):
     assert sums(books) == (5000, {1: 350, 2: 400}, day.count("purse-balance"), 0)
     assert books["refunds"] == books["settled"] == books["open"] == []
     for order in itertools.permutations(("1.db", "charged.old", "uncharged.old")):
-        assert audit("2.db", *order, "0.db", "2.db") == books
+        assert audit("2.db", *order, "due.old", "0.db", "2.db") == books
 
 
 @with_purse
@@ -301,9 +304,10 @@ def test_the_till_makes_the_refund(due):
 @with_purse
 def test_the_desk_makes_the_refund(due):
     shown = tool("audit", *journals(), *KEYS).stdout
-    words = shown.split("At the desk: t104-tool wallet ")[1].splitlines()[0].split()
+    command = shown.split("At the desk: ")[1].splitlines()[0]
+    words = command.split()
     assert words[-1] == audit()["refunds"][0]["load_id"]
-    at(0, *words)
+    as_printed(command)
     books = audit()
     assert listed(books, "settled") == [(1, "soup", "repaid")] and books["refunds"] == []
     assert sums(books) == (5000, {2: 400}, due.count("purse-balance"), 0)
@@ -311,6 +315,9 @@ def test_the_desk_makes_the_refund(due):
     assert sums(audit()) == sums(books)
     spoil_last = "UPDATE entry SET receipt = substr(receipt, 1, 26) || zeroblob(16) WHERE id = ?"
     sql("0.db", spoil_last, words[-1])
+    assert audit(status=1)["refunds"] == [], "the till has seen the load's true receipt"
+    sql("1.db", "DELETE FROM entry WHERE state = 'seen'")
+    sql("1.db", "UPDATE entry SET seen_later = NULL")
     assert audit(status=1)["settled"] == []
 
 
@@ -320,11 +327,10 @@ def test_a_payment_that_was_given_back_twice(due, where):
     load = ("load", "2.50", "--id", audit()["refunds"][0]["load_id"])
     at(0, *load)
     assert audit(*journals(), "0.db")["refunds"] == []
+    fill_log(due)
     if where == "till":
         at(1, "refund", "--id", "soup")
     else:
-        at(0, "load", "1")
-        due.set(purse_log_1="00" * 42)  # as if its ring had moved on
         tool("wallet", *load, *KEYS, "--journal", "second.db")
     books = audit(status=1)
     assert findings(books, due) == [("refunded-twice", 1, 2)]
@@ -333,9 +339,11 @@ def test_a_payment_that_was_given_back_twice(due, where):
 
 
 @with_purse
-def test_a_load_of_another_amount_is_no_refund(due):
+def test_a_smaller_load_leaves_the_rest_due(due):
     at(0, "load", "2", "--id", audit()["refunds"][0]["load_id"])
-    assert sums(audit()) == (5200, {2: 400}, 4550, 250)
+    assert sums(audit()) == (5000, {2: 400}, 4550, 50)
+    as_printed(audit()["refunds"][0]["command"])
+    assert sums(audit()) == (5000, {2: 400}, 4600, 0)
 
 
 @with_purse
@@ -408,6 +416,7 @@ def test_long_lists_are_capped_and_their_sums_are_not(busy):
         sql(path, "UPDATE entry SET state = 'open', receipt = NULL")
     books = audit(*paths)
     assert len(books["refunds"]) == 1000 < books["refunds_count"]
+    assert len(audit(*paths, "--all")["refunds"]) == books["refunds_count"]
     assert books["refunds_due_minor"] + sum(sale["amount_minor"] for sale in books["open"]) == \
         expected["owed_minor"]
 

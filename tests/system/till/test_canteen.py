@@ -111,7 +111,7 @@ def test_the_page(card):
     rows = [line.split() for line in run_until("the end").splitlines()]
     assert [balance(each) for each in (ada, bob, spare)] == [1580, 1700, 1580]
     for row in ("1 5.50 2.50 0.00 0.00 0.00", "1 3 5.50 2.50 3.00", "2 1 4.20 0.00 4.20",
-                "+ Still on cards 48.60", "= Loaded 55.80", "No findings."):
+                "+ Still on cards 32.80", "= Loaded 40.00", "No findings."):
         assert row.split() in rows
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import busy_day
 import pytest
-from canteen import COMMIT, at, balance, issue, make_keys, query
+from canteen import COMMIT, as_printed, at, balance, issue, make_keys, query
 from rig import BUILD, error_of, run, start, tool, tool_json, wait_until
 
 MAGIC = bytes.fromhex("d9d505f920a163d7")
@@ -51,7 +51,7 @@ def cut_off_a_write(path):
 
 
 def run_hint(error):
-    run("sh", "-c", error["hint"].split("run: ")[1], env={"PATH": f"{BUILD}:{os.environ['PATH']}"})
+    as_printed(error["hint"].split("run: ")[1])
 
 
 @pytest.mark.parametrize("linked", [False, True])
@@ -172,7 +172,7 @@ def test_copies_that_are_made_during_writes_are_whole(journal):
 def test_a_copy_replaces_no_file_and_leaves_none_when_it_fails(journal):
     Path("stale.db-journal").touch()
     before = {path: path.read_bytes() for path in Path().rglob("*.*")}
-    for name in "0.keys", journal, "stale.db", "missing/copy.db":
+    for name in "0.keys", journal, "stale.db", f"{journal}-journal", "missing/copy.db":
         assert error_of("journal", "copy", name, "--journal", journal) == "file"
     tool("journal", "copy", "big.db", "--journal", journal, status=1, preexec_fn=limit_files(40000))
     assert error_of("journal", "copy", "default.db") == "no-journal"

@@ -1,11 +1,10 @@
 """A sale that was cut off after the card had paid, and the commands that the till prints for it."""
 
-import os
 import re
 
 import pytest
-from canteen import at, balance, issue, make_keys, query, tear
-from rig import BUILD, error_of, run, tool, tool_json
+from canteen import as_printed, at, balance, issue, make_keys, query, tear
+from rig import error_of, tool, tool_json
 
 pytestmark = pytest.mark.sim("--purse")
 TILL = ("--keys", "1.keys", "--journal", "till's journal.db")
@@ -15,10 +14,6 @@ TILL = ("--keys", "1.keys", "--journal", "till's journal.db")
 def card(card):
     make_keys(1)
     return issue(card)
-
-
-def as_printed(command, **options):
-    return run("sh", "-c", command, env={"PATH": f"{BUILD}:{os.environ['PATH']}"}, **options).stdout
 
 
 def skip_and_sell_again(card, *name):
