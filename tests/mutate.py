@@ -202,20 +202,47 @@ ISSUER: list[tuple[str, str, str, str, str]] = [
 ]
 
 # The same for the audit's guards.
-AUDIT: list[tuple[str, str, str, str]] = [
-    ("a receipt must be genuine", "verify.c", "return genuine;", "return true;"),
+AUDIT: list[tuple[str, str, str, str, str]] = [
+    ("a receipt must be genuine", "verify.c", "return genuine;", "return true;", "forged"),
     ("an entry must fit its receipt", "gather.c",
-     "t104_receipt_records(&transfer->receipt, transfer);", "transfer != NULL;"),
-    ("an id must fit its sale", "gather.c", "T104_SALE_LEN) == 0; return", "0) == 0; return"),
-    ("only its own till books a receipt", "gather.c", "role != ROLE_SAW &&", ""),
-    ("a done entry needs a receipt", "gather.c", "if (entry->state == ENTRY_DONE)", "if (false)"),
-    ("a clone", "tally.c", "if (index != walk->claims.first)", "if (index == SIZE_MAX)"),
-    ("a gap", "tally.c", "receipt->counter != previous->counter + 1", "false"),
-    ("a balance from nowhere", "tally.c", "previous->balance + change != receipt->balance",
-     "change == 0"),
-    ("a cut-off payment is due", "tally.c", "VERDICT_REPAID : VERDICT_REFUND_DUE",
-     "VERDICT_REPAID : VERDICT_MOVED"),
-    ("a payment is given back once", "tally.c", "repayment != NULL && (", "false && ("),
+     "t104_receipt_records(&transfer->receipt, transfer);", "transfer != NULL;", "altered_entry"),
+    ("an id must fit its sale", "gather.c", "transfer->sale, T104_SALE_LEN) == 0;",
+     "transfer->sale, 0) == 0;", "altered_entry"),
+    ("only its own till books a receipt", "gather.c", "role != ROLE_SAW &&", "", "test_gaps"),
+    ("a done entry needs a receipt", "gather.c", "if (entry->state == ENTRY_DONE)", "if (false)",
+     "without_a_receipt"),
+    ("a settled sale stays due", "gather.c", "entry_refund_is_due(row->entry)", "false",
+     "desk_makes or customer_who or carried_forward or older_copies"),
+    ("a closed receipt counts once", "gather.c", "is_done_with(&audit->evidence, &key) ||",
+     "(false && is_done_with(&audit->evidence, &key)) ||", "any_division"),
+    ("a clone of a closed receipt", "gather.c", "memcmp(closed, mark, MARK_LEN) == 0 &&", "",
+     "clone_of_a_closed"),
+    ("a clone", "accounts.c", "if (twin != NULL ||", "if (", "test_a_clone"),
+    ("a gap", "accounts.c", "else if (!follows)", "else if (false)", "test_gaps"),
+    ("a balance from nowhere", "accounts.c", "if (follows &&", "if (false &&", "from_nowhere"),
+    ("a revocation", "accounts.c", "receipt->seconds > revoked_at ||", "", "revoked"),
+    ("a thief's clock", "accounts.c", "|| walk->latest > revoked_at", "", "whatever_its_clock"),
+    ("a thief's refund", "sales.c", "refund->offset = left;", "(void)0;", "thiefs_refunds"),
+    ("a till refunds once", "sales.c", "left > 0 && has_original", "false && has_original",
+     "refunded_twice"),
+    ("a sale is charged once", "sales.c", "standing != NULL &&", "false &&", "refunded_twice"),
+    ("a desk gives back once", "loads.c", "payment->refunded + payment->offset > 0", "false",
+     "given_back_twice"),
+    ("only to that card", "loads.c", "if (place_same_card(&holder->key.place, &load->key.place))",
+     "if (true)", "cannot_take"),
+    ("only after the payment", "loads.c", "return load > payment;", "return true;", "counts_only"),
+    ("a slip is loaded once", "loads.c", "if (is_same_slip(other, claim))",
+     "if (false && is_same_slip(other, claim))", "a_slip"),
+    ("a moved balance is on one card", "tally.c", "audit->books->on_cards -=",
+     "audit->books->since =", "follows"),
+    ("a replaced card pays no more", "tally.c", "if (later &&", "if (false && later &&",
+     "still_pays"),
+    ("closed findings", "tally.c", "->closed = true;", "->closed = false;", "late_receipt"),
+    ("a missing journal", "advice.c", "report->doubt = doubt;", "(void)doubt;", "no_balance"),
+    ("a spent id is not printed", "advice.c", "if (id == NULL ||", "if (true ||", "printed_refund"),
+    ("a short list names all", "lists.c", "|| first ||", "|| (false && first) ||", "short_list"),
+    ("a statement has its tag", "statement-file.c", "!crypto_equal(tag, expected, sizeof(tag))",
+     "false", "edited_statement"),
 ]
 
 # The same for the till, each with the tests in tests/system/till that should notice.
@@ -323,8 +350,8 @@ MUTANTS: list[Mutant] = [
              ("tests/system/issuer", "-k", tests))
       for guard, file, code, replacement, tests in ISSUER),
     *(Mutant(f"Audit: {guard}", f"../audit/{file}", code, replacement, "all",
-             ("tests/system/audit", "-m", "not long"))
-      for guard, file, code, replacement in AUDIT)]
+             ("tests/system/audit", "-k", tests))
+      for guard, file, code, replacement, tests in AUDIT)]
 
 
 def run(copy: Path, *command: str) -> "subprocess.CompletedProcess[str]":

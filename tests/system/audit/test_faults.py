@@ -1,0 +1,290 @@
+"""Refunds and replaced cards in the books, and each way in which money could go astray."""
+
+import os
+import shutil
+from pathlib import Path
+
+import busy_day
+import pytest
+from books import audit, cash, found, issue_anew, owed, sell, set_up
+from canteen import (DESK_1, DESK_2, as_printed, at, balance, fill_log, issue, make_keys, put_back,
+                     query, tear)
+from rig import BUILD, SAMPLES, error_of, run, tool, tool_json
+
+pytestmark = pytest.mark.sim("--purse", "--cards", "2")
+
+
+@pytest.fixture
+def card(card):
+    """It has 50.00 from the issuer."""
+    make_keys(3, (DESK_1, DESK_2))
+    return issue(card)
+
+
+@pytest.fixture
+def other(card):
+    return set_up(card.simulator.card(2))
+
+
+def cut_off(card, till, *words):
+    tear(card, "pull-after", "wallet", *words, *at(till), "--serial", card.serial)
+
+
+def replace(card):
+    """Runs what the audit prints, with only the other card on a reader."""
+    report = audit("--serial", card.serial)
+    card.pull()
+    for name in "block_command", "replace_command":
+        as_printed(report[name])
+
+
+def test_a_cash_out_that_was_cut_off_is_due(card):
+    cut_off(card, DESK_1, "cash-out", "20", "--yes")
+    sell(card, 1, "pay", "1")
+    books = audit()
+    assert (books["cashed_out"], books["refunds_due"]) == (0, 20)
+    as_printed(books["refunds"][0]["command"])
+    assert (cash(audit()), balance(card)) == ({0: 5000}, 4900)
+
+
+@pytest.mark.plain_build
+def test_what_an_earlier_purse_held_is_moved_once_and_the_card_can_still_be_replaced(card, other):
+    issue_anew(card)
+    run("faketime", "-f", "+5", BUILD / "t104-tool", "wallet", "load", "5", *at(0),
+        "--serial", card.serial)
+    report = audit("--serial", card.serial)
+    assert (report["balance"], report["stranded"]) == (5, 50)
+    as_printed(report["restore_command"])
+    assert audit()["on_cards_minor"] == balance(card) == 5500
+    replace(card)
+    assert (audit()["on_cards_minor"], audit()["loaded"], balance(other)) == (5500, 55, 5500)
+
+
+@pytest.mark.parametrize("journal", ["its own", "only another till's"])
+def test_a_desk_cannot_take_a_tills_sale(card, other, journal):
+    sell(card, 1, "pay", "25")
+    sell(other, DESK_1, "load", "25", "--id", f"refund-{card.serial}-2")
+    sell(other, 2, "pay", "1")
+    if journal != "its own":
+        os.remove(f"{DESK_1}.db")
+    books = audit(status=1)
+    assert ("misused-id", other.serial, DESK_1) in found(books)
+    assert (owed(books), cash(books)) == ({1: 2500, 2: 100}, {0: 5000, DESK_1: 2500})
+
+
+@pytest.mark.parametrize("counter, amount, kept", [(2, "30", 0), (1, "5", 2500), (4, "5", 2500)])
+def test_a_refund_load_counts_only_for_an_earlier_payment_and_up_to_its_amount(card, counter,
+                                                                               amount, kept):
+    sell(card, 1, "pay", "25")
+    sell(card, DESK_1, "load", amount, "--id", f"refund-{card.serial}-{counter}")
+    sell(card, 2, "pay", "5")
+    books = audit(status=1)
+    assert found(books) == [("misused-id", card.serial, DESK_1)]
+    assert (owed(books).get(1, 0), owed(books)[2], cash(books)[DESK_1]) == (kept, 500, 500)
+
+
+def test_the_ids_count_in_small_letters_too(card, other):
+    sell(card, 1, "pay", "25")
+    sell(other, 0, "load", "25", "--id", f"for-{card.serial.lower()}")
+    sell(other, 0, "load", "25", "--id", f"Refund-{card.serial.lower()}-2")
+    assert (audit()["loaded"], audit()["on_cards"], audit()["owed"]) == (50, 50, 0)
+
+
+def test_a_replaced_cards_balance_is_on_one_card_and_its_refund_follows_it(card, other):
+    cut_off(card, 1, "pay", "3")
+    sell(card, 2, "pay", "7")
+    replace(card)
+    books = audit()
+    assert (books["loaded"], books["on_cards"], books["replacements_count"]) == (50, 40, 1)
+    report = audit("--serial", card.serial)
+    assert report["replaced_by"] == other.serial and "replace_command" not in report
+    as_printed(books["refunds"][0]["command"])
+    assert (audit()["loaded"], audit()["on_cards_minor"], balance(other)) == (50, 4300, 4300)
+    put_back(card)
+    assert sell(card, 1, "pay", "1", "--blocklist", "lost.csv", status=1)["error"]["code"] == \
+        "blocked-card"
+
+
+def test_an_empty_cards_refund_goes_to_its_replacement(card, other):
+    cut_off(card, 1, "pay", "50")
+    sell(card, 2, "balance")
+    replace(card)
+    assert (audit()["refunds"], audit()["loaded"], balance(other)) == ([], 50, 5000)
+
+
+def test_a_replaced_card_that_still_pays(card, other):
+    replace(card)
+    put_back(card)
+    sell(card, 1, "pay", "50")
+    sell(other, 2, "pay", "50")
+    books = audit(status=1)
+    assert found(books) == [("replaced-card", card.serial, 1)]
+    assert (books["loaded"], books["owed"], books["unexplained"]) == (50, 100, -50)
+
+
+@pytest.mark.parametrize("fault", ["too much", "twice", "itself", "unknown card"])
+def test_a_replacement_that_makes_money(card, other, fault):
+    name = f"for-{'AB' * 8 if fault == 'unknown card' else card.serial}"
+    if fault == "twice":
+        sell(other, DESK_2, "load", "50", "--id", f"{name}-2")
+    sell(card if fault == "itself" else other, DESK_1, "load", 60 if fault == "too much" else 50,
+         "--id", name)
+    [(code, _, _)] = found(audit(status=1))
+    assert code == ("misused-id" if fault == "unknown card" else "moved-too-much")
+
+
+@pytest.mark.parametrize("encoding, text", [("utf-16", "holder;serial\r\n"), ("utf-8", "serial"),
+                                            ("utf-8-sig", "# lost\n0123456789ABCDEF")])
+def test_a_card_is_blocked_in_any_list(card, encoding, text):
+    path = Path("-the club's list.csv")
+    path.write_bytes(text.encode(encoding))
+    command = audit("--serial", card.serial, f"--blocklist={path}")["block_command"]
+    for _ in range(2):
+        as_printed(command)
+    assert path.read_text(encoding).splitlines() == [*text.splitlines(), card.serial]
+    assert sell(card, 1, "pay", "1", f"--blocklist={path}", status=1)["error"]["code"] == \
+        "blocked-card"
+
+
+@pytest.mark.parametrize("before", ["nothing", "run", "cut off", "not sent", "refused", "other use"])
+def test_the_printed_refund_works_whatever_came_before(card, other, before):
+    cut_off(card, 1, "pay", "3")
+    sell(card, 2, "pay", "1")
+    os.rename("0.db", "the desk's.db")
+    desk = ("--keys", "0.keys", "--journal", "the desk's.db", "--serial", card.serial)
+    [due] = audit()["refunds"]
+    load = ("wallet", "load", "3", "--id", due["load_id"], *desk)
+    if before == "run":
+        as_printed(due["command"])
+    elif before in ("cut off", "not sent"):
+        tear(card, "pull-after" if before == "cut off" else "pull", *load)
+    elif before == "refused":
+        card.set(purse_ceiling=100)
+        assert error_of(*load) == "over-ceiling"
+        card.set(purse_ceiling=100000)
+    elif before == "other use":
+        tool("wallet", "pay", "1", *load[3:-1], other.serial, status=1)
+    for refund in audit()["refunds"] * 2:
+        as_printed(refund["command"])
+    assert (audit()["refunds"], audit()["loaded"], balance(card)) == ([], 50, 4900)
+
+
+def test_a_forgotten_journal_makes_no_balance_certain(card, other):
+    sell(card, 1, "pay", "10")
+    sell(card, 2, "pay", "25")
+    sell(other, 0, "load", "5")
+    sell(other, 2, "pay", "1")
+    sell(other, 1, "pay", "1")
+    report = audit("--serial", card.serial, journals=["0.db", "1.db"])
+    assert (report["balance"], report["uncertain"], report["missing_journals"]) == (40, True, [2])
+    assert "replace_command" not in report
+    assert not audit("--serial", card.serial)["uncertain"]
+
+
+def test_an_old_copy_makes_no_balance_certain(card, other):
+    sell(other, 0, "load", "5")
+    sell(other, 2, "pay", "1")
+    shutil.copy("2.db", "old")
+    sell(card, 2, "pay", "25")
+    sell(other, 2, "pay", "1")
+    sell(other, 1, "pay", "1")
+    assert audit("--serial", card.serial, journals=["0.db", "1.db", "old"])["uncertain"]
+
+
+@pytest.mark.plain_build
+def test_what_a_revoked_till_takes_is_due_whatever_its_clock_says(card):
+    sell(card, 1, "pay", "1")
+    tool("issuer", "revoke", 1, "--keys", "0.keys")
+    sell(card, 1, "pay", "2")
+    run("faketime", "-f", "-1d", BUILD / "t104-tool", "wallet", "pay", "4", *at(1),
+        "--serial", card.serial)
+    books = audit(status=1)
+    assert found(books) == [("after-revocation", card.serial, 1)] * 2
+    assert (owed(books), books["refunds_due"]) == ({1: 100}, 6)
+    for refund in books["refunds"]:
+        as_printed(refund["command"])
+    assert (audit(status=1)["refunds"], balance(card)) == ([], 4900)
+
+
+def test_a_thiefs_refunds_count_only_against_what_the_thief_took(card):
+    sell(card, 1, "pay", "10", "--id", "honest")
+    tool("issuer", "revoke", 1, "--keys", "0.keys")
+    sell(card, 1, "pay", "3", "--id", "stolen")
+    for name in "honest", "stolen":
+        sell(card, 1, "refund", "--id", name)
+    books = audit(status=1)
+    assert (owed(books), books["refunds_due"], books["unexplained"]) == ({1: 1000}, 0, -10)
+
+
+def test_what_a_revoked_desk_loads_is_no_cash(card):
+    tool("issuer", "revoke", "--desk", 1, "--keys", "0.keys")
+    sell(card, DESK_1, "load", "9")
+    books = audit(status=1)
+    assert found(books) == [("after-revocation", card.serial, DESK_1)]
+    assert (books["loaded"], books["unexplained"]) == (50, -9)
+
+
+@pytest.mark.parametrize("same_card", [True, False])
+def test_a_slip_that_two_desks_with_one_key_both_load(card, other, same_card):
+    sell(card, 0, "load", "20", "--id", "slip")
+    if same_card:
+        fill_log(card)
+    second = card if same_card else other
+    shared = ("--keys", "0.keys", "--journal", "second.db", "--serial", second.serial)
+    tool("wallet", "load", "20", "--id", "slip", *shared)
+    assert [code for code, _, _ in found(audit(status=1))].count("loaded-twice") == 1
+    tool("wallet", "refund", "--id", "slip", *shared)
+    assert "loaded-twice" not in str(audit(status=None)["findings"])
+
+
+def test_desks_with_their_own_keys_number_their_own_slips(card, other):
+    sell(card, DESK_1, "load", "20", "--id", "1")
+    sell(other, DESK_2, "load", "20", "--id", "1")
+    assert audit()["loaded"] == 90
+
+
+def test_a_sale_that_is_charged_or_refunded_twice(card):
+    for name in "ABA":
+        sell(card, 1, "pay", "3", "--id", name)
+        query("1.db", "UPDATE entry SET id = NULL WHERE number = 1")
+    assert found(audit(status=1)) == [("charged-twice", card.serial, 1)]
+    sell(card, 1, "refund", "--id", "A")
+    assert owed(audit()) == {1: 600}
+    sell(card, 2, "pay", "9")
+    sell(card, 2, "pay", "2", "--id", "C")
+    sell(card, 2, "refund", "--id", "C")
+    sell(card, 2, "pay", "1")
+    shutil.copy("2.db", "before.db")
+    query("2.db", "DELETE FROM entry WHERE kind = 'refund'")
+    fill_log(card)
+    sell(card, 2, "refund", "--id", "C")
+    assert found(audit(status=1)) == [("refunded-twice", card.serial, 2)]
+
+
+def test_a_short_list_names_each_till_and_kind(card):
+    paths, _ = busy_day.write(Path("busy"), "0.keys", 3000, cards=20)
+    query(paths[0], "DELETE FROM entry WHERE number = "
+                    "(SELECT number FROM entry ORDER BY serial DESC, number LIMIT 1)")
+    query(paths[1], "DELETE FROM entry WHERE number > 1")
+    short, whole = (audit(*words, journals=paths, status=1) for words in ((), ("--all",)))
+    assert len(short["findings"]) < len(whole["findings"]) == short["finding_count"]
+    assert {(each["code"], each["till"]) for each in short["findings"]} == \
+        {(each["code"], each["till"]) for each in whole["findings"]}
+    assert any("(a load of 50.00)" in each["message"] for each in short["findings"])
+
+
+def test_the_sample_statement_still_opens(isolated):
+    old = SAMPLES / "0.2"
+    books = tool_json("audit", old / "journal.db", "--keys", old / "issuer.keys",
+                      "--after", SAMPLES / "0.3/statement.txt")
+    assert [books[name] for name in ("period", "receipts", "brought_forward", "on_cards")] == \
+        [2, 0, 53.5, 52.5]
+    assert [(each["id"], each["amount"], each["load_id"][-4:]) for each in books["refunds"]] == \
+        [("tea", 1, "-3-2")]
+
+
+def test_a_journal_of_the_last_release_gives_its_totals(isolated):
+    old = SAMPLES / "0.2"
+    books = tool_json("audit", old / "journal.db", "--keys", old / "issuer.keys")
+    assert [books[name] for name in ("loaded", "owed", "on_cards", "refunds_due", "open_count")] == \
+        [50, 2.5, 47.5, 0, 1]
