@@ -53,7 +53,7 @@ test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
 # With --enable-fuzzers these link libFuzzer. Otherwise they only run the files that they are given.
 check_PROGRAMS += %D%/fuzz/answers %D%/fuzz/applets %D%/fuzz/card-file %D%/fuzz/envelope \
 	%D%/fuzz/input %D%/fuzz/module %D%/fuzz/record %D%/fuzz/virtual-card
-check_PROGRAMS += %D%/fuzz/blocklist
+check_PROGRAMS += %D%/fuzz/blocklist %D%/fuzz/statement
 EXTRA_DIST += %D%/fuzz/fuzz.h %D%/fuzz/seeds
 if FUZZERS
 fuzz_ldflags = -fsanitize=fuzzer
@@ -77,6 +77,9 @@ endif
 	-Wl,--wrap=management_process,--wrap=card_tag_append
 %C%_fuzz_record_SOURCES = %D%/fuzz/record.c $(fuzz_main)
 %C%_fuzz_record_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_statement_SOURCES = %D%/fuzz/statement.c $(fuzz_main)
+%C%_fuzz_statement_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_statement_LDADD = libaudit.la $(LDADD)
 %C%_fuzz_virtual_card_SOURCES = %D%/fuzz/virtual-card.c $(fuzz_main)
 %C%_fuzz_virtual_card_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 

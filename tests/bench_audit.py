@@ -17,11 +17,13 @@ from rig import BUILD, run, tool  # noqa: E402
 KEYS: str = "issuer.keys"
 SMALL: int = 100_000
 LARGE: int = 1_000_000
+NEW: int = 10_000
 CARDS: int = 5000
 ROUNDS: int = 3
 SECONDS_MAX: int = 15
 MEBIBYTES_MAX: int = 256
 RATIO_MAX: int = 12
+SHARE_MAX: float = 0.1
 
 
 class Cost(NamedTuple):
@@ -30,8 +32,8 @@ class Cost(NamedTuple):
     mebibytes: float
 
 
-def audit(journals: Sequence[Path], expected: dict[str, int], status: int = 0) -> Cost:
-    result = run("/usr/bin/time", "-f", "%e %U %S %M", BUILD / "t104-tool", "audit", *journals,
+def audit(words: Sequence[Path | str], expected: dict[str, int], status: int = 0) -> Cost:
+    result = run("/usr/bin/time", "-f", "%e %U %S %M", BUILD / "t104-tool", "audit", *words,
                  "--keys", KEYS, "--json", status=status)
     books = json.loads(result.stdout)
     assert {name: books[name] for name in expected} == expected
@@ -59,7 +61,9 @@ def forge_all(journals: Sequence[Path]) -> None:
 def measure() -> list[str]:
     """Gives the limits that were missed."""
     tool("issuer", "init", KEYS)
-    days = [busy_day.write(Path(str(size)), KEYS, size, CARDS) for size in (SMALL, LARGE)]
+    states: dict[str, tuple[int, int, bytes]] = {}
+    days = [busy_day.write(Path("small"), KEYS, SMALL, CARDS),
+            busy_day.write(Path("large"), KEYS, LARGE, CARDS, states=states)]
     rounds = [[audit(*day) for day in days] for _ in range(ROUNDS)]
     small, large = (best(costs) for costs in zip(*rounds))
     show(f"{SMALL:,} receipts", small)
@@ -68,15 +72,25 @@ def measure() -> list[str]:
     print(f"That is {ratio:.1f} times as long, and {large.cpu_seconds / small.cpu_seconds:.1f} "
           "times the CPU")
     journals, sums = days[-1]
+    closing_it = audit([*journals, "--close", "statement"], sums)
+    size = Path("statement").stat().st_size
+    show(f"the same with a statement of {size / 2 ** 20:.1f} MiB to write", closing_it)
+    newer, new_sums = busy_day.write(Path("new"), KEYS, NEW, CARDS, states=states)
+    after = best([audit([*newer, "--after", "statement"], new_sums) for _ in range(ROUNDS)])
+    show(f"{NEW:,} receipts after that statement", after)
+    show("the same with the old journals too",
+         audit([*journals, *newer, "--after", "statement"], new_sums))
     copied = audit([*journals, *journals], sums)
     show("the same with each journal given twice", copied)
     forge_all(journals)
     forged = audit(journals, {}, status=1)
     show("the same with every entry's receipt forged", forged)
-    mebibytes = max(cost.mebibytes for cost in (large, copied, forged))
+    mebibytes = max(cost.mebibytes for cost in (large, closing_it, copied, forged))
     limits = {f"{SECONDS_MAX} s": large.seconds <= SECONDS_MAX,
               f"{MEBIBYTES_MAX} MiB": mebibytes <= MEBIBYTES_MAX,
-              f"{RATIO_MAX} times as long": ratio <= RATIO_MAX}
+              f"{RATIO_MAX} times as long": ratio <= RATIO_MAX,
+              f"{SHARE_MAX} of the time after a statement":
+                  after.seconds < SHARE_MAX * large.seconds}
     return [limit for limit, kept in limits.items() if not kept]
 
 

@@ -34,17 +34,22 @@ def new_journal(path):
     return journal
 
 
-def write(folder, keys, receipts, cards, tills=4):
-    """Gives the journals, the desk's first, and the sums that an audit must find."""
+def write(folder, keys, receipts, cards, tills=4, states=None):
+    """Gives the journals, the desk's first, and the sums that an audit must find.
+
+    The cards' states are left in `states`, from which a second call goes on.
+    """
     chance = random.Random(receipts)
     folder.mkdir()
     paths = [folder / f"till{till}.db" for till in range(tills + 1)]
     journals = [new_journal(path) for path in paths]
-    serials = [chance.randbytes(8).hex().upper() for _ in range(cards)]
+    states = {} if states is None else states
+    serials = list(states) or [chance.randbytes(8).hex().upper() for _ in range(cards)]
     card_keys = {serial: audit_key(keys, serial) for serial in serials}
-    states = dict.fromkeys(serials, (0, 0, None))
+    states.update({serial: (0, 0, None) for serial in serials if serial not in states})
+    first = sum(counter for counter, _, _ in states.values())
     sums = dict.fromkeys(KINDS, 0)
-    for number in range(receipts):
+    for number in range(first, first + receipts):
         serial = chance.choice(serials)
         counter, before, seen = states[serial]
         kind, till, amount = "pay", chance.randint(1, tills or 1), chance.randint(1, 999)

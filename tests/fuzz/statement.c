@@ -1,0 +1,53 @@
+/*
+ * The lines of a statement, as if their tag were right. An audit that starts from them and has no
+ * journal must find that nothing happened, and must write a statement that can be read again.
+ */
+#include "audit/statement.h"
+
+#include "fuzz.h"
+
+#include <stdlib.h>
+
+/* Gives the next statement, or NULL if this one is refused. */
+static char *
+close_again(struct cursor text, size_t *len)
+{
+	static const struct t104_keys issuer;
+	const struct audit_request request = { .issuer = &issuer, .serial = "8D51949227B5504B" };
+	struct audit audit = { &request, evidence_new(), calloc(1, sizeof(struct books)) };
+	char *next = NULL;
+
+	REQUIRE(audit.books != NULL);
+	if (statement_parse(&audit, text) == 0) {
+		FILE *const out = open_memstream(&next, len);
+
+		REQUIRE(out != NULL);
+		tally_closed(&audit);
+		tally(&audit);
+		list_results(&audit);
+		advise(&audit);
+		REQUIRE(books_total(audit.books).receipts == 0);
+		audit.books->period = 1;
+		statement_print(&audit, out);
+		REQUIRE(fclose(out) == 0);
+	}
+	audit_release(&audit);
+	books_free(audit.books);
+	return next;
+}
+
+int
+LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	size_t len = 0;
+	char *const second = close_again(cursor_over(data, size), &len);
+
+	if (second != NULL) {
+		char *const third = close_again(cursor_over(second, len), &len);
+
+		REQUIRE(third != NULL);
+		free(third);
+	}
+	free(second);
+	return 0;
+}
