@@ -38,7 +38,7 @@ static struct place
 page_start(struct place place)
 {
 	key_put(place.counter, sizeof(place.counter),
-	    key_number(place.counter) / PAGE_MARKS * PAGE_MARKS);
+	    key_number(place.counter) - key_number(place.counter) % PAGE_MARKS);
 	return place;
 }
 

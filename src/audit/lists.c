@@ -75,8 +75,8 @@ list_findings(struct audit *audit)
 	struct set *const flaws = &audit->evidence.flaws;
 
 	set_sort(flaws);
-	for (uint8_t kind = 0; kind < FINDING_KIND_COUNT; kind++) {
-		const struct span span = span_of(flaws, &kind, sizeof(kind));
+	for (size_t kind = 0; kind < FINDING_KIND_COUNT; kind++) {
+		const struct span span = span_of(flaws, &(uint8_t){ (uint8_t)kind }, 1);
 		struct shortlist list = { FINDINGS_SHOWN };
 
 		for (size_t i = span.first; i < span.end; i++) {

@@ -60,7 +60,7 @@ open_to_read(const char *path)
 static uint32_t
 number_at(int fd, off_t offset)
 {
-	uint8_t bytes[sizeof(uint32_t)];
+	uint8_t bytes[sizeof(uint32_t)] = { 0 };
 	struct cursor number = cursor_over(bytes, sizeof(bytes));
 
 	return pread(fd, bytes, sizeof(bytes), offset) == sizeof(bytes) ? cursor_u32(&number) : 0;

@@ -146,7 +146,7 @@ def test_a_card_is_blocked_in_any_list(card, encoding, text):
         "blocked-card"
 
 
-@pytest.mark.parametrize("before", ["nothing", "run", "cut off", "not sent", "refused", "other use"])
+@pytest.mark.parametrize("before", ["nothing", "run", "cut off", "not sent", "refused", "misused"])
 def test_the_printed_refund_works_whatever_came_before(card, other, before):
     cut_off(card, 1, "pay", "3")
     sell(card, 2, "pay", "1")
@@ -162,7 +162,7 @@ def test_the_printed_refund_works_whatever_came_before(card, other, before):
         card.set(purse_ceiling=100)
         assert error_of(*load) == "over-ceiling"
         card.set(purse_ceiling=100000)
-    elif before == "other use":
+    elif before == "misused":
         tool("wallet", "pay", "1", *load[3:-1], other.serial, status=1)
     for refund in audit()["refunds"] * 2:
         as_printed(refund["command"])
@@ -286,5 +286,5 @@ def test_the_sample_statement_still_opens(isolated):
 def test_a_journal_of_the_last_release_gives_its_totals(isolated):
     old = SAMPLES / "0.2"
     books = tool_json("audit", old / "journal.db", "--keys", old / "issuer.keys")
-    assert [books[name] for name in ("loaded", "owed", "on_cards", "refunds_due", "open_count")] == \
-        [50, 2.5, 47.5, 0, 1]
+    assert [books[name] for name in ("loaded", "owed", "on_cards", "refunds_due", "open_count")] \
+        == [50, 2.5, 47.5, 0, 1]

@@ -1,8 +1,8 @@
 """A seeded month in a canteen, through pcscd, with a closing at the end of each week.
 
-The weeks go in rounds. In each, the desks and the tills work side by side on different cards, so the
-seed alone decides what happens. MONTH_SALES, MONTH_CARDS and WALK_SEED make another month, and
-pytest's -s shows it.
+The weeks go in rounds. In each, the desks and the tills work side by side on different cards, so
+the seed alone decides what happens. MONTH_SALES, MONTH_CARDS and WALK_SEED make another month,
+and pytest's -s shows it.
 """
 
 import os
