@@ -321,7 +321,7 @@ READERS: list[tuple[str, str, str, str, str]] = [
     ("12: another applet is not reset", "link/identify.c",
      "!key_known(link) && info_refused(error)", "false && info_refused(error)", "takes_any_select"),
     ("12: a held reader holds up no other", "../reader/context.c", "if (!with_readers)",
-     "if (false)", "held_from_the_start"),
+     "if (!with_readers && false)", "held_from_the_start"),
 ]
 
 

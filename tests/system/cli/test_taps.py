@@ -9,7 +9,8 @@ from rig import BUILD, TRANSFER, run, start, wait_until
 
 GAPS = pytest.mark.parametrize("begin, end", [("stop-pcscd", "start-pcscd"), ("unplug", "plug")])
 TWO_CUSTOMERS = pytest.mark.sim("--cards", "2", "--readers", "1")
-A_FEW_POLLS = 0.5
+# A new pcscd may first show a card as mute, which is asked about again after a second.
+A_FEW_POLLS = 2.5
 
 
 def await_a_tap():
@@ -59,7 +60,6 @@ def test_nor_does_one_that_is_only_switched_on(card):
     run("opensc-tool", "--reset", status=None)  # as when pcscd next powers the card
     waiting = await_a_tap()
     card.switch_on()
-    time.sleep(1)  # a mute card is asked about once a second
     assert_only_the_next_customer_pays(card, waiting)
 
 
