@@ -23,7 +23,7 @@ test-programs: all
 
 # The default for every program that names no libraries of its own.
 LDADD = %D%/libsupport.la libvirtual-card.la libissuer.la libton.la \
-	libarmis.la libcli.la libscp03.la libcryptoki.la
+	libarmis.la libcli.la libglobalplatform.la libscp03.la libcryptoki.la
 
 fake_reader = %D%/support/fake-reader.c %D%/support/fake-reader.h
 fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_release_context \

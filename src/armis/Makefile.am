@@ -1,7 +1,7 @@
 noinst_LTLIBRARIES += libarmis.la
 bin_PROGRAMS += armis-tool
 
-libarmis_la_SOURCES = %D%/domain.c %D%/domain.h %D%/keys.c %D%/keys.h %D%/manager.c %D%/manager.h
+libarmis_la_SOURCES = %D%/domain.c %D%/domain.h %D%/manager.c %D%/manager.h
 
 armis_tool_SOURCES = %D%/certificate.c %D%/keygen.c %D%/main.c %D%/options.c %D%/tool.h
-armis_tool_LDADD = libarmis.la libcli.la libscp03.la libreader.la libcommon.la
+armis_tool_LDADD = libarmis.la libcli.la libglobalplatform.la libscp03.la libreader.la libcommon.la

@@ -2,16 +2,12 @@
 #ifndef ARMIS_DOMAIN_H
 #define ARMIS_DOMAIN_H
 
-#include "armis/keys.h"
 #include "cli/applet.h"
+#include "globalplatform/aid.h"
+#include "globalplatform/channel.h"
 
-enum { AID_LEN_MIN = 5, AID_LEN_MAX = 16, STORE_DATA_MAX = 239 };
+enum { STORE_DATA_MAX = 239 };
 enum { STORE_WANTS_ANSWER = 0x01, STORE_LAST = 0x80 };
-
-struct aid {
-	uint8_t bytes[AID_LEN_MAX];
-	size_t len;
-};
 
 /* Plain data, so that a caller can keep it inside a secret. */
 struct domain {
@@ -19,7 +15,7 @@ struct domain {
 	struct domain_keys keys;
 	uint8_t key_version; /* 0 lets the card choose */
 	uint8_t level;       /* 0 for the best that the card offers */
-	struct scp03 session;
+	struct gp_channel channel;
 	bool storing; /* a sequence of STORE DATA is under way */
 	uint8_t next_block;
 };

@@ -94,9 +94,7 @@ load_keys(struct cli *cli, struct domain_keys *keys)
 static bool
 take_aid(const char *given, const char *fallback, struct aid *aid)
 {
-	return text_to_bytes(
-		   text_of(given != NULL ? given : fallback), aid->bytes, AID_LEN_MAX, &aid->len) &&
-	    aid->len >= AID_LEN_MIN;
+	return aid_parse(aid, text_of(given != NULL ? given : fallback));
 }
 
 static bool

@@ -126,18 +126,18 @@ crypto_aes_cmac(
 		out, AES_BLOCK_LEN, NULL) != NULL;
 }
 
-bool
-crypto_aes_cbc(enum crypto_direction direction, const uint8_t *key, size_t key_len,
-    const uint8_t iv[AES_BLOCK_LEN], const uint8_t *in, size_t len, uint8_t *out)
+static bool
+run_cbc(const char *name, enum crypto_direction direction, const uint8_t *key, const uint8_t *iv,
+    const uint8_t *in, size_t len, uint8_t *out)
 {
 	EVP_CIPHER_CTX *context;
 	EVP_CIPHER *cipher;
 	int written = 0;
 	bool ok;
 
-	if (crypto_library() == NULL || len % AES_BLOCK_LEN != 0 || len > INT_MAX)
+	if (crypto_library() == NULL || len > INT_MAX)
 		return false;
-	cipher = EVP_CIPHER_fetch(library, aes_cbc_name(key_len), NULL);
+	cipher = EVP_CIPHER_fetch(library, name, NULL);
 	context = EVP_CIPHER_CTX_new();
 	ok = cipher != NULL && context != NULL &&
 	    EVP_CipherInit_ex2(context, cipher, key, iv, direction == CRYPTO_ENCRYPT, NULL) == 1 &&
@@ -146,6 +146,21 @@ crypto_aes_cbc(enum crypto_direction direction, const uint8_t *key, size_t key_l
 	EVP_CIPHER_CTX_free(context);
 	EVP_CIPHER_free(cipher);
 	return ok;
+}
+
+bool
+crypto_aes_cbc(enum crypto_direction direction, const uint8_t *key, size_t key_len,
+    const uint8_t iv[AES_BLOCK_LEN], const uint8_t *in, size_t len, uint8_t *out)
+{
+	return len % AES_BLOCK_LEN == 0 &&
+	    run_cbc(aes_cbc_name(key_len), direction, key, iv, in, len, out);
+}
+
+bool
+crypto_3des_cbc(enum crypto_direction direction, const uint8_t key[DES_KEY_LEN],
+    const uint8_t iv[DES_BLOCK_LEN], const uint8_t *in, size_t len, uint8_t *out)
+{
+	return len % DES_BLOCK_LEN == 0 && run_cbc("DES-EDE-CBC", direction, key, iv, in, len, out);
 }
 
 bool

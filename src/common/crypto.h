@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { SHA256_LEN = 32, AES_BLOCK_LEN = 16 };
+enum { SHA256_LEN = 32, AES_BLOCK_LEN = 16, DES_BLOCK_LEN = 8, DES_KEY_LEN = 16 };
 
 enum crypto_direction { CRYPTO_DECRYPT, CRYPTO_ENCRYPT };
 
@@ -31,6 +31,9 @@ bool crypto_aes_cmac(const uint8_t *key, size_t key_len, const uint8_t *data, si
 /* Encrypts or decrypts whole blocks. in and out may be the same buffer. */
 bool crypto_aes_cbc(enum crypto_direction direction, const uint8_t *key, size_t key_len,
     const uint8_t iv[AES_BLOCK_LEN], const uint8_t *in, size_t len, uint8_t *out);
+/* The same for two-key 3DES. */
+bool crypto_3des_cbc(enum crypto_direction direction, const uint8_t key[DES_KEY_LEN],
+    const uint8_t iv[DES_BLOCK_LEN], const uint8_t *in, size_t len, uint8_t *out);
 /* Compares in constant time. */
 bool crypto_equal(const uint8_t *a, const uint8_t *b, size_t len);
 /* Wipes a scratch copy of a secret, in a way that the compiler cannot drop. */

@@ -1,3 +1,10 @@
-noinst_LTLIBRARIES += libscp03.la
+noinst_LTLIBRARIES += libscp03.la libglobalplatform.la
 
+# t104-sim takes this much for its end of the channel.
 libscp03_la_SOURCES = %D%/scp03.c %D%/scp03.h
+
+libglobalplatform_la_SOURCES = \
+	%D%/aid.c %D%/aid.h \
+	%D%/channel.c %D%/channel.h \
+	%D%/keys.c %D%/keys.h \
+	%D%/scp02.c %D%/scp02.h

@@ -17,7 +17,7 @@ enum {
 /* The bits of a security level. */
 enum { SCP03_C_MAC = 0x01, SCP03_C_ENC = 0x02, SCP03_R_MAC = 0x10, SCP03_R_ENC = 0x20 };
 
-enum scp03_key { SCP03_KEY_ENC = 1, SCP03_KEY_MAC = 2 };
+enum scp03_key { SCP03_KEY_ENC = 1, SCP03_KEY_MAC = 2, SCP03_KEY_DEK = 3 };
 
 /* Plain data, so that a caller can keep it inside a secret. */
 struct scp03 {

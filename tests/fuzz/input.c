@@ -1,8 +1,8 @@
 /* Text from people: mechanism input, a PIN file, and the key files of the purse, TON and ARMIS. */
-#include "armis/keys.h"
 #include "card-t104/protocol/keys.h"
 #include "common/file.h"
 #include "fuzz.h"
+#include "globalplatform/keys.h"
 #include "issuer/pin-file.h"
 #include "ton/secrets.h"
 
