@@ -5,7 +5,7 @@ AM_DISTCHECK_CONFIGURE_FLAGS = --with-opensc-source='$(OPENSC_SOURCE)' \
 bindir_to_pkglibdir := $(shell realpath -m -s --relative-to='$(bindir)' '$(pkglibdir)')
 
 AM_CPPFLAGS = -include t104-config.h -I$(srcdir)/src $(OPENSC_CFLAGS) $(CRYPTO_CFLAGS) \
-	$(JANSSON_CFLAGS) $(SQLITE_CFLAGS) $(patsubst -I%,-isystem %,$(PCSC_CFLAGS) $(P11KIT_CFLAGS)) \
+	$(JANSSON_CFLAGS) $(SQLITE_CFLAGS) $(patsubst -I%,-isystem %,$(PCSC_CFLAGS) $(P11KIT_CFLAGS) $(ZIP_CFLAGS)) \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DLIBDIR='"$(libdir)"' -DPKGLIBDIR='"$(pkglibdir)"' \
 	-DBINDIR_TO_PKGLIBDIR='"$(bindir_to_pkglibdir)"'
 plain_cflags = -std=c11 -pthread $(WARNING_CFLAGS) $(HARDENING_CFLAGS)

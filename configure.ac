@@ -25,6 +25,7 @@ PKG_CHECK_MODULES([PCSC], [libpcsclite])
 PKG_CHECK_MODULES([P11KIT], [p11-kit-1])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13])
 PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.31])
+PKG_CHECK_MODULES([ZIP], [libzip >= 1.5])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
     [AC_MSG_WARN([cmocka is missing, so "make check" will fail])])
 T104_OPENSC

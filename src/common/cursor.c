@@ -141,15 +141,21 @@ writer_u32(struct writer *w, uint32_t value)
 }
 
 void
-writer_ber(struct writer *w, uint8_t tag, const void *value, size_t len)
+writer_ber_length(struct writer *w, size_t len)
 {
-	writer_u8(w, tag);
 	if (len >= 0x80)
 		writer_u8(w, len > UINT8_MAX ? 0x82 : 0x81);
 	writer_big_endian(w, len, len > UINT8_MAX ? 2 : 1);
-	writer_bytes(w, value, len);
 	if (len > UINT16_MAX)
 		w->failed = true;
+}
+
+void
+writer_ber(struct writer *w, uint8_t tag, const void *value, size_t len)
+{
+	writer_u8(w, tag);
+	writer_ber_length(w, len);
+	writer_bytes(w, value, len);
 }
 
 void

@@ -42,6 +42,7 @@ void writer_big_endian(struct writer *w, uint64_t value, size_t len);
 void writer_u8(struct writer *w, uint8_t value);
 void writer_u16(struct writer *w, uint16_t value);
 void writer_u32(struct writer *w, uint32_t value);
+void writer_ber_length(struct writer *w, size_t len);
 void writer_ber(struct writer *w, uint8_t tag, const void *value, size_t len);
 /* These two append text, and after it a NUL that len does not count. */
 void writer_printf(struct writer *w, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -5,6 +5,9 @@ libscp03_la_SOURCES = %D%/scp03.c %D%/scp03.h
 
 libglobalplatform_la_SOURCES = \
 	%D%/aid.c %D%/aid.h \
+	%D%/cap.c %D%/cap.h \
 	%D%/channel.c %D%/channel.h \
+	%D%/components.c %D%/components.h \
 	%D%/keys.c %D%/keys.h \
 	%D%/scp02.c %D%/scp02.h
+libglobalplatform_la_LIBADD = $(ZIP_LIBS)

@@ -1,0 +1,40 @@
+/*
+ * A CAP file: the zip archive of a Java Card package. It may come from anyone, so reading it takes
+ * bounded time and memory, and touches no other file.
+ */
+#ifndef GLOBALPLATFORM_CAP_H
+#define GLOBALPLATFORM_CAP_H
+
+#include "globalplatform/aid.h"
+
+enum {
+	CAP_ARCHIVE_MAX = 4 << 20,
+	/* LOAD numbers its blocks with one byte. Each leaves room for a MAC. */
+	CAP_BLOCK_LEN = 247,
+	CAP_LOAD_FILE_MAX = 256 * CAP_BLOCK_LEN,
+	CAP_APPLETS_MAX = 16,
+};
+
+enum cap_error { CAP_OK, CAP_ERR_FILE, CAP_ERR_MALFORMED, CAP_ERR_TOO_LARGE, CAP_ERR_TOO_NEW };
+
+struct package {
+	struct aid aid;
+	uint8_t major, minor;
+};
+
+struct cap {
+	struct package package;
+	struct aid applets[CAP_APPLETS_MAX];
+	size_t applet_count;                  /* 0 for a library */
+	uint8_t load_file[CAP_LOAD_FILE_MAX]; /* as LOAD sends it, with its tag */
+	size_t load_file_len;
+};
+
+/*
+ * These read a package for Java Card 3.0.4 or older, and say in why what is wrong. After
+ * CAP_ERR_TOO_NEW the package and its applets are known, but there is nothing to load.
+ */
+enum cap_error cap_parse(struct cursor archive, struct cap *cap, struct writer *why);
+enum cap_error cap_read(const char *path, struct cap *cap, struct writer *why);
+
+#endif
