@@ -8,6 +8,12 @@ libglobalplatform_la_SOURCES = \
 	%D%/cap.c %D%/cap.h \
 	%D%/channel.c %D%/channel.h \
 	%D%/components.c %D%/components.h \
+	%D%/content.c \
 	%D%/keys.c %D%/keys.h \
-	%D%/scp02.c %D%/scp02.h
+	%D%/manager.h \
+	%D%/put-key.c \
+	%D%/registry.c \
+	%D%/scp02.c %D%/scp02.h \
+	%D%/select.c \
+	%D%/tlv.h
 libglobalplatform_la_LIBADD = $(ZIP_LIBS)
