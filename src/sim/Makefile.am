@@ -8,6 +8,8 @@ libvirtual_card_la_SOURCES = \
 	%D%/card-file.h \
 	%D%/fault.c \
 	%D%/fault.h \
+	%D%/manager-file.c \
+	%D%/manager-file.h \
 	%D%/purse-file.c \
 	%D%/purse-file.h \
 	%D%/t0.c \
@@ -23,6 +25,15 @@ libvirtual_card_la_SOURCES = \
 	%D%/cards/envelope.h \
 	%D%/cards/management.c \
 	%D%/cards/management.h \
+	%D%/cards/manager-channel.c \
+	%D%/cards/manager-channel.h \
+	%D%/cards/manager-content.c \
+	%D%/cards/manager-content.h \
+	%D%/cards/manager-load.c \
+	%D%/cards/manager-load.h \
+	%D%/cards/manager-state.h \
+	%D%/cards/manager.c \
+	%D%/cards/manager.h \
 	%D%/cards/openapi.c \
 	%D%/cards/openapi.h \
 	%D%/cards/purse-issuing.c \

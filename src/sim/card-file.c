@@ -1,7 +1,9 @@
 #include "sim/card-file.h"
 
 #include "common/text.h"
+#include "sim/cards/manager.h"
 #include "sim/cards/purse.h"
+#include "sim/manager-file.h"
 #include "sim/purse-file.h"
 
 #include <inttypes.h>
@@ -192,6 +194,7 @@ write_t104_lists(struct writer *out, const struct t104_card *card)
 		writer_hex(out, card->wallet.log[i].data, card->wallet.log[i].len);
 		writer_printf(out, "\n");
 	}
+	manager_file_write(out, &card->manager);
 	if (card->purse.installed)
 		purse_file_write_lists(out, &card->purse);
 }
@@ -285,6 +288,8 @@ read_t104_list(struct cursor name, struct cursor value, struct t104_card *card)
 		return read_purse_presence(value, &card->purse);
 	if (purse_file_read_list(name, value, &card->purse))
 		return true;
+	if (manager_file_read(name, value, &card->manager))
+		return true;
 	if (text_is(name, "screen-broken")) {
 		card->platform.screen_broken = text_is(value, "1");
 		return text_to_number(value, 1, &i);
@@ -363,6 +368,7 @@ card_file_read(struct cursor text, struct card *card, struct writer *why)
 	struct cursor line;
 
 	*card = (struct card){ 0 };
+	card_manager_create(&card->t104.manager);
 	if (!text_to_number(next_value(&text, VERSION_NAME), UINT32_MAX, &version) ||
 	    version == 0) {
 		writer_printf(why, "not a virtual card: the first line is not " VERSION_NAME "=N");

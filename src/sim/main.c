@@ -24,7 +24,9 @@ static const char help[] =
     "  --kind KIND     new cards are t104 (default), ton, armis or foreign\n"
     "  --factory       new cards have the wallet applet, but not set up\n"
     "  --no-wallet     new cards lack the wallet applet\n"
+    "  --blank         the same, and their slots have never been written\n"
     "  --purse         new cards have the purse, not yet issued, in its place\n"
+    "  --scp03         new cards' card manager speaks SCP03, not SCP02\n"
     "  --reading NAME  differ from the vendor's published applet; may be repeated:\n"
     "                  mac-on-errors, or guide, or these, each of which implies guide:\n"
     "                  guide-form role-refusal flat-info manager-code uncounted-bare\n"
@@ -54,7 +56,7 @@ struct plan {
 	const char *files[CARDS_MAX];
 	size_t file_count;
 	uint64_t cards, readers, delay_ms;
-	bool sam, t0;
+	bool sam, t0, scp03;
 	enum card_kind kind;
 	enum wallet_setup setup;
 	bool readings[READING_COUNT];
@@ -86,6 +88,12 @@ take_option(struct plan *plan, int option)
 		return card_kind_parse(text_of(optarg), &plan->kind);
 	case 'g':
 		return readings_parse(text_of(optarg), plan->readings);
+	case '3':
+		plan->scp03 = true;
+		return true;
+	case 'b':
+		plan->setup = WALLET_BLANK;
+		return true;
 	case 'p':
 		plan->setup = WALLET_NEW_PURSE;
 		return true;
@@ -114,6 +122,8 @@ prepare_card(struct running_card *card, const struct plan *plan, const char *fil
 		warnx("cannot generate a card key");
 		return false;
 	}
+	if (plan->scp03)
+		card->model.t104.manager.protocol = 3;
 	if (file != NULL && !running_card_attach_file(card, file))
 		return false;
 	card->air.t0 = plan->t0;
@@ -178,6 +188,8 @@ run(int argc, char *const argv[])
 		{ "factory", no_argument, NULL, 'f' },
 		{ "no-wallet", no_argument, NULL, 'w' },
 		{ "purse", no_argument, NULL, 'p' },
+		{ "blank", no_argument, NULL, 'b' },
+		{ "scp03", no_argument, NULL, '3' },
 		{ 0 },
 	};
 	struct plan plan = { .cards = 1 };

@@ -4,6 +4,7 @@
 
 #include "common/crypto.h"
 #include "common/ec.h"
+#include "sim/cards/manager-state.h"
 #include "sim/cards/purse-state.h"
 #include "sim/cards/reading.h"
 #include "sim/cards/wallet.h"
@@ -15,6 +16,15 @@ enum t104_status {
 	T104_NO_CHANNEL = 0x6FCC,
 	T104_BAD_ENVELOPE = 0x6FCD,
 	T104_CANNOT_ENVELOPE = 0x6FE2,
+};
+
+enum selection {
+	SELECTED_NONE,
+	SELECTED_MANAGEMENT,
+	SELECTED_WALLET,
+	SELECTED_PURSE,
+	SELECTED_MANAGER,
+	SELECTED_IDLE_APPLET,
 };
 
 struct card_channel {
@@ -33,8 +43,9 @@ struct t104_card {
 	struct platform platform;
 	struct wallet wallet;
 	struct card_purse purse;
+	struct card_manager manager;
 	/* Lost with the power. */
-	enum { SELECTED_NONE, SELECTED_MANAGEMENT, SELECTED_WALLET, SELECTED_PURSE } selected;
+	enum selection selected;
 	struct card_channel channel;
 	bool admin;
 	/* Caught in a loop. The card has a battery, so a reader's reset does not end that. */

@@ -3,6 +3,8 @@
 #include "common/text.h"
 #include "sim/cards/envelope.h"
 #include "sim/cards/management.h"
+#include "sim/cards/manager-content.h"
+#include "sim/cards/manager.h"
 #include "sim/cards/purse.h"
 
 enum { FACTORY_TIMEOUT = 300 };
@@ -22,6 +24,9 @@ t104_card_create(struct t104_card *card, enum wallet_setup setup)
 	ok = key != NULL && k1_scalar(key, card->private_key.data) &&
 	    k1_point(key, card->public_key.data) && BLOB_SET(card->pin, text_of("12345678"));
 	EVP_PKEY_free(key);
+	card_manager_create(&card->manager);
+	if (setup == WALLET_BLANK)
+		return ok;
 	for (size_t i = 0; i < SLOT_COUNT; i++)
 		(void)BLOB_SET(card->platform.slots[i], text_of("0"));
 	if (setup == WALLET_NEW_PURSE)
@@ -80,6 +85,15 @@ to_wallet(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 	return follows_guide(card) && sw == OPENAPI_NO_GRANT ? WALLET_WRITE_FAILED : sw;
 }
 
+/* The guide's card ends its channel and login when the management applet is left. */
+static void
+select_other(struct t104_card *card, enum selection applet)
+{
+	if (follows_guide(card))
+		t104_card_power_off(card);
+	card->selected = applet;
+}
+
 uint16_t
 t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 {
@@ -92,16 +106,20 @@ t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer
 		return ISO_OK;
 	}
 	if (apdu_selects(apdu, BLOB_CURSOR(card->wallet.aid))) {
-		if (follows_guide(card))
-			t104_card_power_off(card);
-		card->selected = SELECTED_WALLET;
+		select_other(card, SELECTED_WALLET);
 		return ISO_OK;
 	}
 	if (card->purse.installed && apdu_selects(apdu, card_purse_aid())) {
-		if (follows_guide(card))
-			t104_card_power_off(card);
-		card->selected = SELECTED_PURSE;
+		select_other(card, SELECTED_PURSE);
 		return card_purse_select(&card->purse, &card->platform, reply);
+	}
+	if (card_manager_is_named(apdu)) {
+		select_other(card, SELECTED_MANAGER);
+		return card_manager_select(&card->manager, reply);
+	}
+	if (content_selects_idle_applet(&card->manager, apdu)) {
+		select_other(card, SELECTED_IDLE_APPLET);
+		return ISO_OK;
 	}
 	/* Any other SELECT goes to the selected applet, like every command. */
 	if (card->selected == SELECTED_MANAGEMENT)
@@ -111,5 +129,7 @@ t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer
 		return to_wallet(card, apdu, reply);
 	if (card->selected == SELECTED_PURSE && card->purse.installed)
 		return card_purse_process(&card->purse, &card->platform, apdu, reply);
+	if (card->selected == SELECTED_MANAGER)
+		return card_manager_process(card, apdu, reply);
 	return apdu->ins == 0xA4 ? ISO_NOT_FOUND : ISO_WRONG_INS;
 }

@@ -4,7 +4,7 @@
 
 #include "sim/cards/t104-state.h"
 
-enum wallet_setup { WALLET_READY, WALLET_FACTORY, WALLET_ABSENT, WALLET_NEW_PURSE };
+enum wallet_setup { WALLET_READY, WALLET_FACTORY, WALLET_ABSENT, WALLET_NEW_PURSE, WALLET_BLANK };
 
 bool t104_card_create(struct t104_card *card, enum wallet_setup setup);
 void t104_card_power_off(struct t104_card *card);
