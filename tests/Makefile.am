@@ -1,6 +1,7 @@
 # "make check" runs the unit tests. scripts/check adds those in tests/system, which need pcscd.
 unit_tests = %D%/unit/a03 %D%/unit/allocation %D%/unit/openapi %D%/unit/parse \
 	%D%/unit/replay %D%/unit/replay-applets %D%/unit/scp03 %D%/unit/ton
+unit_tests += %D%/unit/card-manager %D%/unit/scp02
 TESTS = $(unit_tests)
 check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak \
 	%D%/support/unload
@@ -34,6 +35,8 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 %C%_unit_allocation_LDFLAGS = $(fake_reader_ldflags) \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=mmap,--wrap=mmap64
 
+%C%_unit_scp02_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=crypto_random,--wrap=exchange_apdu
+
 %C%_programs_threads_SOURCES = %D%/programs/threads.c %D%/support/client.c $(libcommon_la_SOURCES) \
 	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libtill_la_SOURCES) \
 	$(libcsv_file_la_SOURCES) $(libcryptoki_la_SOURCES)
@@ -54,6 +57,7 @@ test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
 check_PROGRAMS += %D%/fuzz/answers %D%/fuzz/applets %D%/fuzz/card-file %D%/fuzz/envelope \
 	%D%/fuzz/input %D%/fuzz/module %D%/fuzz/record %D%/fuzz/virtual-card
 check_PROGRAMS += %D%/fuzz/blocklist %D%/fuzz/statement
+check_PROGRAMS += %D%/fuzz/cap
 EXTRA_DIST += %D%/fuzz/fuzz.h %D%/fuzz/seeds
 if FUZZERS
 fuzz_ldflags = -fsanitize=fuzzer
@@ -66,6 +70,8 @@ endif
 %C%_fuzz_applets_LDFLAGS = $(fuzz_ldflags) $(fake_reader_ldflags) -Wl,--wrap=armis_nested_command
 %C%_fuzz_blocklist_SOURCES = %D%/fuzz/blocklist.c $(fuzz_main)
 %C%_fuzz_blocklist_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_cap_SOURCES = %D%/fuzz/cap.c $(fuzz_main)
+%C%_fuzz_cap_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_card_file_SOURCES = %D%/fuzz/card-file.c $(fuzz_main)
 %C%_fuzz_card_file_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_envelope_SOURCES = %D%/fuzz/envelope.c $(fuzz_main)

@@ -2,10 +2,11 @@
 #include "fuzz.h"
 #include "sim/cards/card.h"
 #include "sim/cards/management.h"
+#include "sim/cards/manager.h"
 #include "sim/cards/purse-tag.h"
 #include "sim/cards/purse.h"
 
-enum { NESTED_ARMIS = KIND_COUNT, BARE_MANAGEMENT, TAGGED_PURSE, TARGET_COUNT };
+enum { NESTED_ARMIS = KIND_COUNT, BARE_MANAGEMENT, TAGGED_PURSE, BARE_MANAGER, TARGET_COUNT };
 enum { INS_PUT = 0x12, INS_SEAL = 0x14, INS_COMMIT = 0x22, INS_DISPLAY = 0x24 };
 
 /* Adds the tag that the purse expects, which no fuzzer would find. */
@@ -67,6 +68,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		} else if (apdu_parse(command, &apdu)) {
 			if (target == BARE_MANAGEMENT)
 				(void)management_process(&card.t104, &apdu, &reply);
+			else if (target == BARE_MANAGER)
+				(void)card_manager_obey(&card.t104, &apdu, &reply);
 			else
 				send_tagged(&card.t104, apdu, &reply);
 		}
