@@ -2,7 +2,7 @@ bin_PROGRAMS += t104-tool
 
 t104_tool_SOURCES = \
 	%D%/amount.c \
-	%D%/applets.c \
+	%D%/applets/containers.c \
 	%D%/audit/audit.c \
 	%D%/audit/audit.h \
 	%D%/audit/card.c \

@@ -65,7 +65,7 @@ enum outcome offer_pairing(struct cli *cli);
 enum outcome parse_timeout(struct cli *cli, const char *text, uint16_t *timeout);
 void show_timeout(struct cli *cli, const char *label, uint16_t timeout);
 
-/* applets.c */
+/* applets/containers.c */
 enum outcome show_containers(struct cli *cli, const char *indent);
 
 /* wallet/ */
