@@ -122,8 +122,10 @@ prepare_card(struct running_card *card, const struct plan *plan, const char *fil
 		warnx("cannot generate a card key");
 		return false;
 	}
-	if (plan->scp03)
+	if (plan->scp03) {
 		card->model.t104.manager.protocol = 3;
+		card->model.t104.manager.key_version = 0x30;
+	}
 	if (file != NULL && !running_card_attach_file(card, file))
 		return false;
 	card->air.t0 = plan->t0;

@@ -250,8 +250,8 @@ manager_describe_keys(const struct card_manager *manager, struct writer *reply)
 	uint8_t buffer[REPLY_MAX];
 	struct writer list = writer_over(buffer, sizeof(buffer));
 
-	for (uint8_t id = 1; id <= MANAGER_KEY_COUNT; id++) {
-		const uint8_t key[] = { id, manager->key_version,
+	for (size_t i = 0; i < MANAGER_KEY_COUNT; i++) {
+		const uint8_t key[] = { (uint8_t)(i + 1), manager->key_version,
 			manager->protocol == 2 ? DES_KEY : AES_KEY, MANAGER_KEY_LEN };
 
 		writer_ber(&list, 0xC0, key, sizeof(key));

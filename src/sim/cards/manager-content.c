@@ -71,7 +71,7 @@ gather(const struct t104_card *card, struct content *content)
 			content->packages[content->package_count++] = manager->packages[i];
 	add_model(content, &wallet_package, 1, BLOB_CURSOR(card->wallet.aid));
 	if (card->purse.installed)
-		add_model(content, &purse_package, 1, card_purse_aid());
+		add_model(content, &purse_package, (uint8_t)card->purse.version, card_purse_aid());
 	for (size_t i = 0; i < MANAGER_APPLETS_MAX; i++)
 		if (manager->applets[i].aid.len > 0)
 			content->applets[content->applet_count++] = manager->applets[i];
@@ -194,6 +194,8 @@ make_applet(struct t104_card *card, const struct card_package *package, const st
 		if (!card_aid_is(aid, card_purse_aid()))
 			return ISO_WRONG_DATA;
 		card_purse_install(&card->purse);
+		if (package->major == 1)
+			card->purse.version = 1;
 		return ISO_OK;
 	}
 	for (size_t i = 0; i < MANAGER_APPLETS_MAX; i++) {
