@@ -14,6 +14,7 @@ libt104_la_SOURCES = \
 	%D%/admin/rejected.c \
 	%D%/admin/rejected.h \
 	%D%/api/admin.c \
+	%D%/api/applets.c \
 	%D%/api/card.c \
 	%D%/api/device.c \
 	%D%/api/device.h \

@@ -136,4 +136,9 @@ enum t104_error t104_wallet_transfer(sc_card_t *card, struct t104_transfer *tran
  */
 enum t104_error t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer);
 
+/* Reads the balance of this wallet, whatever the keys. The answer proves nothing. */
+enum t104_error t104_wallet_peek(sc_card_t *card, enum t104_wallet_kind kind, uint64_t *balance);
+/* For a caller who holds sc_lock and selects another applet: forgets the channel and the wallet. */
+void t104_step_aside(sc_card_t *card);
+
 #endif
