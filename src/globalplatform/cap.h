@@ -30,10 +30,7 @@ struct cap {
 	size_t load_file_len;
 };
 
-/*
- * These read a package for Java Card 3.0.4 or older, and say in why what is wrong. After
- * CAP_ERR_TOO_NEW the package and its applets are known, but there is nothing to load.
- */
+/* These read a package for Java Card 3.0.4 or older, and say in why what is wrong. */
 enum cap_error cap_parse(struct cursor archive, struct cap *cap, struct writer *why);
 enum cap_error cap_read(const char *path, struct cap *cap, struct writer *why);
 

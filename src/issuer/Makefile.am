@@ -5,6 +5,8 @@ libissuer_la_SOURCES = \
 	%D%/issuer.h \
 	%D%/key-file.c \
 	%D%/known-card.c %D%/known-card.h \
+	%D%/loader/refusal.c \
+	%D%/loader/session.c %D%/loader/session.h \
 	%D%/log-line.c %D%/log-line.h \
 	%D%/opening-load.c %D%/opening-load.h \
 	%D%/order.c %D%/order.h \

@@ -243,6 +243,20 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_LOAD_UNKNOWN] = { "outcome-unknown" },
 	[T104_ERR_LATER_ORDER] = { "record" },
 	[T104_ERR_OTHER_ORDER] = { "other-keys" },
+	[T104_ERR_NOT_CAP] = { "not-cap" },
+	[T104_ERR_CAP_TOO_LARGE] = { "cap-too-large" },
+	[T104_ERR_CAP_TOO_NEW] = { "cap-too-new" },
+	[T104_ERR_CARD_KEYS_FILE] = { "card-keys-file" },
+	[T104_ERR_NO_MANAGER] = { "no-card-manager" },
+	[T104_ERR_MANAGER_KEYS] = { "wrong-card-keys" },
+	[T104_ERR_MANAGER_TRIED] = { "card-manager-tried" },
+	[T104_ERR_MANAGER_LOCKED] = { "card-manager-locked" },
+	[T104_ERR_MANAGER_REFUSED] = { "card-manager-refused" },
+	[T104_ERR_APPLET_IN_THE_WAY] = { "applet-in-the-way" },
+	[T104_ERR_PROTECTED_AID] = { "protected-aid" },
+	[T104_ERR_NEEDS_FORCE] = { "needs-force" },
+	[T104_ERR_HOLDS_MONEY] = { "holds-money" },
+	[T104_ERR_LOCK_UNKNOWN] = { "outcome-unknown" },
 };
 /* clang-format on */
 

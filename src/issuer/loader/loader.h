@@ -1,0 +1,75 @@
+/*
+ * The rules of changing what is on a T104, through its card manager. Rule 14: nothing is deleted
+ * unasked, and no card is left under keys that cannot be found again.
+ *
+ * A function that returns false has filled in the failure. Each can be run again to finish a job
+ * that was cut off, and sets *changed unless the card needed nothing.
+ */
+#ifndef ISSUER_LOADER_H
+#define ISSUER_LOADER_H
+
+#include "globalplatform/manager.h"
+#include "issuer/issuer.h"
+
+/* What lasts from one card to the next. The caller may fill in the first three. */
+struct loader {
+	const struct t104_keys *keys; /* or NULL; only the issuer's are of use */
+	struct gp_progress progress;
+	bool lock_issued;          /* lock each card that is issued */
+	struct secret *given_keys; /* a struct domain_keys, or NULL */
+	struct cap *cap;           /* to install, or NULL */
+	struct attempts *attempts; /* to authenticate, by card */
+	size_t attempt_count;
+};
+
+/* What a person asked to have deleted. */
+struct removal {
+	struct aid aid;
+	bool force;
+};
+
+struct known_wallet {
+	enum t104_wallet_kind kind;
+	const char *name;
+	struct aid package, applet;
+};
+
+/* loader.c. These two send nothing, so call them before looking for a card. */
+bool loader_read_keys(struct loader *loader, const char *path, struct failure *error);
+bool loader_read_cap(struct loader *loader, const char *path, struct failure *error);
+void loader_close(struct loader *loader);
+
+/* Reads what the card manager tells without authentication. */
+bool loader_describe(sc_card_t *card, struct gp_manager *manager, struct failure *error);
+/* Lists what is on the card, and says whether its card manager has the test key. */
+bool loader_list(struct loader *loader, sc_card_t *card, struct gp_registry *registry,
+    bool *test_key, struct failure *error);
+/* Installs the CAP file that was read. It never replaces anything. */
+bool loader_install(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error);
+/* The same, but a card that has the applets, in whatever version, is not asked for its keys. */
+bool loader_install_if_absent(
+    struct loader *loader, sc_card_t *card, bool *changed, struct failure *error);
+
+/* delete.c. Reads a CAP file's name or an AID, and refuses what may not go. It sends nothing. */
+bool loader_plan_removal(const char *target, struct removal *removal, struct failure *error);
+/* Deletes it, but never a wallet that holds money. */
+bool loader_delete(struct loader *loader, sc_card_t *card, const struct removal *removal,
+    bool *changed, struct failure *error);
+
+/* lock.c. Gives the card manager the keys that come of the issuer's key and the card's serial. */
+bool loader_lock(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error);
+
+/* one-tap.c. As issuer_issue_card, but it first installs any CAP file, and last may lock. */
+bool loader_issue_card(
+    struct loader *loader, struct batch *batch, bool *was_issued, struct failure *error);
+
+/* card-keys.c. Derives those keys. Keep them in a secret. False without memory. */
+bool loader_derive_keys(
+    const struct t104_keys *issuer, const char *serial, struct domain_keys *keys);
+
+/* known.c. Says what this is, such as "the purse", or gives NULL. */
+const char *loader_name_of(const struct aid *aid);
+/* Gives the wallet whose package or applet has this AID, or NULL. */
+const struct known_wallet *known_wallet(const struct aid *aid);
+
+#endif
