@@ -5,6 +5,12 @@ libissuer_la_SOURCES = \
 	%D%/issuer.h \
 	%D%/key-file.c \
 	%D%/known-card.c %D%/known-card.h \
+	%D%/loader/card-keys.c \
+	%D%/loader/delete.c \
+	%D%/loader/known.c %D%/loader/known.h \
+	%D%/loader/loader.c %D%/loader/loader.h \
+	%D%/loader/lock.c \
+	%D%/loader/one-tap.c \
 	%D%/loader/refusal.c \
 	%D%/loader/session.c %D%/loader/session.h \
 	%D%/log-line.c %D%/log-line.h \
