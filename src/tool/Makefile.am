@@ -2,7 +2,11 @@ bin_PROGRAMS += t104-tool
 
 t104_tool_SOURCES = \
 	%D%/amount.c \
+	%D%/applets/card-keys.c \
 	%D%/applets/containers.c \
+	%D%/applets/loader.c \
+	%D%/applets/loader.h \
+	%D%/applets/manager.c \
 	%D%/audit/audit.c \
 	%D%/audit/audit.h \
 	%D%/audit/card.c \
@@ -36,4 +40,5 @@ t104_tool_SOURCES = \
 	%D%/wallet/till.c \
 	%D%/wallet/till.h \
 	%D%/wallet/transfer.c
-t104_tool_LDADD = libaudit.la libissuer.la libtill.la libcli.la libt104.la
+t104_tool_LDADD = libaudit.la libissuer.la libtill.la libcli.la \
+	libglobalplatform.la libscp03.la libt104.la

@@ -9,11 +9,13 @@
 
 extern const struct cli_command applets_commands[];
 extern const struct cli_command audit_commands[];
+extern const struct cli_command card_keys_commands[];
 extern const struct cli_command display_commands[];
 extern const struct cli_command doctor_commands[];
 extern const struct cli_command info_commands[];
 extern const struct cli_command issuer_commands[];
 extern const struct cli_command journal_commands[];
+extern const struct cli_command manager_commands[];
 extern const struct cli_command pair_commands[];
 extern const struct cli_command pin_commands[];
 extern const struct cli_command provision_commands[];

@@ -1,4 +1,5 @@
 /* A report for a bug tracker: it only reads, and shows no PIN, key, code or balance. */
+#include "issuer/loader/loader.h"
 #include "reader/conf.h"
 #include "tool/commands.h"
 #include "tool/tool.h"
@@ -129,6 +130,25 @@ check_wallet(struct cli *cli)
 	return T104_OK;
 }
 
+/* It does not authenticate, since a few failures lock a card manager for good. */
+static void
+check_card_manager(struct cli *cli)
+{
+	struct gp_manager manager;
+	struct failure error;
+
+	if (!loader_describe(cli->card, &manager, &error))
+		check(cli, NOTABLE, "card manager", json_string(error.message));
+	else if (manager.protocol == 0)
+		check(cli, GOOD, "card manager",
+		    json_sprintf(
+			"%s, which does not name its protocol", aid_hex(&manager.aid).text));
+	else
+		check(cli, GOOD, "card manager",
+		    json_sprintf("%s, SCP%02X with i=%02X", aid_hex(&manager.aid).text,
+			manager.protocol, manager.protocol_options));
+}
+
 /* A card without a purse gets no line, since the wallet's says all that there is to say. */
 static enum t104_error
 check_purse(struct cli *cli)
@@ -173,6 +193,7 @@ check_card(struct cli *cli, bool has_settings, enum t104_error *purse)
 	    json_sprintf("%s; this card is %spaired",
 		has_settings ? t104_pairing_mode_name(pairing.mode) : "setting unknown",
 		pairing.paired ? "" : "not "));
+	check_card_manager(cli);
 	/* The readings below are wanted most in the report of a purse that cannot start. */
 	if ((*purse = check_purse(cli)) != T104_OK)
 		check(cli, BAD, "purse", json_string(t104_strerror(*purse)));

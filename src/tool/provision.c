@@ -1,5 +1,6 @@
 /* The provision command: one card after another, a line for each, and a summary. */
 #include "common/text.h"
+#include "tool/applets/loader.h"
 #include "tool/commands.h"
 #include "tool/login.h"
 #include "tool/wallet/till.h"
@@ -25,6 +26,7 @@ struct line {
 
 struct box {
 	struct batch batch;
+	struct loader loader;
 	uint64_t wanted;    /* 0 for no limit */
 	struct line *lines; /* in the order of the cards' first taps */
 	size_t cards;
@@ -128,7 +130,7 @@ issue_card(struct cli *cli, struct box *box)
 		t104_allow_last_try(cli->card);
 	if (cli->values[OPTION_ACCEPT_UNPAIRED] != NULL)
 		t104_accept_unpaired(cli->card);
-	if (issuer_issue_card(&box->batch, &was_issued, &error))
+	if (loader_issue_card(&box->loader, &box->batch, &was_issued, &error))
 		return was_issued ? ALREADY_ISSUED : ISSUED;
 	box->load_unknown = box->load_unknown || error.code == T104_ERR_LOAD_UNKNOWN;
 	outcome = report_failure(cli, &error);
@@ -232,6 +234,8 @@ run_provision(struct cli *cli)
 	if (outcome == DONE)
 		outcome = read_order(cli, &box);
 	if (outcome == DONE)
+		outcome = open_loader_for_box(cli, &box.loader, &till.keys);
+	if (outcome == DONE)
 		outcome = open_record(cli, &box.batch);
 	if (outcome == DONE && !cli->wait_given && sc_ctx_get_reader_count(cli->context) == 0)
 		outcome = cli_fail_no_card(cli);
@@ -243,6 +247,7 @@ run_provision(struct cli *cli)
 		json_decref(box.lines[i].error);
 	free(box.lines);
 	secret_free(&box.batch.first_pin);
+	loader_close(&box.loader);
 	issuer_close_batch(&box.batch);
 	till_close(&till);
 	return outcome;
@@ -255,12 +260,13 @@ const struct cli_command provision_commands[] = {
 	    .required = CLI_OPTIONS(OPTION_RECORD),
 	    .options = CLI_OPTIONS(OPTION_TIMEOUT, OPTION_WALLET, OPTION_LOAD, OPTION_COUNT,
 		OPTION_ACCEPT_UNPAIRED, OPTION_PIN_FILE, OPTION_LAST_TRY, OPTION_JOURNAL,
-		OPTION_KEYS),
+		OPTION_KEYS, OPTION_INSTALL, OPTION_LOCK, OPTION_CARD_KEYS),
 	    .summary = "Issue one card after another, each with its own PIN.",
 	    .details = "Each card gets a random PIN, which is saved in the record. A card that was "
 		       "taken away too soon is finished at its next tap. Ctrl-C ends the run.",
-	    .examples = "provision --record box.csv --load 100 --count 50\n"
-			"provision --record box.csv --keys issuer.keys --load 10.00",
+	    .examples =
+		"provision --record box.csv --load 100 --count 50\n"
+		"provision --record box.csv --keys issuer.keys --install purse.cap --load 10.00",
 	},
 	{ 0 },
 };

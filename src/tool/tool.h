@@ -34,6 +34,10 @@ enum option {
 	OPTION_DESK,
 	OPTION_CEILING,
 	OPTION_LIMIT,
+	OPTION_CARD_KEYS,
+	OPTION_FORCE,
+	OPTION_INSTALL,
+	OPTION_LOCK,
 };
 
 /* report.c. Records an error with its advice, and gives its exit status. T104_OK gives DONE. */

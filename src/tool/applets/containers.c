@@ -102,11 +102,12 @@ run_applets_cleanup(struct cli *cli)
 const struct cli_command applets_commands[] = {
 	{
 	    .name = "applets",
-	    .summary = "Choose which applets may use the wallet.",
+	    .summary = "Install applets, and choose which may use the wallet.",
 	    .details =
 		"An applet is a program on the card. Each one that registers gets a container, "
 		"which holds its data and says whether it may use the wallet.",
 	    .examples = "applets\n"
+			"applets install EWalletApplet.cap\n"
 			"applets grant 43574D494E494557414C4C455400",
 	},
 	{
