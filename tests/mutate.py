@@ -286,6 +286,51 @@ TILL: list[tuple[str, str, str, str, str]] = [
      "pthread_atfork(sqlite_enter, sqlite_leave, sqlite_leave)", "0", "inherits_no_lock"),
 ]
 
+# The same for rule 14. The last field chooses among the loader's tests.
+LOADER: list[tuple[str, str, str, str, str]] = [
+    ("the card's cryptogram is checked first", "../../globalplatform/channel.c",
+     "crypto_equal(expected, channel->card_cryptogram, GP_MAC_LEN)", "expected != NULL", "we_lack"),
+    ("a card is tried once in a run", "session.c",
+     "GP_ERR_OPENSC ? 1 : FAILURES_IN_A_RUN", "GP_ERR_OPENSC ? 1 : 0", "once_in_a_run"),
+    ("or twice if it was cut off", "session.c",
+     "GP_ERR_OPENSC ? 1 :", "GP_ERR_OPENSC ? 0 :", "bad_contact"),
+    ("the version that the card named is replaced", "../../globalplatform/put-key.c",
+     "FIRST_VERSION : channel->key_version", "FIRST_VERSION : 2", "list_lock"),
+    ("the check values are compared", "../../globalplatform/put-key.c",
+     "answer.len == 0 ||", "answer.len != 1 ||", "believes"),
+    ("no keys are sent without the dek key", "../../globalplatform/put-key.c",
+     "!channel->keys.has_dek", "false", "that_is_wrong"),
+    ("a channel confirms the new keys", "lock.c", "== KEYS_DERIVED ? GP_OK",
+     "!= KEYS_GIVEN ? GP_OK", "believes"),
+    ("the card proves its serial", "lock.c", "t104_logged_in(session->card)", "true", "prove"),
+    ("a locked card's keys are found again", "session.c",
+     "t104_check_issuer(loader->keys) == T104_OK", "false", "printed_keys"),
+    ("the keys depend on the serial", "card-keys.c", "cursor_over(data, sizeof(data))",
+     "cursor_over(data + 8, 1)", "list_lock"),
+    ("locking is not the default", "one-tap.c", "!loader->lock_issued", "false", "when_asked"),
+    ("an import that is too new", "../../globalplatform/components.c",
+     "import->minor <= platform[i].minor", "true", "bad_file"),
+    ("a package is not loaded twice", "../../globalplatform/content.c",
+     "if (gp_find(&registry, GP_PACKAGE, &cap->package.aid) == NULL)", "", "stayed_behind"),
+    ("another version is not passed off", "../../globalplatform/content.c",
+     "loaded->has_version &&", "false &&", "ever_replaced"),
+    ("a wallet with money stays", "delete.c", "if (balance == 0)", "if (true)", "holds_money"),
+    ("also under another AID", "delete.c", "!aid_starts_with(&renamed, aid)", "true",
+     "with_money"),
+    ("a wallet is asked twice", "delete.c", "|| !look_into(session, kind, funds)", "",
+     "one_spoiled"),
+    ("a balance that cannot be read", "delete.c", "funds != FUNDS_UNKNOWN ||", "true ||",
+     "with_money"),
+    ("any other AID needs --force", "delete.c", "wallet != NULL || removal->force", "true",
+     "need_force"),
+    ("the card's own parts stay", "delete.c", "!known_check_unprotected(&removal->aid, error)",
+     "false", "need_force"),
+    ("also those in another package", "delete.c",
+     "!known_check_unprotected(&item->aid, session->error)", "false", "need_force"),
+    ("deleting asks first", "../../tool/applets/manager.c", "cli_confirm(cli, question)", "DONE",
+     "holds_money"),
+]
+
 
 # The same for readers and other programs, with the tests that should notice.
 READERS: list[tuple[str, str, str, str, str]] = [
@@ -349,6 +394,9 @@ MUTANTS: list[Mutant] = [
     *(Mutant(f"Issuer: {guard}", f"../issuer/{file}", code, replacement, "all",
              ("tests/system/issuer", "-k", tests))
       for guard, file, code, replacement, tests in ISSUER),
+    *(Mutant(f"Rule 14: {guard}", f"../issuer/loader/{file}", code, replacement, "all",
+             ("tests/system/loader", "-m", "not long", "-k", tests))
+      for guard, file, code, replacement, tests in LOADER),
     *(Mutant(f"Audit: {guard}", f"../audit/{file}", code, replacement, "all",
              ("tests/system/audit", "-k", tests))
       for guard, file, code, replacement, tests in AUDIT)]
