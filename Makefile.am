@@ -25,7 +25,7 @@ CLEANFILES = $(module_links)
 EXTRA_DIST = .checkstyle.xml .ci .clang-format .clang-tidy .flake8 .mypy.ini debian scripts
 manualdir = $(docdir)/docs
 dist_doc_DATA = README.md
-dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,architecture armis audit canteen clients \
+dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,applets architecture armis audit canteen clients \
 	figures getting-started issuing journal opensc-releases pkcs11 protocol purse \
 	purse-protocol raw-apdus security t104-tool ton troubleshooting virtual-card))
 exampledir = $(docdir)/examples

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pexpect
 import pytest
+from made_up_cap import WALLET, purse_cap, write_cap
 from rig import BUILD, PIN, ROOT, exit_status, run
 
 pytestmark = pytest.mark.plain_build
@@ -37,7 +38,7 @@ def type_in(card, command, env):
 
 
 @pytest.mark.builds
-@pytest.mark.sim("--factory")
+@pytest.mark.sim("--blank")
 def test_the_readme_and_getting_started(card, tmp_path):
     shutil.copytree(ROOT, "source",
                     ignore=shutil.ignore_patterns(".git", ".deps", "build", "configure"))
@@ -69,6 +70,7 @@ def test_the_readme_and_getting_started(card, tmp_path):
     run("lintian", "--fail-on", "error", *Path("build/packages").glob("*.changes"))
     os.chdir(tmp_path)
     shutil.rmtree("source")
+    write_cap("EWalletApplet.cap", *WALLET)
     # The builds may have outlasted the card's idle timeout.
     card.switch_on()
     card.tap_again()
@@ -84,6 +86,17 @@ def test_the_page_on_the_purse(card):
     output = [run("sh", "-c", command, env=path).stdout for command in commands_in("docs/purse.md")]
     assert "-2.50 (pay, till 1)" in output[-1]
     assert (card["purse-balance"], card.screen()) == ("3000", "42")
+
+
+@pytest.mark.sim("--blank")
+def test_the_page_on_applets(card):
+    env = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
+    purse_cap()
+    run(BUILD / "t104-tool", "issuer", "init", "issuer.keys")
+    output = [run("sh", "-c", command, env=env, stdin="y\n").stdout
+              for command in commands_in("docs/applets.md")]
+    assert "the purse" in output[1] and card["purse"] is None
+    assert card["manager-enc"] != card["manager-mac"]
 
 
 def test_the_manual_links_every_page_and_lists_every_number():
