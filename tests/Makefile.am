@@ -57,7 +57,7 @@ test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
 check_PROGRAMS += %D%/fuzz/answers %D%/fuzz/applets %D%/fuzz/card-file %D%/fuzz/envelope \
 	%D%/fuzz/input %D%/fuzz/module %D%/fuzz/record %D%/fuzz/virtual-card
 check_PROGRAMS += %D%/fuzz/blocklist %D%/fuzz/statement
-check_PROGRAMS += %D%/fuzz/cap
+check_PROGRAMS += %D%/fuzz/cap %D%/fuzz/card-manager
 EXTRA_DIST += %D%/fuzz/fuzz.h %D%/fuzz/seeds
 if FUZZERS
 fuzz_ldflags = -fsanitize=fuzzer
@@ -74,6 +74,8 @@ endif
 %C%_fuzz_cap_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_card_file_SOURCES = %D%/fuzz/card-file.c $(fuzz_main)
 %C%_fuzz_card_file_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
+%C%_fuzz_card_manager_SOURCES = %D%/fuzz/card-manager.c $(fuzz_main)
+%C%_fuzz_card_manager_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS) -Wl,--wrap=exchange_apdu
 %C%_fuzz_envelope_SOURCES = %D%/fuzz/envelope.c $(fuzz_main)
 %C%_fuzz_envelope_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 %C%_fuzz_input_SOURCES = %D%/fuzz/input.c $(fuzz_main)
