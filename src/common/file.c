@@ -97,6 +97,19 @@ join(char out[PATH_MAX], const char *head, const char *tail)
 	return !path.failed;
 }
 
+bool
+file_state_folder(struct writer *path)
+{
+	const char *const state = getenv("XDG_STATE_HOME");
+	const char *const home = getenv("HOME");
+
+	if (state != NULL && *state == '/')
+		writer_printf(path, "%s/t104", state);
+	else if (home != NULL && *home != '\0')
+		writer_printf(path, "%s/.local/state/t104", home);
+	return path->len > 0 && !path->failed;
+}
+
 int
 file_make_directories(const char *path, mode_t mode)
 {

@@ -14,6 +14,8 @@ int file_read_text(const char *path, size_t max, struct secret **text);
 /* Converts contents that were read already in that way. NULL without memory. */
 struct secret *file_as_text(const struct secret *contents);
 int file_write_all(int fd, const void *data, size_t len);
+/* Names the folder for this user's lasting state. False if the environment gives none. */
+bool file_state_folder(struct writer *path);
 /* Makes a folder, and those above it that are missing. */
 int file_make_directories(const char *path, mode_t mode);
 

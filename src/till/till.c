@@ -8,26 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *
-variable(const char *name)
-{
-	const char *const value = getenv(name);
-
-	return value != NULL && *value != '\0' ? value : NULL;
-}
-
 static bool
 find_default_path(struct writer *path, bool create, struct failure *error)
 {
-	const char *const state = variable("XDG_STATE_HOME");
-	const char *const home = variable("HOME");
 	int cause = 0;
 
-	if (state != NULL && *state == '/')
-		writer_printf(path, "%s/t104", state);
-	else if (home != NULL)
-		writer_printf(path, "%s/.local/state/t104", home);
-	if (path->len == 0 || path->failed)
+	if (!file_state_folder(path))
 		return failure_set(error, T104_ERR_NO_JOURNAL,
 		    "neither XDG_STATE_HOME nor HOME names a folder for the journal");
 	if (create && (cause = file_make_directories((const char *)path->data, 0700)) != 0)
