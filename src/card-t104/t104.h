@@ -138,6 +138,8 @@ enum t104_error t104_wallet_settle(sc_card_t *card, struct t104_transfer *transf
 
 /* Reads the balance of this wallet, whatever the keys. The answer proves nothing. */
 enum t104_error t104_wallet_peek(sc_card_t *card, enum t104_wallet_kind kind, uint64_t *balance);
+/* T104_OK if an applet with this AID has a container that can be granted, or would get one. */
+enum t104_error t104_check_container(sc_card_t *card, const struct t104_aid *aid);
 /* For a caller who holds sc_lock and selects another applet: forgets the channel and the wallet. */
 void t104_step_aside(sc_card_t *card);
 

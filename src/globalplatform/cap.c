@@ -103,6 +103,9 @@ cap_parse(struct cursor archive, struct cap *cap, struct writer *why)
 	if (unpacked == NULL || source == NULL) {
 		writer_printf(why, "%s", strerror(ENOMEM));
 		error = CAP_ERR_FILE;
+	} else if (archive.left == 0) {
+		writer_printf(why, "it is empty");
+		error = CAP_ERR_MALFORMED;
 	} else if (zip == NULL) {
 		writer_printf(why, "it is not a zip archive, or is cut short");
 		error = CAP_ERR_MALFORMED;

@@ -10,7 +10,7 @@ libissuer_la_SOURCES = \
 	%D%/loader/known.c %D%/loader/known.h \
 	%D%/loader/loader.c %D%/loader/loader.h \
 	%D%/loader/lock.c \
-	%D%/loader/one-tap.c \
+	%D%/loader/memory.c %D%/loader/memory.h \
 	%D%/loader/refusal.c \
 	%D%/loader/session.c %D%/loader/session.h \
 	%D%/log-line.c %D%/log-line.h \

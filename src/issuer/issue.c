@@ -43,6 +43,7 @@ issuer_close_batch(struct batch *batch)
 		record_close(batch->record);
 	free(batch->record);
 	batch->record = NULL;
+	loader_close(&batch->loader);
 }
 
 static bool
@@ -88,6 +89,13 @@ may_try_factory_pin(const struct tapped_card *tapped)
 		"it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
 }
 
+static bool
+log_in_to_new_card(const struct batch *batch, const struct tapped_card *tapped)
+{
+	return (batch->first_pin != NULL || may_try_factory_pin(tapped)) &&
+	    succeeds(t104_login(tapped->card, first_pin(batch)), tapped->error);
+}
+
 /* The row is written only for a card that has shown itself to be new. */
 static bool
 start_new_card(const struct batch *batch, struct tapped_card *tapped)
@@ -95,9 +103,7 @@ start_new_card(const struct batch *batch, struct tapped_card *tapped)
 	struct secret *pin;
 	bool ok;
 
-	if (batch->first_pin == NULL && !may_try_factory_pin(tapped))
-		return false;
-	if (!succeeds(t104_login(tapped->card, first_pin(batch)), tapped->error))
+	if (!log_in_to_new_card(batch, tapped))
 		return false;
 	pin = secret_new(PIN_DIGITS);
 	if (pin != NULL && crypto_random_digits(pin->data, PIN_DIGITS))
@@ -254,9 +260,12 @@ notice_new_purse(struct issuing *issuing)
 	struct known_card *const known = &tapped->known;
 	struct order order;
 
-	if (issuing->purse != T104_ERR_NOT_ISSUED || known->state < STATE_LOADING ||
-	    !order_parse(known->order, &order) ||
-	    strcmp(order.issuer, issuing->batch->order.issuer) != 0)
+	if (issuing->purse != T104_ERR_NOT_ISSUED || known->state < STATE_LOADING)
+		return;
+	/* Installing asks for a purse also on a card that was finished without one. */
+	if ((issuing->batch->loader.cap == NULL || known->state == STATE_LOADING) &&
+	    (!order_parse(known->order, &order) ||
+		strcmp(order.issuer, issuing->batch->order.issuer) != 0))
 		return;
 	/* That answer has no tag, and leads to another opening load, so it is asked for twice. */
 	if ((issuing->purse = ask_purse(issuing)) != T104_ERR_NOT_ISSUED)
@@ -270,6 +279,57 @@ notice_new_purse(struct issuing *issuing)
 	issuing->anew = true;
 }
 
+/* Only a card that we could go on to issue gets an applet. */
+static bool
+install(struct issuing *issuing)
+{
+	struct loader *const loader = &issuing->batch->loader;
+	struct tapped_card *const tapped = &issuing->tapped;
+	bool absent = false;
+	bool changed;
+
+	if (issuing->purse == T104_ERR_FOREIGN_CARD)
+		return true;
+	if (loader->cap != NULL &&
+	    !loader_find_absent(loader, tapped->card, &absent, tapped->error))
+		return false;
+	/* Nor should money go onto a card that cannot be locked as ordered. */
+	if (!absent)
+		return !issuing->batch->order.lock || tapped->known.state >= STATE_LOADING ||
+		    loader_check_keys(loader, tapped->card, tapped->error);
+	if ((t104_check_pairing(tapped->card) != T104_OK && !tapped_pair(tapped)) ||
+	    !loader_check_container(loader, tapped->card, tapped->error) ||
+	    !(known_exists(&tapped->known) ?
+		    succeeds(t104_check_login(tapped->card), tapped->error) :
+		    log_in_to_new_card(issuing->batch, tapped)) ||
+	    !loader_install(loader, tapped->card, &changed, tapped->error))
+		return false;
+	issuing->purse = ask_purse(issuing);
+	return true;
+}
+
+/* Only the card shows whether it has been locked, so this is done at each tap. */
+static bool
+lock(struct issuing *issuing, bool *was_issued)
+{
+	const struct order *const ours = &issuing->batch->order;
+	struct tapped_card *const tapped = &issuing->tapped;
+	struct failure cause;
+	struct order kept;
+	bool changed;
+
+	if (!ours->lock &&
+	    (ours->issuer[0] == '\0' || !order_parse(tapped->known.order, &kept) || !kept.lock))
+		return true;
+	if (!loader_lock(&issuing->batch->loader, tapped->card, &changed, &cause)) {
+		(void)failure_set(tapped->error, cause.code,
+		    "it is issued, but could not be locked: %s", cause.message);
+		return failure_hint(tapped->error, cause.hint);
+	}
+	*was_issued = *was_issued && !changed;
+	return true;
+}
+
 static bool
 issue(struct issuing *issuing, bool *was_issued)
 {
@@ -278,6 +338,8 @@ issue(struct issuing *issuing, bool *was_issued)
 	if (!tapped_connect(tapped) || !tapped_look_up(tapped))
 		return false;
 	issuing->purse = ask_purse(issuing);
+	if (!install(issuing))
+		return false;
 	notice_new_purse(issuing);
 	/* A blank purse can settle nothing. Once it is issued, it shows that it began anew. */
 	if (issuing->purse != T104_ERR_NOT_ISSUED &&
@@ -296,7 +358,7 @@ bool
 issuer_issue_card(struct batch *batch, bool *was_issued, struct failure *error)
 {
 	struct issuing issuing = { batch, .tapped = { &batch->caller, batch->record, error } };
-	const bool ok = issue(&issuing, was_issued);
+	const bool ok = issue(&issuing, was_issued) && lock(&issuing, was_issued);
 
 	batch->record_failed = issuing.tapped.save_failed;
 	known_clear(&issuing.tapped.known);

@@ -5,6 +5,7 @@
 #ifndef ISSUER_ISSUER_H
 #define ISSUER_ISSUER_H
 
+#include "issuer/loader/loader.h"
 #include "till/till.h"
 
 enum issuer_pin { ISSUER_PRESENT_PIN, ISSUER_NEW_PIN };
@@ -37,7 +38,7 @@ bool issuer_read_pin_file(const char *path, struct secret **pin, struct failure 
 struct order {
 	uint16_t timeout; /* 0 to leave it */
 	uint64_t load;    /* 0 for none */
-	bool wallet;
+	bool wallet, lock;
 	char issuer[2 * T104_ISSUER_ID_LEN + 1]; /* of the purse, in hex; empty for the vendor's */
 };
 
@@ -51,6 +52,7 @@ struct batch {
 	struct till *till;        /* has the keys, and the journal for the opening loads */
 	struct order order;       /* for new cards */
 	struct secret *first_pin; /* what new cards have; NULL for the factory PIN */
+	struct loader loader;     /* has any applet to install first */
 	struct record *record;
 	bool record_failed; /* so no further card should be taken */
 };

@@ -46,6 +46,8 @@ order_format(const struct order *order, char text[ORDER_TEXT_MAX])
 		writer_printf(&out, ",timeout=never");
 	else if (order->timeout != 0)
 		writer_printf(&out, ",timeout=%d", order->timeout);
+	if (order->lock)
+		writer_printf(&out, ",lock=yes");
 	if (order->load != 0) {
 		writer_printf(&out, ",load=");
 		t104_print_amount(&out, order_wallet(order), order->load);
@@ -65,6 +67,8 @@ take_field(struct cursor name, struct cursor value, struct order *order)
 		return t104_parse_timeout(value, &order->timeout) == T104_OK;
 	if (text_is(name, "load"))
 		return t104_parse_amount(order_wallet(order), value, &order->load) == T104_OK;
+	if (text_is(name, "lock"))
+		return order->lock = text_is(value, "yes");
 	if (!text_is(name, "wallet"))
 		return false;
 	order->wallet = text_is(value, "yes");

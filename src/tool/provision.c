@@ -26,7 +26,6 @@ struct line {
 
 struct box {
 	struct batch batch;
-	struct loader loader;
 	uint64_t wanted;    /* 0 for no limit */
 	struct line *lines; /* in the order of the cards' first taps */
 	size_t cards;
@@ -130,7 +129,7 @@ issue_card(struct cli *cli, struct box *box)
 		t104_allow_last_try(cli->card);
 	if (cli->values[OPTION_ACCEPT_UNPAIRED] != NULL)
 		t104_accept_unpaired(cli->card);
-	if (loader_issue_card(&box->loader, &box->batch, &was_issued, &error))
+	if (issuer_issue_card(&box->batch, &was_issued, &error))
 		return was_issued ? ALREADY_ISSUED : ISSUED;
 	box->load_unknown = box->load_unknown || error.code == T104_ERR_LOAD_UNKNOWN;
 	outcome = report_failure(cli, &error);
@@ -234,7 +233,7 @@ run_provision(struct cli *cli)
 	if (outcome == DONE)
 		outcome = read_order(cli, &box);
 	if (outcome == DONE)
-		outcome = open_loader_for_box(cli, &box.loader, &till.keys);
+		outcome = open_loader_for_batch(cli, &box.batch);
 	if (outcome == DONE)
 		outcome = open_record(cli, &box.batch);
 	if (outcome == DONE && !cli->wait_given && sc_ctx_get_reader_count(cli->context) == 0)
@@ -247,7 +246,6 @@ run_provision(struct cli *cli)
 		json_decref(box.lines[i].error);
 	free(box.lines);
 	secret_free(&box.batch.first_pin);
-	loader_close(&box.loader);
 	issuer_close_batch(&box.batch);
 	till_close(&till);
 	return outcome;

@@ -36,3 +36,16 @@ t104_wallet_peek(sc_card_t *card, enum t104_wallet_kind kind, uint64_t *balance)
 	*balance = 0;
 	return error != T104_OK ? error : device_end(device, peek(&device->wallet, kind, balance));
 }
+
+enum t104_error
+t104_check_container(sc_card_t *card, const struct t104_aid *aid)
+{
+	struct device *const device = device_of(card);
+	enum t104_error error = device_begin(device);
+
+	if (error != T104_OK)
+		return error;
+	if ((error = admin_guard_access(&device->admin, aid)) == T104_ERR_NO_CONTAINER)
+		error = admin_check_next_container(&device->admin);
+	return device_end(device, error);
+}

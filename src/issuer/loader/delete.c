@@ -70,32 +70,72 @@ look_into(const struct session *session, enum t104_wallet_kind kind, enum funds 
 		"Pay it out first, and then run: t104-tool wallet reset");
 }
 
+static bool
+needs_force(struct failure *error, const char *doubt, const char *cure)
+{
+	(void)failure_set(error, T104_ERR_NEEDS_FORCE, "%s", doubt);
+	return failure_hint(error, cure);
+}
+
+/* A wallet that shows no money may still be missed. */
+static bool
+check_no_doubt(const struct session *session, const struct removal *removal, enum funds funds)
+{
+	struct failure *const error = session->error;
+	struct journal_entry open = { 0 };
+	uint8_t tries = 0;
+
+	if (funds == FUNDS_UNKNOWN)
+		return needs_force(error,
+		    "the wallet's balance cannot be read, so it may hold money",
+		    "If its access is revoked, grant it again and look. If you are sure that it holds none, add --force.");
+	if (removal->journal != NULL &&
+	    !journal_next_open(
+		removal->journal, t104_identity(session->card)->serial, 0, &open, error))
+		return false;
+	if (open.number != 0)
+		return needs_force(error,
+		    "the journal has an open entry that only this wallet can settle",
+		    "Run \"t104-tool journal settle\" with the keys of that sale. To leave it unknown for ever, add --force.");
+	if (!succeeds(t104_read_tries(session->card, &tries), error))
+		return false;
+	return tries > 0 ||
+	    needs_force(error, "the PIN is locked, so no wallet could be set up on this card again",
+		"Keep this wallet. If the card is to have none, add --force.");
+}
+
 /* A wallet's answers carry no MAC, so it is asked twice. */
 static bool
-check_empty(const struct session *session, enum t104_wallet_kind kind, enum funds *funds)
+check_empty(const struct session *session, enum t104_wallet_kind kind,
+    const struct removal *removal, enum funds *funds)
 {
 	enum funds first = FUNDS_NONE;
 
 	if (!look_into(session, kind, &first) || !look_into(session, kind, funds))
 		return false;
-	return first == *funds || session_check(session, GP_ERR_BAD_ANSWER);
+	if (first != *funds)
+		return session_check(session, GP_ERR_BAD_ANSWER);
+	return removal->force || *funds == WALLET_NOT_FOUND ||
+	    check_no_doubt(session, removal, *funds);
 }
 
 /* The settings may give the vendor's wallet another AID, and so another package. */
 static bool
-check_wallet(const struct session *session, const struct aid *aid, enum funds *funds)
+check_wallet(const struct session *session, const struct removal *removal, enum funds *funds)
 {
+	const struct aid *const aid = &removal->aid;
 	const struct known_wallet *const wallet = known_wallet(aid);
 	struct t104_aid setting;
 	struct aid renamed;
 
 	*funds = FUNDS_NONE;
 	if (wallet != NULL)
-		return check_empty(session, wallet->kind, funds);
+		return check_empty(session, wallet->kind, removal, funds);
 	if (!succeeds(t104_wallet_aid(session->card, &setting), session->error))
 		return false;
 	(void)aid_set(&renamed, cursor_over(setting.bytes, setting.len));
-	return !aid_starts_with(&renamed, aid) || check_empty(session, T104_VENDOR_WALLET, funds);
+	return !aid_starts_with(&renamed, aid) ||
+	    check_empty(session, T104_VENDOR_WALLET, removal, funds);
 }
 
 static const struct gp_item *
@@ -129,14 +169,14 @@ check_what_goes(const struct session *session, const struct gp_registry *registr
 			continue;
 		if (!known_check_unprotected(&item->aid, session->error))
 			return false;
-		if (funds == WALLET_NOT_FOUND)
-			funds = FUNDS_UNKNOWN;
+		if (funds == WALLET_NOT_FOUND) {
+			(void)failure_set(session->error, T104_ERR_NO_ANSWER,
+			    "the wallet is on the card but does not answer, so it may hold money");
+			return failure_hint(session->error,
+			    "Tap the card again. If the wallet has another AID, set wallet_aid.");
+		}
 	}
-	if (funds != FUNDS_UNKNOWN || removal->force)
-		return true;
-	(void)failure_set(session->error, T104_ERR_NEEDS_FORCE,
-	    "the wallet's balance cannot be read, so it may hold money");
-	return failure_hint(session->error, "If you are sure that it holds none, add --force.");
+	return true;
 }
 
 static bool
@@ -148,7 +188,7 @@ check_and_delete(struct session *session, void *context)
 	const struct gp_item *item;
 	enum funds funds;
 
-	if (!check_wallet(session, &removal->aid, &funds) || !session_open(session) ||
+	if (!check_wallet(session, removal, &funds) || !session_open(session) ||
 	    !session_check(session, gp_list(channel, &registry)) ||
 	    !check_what_goes(session, &registry, removal, funds))
 		return false;

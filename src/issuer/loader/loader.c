@@ -5,6 +5,7 @@
 #include "issuer/loader/session.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 bool
 loader_read_keys(struct loader *loader, const char *path, struct failure *error)
@@ -137,10 +138,9 @@ loader_install(struct loader *loader, sc_card_t *card, bool *changed, struct fai
 	return session_run(loader, card, install, NULL, changed, error);
 }
 
-/* A SELECT that matches nothing goes to the selected applet. The card manager is sure to refuse it.
- */
+/* A SELECT that matches nothing goes to the selected applet. The card manager refuses it. */
 static bool
-install_if_absent(struct session *session, void *context)
+find_absent(struct session *session, void *absent)
 {
 	const struct cap *const cap = session->loader->cap;
 	enum gp_error result = cap->applet_count > 0 ? GP_OK : GP_ERR_REFUSED;
@@ -152,13 +152,59 @@ install_if_absent(struct session *session, void *context)
 			return false;
 		result = gp_select(&session->channel, &cap->applets[i], &answer);
 	}
-	return result == GP_ERR_REFUSED ? install(session, context) :
-					  session_check(session, result);
+	*(bool *)absent = result == GP_ERR_REFUSED;
+	return result == GP_ERR_REFUSED || session_check(session, result);
 }
 
 bool
-loader_install_if_absent(
-    struct loader *loader, sc_card_t *card, bool *changed, struct failure *error)
+loader_find_absent(struct loader *loader, sc_card_t *card, bool *absent, struct failure *error)
 {
-	return session_run(loader, card, install_if_absent, NULL, changed, error);
+	bool changed;
+
+	return session_run(loader, card, find_absent, absent, &changed, error);
+}
+
+bool
+loader_check_wallet(const struct loader *loader, struct failure *error)
+{
+	const struct known_wallet *const wallet =
+	    loader->cap != NULL ? known_wallet(&loader->cap->package.aid) : NULL;
+
+	if (wallet == NULL || wallet->kind == t104_wallet_for(loader->keys))
+		return true;
+	if (wallet->kind == T104_PURSE)
+		return failure_set(
+		    error, T104_ERR_NEEDS_KEYS, "issuing the purse needs the issuer's key");
+	(void)failure_set(
+	    error, T104_ERR_NO_PURSE, "keys issue the purse, but this is the vendor's wallet");
+	return failure_hint(error,
+	    "Leave out --keys. To lock such a card, run \"t104-tool applets lock\" afterwards.");
+}
+
+bool
+loader_check_container(const struct loader *loader, sc_card_t *card, struct failure *error)
+{
+	const struct known_wallet *const wallet = known_wallet(&loader->cap->package.aid);
+	struct t104_aid aid;
+
+	if (wallet == NULL)
+		return true;
+	aid.len = wallet->applet.len;
+	memcpy(aid.bytes, wallet->applet.bytes, aid.len);
+	return succeeds(t104_check_container(card, &aid), error);
+}
+
+static bool
+open_only(struct session *session, void *context)
+{
+	(void)context;
+	return session_open(session);
+}
+
+bool
+loader_check_keys(struct loader *loader, sc_card_t *card, struct failure *error)
+{
+	bool changed;
+
+	return session_run(loader, card, open_only, NULL, &changed, error);
 }

@@ -8,14 +8,14 @@
 #ifndef ISSUER_LOADER_H
 #define ISSUER_LOADER_H
 
+#include "card-t104/t104.h"
 #include "globalplatform/manager.h"
-#include "issuer/issuer.h"
+#include "till/journal.h"
 
-/* What lasts from one card to the next. The caller may fill in the first three. */
+/* What lasts from one card to the next. The caller may fill in the first two. */
 struct loader {
 	const struct t104_keys *keys; /* or NULL; only the issuer's are of use */
 	struct gp_progress progress;
-	bool lock_issued;          /* lock each card that is issued */
 	struct secret *given_keys; /* a struct domain_keys, or NULL */
 	struct cap *cap;           /* to install, or NULL */
 	struct attempts *attempts; /* to authenticate, by card */
@@ -26,6 +26,7 @@ struct loader {
 struct removal {
 	struct aid aid;
 	bool force;
+	struct database *journal; /* in which the card must have no open entry, or NULL */
 };
 
 struct known_wallet {
@@ -46,9 +47,15 @@ bool loader_list(struct loader *loader, sc_card_t *card, struct gp_registry *reg
     bool *test_key, struct failure *error);
 /* Installs the CAP file that was read. It never replaces anything. */
 bool loader_install(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error);
-/* The same, but a card that has the applets, in whatever version, is not asked for its keys. */
-bool loader_install_if_absent(
-    struct loader *loader, sc_card_t *card, bool *changed, struct failure *error);
+/* Finds out, without its keys, whether the card lacks an applet of that file in any version. */
+bool loader_find_absent(
+    struct loader *loader, sc_card_t *card, bool *absent, struct failure *error);
+/* Fails if that file is not the wallet that these keys issue. It sends nothing. */
+bool loader_check_wallet(const struct loader *loader, struct failure *error);
+/* Fails if that file is a wallet that this card could never give access. */
+bool loader_check_container(const struct loader *loader, sc_card_t *card, struct failure *error);
+/* Fails unless we have the card manager's keys. */
+bool loader_check_keys(struct loader *loader, sc_card_t *card, struct failure *error);
 
 /* delete.c. Reads a CAP file's name or an AID, and refuses what may not go. It sends nothing. */
 bool loader_plan_removal(const char *target, struct removal *removal, struct failure *error);
@@ -58,10 +65,8 @@ bool loader_delete(struct loader *loader, sc_card_t *card, const struct removal 
 
 /* lock.c. Gives the card manager the keys that come of the issuer's key and the card's serial. */
 bool loader_lock(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error);
-
-/* one-tap.c. As issuer_issue_card, but it first installs any CAP file, and last may lock. */
-bool loader_issue_card(
-    struct loader *loader, struct batch *batch, bool *was_issued, struct failure *error);
+/* Fails unless the keys are the issuer's. It sends nothing. */
+bool loader_check_can_lock(const struct loader *loader, struct failure *error);
 
 /* card-keys.c. Derives those keys. Keep them in a secret. False without memory. */
 bool loader_derive_keys(

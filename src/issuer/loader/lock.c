@@ -41,6 +41,7 @@ lock(struct session *session, void *context)
 		return false;
 	if (session->keys == KEYS_DERIVED)
 		return true;
+	session_forget_keys(session);
 	result = gp_replace_keys(&session->channel, &session->derived);
 	if (result == GP_ERR_NO_DEK || result == GP_ERR_REFUSED)
 		return session_check(session, result);
@@ -51,9 +52,17 @@ lock(struct session *session, void *context)
 }
 
 bool
+loader_check_can_lock(const struct loader *loader, struct failure *error)
+{
+	if (loader->keys == NULL)
+		return failure_set(error, T104_ERR_NEEDS_KEYS, "locking needs the issuer's key");
+	return succeeds(t104_check_issuer(loader->keys), error);
+}
+
+bool
 loader_lock(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error)
 {
 	*changed = false;
-	return succeeds(t104_check_issuer(loader->keys), error) &&
+	return loader_check_can_lock(loader, error) &&
 	    session_run(loader, card, lock, NULL, changed, error);
 }

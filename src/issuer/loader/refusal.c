@@ -13,8 +13,8 @@ static const struct {
 	enum t104_error code;
 	const char *cause, *cure;
 } refusals[] = {
-	{ GP_INITIALIZE_UPDATE, 0x6982, T104_ERR_MANAGER_LOCKED, "it is locked", NULL },
-	{ GP_INITIALIZE_UPDATE, 0x6983, T104_ERR_MANAGER_LOCKED, "it is locked", NULL },
+	{ GP_INITIALIZE_UPDATE, 0x6982, T104_ERR_MANAGER_BLOCKED, "it is blocked for good", NULL },
+	{ GP_INITIALIZE_UPDATE, 0x6983, T104_ERR_MANAGER_BLOCKED, "it is blocked for good", NULL },
 	{ GP_EXTERNAL_AUTHENTICATE, ANY, T104_ERR_MANAGER_KEYS,
 	    "the enc key fits, so the mac key is wrong or the command was spoiled", NULL },
 	{ ANY, 0x6300, T104_ERR_TRANSMIT, "the reader may have lost the card", RUN_AGAIN },
@@ -95,7 +95,8 @@ session_check(const struct session *session, enum gp_error result)
 		    "the card manager speaks neither SCP02 nor SCP03 with 8-byte MACs", NULL);
 	case GP_ERR_WRONG_KEYS:
 		return refuse(error, T104_ERR_MANAGER_KEYS,
-		    "the card manager has keys that we lack, so nothing more was sent", NULL);
+		    "the card manager has keys that we lack, and finding that out used up one of its few tries",
+		    NULL);
 	case GP_ERR_NO_DEK:
 		return refuse(error, T104_ERR_CARD_KEYS_FILE,
 		    "changing the card manager's keys needs its present dek key",

@@ -1,10 +1,14 @@
 #include "issuer/loader/session.h"
 
+#include "issuer/loader/memory.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 /* One cut-off authentication may be followed by another. One that is refused counts for both. */
 enum { FAILURES_IN_A_RUN = 2 };
+/* Over all runs. One greeting that no key fits may have been spoiled on its way, but hardly two. */
+enum { FAILURES_WITH_NO_FIT = 2, FAILURES_WITH_ANY_KEYS = 3 };
 
 /* The authentications that a card may have counted as failed, since its last good one. */
 struct attempts {
@@ -85,11 +89,53 @@ find_keys(struct session *session)
 	return result;
 }
 
+static bool
+is_worth_a_try(struct session *session, const struct memory *memory)
+{
+	const bool sure = memory->failures == 0 || memory->failures >= FAILURES_WITH_NO_FIT;
+
+	if (memory->failures >= FAILURES_WITH_ANY_KEYS)
+		return failure_set(session->error, T104_ERR_MANAGER_TRIED,
+		    "the card manager has had %u failed tries in a row, so it was sent nothing; "
+		    "to risk another, delete %s",
+		    memory->failures, memory->path);
+	session->channel = memory->greeting;
+	session->channel.card = session->card;
+	if (!memory->has_greeting || !sure || find_keys(session) == GP_OK)
+		return true;
+	return failure_set(session->error, T104_ERR_MANAGER_KEYS,
+	    "the card manager had keys that we lack when it was last seen, so it was sent nothing; "
+	    "if they have changed since, delete %s",
+	    memory->path);
+}
+
+/* The try is on disk before the card can count it. */
+static enum gp_error
+authenticate(struct session *session, struct memory *memory)
+{
+	enum gp_error result;
+
+	memory->failures++;
+	memory_write(memory);
+	if ((result = gp_initialize(&session->channel, 0)) != GP_OK)
+		return result;
+	memory->greeting = session->channel;
+	memory->has_greeting = true;
+	if ((result = find_keys(session)) == GP_OK &&
+	    (result = gp_authenticate(&session->channel, GP_C_MAC)) == GP_OK) {
+		memory->failures = 0;
+		memory->has_greeting = session->keys != KEYS_TEST;
+	}
+	memory_write(memory);
+	return result;
+}
+
 bool
 session_open(struct session *session)
 {
-	struct attempts *const attempts =
-	    attempts_on(session->loader, t104_identity(session->card)->serial);
+	const char *const serial = t104_identity(session->card)->serial;
+	struct attempts *const attempts = attempts_on(session->loader, serial);
+	struct memory memory;
 	enum gp_error result;
 
 	if (attempts == NULL)
@@ -97,14 +143,22 @@ session_open(struct session *session)
 	if (attempts->failures >= FAILURES_IN_A_RUN)
 		return failure_set(session->error, T104_ERR_MANAGER_TRIED,
 		    "its card manager could not be opened earlier in this run, and is not tried again");
-	if (!session_select(session))
+	memory_read(&memory, serial);
+	if (!is_worth_a_try(session, &memory) || !session_select(session))
 		return false;
-	if ((result = gp_initialize(&session->channel, 0)) == GP_OK &&
-	    (result = find_keys(session)) == GP_OK)
-		result = gp_authenticate(&session->channel, GP_C_MAC);
-	if (result == GP_OK)
+	if ((result = authenticate(session, &memory)) == GP_OK)
 		attempts->failures = 0;
 	else
 		attempts->failures += result == GP_ERR_OPENSC ? 1 : FAILURES_IN_A_RUN;
 	return session_check(session, result);
+}
+
+void
+session_forget_keys(const struct session *session)
+{
+	struct memory memory;
+
+	memory_read(&memory, t104_identity(session->card)->serial);
+	memory.has_greeting = false;
+	memory_write(&memory);
 }

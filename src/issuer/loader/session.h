@@ -26,6 +26,8 @@ bool session_run(struct loader *loader, sc_card_t *card,
 bool session_select(struct session *session);
 /* Selects it and authenticates, with one INITIALIZE UPDATE. */
 bool session_open(struct session *session);
+/* Call it before the keys may change, since what is remembered of them would then mislead. */
+void session_forget_keys(const struct session *session);
 /* Takes over a result of src/globalplatform. True for GP_OK. */
 bool session_check(const struct session *session, enum gp_error result);
 

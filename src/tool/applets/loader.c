@@ -43,13 +43,17 @@ confirm_locking(struct cli *cli, const char *cards)
 
 /* A script cannot be asked, and its --lock is plain enough. */
 enum outcome
-open_loader_for_box(struct cli *cli, struct loader *loader, const struct t104_keys *keys)
+open_loader_for_batch(struct cli *cli, struct batch *batch)
 {
-	enum outcome outcome = open_loader(cli, loader, keys, cli->values[OPTION_INSTALL]);
+	const enum outcome outcome =
+	    open_loader(cli, &batch->loader, &batch->till->keys, cli->values[OPTION_INSTALL]);
+	struct failure error;
 
-	loader->lock_issued = cli->values[OPTION_LOCK] != NULL;
-	if (outcome != DONE || !loader->lock_issued)
+	if (outcome != DONE)
 		return outcome;
-	outcome = report(cli, t104_check_issuer(loader->keys));
-	return outcome == DONE && cli_on_terminal() ? confirm_locking(cli, "these cards") : outcome;
+	batch->order.lock = cli->values[OPTION_LOCK] != NULL;
+	if (!loader_check_wallet(&batch->loader, &error) ||
+	    (batch->order.lock && !loader_check_can_lock(&batch->loader, &error)))
+		return report_failure(cli, &error);
+	return batch->order.lock && cli_on_terminal() ? confirm_locking(cli, "these cards") : DONE;
 }

@@ -1,6 +1,7 @@
 /* The commands that go through the card manager: listing, installing, deleting and locking. */
 #include "tool/applets/loader.h"
 #include "tool/commands.h"
+#include "tool/wallet/till.h"
 
 #include <stdio.h>
 
@@ -122,9 +123,9 @@ run_applets_install(struct cli *cli)
 }
 
 static enum outcome
-delete_applet(struct cli *cli, struct loader *loader)
+ask_and_delete(struct cli *cli, struct loader *loader, struct database *journal)
 {
-	struct removal removal = { .force = cli->values[OPTION_FORCE] != NULL };
+	struct removal removal = { .force = cli->values[OPTION_FORCE] != NULL, .journal = journal };
 	const struct known_wallet *wallet;
 	struct failure error;
 	char question[160];
@@ -134,9 +135,11 @@ delete_applet(struct cli *cli, struct loader *loader)
 	if (!loader_plan_removal(cli->operand, &removal, &error))
 		return report_failure(cli, &error);
 	wallet = known_wallet(&removal.aid);
-	(void)snprintf(question, sizeof(question), "Delete %s, with all that it holds?",
-	    wallet != NULL ? wallet->name : aid_hex(&removal.aid).text);
-	if ((outcome = connect_card(cli)) != DONE || (outcome = cli_confirm(cli, question)) != DONE)
+	if ((outcome = connect_card(cli)) != DONE)
+		return outcome;
+	(void)snprintf(question, sizeof(question), "Delete %s from card %s, with all its data?",
+	    wallet != NULL ? wallet->name : aid_hex(&removal.aid).text, serial_of(cli));
+	if ((outcome = cli_confirm(cli, question)) != DONE)
 		return outcome;
 	if (!loader_delete(loader, cli->card, &removal, &changed, &error))
 		return report_failure(cli, &error);
@@ -144,6 +147,19 @@ delete_applet(struct cli *cli, struct loader *loader)
 	if (changed && wallet != NULL && wallet->kind == T104_VENDOR_WALLET)
 		cli_say(cli, "To free its container, run: t104-tool applets cleanup\n");
 	return DONE;
+}
+
+static enum outcome
+delete_applet(struct cli *cli, struct loader *loader)
+{
+	struct till till;
+	enum outcome outcome = open_till(cli, &till, TILL_LOOKS);
+
+	if (outcome == DONE)
+		outcome =
+		    ask_and_delete(cli, loader, till_has_journal(&till) ? &till.journal : NULL);
+	till_close(&till);
+	return outcome;
 }
 
 static enum outcome
@@ -155,12 +171,14 @@ run_applets_delete(struct cli *cli)
 static enum outcome
 lock(struct cli *cli, struct loader *loader)
 {
-	enum outcome outcome = report(cli, t104_check_issuer(loader->keys));
 	struct failure error;
+	enum outcome outcome;
 	bool changed;
 
-	if (outcome != DONE || (outcome = connect_card(cli)) != DONE ||
-	    (outcome = confirm_locking(cli, "this card")) != DONE)
+	if (!loader_check_can_lock(loader, &error))
+		return report_failure(cli, &error);
+	if ((outcome = connect_card(cli)) != DONE ||
+	    (outcome = confirm_locking(cli, serial_of(cli))) != DONE)
 		return outcome;
 	if (!loader_lock(loader, cli->card, &changed, &error))
 		return report_failure(cli, &error);
@@ -182,7 +200,8 @@ const struct cli_command manager_commands[] = {
 	    .run = run_applets_installed,
 	    .options = CLI_OPTIONS(MANAGER_OPTIONS),
 	    .summary = "List all packages and applets on the card.",
-	    .details = "A locked card needs the issuer's key.",
+	    .details =
+		"A locked card needs the issuer's key. Asking without it can use up one of the card manager's few tries.",
 	    .examples = "applets installed",
 	},
 	{
@@ -200,7 +219,7 @@ const struct cli_command manager_commands[] = {
 	    .run = run_applets_delete,
 	    .operand = "FILE.cap|AID",
 	    .choices = CLI_FILES,
-	    .options = CLI_OPTIONS(OPTION_FORCE, MANAGER_OPTIONS),
+	    .options = CLI_OPTIONS(OPTION_FORCE, OPTION_JOURNAL, MANAGER_OPTIONS),
 	    .summary = "Take an applet off the card, with its data.",
 	    .details =
 		"It asks first. It never deletes a wallet that holds money, nor what belongs to "

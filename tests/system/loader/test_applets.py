@@ -9,7 +9,7 @@ import pytest
 from made_up_cap import (FRAMEWORK, OTHER, PURSE, WALLET, components, purse_cap, write_archive,
                          write_cap)
 from rig import PIN, SAMPLES, error_of, exit_status, on_terminal, tool, tool_json
-from scheme import ISSUER, RIVAL, at, issue, key_file
+from scheme import ISSUER, RIVAL, at, cut_off, issue, key_file
 
 TEST_KEY = "404142434445464748494A4B4C4D4E4F"
 INITIALIZE, AUTHENTICATE, PUT_KEY, DELETE, INSTALL, LOAD = \
@@ -127,7 +127,7 @@ def flip_a_packed_byte(path):
 BAD_FILES = [
     (lambda path: None, "file", "No such file"),
     (os.mkdir, "file", "directory"),
-    (lambda path: write_bytes(path, b""), "not-cap", "no CAP file"),
+    (lambda path: write_bytes(path, b""), "not-cap", "it is empty"),
     (lambda path: write_bytes(path, b"<html>Not the raw file</html>"), "not-cap", "not a zip"),
     (lambda path: write_bytes(path, Path(purse_cap()).read_bytes()[:-30]), "not-cap", "cut short"),
     (lambda path: write_archive(path, {"a": b"b"}), "not-cap", "no Java Card package"),
@@ -200,14 +200,39 @@ def test_nothing_is_ever_replaced(card):
 @blank
 def test_keys_that_we_lack_get_one_command_and_no_more(card):
     give_own_keys(card)
-    for command in ("applets", "installed"), ("applets", "install", purse_cap()), lock():
+    for command in ("applets", "install", purse_cap()), lock():
         assert error_of(*command) == "wrong-card-keys"
         sent = [apdu for apdu in card.commands() if not apdu.startswith("00A4")]
         assert [apdu for apdu in sent if apdu.startswith(INITIALIZE)] == sent[-1:]
+    for _ in range(5):
+        assert error_of("applets", "installed") == "wrong-card-keys"
+    assert card.commands(INITIALIZE) == [] and card["manager-failures"] == "2"
     tool("applets", "installed", "--card-keys", "card.keys", "--keys", key_file(0))
     assert len(card.commands(INITIALIZE)) == 1 and card["manager-failures"] == "0"
     card.set(manager_failures=5)
-    assert error_of("applets", "installed", "--card-keys", "card.keys") == "card-manager-locked"
+    assert error_of("applets", "installed", "--card-keys", "card.keys") == "card-manager-blocked"
+
+
+@blank
+def test_a_card_that_was_locked_here_is_not_asked_without_its_keys(card):
+    tool(*lock())
+    card.commands()
+    for keys in (), ("--keys", key_file(1)), ("--keys", key_file(0, RIVAL)):
+        error = tool_json("applets", "installed", *keys, status=1)["error"]
+        assert error["code"] == "wrong-card-keys"
+    assert card.commands(INITIALIZE) == []
+    card.set(*(f"manager-{name}={TEST_KEY}" for name in KEYS))
+    os.unlink(error["message"].split()[-1])
+    assert not tool_json("applets", "installed")["card_manager"]["locked"]
+
+
+@blank
+def test_separate_runs_stop_after_three_failures(card):
+    keys = give_own_keys(card)
+    Path("wrong.keys").write_text(f"enc={keys['enc']}\nmac={TEST_KEY}")
+    assert [error_of("applets", "installed", "--card-keys", "wrong.keys") for _ in range(5)] == \
+        ["wrong-card-keys"] * 3 + ["card-manager-tried"] * 2
+    assert card["manager-failures"] == "3"
 
 
 @blank
@@ -228,7 +253,7 @@ def test_a_file_of_card_keys_that_is_wrong(card):
 @blank
 def test_lock_asks_first_and_takes_only_the_issuers_key(card):
     asked = tool(*lock()[:-1], stdin="n\n", status=1).stderr
-    assert "lose" in asked and "no applet on this card can ever be changed" in asked
+    assert "lose" in asked and f"no applet on {card.serial} can ever be changed" in asked
     assert error_of("applets", "lock", "--yes") == "needs-keys"
     assert error_of("applets", "lock", "--yes", "--keys", key_file(1)) == "not-issuer"
     assert error_of("issuer", "card-keys", card.serial, "--keys", key_file(1)) == "not-issuer"
@@ -287,6 +312,19 @@ def test_a_purse_that_holds_money_is_never_deleted(card):
 
 
 @pytest.mark.sim("--purse")
+def test_an_empty_purse_that_would_be_missed_needs_force(card):
+    issue(card, "10")
+    cut_off(card, "pull-after", "wallet", "pay", "10", *at(1))
+    command = delete(PURSE[0], "--journal", "till1.db")
+    assert "open entry" in tool(*command, status=1).stderr
+    tool("journal", "settle", *at(1))
+    card.set(tries=0)
+    assert "PIN is locked" in tool(*command, status=1).stderr and card["purse"] == "1"
+    tool(*command, "--force")
+    assert card["purse"] is None
+
+
+@pytest.mark.sim("--purse")
 def test_a_purse_that_cannot_start_can_be_deleted(card):
     card.set(purse_failing_step=3)
     tool(*delete(PURSE[0]))
@@ -301,7 +339,7 @@ def test_the_vendors_wallet_is_not_deleted_with_money(card):
         f"app default {{ card_driver t104 {{ wallet_aid = {OTHER[1]}; }} }}")
     assert error_of(*delete(OTHER[1], "--force"), env={"OPENSC_CONF": "opensc.conf"}) == \
         "holds-money"
-    assert error_of(*delete(WALLET[0])) == "needs-force"
+    tool(*delete(WALLET[0], "--force"), status=1)
     card.set(wallet_aid=WALLET[1], container_0=f"{WALLET[1]} revoked")
     assert error_of(*delete(WALLET[0])) == "needs-force" and card.commands(CHANGES) == []
     tool(*delete(WALLET[0], "--force"))
@@ -354,6 +392,10 @@ def test_a_released_card_file_has_the_test_key(simulate, sample):
 
 def test_the_sample_of_a_locked_card_opens_with_its_issuers_key(simulate):
     Path("my.card").write_bytes((SAMPLES / "0.3/locked.card").read_bytes())
-    simulate("--card", "my.card")
+    card = simulate("--card", "my.card")
+    memory = Path("state/t104/card-managers", card.serial)
+    memory.parent.mkdir(parents=True)
+    memory.write_bytes((SAMPLES / "0.3/card-manager").read_bytes())
+    assert error_of("applets", "installed") == "wrong-card-keys" and not card.commands(INITIALIZE)
     for keys in ("--keys", SAMPLES / "0.2/issuer.keys"), ("--card-keys", SAMPLES / "0.3/card.keys"):
         assert OTHER[1] in tool("applets", "installed", *keys).stdout

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.long
 def restore(card, lines):
     card.set("purse=0", "container-0=", "manager-package-0=", "manager-applet-0=",
              *[line for line in lines[2:] if line != "end"])
-    for path in *Path().glob("box*"), *Path().glob("till0*"):
+    for path in *Path().glob("box*"), *Path().glob("till0*"), *Path().glob("state/*/card-*/*"):
         path.unlink()
 
 

@@ -1,11 +1,13 @@
 """provision --install and --lock: from a blank card to an issued one."""
 
+from pathlib import Path
+
 import pytest
 from made_up_cap import WALLET, purse_cap, write_cap
 from rig import BUILD, PIN, error_of, exit_status, on_terminal, start, tool, tool_json
 from scheme import at, key_file
-from test_applets import (AUTHENTICATE, CHANGES, INITIALIZE, TEST_KEY, blank, content, delete,
-                          derived_keys, give_own_keys, keys_of)
+from test_applets import (AUTHENTICATE, CHANGES, INITIALIZE, PUT_KEY, TEST_KEY, blank, content,
+                          delete, derived_keys, give_own_keys, keys_of)
 
 ONE_CARD = ("--count", "1", "--wait=0")
 
@@ -34,6 +36,8 @@ def test_the_vendors_wallet(card):
     command = ("provision", "--record", "box.csv", "--load", "10", *ONE_CARD, "--install")
     assert error_of(*command, "missing.cap") == "file"
     assert error_of(*command, write_cap("w.cap", *WALLET), "--lock") == "needs-keys"
+    assert error_of(*command, purse_cap()) == "needs-keys"
+    assert error_of(*command, "w.cap", "--keys", key_file(0)) == "no-purse"
     assert card.commands() == []
     tool(*command, "w.cap")
     assert card["balance"] == "10"
@@ -67,16 +71,45 @@ def test_a_card_whose_keys_we_lack_is_tried_once_in_a_run(card):
 
 @blank
 def test_a_bad_contact_does_not_use_up_the_card_managers_tries(card):
-    card.fault("lose-command", match=AUTHENTICATE, times=100)
+    card.fault("lose-command", match=AUTHENTICATE + "10", times=100)
     tool(*order("--count", "1", "--wait=20"), status=1)
     assert card["manager-failures"] == "2"
 
 
 @pytest.mark.sim("--purse")
-def test_a_card_that_cannot_be_locked_is_said_to_be_issued(card):
+def test_a_card_that_cannot_be_locked_is_not_issued(card):
     give_own_keys(card)
-    shown = tool(*order(*ONE_CARD, "--lock"), status=1).stdout
-    assert "issued, but not locked" in shown and card["purse-balance"] == "1000"
+    assert "keys that we lack" in tool(*order(*ONE_CARD, "--lock"), status=1).stdout
+    assert (card["pin"], card["purse-sealed"]) == (PIN, "0")
+
+
+@blank
+def test_the_record_remembers_a_lock_that_was_cut_off(card):
+    card.fault("pull", match=PUT_KEY)
+    assert "issued, but could not be locked" in tool(*order(*ONE_CARD, "--lock"), status=4).stdout
+    card.insert()
+    assert tool_json(*order(*ONE_CARD))["issued"] == 1
+    assert (keys_of(card), card["purse-balance"]) == (derived_keys(card), "1000")
+
+
+@pytest.mark.parametrize("lines, env", [
+    (["pin=55555555"], {}), (["pin=55555555", "tries=4"], {}), (["tries=0"], {}),
+    ([f"wallet-aid={WALLET[1]}", f"container-0={WALLET[1]} granted"], {}),
+    ([], {"OPENSC_CONF": "pairing.conf"})])
+@blank
+def test_a_card_that_would_be_refused_gets_no_applet(card, lines, env):
+    Path("pairing.conf").write_text("app default { card_driver t104 { pairing = required; } }")
+    card.set("timeout=300", *lines)
+    pin = card["pin"]
+    assert tool_json(*order(*ONE_CARD), status=1, env=env)["failed"] == 1
+    assert card.commands((INITIALIZE, *CHANGES)) == [] and card["pin"] == pin
+
+
+@blank
+def test_a_card_that_was_issued_without_a_purse_gets_one(card):
+    tool("provision", "--record", "box.csv", *ONE_CARD)
+    tool(*order(*ONE_CARD))
+    assert card["purse-balance"] == "1000"
 
 
 @blank
