@@ -212,7 +212,7 @@ AUDIT: list[tuple[str, str, str, str, str]] = [
     ("a done entry needs a receipt", "gather.c", "if (entry->state == ENTRY_DONE)", "if (false)",
      "without_a_receipt"),
     ("a settled sale stays due", "gather.c", "entry_refund_is_due(row->entry)", "false",
-     "desk_makes or customer_who or carried_forward or older_copies"),
+     "goods_that"),
     ("a closed receipt counts once", "gather.c", "is_done_with(&audit->evidence, &key) ||",
      "(false && is_done_with(&audit->evidence, &key)) ||", "any_division"),
     ("a clone of a closed receipt", "gather.c", "memcmp(closed, mark, MARK_LEN) == 0 &&", "",

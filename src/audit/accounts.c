@@ -152,7 +152,7 @@ visit_place(struct walk *walk, struct span place)
 			check_revocation(walk, claim, &receipt);
 			check_booking(audit, claim, &receipt);
 		}
-		claim->kept = receipt.counter == walk->last || cloned ||
+		claim->kept = receipt.counter == 1 || receipt.counter == walk->last || cloned ||
 		    has_other_mark(audit, claim) || !claim->booked || claim->revoked ||
 		    (receipt.kind != T104_PAY && walk->last - receipt.counter < RECENT_RECEIPTS);
 	}

@@ -112,29 +112,53 @@ may_have_moved_on(const struct audit *audit, const struct place *card)
 	return false;
 }
 
-/* Lives have no order but that of their receipts' times, and a purse of version 1 came first. */
-static void
-add_account(const struct audit *audit, struct span account, struct card_report *report)
+/*
+ * Says how new an account is. Lives have no order of their own, so this goes by the desk's clock at
+ * the first load. A purse of version 1 came first, and one that took over a balance came later.
+ */
+static int64_t
+rank_of(const struct audit *audit, const struct claim *first)
 {
-	const struct t104_receipt last = claim_receipt(claim_at(&audit->evidence, account.end - 1));
-	const size_t count = account.end - account.first;
-	size_t at = report->receipts;
+	const struct replaced_card *const replaced =
+	    set_find(&audit->replaced, first->key.place.serial);
+	const bool took_over = replaced != NULL && replaced->own_load != NULL &&
+	    place_same_account(&replaced->own_load->key.place, &first->key.place);
 
-	while (at > 0 && report->history[at - 1].life != 0 &&
-	    report->history[at - 1].seconds > last.seconds) {
-		const uint16_t life = report->history[at - 1].life;
+	return place_life(&first->key.place) == 0 ?
+	    -1 :
+	    2 * (int64_t)claim_receipt(first).seconds + took_over;
+}
 
-		while (at > 0 && report->history[at - 1].life == life)
-			at--;
+/* Finds the account that the card has now. False if two are equally likely. */
+static bool
+find_newest(const struct audit *audit, struct span claims, struct span *newest)
+{
+	int64_t best = INT64_MIN;
+	bool tied = false;
+
+	*newest = (struct span){ claims.first, claims.first };
+	for (struct span account = *newest; account.end < claims.end; account.first = account.end) {
+		const int64_t rank = rank_of(audit, claim_at(&audit->evidence, account.first));
+
+		(void)last_of_account(audit, &account.end);
+		if (rank >= best) {
+			tied = rank == best;
+			best = rank;
+			*newest = account;
+		}
 	}
-	memmove(&report->history[at + count], &report->history[at],
-	    (report->receipts - at) * sizeof(last));
-	for (size_t i = account.first; i < account.end; i++) {
-		report->history[at++] = claim_receipt(claim_at(&audit->evidence, i));
+	return !tied;
+}
+
+static void
+add_receipts(const struct audit *audit, struct span claims, struct card_report *report)
+{
+	for (size_t next = claims.first; next < claims.end;)
+		report->stranded += claim_receipt(last_of_account(audit, &next)).balance;
+	for (size_t i = claims.first; i < claims.end; i++) {
+		report->history[report->receipts++] = claim_receipt(claim_at(&audit->evidence, i));
 		report->refunds_due += claim_due(claim_at(&audit->evidence, i));
 	}
-	report->receipts += count;
-	report->stranded += last.balance;
 }
 
 static void
@@ -158,10 +182,12 @@ advise_moves(struct audit *audit, const struct place *card, struct card_report *
 		report->restoration.amount = report->stranded;
 		report->replacement.amount = left > 0 ? left : report->refunds_due;
 	}
-	if (report->doubt == DOUBT_NO_JOURNAL)
+	if (report->doubt >= DOUBT_WHICH_PURSE)
 		return;
 	choose_id(audit, parts, &report->replacement);
-	choose_id(audit, parts, &report->restoration);
+	/* If the books of this card are wrong already, a further load would add to that. */
+	if (report->doubt != DOUBT_FINDINGS)
+		choose_id(audit, parts, &report->restoration);
 }
 
 static void
@@ -170,17 +196,18 @@ report_on_card(struct audit *audit, enum doubt doubt)
 	struct card_report *const report = &audit->books->card;
 	const struct place card = place_of(audit->request->serial, 0);
 	const struct span claims = span_of(&audit->evidence.claims, card.serial, SERIAL_BYTES);
+	struct span newest;
 
 	report->history = calloc(claims.end - claims.first + 1, sizeof(*report->history));
 	if (report->history == NULL) {
 		audit->out_of_memory = true;
 		return;
 	}
-	for (struct span account = { claims.first, claims.first }; account.end < claims.end;
-	     account.first = account.end) {
-		(void)last_of_account(audit, &account.end);
-		add_account(audit, account, report);
-	}
+	if (!find_newest(audit, claims, &newest) && doubt < DOUBT_WHICH_PURSE)
+		doubt = DOUBT_WHICH_PURSE;
+	add_receipts(audit, (struct span){ claims.first, newest.first }, report);
+	add_receipts(audit, (struct span){ newest.end, claims.end }, report);
+	add_receipts(audit, newest, report);
 	report->balance = report->receipts > 0 ? report->history[report->receipts - 1].balance : 0;
 	report->doubt = doubt;
 	if (report->doubt == DOUBT_NONE && may_have_moved_on(audit, &card))
@@ -188,6 +215,29 @@ report_on_card(struct audit *audit, enum doubt doubt)
 	if (report->doubt == DOUBT_NONE && audit->books->finding_count > 0)
 		report->doubt = DOUBT_FINDINGS;
 	advise_moves(audit, &card, report);
+}
+
+static void
+name_old_cards(struct audit *audit)
+{
+	const struct sale_list *const list = &audit->books->lists[LIST_REPLACEMENTS];
+
+	for (size_t i = 0; list->shown > 0 && i < audit->replaced.count; i++) {
+		struct id_parts parts = { .ordinal = 1 };
+		uint8_t plain[T104_SALE_LEN];
+		struct place card = { 0 };
+
+		memcpy(card.serial, set_at(&audit->replaced, i), SERIAL_BYTES);
+		place_serial(&card, parts.serial);
+		sale_of_id(audit, &parts, plain);
+		for (size_t j = 0; j < list->shown; j++) {
+			const struct special_id *const id =
+			    set_find(&audit->evidence.ids, list->sales[j].sale);
+
+			if (id != NULL && memcmp(id->plain, plain, sizeof(plain)) == 0)
+				memcpy(list->sales[j].replaces, parts.serial, sizeof(parts.serial));
+		}
+	}
 }
 
 void
@@ -198,6 +248,7 @@ advise(struct audit *audit)
 
 	for (size_t i = 0; i < refunds->shown; i++)
 		advise_refund(audit, &refunds->sales[i]);
+	name_old_cards(audit);
 	if (audit->request->serial != NULL)
 		report_on_card(audit, doubt);
 }

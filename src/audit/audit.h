@@ -32,6 +32,7 @@ enum finding_kind {
 	FINDING_REPLACED_CARD,
 	FINDING_MOVED_TOO_MUCH,
 	FINDING_REVOKED,
+	FINDING_GOODS_AND_REFUND,
 	FINDING_KIND_COUNT,
 };
 
@@ -53,6 +54,7 @@ enum verdict {
 	VERDICT_NOT_MOVED,
 	VERDICT_REFUND_DUE,
 	VERDICT_REPAID,      /* a payment that a desk gave back with a load */
+	VERDICT_TAKEN_BACK,  /* the same, although its till has it as a finished sale */
 	VERDICT_REPLACEMENT, /* a load that moved another card's balance */
 };
 
@@ -73,7 +75,9 @@ struct listed_sale {
 	uint16_t life;
 	uint32_t counter; /* of the receipt that it made, or would have made */
 	uint32_t amount, seconds;
-	struct advised_load refund; /* of what is still due */
+	uint8_t sale[T104_SALE_LEN];
+	char replaces[T104_SERIAL_LEN + 1]; /* the card whose balance it moved, or "" */
+	struct advised_load refund;         /* of what is still due */
 };
 
 enum sale_list_name { LIST_REFUNDS, LIST_SETTLED, LIST_OPEN, LIST_REPLACEMENTS, LIST_COUNT };
@@ -91,7 +95,14 @@ struct till_account {
 	int64_t receipts, paid, refunded, loaded, cashed_out;
 };
 
-enum doubt { DOUBT_NONE, DOUBT_FINDINGS, DOUBT_OPEN_SALE, DOUBT_OLD_JOURNAL, DOUBT_NO_JOURNAL };
+enum doubt {
+	DOUBT_NONE,
+	DOUBT_FINDINGS,
+	DOUBT_OPEN_SALE,
+	DOUBT_OLD_JOURNAL,
+	DOUBT_WHICH_PURSE,
+	DOUBT_NO_JOURNAL
+};
 
 /* The one card that was asked for. */
 struct card_report {
@@ -111,7 +122,8 @@ struct books {
 	unsigned int period; /* 1 without a statement */
 	int64_t since;       /* when that statement was made */
 	size_t cards;
-	size_t skipped; /* entries of the vendor's wallet */
+	size_t taken_back; /* finished sales that a desk gave back */
+	size_t skipped;    /* entries of the vendor's wallet */
 	int64_t brought_forward, on_cards, refunds_due;
 	int64_t found_late; /* the part of brought_forward that late receipts account for */
 	struct till_account tills[T104_NUMBERS];

@@ -212,7 +212,7 @@ claim_verdict(const struct claim *claim)
 	if (claim_due(claim) > 0)
 		return VERDICT_REFUND_DUE;
 	if (claim->offset > 0 && is_spending(claim_receipt(claim).kind))
-		return VERDICT_REPAID;
+		return claim_is_unearned(claim) ? VERDICT_REPAID : VERDICT_TAKEN_BACK;
 	return claim->cut_off ? VERDICT_MOVED : VERDICT_NONE;
 }
 

@@ -26,11 +26,12 @@ struct claim {
 		struct place place;
 		uint8_t receipt[T104_RECEIPT_LEN];
 	} key;
-	uint8_t role; /* the highest that any entry has */
-	uint8_t till; /* the lowest with that role */
-	bool booked;  /* its own till has it as a finished sale */
-	bool closed;  /* an earlier period has counted it */
-	bool revoked; /* it was made after its till's revocation */
+	uint8_t role;     /* the highest that any entry has */
+	uint8_t till;     /* the lowest with that role */
+	bool booked;      /* its own till has it as a finished sale */
+	bool closed;      /* an earlier period has counted it */
+	bool revoked;     /* it was made after its till's revocation */
+	bool handed_over; /* its refund was due, and then the customer had the goods */
 	/* The tally works out the rest. */
 	bool cut_off;
 	bool kept;         /* a later period may need it */

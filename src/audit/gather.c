@@ -3,11 +3,13 @@
 #include "till/journal-scan.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* How well a journal would do for the loads that we advise. Higher is better, field by field. */
 struct desk_rank {
-	int64_t fields[4]; /* writable, the issuer's own, the time and number of its last entry */
+	/* Writable, the issuer's own, the time and number of its last entry, the file's age. */
+	int64_t fields[6];
 };
 
 struct gathering {
@@ -66,6 +68,8 @@ add_claim(
 	    (claim = add_to(audit, &audit->evidence.claims, &key)) == NULL)
 		return;
 	claim->booked |= role != ROLE_SAW && row->till == receipt->till;
+	claim->handed_over |=
+	    role == ROLE_BOOKED && strcmp(row->entry->reason, HANDED_OVER) == 0;
 	if (role > claim->role || (role == claim->role && row->till < claim->till)) {
 		claim->role = (uint8_t)role;
 		claim->till = row->till;
@@ -248,18 +252,26 @@ may_go_on(void *context)
 	return !gathering->stopped;
 }
 
-/* Of several copies, the newest is the likeliest to be the one that the desk writes to. */
+/* The desk writes to the fullest of several copies, and of equal ones to that which came first. */
 static void
 consider_for_desk(struct gathering *gathering, const char *path)
 {
 	const char **const best = &gathering->audit->books->desk_journal;
+	struct stat status;
 	int order;
 
 	if (gathering->rank.fields[0] == 0)
 		return;
 	gathering->rank.fields[0] += access(path, W_OK) == 0;
+	if (stat(path, &status) == 0) {
+		gathering->rank.fields[4] = -(int64_t)status.st_mtim.tv_sec;
+		gathering->rank.fields[5] = -(int64_t)status.st_mtim.tv_nsec;
+	}
 	order = compare_ranks(&gathering->rank, &gathering->best_rank);
-	if (order > 0 || (order == 0 && strcmp(path, *best) < 0)) {
+	if (order > 0 ||
+	    (order == 0 &&
+		(strlen(path) != strlen(*best) ? strlen(path) < strlen(*best) :
+						 strcmp(path, *best) < 0))) {
 		*best = path;
 		gathering->best_rank = gathering->rank;
 	}

@@ -103,6 +103,7 @@ list_sale(struct listing *listing, const struct place *place, const struct liste
 		[VERDICT_NOT_MOVED] = LIST_SETTLED,
 		[VERDICT_REFUND_DUE] = LIST_REFUNDS,
 		[VERDICT_REPAID] = LIST_SETTLED,
+		[VERDICT_TAKEN_BACK] = LIST_SETTLED,
 		[VERDICT_REPLACEMENT] = LIST_REPLACEMENTS,
 	};
 	struct audit *const audit = listing->audit;
@@ -113,6 +114,7 @@ list_sale(struct listing *listing, const struct place *place, const struct liste
 	if (!is_wanted(audit, place))
 		return;
 	list->count++;
+	audit->books->taken_back += sale->verdict == VERDICT_TAKEN_BACK;
 	if (!is_shown(audit, &listing->shortlists[list_for[sale->verdict]], sale->till,
 		(uint8_t)sale->kind) ||
 	    (shown = with_room(audit, list->sales, list->shown, sizeof(*shown))) == NULL)
@@ -139,16 +141,16 @@ list_claim(struct listing *listing, const struct claim *claim)
 	if (verdict != VERDICT_NONE &&
 	    (verdict == VERDICT_REFUND_DUE || verdict != claim->verdict)) {
 		const struct t104_receipt receipt = claim_receipt(claim);
-
-		list_sale(listing, &claim->key.place,
-		    &(struct listed_sale){ .kind = receipt.kind,
+		struct listed_sale sale = { .kind = receipt.kind,
 			.verdict = verdict,
 			.revoked = claim->revoked,
 			.till = receipt.till,
 			.amount = receipt.amount,
 			.refund.amount = claim_due(claim),
-			.seconds = receipt.seconds },
-		    waiting);
+			.seconds = receipt.seconds };
+
+		memcpy(sale.sale, receipt.sale, T104_SALE_LEN);
+		list_sale(listing, &claim->key.place, &sale, waiting);
 	}
 }
 

@@ -99,6 +99,7 @@ move_balance(struct audit *audit, const struct place *card, const struct load *l
 {
 	struct replaced_card *const replaced = set_add(&audit->replaced, card->serial);
 	struct claim *const claim = claim_of(audit, load);
+	const struct claim **last;
 
 	audit->out_of_memory |= replaced == NULL;
 	if (replaced == NULL)
@@ -106,12 +107,10 @@ move_balance(struct audit *audit, const struct place *card, const struct load *l
 	claim->replaces = true;
 	claim->offset = claim_rest(claim);
 	replaced->moved += claim->offset;
-	if (place_same_card(&claim->key.place, card)) {
-		replaced->own_load = claim;
-	} else if (replaced->last_load == NULL ||
-	    claim_receipt(claim).seconds >= claim_receipt(replaced->last_load).seconds) {
-		replaced->last_load = claim;
-	}
+	last =
+	    place_same_card(&claim->key.place, card) ? &replaced->own_load : &replaced->last_load;
+	if (*last == NULL || claim_receipt(claim).seconds >= claim_receipt(*last).seconds)
+		*last = claim;
 }
 
 static void
@@ -204,6 +203,8 @@ apply_special_load(struct audit *audit, const struct load *load)
 	    claim_rest(claim) < claim_rest(payment) ? claim_rest(claim) : claim_rest(payment);
 	payment->offset += claim->offset;
 	payment->kept = true;
+	if (payment->handed_over && claim->offset > 0)
+		report_claim(audit, FINDING_GOODS_AND_REFUND, payment, claim_receipt(claim).till);
 }
 
 /*

@@ -9,6 +9,7 @@ libtill_la_SOURCES = \
 	%D%/failure.c %D%/failure.h \
 	%D%/history.c %D%/history.h \
 	%D%/ids.c %D%/ids.h \
+	%D%/inspect.c \
 	%D%/journal.c %D%/journal.h \
 	%D%/journal-copy.c \
 	%D%/journal-row.c %D%/journal-row.h \

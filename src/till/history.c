@@ -1,5 +1,6 @@
 #include "till/history.h"
 
+#include "till/repayment.h"
 #include "till/steps.h"
 
 #include <string.h>
@@ -83,8 +84,8 @@ complete_refund(struct t104_transfer *wanted, const struct history *history, str
 }
 
 static bool
-check_repeat(const struct till *till, const struct t104_transfer *wanted,
-    const struct history *history, struct failure *error)
+check_repeat(struct till *till, const struct t104_transfer *wanted, const struct history *history,
+    struct failure *error)
 {
 	const struct t104_transfer *const sale = &history->original.transfer;
 
@@ -100,6 +101,8 @@ check_repeat(const struct till *till, const struct t104_transfer *wanted,
 	if (may_have_moved(&history->refund))
 		return refuse_id(&history->original,
 		    history->refund.state == ENTRY_DONE ? "refunded" : "being refunded", error);
+	if (repayment_is_known(till, &history->original))
+		return refuse_id(&history->original, "given back by the desk", error);
 	return true;
 }
 

@@ -20,6 +20,8 @@ enum entry_state {
 
 /* Marks a sale that was cut off, took the customer's money, and has not been repeated since. */
 #define REFUND_DUE "refund-due"
+/* It takes the place of that reason when the id is repeated. */
+#define HANDED_OVER "handed-over"
 
 enum { ENTRY_REASON_MAX = 40 };
 
@@ -27,7 +29,7 @@ struct journal_entry {
 	int64_t number; /* 0 for no entry */
 	char serial[T104_SERIAL_LEN + 1];
 	enum entry_state state;
-	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal, or REFUND_DUE */
+	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal, or one of those two */
 	struct t104_transfer transfer;
 	/* As stored: the purse's newest receipt before the transfer, and a newer one seen later. */
 	struct t104_receipt seen, seen_later;

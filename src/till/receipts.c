@@ -106,46 +106,13 @@ receipts_keep_log(struct till *till, struct card_log *log, struct failure *error
 	    store_log(till, log, &receipts.last, error);
 }
 
-/* Gives no receipts for the vendor's wallet, nor without keys, since nothing proves them then. */
-static bool
-admit(struct till *till, sc_card_t *card, struct t104_receipts *receipts, struct failure *error)
-{
-	*receipts = (struct t104_receipts){ 0 };
-	if (!till_take_card(till, card, error) || !till_check_blocklist(till, error))
-		return false;
-	if (till_wallet(till) == T104_PURSE &&
-	    !succeeds(t104_wallet_read_receipts(card, receipts), error))
-		return false;
-	return receipts->newest.counter == 0 || till_has_journal(till) ||
-	    till_open(till, TILL_NOTES, error);
-}
-
-/* The audit settles the sales that were cut off by the card's newest receipt. */
 bool
-till_inspect(struct till *till, sc_card_t *card, struct failure *error)
-{
-	struct t104_receipts receipts;
-	struct card_log log;
-	bool missing = false;
-
-	if (!admit(till, card, &receipts, error))
-		return false;
-	if (!receipt_is_missing(till, &receipts.last, &missing, error))
-		return till_survives(till, error);
-	if (missing)
-		return receipts_keep_log(till, &log, error);
-	return receipt_keep(till, &receipts.newest, error) || till_survives(till, error);
-}
-
-bool
-till_read_log(struct till *till, sc_card_t *card, log_entry_visitor *visit, void *context,
-    struct failure *error)
+receipts_visit_log(struct till *till, const struct t104_receipts *receipts,
+    log_entry_visitor *visit, void *context, struct failure *error)
 {
 	struct card_log log = { 0 };
 	struct reading reading = { &log, visit, context };
-	struct t104_receipts receipts;
 
-	return admit(till, card, &receipts, error) &&
-	    succeeds(t104_wallet_read_log(card, collect, &reading), error) &&
-	    (receipts.newest.counter == 0 || store_log(till, &log, &receipts.last, error));
+	return succeeds(t104_wallet_read_log(till->card, collect, &reading), error) &&
+	    (receipts->newest.counter == 0 || store_log(till, &log, &receipts->last, error));
 }

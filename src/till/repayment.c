@@ -72,3 +72,44 @@ repayment_check(struct till *till, const struct t104_transfer *wanted, struct fa
 			return check_payment(till, wanted, &log.receipts[i], &log, error);
 	return true;
 }
+
+struct load_search {
+	const struct journal_entry *sale;
+	bool found;
+};
+
+static void
+note_load(const struct journal_entry *entry, void *context)
+{
+	struct load_search *const search = context;
+	const struct t104_receipt *const receipt =
+	    entry->state == ENTRY_SEEN ? &entry->seen : &entry->transfer.receipt;
+
+	/* Another card's load under that id gives nothing back, nor does another life's. */
+	search->found |= receipt->kind == T104_LOAD &&
+	    receipt->life == search->sale->transfer.receipt.life &&
+	    receipt->counter > search->sale->transfer.receipt.counter &&
+	    strcmp(entry->serial, search->sale->serial) == 0;
+}
+
+/* A journal that cannot be read has failed the sale already, or will at its next step. */
+bool
+repayment_is_known(struct till *till, const struct journal_entry *sale)
+{
+	struct id_parts parts = { .counter = sale->transfer.receipt.counter, .ordinal = 1 };
+	struct load_search search = { sale, false };
+
+	memcpy(parts.serial, sale->serial, sizeof(parts.serial));
+	for (; parts.counter != 0 && till_has_journal(till) && parts.ordinal <= ID_ORDINAL_MAX;
+	     parts.ordinal++) {
+		uint8_t name[T104_SALE_LEN];
+		char id[T104_ID_SIZE];
+		struct failure ignored;
+
+		id_format(id, &parts);
+		if (t104_sale_of(id, name))
+			(void)journal_visit_sale(
+			    &till->journal, name, note_load, &search, &ignored);
+	}
+	return search.found;
+}

@@ -10,5 +10,7 @@
  * shows that the payment would then be given back by more than its amount.
  */
 bool repayment_check(struct till *till, const struct t104_transfer *wanted, struct failure *error);
+/* Tells whether the journal has kept the receipt of a desk's load that gave this sale back. */
+bool repayment_is_known(struct till *till, const struct journal_entry *sale);
 
 #endif

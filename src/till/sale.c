@@ -36,7 +36,7 @@ hand_over(struct till *till, struct journal_entry *entry)
 
 	if (!entry_refund_is_due(entry))
 		return true;
-	entry->reason[0] = '\0';
+	memcpy(entry->reason, HANDED_OVER, sizeof(HANDED_OVER));
 	if (till_has_journal(till) && !journal_conclude(&till->journal, entry, &error))
 		till_warn_unstored(till, &error);
 	return true;

@@ -1,5 +1,7 @@
 /* Finding out what came of the journal's open entries, when their card is back. */
 #include "common/crypto.h"
+#include "till/receipts.h"
+#include "till/repayment.h"
 #include "till/steps.h"
 
 #include <string.h>
@@ -50,6 +52,19 @@ mark_refund_due(struct journal_entry *entry)
 		t104_name_sale(transfer->sale, transfer->id);
 }
 
+/* If the card has been elsewhere since, a desk may have given the money back. Its log tells. */
+static bool
+was_given_back(struct till *till, const struct journal_entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	struct failure ignored;
+	struct card_log log;
+
+	return entry->state == ENTRY_DONE && t104_kind_debits(transfer->kind) &&
+	    transfer->newest.counter > transfer->receipt.counter &&
+	    receipts_keep_log(till, &log, &ignored) && repayment_is_known(till, entry);
+}
+
 /* Asks the present card. False if it told, but the journal could not take the answer. */
 static bool
 settle_entry(
@@ -59,7 +74,7 @@ settle_entry(
 
 	*verdict = t104_wallet_settle(till->card, &entry->transfer);
 	till_judge(entry, *verdict);
-	if (entry->number != till->repeating)
+	if (was_given_back(till, entry) || entry->number != till->repeating)
 		mark_refund_due(entry);
 	if (till_has_journal(till) && entry->state != ENTRY_OPEN)
 		stored = journal_settle(&till->journal, entry, error);
@@ -68,7 +83,7 @@ settle_entry(
 }
 
 static void
-tell_cashier(const struct till *till, const struct journal_entry *entry)
+tell_cashier(struct till *till, const struct journal_entry *entry)
 {
 	static const char *const verdicts[ENTRY_STATE_COUNT] = {
 		[ENTRY_DONE] = "went through",
@@ -76,12 +91,22 @@ tell_cashier(const struct till *till, const struct journal_entry *entry)
 		[ENTRY_REFUSED] = "was refused",
 		[ENTRY_UNKNOWN] = "may or may not have gone through; the card can no longer tell",
 	};
+	struct journal_entry told = *entry;
+	struct failure ignored;
 	char text[FAILURE_MESSAGE_MAX];
 	struct writer out = writer_over(text, sizeof(text));
 
 	writer_printf(&out, "Settled: %s %s.", description_of(entry).text, verdicts[entry->state]);
+	if (entry_refund_is_due(entry) && repayment_is_known(till, entry)) {
+		writer_printf(&out, " The desk has given it back.");
+		told.reason[0] = '\0';
+	} else if (entry_refund_is_due(entry) && !till_check_blocklist(till, &ignored)) {
+		writer_printf(
+		    &out, " Any refund is for the desk to make, since this card is refused.");
+		told.reason[0] = '\0';
+	}
 	till->caller.notify(
-	    &(struct notice){ NOTICE_SETTLED, text, entry, till }, till->caller.context);
+	    &(struct notice){ NOTICE_SETTLED, text, &told, till }, till->caller.context);
 }
 
 /* An entry that is for other keys to settle does not hold this till up. */

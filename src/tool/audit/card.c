@@ -31,7 +31,7 @@ show_history(struct cli *cli, const struct card_report *card)
 	    "Amount", "Balance");
 	for (size_t i = 0; i < card->receipts; i++) {
 		if (i > 0 && card->history[i].life != card->history[i - 1].life)
-			cli_say(cli, "The purse was issued anew.\n");
+			cli_say(cli, "In another of its purses:\n");
 		show_receipt(cli, &card->history[i]);
 	}
 }
@@ -44,6 +44,7 @@ show_balance(struct cli *cli, const struct books *books)
 		[DOUBT_FINDINGS] = "of the findings below",
 		[DOUBT_OPEN_SALE] = "a sale after the last receipt is still open",
 		[DOUBT_OLD_JOURNAL] = "a journal seems to be missing or out of date",
+		[DOUBT_WHICH_PURSE] = "the receipts do not show which of its purses is the newest",
 		[DOUBT_NO_JOURNAL] = "a journal is missing. Do not replace the card yet",
 	};
 	const struct card_report *const card = &books->card;

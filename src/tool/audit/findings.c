@@ -29,6 +29,8 @@ static const struct {
 	[FINDING_MOVED_TOO_MUCH] = { "moved-too-much", "leaves less than was moved off this card",
 	    "it was moved by" },
 	[FINDING_REVOKED] = { "after-revocation", "was made after the revocation" },
+	[FINDING_GOODS_AND_REFUND] = { "goods-and-refund", "was handed over, and also given back",
+	    "the refund is from" },
 };
 
 struct till_name

@@ -1,8 +1,10 @@
 /* The audit's lists of sales, and the loads that it advises. */
 #include "common/text.h"
+#include "till/blocklist.h"
 #include "tool/audit/audit.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { LOAD_COMMAND_MAX = 3 * PATH_MAX };
 
@@ -23,7 +25,8 @@ static const struct {
 	[VERDICT_NOT_MOVED] = { "not-moved", "did not go through" },
 	[VERDICT_REFUND_DUE] = { "refund-due", "was charged, and the sale was not finished" },
 	[VERDICT_REPAID] = { "repaid", "was given back at the desk" },
-	[VERDICT_REPLACEMENT] = { "replacement", "moved an old card's balance, and took no cash" },
+	[VERDICT_TAKEN_BACK] = { "repaid", "was a FINISHED sale, which a desk gave back" },
+	[VERDICT_REPLACEMENT] = { "replacement", "took no cash" },
 };
 
 /* Without --keys, the settings named them, and will do so again. */
@@ -79,6 +82,23 @@ sale_json(const struct listed_sale *sale)
 }
 
 static void
+show_old_card(struct cli *cli, const struct listed_sale *sale, json_t *object)
+{
+	struct blocklist_search search = { cli->values[OPTION_BLOCKLIST], sale->replaces };
+	struct failure error;
+
+	cli_say(cli, "    It moved the balance of card %s.\n", sale->replaces);
+	(void)json_object_set_new(object, "replaces", json_string(sale->replaces));
+	if (search.path == NULL || strcmp(sale->replaces, sale->serial) == 0)
+		return;
+	if (!blocklist_search(&search, &error))
+		cli_warn(cli, "%s", error.message);
+	else if (search.line == 0)
+		cli_warn(
+		    cli, "card %s was replaced, but is not in %s", sale->replaces, search.path);
+}
+
+static void
 show_sale(
     struct cli *cli, const struct books *books, const struct listed_sale *sale, const char *list)
 {
@@ -91,11 +111,16 @@ show_sale(
 	if (sale->id[0] != '\0')
 		cli_say(cli, " (id \"%s\")", sale->id);
 	cli_say(cli, " %s\n",
-	    due && sale->revoked ? "was taken after the revocation" :
-				   verdicts[sale->verdict].words);
+	    due && sale->revoked ?
+		"follows the revocation, by its own time or an earlier receipt's" :
+		verdicts[sale->verdict].words);
 	if (due && sale->refund.amount < sale->amount)
 		cli_say(cli, "    %s of it is still due.\n",
 		    amount_of(T104_PURSE, (uint64_t)sale->refund.amount).text);
+	if (sale->replaces[0] != '\0')
+		show_old_card(cli, sale, object);
+	if (sale->verdict == VERDICT_TAKEN_BACK)
+		(void)json_object_set_new(object, "finished", json_true());
 	show_load(cli, books, &sale->refund, "    At the desk:", object, "command");
 	cli_append(cli, list, object);
 }
@@ -116,4 +141,8 @@ show_sales(struct cli *cli, const struct books *books)
 			cli_say(
 			    cli, "  and %zu more, which --all shows\n", list->count - list->shown);
 	}
+	if (books->taken_back > 0)
+		cli_warn(cli,
+		    "desks gave back finished sales, %zu in all, for which their tills are not paid; ask the tills about them",
+		    books->taken_back);
 }

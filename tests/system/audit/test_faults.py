@@ -49,15 +49,17 @@ def test_a_cash_out_that_was_cut_off_is_due(card):
 
 @pytest.mark.plain_build
 def test_what_an_earlier_purse_held_is_moved_once_and_the_card_can_still_be_replaced(card, other):
+    run("faketime", "-f", "+1d", BUILD / "t104-tool", "wallet", "pay", "1", *at(1),
+        "--serial", card.serial)
     issue_anew(card)
     run("faketime", "-f", "+5", BUILD / "t104-tool", "wallet", "load", "5", *at(0),
         "--serial", card.serial)
     report = audit("--serial", card.serial)
-    assert (report["balance"], report["stranded"]) == (5, 50)
+    assert (report["balance"], report["stranded"]) == (5, 49)
     as_printed(report["restore_command"])
-    assert audit()["on_cards_minor"] == balance(card) == 5500
+    assert audit()["on_cards_minor"] == balance(card) == 5400
     replace(card)
-    assert (audit()["on_cards_minor"], audit()["loaded"], balance(other)) == (5500, 55, 5500)
+    assert (audit()["on_cards_minor"], audit()["loaded"], balance(other)) == (5400, 55, 5400)
 
 
 @pytest.mark.parametrize("journal", ["its own", "only another till's"])
@@ -81,6 +83,51 @@ def test_a_refund_load_counts_only_for_an_earlier_payment_and_up_to_its_amount(c
     books = audit(status=1)
     assert found(books) == [("misused-id", card.serial, DESK_1)]
     assert (owed(books).get(1, 0), owed(books)[2], cash(books)[DESK_1]) == (kept, 500, 500)
+
+
+@pytest.mark.parametrize("till, sale", [(1, ("pay", "5")), (DESK_1, ("cash-out", "5", "--yes"))])
+def test_a_sale_that_the_desk_gave_back_cannot_be_finished(card, till, sale):
+    cut_off(card, till, *sale, "--id", "A")
+    sell(card, 2, "pay", "1")
+    as_printed(audit()["refunds"][0]["command"])
+    result = sell(card, till, *sale, "--id", "A", status=1)
+    assert "given back by the desk" in result["error"]["message"]
+    assert "refund_due" not in result["settled"][0]
+    assert (owed(audit()), cash(audit()), balance(card)) == ({2: 100}, {0: 5000}, 4900)
+
+
+def test_goods_that_are_handed_over_and_also_refunded(card):
+    cut_off(card, 1, "pay", "5", "--id", "A")
+    [settled] = sell(card, 1, "balance")["settled"]
+    as_printed(audit()["refunds"][0]["command"])
+    as_printed(settled["repeat_command"])
+    assert found(audit(status=1)) == [("goods-and-refund", card.serial, 1)]
+
+
+def test_a_finished_sale_that_a_desk_gives_back_stands_out(card):
+    sell(card, 1, "pay", "20")
+    sell(card, DESK_1, "load", "20", "--id", f"refund-{card.serial}-2")
+    assert audit()["settled"][0]["finished"] and "finished sales" in audit()["warnings"][0]
+
+
+def test_a_replaced_card_is_named_and_should_be_blocked(card, other):
+    cut_off(card, 1, "pay", "5")
+    sell(card, 2, "balance")
+    sell(other, 0, "load", "45", "--id", f"for-{card.serial}")
+    Path("lost.csv").touch()
+    books = audit("--blocklist", "lost.csv")
+    assert books["replacements"][0]["replaces"] == card.serial
+    assert "is not in lost.csv" in books["warnings"][0]
+    tool("block", card.serial, "--blocklist", "lost.csv")
+    assert "warnings" not in audit("--blocklist", "lost.csv")
+    [settled] = sell(card, 1, "balance", "--blocklist", "lost.csv", status=1)["settled"]
+    assert "refund_command" not in settled
+
+
+def test_the_printed_command_names_the_desks_journal_and_not_its_backup(card):
+    os.rename("0.db", "the-desk.db")
+    tool("journal", "copy", "a.db", "--journal", "the-desk.db")
+    assert " the-desk.db " in audit("--serial", card.serial)["replace_command"]
 
 
 def test_the_ids_count_in_small_letters_too(card, other):

@@ -212,7 +212,10 @@ class Month:
                 customer.card.pull()
 
     def replace_a_card(self):
-        lost, spare = self.richest(), self.spares.pop()
+        unsure = {sale["serial"] for sale in audit(*self.after(), status=None)["open"]}
+        lost = max((each for each in self.customers if each.serial not in unsure),
+                   key=lambda each: each.balance)
+        spare = self.spares.pop()
         lost.come_to(DESK_1)
         tool(*lost.command("balance"))
         report = audit(*self.after(), "--serial", lost.serial)

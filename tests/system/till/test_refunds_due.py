@@ -62,7 +62,7 @@ def test_a_cash_out_is_due_until_the_cash_is_handed_over(card):
     [settled] = tool_json("journal", "settle", *at(0))["settled"]
     assert (settled["state"], settled["reason"], settled["refund_due"]) == ("done", None, True)
     assert "done before" in as_printed(settled["repeat_command"])
-    assert query("0.db", "SELECT reason FROM entry WHERE kind = 'cash-out'") == [(None,)]
+    assert query("0.db", "SELECT reason FROM entry WHERE kind = 'cash-out'") == [("handed-over",)]
 
 
 def test_the_vendors_wallet_gets_its_refund_too(simulate):

@@ -45,7 +45,8 @@ def test_an_open_sale_is_settled_before_the_till_starts_another(card, fault, sta
     between = newest(card)
     result = tool_json("wallet", "pay", "4", "--id", "A2", *at(1))
     assert [(entry["id"], entry["state"]) for entry in result["settled"]] == [("A1", state)]
-    assert receipts(1) == [(state, torn, load, between), ("done", newest(card), between, None)]
+    assert [row for row in receipts(1) if row[0] != "seen"] == \
+        [(state, torn, load, between), ("done", newest(card), between, None)]
     assert balance(card) == (4250 if torn else 4500)
 
 
