@@ -295,7 +295,8 @@ class Month:
 
     def lose_a_till(self, victims):
         """We have the journal up to the theft. Gives the findings."""
-        crowd = sorted(self.customers, key=lambda each: -each.balance)[:victims]
+        # The thief's sale would hide a cut-off one from every journal, which is a further finding.
+        crowd = sorted(self.customers, key=lambda each: (bool(each.due), -each.balance))[:victims]
         tool("journal", "copy", "last", *at(STOLEN)[2:])
         tool("issuer", "revoke", STOLEN, "--keys", "0.keys")
         self.tills = tuple(till for till in TILLS if till != STOLEN)
