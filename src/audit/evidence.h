@@ -32,6 +32,7 @@ struct claim {
 	bool closed;      /* an earlier period has counted it */
 	bool revoked;     /* it was made after its till's revocation */
 	bool handed_over; /* its refund was due, and then the customer had the goods */
+	bool named;       /* an entry has the text of its id */
 	/* The tally works out the rest. */
 	bool cut_off;
 	bool kept;         /* a later period may need it */

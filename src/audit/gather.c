@@ -68,6 +68,7 @@ add_claim(
 	    (claim = add_to(audit, &audit->evidence.claims, &key)) == NULL)
 		return;
 	claim->booked |= role != ROLE_SAW && row->till == receipt->till;
+	claim->named |= role == ROLE_BOOKED && row->entry->transfer.id[0] != '\0';
 	claim->handed_over |= role == ROLE_BOOKED && strcmp(row->entry->reason, HANDED_OVER) == 0;
 	if (role > claim->role || (role == claim->role && row->till < claim->till)) {
 		claim->role = (uint8_t)role;

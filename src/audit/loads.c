@@ -44,10 +44,15 @@ find_replacement(const struct audit *audit, const struct place *card)
 	return replaced != NULL ? replaced->last_load : NULL;
 }
 
-/* A revoked desk's loads are findings already, and settle nothing. */
-static void
+/*
+ * Tells whether any load has a special id, or one that no entry shows. A revoked desk's loads are
+ * findings already, and settle nothing.
+ */
+static bool
 collect_loads(struct audit *audit, struct set *loads)
 {
+	bool any_special = false;
+
 	for (size_t i = 0; i < audit->evidence.claims.count; i++) {
 		const struct claim *const claim = set_at(&audit->evidence.claims, i);
 		const struct t104_receipt receipt = claim_receipt(claim);
@@ -64,8 +69,10 @@ collect_loads(struct audit *audit, struct set *loads)
 		if ((load = set_add(loads, &key)) != NULL)
 			load->special = id != NULL;
 		audit->out_of_memory |= load == NULL;
+		any_special |= id != NULL || !claim->named;
 	}
 	set_sort(loads);
+	return any_special;
 }
 
 /* Gives the loads under this id, and notes that it is spent even if no entry has its text. */
@@ -247,12 +254,13 @@ void
 match_loads(struct audit *audit)
 {
 	struct set loads = { sizeof(struct load), sizeof(struct load_key) };
+	bool any_special;
 
 	set_free(&audit->replaced);
 	audit->replaced = (struct set){ sizeof(struct replaced_card), SERIAL_BYTES };
-	collect_loads(audit, &loads);
+	any_special = collect_loads(audit, &loads);
 	find_replacements(audit, &loads);
-	for (size_t i = 0; i < audit->evidence.claims.count; i++) {
+	for (size_t i = 0; any_special && i < audit->evidence.claims.count; i++) {
 		struct claim *const claim = set_at(&audit->evidence.claims, i);
 
 		if (is_spending(claim_receipt(claim).kind))

@@ -57,6 +57,7 @@ sort_account(struct audit *audit, struct span account)
 		    memcmp(&members[i].key, &members[i - 1].key, sizeof(members[i].key)) != 0;
 }
 
+/* A sale that is one receipt and no refund has nothing to match. */
 static void
 visit_sales(struct audit *audit, void (*visit)(struct audit *audit, struct span sale))
 {
@@ -65,7 +66,8 @@ visit_sales(struct audit *audit, void (*visit)(struct audit *audit, struct span 
 	for (struct span sale = { 0 }; sale.first < count; sale.first = sale.end) {
 		for (sale.end++; sale.end < count && !audit->sales[sale.end].starts_sale;)
 			sale.end++;
-		visit(audit, sale);
+		if (sale.end - sale.first > 1 || audit->sales[sale.first].is_refund)
+			visit(audit, sale);
 	}
 }
 
@@ -129,8 +131,7 @@ find_double_charge(struct audit *audit, struct span sale)
 	for (size_t i = sale.first; i < sale.end && audit->sales[i].key.kind != T104_LOAD; i++) {
 		const struct claim *const claim = claim_of(audit, i);
 
-		if (sale.end - sale.first == 1 || audit->sales[i].is_refund ||
-		    claim_rest(claim) == 0 || claim_is_unearned(claim))
+		if (audit->sales[i].is_refund || claim_rest(claim) == 0 || claim_is_unearned(claim))
 			continue;
 		if (standing != NULL &&
 		    claim_receipt(standing).amount == claim_receipt(claim).amount)

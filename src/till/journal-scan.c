@@ -66,6 +66,10 @@ journal_scan(const char *path, const struct scan_visitor *visitor, struct failur
 	ok = database_open(&scan->journal, path, DATABASE_READ, error);
 	scan->journal.may_go_on = visitor->may_go_on;
 	scan->journal.context = visitor->context;
+	/* The check looks every row up in the indexes, which should fit into the cache. */
+	if (ok)
+		(void)sqlite.exec(
+		    scan->journal.handle, "PRAGMA cache_size = -24000", NULL, NULL, NULL);
 	if (ok && database_check_whole(&scan->journal, error))
 		scan->query = database_prepare(&scan->journal,
 		    "SELECT " ENTRY_COLUMNS " FROM entry WHERE number >= ?1 ORDER BY number",
