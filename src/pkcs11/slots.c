@@ -137,7 +137,6 @@ static bool
 connect_unless_held(struct slot *slot)
 {
 	struct connection *const connection = &slot->connection;
-	bool may_be_held;
 	long patience = PATIENCE_MS;
 
 	if (module_relock() != CKR_OK)
@@ -145,11 +144,9 @@ connect_unless_held(struct slot *slot)
 	/* A program that asked for this module, and has no other card, would rather wait. */
 	if (reader_list_count_cards(&readers) == 1 && !module_is_autoloaded())
 		patience = ONLY_CARD_PATIENCE_MS;
-	may_be_held = readers.may_start_threads && reader_list_in_use(&readers, connection->index);
 	catch_up(slot);
 	connection_learn_vendor(connection);
-	if (may_be_held && connection_is_due(connection) &&
-	    !connection_await_reader(connection, patience))
+	if (!connection_await_reader(connection, patience))
 		return false;
 	return token_connect(&slot->token, connection) == CKR_OK;
 }

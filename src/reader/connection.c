@@ -13,14 +13,33 @@ connection_init(struct connection *connection, const struct reader_list *list, s
 {
 	connection->application = list->application;
 	connection->calls = list->pcsc.calls;
+	connection->may_start_threads = list->may_start_threads;
 	connection->index = index;
 	memcpy(connection->name, list->readers[index].name, sizeof(connection->name));
 	return pthread_mutex_init(&connection->lock, NULL) == 0;
 }
 
+static void
+close_context(struct connection *connection)
+{
+	if (connection->context != NULL)
+		(void)sc_release_context(connection->context);
+	connection->context = NULL;
+	connection->reader = NULL;
+}
+
+/* A context that found its reader under an earlier pcscd is of no more use. */
+static bool
+has_reader(const struct connection *connection)
+{
+	return connection->reader != NULL &&
+	    connection->opened_with == connection->sighting.connection;
+}
+
 void
 connection_destroy(struct connection *connection)
 {
+	close_context(connection);
 	(void)pthread_mutex_destroy(&connection->lock);
 }
 
@@ -60,13 +79,21 @@ connection_card_left(const struct connection *connection, const struct reader_li
 }
 
 bool
-connection_update(struct connection *connection, const struct reader_list *list)
+connection_update(struct connection *connection, struct reader_list *list)
 {
 	const struct listed_reader *const listed = &list->readers[connection->index];
 	const bool new_visit = connection->visit != listed->visit;
 
 	connection->visit = listed->visit;
 	connection->sighting = listed->sighting;
+	if (has_reader(connection) || !listed->sighting.reachable || listed->sighting.mute)
+		return new_visit;
+	/* What open_reader will need is to be had only under the list's lock. */
+	(void)pcsc_list(&list->pcsc, connection->all_names);
+	if (connection->context == NULL) {
+		connection->context = list->spare;
+		list->spare = NULL;
+	}
 	return new_visit;
 }
 
@@ -80,7 +107,9 @@ connection_is_due(const struct connection *connection)
 bool
 connection_await_reader(struct connection *connection, long wait_ms)
 {
-	if (trial_in_background(
+	if (!connection->may_start_threads || !connection->sighting.in_use ||
+	    !connection_is_due(connection) ||
+	    trial_in_background(
 		&connection->trial, &connection->calls, connection->name, wait_ms) != TRIAL_PENDING)
 		return true;
 	connection->look_again = clock_ms() + MS_PER_SECOND;
@@ -90,17 +119,29 @@ connection_await_reader(struct connection *connection, long wait_ms)
 static int
 open_reader(struct connection *connection)
 {
-	int error = SC_SUCCESS;
+	const struct application *const application = &connection->application;
+	int error;
 
-	if (connection->reader == NULL)
-		error = context_open_reader(
-		    connection->application, connection->name, &connection->reader);
-	if (connection->reader != NULL && !connection->vendor_known) {
+	if (has_reader(connection))
+		return SC_SUCCESS;
+	if (connection->reader != NULL)
+		close_context(connection);
+	if (connection->context == NULL &&
+	    (error = opensc_open_bare(
+		 application->name, application->driver, &connection->context)) != SC_SUCCESS)
+		return error;
+	connection->opened_with = connection->sighting.connection;
+	connection->reader =
+	    context_find_reader(connection->context, connection->name, connection->all_names);
+	if (connection->reader == NULL) {
+		close_context(connection);
+		return SC_ERROR_READER_DETACHED;
+	}
+	if (!connection->vendor_known)
 		(void)snprintf(connection->vendor, sizeof(connection->vendor), "%s",
 		    connection->reader->vendor != NULL ? connection->reader->vendor : "");
-		connection->vendor_known = true;
-	}
-	return error;
+	connection->vendor_known = true;
+	return SC_SUCCESS;
 }
 
 void
@@ -109,10 +150,8 @@ connection_learn_vendor(struct connection *connection)
 	const struct sighting *const seen = &connection->sighting;
 
 	/* OpenSC would sleep over a mute card. */
-	if (connection->vendor_known || !seen->reachable || seen->present || seen->mute)
-		return;
-	(void)open_reader(connection);
-	context_close_reader(&connection->reader);
+	if (!connection->vendor_known && seen->reachable && !seen->present && !seen->mute)
+		(void)open_reader(connection);
 }
 
 int
@@ -126,8 +165,8 @@ connection_open(struct connection *connection, sc_card_t **card)
 		error = retry_connect_card(connection->reader, card);
 	if (error == SC_SUCCESS)
 		connection->card_visit = connection->visit;
-	else
-		context_close_reader(&connection->reader);
+	else if (error != SC_ERROR_INVALID_CARD)
+		close_context(connection);
 	return error;
 }
 
@@ -155,13 +194,11 @@ connection_note_gone(struct connection *connection)
 	connection->card_visit = 0;
 }
 
-/* The context goes too, since it may be that of a pcscd that has died. */
 void
 connection_close(struct connection *connection)
 {
 	connection->card_visit = connection->foreign_visit = 0;
 	connection->look_again = connection->next_try = 0;
 	connection->failures = 0;
-	context_close_reader(&connection->reader);
 	trial_drop(&connection->trial);
 }

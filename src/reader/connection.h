@@ -15,6 +15,7 @@ enum { VENDOR_MAX = 32, WAIT_FOREVER = -1 };
 struct connection {
 	struct application application;
 	struct pcsc_calls calls;
+	bool may_start_threads;
 	size_t index; /* in the list */
 	char name[MAX_READERNAME];
 
@@ -22,7 +23,10 @@ struct connection {
 	pthread_mutex_t lock;
 	uint64_t visit;
 	struct sighting sighting;
-	sc_reader_t *reader; /* NULL until it is needed */
+	sc_context_t *context; /* NULL until it is needed; then it serves card after card */
+	sc_reader_t *reader;
+	uint32_t opened_with; /* the list's connection at that time, which tells a new pcscd */
+	char all_names[READER_NAMES_MAX];
 	struct trial *trial;
 	unsigned int failures;
 	int64_t next_try; /* by clock_ms, or 0 */
@@ -49,10 +53,13 @@ bool connection_card_left(const struct connection *connection, const struct read
 
 /* The rest need the connection's lock. */
 /* Copies what the list last saw, under its lock too. True if that is a new visit. */
-bool connection_update(struct connection *connection, const struct reader_list *list);
+bool connection_update(struct connection *connection, struct reader_list *list);
 /* True if there is a card that is not known yet, and may be tried now. */
 bool connection_is_due(const struct connection *connection);
-/* Waits until no other program holds the reader. After it gave false, it asks without waiting. */
+/*
+ * Waits until no other program holds a card that is due. After it gave false, it asks without
+ * waiting. If the program forbids threads it gives true, and the connect waits instead.
+ */
 bool connection_await_reader(struct connection *connection, long wait_ms);
 /* Learns the vendor of an empty reader. A reader with a card tells when the card is connected. */
 void connection_learn_vendor(struct connection *connection);
@@ -64,7 +71,7 @@ void connection_note_foreign(struct connection *connection);
 void connection_plan_retry(struct connection *connection);
 /* Notes that the card has stopped answering, before the list has seen it go. */
 void connection_note_gone(struct connection *connection);
-/* Forgets the card, which the caller has disconnected, and all failures. */
+/* Forgets the card, which the caller has disconnected, and all failures. The context stays. */
 void connection_close(struct connection *connection);
 
 #endif

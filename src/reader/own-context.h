@@ -13,12 +13,12 @@ struct application {
 	struct sc_card_driver *driver;
 };
 
-/* True if ignored_readers in the settings covers this reader. */
-bool context_ignores(const sc_context_t *context, const char *reader);
-
-/* Opens a context with only this reader. SC_ERROR_READER_DETACHED if that is not there. */
-int context_open_reader(struct application application, const char *name, sc_reader_t **reader);
-/* Releases the reader's context, if there is one, and clears the pointer. */
-void context_close_reader(sc_reader_t **reader);
+/* Lists the parts of names that ignored_readers rules out. The caller destroys the list. */
+scconf_list *context_list_ignored(const sc_context_t *context);
+/*
+ * Has a context from opensc_open_bare find one of the readers that pcsc_list named, and touch none
+ * of the others. NULL if that one is not there.
+ */
+sc_reader_t *context_find_reader(sc_context_t *context, const char *name, const char *all_names);
 
 #endif

@@ -2,13 +2,22 @@
 
 #include <string.h>
 
+static bool
+is_ignored(const struct reader_list *list, const char *name)
+{
+	for (const scconf_list *part = list->ignored; part != NULL; part = part->next)
+		if (strstr(name, part->data) != NULL)
+			return true;
+	return false;
+}
+
 /* The name after this one, or the first for NULL, leaving out the ignored. NULL at the end. */
 static const char *
 next_name(const struct reader_list *list, const char *name)
 {
 	do
 		name = name == NULL ? list->names : name + strlen(name) + 1;
-	while (*name != '\0' && context_ignores(list->settings, name));
+	while (*name != '\0' && is_ignored(list, name));
 	return *name != '\0' ? name : NULL;
 }
 
@@ -78,16 +87,17 @@ reader_list_poll(struct reader_list *list, size_t index)
 int
 reader_list_open(struct reader_list *list, struct application application, bool may_start_threads)
 {
-	const int error = opensc_open_bare(application.name, application.driver, &list->settings);
+	const int error = opensc_open_bare(application.name, application.driver, &list->spare);
 
 	if (error != SC_SUCCESS)
 		return error;
-	if (!pcsc_load(&list->pcsc, list->settings)) {
-		(void)sc_release_context(list->settings);
+	if (!pcsc_load(&list->pcsc, list->spare)) {
+		(void)sc_release_context(list->spare);
 		return SC_ERROR_CANNOT_LOAD_MODULE;
 	}
 	list->application = application;
 	list->may_start_threads = may_start_threads;
+	list->ignored = context_list_ignored(list->spare);
 	list->count = 0;
 	reader_list_refresh(list);
 	for (size_t i = 0; i < list->count; i++)
@@ -101,8 +111,11 @@ reader_list_close(struct reader_list *list)
 	while (list->count > 0)
 		trial_drop(&list->readers[--list->count].trial);
 	pcsc_close(&list->pcsc);
-	(void)sc_release_context(list->settings);
-	list->settings = NULL;
+	scconf_list_destroy(list->ignored);
+	if (list->spare != NULL)
+		(void)sc_release_context(list->spare);
+	list->ignored = NULL;
+	list->spare = NULL;
 }
 
 size_t
@@ -113,14 +126,4 @@ reader_list_count_cards(const struct reader_list *list)
 	for (size_t i = 0; i < list->count; i++)
 		cards += list->readers[i].sighting.present;
 	return cards;
-}
-
-bool
-reader_list_in_use(struct reader_list *list, size_t index)
-{
-	SCARD_READERSTATE state;
-
-	return list->readers[index].sighting.present &&
-	    pcsc_state(&list->pcsc, list->readers[index].name, &state) == SCARD_S_SUCCESS &&
-	    (state.dwEventState & SCARD_STATE_INUSE) != 0;
 }

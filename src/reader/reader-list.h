@@ -23,7 +23,8 @@ struct listed_reader {
 struct reader_list {
 	struct application application;
 	bool may_start_threads;
-	sc_context_t *settings;
+	scconf_list *ignored;
+	sc_context_t *spare; /* it gave the settings; the first connection takes it over */
 	struct pcsc pcsc;
 	char names[READER_NAMES_MAX]; /* as pcscd last gave them, with the ignored ones */
 	size_t count;
@@ -39,7 +40,5 @@ void reader_list_refresh(struct reader_list *list);
 /* Looks at one reader. If that cannot be asked, it refreshes the list. */
 void reader_list_poll(struct reader_list *list, size_t index);
 size_t reader_list_count_cards(const struct reader_list *list);
-/* True if some program is connected to the card, and so may be in a transaction. */
-bool reader_list_in_use(struct reader_list *list, size_t index);
 
 #endif

@@ -78,6 +78,7 @@ look(struct pcsc *pcsc, const char *name, struct sighting *sighting)
 		return;
 	sighting->reachable = true;
 	sighting->present = (state.dwEventState & SCARD_STATE_PRESENT) != 0;
+	sighting->in_use = (state.dwEventState & SCARD_STATE_INUSE) != 0;
 	sighting->connection = pcsc->connections;
 	sighting->events = (uint32_t)(state.dwEventState >> 16);
 	count_tap(sighting, &last);

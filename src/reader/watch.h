@@ -14,6 +14,7 @@ struct sighting {
 	bool present;   /* a card that is neither mute nor denied */
 	bool mute;      /* an empty SAM slot, or a card that is switched off */
 	bool denied;    /* PC/SC refuses us the card */
+	bool in_use;    /* some program is connected to the card, and so may be in a transaction */
 	uint32_t connection, events;
 	int64_t retry_at_ms;
 	/*

@@ -356,3 +356,30 @@ def test_no_wait_depends_on_the_wall_clock(card, tmp_path):
     run("cc", "-shared", "-fPIC", "-xc", "-", "-o", "clock.so", stdin=CLOCK_AHEAD)
     with second_reader_held():
         assert script(WAITS, env={"LD_PRELOAD": tmp_path / "clock.so"}) == "0\n[0]\n0\n"
+
+
+THREE_TAPS = """
+from cryptoki import *
+m = Module(); m.restart()
+for _ in range(3):
+    assert m.slots(True) == [0]
+    m.open().login().act("SET_TIMEOUT", 60)
+    print(flush=True)
+    input()
+"""
+
+
+@pytest.mark.plain_build
+def test_one_context_and_two_connections_serve_card_after_card(card, tmp_path, monkeypatch):
+    """One connection watches all readers, and the other is the context's."""
+    (tmp_path / "conf").write_text(f'app default {{ debug = 3; debug_file = {tmp_path}/log; }}')
+    monkeypatch.setenv("OPENSC_CONF", str(tmp_path / "conf"))
+    till = start("strace", "-f", "-e", "trace=connect", "-o", "calls", sys.executable, "-B", "-c",
+                 THREE_TAPS, env={"PYTHONPATH": ROOT / "tests/system", "T104_BUILD": BUILD})
+    for _ in range(3):
+        assert till.stdout.readline() == "\n"
+        card.tap_again()
+        print(file=till.stdin, flush=True)
+    till.communicate()
+    assert (tmp_path / "calls").read_text().count(os.environ["PCSCLITE_CSOCK_NAME"]) == 2
+    assert (tmp_path / "log").read_text().lower().count("opensc version") == 1
