@@ -11,7 +11,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
-from typing import Sequence
+from typing import Callable, Sequence
 
 sys.path.insert(0, str(Path(__file__).parent / "system"))
 
@@ -91,11 +91,26 @@ def poll_and_finalize(card: Card) -> None:
     print(f"C_Finalize during a slot wait: at most {1000 * max(times):.1f} ms")
 
 
-def time_a_login() -> None:
+def count_calls(command: Command) -> str:
+    """These counts do not depend on how busy the machine is."""
+    run("strace", "-f", "-o", "calls", *command, stdin=b"")
+    calls = [line for line in Path("calls").read_text().splitlines() if "resumed>" not in line]
+    connections = sum(os.environ["PCSCLITE_CSOCK_NAME"] in call and "connect(" in call
+                      for call in calls)
+    return f"{connections} connections to pcscd and {len(calls)} system calls"
+
+
+def compare_with_two_apdus(name: str, command: Callable[[], Command]) -> None:
     ours, baseline = (statistics.median(times) for times in
-                      zip(*[(seconds(SET_TIMEOUT), seconds(BASELINE)) for _ in range(ROUNDS)]))
-    print(f"Log in and set the timeout: {1000 * ours:.1f} ms against {1000 * baseline:.1f} ms, "
-          f"{ours / baseline:.2f} times; {mebibytes(SET_TIMEOUT):.1f} MiB")
+                      zip(*[(seconds(command()), seconds(BASELINE)) for _ in range(ROUNDS)]))
+    print(f"{name}: {1000 * ours:.1f} ms against {1000 * baseline:.1f} ms, "
+          f"{ours / baseline:.2f} times; {mebibytes(command()):.1f} MiB")
+    print(f"    {count_calls(command())}, against {count_calls(BASELINE)}")
+
+
+def small_payment() -> Command:
+    return (BUILD / "t104-tool", "wallet", "pay", "0.01", "--keys", "till.keys",
+            "--journal", "till.db", "--id", os.urandom(8).hex())
 
 
 def soak() -> None:
@@ -233,14 +248,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
         os.chdir(directory)
         os.environ.update(XDG_CONFIG_HOME=directory, PCSCLITE_CSOCK_NAME=f"{directory}/pcscd",
-                          XDG_STATE_HOME=directory, T104_PAIRING="auto")
+                          XDG_STATE_HOME=directory, XDG_RUNTIME_DIR=directory, T104_PAIRING="auto")
         os.environ.pop("T104_JOURNAL", None)
         os.environ.pop("T104_KEYS", None)
         Path("600").write_text("600")
         simulator = Simulator()
         try:
             count_apdus(simulator.card())
-            time_a_login()
+            compare_with_two_apdus("Log in and set the timeout", lambda: SET_TIMEOUT)
             poll_and_finalize(simulator.card())
             soak()
             look_up(simulator.card())
@@ -250,6 +265,7 @@ def main() -> None:
         simulator = Simulator("--purse")
         try:
             pay_from_a_purse(simulator.card())
+            compare_with_two_apdus("A purse payment with its journal", small_payment)
         finally:
             simulator.close()
         simulator = Simulator("--cards", "4", "--delay", "50")
