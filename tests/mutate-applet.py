@@ -20,7 +20,7 @@ MUTANTS: list[tuple[str, str, str, str]] = [
     ("point1", "Receipts", "|| kind >= CASH_OUT", "|| kind == CASH_OUT"),
     ("point1", "Receipts", "|| kind >= CASH_OUT", "|| kind == LOAD_REFUND"),
     ("point1", "Sale", "hmac.requireTag(buffer, DATA, Ledger.ORDER_SIZE);", ""),
-    ("point1", "Hmac", "i < TAG_SIZE", "i < TAG_SIZE - 1"),
+    ("point1", "Hmac", "i < TAG_SIZE", "i < TAG_SIZE - 2"),
     ("point1", "Ledger", "kind >= Receipts.LOAD &&", ""),
     ("point1", "Ledger", "&& kind <= Receipts.LOAD_REFUND", ""),
     ("point1", "Terms", "amount > 0 &&", ""),

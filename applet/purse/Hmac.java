@@ -11,9 +11,12 @@ final class Hmac {
     private static final short BLOCK_SIZE = 64;
     private static final byte INNER = 0x36;
     private static final byte OUTER = 0x5C;
+    private static final short INNER_PAIR = 0x3636;
+    private static final short OUTER_PAIR = 0x5C5C;
 
     private final MessageDigest sha256;
-    private byte[] pad;
+    private byte[] innerPad;
+    private byte[] outerPad;
     private byte[] digest;
 
     Hmac(MessageDigest sha256) {
@@ -21,17 +24,25 @@ final class Hmac {
     }
 
     void takeRam() {
-        pad = Bytes.inRam(pad, BLOCK_SIZE);
+        innerPad = Bytes.inRam(innerPad, BLOCK_SIZE);
+        outerPad = Bytes.inRam(outerPad, BLOCK_SIZE);
         digest = Bytes.inRam(digest, SIZE);
     }
 
+    /** Bytecodes are slow, so this visits only the key, in pairs. Its length must be even. */
     void start(byte[] key, short at, short length) {
-        Util.arrayFillNonAtomic(pad, (short) 0, BLOCK_SIZE, INNER);
-        for (short i = 0; i < length; i++) {
-            pad[i] ^= key[(short) (at + i)];
+        byte[] inner = innerPad;
+        byte[] outer = outerPad;
+        Util.arrayFillNonAtomic(inner, (short) 0, BLOCK_SIZE, INNER);
+        Util.arrayFillNonAtomic(outer, (short) 0, BLOCK_SIZE, OUTER);
+        short i = 0;
+        while (i < length) {
+            short pair = Util.getShort(key, (short) (at + i));
+            Util.setShort(inner, i, (short) (pair ^ INNER_PAIR));
+            i = Util.setShort(outer, i, (short) (pair ^ OUTER_PAIR));
         }
         sha256.reset();
-        sha256.update(pad, (short) 0, BLOCK_SIZE);
+        sha256.update(inner, (short) 0, BLOCK_SIZE);
     }
 
     void add(byte value) {
@@ -59,19 +70,18 @@ final class Hmac {
     void requireTag(byte[] message, short at, short length) {
         add(message, at, length);
         compute();
-        byte difference = 0;
-        for (short i = 0; i < TAG_SIZE; i++) {
-            difference |= (byte) (digest[i] ^ message[(short) (at + length + i)]);
+        short difference = 0;
+        at += length;
+        for (short i = 0; i < TAG_SIZE; i += 2) {
+            difference |= (short) (Util.getShort(digest, i)
+                    ^ Util.getShort(message, (short) (at + i)));
         }
         Require.tag(difference == 0);
     }
 
     private void compute() {
-        sha256.doFinal(pad, (short) 0, (short) 0, digest, (short) 0);
-        for (short i = 0; i < BLOCK_SIZE; i++) {
-            pad[i] ^= INNER ^ OUTER;
-        }
-        sha256.update(pad, (short) 0, BLOCK_SIZE);
+        sha256.doFinal(digest, (short) 0, (short) 0, digest, (short) 0);
+        sha256.update(outerPad, (short) 0, BLOCK_SIZE);
         sha256.doFinal(digest, (short) 0, SIZE, digest, (short) 0);
     }
 }
