@@ -91,9 +91,11 @@ endif
 %C%_fuzz_virtual_card_SOURCES = %D%/fuzz/virtual-card.c $(fuzz_main)
 %C%_fuzz_virtual_card_LDFLAGS = $(fuzz_ldflags) $(AM_LDFLAGS)
 
-EXTRA_DIST += %D%/bench.py %D%/bench_audit.py %D%/mutate.py %D%/mutate-applet.py
+EXTRA_DIST += %D%/bench.py %D%/bench_applet.py %D%/bench_audit.py
+EXTRA_DIST += %D%/mutate.py %D%/mutate-applet.py
 
 .PHONY: bench
 bench: test-programs
 	T104_BUILD='$(abs_builddir)' /usr/bin/python3 -B $(srcdir)/%D%/bench.py
+	T104_BUILD='$(abs_builddir)' /usr/bin/python3 -B $(srcdir)/%D%/bench_applet.py
 	T104_BUILD='$(abs_builddir)' /usr/bin/python3 -B $(srcdir)/%D%/bench_audit.py

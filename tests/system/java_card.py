@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import terminal
 from rig import BUILD, ROOT
 
 SOURCE = Path(os.environ.get("PURSE_SOURCE", ROOT / "applet"))
@@ -16,6 +17,8 @@ HARNESS = Path(__file__).resolve().parent / "applet/harness"
 ASM = "/usr/share/java/asm.jar"
 # These runs are short, so a JVM that starts quickly beats one that optimises.
 QUICK = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData"]
+# What payment_instructions gives for the applet of release 0.2.
+RELEASED_INSTRUCTIONS = 10376
 
 
 class PowerCut(Exception):
@@ -144,3 +147,19 @@ class JavaCard:
 
     def writes(self):
         return int(self.ask("get", "writes"))
+
+
+def payment_instructions(java):
+    """The JVM instructions that SELECT, BEGIN and COMMIT run for a payment, screen included."""
+    serial, issuer = b"card 001", terminal.Issuer(bytes(32))
+    java.renew()
+    version = terminal.select(java.send).version
+    assert terminal.register(java.send)
+    java.grant(True)
+    issuer.issue(java.send, serial, terminal.LIFE if version > 1 else None)
+    issuer.till(0).move(java.send, serial, terminal.LOAD, 5000)
+    before = int(java.ask("get", "instructions"))
+    terminal.select(java.send)
+    issuer.till(1).move(java.send, serial, terminal.PAYMENT, 250)
+    assert java.screen() == "47.50"
+    return int(java.ask("get", "instructions")) - before

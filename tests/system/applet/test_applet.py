@@ -8,7 +8,8 @@ import subprocess
 
 import pytest
 import terminal
-from java_card import JavaCard, PowerCut, compiled, java_environment
+from java_card import (RELEASED_INSTRUCTIONS, JavaCard, PowerCut, compiled, java_environment,
+                       payment_instructions)
 from terminal import (BAD_CLASS, BAD_INSTRUCTION, BAD_LENGTH, BAD_P1P2, BAD_STATE, BAD_TAG,
                       BAD_VALUE, CASH_OUT, DESK, LIFE, LOAD, LOAD_REFUND, MAX_AMOUNT,
                       NO_SUCH_TILL, NOT_ALLOWED, OK, PAYMENT, REFUND, Desk, Forged, Issuer, Refused,
@@ -750,6 +751,10 @@ def test_platform_a_curve_that_the_chip_refuses_fails_the_start(java):
 
 def test_platform_the_purse_fits_in_700_bytes_of_ram(purse, java):
     assert 0 < java.ram() <= 700
+
+
+def test_platform_a_payment_takes_under_half_the_released_applets_work(java):
+    assert 0 < payment_instructions(java) < RELEASED_INSTRUCTIONS / 2
 
 
 def test_platform_reading_wears_no_memory(purse, java):

@@ -42,7 +42,10 @@ final class AppletLoader extends ClassLoader {
                     String signature, String[] exceptions) {
                 MethodVisitor next = super.visitMethod(access, name, type, signature, exceptions);
                 // On a card, static arrays come ready-made in the CAP file.
-                return name.equals("<clinit>") ? next : new Hooks(next);
+                if (name.equals("<clinit>")) {
+                    return next;
+                }
+                return new InstructionCounter(new Hooks(next));
             }
         }, 0);
         return writer.toByteArray();

@@ -76,6 +76,7 @@ public final class Card {
         case "secret" -> api.secret == null ? "" : HEX.formatHex(api.secret);
         case "allocations" -> String.join(",", Chip.ALLOCATIONS);
         case "ram" -> Chip.ramBytes;
+        case "instructions" -> Chip.instructions;
         case "writes" -> Chip.writes;
         default -> throw new IllegalArgumentException(name);
         };

@@ -36,6 +36,7 @@ public final class Chip {
     static boolean refusesCurve;
     static int ramBytes;
     static int writes;
+    static long instructions;
     static boolean powerFailed;
 
     /** A rule of the platform that the applet broke, even if it then caught the exception. */
@@ -123,6 +124,10 @@ public final class Chip {
 
     public static void beforeCryptoOutput(byte[] out) {
         require(inRam(out), "a crypto object wrote to persistent memory, where no cut can reach");
+    }
+
+    public static void count(int more) {
+        instructions += more;
     }
 
     public static void allocate(String what) {
