@@ -28,7 +28,7 @@ static const char help[] =
     "  --purse         new cards have the purse, not yet issued, in its place\n"
     "  --scp03         new cards' card manager speaks SCP03, not SCP02\n"
     "  --reading NAME  differ from the vendor's published applet; may be repeated:\n"
-    "                  mac-on-errors, or guide, or these, each of which implies guide:\n"
+    "                  mac-on-errors, lasting-channel, guide, or these, which imply guide:\n"
     "                  guide-form role-refusal flat-info manager-code uncounted-bare\n"
     "                  bad-mac-6982 bad-mac-ends-channel inherit-login\n"
     "  --help, --version\n"

@@ -2,6 +2,7 @@
 
 #include "common/file.h"
 #include "sim/card-file.h"
+#include "sim/cards/t104.h"
 
 #include <err.h>
 #include <errno.h>
@@ -101,6 +102,7 @@ void
 running_card_switch_off(struct running_card *card, const char *event)
 {
 	card_lift(&card->model);
+	t104_card_clear_ram(&card->model.t104);
 	card->power = CARD_OFF;
 	running_card_note(card, event);
 }

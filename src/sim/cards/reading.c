@@ -7,7 +7,7 @@ reading_name(enum reading reading)
 {
 	static const char *const names[READING_COUNT] = { "guide", "guide-form", "role-refusal",
 		"flat-info", "manager-code", "uncounted-bare", "bad-mac-6982",
-		"bad-mac-ends-channel", "inherit-login", "mac-on-errors" };
+		"bad-mac-ends-channel", "inherit-login", "mac-on-errors", "lasting-channel" };
 
 	return names[reading];
 }
@@ -25,7 +25,7 @@ readings_parse(struct cursor names, bool readings[READING_COUNT])
 			if (++reading == READING_COUNT)
 				return false;
 		readings[reading] = true;
-		if (reading != READING_MAC_ON_ERRORS)
+		if (reading < READING_MAC_ON_ERRORS)
 			readings[READING_GUIDE] = true;
 	}
 	return true;
@@ -34,10 +34,14 @@ readings_parse(struct cursor names, bool readings[READING_COUNT])
 bool
 readings_agree(const bool readings[READING_COUNT], struct writer *why)
 {
-	if (!readings[READING_GUIDE] || !readings[READING_MAC_ON_ERRORS])
-		return true;
-	writer_printf(why,
-	    "mac-on-errors is a reading of the published card, but any other reading, "
-	    "or a card file of version 1, gives the guide's card");
-	return false;
+	for (enum reading reading = READING_MAC_ON_ERRORS; reading < READING_COUNT; reading++) {
+		if (readings[READING_GUIDE] && readings[reading]) {
+			writer_printf(why,
+			    "%s is a reading of the published card, but any other reading, "
+			    "or a card file of version 1, gives the guide's card",
+			    reading_name(reading));
+			return false;
+		}
+	}
+	return true;
 }

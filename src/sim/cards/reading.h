@@ -15,8 +15,9 @@ enum reading {
 	READING_BAD_MAC_6982,
 	READING_BAD_MAC_ENDS_CHANNEL,
 	READING_INHERIT_LOGIN,
-	/* This varies the published card. */
+	/* These vary the published card. */
 	READING_MAC_ON_ERRORS,
+	READING_LASTING_CHANNEL,
 	READING_COUNT
 };
 

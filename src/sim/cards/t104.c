@@ -44,6 +44,13 @@ void
 t104_card_power_off(struct t104_card *card)
 {
 	card->selected = SELECTED_NONE;
+	if (!card->readings[READING_LASTING_CHANNEL])
+		t104_card_clear_ram(card);
+}
+
+void
+t104_card_clear_ram(struct t104_card *card)
+{
 	card->channel.open = false;
 	card->admin = false;
 	platform_power_off(&card->platform);

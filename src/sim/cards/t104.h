@@ -8,6 +8,8 @@ enum wallet_setup { WALLET_READY, WALLET_FACTORY, WALLET_ABSENT, WALLET_NEW_PURS
 
 bool t104_card_create(struct t104_card *card, enum wallet_setup setup);
 void t104_card_power_off(struct t104_card *card);
+/* What switching it off does, also to a card whose battery carries it through a reset. */
+void t104_card_clear_ram(struct t104_card *card);
 uint16_t t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer *reply);
 
 #endif
