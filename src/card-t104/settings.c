@@ -170,6 +170,13 @@ settings_load(sc_context_t *context, struct settings *settings)
 	scconf_free(conf);
 }
 
+bool
+settings_make_a_till(const struct settings *settings)
+{
+	return settings->till_files.keys.path[0] != '\0' &&
+	    settings->till_files.journal.path[0] != '\0';
+}
+
 enum t104_error
 settings_read_keys(const struct settings *settings, struct t104_keys *keys)
 {

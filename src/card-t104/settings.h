@@ -20,6 +20,8 @@ struct settings {
 
 /* Reads the settings for this context. A failure is kept in them, for the calls that it affects. */
 void settings_load(sc_context_t *context, struct settings *settings);
+/* True if they name both keys and a journal. */
+bool settings_make_a_till(const struct settings *settings);
 /* Reads the key file that the settings name. If they name none, keys->key stays NULL. */
 enum t104_error settings_read_keys(const struct settings *settings, struct t104_keys *keys);
 

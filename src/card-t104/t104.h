@@ -18,6 +18,15 @@ struct sc_card_driver *t104_driver(void);
 /* What the driver's block of opensc.conf may hold. */
 const struct conf_block *t104_settings_block(void);
 enum t104_error t104_open_context(const char *application, sc_context_t **context);
+/*
+ * From now on, connects to an issued purse directly, which takes one APDU and never a reset. The
+ * card's key and version are then unknown until a call needs the management applet.
+ */
+void t104_go_straight_to_purse(sc_context_t *context);
+/* A driver that does so wherever the settings make its program a till. */
+struct sc_card_driver *t104_till_driver(void);
+/* Reads the key, if connecting did not. The calls that send nothing rely on it. */
+enum t104_error t104_read_key(sc_card_t *card);
 
 /* These send nothing. */
 const struct t104_identity *t104_identity(const sc_card_t *card);
@@ -94,6 +103,8 @@ enum t104_error t104_find_keys(sc_context_t *context, struct t104_keys *keys);
 void t104_find_till_files(sc_context_t *context, struct t104_till_files *files);
 /* The same, as they were named when the card was connected. */
 const struct t104_till_files *t104_till_files(const sc_card_t *card);
+/* True if the settings name both keys and a journal. */
+bool t104_is_till(const sc_card_t *card);
 /* The wallet that money moves in, with these keys or with NULL. */
 enum t104_wallet_kind t104_wallet_for(const struct t104_keys *keys);
 /* These two describe the wallet that the last call used. */

@@ -1,6 +1,7 @@
 #include "pkcs11/attribute.h"
 
 #include "pkcs11/action.h"
+#include "pkcs11/result.h"
 
 enum holder { PUBLIC = 1, PRIVATE = 2, DATA = 4, KEYS = PUBLIC | PRIVATE, ALL = KEYS | DATA };
 enum constant { EMPTY, NO, YES };
@@ -70,12 +71,16 @@ write_label(struct writer *out, enum object object)
 }
 
 static CK_RV
-read_key_attribute(const struct t104_identity *identity, enum holder holder, CK_ATTRIBUTE_TYPE type,
-    struct writer *out)
+read_key_attribute(sc_card_t *card, enum holder holder, CK_ATTRIBUTE_TYPE type, struct writer *out)
 {
 	static const uint8_t secp256k1[] = { 0x06, 0x05, 0x2B, 0x81, 0x04, 0x00, 0x0A };
 	const uint8_t octet_string = 0x04;
+	const struct t104_identity *const identity = t104_identity(card);
+	CK_RV rv;
 
+	if ((type == CKA_PUBLIC_KEY_INFO || (type == CKA_EC_POINT && holder == PUBLIC)) &&
+	    (rv = rv_from(t104_read_key(card))) != CKR_OK)
+		return rv;
 	if (type == CKA_KEY_TYPE)
 		write_ulong(out, CKK_EC);
 	else if (type == CKA_ID)
@@ -118,7 +123,7 @@ attribute_read(
 	else if (type == CKA_LABEL)
 		write_label(out, object);
 	else if (holder != DATA)
-		return read_key_attribute(t104_identity(token->card), holder, type, out);
+		return read_key_attribute(token->card, holder, type, out);
 	else if (type == CKA_APPLICATION)
 		writer_printf(out, "t104");
 	else

@@ -13,8 +13,10 @@ run_display(struct cli *cli)
 	outcome = find_keys(cli, &keys);
 	if (outcome == DONE)
 		outcome = report(cli, t104_check_digits(keys_if_any(&keys), digits));
-	if (outcome == DONE)
+	if (outcome == DONE && (outcome = cli_open(cli)) == DONE) {
+		t104_go_straight_to_purse(cli->context);
 		outcome = connect_card(cli);
+	}
 	if (outcome == DONE)
 		outcome = report(cli, t104_use_keys(cli->card, &keys));
 	t104_keys_clear(&keys);

@@ -227,9 +227,11 @@ run_provision(struct cli *cli)
 	struct login login = { cli };
 	struct till till;
 	struct box box = { .batch = { login_caller(&login), &till } };
-	enum outcome outcome = open_till_with_keys(
-	    cli, &till, cli->values[OPTION_LOAD] != NULL ? TILL_WRITES : TILL_LOOKS);
+	enum outcome outcome =
+	    open_till(cli, &till, cli->values[OPTION_LOAD] != NULL ? TILL_WRITES : TILL_LOOKS);
 
+	if (outcome == DONE)
+		outcome = find_keys(cli, &till.keys);
 	if (outcome == DONE)
 		outcome = read_order(cli, &box);
 	if (outcome == DONE)

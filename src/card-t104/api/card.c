@@ -10,6 +10,18 @@ t104_identity(const sc_card_t *card)
 	return &device_of(card)->link.identity;
 }
 
+enum t104_error
+t104_read_key(sc_card_t *card)
+{
+	struct device *const device = device_of(card);
+	enum t104_error error;
+
+	if (link_knows_key(&device->link))
+		return T104_OK;
+	error = device_begin(device);
+	return error != T104_OK ? error : device_end(device, T104_OK);
+}
+
 bool
 t104_card_gone(const sc_card_t *card)
 {

@@ -27,7 +27,33 @@ device_free(struct device *device)
 }
 
 enum t104_error
+device_identify(struct device *device)
+{
+	struct t104_info info;
+	enum t104_error error = link_identify(&device->link, &info);
+
+	if (t104_worth_retrying(error))
+		error = link_identify(&device->link, &info);
+	if (error != T104_OK)
+		return error;
+	device->link.card->version.fw_major = info.version_major;
+	device->link.card->version.fw_minor = info.version_minor;
+	return T104_OK;
+}
+
+enum t104_error
 device_begin(struct device *device)
+{
+	enum t104_error error = device_begin_without_key(device);
+
+	if (error != T104_OK || link_knows_key(&device->link))
+		return error;
+	error = device_identify(device);
+	return error == T104_OK ? T104_OK : device_end(device, error);
+}
+
+enum t104_error
+device_begin_without_key(struct device *device)
 {
 	enum t104_error error = T104_ERR_REMOVED;
 

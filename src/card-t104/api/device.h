@@ -29,8 +29,12 @@ device_of(const sc_card_t *card)
 /* Makes the state for a card whose management applet is selected. NULL without memory. */
 struct device *device_new(sc_card_t *card);
 void device_free(struct device *device);
-/* Begins a transaction. After T104_OK, device_end must follow. */
+/* Reads the card's key and version, inside a transaction. It may have to reset the card. */
+enum t104_error device_identify(struct device *device);
+/* Begins a transaction, and reads the key if need be. After T104_OK, device_end must follow. */
 enum t104_error device_begin(struct device *device);
+/* The same for a call that does not need the management applet. */
+enum t104_error device_begin_without_key(struct device *device);
 /* Ends it, and hands back its argument, so that a caller can return that. */
 enum t104_error device_end(struct device *device, enum t104_error result);
 

@@ -11,7 +11,7 @@ begin(struct device *device)
 {
 	enum t104_error error;
 
-	if ((error = device_begin(device)) != T104_OK)
+	if ((error = device_begin_without_key(device)) != T104_OK)
 		return error;
 	error = wallet_select(&device->wallet);
 	return error == T104_OK ? T104_OK : device_end(device, error);
@@ -44,6 +44,12 @@ t104_find_till_files(sc_context_t *context, struct t104_till_files *files)
 
 	settings_load(context, &settings);
 	*files = settings.till_files;
+}
+
+bool
+t104_is_till(const sc_card_t *card)
+{
+	return settings_make_a_till(&device_of(card)->settings);
 }
 
 const struct t104_till_files *
@@ -185,7 +191,7 @@ with_purse(struct device *device, enum t104_error (*then)(struct wallet *wallet)
 	const bool found = wallet->found;
 	enum t104_error error;
 
-	if ((error = device_begin(device)) != T104_OK)
+	if ((error = device_begin_without_key(device)) != T104_OK)
 		return error;
 	error = purse_select(wallet);
 	wallet->found = found;

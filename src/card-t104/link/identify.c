@@ -3,10 +3,32 @@
 #include "card-t104/protocol/parse.h"
 #include "reader/exchange.h"
 
-static bool
-key_known(const struct link *link)
+#include <string.h>
+
+bool
+link_knows_key(const struct link *link)
 {
-	return link->identity.serial[0] != '\0';
+	return link->identity.key[0] != 0;
+}
+
+void
+link_adopt_serial(struct link *link, const char serial[T104_SERIAL_LEN + 1])
+{
+	memcpy(link->identity.serial, serial, sizeof(link->identity.serial));
+}
+
+static enum t104_error
+adopt_key(struct link *link, const uint8_t key[T104_KEY_LEN])
+{
+	struct t104_identity identity;
+	const enum t104_error error = t104_decode_identity(key, &identity);
+
+	if (error != T104_OK)
+		return error;
+	if (link->identity.serial[0] != '\0' && strcmp(link->identity.serial, identity.serial) != 0)
+		return T104_ERR_NOT_GENUINE;
+	link->identity = identity;
+	return T104_OK;
 }
 
 enum t104_error
@@ -17,8 +39,8 @@ link_adopt_info(struct link *link, struct cursor answer, struct t104_info *info)
 
 	if ((error = t104_decode_info(answer, info)) != T104_OK)
 		return error;
-	if (!key_known(link))
-		return t104_decode_identity(info->key, &link->identity);
+	if (!link_knows_key(link))
+		return adopt_key(link, info->key);
 	if (cursor_equals(cursor_over(info->key, T104_KEY_LEN), link->identity.key, T104_KEY_LEN))
 		return T104_OK;
 	/* A key off the curve is a damaged answer. Another good key is another card. */
@@ -38,7 +60,7 @@ select_applet(struct link *link)
 	if (exchange_is_unclear(answer.sw))
 		return T104_ERR_TRANSMIT;
 	if (answer.sw != SW_OK)
-		return key_known(link) ? T104_ERR_SW_UNKNOWN : T104_ERR_NOT_T104;
+		return link_knows_key(link) ? T104_ERR_SW_UNKNOWN : T104_ERR_NOT_T104;
 	link->applet = APPLET_MANAGEMENT;
 	return T104_OK;
 }
@@ -110,7 +132,7 @@ link_identify(struct link *link, struct t104_info *info)
 {
 	enum t104_error error = link_read_plain_info(link, info);
 
-	if (!key_known(link) && info_refused(error))
+	if (!link_knows_key(link) && info_refused(error))
 		error = confirm_applet(link, error);
 	if (error != T104_ERR_SW_CLASS)
 		return error;

@@ -15,7 +15,7 @@ enum applet { APPLET_UNKNOWN, APPLET_MANAGEMENT, APPLET_WALLET, APPLET_OTHER };
 /* The layers above read this, and change it only through the functions below. */
 struct link {
 	sc_card_t *card;
-	struct t104_identity identity; /* the serial is empty until the key has been read */
+	struct t104_identity identity; /* a purse may give the serial before the key is read */
 	enum applet applet;
 	struct a03_session channel;
 	uint64_t agreements; /* names the channel, so that a login can tell if it is the same */
@@ -45,6 +45,9 @@ enum t104_error link_lose_contact(struct link *link, enum t104_error error);
 void link_note_guide_card(struct link *link);
 
 /* identify.c. Each checks that this is still the same card. */
+bool link_knows_key(const struct link *link);
+/* Takes the serial that a purse gives. Only its BEGIN proves it. */
+void link_adopt_serial(struct link *link, const char serial[T104_SERIAL_LEN + 1]);
 enum t104_error link_adopt_info(struct link *link, struct cursor answer, struct t104_info *info);
 /* Reads the info in the clear. With a channel open, the published code gives T104_ERR_SW_CLASS. */
 enum t104_error link_read_plain_info(struct link *link, struct t104_info *info);

@@ -8,7 +8,11 @@
 #include <libopensc/log.h>
 
 /* Outside the ranges of OpenSC's own cards. */
-enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER };
+enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER, CARD_TYPE_PURSE_FIRST };
+
+/* A context says by its choice among these which applet is asked first. */
+enum route { MANAGEMENT_FIRST, PURSE_FIRST, PURSE_FIRST_AT_A_TILL, ROUTE_COUNT };
+static struct sc_card_driver drivers[ROUTE_COUNT];
 
 /*
  * Without secure messaging, a PIN would go out in the clear. The driver still claims its card and
@@ -44,9 +48,24 @@ select_by_aid(sc_card_t *card)
 	return error;
 }
 
+static bool
+asks_purse_first(sc_context_t *context)
+{
+	struct settings settings;
+
+	if (context->forced_driver != &drivers[PURSE_FIRST_AT_A_TILL])
+		return context->forced_driver == &drivers[PURSE_FIRST];
+	settings_load(context, &settings);
+	return settings_make_a_till(&settings);
+}
+
 static int
 match_card(sc_card_t *card)
 {
+	if (asks_purse_first(card->ctx)) {
+		card->type = CARD_TYPE_PURSE_FIRST;
+		return 1;
+	}
 	return select_by_aid(card) == SC_SUCCESS && card->type == CARD_TYPE_T104;
 }
 
@@ -68,8 +87,7 @@ static int
 attach(sc_card_t *card)
 {
 	struct device *const device = device_new(card);
-	struct t104_info info;
-	enum t104_error error;
+	enum t104_error error = T104_OK;
 
 	if (device == NULL)
 		return SC_ERROR_OUT_OF_MEMORY;
@@ -78,15 +96,14 @@ attach(sc_card_t *card)
 	card->sm_ctx.ops.get_sm_apdu = hooks_get_sm_apdu;
 	card->sm_ctx.ops.free_sm_apdu = hooks_free_sm_apdu;
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
-	if (t104_worth_retrying(error = link_identify(&device->link, &info)))
-		error = link_identify(&device->link, &info);
+	if (card->type != CARD_TYPE_PURSE_FIRST || !wallet_identify(&device->wallet))
+		error = device_identify(device);
 	if (error != T104_OK) {
 		(void)finish(card);
 		return t104_error_to_opensc(card, error);
 	}
 	card->name = T104_NAME;
-	card->version.fw_major = info.version_major;
-	card->version.fw_minor = info.version_minor;
+	card->type = CARD_TYPE_T104;
 	(void)text_to_bytes(text_of(device->link.identity.serial), card->serialnr.value,
 	    sizeof(card->serialnr.value), &card->serialnr.len);
 	return SC_SUCCESS;
@@ -100,7 +117,9 @@ init(sc_card_t *card)
 	/* A forced driver gets here whatever came of match_card. */
 	if (card->type == SC_CARD_TYPE_UNKNOWN && (status = select_by_aid(card)) != SC_SUCCESS)
 		return status;
-	if (card->type != CARD_TYPE_T104)
+	if (card->type == CARD_TYPE_PURSE_FIRST && (status = sc_lock(card)) != SC_SUCCESS)
+		return status;
+	if (card->type == CARD_TYPE_OTHER)
 		return SC_ERROR_INVALID_CARD;
 	status = opensc_has_secure_messaging() ? attach(card) : refuse_opensc(card);
 	(void)sc_unlock(card);
@@ -199,16 +218,28 @@ static struct sc_card_operations operations = {
 	.logout = logout,
 };
 
+#define DRIVER                                                                                     \
+	{                                                                                          \
+		.name = "ThothTrust " T104_NAME, .short_name = "t104", .ops = &operations          \
+	}
+static struct sc_card_driver drivers[ROUTE_COUNT] = { DRIVER, DRIVER, DRIVER };
+
 struct sc_card_driver *
 t104_driver(void)
 {
-	static struct sc_card_driver driver = {
-		.name = "ThothTrust " T104_NAME,
-		.short_name = "t104",
-		.ops = &operations,
-	};
+	return &drivers[MANAGEMENT_FIRST];
+}
 
-	return &driver;
+struct sc_card_driver *
+t104_till_driver(void)
+{
+	return &drivers[PURSE_FIRST_AT_A_TILL];
+}
+
+void
+t104_go_straight_to_purse(sc_context_t *context)
+{
+	context->forced_driver = &drivers[PURSE_FIRST];
 }
 
 enum t104_error

@@ -101,6 +101,30 @@ select_type(struct wallet *wallet, const struct wallet_type *type)
 	return error;
 }
 
+bool
+wallet_identify(struct wallet *wallet)
+{
+	if (purse_select_once(wallet) != T104_OK || !wallet->status.sealed)
+		return false;
+	link_adopt_serial(wallet->link, wallet->status.serial);
+	return true;
+}
+
+/* If another program has selected something since, BEGIN fails, and is sent again after a SELECT.
+ */
+static bool
+take_selection(struct wallet *wallet)
+{
+	const bool usable = wallet->just_selected && wallet->link->applet == APPLET_WALLET &&
+	    wallet->keys != NULL && purse_check_owner(wallet) == T104_OK;
+
+	if (usable) {
+		wallet->type = &purse;
+		wallet->found = true;
+	}
+	return usable;
+}
+
 enum t104_error
 wallet_select(struct wallet *wallet)
 {
@@ -108,6 +132,8 @@ wallet_select(struct wallet *wallet)
 
 	if ((error = wallet_find_keys(wallet)) != T104_OK)
 		return error;
+	if (take_selection(wallet))
+		return T104_OK;
 	/* A till with keys never falls back on the vendor's wallet, which anyone can load. */
 	if (wallet->keys != NULL || wallet->type == &purse)
 		return select_type(wallet, &purse);

@@ -17,6 +17,7 @@ struct wallet {
 	const struct wallet_type *type;  /* the one that was last selected, or NULL */
 	bool found;                      /* it has answered a read on this connection */
 	struct t104_purse_status status; /* from the purse's last SELECT */
+	bool just_selected;              /* the purse has been sent nothing since that SELECT */
 	uint64_t drawn; /* the link's agreements when the purse last drew on the screen */
 };
 
@@ -46,6 +47,8 @@ enum t104_error wallet_use_keys(struct wallet *wallet, const struct t104_keys *k
 enum t104_error wallet_find_keys(struct wallet *wallet);
 /* After T104_OK, wallet->type is the wallet to use, and is selected. */
 enum t104_error wallet_select(struct wallet *wallet);
+/* Selects the purse on a card that is not yet known. True if it is issued, and gave the serial. */
+bool wallet_identify(struct wallet *wallet);
 /* This one selects for itself, and needs a login. */
 enum t104_error wallet_set_up(struct wallet *wallet);
 

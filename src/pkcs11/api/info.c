@@ -72,7 +72,7 @@ pin_flags(uint8_t tries)
 	return flags;
 }
 
-/* Rule 12: reading the counter takes a key agreement, so an autoloaded module leaves it unread. */
+/* Reading the counter takes a key agreement, so a till and (rule 12) an autoloaded module don't. */
 static CK_RV
 tries_to_show(struct token *token, uint8_t *tries)
 {
@@ -81,7 +81,7 @@ tries_to_show(struct token *token, uint8_t *tries)
 	if (t104_known_tries(token->card, tries))
 		return CKR_OK;
 	*tries = T104_TRIES_MAX;
-	if (module_is_autoloaded())
+	if (module_is_autoloaded() || t104_is_till(token->card))
 		return CKR_OK;
 	rv = token_hold(token);
 	return rv != CKR_OK ? rv : rv_from(t104_read_tries(token->card, tries));

@@ -220,9 +220,12 @@ open_till(struct cli *cli, struct till *till, enum till_need need)
 enum outcome
 open_till_with_keys(struct cli *cli, struct till *till, enum till_need need)
 {
-	const enum outcome outcome = open_till(cli, till, need);
+	enum outcome outcome = open_till(cli, till, need);
 
-	return outcome != DONE ? outcome : find_keys(cli, &till->keys);
+	if (outcome == DONE && (outcome = find_keys(cli, &till->keys)) == DONE &&
+	    keys_if_any(&till->keys) != NULL)
+		t104_go_straight_to_purse(cli->context);
+	return outcome;
 }
 
 enum outcome

@@ -9,7 +9,7 @@
 
 /* Sets the till up from the options and the settings. Close it whatever comes of that. */
 enum outcome open_till(struct cli *cli, struct till *till, enum till_need need);
-/* The same for a command that goes on to a card, and so also needs the keys. */
+/* The same for a command that goes on to a card's wallet. With keys, it asks only the purse. */
 enum outcome open_till_with_keys(struct cli *cli, struct till *till, enum till_need need);
 /* Connects a card that is only to be read, and has a till settle and check it. Given a visitor, it
  * reads the log. */

@@ -54,7 +54,7 @@ def sweep(card, record_property, attempt, faults=PURSE_FAULTS):
     apdus = run_with("none", 1)
     for fault, position in itertools.product(faults, range(1, apdus + 1)):
         run_with(fault, position)
-    assert apdus >= 5
+    assert apdus >= 3
     record_property("runs", apdus * len(faults))
 
 

@@ -35,9 +35,9 @@ def others_pay(card, till, times):
             ISSUER.till(till).move(send, serial_of(card), PAYMENT, 1)
 
 
-def test_a_payment_takes_five_apdus_no_agreement_and_one_redraw(purse, module):
-    assert cost(purse, lambda: tool("wallet", "pay", "2.50", *at(1))) == [5, 0, 1]
-    assert cost(purse, lambda: tool("wallet", "pay", "2.50", "--id", "A", *at(1))) == [5, 0, 1]
+def test_a_payment_takes_few_apdus_no_agreement_and_one_redraw(purse, module):
+    assert cost(purse, lambda: tool("wallet", "pay", "2.50", *at(1))) == [3, 0, 1]
+    assert cost(purse, lambda: tool("wallet", "pay", "2.50", "--id", "A", *at(1))) == [3, 0, 1]
     assert cost(purse, lambda: session_at(module, 1).act("WALLET_PAY", "2.50")) == [5, 0, 1]
     assert money(purse) == (4250, 4)
 

@@ -206,14 +206,14 @@ def test_3_a_tills_key_makes_no_card_for_another_till(purse):
     assert money(purse) == UNTOUCHED
 
 
-@pytest.mark.parametrize("with_its_serial", [False, True])
-def test_3_one_cards_keys_are_useless_in_another(simulate, with_its_serial):
+@pytest.mark.parametrize("borrowed", ["key", "serial"])
+def test_3_one_cards_keys_are_useless_in_another(simulate, borrowed):
+    """With both it would be the first card's clone, which only the audit can tell."""
     first = issue(simulate("--purse", "--cards", "2", "--readers", "1"))
     second = first.simulator.card(2)
     second.insert()
-    issue(second).set(purse_key_1=first["purse-key-1"])
-    if with_its_serial:
-        second.set(purse_serial=first.serial)
+    issue(second).set({"key": f"purse-key-1={first['purse-key-1']}",
+                       "serial": f"purse-serial={first.serial}"}[borrowed])
     assert error_of("wallet", "pay", "1", *at(1)) == "not-genuine"
     assert money(second) == UNTOUCHED
 

@@ -17,6 +17,8 @@ struct purse_session {
 
 /* session.c */
 enum t104_error purse_select(struct wallet *wallet);
+/* The same with one APDU, whatever it answers. */
+enum t104_error purse_select_once(struct wallet *wallet);
 /* Says from the answer to SELECT, in words that a person can act on, why no tag would fit. */
 enum t104_error purse_check_owner(const struct wallet *wallet);
 /* The data of BEGIN and of LOG: our till, and a fresh nonce. */

@@ -27,8 +27,8 @@ purse_check_owner(const struct wallet *wallet)
 	return t104_desk_of(keys->till) > status->desks ? T104_ERR_UNKNOWN_TILL : T104_OK;
 }
 
-static enum t104_error
-select_once(struct wallet *wallet)
+enum t104_error
+purse_select_once(struct wallet *wallet)
 {
 	struct command select = opensc_select_command(purse_aid.bytes, purse_aid.len);
 	struct answer answer;
@@ -36,24 +36,27 @@ select_once(struct wallet *wallet)
 
 	select.le = ANSWER_MAX;
 	admin_step_aside(wallet->admin);
+	wallet->just_selected = false;
 	error = link_select_wallet(wallet->link, &select, &answer);
 	if (error != T104_OK)
 		return error == T104_ERR_NO_WALLET ? T104_ERR_NO_PURSE : error;
-	return purse_decode_status(answer_cursor(&answer), &wallet->status);
+	error = purse_decode_status(answer_cursor(&answer), &wallet->status);
+	wallet->just_selected = error == T104_OK;
+	return error;
 }
 
 /* The answer has no tag, so one that turns a card away is asked for twice. */
 enum t104_error
 purse_select(struct wallet *wallet)
 {
-	enum t104_error error = select_once(wallet);
+	enum t104_error error = purse_select_once(wallet);
 	bool doubtful =
 	    error == T104_OK && wallet->status.sealed && purse_check_owner(wallet) != T104_OK;
 
 	if (t104_worth_retrying(error))
 		doubtful = error != T104_ERR_NO_PURSE || wallet->found;
 	if (doubtful)
-		error = select_once(wallet);
+		error = purse_select_once(wallet);
 	if (error == T104_OK)
 		wallet->found = true;
 	return error;
@@ -79,6 +82,7 @@ purse_send(
 
 	if (data->failed)
 		return T104_ERR_MEMORY;
+	wallet->just_selected = false;
 	if ((error = link_send(wallet->link, &command, out)) != T104_OK)
 		return error;
 	return t104_error_from_sw(out->sw);
@@ -135,7 +139,7 @@ purse_begin(struct purse_session *session)
 
 	/* After a mishap the card may have been reset, and have another applet selected. */
 	for (int attempt = 0; attempt < BEGIN_RETRIES && t104_worth_retrying(error); attempt++) {
-		error = select_once(session->wallet);
+		error = purse_select_once(session->wallet);
 		if (error == T104_OK)
 			error = begin_once(session);
 	}
