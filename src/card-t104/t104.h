@@ -64,6 +64,8 @@ enum t104_error t104_probe_readings(sc_card_t *card, struct t104_readings *readi
 /* Checks that this card could be sent a PIN now, so that nobody types one in vain. */
 enum t104_error t104_check_login(sc_card_t *card);
 enum t104_error t104_login(sc_card_t *card, struct cursor pin);
+/* Tries the factory PIN. A card that has lost a try is not sent it: T104_ERR_NOT_NEW. */
+enum t104_error t104_login_factory(sc_card_t *card);
 /* Logs out, and has the card confirm it. The PIN is wiped even if the card does not. */
 enum t104_error t104_logout(sc_card_t *card);
 /* Logs out without confirmation, for a caller who could do nothing about a failure. */

@@ -78,22 +78,16 @@ first_pin(const struct batch *batch)
 
 /* Someone else's card, tapped in run after run, must not be guessed down to its last try. */
 static bool
-may_try_factory_pin(const struct tapped_card *tapped)
-{
-	uint8_t tries = 0;
-
-	if (!succeeds(t104_read_tries(tapped->card, &tries), tapped->error))
-		return false;
-	return tries == 0 || tries >= T104_TRIES_MAX ||
-	    failure_set(tapped->error, T104_ERR_NOT_NEW,
-		"it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
-}
-
-static bool
 log_in_to_new_card(const struct batch *batch, const struct tapped_card *tapped)
 {
-	return (batch->first_pin != NULL || may_try_factory_pin(tapped)) &&
-	    succeeds(t104_login(tapped->card, first_pin(batch)), tapped->error);
+	const enum t104_error result = batch->first_pin != NULL ?
+	    t104_login(tapped->card, first_pin(batch)) :
+	    t104_login_factory(tapped->card);
+
+	if (result != T104_ERR_NOT_NEW)
+		return succeeds(result, tapped->error);
+	return failure_set(tapped->error, result,
+	    "it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
 }
 
 /* The row is written only for a card that has shown itself to be new. */

@@ -13,21 +13,39 @@ reaches_only_container_0(const struct admin *admin)
 	    !admin->settings->any_container;
 }
 
+/* T104_CONTAINERS if the applet has none. */
+static uint8_t
+index_of(const struct t104_container all[T104_CONTAINERS], const struct t104_aid *aid)
+{
+	uint8_t index = 0;
+
+	while (index < T104_CONTAINERS &&
+	    !(all[index].occupied && t104_same_aid(&all[index].aid, aid)))
+		index++;
+	return index;
+}
+
 static enum t104_error
 find_container(
     struct admin *admin, const struct t104_aid *aid, uint8_t *index, struct t104_container *found)
 {
 	struct t104_container all[T104_CONTAINERS];
-	const enum t104_error error = admin_read_containers(admin, all);
+	enum t104_error error;
 
-	if (error != T104_OK)
-		return error;
-	for (*index = 0; *index < T104_CONTAINERS; (*index)++) {
-		*found = all[*index];
-		if (found->occupied && t104_same_aid(&found->aid, aid))
-			return T104_OK;
+	/* On the published code, an applet that can be granted anything is in container 0. */
+	*index = 0;
+	if (admin->link->channel.firmware == T104_FIRMWARE_PUBLISHED) {
+		error = admin_read_container(admin, 0, found);
+		if (error == T104_OK ? t104_same_aid(&found->aid, aid) :
+				       error != T104_ERR_NO_CONTAINER)
+			return error;
 	}
-	return T104_ERR_NO_CONTAINER;
+	if ((error = admin_read_containers(admin, all)) != T104_OK)
+		return error;
+	if ((*index = index_of(all, aid)) == T104_CONTAINERS)
+		return T104_ERR_NO_CONTAINER;
+	*found = all[*index];
+	return T104_OK;
 }
 
 static enum t104_error
@@ -73,15 +91,16 @@ admin_set_access(struct admin *admin, const struct t104_aid *aid, bool granted)
 }
 
 enum t104_error
-admin_check_next_container(struct admin *admin)
+admin_check_container(struct admin *admin, const struct t104_aid *aid)
 {
-	bool occupied[T104_CONTAINERS];
-	enum t104_error error;
+	struct t104_container all[T104_CONTAINERS];
+	const enum t104_error error = admin_read_containers(admin, all);
+	uint8_t index;
 
-	if (!reaches_only_container_0(admin))
-		return T104_OK;
-	/* An applet takes the first free container, and keeps it until it is deleted. */
-	if ((error = admin_read_occupancy(admin, occupied)) != T104_OK)
+	if (error != T104_OK)
 		return error;
-	return occupied[0] ? T104_ERR_NOT_CONTAINER_0 : T104_OK;
+	/* An applet takes the first free container, and keeps it until it is deleted. */
+	if ((index = index_of(all, aid)) == T104_CONTAINERS && !all[0].occupied)
+		index = 0;
+	return check_reach(admin, index);
 }

@@ -43,6 +43,8 @@ enum t104_error admin_guard_pin(struct admin *admin, struct cursor pin);
 enum t104_error admin_judge_login(
     struct admin *admin, struct cursor pin, enum t104_error sent, const struct answer *answer);
 enum t104_error admin_log_in(struct admin *admin, struct cursor pin);
+/* The same, but a card that has lost a try is sent nothing, and gives T104_ERR_NOT_NEW. */
+enum t104_error admin_log_in_untried(struct admin *admin, struct cursor pin);
 /* True for the status words by which a card asks for the guide's form of a command. */
 bool admin_wants_guide_form(const struct admin *admin, uint16_t sw);
 /* Makes sure that the channel works and that the card holds our login, by rule 4. */
@@ -73,8 +75,8 @@ enum t104_error admin_cleanup(struct admin *admin, uint8_t *freed);
 /* access.c. Rule 10. */
 /* Checks a grant or revoke for this AID. After T104_OK it may go out, in this transaction. */
 enum t104_error admin_guard_access(struct admin *admin, const struct t104_aid *aid);
-/* Checks that an applet which registers now could then be granted access. */
-enum t104_error admin_check_next_container(struct admin *admin);
+/* Checks that an applet could be granted access in the container that it has, or would get. */
+enum t104_error admin_check_container(struct admin *admin, const struct t104_aid *aid);
 enum t104_error admin_set_access(struct admin *admin, const struct t104_aid *aid, bool granted);
 
 #endif

@@ -197,6 +197,18 @@ admin_log_in(struct admin *admin, struct cursor pin)
 	return error != T104_OK ? error : present_pin(admin, pin);
 }
 
+enum t104_error
+admin_log_in_untried(struct admin *admin, struct cursor pin)
+{
+	const enum t104_error error = admin_guard_pin(admin, pin);
+	const bool could_be_sent =
+	    error == T104_OK || error == T104_ERR_PIN_REPEATED || error == T104_ERR_LAST_TRY;
+
+	if (could_be_sent && admin->tries < T104_TRIES_MAX)
+		return T104_ERR_NOT_NEW;
+	return error != T104_OK ? error : present_pin(admin, pin);
+}
+
 static enum t104_error
 log_in_again(struct admin *admin, const struct secret *pin)
 {

@@ -1,5 +1,6 @@
 /* The calls of t104.h for the PIN, and those that need a login. */
 #include "card-t104/api/device.h"
+#include "common/text.h"
 
 bool
 t104_logged_in(const sc_card_t *card)
@@ -49,6 +50,17 @@ t104_login(sc_card_t *card, struct cursor pin)
 	const enum t104_error error = device_begin(device);
 
 	return error != T104_OK ? error : device_end(device, admin_log_in(&device->admin, pin));
+}
+
+enum t104_error
+t104_login_factory(sc_card_t *card)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = device_begin(device);
+
+	if (error != T104_OK)
+		return error;
+	return device_end(device, admin_log_in_untried(&device->admin, text_of(T104_FACTORY_PIN)));
 }
 
 static enum t104_error

@@ -45,7 +45,6 @@ t104_check_container(sc_card_t *card, const struct t104_aid *aid)
 
 	if (error != T104_OK)
 		return error;
-	if ((error = admin_guard_access(&device->admin, aid)) == T104_ERR_NO_CONTAINER)
-		error = admin_check_next_container(&device->admin);
+	error = admin_check_container(&device->admin, aid);
 	return device_end(device, error);
 }

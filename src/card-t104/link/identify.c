@@ -155,9 +155,34 @@ link_select_management(struct link *link)
 	/* The last channel never worked, so this may be another card. */
 	if (link->key_assumed)
 		return link_identify(link, &info);
-	if ((error = link_read_plain_info(link, &info)) != T104_ERR_SW_CLASS)
+	/* Before the first channel, the key has only just been read. */
+	if (link->agreements == 0 && link_knows_key(link)) {
+		if ((error = select_applet(link)) != T104_OK)
+			return error;
+	} else if ((error = link_read_plain_info(link, &info)) != T104_ERR_SW_CLASS) {
 		return error;
+	}
 	/* Only the card that we know can answer on a channel agreed with its key. */
 	link->key_assumed = true;
 	return T104_OK;
+}
+
+struct a03_session
+link_suspend_channel(struct link *link)
+{
+	const struct a03_session suspended = link->channel;
+
+	if (suspended.firmware != T104_FIRMWARE_PUBLISHED)
+		return (struct a03_session){ 0 };
+	link->channel.key = NULL;
+	return suspended;
+}
+
+void
+link_resume_channel(struct link *link, struct a03_session *suspended)
+{
+	if (suspended->key != NULL && select_applet(link) == T104_OK)
+		link->channel = *suspended;
+	else
+		a03_close(suspended);
 }

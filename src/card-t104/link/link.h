@@ -56,6 +56,14 @@ enum t104_error link_identify(struct link *link, struct t104_info *info);
 /* Selects the management applet for a key agreement, which can take the place of that reset. */
 enum t104_error link_select_management(struct link *link);
 
+/*
+ * Takes the channel out of the link, if this card keeps one while another applet is selected.
+ * link_resume_channel must follow in the same transaction.
+ */
+struct a03_session link_suspend_channel(struct link *link);
+/* Selects the management applet, and goes on with that channel. If it fails, a new one will do. */
+void link_resume_channel(struct link *link, struct a03_session *suspended);
+
 /* channel.c */
 /* Opens a channel, unless there is one that can still be used. */
 enum t104_error channel_need(struct link *link);

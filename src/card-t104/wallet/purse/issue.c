@@ -139,6 +139,21 @@ send_keys(struct wallet *wallet)
 	return error;
 }
 
+/* BEGIN proves the seal, so the status need not be read again for that. */
+static enum t104_error
+prove_seal(struct wallet *wallet)
+{
+	struct t104_purse_status *const status = &wallet->status;
+	struct t104_wallet_state state;
+
+	status->sealed = true;
+	status->tills = wallet->keys->terms.tills;
+	status->desks = status->version > 1 ? wallet->keys->terms.desks : 0;
+	memcpy(status->issuer, wallet->keys->issuer, sizeof(status->issuer));
+	memcpy(status->serial, wallet->link->identity.serial, sizeof(status->serial));
+	return purse_read_state(wallet, &state);
+}
+
 /* Only an answer under our key shows that it worked, whatever the status words said. */
 static enum t104_error
 issue(struct wallet *wallet)
@@ -150,7 +165,8 @@ issue(struct wallet *wallet)
 	for (int attempt = 0; attempt < ATTEMPTS && !wallet->status.sealed; attempt++) {
 		if ((error = t104_check_issuer(wallet->keys)) != T104_OK)
 			return error;
-		cause = send_keys(wallet);
+		if ((cause = send_keys(wallet)) == T104_OK && prove_seal(wallet) == T104_OK)
+			return T104_OK;
 		if ((error = purse_select(wallet)) != T104_OK)
 			return error;
 	}
@@ -180,33 +196,33 @@ purse_register_applet(struct wallet *wallet)
 
 /* A purse that registers in the wrong container stays there until it is deleted, money and all. */
 static enum t104_error
-check_container(struct admin *admin)
+issue_and_register(struct wallet *wallet, enum t104_error container)
 {
-	const enum t104_error error = admin_guard_access(admin, &purse_aid);
+	enum t104_error error;
 
-	return error == T104_ERR_NO_CONTAINER ? admin_check_next_container(admin) : error;
+	if ((error = purse_select(wallet)) != T104_OK)
+		return error;
+	if (container != T104_OK)
+		return container;
+	return (error = issue(wallet)) != T104_OK ? error : purse_register_applet(wallet);
 }
 
 enum t104_error
 purse_set_up(struct wallet *wallet)
 {
-	enum t104_error container;
+	struct a03_session channel;
 	enum t104_error error;
 
 	if (wallet->keys == NULL)
 		return T104_ERR_NEEDS_KEYS;
-	/* First, while the login's channel is open. It also proves the serial that the keys are
-	 * for. */
-	container = check_container(wallet->admin);
-	if ((error = purse_select(wallet)) != T104_OK)
-		return error;
-	if (container != T104_OK)
-		return container;
-	if ((error = issue(wallet)) != T104_OK)
-		return error;
-	if ((error = purse_register_applet(wallet)) != T104_OK)
-		return error;
-	if ((error = admin_set_access(wallet->admin, &purse_aid, true)) != T104_OK)
+	/* This read also proves the serial that the keys are for. */
+	error = admin_check_container(wallet->admin, &purse_aid);
+	/* Where the channel and its login last meanwhile, the grant needs no second of either. */
+	channel = link_suspend_channel(wallet->link);
+	error = issue_and_register(wallet, error);
+	link_resume_channel(wallet->link, &channel);
+	if (error != T104_OK ||
+	    (error = admin_set_access(wallet->admin, &purse_aid, true)) != T104_OK)
 		return error;
 	/* Now that it may, the purse draws its balance when it is selected. */
 	return purse_select(wallet);
