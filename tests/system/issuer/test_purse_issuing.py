@@ -112,3 +112,18 @@ def test_one_wrong_answer_does_not_make_a_purse_blank(card):
     assert tool_json(*ISSUE)["already_issued"] == 1
     assert card.count("faults") == 1
     assert_issued(card)
+
+
+def test_a_card_that_loses_its_channel_beside_the_purse_gets_another(card):
+    card.fault("reset", match=f"80{REGISTER:02X}")
+    tool(*ISSUE)
+    assert (card.count("faults"), card.count("agreements"), card["logged-in"]) == (1, 2, "0")
+    assert_issued(card)
+
+
+def test_the_cost_of_issuing(card):
+    Path("0.keys").unlink()
+    tool("issuer", "init", "0.keys")
+    tool(*ISSUE, "--timeout", "2m")
+    assert (len(card.commands()), card.count("agreements")) == (30, 1)
+    assert_issued(card)
