@@ -265,7 +265,7 @@ TILL: list[tuple[str, str, str, str, str]] = [
      "history->refund.transfer.amount != wanted->amount", "false", "only_once"),
     ("Till: another desk's load is not booked here", "transfer.c",
      "entry->transfer.receipt.till != entry->transfer.till", "false", "other_desk"),
-    ("Till: a cash-out asks first", "sale.c", "!request->confirmed", "request->confirmed",
+    ("Till: a cash-out asks first", "sale.c", "caller->confirm == NULL", "true",
      "asks_first"),
     ("Till: a cut-off sale stays due", "settle.c", "entry->number != till->repeating", "false",
      "stays_due"),

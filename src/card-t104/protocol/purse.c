@@ -56,7 +56,8 @@ static enum t104_error
 decode_failed_start(struct cursor answer)
 {
 	static const char *const steps[] = { "random numbers", "SHA-256", "a key pair on secp256k1",
-		"ECDH", "AES-CBC", "an AES key in RAM", "objects and their RAM", "persistent memory" };
+		"ECDH", "AES-CBC", "an AES key in RAM", "objects and their RAM",
+		"persistent memory" };
 	static const char *const exceptions[] = { "RuntimeException", "CryptoException",
 		"SystemException" };
 	const uint8_t step = cursor_u8(&answer);

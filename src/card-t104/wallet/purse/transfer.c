@@ -74,7 +74,7 @@ check_rules(const struct t104_transfer *transfer, const struct purse_standing *s
 
 	if (standing->revoked)
 		return T104_ERR_REVOKED;
-	if (standing->life != 0 && 
+	if (standing->life != 0 &&
 	    standing->newest.counter + (transfer->kind != T104_CASH_OUT) >= PURSE_RECEIPTS_MAX)
 		return T104_ERR_PURSE_FULL;
 	if (t104_kind_refunds(transfer->kind) &&
