@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from canteen import COMMIT, at, balance, make_keys, query, tear
+from canteen import COMMIT, at, balance, make_keys, tear
 from rig import LOGIN, PIN, tool, tool_json
 from terminal import REGISTER
 
@@ -67,8 +67,8 @@ def test_a_purse_that_was_installed_anew_is_issued_again(card, version):
     assert_issued(card)
     tool("wallet", "pay", 4, *at(1))
     assert (card["pin"], balance(card)) == (pin, 600)
-    assert query("0.db", "SELECT count(*) FROM entry WHERE kind = 'load' AND state = 'done'") == \
-        [(2,)]
+    audit = tool_json("audit", "--keys", "0.keys", "0.db", "1.db")
+    assert (audit["loaded"], audit["findings"]) == (20, [])
 
 
 @pytest.mark.parametrize("fault", ["pull", "pull-after"])
