@@ -379,7 +379,8 @@ READERS: list[tuple[str, str, str, str, str]] = [
      "connection_note_foreign(connection);", "connection_plan_retry(connection);",
      "probed_once_per_tap"),
     ("12: another applet is not reset", "link/identify.c",
-     "!link_knows_key(link) && info_refused(error)", "false && info_refused(error)", "takes_any_select"),
+     "!link_knows_key(link) && info_refused(error)", "false && info_refused(error)",
+     "takes_any_select"),
     ("12: a held reader holds up no other", "../reader/context.c", "if (!with_readers)",
      "if (!with_readers && false)", "held_from_the_start"),
 ]

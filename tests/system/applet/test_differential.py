@@ -214,7 +214,8 @@ class Walk:
         seen = self.twins[0].session
         self.reached.add(("revoked", seen.revoked))
         self.reached.update(goal for goal, met in [
-            ("desk receipt", seen.desk_receipt), ("revoked desk", seen.revoked and seen.till > DESK)]
+            ("desk receipt", seen.desk_receipt),
+            ("revoked desk", seen.revoked and seen.till > DESK)]
             if met)
         return True
 
