@@ -5,7 +5,9 @@ After any failure or crash, tap the same card and run the same command again: it
 """
 
 import os
+import shutil
 import sys
+from pathlib import Path
 
 import PyKCS11
 
@@ -15,8 +17,11 @@ REFUSALS: set[int] = {0x80104102, 0x8010410E, 0x80104111}
 
 
 def pay(module: str, order: str) -> str:
+    # The system does not look under a prefix of your own, but t104-tool shows where that is.
+    beside = Path(shutil.which("t104-tool") or "/").parent
+    found = [path for path in (beside / module, beside / "../lib" / module) if path.exists()]
     library = PyKCS11.PyKCS11Lib()
-    library.load(module)
+    library.load(str(found[0]) if found else module)
     (slot,) = library.getSlotList(tokenPresent=True)
     session = library.openSession(slot)
     (key,) = session.findObjects([(PyKCS11.CKA_CLASS, PyKCS11.CKO_PRIVATE_KEY)])

@@ -174,7 +174,8 @@ run_journal_settle(struct cli *cli)
 	till_close(&till);
 	if (outcome == DONE)
 		cli_say(cli,
-		    settled > 0 ? "This card is settled.\n" : "This card has nothing to settle.\n");
+		    settled > 0 ? "This card is settled.\n" :
+				  "This journal has nothing to settle for this card.\n");
 	return outcome;
 }
 

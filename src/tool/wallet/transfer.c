@@ -258,7 +258,7 @@ const struct cli_command transfer_commands[] = {
 	    .details =
 		"The sale must be in this journal under that id, and the same card must be tapped. It is given back once, however often you ask: all of it, or AMOUNT of it. A till gives back its own payments, and a desk takes its own loads back off the purse.",
 	    .examples = "wallet refund --id A17\n"
-			"wallet refund 180 --id T5 --keys desk1.keys",
+			"wallet refund 180 --id T5 --keys desk1.keys --journal desk1.db",
 	},
 	{
 	    .name = "wallet cash-out",
@@ -268,7 +268,7 @@ const struct cli_command transfer_commands[] = {
 	    .summary = "Pay money out of the purse.",
 	    .details =
 		"This needs a desk's key or the issuer's. It pays out the whole balance unless you give an amount, and asks first.",
-	    .examples = "wallet cash-out --id C4 --keys desk1.keys",
+	    .examples = "wallet cash-out --id C4 --keys desk1.keys --journal desk1.db",
 	},
 	{
 	    .name = "wallet reset",
