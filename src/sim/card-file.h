@@ -1,4 +1,4 @@
-/* A virtual card as text: a version line, then name=value lines. See docs/virtual-card.md. */
+/* A virtual card as text: a version line, then name=value lines. See t104-sim(1). */
 #ifndef SIM_CARD_FILE_H
 #define SIM_CARD_FILE_H
 

@@ -1,4 +1,4 @@
-/* The commands that act on a running simulator. docs/virtual-card.md describes the protocol. */
+/* The commands that act on a running simulator. t104-sim(1) describes the protocol. */
 #ifndef SIM_CONTROL_H
 #define SIM_CONTROL_H
 
