@@ -24,10 +24,10 @@ plugin_LTLIBRARIES =
 CLEANFILES = $(module_links)
 EXTRA_DIST = .checkstyle.xml .ci .clang-format .clang-tidy .flake8 .mypy.ini debian scripts
 manualdir = $(docdir)/docs
-dist_doc_DATA = README.md
-dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,applets architecture audit canteen clients \
-	figures getting-started issuing journal opensc-releases pkcs11 protocol purse \
-	purse-protocol raw-apdus security t104-tool troubleshooting virtual-card))
+dist_doc_DATA = CONTRIBUTING.md README.md
+dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,audit canteen clients figures formats \
+	getting-started glossary issuing pkcs11 protocol purse-protocol security t104-tool \
+	troubleshooting virtual-card))
 exampledir = $(docdir)/examples
 dist_example_DATA = $(addprefix examples/,Balance.java load.py pay.c till.py till.sh)
 dist_man_MANS = man/armis-tool.1 man/t104-opensc.1 man/t104-sim.1 man/t104-tool.1 man/t104.conf.5 \

@@ -1,6 +1,6 @@
 /*
  * The provisioning record: a CSV file for people, and a PIN log that decides what state a card
- * is in and outlasts whatever they do to the CSV. docs/issuing.md gives both formats.
+ * is in and outlasts whatever they do to the CSV. docs/formats.md gives both formats.
  */
 #ifndef ISSUER_RECORD_H
 #define ISSUER_RECORD_H

@@ -23,7 +23,7 @@ enum {
 	STEPS_PER_CHECK = 500,
 };
 
-/* docs/journal.md describes the columns. */
+/* docs/formats.md describes the columns. */
 /* clang-format off */
 #define SALE_INDEX "CREATE INDEX IF NOT EXISTS entry_by_sale ON entry (sale) WHERE sale IS NOT NULL;"
 static const char schema[] =

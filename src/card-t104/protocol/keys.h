@@ -1,4 +1,4 @@
-/* The purse's key files, and the keys that come of them. docs/purse.md gives the format. */
+/* The purse's key files, and the keys that come of them. docs/formats.md gives the format. */
 #ifndef T104_PROTOCOL_KEYS_H
 #define T104_PROTOCOL_KEYS_H
 

@@ -1,4 +1,4 @@
-/* The card manager's keys of a locked card. docs/applets.md has the formula. */
+/* The card manager's keys of a locked card. docs/formats.md has the formula. */
 #include "card-t104/protocol/tag.h"
 #include "common/text.h"
 #include "issuer/loader/loader.h"

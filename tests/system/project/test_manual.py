@@ -1,4 +1,4 @@
-"""The commands of the README and the getting-started page, as written, in a copy of the source."""
+"""The manual: its commands as they are written, its links, and its lists against the code."""
 
 import os
 import re
@@ -8,7 +8,7 @@ from pathlib import Path
 import pexpect
 import pytest
 from made_up_cap import WALLET, purse_cap, write_cap
-from rig import BUILD, PIN, ROOT, exit_status, run
+from rig import BUILD, PIN, ROOT, error_of, exit_status, run, tool
 
 pytestmark = pytest.mark.plain_build
 
@@ -47,14 +47,12 @@ def test_the_readme_and_getting_started(card, tmp_path):
     Path(".deps").mkdir()
     Path(".deps", Path(source).name).symlink_to(source)
 
-    demo, this_test_run, *examples = commands_in("README.md")
+    demo, this_test_run = commands_in("README.md")
     assert this_test_run == "scripts/check"
     shown = run(demo, timeout=600).stdout
     assert all(text in shown
                for text in ("THETAKey T104", "BEGIN PUBLIC KEY", "02 58", "balance 118",
                             "Paid 2.50", "only the issuer", "balance 47.50"))
-    outputs = [run("sh", "-c", command, env={"OPENSC_CONF": None}).stdout for command in examples]
-    assert "Balance: 25" in outputs[1] and "01 2C" in outputs[2] and "hardware-key" in outputs[3]
 
     stage, conf = tmp_path / "stage", tmp_path / "opensc.conf"
     (tmp_path / "sudo").write_text(SUDO)
@@ -80,28 +78,90 @@ def test_the_readme_and_getting_started(card, tmp_path):
         PIN not in output
 
 
-@pytest.mark.sim("--purse")
-def test_the_page_on_the_purse(card):
-    path = {"PATH": f"{BUILD}:{os.environ['PATH']}"}
-    output = [run("sh", "-c", command, env=path).stdout for command in commands_in("docs/purse.md")]
-    assert "-2.50 (pay, till 1)" in output[-1]
-    assert (card["purse-balance"], card.screen()) == ("3000", "42")
+def test_the_readmes_transcript():
+    """What pkcs11-tool says of itself differs between its releases, and is not compared."""
+    def said(text):
+        return [line for line in text.splitlines() if not line.startswith(("$ ", "Using "))]
+
+    transcript = re.search(r"^```console\n(.*?)^```", (ROOT / "README.md").read_text(), re.M | re.S)
+    shell, *typed = re.findall(r"^\$ (.*)", transcript[1], re.M)
+    Path("build").symlink_to(BUILD)
+    shown = run("sh", "-c", f"{shell} 2>&1", stdin="\n".join(typed), env={"OPENSC_CONF": None})
+    assert said(shown.stdout) == said(transcript[1]) != []
 
 
 @pytest.mark.sim("--blank")
-def test_the_page_on_applets(card):
-    env = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
+def test_the_page_on_issuing(card):
+    env = {"PATH": f"{BUILD}:{os.environ['PATH']}"}
     purse_cap()
-    run(BUILD / "t104-tool", "issuer", "init", "issuer.keys")
-    output = [run("sh", "-c", command, env=env, stdin="y\n").stdout
-              for command in commands_in("docs/applets.md")]
-    assert "the purse" in output[1] and card["purse"] is None
-    assert card["manager-enc"] != card["manager-mac"]
+    write_cap("wallet.cap", *WALLET)
+    provision, *commands = commands_in("docs/issuing.md")
+    output = [run("sh", "-c", command, env=env, stdin="y\n").stdout for command in commands]
+    assert "the purse" in output[-3] and card["purse"] is None
+    assert card["manager-enc"] != card["manager-mac"] and Path("desk1.keys").exists()
+    tool("applets", "install", "wallet.cap", "--keys", "issuer.keys")
+    run("sh", "-c", provision.replace("--count 50", "--count 1"), env=env)
+    assert (card["balance"], card["timeout"]) == ("100", "120")
 
 
-def test_the_manual_links_every_page_and_lists_every_number():
-    pages = {path.name for path in (ROOT / "docs").iterdir()}
-    assert set(re.findall(r"\(docs/([\w.-]+)\)", (ROOT / "README.md").read_text())) == pages
+@pytest.mark.sim("--blank")
+def test_more_tills_and_a_new_issuers_key_as_the_manual_says(card):
+    def issue(keys, *options):
+        tool("provision", "--record", "box.csv", "--install", "purse.cap", "--lock", "--count", "1",
+             "--keys", keys, *options)
+
+    purse_cap()
+    tool("issuer", "init", "old.keys", "--tills", "1")
+    issue("old.keys")
+    Path("old.keys").write_text(Path("old.keys").read_text().replace("tills=1", "tills=2"))
+    tool("issuer", "till", "2", "--keys", "old.keys", "--out", "2.keys")
+    assert error_of("wallet", "balance", "--keys", "2.keys") == "unknown-till"
+    tool("applets", "delete", "purse.cap", "--keys", "old.keys", "--yes")
+    issue("old.keys")
+    tool("wallet", "balance", "--keys", "2.keys")
+
+    tool("issuer", "init", "new.keys")
+    card_keys = tool("issuer", "card-keys", card.serial, "--keys", "old.keys").stdout
+    Path("card.keys").write_text(card_keys)
+    tool("applets", "delete", "purse.cap", "--keys", "old.keys", "--yes")
+    issue("new.keys", "--card-keys", "card.keys")
+    tool("wallet", "load", "5", "--keys", "new.keys")
+    assert card["purse-balance"] == "500" and card["manager-enc"].upper() not in card_keys.upper()
+
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").iterdir()]
+
+
+def test_every_link_leads_somewhere_and_every_page_has_one():
+    linked = set()
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = (page.parent / file).resolve() if file else page
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+            assert anchor in ["", *anchors], (page, file, anchor)
+            if page.parent == ROOT:
+                linked.add(target)
+    assert set(PAGES[1:]) <= linked
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 22000
+
+
+def test_the_manual_lists_the_tools_error_codes():
+    sources = [*(ROOT / "src/tool").rglob("*.c"), *(ROOT / "src/cli").glob("*.c")]
+    # Only the tools for other applets use cli/applet.c, and the two names are never shown.
+    codes = {code for path in sources if path != ROOT / "src/cli/applet.c" for code in
+             re.findall(r'cli_fail\(\s*[^,]+,\s*[^,]+,\s*"([a-z0-9-]+)"', path.read_text())}
+    table = (ROOT / "src/card-t104/protocol/error.c").read_text()
+    codes |= set(re.findall(r'\] = \{ "([a-z0-9-]+)"', table)) - {"ok", "stopped"}
+    rows = (ROOT / "docs/t104-tool.md").read_text().split("## Error codes")[1].splitlines()
+    listed = re.findall(r"`([\w-]+)`", "".join(row.split("|")[1] for row in rows if "|" in row))
+    assert sorted(listed) == sorted(codes)
+
+
+def test_the_manual_lists_every_number_of_the_module():
     reference = (ROOT / "docs/pkcs11.md").read_text()
     numbers = re.findall(r"(0x\w{8})UL", (ROOT / "src/pkcs11/t104-pkcs11.h").read_text())
     assert len(numbers) >= 31 and [number for number in numbers if number not in reference] == []

@@ -10,6 +10,7 @@ from pathlib import Path
 import pexpect
 import pytest
 from canteen import COMMIT, at, balance, issue, make_keys, put_back, query, tear
+from made_up_cap import purse_cap
 from rig import BUILD, MODULE, ROOT, SAMPLES, exit_status, run, start, tool_json
 
 # A preloaded ASan cannot follow the C++ exceptions of PyKCS11.
@@ -22,7 +23,6 @@ RELEASED_PYTHON_TILL = SAMPLES / "0.2/till.py"
 @pytest.fixture(autouse=True)
 def installed(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", f"{tmp_path}:{BUILD}:{Path(sys.executable).parent}", prepend=":")
-    monkeypatch.setenv("LD_LIBRARY_PATH", str(BUILD), prepend=":")
 
 
 @pytest.fixture
@@ -72,12 +72,14 @@ def assert_books(card, paid):
     assert balance(card) == 5000 - paid and books["open"] == []
 
 
+@pytest.mark.sim("--blank", "--cards", "3", "--readers", "1")
 def test_the_page(card):
     ada, bob, spare = [card.simulator.card(number) for number in (1, 2, 3)]
     page = (ROOT / "docs/canteen.md").read_text().replace("8D51949227B5504B", ada.serial)
     commands = "".join(re.findall(r"^```sh\n(.*?)^```", page, re.M | re.S)).splitlines()
     for name in "till.sh", "till.py":
         shutil.copy(ROOT / "examples" / name, name)
+    purse_cap()
 
     def run_until(word):
         shown = ""
@@ -93,7 +95,8 @@ def test_the_page(card):
     desk.communicate()
     assert desk.returncode == 0
     bob.insert()
-    run("sh", "-c", commands[0].replace("T1", "T0"))
+    for command in commands[:2]:
+        run("sh", "-c", command.replace("T1", "T0"))
     ada.insert()
     run_until("till.sh")
 
@@ -110,8 +113,11 @@ def test_the_page(card):
     spare.insert()
     rows = [line.split() for line in run_until("the end").splitlines()]
     assert [balance(each) for each in (ada, bob, spare)] == [1580, 1700, 1580]
+    assert (ada["timeout"], Path("april.txt").exists()) == ("60", True)
+    assert ada["manager-enc"] != bob["manager-enc"]
     for row in ("1 5.50 2.50 0.00 0.00 0.00", "1 3 5.50 2.50 3.00", "2 1 4.20 0.00 4.20",
-                "+ Still on cards 32.80", "= Loaded 40.00", "No findings."):
+                "+ Still on cards 32.80", "= Loaded 40.00", "No findings.",
+                "Owed to tills 0.00"):
         assert row.split() in rows
 
 
