@@ -73,10 +73,7 @@ public final class Purse extends Applet implements AppletEvent {
             buffer[0] = parts.screen.register(buffer);
             return 1;
         case REDRAW:
-            checkP1P2(buffer, (short) 0);
-            Require.state(parts.terms.isSealed());
-            buffer[0] = Bytes.flag(parts.ledger.redraw(parts.screen, buffer));
-            return 1;
+            return redraw(buffer);
         case OPEN:
             receiveExactly(apdu, Secp256k1.POINT_SIZE);
             return parts.issuing.open(buffer);
@@ -110,6 +107,13 @@ public final class Purse extends Applet implements AppletEvent {
             ISOException.throwIt(ISO7816.SW_INS_NOT_SUPPORTED);
             return 0;
         }
+    }
+
+    private short redraw(byte[] buffer) {
+        checkP1P2(buffer, (short) 0);
+        Require.state(parts.terms.isSealed());
+        buffer[0] = Bytes.flag(parts.ledger.redraw(parts.screen, buffer));
+        return 1;
     }
 
     private static void receiveExactly(APDU apdu, short length) {

@@ -54,18 +54,24 @@ public final class Card {
         case "renew" -> renew();
         case "reset" -> reset();
         case "grant" -> api.granted = api.secret != null && argument.equals("1");
+        case "set-counter" -> setCounter(Integer.parseInt(argument));
+        case "leave-orphan" -> api.createOrphan();
+        case "delete" -> simulator.deleteApplet(AIDUtil.create(argument));
+        default -> spoil(command, argument);
+        }
+        return "";
+    }
+
+    private void spoil(String command, String argument) {
+        switch (command) {
         case "break-screen" -> api.broken = argument.equals("1");
         case "break-storage" -> api.storageFails = true;
         case "cut-power-at" -> Chip.cutPowerAt(Integer.parseInt(argument));
         case "limit-allocations" -> Chip.allocationLimit = Integer.parseInt(argument);
         case "refuse-curve" -> Chip.refusesCurve = argument.equals("1");
         case "break-registration" -> api.registration = argument;
-        case "set-counter" -> setCounter(Integer.parseInt(argument));
-        case "leave-orphan" -> api.createOrphan();
-        case "delete" -> simulator.deleteApplet(AIDUtil.create(argument));
         default -> throw new IllegalArgumentException(command);
         }
-        return "";
     }
 
     private Object get(String name) {
