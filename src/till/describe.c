@@ -17,7 +17,7 @@ amount_of(enum t104_wallet_kind wallet, uint64_t hundredths)
 	return amount;
 }
 
-static struct tm
+struct tm
 local_time(int64_t seconds)
 {
 	const time_t when = (time_t)seconds;

@@ -4,6 +4,8 @@
 
 #include "till/journal.h"
 
+#include <time.h>
+
 struct amount {
 	char text[T104_AMOUNT_TEXT_MAX];
 };
@@ -18,6 +20,8 @@ struct description {
 
 struct amount amount_of(enum t104_wallet_kind wallet, uint64_t hundredths);
 /* Gives the local date and time of that many seconds since 1970. */
+struct tm local_time(int64_t seconds);
+/* The same as text. */
 struct moment moment_of(int64_t seconds);
 /* The same in the form of RFC 3339. */
 struct moment moment_with_zone(int64_t seconds);

@@ -7,16 +7,6 @@
 
 enum { TM_FIRST_YEAR = 1900 };
 
-static struct tm
-local_time(int64_t seconds)
-{
-	const time_t when = (time_t)seconds;
-	struct tm local = { 0 };
-
-	(void)localtime_r(&when, &local);
-	return local;
-}
-
 static int64_t
 midnight(struct tm day, int days_later)
 {
