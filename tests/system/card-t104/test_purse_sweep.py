@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from cryptoki import CK, Failure
 from rig import FAULTS, PIN, tool, tool_json
-from scheme import (AID, COMMIT, ISSUER, at, issue, key_file, money, serial_of, session_at, states,
-                    stranger)
+from scheme import (AID, COMMIT, ISSUER, LOG, at, issue, key_file, money, serial_of, session_at,
+                    states, stranger)
 from terminal import DESK, PAYMENT, sale_of
 
 PURSE_FAULTS = [*FAULTS, "pull-before-screen"]
@@ -30,7 +30,7 @@ sales = (f"sale-{number}" for number in itertools.count())
 def sweep(card, record_property, attempt, faults=PURSE_FAULTS):
     """attempt(spoil) calls spoil(run) once, which gives run's result and the commands sent."""
     def run_with(fault, position):
-        counts = []
+        traces = []
 
         def spoil(run):
             before = card.count("faults")
@@ -40,7 +40,7 @@ def sweep(card, record_property, attempt, faults=PURSE_FAULTS):
             card.fault("none")
             sent = card.commands()
             assert card.count("faults") - before == (fault != "none") and card["hung"] == "0"
-            counts.append(len(sent))
+            traces.append(sent)
             card.tap_again()
             return result, sent
 
@@ -48,14 +48,17 @@ def sweep(card, record_property, attempt, faults=PURSE_FAULTS):
             attempt(spoil)
         except (AssertionError, Failure) as error:
             raise AssertionError(f"{fault} at APDU {position}: {error}") from error
-        return counts[0]
+        return traces[0]
 
     card.tap_again()
-    apdus = run_with("none", 1)
-    for fault, position in itertools.product(faults, range(1, apdus + 1)):
+    sent = run_with("none", 1)
+    # The pages of the log are alike, so only the first and the last of them are spoilt.
+    apdus = [at + 1 for at in range(len(sent))
+             if [apdu[:4] for apdu in sent[at - 1:at + 2]] != [LOG] * 3]
+    for fault, position in itertools.product(faults, apdus):
         run_with(fault, position)
-    assert apdus >= 3
-    record_property("runs", apdus * len(faults))
+    assert len(apdus) >= 3
+    record_property("runs", len(apdus) * len(faults))
 
 
 def through(module, till, action, text):
@@ -118,6 +121,10 @@ def test_money_through_the_tool(card, record_property, name):
     """Another till takes a payment before the card comes back."""
     issue(card)
     till, change, verb, amount, original, _ = MOVES[name]
+    # A refund reads the log first, which must be as long in the first run as in the last.
+    with stranger() as send:
+        for sale in itertools.islice(sales, 32):
+            ISSUER.till(2).move(send, serial_of(card), PAYMENT, 1, sale_of(sale))
 
     def attempt(spoil):
         sale = next(sales)

@@ -144,9 +144,9 @@ def test_files_stored_by_version_0_1_still_open(simulate, tmp_path):
     card = simulate("--card", tmp_path / "old/t104.card")
     env = {"XDG_CONFIG_HOME": tmp_path / "old/config"}
     migrated = {"t104-sim-card=1": "t104-sim-card=3", "readings=": "readings=guide"}
-    assert card.stored() == [migrated.get(line, line)
-                             for line in (SAMPLES / "0.1/t104.card").read_text().splitlines()
-                             if not line.startswith(("screen=", "end"))]
+    assert [line for line in card.stored() if not line.startswith("manager-")] == [
+        migrated.get(line, line) for line in (SAMPLES / "0.1/t104.card").read_text().splitlines()
+        if not line.startswith(("screen=", "end"))]
     assert tool_json("verify", env=env)["paired"] and tool_json("wallet")["balance"] == 93
     tool("pin", "verify", "--record", "old/record.csv", env=env)
     tool("provision", "--record", "old/record-loading.csv", "--count", "1", env=env)

@@ -42,6 +42,8 @@ def attempt(card, command, finished, fault, position):
 def sweep(card, command, finished):
     """finished says whether the job is done, or gives None for a job that must be refused."""
     before = card.stored()
+    # A channel that the set-up left open would make this run longer than the others.
+    card.tap_again()
     card.commands()
     tool(*command, "--wait=0", status=None)
     for position in range(1, len(card.commands()) + 1):
