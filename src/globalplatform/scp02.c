@@ -42,7 +42,7 @@ derive(const uint8_t key[SCP02_KEY_LEN], enum derivation what, const uint8_t *co
 	uint8_t buffer[SCP02_KEY_LEN] = { 0 };
 	struct writer input = writer_over(buffer, sizeof(buffer));
 
-	writer_u16(&input, what);
+	writer_u16(&input, (uint16_t)what);
 	writer_bytes(&input, counter, COUNTER_LEN);
 	return encrypt_3des(key, buffer, sizeof(buffer), out);
 }
