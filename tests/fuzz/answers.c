@@ -4,7 +4,8 @@
 #include "card-t104/protocol/receipt.h"
 #include "fuzz.h"
 
-enum { STATUS_LEN = 28, STANDING_LEN = 105 };
+/* Version 2 of the purse adds to version 1's answers. */
+enum { STATUS_LEN = 28, STATUS_ADDED = 3, STANDING_LEN = 105, STANDING_ADDED = 6 };
 
 static void
 check_receipt(const struct t104_receipt *receipt)
@@ -24,14 +25,18 @@ as_purse_answer(struct cursor answer)
 	struct cursor rest = answer;
 
 	if (purse_decode_status(answer, &status) == T104_OK)
-		REQUIRE(
-		    answer.left == STATUS_LEN && text_of(status.serial).left == T104_SERIAL_LEN);
+		REQUIRE(answer.left == STATUS_LEN + (status.version > 1 ? STATUS_ADDED : 0U) &&
+		    text_of(status.serial).left == T104_SERIAL_LEN);
 	if (purse_decode_standing(answer, &standing) == T104_OK) {
-		REQUIRE(answer.left == STANDING_LEN);
+		REQUIRE(answer.left == STANDING_LEN ||
+		    answer.left == STANDING_LEN + STANDING_ADDED ||
+		    answer.left == STANDING_LEN + STANDING_ADDED + T104_RECEIPT_LEN);
 		REQUIRE(standing.figures.balance <= T104_PURSE_AMOUNT_MAX);
 		check_receipt(&standing.newest);
 		check_receipt(&standing.last);
+		check_receipt(&standing.desk_receipt);
 	}
+	REQUIRE(purse_decode_registration(answer) != T104_OK || answer.left == 1);
 	if (purse_decode_page(answer, &page) == T104_OK) {
 		REQUIRE(answer.left == page.count * T104_RECEIPT_LEN);
 		for (size_t i = 0; i < page.count; i++)
