@@ -253,13 +253,13 @@ TILL: list[tuple[str, str, str, str, str]] = [
     ("Rule 11: and synced", "database.c", "synchronous = EXTRA", "synchronous = OFF", "synced"),
     ("Rule 11: a journal that was named must work", "till.c", "if (till->strict)", "if (false)",
      "must_work"),
-    ("Rule 11: the module keeps it too", "../pkcs11/till.c", ".files = *t104_till_files(card),", "",
+    ("Rule 11: the module keeps it too", "../../pkcs11/till.c", ".files = *t104_till_files(card),", "",
      "test_ids_and_refunds"),
     ("Till: a repeat moves nothing", "sale.c", "if (has_result(&history.attempt))",
      "if (false && has_result(&history.attempt))", "test_ids_and_refunds"),
     ("Rule 7: a refunded sale is no result", "history.c", "if (may_have_moved(&history->refund))",
      "if (false && may_have_moved(&history->refund))", "given_back"),
-    ("Rule 7: a repeat refuses another card", "../tool/wallet/till.c",
+    ("Rule 7: a repeat refuses another card", "../../tools/t104/wallet/till.c",
      "return strcmp(serial_of(cli), serial) != 0;", "return serial == NULL;", "whose_card"),
     ("Till: a sale is refunded once", "history.c",
      "history->refund.transfer.amount != wanted->amount", "false", "only_once"),
@@ -289,17 +289,17 @@ TILL: list[tuple[str, str, str, str, str]] = [
 
 # The same for rule 14. The last field chooses among the loader's tests.
 LOADER: list[tuple[str, str, str, str, str]] = [
-    ("the card's cryptogram is checked first", "../../globalplatform/channel.c",
+    ("the card's cryptogram is checked first", "../../../globalplatform/channel.c",
      "crypto_equal(expected, channel->card_cryptogram, GP_MAC_LEN)", "expected != NULL", "we_lack"),
     ("a card is tried once in a run", "session.c",
      "GP_ERR_OPENSC ? 1 : FAILURES_IN_A_RUN", "GP_ERR_OPENSC ? 1 : 0", "once_in_a_run"),
     ("or twice if it was cut off", "session.c",
      "GP_ERR_OPENSC ? 1 :", "GP_ERR_OPENSC ? 0 :", "bad_contact"),
-    ("the version that the card named is replaced", "../../globalplatform/put-key.c",
+    ("the version that the card named is replaced", "../../../globalplatform/put-key.c",
      "FIRST_VERSION : channel->key_version", "FIRST_VERSION : 2", "list_lock"),
-    ("the check values are compared", "../../globalplatform/put-key.c",
+    ("the check values are compared", "../../../globalplatform/put-key.c",
      "answer.len == 0 ||", "answer.len != 1 ||", "believes"),
-    ("no keys are sent without the dek key", "../../globalplatform/put-key.c",
+    ("no keys are sent without the dek key", "../../../globalplatform/put-key.c",
      "!channel->keys.has_dek", "false", "that_is_wrong"),
     ("a channel confirms the new keys", "lock.c", "== KEYS_DERIVED ? GP_OK",
      "!= KEYS_GIVEN ? GP_OK", "believes"),
@@ -322,11 +322,11 @@ LOADER: list[tuple[str, str, str, str, str]] = [
     ("so does a locked PIN", "delete.c", "tries > 0 ||", "true ||", "missed"),
     ("a wallet that does not answer stays", "delete.c", "if (funds == WALLET_NOT_FOUND)",
      "if (funds == FUNDS_UNKNOWN && !removal->force)", "with_money"),
-    ("an import that is too new", "../../globalplatform/components.c",
+    ("an import that is too new", "../../../globalplatform/components.c",
      "import->minor <= platform[i].minor", "true", "bad_file"),
-    ("a package is not loaded twice", "../../globalplatform/content.c",
+    ("a package is not loaded twice", "../../../globalplatform/content.c",
      "if (gp_find(&registry, GP_PACKAGE, &cap->package.aid) == NULL)", "", "stayed_behind"),
-    ("another version is not passed off", "../../globalplatform/content.c",
+    ("another version is not passed off", "../../../globalplatform/content.c",
      "loaded->has_version &&", "false &&", "ever_replaced"),
     ("a wallet with money stays", "delete.c", "if (balance == 0)", "if (true)", "holds_money"),
     ("also under another AID", "delete.c", "!aid_starts_with(&renamed, aid)", "true",
@@ -342,7 +342,7 @@ LOADER: list[tuple[str, str, str, str, str]] = [
      "false", "need_force"),
     ("also those in another package", "delete.c",
      "!known_check_unprotected(&item->aid, session->error)", "false", "need_force"),
-    ("deleting asks first", "../../tool/applets/manager.c", "cli_confirm(cli, question)", "DONE",
+    ("deleting asks first", "../../../tools/t104/applets/manager.c", "cli_confirm(cli, question)", "DONE",
      "holds_money"),
 ]
 
@@ -357,7 +357,7 @@ READERS: list[tuple[str, str, str, str, str]] = [
      "|| (folder.st_mode & (S_IRWXG | S_IRWXO)) != 0", "", "test_a_folder_that_is_not_private"),
     ("7: a new pcscd brings no tap", "../reader/watch.c", "(watched && events >= 2)",
      "!watched || events >= 2", "test_a_card_that_outlasts"),
-    ("7: nor does a first one", "../cli/card.c", "|| !sighting->reachable", "",
+    ("7: nor does a first one", "../tools/cli/card.c", "|| !sighting->reachable", "",
      "when_pcscd_starts"),
     ("7: a reader may find its card late", "../reader/watch.c", "clock_ms() + FIND_CARD_MS", "0",
      "finds_late"),
@@ -399,7 +399,7 @@ MUTANTS: list[Mutant] = [
     *(Mutant(f"Rule {rule}", file, code, replacement, "all",
              (*(f"tests/system/{part}" for part in ("card-t104", "cli", "pkcs11")), "-k", tests))
       for rule, file, code, replacement, tests in READERS),
-    *(Mutant(name, f"../till/{file}", code, replacement, "all", ("tests/system/till", "-k", tests))
+    *(Mutant(name, f"../money/till/{file}", code, replacement, "all", ("tests/system/till", "-k", tests))
       for name, file, code, replacement, tests in TILL),
     *(Mutant(f"Rule {rule}", file, code, replacement, "test-programs",
              ("tests/system", "-n", "auto", "-k", TESTS))
@@ -407,13 +407,13 @@ MUTANTS: list[Mutant] = [
     *(Mutant(f"Point {point}", file, code, replacement, "all",
              ("tests/system/card-t104/test_seven_points.py", "-k", f"test_{point[0]}_"))
       for point, file, code, replacement in POINTS),
-    *(Mutant(f"Issuer: {guard}", f"../issuer/{file}", code, replacement, "all",
+    *(Mutant(f"Issuer: {guard}", f"../money/issuer/{file}", code, replacement, "all",
              ("tests/system/issuer", "-k", tests))
       for guard, file, code, replacement, tests in ISSUER),
-    *(Mutant(f"Rule 14: {guard}", f"../issuer/loader/{file}", code, replacement, "all",
+    *(Mutant(f"Rule 14: {guard}", f"../money/issuer/loader/{file}", code, replacement, "all",
              ("tests/system/loader", "-m", "not long", "-k", tests))
       for guard, file, code, replacement, tests in LOADER),
-    *(Mutant(f"Audit: {guard}", f"../audit/{file}", code, replacement, "all",
+    *(Mutant(f"Audit: {guard}", f"../money/audit/{file}", code, replacement, "all",
              ("tests/system/audit", "-k", tests))
       for guard, file, code, replacement, tests in AUDIT)]
 

@@ -1,6 +1,6 @@
 #include "pkcs11/till.h"
 
-#include "till/till.h"
+#include "money/till/till.h"
 
 #include <libopensc/log.h>
 #include <stdio.h>

@@ -1,9 +1,9 @@
 /* ton-tool's and armis-tool's commands against arbitrary answers, also under a good SCP03 MAC. */
 #include "../support/fake-reader.h"
-#include "armis/manager.h"
 #include "fuzz.h"
 #include "sim/cards/card.h"
-#include "ton/applet.h"
+#include "tools/armis/manager.h"
+#include "tools/ton/applet.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* A list of lost cards. Whatever it holds, a serial on a line of its own after that never passes.
  */
-#include "till/blocklist.h"
+#include "money/till/blocklist.h"
 
 #include "common/text.h"
 #include "fuzz.h"

@@ -3,8 +3,8 @@
 #include "common/file.h"
 #include "fuzz.h"
 #include "globalplatform/keys.h"
-#include "issuer/pin-file.h"
-#include "ton/secrets.h"
+#include "money/issuer/pin-file.h"
+#include "tools/ton/secrets.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
  * The provisioning record: a CSV file, and after a form feed its PIN log. An entry stored into
  * any pair that it accepts must be found again.
  */
-#include "issuer/record.h"
+#include "money/issuer/record.h"
 
 #include "fuzz.h"
 

@@ -2,7 +2,7 @@
  * The lines of a statement, as if their tag were right. An audit that starts from them and has no
  * journal must find that nothing happened, and must write a statement that can be read again.
  */
-#include "audit/statement.h"
+#include "money/audit/statement.h"
 
 #include "fuzz.h"
 

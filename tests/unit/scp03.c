@@ -5,7 +5,7 @@
 #include "globalplatform/scp03.h"
 
 #include "../support/vectors.h"
-#include "armis/manager.h"
+#include "tools/armis/manager.h"
 
 static void
 start(struct scp03 *session, const char *enc, const char *mac, const char *host, const char *card)

@@ -1,7 +1,7 @@
 /* The TON applet's cryptography against values worked out separately, from made-up inputs. */
 #include "../support/vectors.h"
 #include "common/file.h"
-#include "ton/applet.h"
+#include "tools/ton/applet.h"
 
 static struct ton_secrets
 sample_secrets(void)

@@ -6,7 +6,7 @@ import re
 import pytest
 from rig import BUILD, PIN, ROOT, error_of, run, tool, tool_json
 
-TOOLS = {"t104-tool": "tool", "ton-tool": "ton", "armis-tool": "armis"}
+TOOLS = {"t104-tool": "t104", "ton-tool": "ton", "armis-tool": "armis"}
 each_tool = pytest.mark.parametrize("program", TOOLS)
 
 
@@ -19,7 +19,7 @@ def options_in(page):
 
 
 def source_of(program):
-    return "".join(path.read_text() for path in (ROOT / "src" / TOOLS[program]).rglob("*.c"))
+    return "".join(path.read_text() for path in (ROOT / "src/tools" / TOOLS[program]).rglob("*.c"))
 
 
 def commands_of(program):
@@ -30,7 +30,7 @@ def commands_of(program):
 
 
 def options_of(program):
-    source = source_of(program) + (ROOT / "src/cli/command.c").read_text()
+    source = source_of(program) + (ROOT / "src/tools/cli/command.c").read_text()
     names = re.findall(r'\[(?:OPTION|CLI)_\w+\] = \{\s*"([a-z-]+)"', source)
     assert len(names) >= 10
     return {f"--{name}" for name in names}

@@ -150,9 +150,9 @@ def test_the_manual_stays_short():
 
 
 def test_the_manual_lists_the_tools_error_codes():
-    sources = [*(ROOT / "src/tool").rglob("*.c"), *(ROOT / "src/cli").glob("*.c")]
+    sources = [*ROOT.glob("src/tools/t104/**/*.c"), *ROOT.glob("src/tools/cli/*.c")]
     # Only the tools for other applets use cli/applet.c, and the two names are never shown.
-    codes = {code for path in sources if path != ROOT / "src/cli/applet.c" for code in
+    codes = {code for path in sources if path != ROOT / "src/tools/cli/applet.c" for code in
              re.findall(r'cli_fail\(\s*[^,]+,\s*[^,]+,\s*"([a-z0-9-]+)"', path.read_text())}
     table = (ROOT / "src/card-t104/protocol/error.c").read_text()
     codes |= set(re.findall(r'\] = \{ "([a-z0-9-]+)"', table)) - {"ok", "stopped"}

@@ -1,9 +1,0 @@
-#ifndef CLI_DISPATCH_H
-#define CLI_DISPATCH_H
-
-#include "cli/line.h"
-
-/* Checks the line against its command's entry, fills in the settings, and runs the command. */
-enum outcome dispatch(struct cli *cli, const struct line *line);
-
-#endif

@@ -1,9 +1,0 @@
-#ifndef CLI_HELP_H
-#define CLI_HELP_H
-
-#include "cli/cli.h"
-
-/* Prints the page of a command or a group, or for NULL the program's own. */
-void help_print(const struct cli_program *program, const struct cli_command *command);
-
-#endif

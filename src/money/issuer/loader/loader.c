@@ -1,0 +1,210 @@
+/* Reading the loader's files, listing and installing. */
+#include "common/fields.h"
+#include "common/file.h"
+#include "money/issuer/loader/known.h"
+#include "money/issuer/loader/session.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool
+loader_read_keys(struct loader *loader, const char *path, struct failure *error)
+{
+	char reason[256] = "";
+	struct writer why = writer_over(reason, sizeof(reason));
+	struct secret *text = NULL;
+	const int cause = file_read_text(path, FIELDS_FILE_MAX, &text);
+	bool ok;
+
+	if (text == NULL)
+		return failure_set_file(error, path, cause);
+	if ((loader->given_keys = secret_new(sizeof(struct domain_keys))) == NULL)
+		ok = succeeds(T104_ERR_MEMORY, error);
+	else
+		ok = keys_parse(cursor_over(text->data, text->len),
+			 (void *)loader->given_keys->data, &why) ||
+		    failure_set(error, T104_ERR_CARD_KEYS_FILE, "%s: %s", path, reason);
+	secret_free(&text);
+	return ok;
+}
+
+static bool
+refuse_cap(enum cap_error result, const char *path, const char *reason, struct failure *error)
+{
+	switch (result) {
+	case CAP_ERR_FILE:
+		return failure_set(error, T104_ERR_FILE, "%s: %s", path, reason);
+	case CAP_ERR_TOO_LARGE:
+		return failure_set(error, T104_ERR_CAP_TOO_LARGE,
+		    "%s is too large for any card: %s", path, reason);
+	case CAP_ERR_TOO_NEW:
+		return failure_set(
+		    error, T104_ERR_CAP_TOO_NEW, "%s is too new for the card: %s", path, reason);
+	default:
+		return failure_set(error, T104_ERR_NOT_CAP, "%s is no CAP file: %s", path, reason);
+	}
+}
+
+bool
+loader_read_cap(struct loader *loader, const char *path, struct failure *error)
+{
+	char reason[256] = "";
+	struct writer why = writer_over(reason, sizeof(reason));
+	struct cap *const cap = loader->cap = malloc(sizeof(*cap));
+	enum cap_error result;
+
+	if (cap == NULL)
+		return succeeds(T104_ERR_MEMORY, error);
+	if ((result = cap_read(path, cap, &why)) != CAP_OK)
+		return refuse_cap(result, path, reason, error);
+	if (!known_check_unprotected(&cap->package.aid, error))
+		return failure_hint(error,
+		    "The card has that already. The vendor's KM104.cap is only for building applets; its wallet is EWalletApplet.cap.");
+	for (size_t i = 0; i < cap->applet_count; i++)
+		if (!known_check_unprotected(&cap->applets[i], error))
+			return failure_hint(error, "Build the applet with another AID.");
+	return true;
+}
+
+void
+loader_close(struct loader *loader)
+{
+	secret_free(&loader->given_keys);
+	free(loader->cap);
+	free(loader->attempts);
+	*loader = (struct loader){ 0 };
+}
+
+static bool
+describe(struct session *session, void *manager)
+{
+	if (!session_select(session))
+		return false;
+	*(struct gp_manager *)manager = session->manager;
+	return true;
+}
+
+bool
+loader_describe(sc_card_t *card, struct gp_manager *manager, struct failure *error)
+{
+	struct loader without_keys = { 0 };
+	bool changed;
+
+	return session_run(&without_keys, card, describe, manager, &changed, error);
+}
+
+struct listing {
+	struct gp_registry *registry;
+	enum session_keys keys;
+};
+
+static bool
+list(struct session *session, void *context)
+{
+	struct listing *const listing = context;
+
+	if (!session_open(session))
+		return false;
+	listing->keys = session->keys;
+	return session_check(session, gp_list(&session->channel, listing->registry));
+}
+
+bool
+loader_list(struct loader *loader, sc_card_t *card, struct gp_registry *registry, bool *test_key,
+    struct failure *error)
+{
+	struct listing listing = { registry };
+	bool changed;
+	const bool ok = session_run(loader, card, list, &listing, &changed, error);
+
+	*test_key = listing.keys == KEYS_TEST;
+	return ok;
+}
+
+static bool
+install(struct session *session, void *context)
+{
+	const struct loader *const loader = session->loader;
+
+	(void)context;
+	return session_open(session) &&
+	    session_check(session,
+		gp_install(&session->channel, loader->cap, loader->progress, &session->changed));
+}
+
+bool
+loader_install(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error)
+{
+	return session_run(loader, card, install, NULL, changed, error);
+}
+
+/* A SELECT that matches nothing goes to the selected applet. The card manager refuses it. */
+static bool
+find_absent(struct session *session, void *absent)
+{
+	const struct cap *const cap = session->loader->cap;
+	enum gp_error result = cap->applet_count > 0 ? GP_OK : GP_ERR_REFUSED;
+
+	for (size_t i = 0; i < cap->applet_count && result == GP_OK; i++) {
+		struct answer answer;
+
+		if (!session_select(session))
+			return false;
+		result = gp_select(&session->channel, &cap->applets[i], &answer);
+	}
+	*(bool *)absent = result == GP_ERR_REFUSED;
+	return result == GP_ERR_REFUSED || session_check(session, result);
+}
+
+bool
+loader_find_absent(struct loader *loader, sc_card_t *card, bool *absent, struct failure *error)
+{
+	bool changed;
+
+	return session_run(loader, card, find_absent, absent, &changed, error);
+}
+
+bool
+loader_check_wallet(const struct loader *loader, struct failure *error)
+{
+	const struct known_wallet *const wallet =
+	    loader->cap != NULL ? known_wallet(&loader->cap->package.aid) : NULL;
+
+	if (wallet == NULL || wallet->kind == t104_wallet_for(loader->keys))
+		return true;
+	if (wallet->kind == T104_PURSE)
+		return failure_set(
+		    error, T104_ERR_NEEDS_KEYS, "issuing the purse needs the issuer's key");
+	(void)failure_set(
+	    error, T104_ERR_NO_PURSE, "keys issue the purse, but this is the vendor's wallet");
+	return failure_hint(error,
+	    "Leave out --keys. To lock such a card, run \"t104-tool applets lock\" afterwards.");
+}
+
+bool
+loader_check_container(const struct loader *loader, sc_card_t *card, struct failure *error)
+{
+	const struct known_wallet *const wallet = known_wallet(&loader->cap->package.aid);
+	struct t104_aid aid;
+
+	if (wallet == NULL)
+		return true;
+	aid.len = wallet->applet.len;
+	memcpy(aid.bytes, wallet->applet.bytes, aid.len);
+	return succeeds(t104_check_container(card, &aid), error);
+}
+
+static bool
+open_only(struct session *session, void *context)
+{
+	(void)context;
+	return session_open(session);
+}
+
+bool
+loader_check_keys(struct loader *loader, sc_card_t *card, struct failure *error)
+{
+	bool changed;
+
+	return session_run(loader, card, open_only, NULL, &changed, error);
+}

@@ -1,0 +1,68 @@
+/* Rule 14: the only keys that a card is given are those that its serial and the issuer's key yield.
+ */
+#include "money/issuer/loader/session.h"
+
+/*
+ * Otherwise a stranger's card that gave this card's serial would be sent this card's keys. A purse
+ * can prove it without a new code on the screen. One of another issuer shows a mix-up of key files.
+ */
+static bool
+prove_serial(const struct session *session)
+{
+	struct t104_wallet_state state;
+	enum t104_error result;
+
+	if (t104_logged_in(session->card))
+		return true;
+	if ((result = t104_use_keys(session->card, session->loader->keys)) == T104_OK)
+		result = t104_wallet_read_state(session->card, &state);
+	if (result == T104_ERR_NO_PURSE || result == T104_ERR_NOT_ISSUED ||
+	    result == T104_ERR_PURSE_START)
+		result = t104_open_channel(session->card);
+	return succeeds(result, session->error);
+}
+
+static bool
+doubt(const struct session *session)
+{
+	const struct failure cause = *session->error;
+
+	return failure_set(session->error, T104_ERR_LOCK_UNKNOWN,
+	    "it is not known whether the card took its new keys: %s", cause.message);
+}
+
+static bool
+lock(struct session *session, void *context)
+{
+	enum gp_error result;
+
+	(void)context;
+	if (!prove_serial(session) || !session_open(session))
+		return false;
+	if (session->keys == KEYS_DERIVED)
+		return true;
+	session_forget_keys(session);
+	result = gp_replace_keys(&session->channel, &session->derived);
+	if (result == GP_ERR_NO_DEK || result == GP_ERR_REFUSED)
+		return session_check(session, result);
+	session->changed = true;
+	if (!session_check(session, result) || !session_open(session))
+		return doubt(session);
+	return session_check(session, session->keys == KEYS_DERIVED ? GP_OK : GP_ERR_NOT_APPLIED);
+}
+
+bool
+loader_check_can_lock(const struct loader *loader, struct failure *error)
+{
+	if (loader->keys == NULL)
+		return failure_set(error, T104_ERR_NEEDS_KEYS, "locking needs the issuer's key");
+	return succeeds(t104_check_issuer(loader->keys), error);
+}
+
+bool
+loader_lock(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error)
+{
+	*changed = false;
+	return loader_check_can_lock(loader, error) &&
+	    session_run(loader, card, lock, NULL, changed, error);
+}

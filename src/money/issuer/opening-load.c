@@ -1,0 +1,102 @@
+#include "money/issuer/opening-load.h"
+
+#include <string.h>
+
+static const char unknown_load_advice[] =
+    "No later tap can tell. Go through \"t104-tool wallet\" with its holder, and if the money "
+    "is missing, add it with \"t104-tool wallet load\".";
+
+/* The purse knows the load by this id, so it must come out the same in a later run. */
+static void
+name_load(const struct tapped_card *tapped, struct t104_transfer *transfer)
+{
+	struct writer id = writer_over(transfer->id, sizeof(transfer->id));
+
+	writer_printf(&id, "opening %s", tapped_serial(tapped));
+}
+
+static bool
+record_load(const struct t104_transfer *transfer, void *context)
+{
+	struct tapped_card *const tapped = context;
+
+	tapped->known.load = *transfer;
+	return tapped_advance(tapped, STATE_LOADING);
+}
+
+/* For a card that comes again under another record. The journal must not count that load twice. */
+static bool
+was_last_load(struct till *till, const char *id)
+{
+	struct journal_entry earlier;
+	struct failure ignored;
+	struct t104_receipts receipts;
+
+	return till_wallet(till) == T104_PURSE && till_has_journal(till) &&
+	    journal_find_sale(&till->journal, id, false, &earlier, &ignored) &&
+	    earlier.number != 0 && earlier.state == ENTRY_DONE &&
+	    t104_wallet_read_receipts(till->card, &receipts) == T104_OK &&
+	    memcmp(receipts.last.bytes, earlier.transfer.receipt.bytes, T104_RECEIPT_LEN) == 0;
+}
+
+static bool
+pass_over(const struct tapped_card *tapped)
+{
+	tapped_warn(tapped,
+	    "card %s has had its opening load, and gets none now. To add money, run: "
+	    "t104-tool wallet load",
+	    tapped_serial(tapped));
+	return true;
+}
+
+bool
+opening_load_make(struct tapped_card *tapped, struct till *till, uint64_t amount)
+{
+	struct journal_entry entry = { .transfer = { T104_LOAD, amount,
+					   .record_intent = record_load, .context = tapped } };
+	struct failure cause;
+
+	/* This run may have ordered no load of its own, or lost its journal at an earlier card. */
+	if (!till_open(till, TILL_WRITES, tapped->error) ||
+	    !till_take_card(till, tapped->card, tapped->error))
+		return false;
+	name_load(tapped, &entry.transfer);
+	if (was_last_load(till, entry.transfer.id))
+		return pass_over(tapped);
+	if (till_transfer(till, &entry, &cause))
+		return !entry.transfer.repeated || pass_over(tapped);
+	if (cause.code == T104_ERR_ID_IN_USE)
+		return pass_over(tapped);
+	/* If record_load failed, it has given the better reason. */
+	if (!tapped->save_failed)
+		*tapped->error = cause;
+	return false;
+}
+
+bool
+opening_load_resume(struct tapped_card *tapped, struct till *till)
+{
+	struct t104_transfer *const transfer = &tapped->known.load;
+	enum t104_error result;
+
+	name_load(tapped, transfer);
+	result = t104_wallet_settle(tapped->card, transfer);
+	if (result == T104_ERR_NOT_APPLIED)
+		return opening_load_make(tapped, till, transfer->amount);
+	if (result != T104_ERR_OUTCOME_UNKNOWN || !transfer->undecidable)
+		return succeeds(result, tapped->error);
+	/* It is never loaded again, since money that was given twice cannot be taken back. */
+	if (!tapped_advance(tapped, STATE_LOAD_UNKNOWN))
+		return false;
+	(void)failure_set(tapped->error, T104_ERR_LOAD_UNKNOWN,
+	    "its log can no longer show whether the opening load of %s arrived",
+	    amount_of(transfer->wallet, transfer->amount).text);
+	return failure_hint(tapped->error, unknown_load_advice);
+}
+
+void
+opening_load_warn_unknown(const struct tapped_card *tapped)
+{
+	tapped_warn(tapped, "card %s: it is not known whether its opening load arrived. %s",
+	    tapped_serial(tapped), unknown_load_advice);
+}

@@ -1,0 +1,25 @@
+/*
+ * A list of lost cards, in whatever shape a person or a spreadsheet gave it. It has no fixed
+ * columns: every serial outside a comment counts. When in doubt it fails, and never says "not
+ * listed".
+ */
+#ifndef TILL_BLOCKLIST_H
+#define TILL_BLOCKLIST_H
+
+#include "common/secret.h"
+#include "money/till/failure.h"
+
+struct blocklist_search {
+	const char *path;
+	const char *serial;
+	size_t line; /* the first that has the serial, counted from 1; 0 if none has */
+};
+
+bool blocklist_search(struct blocklist_search *search, struct failure *error);
+/* The same, for a file that has been read. */
+bool blocklist_search_in(
+    const struct secret *contents, struct blocklist_search *search, struct failure *error);
+/* Adds a line with the serial, unless the list has it. It makes a list that is not there. */
+bool blocklist_add(const char *path, const char *serial, struct failure *error);
+
+#endif

@@ -1,0 +1,224 @@
+/* The offsets here are those of SQLite's "Database File Format". */
+#include "money/till/database-files.h"
+
+#include "common/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define UNDO_FILE "-journal"
+#define LOG_FILE "-wal"
+
+enum {
+	SMALLEST_DATABASE = 512,
+	FORMAT_VERSIONS_AT = 16, /* after the page size; the second is for readers */
+	VERSION_WAL = 2,
+	CHANGE_COUNTER_AT = 24,
+	UNDO_RECORDS_AT = 8,
+	UNDO_SECTOR_SIZE_AT = 20,
+	UNDO_PAGE_SIZE_AT = 24,
+	UNDO_RECORDS_MAX = 1024, /* far more pages than any write of ours changes */
+};
+
+static const char *const suffixes[] = { UNDO_FILE, LOG_FILE, "-shm" };
+static const uint8_t undo_magic[] = { 0xD9, 0xD5, 0x05, 0xF9, 0x20, 0xA1, 0x63, 0xD7 };
+
+struct side_file {
+	char path[PATH_MAX + sizeof(UNDO_FILE)];
+	struct stat status;
+	bool exists;
+};
+
+static struct side_file
+side_file_of(const char *path, const char *suffix)
+{
+	struct side_file file;
+	struct writer out = writer_over(file.path, sizeof(file.path));
+
+	writer_printf(&out, "%s%s", path, suffix);
+	file.exists = lstat(file.path, &file.status) == 0;
+	return file;
+}
+
+/* SQLite follows links, and keeps its other files beside the real one. */
+static const char *
+real_path(const struct database *database)
+{
+	return sqlite.db_filename(database->handle, "main");
+}
+
+static int
+open_to_read(const char *path)
+{
+	return open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+}
+
+/* Gives 0 for a number that cannot be read. */
+static uint32_t
+number_at(int fd, off_t offset)
+{
+	uint8_t bytes[sizeof(uint32_t)] = { 0 };
+	struct cursor number = cursor_over(bytes, sizeof(bytes));
+
+	return pread(fd, bytes, sizeof(bytes), offset) == sizeof(bytes) ? cursor_u32(&number) : 0;
+}
+
+static bool
+has_magic_at(int fd, off_t offset)
+{
+	uint8_t bytes[sizeof(undo_magic)];
+
+	return pread(fd, bytes, sizeof(bytes), offset) == sizeof(bytes) &&
+	    memcmp(bytes, undo_magic, sizeof(bytes)) == 0;
+}
+
+bool
+fail_not_a_journal(const struct database *database, struct failure *error)
+{
+	return failure_set(
+	    error, T104_ERR_NOT_JOURNAL, "%s: this is not a journal", database->path);
+}
+
+bool
+hint_mending(const struct database *database, struct failure *error)
+{
+	static _Thread_local char hint[FAILURE_MESSAGE_MAX];
+	struct writer out = writer_over(hint, sizeof(hint));
+
+	writer_printf(&out, "To mend it, run: t104-tool journal totals --journal ");
+	text_quote_path(&out, database->path);
+	return failure_hint(error, out.failed ? NULL : hint);
+}
+
+/* SQLite would make the file readable to all, and would take a file of one byte for its own. */
+bool
+check_main_file(const struct database *database, enum database_access access, struct failure *error)
+{
+	struct stat status;
+
+	if (access == DATABASE_CREATE) {
+		const int fd = open(database->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+
+		if (fd >= 0)
+			(void)close(fd);
+		else if (errno != EEXIST)
+			goto refused;
+	}
+	if (stat(database->path, &status) != 0)
+		goto refused;
+	if (!S_ISREG(status.st_mode) || (status.st_size > 0 && status.st_size < SMALLEST_DATABASE))
+		return fail_not_a_journal(database, error);
+	return true;
+refused:
+	return failure_set(error, errno == ENOENT ? T104_ERR_NO_JOURNAL : T104_ERR_JOURNAL,
+	    "%s: %s", database->path, strerror(errno));
+}
+
+/* Such a file ends in the name of a "super-journal", which SQLite deletes after undoing a write. */
+static bool
+names_other_file(const struct side_file *undo)
+{
+	const int fd = open_to_read(undo->path);
+	bool names;
+
+	if (fd < 0)
+		return false;
+	names = has_magic_at(fd, undo->status.st_size - (off_t)sizeof(undo_magic));
+	(void)close(fd);
+	return names;
+}
+
+static bool
+refuse_side_file(const struct side_file *file, const char *problem, struct failure *error)
+{
+	return failure_set(error, T104_ERR_JOURNAL_DAMAGED, "%s: %s", file->path, problem) ||
+	    failure_hint(error, "Move that file away, and then audit the journal.");
+}
+
+bool
+check_side_files(const struct database *database, struct failure *error)
+{
+	for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
+		const struct side_file file = side_file_of(real_path(database), suffixes[i]);
+
+		if (!file.exists)
+			continue;
+		if (!S_ISREG(file.status.st_mode) || file.status.st_nlink > 1 ||
+		    (strcmp(suffixes[i], UNDO_FILE) == 0 && names_other_file(&file)))
+			return refuse_side_file(&file, "no till wrote this file", error);
+	}
+	return true;
+}
+
+/* Gives the change counter of the journal as it was before the write that this file can undo. */
+static uint32_t
+counter_before_write(const struct side_file *undo)
+{
+	const int fd = open_to_read(undo->path);
+	uint32_t counter = 0;
+
+	if (fd < 0)
+		return 0;
+	if (has_magic_at(fd, 0)) {
+		/* A record is a page between its number and a checksum. */
+		const off_t number_len = sizeof(uint32_t);
+		const off_t record_len = number_at(fd, UNDO_PAGE_SIZE_AT) + 2 * number_len;
+		const uint32_t records = number_at(fd, UNDO_RECORDS_AT);
+		off_t at = number_at(fd, UNDO_SECTOR_SIZE_AT);
+
+		for (uint32_t i = 0; i < records && i < UNDO_RECORDS_MAX; i++, at += record_len)
+			if (number_at(fd, at) == 1)
+				counter = number_at(fd, at + number_len + CHANGE_COUNTER_AT);
+	}
+	(void)close(fd);
+	return counter;
+}
+
+bool
+check_header(const struct database *database, enum database_access access, struct failure *error)
+{
+	const struct side_file undo = side_file_of(real_path(database), UNDO_FILE);
+	/* The counter only grows, so in this order another till's writes cannot mislead us. */
+	const uint32_t before = counter_before_write(&undo);
+	const int fd = open_to_read(database->path);
+	uint32_t counter;
+	bool has_log;
+
+	if (fd < 0)
+		return failure_set(
+		    error, T104_ERR_JOURNAL, "%s: %s", database->path, strerror(errno));
+	counter = number_at(fd, CHANGE_COUNTER_AT);
+	has_log = (uint8_t)number_at(fd, FORMAT_VERSIONS_AT) == VERSION_WAL ||
+	    side_file_of(real_path(database), LOG_FILE).exists;
+	(void)close(fd);
+	if (counter != 0 && counter < before)
+		return refuse_side_file(
+		    &undo, "this file belongs to a newer journal than the one beside it", error);
+	/* To read a write-ahead log, SQLite makes two files, and leaves them. */
+	if (has_log && access == DATABASE_READ)
+		return failure_set(error, T104_ERR_JOURNAL,
+			   "%s: another program gave this journal a write-ahead log, so a plain copy "
+			   "of it may lack sales",
+			   database->path) ||
+		    hint_mending(database, error);
+	return true;
+}
+
+bool
+check_no_side_files(const char *path, struct failure *error)
+{
+	for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
+		const struct side_file file = side_file_of(path, suffixes[i]);
+		const char *const ending = strrchr(path, '-');
+
+		if (ending != NULL && strcmp(ending, suffixes[i]) == 0)
+			return failure_set(error, T104_ERR_FILE,
+			    "%s: a till may delete a file whose name ends in %s", path, ending);
+		if (file.exists)
+			return failure_set_file(error, file.path, EEXIST);
+	}
+	return true;
+}

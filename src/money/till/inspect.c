@@ -1,0 +1,44 @@
+/* Taking a card that is only to be read. */
+#include "money/till/receipts.h"
+#include "money/till/steps.h"
+
+/* Gives no receipts for the vendor's wallet, nor without keys, since nothing proves them then. */
+static bool
+admit(struct till *till, sc_card_t *card, struct t104_receipts *receipts, struct failure *error)
+{
+	*receipts = (struct t104_receipts){ 0 };
+	if (!till_take_card(till, card, error) || !till_check_blocklist(till, error))
+		return false;
+	if (till_wallet(till) == T104_PURSE &&
+	    !succeeds(t104_wallet_read_receipts(card, receipts), error))
+		return false;
+	return receipts->newest.counter == 0 || till_has_journal(till) ||
+	    till_open(till, TILL_NOTES, error);
+}
+
+/* The audit settles the sales that were cut off by the card's newest receipt. */
+bool
+till_inspect(struct till *till, sc_card_t *card, struct failure *error)
+{
+	struct t104_receipts receipts;
+	struct card_log log;
+	bool missing = false;
+
+	if (!admit(till, card, &receipts, error))
+		return false;
+	if (!receipt_is_missing(till, &receipts.last, &missing, error))
+		return till_survives(till, error);
+	if (missing)
+		return receipts_keep_log(till, &log, error);
+	return receipt_keep(till, &receipts.newest, error) || till_survives(till, error);
+}
+
+bool
+till_read_log(struct till *till, sc_card_t *card, log_entry_visitor *visit, void *context,
+    struct failure *error)
+{
+	struct t104_receipts receipts;
+
+	return admit(till, card, &receipts, error) &&
+	    receipts_visit_log(till, &receipts, visit, context, error);
+}

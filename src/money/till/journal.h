@@ -1,0 +1,86 @@
+/*
+ * The journal: every movement of money that a till set out to make, and what came of it. Each call
+ * is one transaction, synced before it returns, so several processes can share the file.
+ */
+#ifndef TILL_JOURNAL_H
+#define TILL_JOURNAL_H
+
+#include "card-t104/protocol/money.h"
+#include "money/till/database.h"
+
+enum entry_state {
+	ENTRY_OPEN, /* the card's next tap will tell */
+	ENTRY_DONE,
+	ENTRY_NOT_MOVED, /* the command never took effect */
+	ENTRY_REFUSED,
+	ENTRY_UNKNOWN, /* no tap can tell any more */
+	ENTRY_SEEN,    /* no transfer: a look at the purse, kept for the receipt that it showed */
+	ENTRY_STATE_COUNT,
+};
+
+/* Marks a sale that was cut off, took the customer's money, and has not been repeated since. */
+#define REFUND_DUE "refund-due"
+/* It takes the place of that reason when the id is repeated. */
+#define HANDED_OVER "handed-over"
+
+enum { ENTRY_REASON_MAX = 40 };
+
+struct journal_entry {
+	int64_t number; /* 0 for no entry */
+	char serial[T104_SERIAL_LEN + 1];
+	enum entry_state state;
+	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal, or one of those two */
+	struct t104_transfer transfer;
+	/* As stored: the purse's newest receipt before the transfer, and a newer one seen later. */
+	struct t104_receipt seen, seen_later;
+	bool cut_off; /* not stored: this sale had to ask for a second tap */
+};
+
+/* From since up to, but not including, until; in seconds since 1970. */
+struct period {
+	int64_t since, until;
+};
+
+const char *entry_state_name(enum entry_state state);
+const char *entry_kind_name(enum t104_transfer_kind kind);
+/* True if the entry says what the card held when the result was learnt. */
+bool entry_has_balance(const struct journal_entry *entry);
+bool entry_refund_is_due(const struct journal_entry *entry);
+
+bool journal_last_number(struct database *journal, int64_t *number, struct failure *error);
+/*
+ * Sets the entry's number. It stays 0, and nothing is added, if an entry after `known` has the same
+ * id or is open on the same card: another process came between, so the caller must look again.
+ */
+bool journal_add(
+    struct database *journal, struct journal_entry *entry, int64_t known, struct failure *error);
+/* Stores a result that was seen in the transfer's own transaction, so it outranks any other. */
+bool journal_conclude(
+    struct database *journal, const struct journal_entry *entry, struct failure *error);
+/* Stores a result that was worked out later, if the entry is still open. */
+bool journal_settle(
+    struct database *journal, const struct journal_entry *entry, struct failure *error);
+
+/* These leave the number 0 if there is no such entry. */
+bool journal_get(
+    struct database *journal, int64_t number, struct journal_entry *entry, struct failure *error);
+/* The first open entry after that number, on that card or, for NULL, on any. */
+bool journal_next_open(struct database *journal, const char *serial, int64_t after,
+    struct journal_entry *entry, struct failure *error);
+/* The latest attempt at the sale with that id, or at its refund. */
+bool journal_find_sale(struct database *journal, const char *id, bool refund,
+    struct journal_entry *entry, struct failure *error);
+/* Visits, oldest first, the purse's entries for that sale and the kept receipts of it. */
+bool journal_visit_sale(struct database *journal, const uint8_t sale[T104_SALE_LEN],
+    void (*visit)(const struct journal_entry *entry, void *context), void *context,
+    struct failure *error);
+
+/* The transfers, oldest first, until visit returns false. No lock is held while visit runs. */
+bool journal_visit(struct database *journal, struct period period,
+    bool (*visit)(const struct journal_entry *entry, void *context), void *context,
+    struct failure *error);
+
+/* Makes a new file that holds the journal as it stands between two writes. It replaces no file. */
+bool journal_copy(struct database *journal, const char *path, struct failure *error);
+
+#endif

@@ -1,0 +1,151 @@
+/* A till's journal and blocklist, and what it does when they fail. */
+#include "common/file.h"
+#include "money/till/blocklist.h"
+#include "money/till/steps.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool
+find_default_path(struct writer *path, bool create, struct failure *error)
+{
+	int cause = 0;
+
+	if (!file_state_folder(path))
+		return failure_set(error, T104_ERR_NO_JOURNAL,
+		    "neither XDG_STATE_HOME nor HOME names a folder for the journal");
+	if (create && (cause = file_make_directories((const char *)path->data, 0700)) != 0)
+		return failure_set(
+		    error, T104_ERR_JOURNAL, "%s: %s", (const char *)path->data, strerror(cause));
+	writer_printf(path, "/journal.db");
+	return true;
+}
+
+static bool
+open_journal(struct till *till, bool create, struct failure *error)
+{
+	const char *const named = till->files.journal.path;
+	char buffer[PATH_MAX];
+	struct writer default_path = writer_over(buffer, sizeof(buffer));
+
+	if (*named == '\0' && !find_default_path(&default_path, create, error))
+		return false;
+	return database_open(&till->journal, *named != '\0' ? named : buffer,
+	    create ? DATABASE_CREATE : DATABASE_WRITE, error);
+}
+
+bool
+till_open(struct till *till, enum till_need need, struct failure *error)
+{
+	const bool named = till->files.journal.path[0] != '\0';
+
+	database_close(&till->journal);
+	till->strict =
+	    need == TILL_READS || need == TILL_REMEMBERS || (need == TILL_WRITES && named);
+	if (!succeeds(till->files.journal.error, error))
+		return false;
+	if (!named && !till->default_journal)
+		return true;
+	if (open_journal(till, need != TILL_LOOKS && need != TILL_READS, error))
+		return true;
+	/* Before the first payment, the default journal is simply empty. */
+	if (error->code == T104_ERR_NO_JOURNAL &&
+	    (need == TILL_LOOKS || (need == TILL_READS && !named)))
+		return true;
+	return till_survives(till, error);
+}
+
+void
+till_close(struct till *till)
+{
+	database_close(&till->journal);
+	t104_keys_clear(&till->keys);
+}
+
+enum t104_wallet_kind
+till_wallet(const struct till *till)
+{
+	return t104_wallet_for(till->keys.key != NULL ? &till->keys : NULL);
+}
+
+bool
+till_has_journal(const struct till *till)
+{
+	return till->journal.handle != NULL;
+}
+
+const char *
+till_serial(const struct till *till)
+{
+	return t104_identity(till->card)->serial;
+}
+
+void
+till_warn(const struct till *till, const char *format, ...)
+{
+	char text[FAILURE_MESSAGE_MAX];
+	va_list args;
+
+	va_start(args, format);
+	(void)vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	till->caller.notify(
+	    &(struct notice){ NOTICE_WARNING, text, NULL, till }, till->caller.context);
+}
+
+bool
+till_survives(struct till *till, const struct failure *error)
+{
+	if (till->strict)
+		return false;
+	till_warn(till, "going on without the journal: %s", error->message);
+	database_close(&till->journal);
+	return true;
+}
+
+bool
+till_look(struct till *till, struct failure *error)
+{
+	return !till_has_journal(till) ||
+	    journal_last_number(&till->journal, &till->known, error) || till_survives(till, error);
+}
+
+/* The list is read only now, since it may have grown while the till waited for this card. */
+bool
+till_check_blocklist(const struct till *till, struct failure *error)
+{
+	struct blocklist_search search = { till->files.blocklist.path, till_serial(till) };
+
+	if (*search.path == '\0')
+		return succeeds(till->files.blocklist.error, error);
+	if (!blocklist_search(&search, error))
+		return false;
+	return search.line == 0 ||
+	    failure_set(error, T104_ERR_BLOCKED_CARD,
+		"card %s is blocked by %s, line %zu; no money moved", search.serial, search.path,
+		search.line);
+}
+
+void
+till_judge(struct journal_entry *entry, enum t104_error verdict)
+{
+	struct writer reason = writer_over(entry->reason, sizeof(entry->reason));
+
+	if (verdict == T104_OK)
+		entry->state = ENTRY_DONE;
+	else if (verdict == T104_ERR_OUTCOME_UNKNOWN || verdict == T104_ERR_OTHER_KEYS)
+		entry->state = entry->transfer.undecidable ? ENTRY_UNKNOWN : ENTRY_OPEN;
+	else
+		entry->state = t104_error_declines(verdict) ? ENTRY_REFUSED : ENTRY_NOT_MOVED;
+	writer_printf(&reason, "%s", entry->state == ENTRY_REFUSED ? t104_error_name(verdict) : "");
+}
+
+void
+till_warn_unstored(const struct till *till, const struct failure *error)
+{
+	till_warn(till,
+	    "the result is not in the journal until you repeat the sale under its id, or settle the card: %s",
+	    error->message);
+}

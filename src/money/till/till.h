@@ -1,0 +1,112 @@
+/*
+ * The rules of a sale: ids, refunds, settling what was cut off, the journal and the blocklist. Both
+ * front ends move money through this header. A till serves one thread, and any number of tills may
+ * share a journal.
+ */
+#ifndef TILL_TILL_H
+#define TILL_TILL_H
+
+#include "card-t104/t104.h"
+#include "money/till/describe.h"
+#include "money/till/journal.h"
+
+enum notice_kind {
+	NOTICE_WARNING,
+	NOTICE_SETTLED, /* a card came back, and told what came of an open entry */
+};
+
+/* Something that the cashier should know, and that is no failure. */
+struct notice {
+	enum notice_kind kind;
+	const char *text;
+	const struct journal_entry *entry; /* NULL in a warning */
+	const struct till *till;
+};
+
+/* What a till asks of its front end. One that has its card already sets only notify. */
+struct till_caller {
+	void (*notify)(const struct notice *notice, void *context);
+	/*
+	 * Finds the customer's card, and may wait for it. If a sale was cut off, its card's serial
+	 * is given, and that card need not be tapped anew.
+	 */
+	sc_card_t *(*find_card)(const char *cut_off, void *context, struct failure *error);
+	/* Says whether a sale that is being repeated is meant for another card than its own. */
+	bool (*means_other_card)(const char *serial, void *context);
+	/*
+	 * Waits for the card that was just cut off. It calls `try` again and again, with that card
+	 * or with NULL, until `try` returns true or the wait is over.
+	 */
+	void (*await_card)(bool (*try)(sc_card_t *card, void *sale), void *sale, void *context);
+	void *context;
+	/* If set, it is asked just before money moves, and may settle the amount. */
+	bool (*confirm)(struct t104_transfer *wanted, void *context, struct failure *error);
+};
+
+/* The caller zeroes it and sets the members up to the card. The rest belong to src/money/till. */
+struct till {
+	struct till_caller caller;
+	struct t104_till_files files;
+	bool default_journal;  /* if none is named, use the one in the user's state folder */
+	struct t104_keys keys; /* with no key in them, the card's own settings decide */
+	sc_card_t *card;       /* NULL to have a sale ask for it */
+	struct database journal;
+	bool strict;       /* a journal that fails stops the work */
+	int64_t repeating; /* the entry whose sale is being made again, or 0 */
+	int64_t known;     /* the newest entry at our last look */
+	bool clock_checked;
+};
+
+enum till_need {
+	TILL_LOOKS,     /* uses the journal if there is one */
+	TILL_NOTES,     /* the same, and creates it */
+	TILL_WRITES,    /* creates it, and fails without it if it was named */
+	TILL_REMEMBERS, /* creates it, and fails without it, as a sale with an id must */
+	TILL_READS,     /* fails if it cannot be read, but a default one may be missing */
+};
+
+/* Opens the journal, or opens it afresh. Where the till can do without, it warns instead. */
+bool till_open(struct till *till, enum till_need need, struct failure *error);
+/* Closes the journal and wipes the keys. Call it whatever came of till_open. */
+void till_close(struct till *till);
+bool till_has_journal(const struct till *till);
+enum t104_wallet_kind till_wallet(const struct till *till);
+
+/*
+ * Makes one movement of money, at most once. The caller sets the transfer's kind, amount and id,
+ * and asks for any refund as T104_REFUND. True means that the money has moved: now, or earlier if
+ * the transfer is marked as repeated. After T104_ERR_OUTCOME_UNKNOWN it may have, and the entry is
+ * the one in doubt. After any other failure it has not.
+ */
+bool till_sell(struct till *till, struct journal_entry *sale, struct failure *error);
+
+/*
+ * Makes this the till's card, gives it the keys, and settles its open entries. It fails if one
+ * stays open that these keys should have settled.
+ */
+bool till_take_card(struct till *till, sc_card_t *card, struct failure *error);
+/* Takes the card, and fails unless every open entry of it comes to a known result. */
+bool till_settle(struct till *till, sc_card_t *card, size_t *settled, struct failure *error);
+/* Takes a card that is only to be read: it checks the blocklist, and keeps what receipts it must.
+ */
+bool till_inspect(struct till *till, sc_card_t *card, struct failure *error);
+/* The same, and it visits the card's log, oldest first, and keeps every receipt in it. */
+typedef void log_entry_visitor(const struct t104_log_entry *entry, void *context);
+bool till_read_log(struct till *till, sc_card_t *card, log_entry_visitor *visit, void *context,
+    struct failure *error);
+
+/*
+ * Moves money on the card that was taken, for a caller who remembers its own sales. It writes the
+ * intent and the result into the journal, but consults neither ids nor the blocklist. After
+ * T104_ERR_NOT_RECORDED nothing was sent: the transfer's own hook or another till came between.
+ */
+bool till_transfer(struct till *till, struct journal_entry *entry, struct failure *error);
+
+/* Warns if the period has no entry, or may lack some because the clock was wrong. */
+bool till_check_period(struct till *till, struct period period, struct failure *error);
+
+/* Sends the caller a warning. */
+void till_warn(const struct till *till, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#endif

@@ -1,0 +1,13 @@
+/* The tool's side of the shell's completion: "PROGRAM --complete WORD... PARTIAL". */
+#ifndef CLI_COMPLETE_H
+#define CLI_COMPLETE_H
+
+#include "tools/cli/line.h"
+
+/*
+ * Prints the words that may follow the line and begin like the partial one, one to a line, or
+ * CLI_FILES. After "--option=", these are the values alone.
+ */
+void complete_print(const struct cli_tables *tables, const struct line *line, const char *partial);
+
+#endif

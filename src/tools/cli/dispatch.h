@@ -1,0 +1,9 @@
+#ifndef CLI_DISPATCH_H
+#define CLI_DISPATCH_H
+
+#include "tools/cli/line.h"
+
+/* Checks the line against its command's entry, fills in the settings, and runs the command. */
+enum outcome dispatch(struct cli *cli, const struct line *line);
+
+#endif

@@ -1,0 +1,31 @@
+#include "tools/cli/cli.h"
+
+#include <signal.h>
+
+static volatile sig_atomic_t interrupted;
+
+static void
+note_interrupt(int signal_number)
+{
+	(void)signal_number;
+	interrupted = 1;
+}
+
+void
+cli_catch_interrupts(void)
+{
+	const struct sigaction once = { .sa_handler = note_interrupt,
+		.sa_flags = (int)SA_RESETHAND };
+
+	(void)sigaction(SIGINT, &once, NULL);
+	(void)sigaction(SIGTERM, &once, NULL);
+	/* A closed pipe or a limit on files must fail the write, and not end us in mid-payment. */
+	(void)signal(SIGPIPE, SIG_IGN);
+	(void)signal(SIGXFSZ, SIG_IGN);
+}
+
+bool
+cli_interrupted(void)
+{
+	return interrupted != 0;
+}

@@ -1,0 +1,148 @@
+/* The audit's lists of sales, and the loads that it advises. */
+#include "common/text.h"
+#include "money/till/blocklist.h"
+#include "tools/t104/audit/audit.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { LOAD_COMMAND_MAX = 3 * PATH_MAX };
+
+static const struct {
+	const char *key, *count_key, *heading;
+} lists[LIST_COUNT] = {
+	[LIST_REFUNDS] = { "refunds", "refunds_count", "Refunds due" },
+	[LIST_SETTLED] = { "settled", "settled_count", "Settled by the audit" },
+	[LIST_OPEN] = { "open", "open_count", "Still open" },
+	[LIST_REPLACEMENTS] = { "replacements", "replacements_count", "Replacements" },
+};
+
+static const struct {
+	const char *name, *words;
+} verdicts[] = {
+	[VERDICT_OPEN] = { "open", "may or may not have gone through" },
+	[VERDICT_MOVED] = { "moved", "went through" },
+	[VERDICT_NOT_MOVED] = { "not-moved", "did not go through" },
+	[VERDICT_REFUND_DUE] = { "refund-due", "was charged, and the sale was not finished" },
+	[VERDICT_REPAID] = { "repaid", "was given back at the desk" },
+	[VERDICT_TAKEN_BACK] = { "repaid", "was a FINISHED sale, which a desk gave back" },
+	[VERDICT_REPLACEMENT] = { "replacement", "took no cash" },
+};
+
+/* Without --keys, the settings named them, and will do so again. */
+void
+show_load(struct cli *cli, const struct books *books, const struct advised_load *load,
+    const char *label, json_t *object, const char *key)
+{
+	const char *const keys =
+	    cli->values[OPTION_KEYS] != NULL ? cli->values[OPTION_KEYS] : getenv("T104_KEYS");
+	char command[LOAD_COMMAND_MAX];
+	struct writer out = writer_over(command, sizeof(command));
+
+	if (load->id[0] == '\0')
+		return;
+	if (books->desk_journal == NULL) {
+		cli_say(
+		    cli, "%s give the audit a desk's journal, and it prints the command.\n", label);
+		return;
+	}
+	writer_printf(
+	    &out, "t104-tool wallet load %s", amount_of(T104_PURSE, (uint64_t)load->amount).text);
+	if (keys != NULL && *keys != '\0') {
+		writer_printf(&out, " --keys ");
+		text_quote_path(&out, keys);
+	}
+	writer_printf(&out, " --journal ");
+	text_quote_path(&out, books->desk_journal);
+	if (load->serial[0] != '\0')
+		writer_printf(&out, " --serial %s", load->serial);
+	writer_printf(&out, " --id %s", load->id);
+	cli_say(cli, "%s %s\n", label, command);
+	(void)json_object_set_new(object, key, cli_json_text(command));
+}
+
+static json_t *
+sale_json(const struct listed_sale *sale)
+{
+	json_t *const object =
+	    json_pack("{ss si sI ss so ss ss}", "serial", sale->serial, "till", sale->till,
+		"counter", (json_int_t)sale->counter, "time", moment_with_zone(sale->seconds).text,
+		"id", sale->id[0] != '\0' ? cli_json_text(sale->id) : json_null(), "kind",
+		entry_kind_name(sale->kind), "outcome", verdicts[sale->verdict].name);
+
+	put_desk(object, sale->till);
+	put_amount(object, "amount",
+	    sale->refund.amount > 0 ? (uint64_t)sale->refund.amount : sale->amount);
+	if (sale->verdict == VERDICT_REFUND_DUE)
+		(void)json_object_update_new(object,
+		    json_pack("{ss? sb}", "load_id",
+			sale->refund.id[0] != '\0' ? sale->refund.id : NULL, "revoked",
+			sale->revoked));
+	return object;
+}
+
+static void
+show_old_card(struct cli *cli, const struct listed_sale *sale, json_t *object)
+{
+	struct blocklist_search search = { cli->values[OPTION_BLOCKLIST], sale->replaces };
+	struct failure error;
+
+	cli_say(cli, "    It moved the balance of card %s.\n", sale->replaces);
+	(void)json_object_set_new(object, "replaces", json_string(sale->replaces));
+	if (search.path == NULL || strcmp(sale->replaces, sale->serial) == 0)
+		return;
+	if (!blocklist_search(&search, &error))
+		cli_warn(cli, "%s", error.message);
+	else if (search.line == 0)
+		cli_warn(
+		    cli, "card %s was replaced, but is not in %s", sale->replaces, search.path);
+}
+
+static void
+show_sale(
+    struct cli *cli, const struct books *books, const struct listed_sale *sale, const char *list)
+{
+	json_t *const object = sale_json(sale);
+	const bool due = sale->verdict == VERDICT_REFUND_DUE;
+
+	cli_say(cli, "  card %s, %s: the %s of %s at %s", sale->serial,
+	    till_name_of(sale->till).text, noun_for(sale->kind),
+	    amount_of(T104_PURSE, sale->amount).text, moment_of(sale->seconds).text);
+	if (sale->id[0] != '\0')
+		cli_say(cli, " (id \"%s\")", sale->id);
+	cli_say(cli, " %s\n",
+	    due && sale->revoked ?
+		"follows the revocation, by its own time or an earlier receipt's" :
+		verdicts[sale->verdict].words);
+	if (due && sale->refund.amount < sale->amount)
+		cli_say(cli, "    %s of it is still due.\n",
+		    amount_of(T104_PURSE, (uint64_t)sale->refund.amount).text);
+	if (sale->replaces[0] != '\0')
+		show_old_card(cli, sale, object);
+	if (sale->verdict == VERDICT_TAKEN_BACK)
+		(void)json_object_set_new(object, "finished", json_true());
+	show_load(cli, books, &sale->refund, "    At the desk:", object, "command");
+	cli_append(cli, list, object);
+}
+
+void
+show_sales(struct cli *cli, const struct books *books)
+{
+	for (size_t name = 0; name < LIST_COUNT; name++) {
+		const struct sale_list *const list = &books->lists[name];
+
+		cli_set(cli, lists[name].count_key, json_integer((json_int_t)list->count));
+		cli_set(cli, lists[name].key, json_array());
+		if (list->count > 0)
+			cli_say(cli, "\n%s:\n", lists[name].heading);
+		for (size_t i = 0; i < list->shown; i++)
+			show_sale(cli, books, &list->sales[i], lists[name].key);
+		if (list->count > list->shown)
+			cli_say(
+			    cli, "  and %zu more, which --all shows\n", list->count - list->shown);
+	}
+	if (books->taken_back > 0)
+		cli_warn(cli,
+		    "desks gave back finished sales, %zu in all, for which their tills are not paid; ask the tills about them",
+		    books->taken_back);
+}

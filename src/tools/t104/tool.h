@@ -1,0 +1,90 @@
+/* What the files of t104-tool share. */
+#ifndef TOOL_H
+#define TOOL_H
+
+#include "card-t104/t104.h"
+#include "money/till/describe.h"
+#include "tools/cli/cli.h"
+
+enum option {
+	OPTION_PIN_FILE,
+	OPTION_RECORD,
+	OPTION_LAST_TRY,
+	OPTION_NEW_PIN_FILE,
+	OPTION_FORMAT,
+	OPTION_TIMEOUT,
+	OPTION_WALLET,
+	OPTION_LOAD,
+	OPTION_COUNT,
+	OPTION_ACCEPT_UNPAIRED,
+	OPTION_ID,
+	OPTION_NEW_TAP,
+	OPTION_JOURNAL,
+	OPTION_BLOCKLIST,
+	OPTION_SINCE,
+	OPTION_UNTIL,
+	OPTION_DECIMAL_COMMA,
+	OPTION_AFTER,
+	OPTION_CLOSE,
+	OPTION_ALL,
+	OPTION_KEYS,
+	OPTION_OUT,
+	OPTION_TILLS,
+	OPTION_DESKS,
+	OPTION_DESK,
+	OPTION_CEILING,
+	OPTION_LIMIT,
+	OPTION_CARD_KEYS,
+	OPTION_FORCE,
+	OPTION_INSTALL,
+	OPTION_LOCK,
+};
+
+/* report.c. Records an error with its advice, and gives its exit status. T104_OK gives DONE. */
+enum outcome report(struct cli *cli, enum t104_error error);
+enum outcome report_failure(struct cli *cli, const struct failure *error);
+/* Tells a library that its callback failed with this outcome, whose error is recorded already. */
+bool stop_with(struct cli *cli, enum outcome outcome, struct failure *error);
+/* Finds the card that the options mean, and puts its serial into the result. */
+enum outcome connect_card(struct cli *cli);
+const char *serial_of(const struct cli *cli);
+
+/* amount.c */
+/* Puts an amount as a number, and exactly, in hundredths, under the same key with "_minor". */
+void put_amount(json_t *object, const char *key, uint64_t hundredths);
+void put_no_amount(json_t *object, const char *key);
+/* Adds "desk" beside a "till" whose number is a desk's. */
+void put_desk(json_t *object, uint8_t till);
+void put_receipt(json_t *object, const struct t104_receipt *receipt);
+
+/* login.c. Finds the card if need be, and logs in with a PIN from wherever the options say. */
+enum outcome log_in(struct cli *cli);
+
+/* pairing.c. Asks for the code on the card's screen, and pairs the card. */
+enum outcome pair_card(struct cli *cli);
+/* Offers that for an unpaired card. It ends in DONE only if the card may be sent a PIN. */
+enum outcome offer_pairing(struct cli *cli);
+
+/* timeout.c */
+enum outcome parse_timeout(struct cli *cli, const char *text, uint16_t *timeout);
+void show_timeout(struct cli *cli, const char *label, uint16_t timeout);
+
+/* applets/containers.c */
+enum outcome show_containers(struct cli *cli, const char *indent);
+
+/* wallet/ */
+/* "ready", "absent" and so on; NULL if the error says nothing about the wallet. */
+const char *wallet_state_name(enum t104_error error);
+/* Puts the wallet's three figures into the object, and prints them after the heading. */
+enum t104_error show_wallet_slots(
+    struct cli *cli, json_t *into, const char *heading, const char *indent);
+void warn_of_full_log(struct cli *cli, size_t entries);
+
+/* keys.c. Reads the keys that --keys, T104_KEYS or the settings name. Clear them in any case. */
+enum outcome find_keys(struct cli *cli, struct t104_keys *keys);
+/* The same, and it fails unless there are some and they are the issuer's. */
+enum outcome find_issuer_keys(struct cli *cli, struct t104_keys *keys);
+/* Gives the keys, or NULL if find_keys found none. */
+const struct t104_keys *keys_if_any(const struct t104_keys *keys);
+
+#endif

@@ -1,0 +1,246 @@
+#include "tools/t104/wallet/till.h"
+
+#include "common/text.h"
+
+#include <string.h>
+
+enum { TAP_SECONDS = 30 };
+
+static json_t *
+text_or_null(const char *text)
+{
+	return *text != '\0' ? cli_json_text(text) : json_null();
+}
+
+json_t *
+entry_json(const struct journal_entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	json_t *const object = json_pack("{sI ss so ss ss ss so}", "number",
+	    (json_int_t)entry->number, "time", moment_with_zone(entry->transfer.seconds).text, "id",
+	    text_or_null(transfer->id), "serial", entry->serial, "kind",
+	    entry_kind_name(transfer->kind), "state", entry_state_name(entry->state), "reason",
+	    text_or_null(entry->state == ENTRY_REFUSED ? entry->reason : ""));
+
+	(void)json_object_update_new(object,
+	    json_pack("{so so}", "till",
+		transfer->wallet == T104_PURSE ? json_integer(transfer->till) : json_null(),
+		"receipt",
+		transfer->receipt.counter != 0 ?
+		    cli_json_hex(transfer->receipt.bytes, T104_RECEIPT_LEN) :
+		    json_null()));
+	put_amount(object, "amount", transfer->amount);
+	if (entry_has_balance(entry))
+		put_amount(object, "balance", transfer->after.balance);
+	else
+		put_no_amount(object, "balance");
+	return object;
+}
+
+struct command_line {
+	char text[4 * (2 * PATH_MAX + T104_ID_SIZE)];
+};
+
+/* Writes the command that does something with this entry at this till, whatever the environment. */
+static struct command_line
+command_for(const struct till *till, const struct journal_entry *entry, const char *verb,
+    const char *amount)
+{
+	struct command_line command;
+	struct writer out = writer_over(command.text, sizeof(command.text));
+
+	writer_printf(
+	    &out, "t104-tool wallet %s%s%s --id=", verb, *amount != '\0' ? " " : "", amount);
+	text_quote(&out, entry->transfer.id);
+	writer_printf(&out, " --serial %s --journal ", entry->serial);
+	text_quote_path(&out, till->journal.path);
+	if (till->files.keys.path[0] != '\0') {
+		writer_printf(&out, " --keys ");
+		text_quote_path(&out, till->files.keys.path);
+	}
+	return command;
+}
+
+/* A purse of version 1 gives back only a till's last payment, and this one may not stay that. */
+static void
+explain_refund_due(const struct till *till, const struct journal_entry *entry, json_t *object)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	const struct amount amount = amount_of(transfer->wallet, transfer->amount);
+	const bool paid = transfer->kind == T104_PAY;
+	struct command_line command =
+	    command_for(till, entry, paid ? "pay" : "cash-out", amount.text);
+
+	cli_note("%s is due to the customer. If they have had %s, run:\n    %s", amount.text,
+	    paid ? "the goods" : "the cash, or get it now", command.text);
+	(void)json_object_set_new(object, "refund_due", json_true());
+	(void)json_object_set_new(object, "repeat_command", cli_json_text(command.text));
+	if (paid && transfer->wallet == T104_PURSE && transfer->receipt.life == 0) {
+		cli_note(
+		    "Otherwise send them to the desk, for which the audit prints the command.");
+	} else if (paid) {
+		command = command_for(till, entry, "refund", "");
+		cli_note("Otherwise give it back:\n    %s", command.text);
+		(void)json_object_set_new(object, "refund_command", cli_json_text(command.text));
+	}
+}
+
+static void
+show_notice(const struct notice *notice, void *context)
+{
+	struct cli *const cli = context;
+	json_t *object;
+
+	if (notice->kind == NOTICE_WARNING) {
+		cli_warn(cli, "%s", notice->text);
+		return;
+	}
+	cli_note("%s", notice->text);
+	object = entry_json(notice->entry);
+	if (entry_refund_is_due(notice->entry))
+		explain_refund_due(notice->till, notice->entry, object);
+	cli_append(cli, "settled", object);
+}
+
+/* Looks once for that card, and keeps it if it is there. True if only others are. */
+static bool
+only_other_cards(struct cli *cli, const char *serial)
+{
+	bool others = false;
+
+	while (cli_next_card(cli)) {
+		if (strcmp(serial_of(cli), serial) == 0)
+			return false;
+		others = true;
+	}
+	cli_forget_cards(cli);
+	return others;
+}
+
+static sc_card_t *
+find_card(const char *cut_off, void *context, struct failure *error)
+{
+	struct cli *const cli = context;
+	enum outcome outcome = cli_open(cli);
+
+	if (outcome == DONE && cut_off != NULL)
+		(void)only_other_cards(cli, cut_off);
+	if (cli->card != NULL)
+		cli_set(cli, "serial", json_string(serial_of(cli)));
+	else if (outcome == DONE)
+		outcome = connect_card(cli);
+	return stop_with(cli, outcome, error) ? cli->card : NULL;
+}
+
+/* The customer may have left, so every wait for a card that is known already has an end. */
+static int
+limited_wait(const struct cli *cli)
+{
+	return cli->wait_given && cli->wait != CLI_FOREVER ? cli->wait : TAP_SECONDS;
+}
+
+/* The till's numbering may have started again, and then somebody else is about to tap. */
+static bool
+other_card_is_tapped(struct cli *cli, const char *serial)
+{
+	enum outcome outcome;
+
+	cli->wait = limited_wait(cli);
+	cli->wait_given = true;
+	outcome = cli_connect_new(cli);
+	if (outcome == DONE)
+		return strcmp(serial_of(cli), serial) != 0;
+	json_decref(cli_take_error(cli));
+	/* A tap that could not be read is not known to be that card's. */
+	return cli->card != NULL || cli->saw_foreign || cli->connect_error != SC_SUCCESS;
+}
+
+static bool
+means_other_card(const char *serial, void *context)
+{
+	struct cli *const cli = context;
+	uint8_t bytes[T104_SERIAL_LEN / 2];
+
+	if (cli->serial.len > 0 && text_to_exact_bytes(text_of(serial), bytes, sizeof(bytes)))
+		return !cursor_equals(
+		    cursor_over(bytes, sizeof(bytes)), cli->serial.value, cli->serial.len);
+	if (cli_open(cli) != DONE) {
+		json_decref(cli_take_error(cli));
+		return false;
+	}
+	return cli->values[OPTION_NEW_TAP] != NULL ? other_card_is_tapped(cli, serial) :
+						     only_other_cards(cli, serial);
+}
+
+static void
+await_card(bool (*try)(sc_card_t *card, void *sale), void *sale, void *context)
+{
+	struct cli *const cli = context;
+	const struct cli_deadline deadline = cli_deadline(limited_wait(cli));
+
+	cli_note("Contact was lost. Tap the same card again, to find out whether the money moved.");
+	cli->serial = cli->card->serialnr;
+	cli_look_again(cli);
+	while (!try(cli_next_card(cli) ? cli->card : NULL, sale) && cli_pause(cli, deadline))
+		continue;
+}
+
+static enum outcome
+take_option(struct cli *cli, enum option option, struct t104_named_file *file)
+{
+	const char *const path = cli->values[option];
+
+	if (path != NULL && *path == '\0')
+		return cli_fail(cli, USAGE, "usage", NULL, "--%s needs the name of a file",
+		    cli->program->tables.options[option].name);
+	if (path != NULL)
+		t104_name_file(file, path);
+	return DONE;
+}
+
+enum outcome
+open_till(struct cli *cli, struct till *till, enum till_need need)
+{
+	struct failure error;
+	enum outcome outcome;
+
+	*till =
+	    (struct till){ .caller = { show_notice, find_card, means_other_card, await_card, cli },
+		    .default_journal = true };
+	if ((outcome = cli_open(cli)) != DONE)
+		return outcome;
+	t104_find_till_files(cli->context, &till->files);
+	if ((outcome = take_option(cli, OPTION_JOURNAL, &till->files.journal)) != DONE ||
+	    (outcome = take_option(cli, OPTION_KEYS, &till->files.keys)) != DONE ||
+	    (outcome = take_option(cli, OPTION_BLOCKLIST, &till->files.blocklist)) != DONE)
+		return outcome;
+	return till_open(till, need, &error) ? DONE : report_failure(cli, &error);
+}
+
+enum outcome
+open_till_with_keys(struct cli *cli, struct till *till, enum till_need need)
+{
+	enum outcome outcome = open_till(cli, till, need);
+
+	if (outcome == DONE && (outcome = find_keys(cli, &till->keys)) == DONE &&
+	    keys_if_any(&till->keys) != NULL)
+		t104_go_straight_to_purse(cli->context);
+	return outcome;
+}
+
+enum outcome
+inspect_card(struct cli *cli, log_entry_visitor *visit, void *context)
+{
+	struct till till;
+	struct failure error;
+	enum outcome outcome = open_till_with_keys(cli, &till, TILL_LOOKS);
+
+	if (outcome == DONE)
+		outcome = connect_card(cli);
+	if (outcome == DONE &&
+	    !(visit != NULL ? till_read_log(&till, cli->card, visit, context, &error) :
+			      till_inspect(&till, cli->card, &error)))
+		outcome = report_failure(cli, &error);
+	till_close(&till);
+	return outcome;
+}

@@ -1,0 +1,19 @@
+/* The tool as a till's front end: its options, its waits for a card, and its output. */
+#ifndef TOOL_WALLET_TILL_H
+#define TOOL_WALLET_TILL_H
+
+#include "money/till/till.h"
+#include "tools/t104/tool.h"
+
+#define TILL_OPTIONS OPTION_KEYS, OPTION_NEW_TAP, OPTION_JOURNAL
+
+/* Sets the till up from the options and the settings. Close it whatever comes of that. */
+enum outcome open_till(struct cli *cli, struct till *till, enum till_need need);
+/* The same for a command that goes on to a card's wallet. With keys, it asks only the purse. */
+enum outcome open_till_with_keys(struct cli *cli, struct till *till, enum till_need need);
+/* Connects a card that is only to be read, and has a till settle and check it. Given a visitor, it
+ * reads the log. */
+enum outcome inspect_card(struct cli *cli, log_entry_visitor *visit, void *context);
+json_t *entry_json(const struct journal_entry *entry);
+
+#endif
