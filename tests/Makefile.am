@@ -1,7 +1,7 @@
 # "make check" runs the unit tests. scripts/check adds those in tests/system, which need pcscd.
-unit_tests = %D%/unit/a03 %D%/unit/allocation %D%/unit/openapi %D%/unit/parse \
-	%D%/unit/replay %D%/unit/replay-applets %D%/unit/scp03 %D%/unit/ton
-unit_tests += %D%/unit/card-manager %D%/unit/scp02
+unit_tests = %D%/unit/card-t104/a03 %D%/unit/card-t104/parse %D%/unit/globalplatform/scp02 \
+	%D%/unit/globalplatform/scp03 %D%/unit/pkcs11/allocation %D%/unit/sim/card-manager \
+	%D%/unit/sim/openapi %D%/unit/sim/replay %D%/unit/sim/replay-applets %D%/unit/tools/ton
 TESTS = $(unit_tests)
 check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak \
 	%D%/support/unload
@@ -31,11 +31,12 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 	-Wl,--wrap=sc_ctx_detect_readers,--wrap=sc_ctx_get_reader,--wrap=sc_ctx_get_reader_count \
 	-Wl,--wrap=pcsc_list,--wrap=pcsc_state
 
-%C%_unit_allocation_SOURCES = %D%/unit/allocation.c $(fake_reader)
-%C%_unit_allocation_LDFLAGS = $(fake_reader_ldflags) \
+%C%_unit_pkcs11_allocation_SOURCES = %D%/unit/pkcs11/allocation.c $(fake_reader)
+%C%_unit_pkcs11_allocation_LDFLAGS = $(fake_reader_ldflags) \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=mmap,--wrap=mmap64
 
-%C%_unit_scp02_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=crypto_random,--wrap=exchange_apdu
+%C%_unit_globalplatform_scp02_LDFLAGS = $(AM_LDFLAGS) \
+	-Wl,--wrap=crypto_random,--wrap=exchange_apdu
 
 %C%_programs_threads_SOURCES = %D%/programs/threads.c %D%/support/client.c $(libcommon_la_SOURCES) \
 	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libtill_la_SOURCES) \

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT: Path = Path(__file__).resolve().parents[1]
-TESTS: str = "test_login or test_wallet or test_pairing or test_secrets or test_published"
-TESTS += " or test_rejected or test_readers or test_settle"
+TESTS: str = "test_login or test_vendor or test_pairing or test_secrets or test_published"
+TESTS += " or test_rejected or test_exchange"
 
 # Rule, file, code, and what takes its place.
 RULES: list[tuple[str, str, str, str]] = [
@@ -246,7 +246,7 @@ AUDIT: list[tuple[str, str, str, str, str]] = [
      "false", "edited_statement"),
 ]
 
-# The same for the till, each with the tests in tests/system/till that should notice.
+# The same for the till, each with the tests in tests/system/money/till that should notice.
 TILL: list[tuple[str, str, str, str, str]] = [
     ("Rule 11: the intent is written first", "transfer.c",
      "transfer->record_intent = record_intent;", "(void)record_intent;", "test_tears"),
@@ -397,24 +397,24 @@ class Mutant(NamedTuple):
 
 MUTANTS: list[Mutant] = [
     *(Mutant(f"Rule {rule}", file, code, replacement, "all",
-             (*(f"tests/system/{part}" for part in ("card-t104", "cli", "pkcs11")), "-k", tests))
+             (*(f"tests/system/{part}" for part in ("card-t104", "tools/cli", "pkcs11")), "-k", tests))
       for rule, file, code, replacement, tests in READERS),
-    *(Mutant(name, f"../money/till/{file}", code, replacement, "all", ("tests/system/till", "-k", tests))
+    *(Mutant(name, f"../money/till/{file}", code, replacement, "all", ("tests/system/money/till", "-k", tests))
       for name, file, code, replacement, tests in TILL),
     *(Mutant(f"Rule {rule}", file, code, replacement, "test-programs",
              ("tests/system", "-n", "auto", "-k", TESTS))
       for rule, file, code, replacement in RULES),
     *(Mutant(f"Point {point}", file, code, replacement, "all",
-             ("tests/system/card-t104/test_seven_points.py", "-k", f"test_{point[0]}_"))
+             ("tests/system/wallet/test_purse_guarantees.py", "-k", f"test_{point[0]}_"))
       for point, file, code, replacement in POINTS),
     *(Mutant(f"Issuer: {guard}", f"../money/issuer/{file}", code, replacement, "all",
-             ("tests/system/issuer", "-k", tests))
+             ("tests/system/money/issuer", "-k", tests))
       for guard, file, code, replacement, tests in ISSUER),
     *(Mutant(f"Rule 14: {guard}", f"../money/issuer/loader/{file}", code, replacement, "all",
-             ("tests/system/loader", "-m", "not long", "-k", tests))
+             ("tests/system/money/issuer/loader", "-m", "not long", "-k", tests))
       for guard, file, code, replacement, tests in LOADER),
     *(Mutant(f"Audit: {guard}", f"../money/audit/{file}", code, replacement, "all",
-             ("tests/system/audit", "-k", tests))
+             ("tests/system/money/audit", "-k", tests))
       for guard, file, code, replacement, tests in AUDIT)]
 
 

@@ -16,7 +16,7 @@ from terminal import (BAD_CLASS, BAD_INSTRUCTION, BAD_LENGTH, BAD_P1P2, BAD_STAT
                       BAD_VALUE, BEGIN, CASH_OUT, COMMIT, DESK, DISPLAY, LOAD, LOAD_REFUND,
                       LOG, MAX_AMOUNT, NO_SUCH_TILL, NOT_ALLOWED, OK, OPEN, PAYMENT, PUT, REDRAW,
                       REFUND, REGISTER, SEAL, apdu, status_word)
-from twins import ISSUER, KEYS, SERIAL, Model, Twin, look_at_applet, look_at_model
+from applet_and_model import ISSUER, KEYS, SERIAL, Model, Twin, look_at_applet, look_at_model
 
 SEED = int(os.environ.get("WALK_SEED", "1"))
 STEPS = int(os.environ.get("WALK_STEPS", "12000"))

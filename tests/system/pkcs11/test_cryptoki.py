@@ -67,7 +67,7 @@ def test_the_point_keeps_its_leading_zeros(card, p11, scalar, zero_at):
 
 
 def test_text_fields_hold_no_nul(p11):
-    """Text is padded with blanks. tests/unit/parse.c has the exact fit and the overlong source."""
+    """Text is padded with blanks. The unit tests have the exact fit and the overlong source."""
     info, slot, token = Info(), p11.slot_info(), p11.token_info()
     assert p11.C_GetInfo(byref(info)) == CK.R_OK and info.version[:] == [2, 40]
     for field in (info.manufacturer, info.description, slot.description, slot.manufacturer,

@@ -51,7 +51,7 @@ def test_hardening(name):
 
 
 def test_every_option_and_command_of_the_simulator_is_in_the_help_and_the_man_page():
-    """tests/system/cli has the same for the other programs."""
+    """tests/system/tools/cli has the same for the other programs."""
     sources = "".join(path.read_text() for path in ROOT.glob("src/sim/*.c"))
     options = re.findall(r'\{ "([a-z-]+)", (?:true|false|\w+_argument)', sources)
     commands = re.findall(r'\{ "([a-z -]+)", \w+, \d', sources)

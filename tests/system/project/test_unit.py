@@ -4,7 +4,8 @@ import pytest
 from rig import BUILD, ROOT, run
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "tests/unit").glob("*.c")))
+@pytest.mark.parametrize("name", sorted(f"{path.parent.name}/{path.stem}"
+                                        for path in ROOT.glob("tests/unit/*/*.c")))
 def test_unit(name):
     result = run(BUILD / "tests/unit" / name)
     # cmocka 2 moved the summary from standard error to standard output.

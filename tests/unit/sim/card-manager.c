@@ -1,5 +1,5 @@
 /* What the virtual card manager refuses, beneath its secure channel. */
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 #include "sim/cards/card.h"
 #include "sim/cards/manager.h"
 

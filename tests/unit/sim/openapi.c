@@ -1,7 +1,7 @@
 /* The OpenAPI model against the rules in the vendor's source. */
 #include "sim/cards/openapi.h"
 
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 
 #define APPLET text_of("applet")
 #define STRANGER text_of("stranger")

@@ -1,5 +1,5 @@
 /* The TON applet's cryptography against values worked out separately, from made-up inputs. */
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 #include "common/file.h"
 #include "tools/ton/applet.h"
 

@@ -11,7 +11,7 @@ from made_up_cap import OTHER, PURSE, WALLET, purse_cap, write_cap
 from rig import FAULTS, PIN, tool
 from scheme import issue
 from test_applets import DELETE, TEST_KEY, content, delete, derived_keys, keys_of, lock
-from test_one_tap import ONE_CARD, order
+from test_provision_install import ONE_CARD, order
 
 PER_APDU = int(os.environ.get("SWEEP_FAULTS", "1"))
 pytestmark = pytest.mark.long

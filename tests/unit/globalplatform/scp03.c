@@ -4,7 +4,7 @@
  */
 #include "globalplatform/scp03.h"
 
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 #include "tools/armis/manager.h"
 
 static void

@@ -1,5 +1,5 @@
 /* The virtual card against the recordings, byte for byte. */
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 #include "sim/cards/card.h"
 
 #include <inttypes.h>

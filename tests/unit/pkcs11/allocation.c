@@ -1,7 +1,7 @@
 /* Fails each of our allocations in turn during a whole session, and checks the card afterwards. */
-#include "../support/client.h"
-#include "../support/fake-reader.h"
-#include "../support/vectors.h"
+#include "../../support/client.h"
+#include "../../support/fake-reader.h"
+#include "../../support/vectors.h"
 #include "sim/cards/card.h"
 
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* The virtual TON and ARMIS cards against the answers recorded from those applets' sources. */
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 #include "sim/cards/card.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The driver's parsers and its table of errors. */
 #include "card-t104/protocol/parse.h"
 
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 #include "card-t104/protocol/error.h"
 #include "pkcs11/output.h"
 

@@ -1,7 +1,7 @@
 /* The driver's A03 against the exchanges recorded from the vendor's client and applet. */
 #include "card-t104/protocol/a03.h"
 
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 #include "common/crypto.h"
 
 static struct {

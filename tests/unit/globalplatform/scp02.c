@@ -1,5 +1,5 @@
 /* Both ends of SCP02 against the sessions that GlobalPlatformPro recorded. */
-#include "../support/vectors.h"
+#include "../../support/vectors.h"
 #include "globalplatform/components.h"
 #include "globalplatform/manager.h"
 #include "reader/exchange.h"
