@@ -41,6 +41,7 @@ include src/money/till/Makefile.am
 include src/money/issuer/Makefile.am
 include src/money/audit/Makefile.am
 include src/card-t104/Makefile.am
+include src/wallet/Makefile.am
 include src/pkcs11/Makefile.am
 include src/sim/Makefile.am
 include src/tools/t104/Makefile.am

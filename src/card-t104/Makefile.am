@@ -8,64 +8,30 @@ libt104_la_SOURCES = \
 	%D%/admin/login.c \
 	%D%/admin/logout.c \
 	%D%/admin/manage.c \
-	%D%/admin/pairing.c \
-	%D%/admin/pairing.h \
+	%D%/admin/pairing.c %D%/admin/pairing.h \
 	%D%/admin/pin-change.c \
-	%D%/admin/rejected.c \
-	%D%/admin/rejected.h \
+	%D%/admin/rejected.c %D%/admin/rejected.h \
 	%D%/api/admin.c \
 	%D%/api/applets.c \
 	%D%/api/card.c \
-	%D%/api/device.c \
-	%D%/api/device.h \
+	%D%/api/device.c %D%/api/device.h \
 	%D%/api/handle.c \
-	%D%/api/wallet.c \
 	%D%/link/channel.c \
 	%D%/link/identify.c \
-	%D%/link/link.c \
-	%D%/link/link.h \
+	%D%/link/link.c %D%/link/link.h \
 	%D%/link/probe.c \
 	%D%/opensc/driver.c \
-	%D%/opensc/hooks.c \
-	%D%/opensc/hooks.h \
-	%D%/opensc/raw.c \
-	%D%/opensc/raw.h \
-	%D%/protocol/a03.c \
-	%D%/protocol/a03.h \
+	%D%/opensc/hooks.c %D%/opensc/hooks.h \
+	%D%/opensc/raw.c %D%/opensc/raw.h \
+	%D%/protocol/a03.c %D%/protocol/a03.h \
 	%D%/protocol/commands.h \
-	%D%/protocol/error.c \
-	%D%/protocol/error.h \
+	%D%/protocol/error.c %D%/protocol/error.h \
 	%D%/protocol/input.c \
-	%D%/protocol/key-file.c \
 	%D%/protocol/key.c \
-	%D%/protocol/keys.c \
-	%D%/protocol/keys.h \
-	%D%/protocol/money.c \
-	%D%/protocol/money.h \
-	%D%/protocol/parse.c \
-	%D%/protocol/parse.h \
-	%D%/protocol/purse.c \
-	%D%/protocol/purse.h \
-	%D%/protocol/receipt.c \
-	%D%/protocol/receipt.h \
-	%D%/protocol/tag.c \
-	%D%/protocol/tag.h \
+	%D%/protocol/parse.c %D%/protocol/parse.h \
 	%D%/protocol/types.h \
-	%D%/settings.c \
-	%D%/settings.h \
-	%D%/t104.h \
-	%D%/wallet/purse/display.c \
-	%D%/wallet/purse/issue.c \
-	%D%/wallet/purse/purse.h \
-	%D%/wallet/purse/read.c \
-	%D%/wallet/purse/session.c \
-	%D%/wallet/purse/transfer.c \
-	%D%/wallet/vendor/commands.c \
-	%D%/wallet/vendor/settle.c \
-	%D%/wallet/vendor/transfer.c \
-	%D%/wallet/vendor/vendor.h \
-	%D%/wallet/wallet.c \
-	%D%/wallet/wallet.h
+	%D%/settings.c %D%/settings.h \
+	%D%/t104.h
 libt104_la_LIBADD = libcommon.la libreader.la
 
 card_t104_la_SOURCES = %D%/opensc/module.c

@@ -2,8 +2,8 @@
 #ifndef T104_SETTINGS_H
 #define T104_SETTINGS_H
 
-#include "card-t104/protocol/keys.h"
 #include "reader/opensc.h"
+#include "wallet/purse/keys.h"
 
 /* A bad setting is an error only for the operations that need it. */
 struct settings {

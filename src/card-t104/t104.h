@@ -9,10 +9,10 @@
 #define T104_H
 
 #include "card-t104/protocol/error.h"
-#include "card-t104/protocol/purse.h"
-#include "card-t104/protocol/receipt.h"
 #include "common/secret.h"
 #include "reader/conf.h"
+#include "wallet/purse/protocol.h"
+#include "wallet/purse/receipt.h"
 
 struct sc_card_driver *t104_driver(void);
 /* What the driver's block of opensc.conf may hold. */

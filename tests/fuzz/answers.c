@@ -1,8 +1,9 @@
 /* The parsers for card info, containers and the answers of both wallets. */
 #include "card-t104/protocol/parse.h"
-#include "card-t104/protocol/purse.h"
-#include "card-t104/protocol/receipt.h"
 #include "fuzz.h"
+#include "wallet/purse/protocol.h"
+#include "wallet/purse/receipt.h"
+#include "wallet/vendor/parse.h"
 
 /* Version 2 of the purse adds to version 1's answers. */
 enum { STATUS_LEN = 28, STATUS_ADDED = 3, STANDING_LEN = 105, STANDING_ADDED = 6 };
@@ -67,14 +68,14 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		(void)t104_decode_identity(info.key, &identity);
 	if (t104_decode_container(answer, &container) == T104_OK)
 		REQUIRE(container.aid.len > 0 && container.aid.len <= T104_AID_MAX);
-	if (t104_decode_log_entry(answer, &entry) == T104_OK)
+	if (vendor_decode_log_entry(answer, &entry) == T104_OK)
 		REQUIRE(entry.text[0] == '\0' || text_is_printable(text_of(entry.text)));
 	REQUIRE(t104_decode_access(answer, &aid) != T104_OK || size == aid.len + 5);
 	REQUIRE(t104_decode_occupancy(answer, occupied) != T104_OK || size == T104_CONTAINERS);
-	REQUIRE(t104_decode_slot(answer, &slot) != T104_OK || size == 8);
+	REQUIRE(vendor_decode_slot(answer, &slot) != T104_OK || size == 8);
 	REQUIRE(t104_decode_timeout(answer, &timeout) != T104_OK || size == 2);
 	REQUIRE(t104_decode_byte(answer, 100, &byte) != T104_OK || size == 1);
-	REQUIRE(t104_decode_log_event(answer, &event) != T104_OK || size > 1 + T104_TIME_LEN);
+	REQUIRE(vendor_decode_log_event(answer, &event) != T104_OK || size > 1 + T104_TIME_LEN);
 	as_purse_answer(answer);
 	return 0;
 }

@@ -1,10 +1,10 @@
 /* Text from people: mechanism input, a PIN file, and the key files of the purse, TON and ARMIS. */
-#include "card-t104/protocol/keys.h"
 #include "common/file.h"
 #include "fuzz.h"
 #include "globalplatform/keys.h"
 #include "money/issuer/pin-file.h"
 #include "tools/ton/secrets.h"
+#include "wallet/purse/keys.h"
 
 #include <string.h>
 

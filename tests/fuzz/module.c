@@ -4,7 +4,6 @@
  * or tag. A first byte of PURSE_AT_TILL or more gives it an issued purse and a key file.
  */
 #include "../support/fake-reader.h"
-#include "card-t104/protocol/keys.h"
 #include "card-t104/protocol/parse.h"
 #include "common/text.h"
 #include "fuzz.h"
@@ -12,6 +11,7 @@
 #include "sim/cards/management.h"
 #include "sim/cards/purse-tag.h"
 #include "sim/cards/purse.h"
+#include "wallet/purse/keys.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The calls of t104.h for a caller who installs and deletes applets. */
 #include "card-t104/api/device.h"
-#include "card-t104/wallet/purse/purse.h"
-#include "card-t104/wallet/vendor/vendor.h"
+#include "wallet/purse/purse.h"
+#include "wallet/vendor/vendor.h"
 
 void
 t104_step_aside(sc_card_t *card)

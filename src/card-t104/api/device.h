@@ -3,7 +3,7 @@
 #define T104_API_DEVICE_H
 
 #include "card-t104/t104.h"
-#include "card-t104/wallet/wallet.h"
+#include "wallet/state.h"
 
 /* An application's enveloped APDU, between OpenSC's two secure messaging hooks. */
 struct flight {

@@ -2,8 +2,8 @@
 
 #include "card-t104/admin/pairing.h"
 #include "card-t104/protocol/parse.h"
-#include "card-t104/wallet/vendor/vendor.h"
 #include "reader/exchange.h"
+#include "wallet/vendor/vendor.h"
 
 static bool
 is_login(const sc_apdu_t *apdu)

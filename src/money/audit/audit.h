@@ -5,8 +5,8 @@
 #ifndef AUDIT_AUDIT_H
 #define AUDIT_AUDIT_H
 
-#include "card-t104/protocol/keys.h"
 #include "money/audit/totals.h"
+#include "wallet/purse/keys.h"
 
 enum {
 	NO_TILL = T104_DESK_BASE,

@@ -5,9 +5,9 @@
 #ifndef AUDIT_EVIDENCE_H
 #define AUDIT_EVIDENCE_H
 
-#include "card-t104/protocol/receipt.h"
 #include "money/audit/audit.h"
 #include "money/audit/set.h"
+#include "wallet/purse/receipt.h"
 
 enum { SERIAL_BYTES = T104_SERIAL_LEN / 2, MARK_LEN = 2, PAGE_MARKS = 32 };
 

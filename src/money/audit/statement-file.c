@@ -1,8 +1,8 @@
 /* The statement's file, and the tag in its last line. */
-#include "card-t104/protocol/tag.h"
 #include "common/file.h"
 #include "common/text.h"
 #include "money/audit/statement.h"
+#include "wallet/purse/tag.h"
 
 #include <errno.h>
 #include <stdlib.h>

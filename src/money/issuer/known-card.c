@@ -1,7 +1,7 @@
 #include "money/issuer/known-card.h"
 
-#include "card-t104/protocol/receipt.h"
 #include "common/text.h"
+#include "wallet/purse/receipt.h"
 
 #include <inttypes.h>
 

@@ -2,8 +2,8 @@
 #ifndef ISSUER_KNOWN_CARD_H
 #define ISSUER_KNOWN_CARD_H
 
-#include "card-t104/protocol/money.h"
 #include "common/secret.h"
+#include "wallet/money.h"
 
 enum { ORDER_TEXT_MAX = 256, STATE_TEXT_MAX = 64 };
 

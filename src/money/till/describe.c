@@ -1,6 +1,6 @@
 #include "money/till/describe.h"
 
-#include "card-t104/protocol/keys.h"
+#include "wallet/purse/keys.h"
 
 #include <stdlib.h>
 #include <time.h>

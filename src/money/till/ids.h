@@ -6,7 +6,7 @@
 #ifndef TILL_IDS_H
 #define TILL_IDS_H
 
-#include "card-t104/protocol/money.h"
+#include "wallet/money.h"
 
 enum { ID_ORDINAL_MAX = 9 };
 

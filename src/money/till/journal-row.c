@@ -1,7 +1,7 @@
 #include "money/till/journal-row.h"
 
-#include "card-t104/protocol/receipt.h"
 #include "common/text.h"
+#include "wallet/purse/receipt.h"
 
 enum column {
 	NUMBER,

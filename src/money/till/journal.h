@@ -5,8 +5,8 @@
 #ifndef TILL_JOURNAL_H
 #define TILL_JOURNAL_H
 
-#include "card-t104/protocol/money.h"
 #include "money/till/database.h"
+#include "wallet/money.h"
 
 enum entry_state {
 	ENTRY_OPEN, /* the card's next tap will tell */

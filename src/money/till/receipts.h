@@ -2,8 +2,8 @@
 #ifndef TILL_RECEIPTS_H
 #define TILL_RECEIPTS_H
 
-#include "card-t104/protocol/purse.h"
 #include "money/till/till.h"
+#include "wallet/purse/protocol.h"
 
 /* The purse's newest receipts, oldest first. */
 struct card_log {

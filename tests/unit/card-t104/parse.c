@@ -4,6 +4,7 @@
 #include "../../support/vectors.h"
 #include "card-t104/protocol/error.h"
 #include "pkcs11/output.h"
+#include "wallet/vendor/parse.h"
 
 #include <string.h>
 
@@ -91,11 +92,11 @@ log_text_is_escaped(void **state)
 	struct t104_log_entry entry;
 
 	(void)state;
-	assert_int_equal(t104_decode_log_entry(over(&answer), &entry), T104_OK);
+	assert_int_equal(vendor_decode_log_entry(over(&answer), &entry), T104_OK);
 	assert_string_equal(entry.time, "2255-255-255T255:255");
 	assert_string_equal(entry.text, "\\x1B[2J\\x0A\\x5C\\xC3");
 	assert_int_equal(
-	    t104_decode_log_entry(cursor_over(answer.data, 5), &entry), T104_ERR_BAD_ANSWER);
+	    vendor_decode_log_entry(cursor_over(answer.data, 5), &entry), T104_ERR_BAD_ANSWER);
 }
 
 /* Scripts see one name for these, whichever wallet it is. Only the message differs. */

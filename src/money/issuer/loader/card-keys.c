@@ -1,7 +1,7 @@
 /* The card manager's keys of a locked card. docs/formats.md has the formula. */
-#include "card-t104/protocol/tag.h"
 #include "common/text.h"
 #include "money/issuer/loader/loader.h"
+#include "wallet/purse/tag.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "card-t104/protocol/money.h"
+#include "wallet/money.h"
 
 #include "common/text.h"
 

@@ -1,6 +1,6 @@
 /* The purse's keys and tags: HMAC-SHA256 over a label and fields of fixed width. */
-#ifndef T104_PROTOCOL_TAG_H
-#define T104_PROTOCOL_TAG_H
+#ifndef WALLET_PURSE_TAG_H
+#define WALLET_PURSE_TAG_H
 
 #include "common/crypto.h"
 #include "common/cursor.h"

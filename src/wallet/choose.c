@@ -1,6 +1,6 @@
 /* Choosing between the two wallets. */
-#include "card-t104/wallet/purse/purse.h"
-#include "card-t104/wallet/vendor/vendor.h"
+#include "wallet/purse/purse.h"
+#include "wallet/vendor/vendor.h"
 
 static enum t104_error
 no_receipts(struct wallet *wallet, struct t104_receipts *receipts)

@@ -1,7 +1,7 @@
 /* The calls of t104.h for the wallet, whichever of the two it is. */
 #include "card-t104/api/device.h"
-#include "card-t104/wallet/purse/purse.h"
 #include "common/text.h"
+#include "wallet/purse/purse.h"
 
 #include <time.h>
 

@@ -1,8 +1,8 @@
 /* Issuing a purse: its keys, its seal, its container and its grant. Each step can be done again. */
-#include "card-t104/wallet/purse/purse.h"
 #include "common/crypto.h"
 #include "common/ec.h"
 #include "common/text.h"
+#include "wallet/purse/purse.h"
 
 #include <string.h>
 

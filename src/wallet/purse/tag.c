@@ -1,4 +1,4 @@
-#include "card-t104/protocol/tag.h"
+#include "wallet/purse/tag.h"
 
 enum { TAGGED_MAX = 320 };
 

@@ -1,6 +1,6 @@
 /* Selecting the purse, and BEGIN, by which it proves to a till how it stands. */
-#include "card-t104/wallet/purse/purse.h"
 #include "common/crypto.h"
+#include "wallet/purse/purse.h"
 
 #include <string.h>
 

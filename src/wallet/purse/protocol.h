@@ -1,8 +1,8 @@
 /* The purse's commands, and the parsers for its answers. See docs/purse-protocol.md. */
-#ifndef T104_PROTOCOL_PURSE_H
-#define T104_PROTOCOL_PURSE_H
+#ifndef WALLET_PURSE_PROTOCOL_H
+#define WALLET_PURSE_PROTOCOL_H
 
-#include "card-t104/protocol/keys.h"
+#include "wallet/purse/keys.h"
 
 enum { CLA_PURSE = 0x80 };
 

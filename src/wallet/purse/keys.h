@@ -1,9 +1,9 @@
 /* The purse's key files, and the keys that come of them. docs/formats.md gives the format. */
-#ifndef T104_PROTOCOL_KEYS_H
-#define T104_PROTOCOL_KEYS_H
+#ifndef WALLET_PURSE_KEYS_H
+#define WALLET_PURSE_KEYS_H
 
-#include "card-t104/protocol/money.h"
 #include "common/secret.h"
+#include "wallet/money.h"
 
 enum {
 	T104_ISSUER_ID_LEN = 4,

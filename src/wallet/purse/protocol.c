@@ -1,7 +1,7 @@
-#include "card-t104/protocol/purse.h"
+#include "wallet/purse/protocol.h"
 
 #include "card-t104/protocol/error.h"
-#include "card-t104/protocol/receipt.h"
+#include "wallet/purse/receipt.h"
 
 enum { NEWEST_VERSION = 2, NOT_STARTED = 2, CAUSE_MAX = 160 };
 

@@ -1,8 +1,8 @@
-#include "card-t104/protocol/receipt.h"
+#include "wallet/purse/receipt.h"
 
-#include "card-t104/protocol/tag.h"
 #include "common/crypto.h"
 #include "common/text.h"
+#include "wallet/purse/tag.h"
 
 #include <string.h>
 

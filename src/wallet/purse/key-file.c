@@ -1,10 +1,10 @@
 /* A key file as text. No message quotes the file, since any part of it may be the key. */
 #include "card-t104/protocol/error.h"
-#include "card-t104/protocol/keys.h"
 #include "common/crypto.h"
 #include "common/fields.h"
 #include "common/file.h"
 #include "common/text.h"
+#include "wallet/purse/keys.h"
 
 #include <inttypes.h>
 #include <string.h>

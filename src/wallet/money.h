@@ -1,6 +1,6 @@
 /* Amounts, receipts and transfers, for either wallet. Every amount is in hundredths. */
-#ifndef T104_PROTOCOL_MONEY_H
-#define T104_PROTOCOL_MONEY_H
+#ifndef WALLET_MONEY_H
+#define WALLET_MONEY_H
 
 #include "card-t104/protocol/types.h"
 

@@ -1,10 +1,10 @@
 /* The purse's receipts. See docs/purse-protocol.md. */
-#ifndef T104_PROTOCOL_RECEIPT_H
-#define T104_PROTOCOL_RECEIPT_H
+#ifndef WALLET_PURSE_RECEIPT_H
+#define WALLET_PURSE_RECEIPT_H
 
-#include "card-t104/protocol/money.h"
 #include "common/crypto.h"
 #include "common/secret.h"
+#include "wallet/money.h"
 
 /* Takes one from the cursor. False for bytes that the purse cannot have written. */
 bool t104_take_receipt(struct cursor *bytes, struct t104_receipt *receipt);

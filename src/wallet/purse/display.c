@@ -1,6 +1,6 @@
 /* The card's screen: showing digits, such as an order's number, and the balance again. */
-#include "card-t104/wallet/purse/purse.h"
 #include "common/text.h"
+#include "wallet/purse/purse.h"
 
 void
 purse_note_drawing(struct wallet *wallet)

@@ -2,8 +2,8 @@
  * Rule 7 for the purse. A COMMIT that arrives makes the receipt after the newest one in BEGIN's
  * answer, and the next BEGIN kills one that has not arrived. So that one receipt decides.
  */
-#include "card-t104/wallet/purse/purse.h"
 #include "common/crypto.h"
+#include "wallet/purse/purse.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* Our own wallet applet. Nothing that it says is believed without a tag under our key. */
-#ifndef T104_WALLET_PURSE_H
-#define T104_WALLET_PURSE_H
+#ifndef WALLET_PURSE_PURSE_H
+#define WALLET_PURSE_PURSE_H
 
-#include "card-t104/protocol/receipt.h"
-#include "card-t104/protocol/tag.h"
-#include "card-t104/wallet/wallet.h"
+#include "wallet/purse/receipt.h"
+#include "wallet/purse/tag.h"
+#include "wallet/state.h"
 
 /* What lasts from BEGIN to the one command that may follow it. */
 struct purse_session {

@@ -1,5 +1,5 @@
 /* Reading the purse. Anyone may, but only a till with keys can know that the answers are true. */
-#include "card-t104/wallet/purse/purse.h"
+#include "wallet/purse/purse.h"
 
 #include <time.h>
 

@@ -2,11 +2,11 @@
  * One interface for the two wallets: the vendor's applet, and our purse. With keys it is the purse.
  * Without, it is the vendor's, or the purse for reading if that is all there is.
  */
-#ifndef T104_WALLET_H
-#define T104_WALLET_H
+#ifndef WALLET_STATE_H
+#define WALLET_STATE_H
 
 #include "card-t104/admin/admin.h"
-#include "card-t104/protocol/purse.h"
+#include "wallet/purse/protocol.h"
 
 struct wallet {
 	struct link *link;

@@ -1,10 +1,10 @@
 /* The issuer's master key, and the keys that come of it. See docs/purse-protocol.md. */
-#include "card-t104/protocol/keys.h"
+#include "wallet/purse/keys.h"
 
-#include "card-t104/protocol/purse.h"
-#include "card-t104/protocol/tag.h"
 #include "common/crypto.h"
 #include "common/text.h"
+#include "wallet/purse/protocol.h"
+#include "wallet/purse/tag.h"
 
 #include <string.h>
 #include <time.h>
