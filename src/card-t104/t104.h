@@ -98,9 +98,9 @@ enum t104_error t104_verify_paired(sc_card_t *card);
  * T104_KEYS or the settings name. Without keys they use the vendor's wallet, or read the purse if
  * that is all there is.
  */
-enum t104_error t104_use_keys(sc_card_t *card, const struct t104_keys *keys);
+error_code t104_use_keys(sc_card_t *card, const struct t104_keys *keys);
 /* Those named keys, for a caller who needs them before any card. keys->key is NULL for none. */
-enum t104_error t104_find_keys(sc_context_t *context, struct t104_keys *keys);
+error_code t104_find_keys(sc_context_t *context, struct t104_keys *keys);
 /* Finds the files that T104_JOURNAL, T104_BLOCKLIST or the settings name. */
 void t104_find_till_files(sc_context_t *context, struct t104_till_files *files);
 /* The same, as they were named when the card was connected. */
@@ -113,44 +113,44 @@ enum t104_wallet_kind t104_wallet_for(const struct t104_keys *keys);
 enum t104_wallet_kind t104_wallet_kind(const sc_card_t *card);
 bool t104_wallet_has_receipts(const sc_card_t *card);
 
-enum t104_error t104_wallet_aid(const sc_card_t *card, struct t104_aid *aid);
+error_code t104_wallet_aid(const sc_card_t *card, struct t104_aid *aid);
 /* T104_OK if the applet is on the card, whether or not it is set up. */
-enum t104_error t104_wallet_find(sc_card_t *card);
-enum t104_error t104_wallet_register(sc_card_t *card);
+error_code t104_wallet_find(sc_card_t *card);
+error_code t104_wallet_register(sc_card_t *card);
 /* Issues and registers it if need be, and grants it access. Needs a login. */
-enum t104_error t104_wallet_set_up(sc_card_t *card);
-enum t104_error t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint64_t *value);
-enum t104_error t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state);
+error_code t104_wallet_set_up(sc_card_t *card);
+error_code t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint64_t *value);
+error_code t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state);
 /* Calls visit for each entry, oldest first. */
-enum t104_error t104_wallet_read_log(sc_card_t *card,
+error_code t104_wallet_read_log(sc_card_t *card,
     void (*visit)(const struct t104_log_entry *entry, void *context), void *context);
-enum t104_error t104_wallet_clear_log(sc_card_t *card);
-enum t104_error t104_wallet_read_receipts(sc_card_t *card, struct t104_receipts *receipts);
-enum t104_error t104_wallet_display(sc_card_t *card, struct cursor digits);
+error_code t104_wallet_clear_log(sc_card_t *card);
+error_code t104_wallet_read_receipts(sc_card_t *card, struct t104_receipts *receipts);
+error_code t104_wallet_display(sc_card_t *card, struct cursor digits);
 /*
  * Puts the purse's balance back on the screen, if this connection has left a channel's code there.
  * It needs no keys, and ends the channel.
  */
-enum t104_error t104_wallet_redraw(sc_card_t *card);
+error_code t104_wallet_redraw(sc_card_t *card);
 /* What the purse says of itself to anyone, which proves nothing. It ends any channel. */
-enum t104_error t104_purse_inspect(sc_card_t *card, struct t104_purse_status *status);
+error_code t104_purse_inspect(sc_card_t *card, struct t104_purse_status *status);
 /* For a transfer whose kind is set: "5" or, for the purse, "2.50 ID"; for a refund, the id alone.
  */
-enum t104_error t104_wallet_parse_transfer(
+error_code t104_wallet_parse_transfer(
     sc_card_t *card, struct cursor text, struct t104_transfer *transfer);
 /* Reads "2.50 ID" as a refund of that much of the sale. */
-enum t104_error t104_wallet_parse_part_refund(
+error_code t104_wallet_parse_part_refund(
     sc_card_t *card, struct cursor text, struct t104_transfer *transfer);
 /* T104_OK: the money moved. T104_ERR_OUTCOME_UNKNOWN: it may have. Anything else: it did not. */
-enum t104_error t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer);
+error_code t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer);
 /*
  * On the same card, later, whoever used it meanwhile: T104_OK, T104_ERR_NOT_APPLIED or
  * T104_ERR_OUTCOME_UNKNOWN. T104_ERR_OTHER_KEYS if it is not for these keys to say.
  */
-enum t104_error t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer);
+error_code t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer);
 
 /* Reads the balance of this wallet, whatever the keys. The answer proves nothing. */
-enum t104_error t104_wallet_peek(sc_card_t *card, enum t104_wallet_kind kind, uint64_t *balance);
+error_code t104_wallet_peek(sc_card_t *card, enum t104_wallet_kind kind, uint64_t *balance);
 /* T104_OK if an applet with this AID has a container that can be granted, or would get one. */
 enum t104_error t104_check_container(sc_card_t *card, const struct t104_aid *aid);
 /* For a caller who holds sc_lock and selects another applet: forgets the channel and the wallet. */

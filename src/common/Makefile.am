@@ -6,6 +6,7 @@ libcommon_la_SOURCES = \
 	%D%/cursor.c %D%/cursor.h \
 	%D%/ec.c %D%/ec.h \
 	%D%/encoding.c \
+	%D%/failure.c %D%/failure.h \
 	%D%/fields.c %D%/fields.h \
 	%D%/file.c %D%/file.h \
 	%D%/kdf.c %D%/kdf.h \

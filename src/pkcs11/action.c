@@ -7,13 +7,13 @@
 
 struct action {
 	CK_MECHANISM_TYPE mechanism;
-	enum t104_error (*perform)(sc_card_t *card, struct cursor input, struct writer *out);
-	enum t104_error (*perform_plain)(sc_card_t *card); /* the output is "ok" */
+	error_code (*perform)(sc_card_t *card, struct cursor input, struct writer *out);
+	error_code (*perform_plain)(sc_card_t *card); /* the output is "ok" */
 	/* Test programs sign empty or random data. An action with no other input asks for "yes". */
 	bool needs_yes;
 };
 
-static enum t104_error
+static error_code
 open_channel(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	(void)input;
@@ -21,11 +21,11 @@ open_channel(sc_card_t *card, struct cursor input, struct writer *out)
 	return t104_open_channel(card);
 }
 
-static enum t104_error
+static error_code
 set_timeout(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	uint16_t timeout = 0;
-	const enum t104_error error = t104_parse_timeout(input, &timeout);
+	const error_code error = t104_parse_timeout(input, &timeout);
 
 	value_print_timeout(out, timeout);
 	if (error != T104_OK)
@@ -33,11 +33,11 @@ set_timeout(sc_card_t *card, struct cursor input, struct writer *out)
 	return t104_set_timeout(card, timeout);
 }
 
-static enum t104_error
+static error_code
 set_access(sc_card_t *card, struct cursor input, bool granted, struct writer *out)
 {
 	struct t104_aid aid;
-	const enum t104_error error = t104_parse_aid(input, &aid);
+	const error_code error = t104_parse_aid(input, &aid);
 
 	writer_printf(out, granted ? "granted" : "revoked");
 	if (error != T104_OK)
@@ -45,86 +45,86 @@ set_access(sc_card_t *card, struct cursor input, bool granted, struct writer *ou
 	return t104_set_wallet_access(card, &aid, granted);
 }
 
-static enum t104_error
+static error_code
 grant_access(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	return set_access(card, input, true, out);
 }
 
-static enum t104_error
+static error_code
 revoke_access(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	return set_access(card, input, false, out);
 }
 
-static enum t104_error
+static error_code
 cleanup(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	uint8_t freed = 0;
-	const enum t104_error error = t104_cleanup(card, &freed);
+	const error_code error = t104_cleanup(card, &freed);
 
 	(void)input;
 	writer_printf(out, "%d", freed);
 	return error;
 }
 
-static enum t104_error
+static error_code
 pair(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	writer_printf(out, "paired");
 	return t104_pair(card, input);
 }
 
-static enum t104_error
+static error_code
 move_money(sc_card_t *card, enum t104_transfer_kind kind, struct cursor input, struct writer *out)
 {
 	struct t104_transfer transfer = { .kind = kind };
-	const enum t104_error error = t104_wallet_parse_transfer(card, input, &transfer);
+	const error_code error = t104_wallet_parse_transfer(card, input, &transfer);
 
 	return error != T104_OK ? error : module_sell(card, &transfer, out);
 }
 
-static enum t104_error
+static error_code
 load(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	return move_money(card, T104_LOAD, input, out);
 }
 
-static enum t104_error
+static error_code
 pay(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	return move_money(card, T104_PAY, input, out);
 }
 
-static enum t104_error
+static error_code
 refund(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	return move_money(card, T104_REFUND, input, out);
 }
 
-static enum t104_error
+static error_code
 refund_part(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	struct t104_transfer transfer = { .kind = T104_REFUND };
-	const enum t104_error error = t104_wallet_parse_part_refund(card, input, &transfer);
+	const error_code error = t104_wallet_parse_part_refund(card, input, &transfer);
 
 	return error != T104_OK ? error : module_sell(card, &transfer, out);
 }
 
-static enum t104_error
+static error_code
 cash_out(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	return move_money(card, T104_CASH_OUT, input, out);
 }
 
-static enum t104_error
+static error_code
 display(sc_card_t *card, struct cursor input, struct writer *out)
 {
 	writer_printf(out, "ok");
 	return t104_wallet_display(card, input);
 }
 
-static enum t104_error
+static error_code
 reset(sc_card_t *card)
 {
 	return module_sell(card, &(struct t104_transfer){ .kind = T104_RESET }, NULL);
@@ -169,7 +169,7 @@ CK_RV
 action_perform(
     const struct action *action, struct token *token, struct cursor input, struct writer *out)
 {
-	enum t104_error error;
+	error_code error;
 
 	if (action->needs_yes && !text_is(text_trim(input), "yes"))
 		return CKR_DATA_INVALID;

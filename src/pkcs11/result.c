@@ -1,7 +1,7 @@
 #include "pkcs11/result.h"
 
 CK_RV
-rv_from(enum t104_error error)
+rv_from(error_code error)
 {
 	switch (error) {
 	case T104_OK:

@@ -2,11 +2,11 @@
 #ifndef PKCS11_RESULT_H
 #define PKCS11_RESULT_H
 
-#include "card-t104/t104.h"
+#include "money/error.h"
 #include "pkcs11/t104-pkcs11.h"
 
 #include <p11-kit/pkcs11.h>
 
-CK_RV rv_from(enum t104_error error);
+CK_RV rv_from(error_code error);
 
 #endif

@@ -50,10 +50,11 @@ open_till(struct till *till, sc_card_t *card, enum till_need need, struct failur
 	make_absolute(&till->files.journal);
 	make_absolute(&till->files.blocklist);
 	return till_open(till, need, error) &&
-	    (!till_has_journal(till) || succeeds(t104_find_keys(card->ctx, &till->keys), error));
+	    (!till_has_journal(till) ||
+		check_result(t104_find_keys(card->ctx, &till->keys), error));
 }
 
-static enum t104_error
+static error_code
 close_till(struct till *till, bool succeeded, const struct failure *error)
 {
 	till_close(till);
@@ -63,7 +64,7 @@ close_till(struct till *till, bool succeeded, const struct failure *error)
 	return error->code;
 }
 
-enum t104_error
+error_code
 module_sell(sc_card_t *card, const struct t104_transfer *wanted, struct writer *out)
 {
 	struct journal_entry sale = { .transfer = *wanted };
@@ -77,13 +78,14 @@ module_sell(sc_card_t *card, const struct t104_transfer *wanted, struct writer *
 	return close_till(&till, sold, &error);
 }
 
-enum t104_error
+error_code
 module_clear_log(sc_card_t *card)
 {
 	struct failure error;
 	struct till till;
 	const bool cleared = open_till(&till, card, TILL_LOOKS, &error) &&
-	    till_take_card(&till, card, &error) && succeeds(t104_wallet_clear_log(card), &error);
+	    till_take_card(&till, card, &error) &&
+	    check_result(t104_wallet_clear_log(card), &error);
 
 	return close_till(&till, cleared, &error);
 }

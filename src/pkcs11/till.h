@@ -7,9 +7,8 @@
 /* Notes the working directory, where a relative name of a journal or a blocklist then starts. */
 void module_note_directory(void);
 /* Makes the sale on this card, and gives the balance after it as text, unless out is NULL. */
-enum t104_error module_sell(
-    sc_card_t *card, const struct t104_transfer *wanted, struct writer *out);
+error_code module_sell(sc_card_t *card, const struct t104_transfer *wanted, struct writer *out);
 /* Erases the card's log, once it has served to settle the card's open entries. */
-enum t104_error module_clear_log(sc_card_t *card);
+error_code module_clear_log(sc_card_t *card);
 
 #endif

@@ -5,7 +5,7 @@
 CK_RV
 token_connect(struct token *token, struct connection *connection)
 {
-	enum t104_error error;
+	error_code error;
 
 	if (!connection_is_due(connection))
 		return connection->sighting.present ? token->result : CKR_TOKEN_NOT_PRESENT;
@@ -50,7 +50,7 @@ token_let_go(struct token *token)
 CK_RV
 token_hold(struct token *token)
 {
-	const enum t104_error error = token->let_go ? t104_regain_handle(token->card) : T104_OK;
+	const error_code error = token->let_go ? t104_regain_handle(token->card) : T104_OK;
 
 	token->let_go = error != T104_OK;
 	return error == T104_ERR_REMOVED ? CKR_TOKEN_NOT_PRESENT : rv_from(error);
@@ -59,7 +59,7 @@ token_hold(struct token *token)
 CK_RV
 token_log_in(struct token *token, CK_USER_TYPE user, struct cursor pin)
 {
-	enum t104_error error;
+	error_code error;
 
 	token->user = user;
 	error = t104_login(token->card, pin);

@@ -16,11 +16,11 @@ value_print_timeout(struct writer *out, uint16_t timeout)
 		writer_printf(out, "%d", timeout);
 }
 
-static enum t104_error
+static error_code
 read_card_info(sc_card_t *card, struct writer *out)
 {
 	struct t104_info info = { 0 };
-	const enum t104_error error = t104_read_info(card, &info);
+	const error_code error = t104_read_info(card, &info);
 
 	writer_printf(out,
 	    "serial=%s\nversion=%d.%d\ncapability=%" PRIu32 "\nusers=%" PRIu32
@@ -33,31 +33,31 @@ read_card_info(sc_card_t *card, struct writer *out)
 	return error;
 }
 
-static enum t104_error
+static error_code
 read_timeout(sc_card_t *card, struct writer *out)
 {
 	uint16_t timeout = 0;
-	const enum t104_error error = t104_read_timeout(card, &timeout);
+	const error_code error = t104_read_timeout(card, &timeout);
 
 	value_print_timeout(out, timeout);
 	return error;
 }
 
-static enum t104_error
+static error_code
 read_tries(sc_card_t *card, struct writer *out)
 {
 	uint8_t tries = 0;
-	const enum t104_error error = t104_read_tries(card, &tries);
+	const error_code error = t104_read_tries(card, &tries);
 
 	writer_printf(out, "%d", tries);
 	return error;
 }
 
-static enum t104_error
+static error_code
 read_container(sc_card_t *card, enum object object, struct writer *out)
 {
 	struct t104_container container = { 0 };
-	const enum t104_error error =
+	const error_code error =
 	    t104_read_container(card, (uint8_t)(object - OBJECT_CONTAINER), &container);
 
 	writer_hex(out, container.aid.bytes, container.aid.len);
@@ -65,21 +65,21 @@ read_container(sc_card_t *card, enum object object, struct writer *out)
 	return error;
 }
 
-static enum t104_error
+static error_code
 read_slot(sc_card_t *card, enum t104_slot slot, struct writer *out)
 {
 	uint64_t amount = 0;
-	const enum t104_error error = t104_wallet_read_slot(card, slot, &amount);
+	const error_code error = t104_wallet_read_slot(card, slot, &amount);
 
 	t104_print_amount(out, t104_wallet_kind(card), amount);
 	return error;
 }
 
-static enum t104_error
+static error_code
 read_receipt(sc_card_t *card, struct writer *out)
 {
 	struct t104_receipts receipts = { 0 };
-	const enum t104_error error = t104_wallet_read_receipts(card, &receipts);
+	const error_code error = t104_wallet_read_receipts(card, &receipts);
 
 	if (receipts.last.counter != 0)
 		writer_hex(out, receipts.last.bytes, T104_RECEIPT_LEN);
@@ -94,7 +94,7 @@ add_log_line(const struct t104_log_entry *entry, void *context)
 	writer_printf(out, "%s%s %s", out->len > 0 ? "\n" : "", entry->time, entry->text);
 }
 
-static enum t104_error
+static error_code
 read_text(sc_card_t *card, enum object object, struct writer *out)
 {
 	switch (object) {
@@ -123,7 +123,7 @@ CK_RV
 value_read(struct token *token, enum object object, struct writer *out)
 {
 	const size_t capacity = object == OBJECT_LOG ? LOG_VALUE_MAX : SHORT_VALUE_MAX;
-	enum t104_error error = T104_ERR_MEMORY;
+	error_code error = T104_ERR_MEMORY;
 
 	free(out->data);
 	*out = writer_over(malloc(capacity), capacity);

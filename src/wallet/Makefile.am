@@ -1,5 +1,6 @@
 libt104_la_SOURCES += \
 	%D%/choose.c \
+	%D%/error.c %D%/error.h \
 	%D%/money.c %D%/money.h \
 	%D%/purse/display.c \
 	%D%/purse/issue.c \

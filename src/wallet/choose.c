@@ -2,7 +2,7 @@
 #include "wallet/purse/purse.h"
 #include "wallet/vendor/vendor.h"
 
-static enum t104_error
+static error_code
 no_receipts(struct wallet *wallet, struct t104_receipts *receipts)
 {
 	(void)wallet;
@@ -10,7 +10,7 @@ no_receipts(struct wallet *wallet, struct t104_receipts *receipts)
 	return T104_ERR_NEEDS_KEYS;
 }
 
-static enum t104_error
+static error_code
 no_display(struct wallet *wallet, struct cursor digits)
 {
 	(void)wallet;
@@ -18,14 +18,14 @@ no_display(struct wallet *wallet, struct cursor digits)
 	return T104_ERR_NEEDS_KEYS;
 }
 
-static enum t104_error
+static error_code
 proved_by_select(struct wallet *wallet)
 {
 	(void)wallet;
 	return T104_OK;
 }
 
-static enum t104_error
+static error_code
 no_erasing(struct wallet *wallet)
 {
 	(void)wallet;
@@ -64,7 +64,7 @@ static const struct wallet_type purse = {
 	.display = purse_display,
 };
 
-enum t104_error
+error_code
 wallet_use_keys(struct wallet *wallet, const struct t104_keys *keys)
 {
 	struct secret *const copy = secret_copy(keys->key->data, keys->key->len);
@@ -78,10 +78,10 @@ wallet_use_keys(struct wallet *wallet, const struct t104_keys *keys)
 	return T104_OK;
 }
 
-enum t104_error
+error_code
 wallet_find_keys(struct wallet *wallet)
 {
-	enum t104_error error;
+	error_code error;
 
 	if (wallet->keys != NULL)
 		return T104_OK;
@@ -91,10 +91,10 @@ wallet_find_keys(struct wallet *wallet)
 	return error;
 }
 
-static enum t104_error
+static error_code
 select_type(struct wallet *wallet, const struct wallet_type *type)
 {
-	const enum t104_error error = type->select(wallet);
+	const error_code error = type->select(wallet);
 
 	if (error == T104_OK)
 		wallet->type = type;
@@ -125,10 +125,10 @@ take_selection(struct wallet *wallet)
 	return usable;
 }
 
-enum t104_error
+error_code
 wallet_select(struct wallet *wallet)
 {
-	enum t104_error error;
+	error_code error;
 
 	if ((error = wallet_find_keys(wallet)) != T104_OK)
 		return error;
@@ -143,10 +143,10 @@ wallet_select(struct wallet *wallet)
 	return error == T104_ERR_NO_PURSE ? T104_ERR_NO_WALLET : error;
 }
 
-enum t104_error
+error_code
 wallet_set_up(struct wallet *wallet)
 {
-	enum t104_error error;
+	error_code error;
 
 	if ((error = wallet_find_keys(wallet)) != T104_OK)
 		return error;

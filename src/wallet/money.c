@@ -6,7 +6,7 @@
 
 enum { DECIMALS = 2 };
 
-static enum t104_error
+static error_code
 parse_hundredths(struct cursor text, uint64_t *amount)
 {
 	const size_t len = text.left;
@@ -33,7 +33,7 @@ t104_parse_balance(struct cursor text, uint64_t *balance)
 	return parse_hundredths(text_trim(text), balance) == T104_OK;
 }
 
-enum t104_error
+error_code
 t104_check_amount(enum t104_wallet_kind wallet, uint64_t amount)
 {
 	if (wallet == T104_PURSE)
@@ -44,11 +44,11 @@ t104_check_amount(enum t104_wallet_kind wallet, uint64_t amount)
 	return T104_OK;
 }
 
-enum t104_error
+error_code
 t104_parse_amount(enum t104_wallet_kind wallet, struct cursor text, uint64_t *amount)
 {
 	uint64_t typed = 0;
-	enum t104_error error;
+	error_code error;
 
 	text = text_trim(text);
 	error = parse_hundredths(text, &typed);
@@ -61,7 +61,7 @@ t104_parse_amount(enum t104_wallet_kind wallet, struct cursor text, uint64_t *am
 	return error;
 }
 
-enum t104_error
+error_code
 t104_check_erasable(enum t104_wallet_kind wallet)
 {
 	return wallet == T104_PURSE ? T104_ERR_NOT_ERASABLE : T104_OK;
@@ -75,7 +75,7 @@ t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_t amo
 		writer_printf(out, ".%02" PRIu64, amount % T104_UNIT);
 }
 
-enum t104_error
+error_code
 t104_parse_id(struct cursor text, char id[T104_ID_SIZE])
 {
 	struct writer out = writer_over(id, T104_ID_SIZE);

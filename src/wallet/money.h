@@ -2,7 +2,7 @@
 #ifndef WALLET_MONEY_H
 #define WALLET_MONEY_H
 
-#include "card-t104/protocol/types.h"
+#include "wallet/error.h"
 
 #include <limits.h>
 
@@ -103,8 +103,8 @@ struct t104_transfer {
 
 /* A file that the environment or the settings may name. */
 struct t104_named_file {
-	char path[PATH_MAX];   /* "" if none is named */
-	enum t104_error error; /* set if that is not known, because the settings cannot be read */
+	char path[PATH_MAX]; /* "" if none is named */
+	error_code error;    /* set if that is not known, because the settings cannot be read */
 };
 
 struct t104_till_files {
@@ -112,17 +112,16 @@ struct t104_till_files {
 };
 
 /* Text from people, as in "25" for the vendor's wallet, and "2.50" or "2,5" for the purse. */
-enum t104_error t104_parse_amount(
-    enum t104_wallet_kind wallet, struct cursor text, uint64_t *amount);
+error_code t104_parse_amount(enum t104_wallet_kind wallet, struct cursor text, uint64_t *amount);
 /* The same for a balance, which may be 0, or more than one transfer can move. */
 bool t104_parse_balance(struct cursor text, uint64_t *balance);
-enum t104_error t104_check_amount(enum t104_wallet_kind wallet, uint64_t amount);
+error_code t104_check_amount(enum t104_wallet_kind wallet, uint64_t amount);
 /* T104_OK if this wallet can be reset, and its log cleared. */
-enum t104_error t104_check_erasable(enum t104_wallet_kind wallet);
+error_code t104_check_erasable(enum t104_wallet_kind wallet);
 void t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_t amount);
 /* Names the file. A path that is too long stays too long, and so gives the right error. */
 void t104_name_file(struct t104_named_file *file, const char *path);
-enum t104_error t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
+error_code t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
 /* True if it takes its amount off the balance. */
 bool t104_kind_debits(enum t104_transfer_kind kind);
 /* True if it gives back a payment or a load. */

@@ -26,30 +26,30 @@ typedef void log_visitor(const struct t104_log_entry *entry, void *context);
 /* Call these inside a transaction, and all but the first two after select. */
 struct wallet_type {
 	enum t104_wallet_kind kind;
-	enum t104_error (*select)(struct wallet *wallet);
+	error_code (*select)(struct wallet *wallet);
 	/* This one needs a login. */
-	enum t104_error (*set_up)(struct wallet *wallet);
+	error_code (*set_up)(struct wallet *wallet);
 	/* For the commands that do not start with a read: shows that this is the applet. */
-	enum t104_error (*prove)(struct wallet *wallet);
-	enum t104_error (*register_applet)(struct wallet *wallet);
-	enum t104_error (*read_slot)(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
-	enum t104_error (*read_state)(struct wallet *wallet, struct t104_wallet_state *state);
-	enum t104_error (*read_log)(struct wallet *wallet, log_visitor *visit, void *context);
-	enum t104_error (*clear_log)(struct wallet *wallet);
-	enum t104_error (*transfer)(struct wallet *wallet, struct t104_transfer *transfer);
-	enum t104_error (*settle)(struct wallet *wallet, struct t104_transfer *transfer);
-	enum t104_error (*read_receipts)(struct wallet *wallet, struct t104_receipts *receipts);
-	enum t104_error (*display)(struct wallet *wallet, struct cursor digits);
+	error_code (*prove)(struct wallet *wallet);
+	error_code (*register_applet)(struct wallet *wallet);
+	error_code (*read_slot)(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
+	error_code (*read_state)(struct wallet *wallet, struct t104_wallet_state *state);
+	error_code (*read_log)(struct wallet *wallet, log_visitor *visit, void *context);
+	error_code (*clear_log)(struct wallet *wallet);
+	error_code (*transfer)(struct wallet *wallet, struct t104_transfer *transfer);
+	error_code (*settle)(struct wallet *wallet, struct t104_transfer *transfer);
+	error_code (*read_receipts)(struct wallet *wallet, struct t104_receipts *receipts);
+	error_code (*display)(struct wallet *wallet, struct cursor digits);
 };
 
-enum t104_error wallet_use_keys(struct wallet *wallet, const struct t104_keys *keys);
+error_code wallet_use_keys(struct wallet *wallet, const struct t104_keys *keys);
 /* Sends nothing. Reads the key file that the settings name, unless the caller gave keys. */
-enum t104_error wallet_find_keys(struct wallet *wallet);
+error_code wallet_find_keys(struct wallet *wallet);
 /* After T104_OK, wallet->type is the wallet to use, and is selected. */
-enum t104_error wallet_select(struct wallet *wallet);
+error_code wallet_select(struct wallet *wallet);
 /* Selects the purse on a card that is not yet known. True if it is issued, and gave the serial. */
 bool wallet_identify(struct wallet *wallet);
 /* This one selects for itself, and needs a login. */
-enum t104_error wallet_set_up(struct wallet *wallet);
+error_code wallet_set_up(struct wallet *wallet);
 
 #endif

@@ -6,10 +6,10 @@
 #include <time.h>
 
 /* After T104_OK the transaction is open, and the wallet selected. */
-static enum t104_error
+static error_code
 begin(struct device *device)
 {
-	enum t104_error error;
+	error_code error;
 
 	if ((error = device_begin_without_key(device)) != T104_OK)
 		return error;
@@ -17,10 +17,10 @@ begin(struct device *device)
 	return error == T104_OK ? T104_OK : device_end(device, error);
 }
 
-static enum t104_error
+static error_code
 begin_proved(struct device *device)
 {
-	enum t104_error error;
+	error_code error;
 
 	if ((error = begin(device)) != T104_OK)
 		return error;
@@ -28,7 +28,7 @@ begin_proved(struct device *device)
 	return error == T104_OK ? T104_OK : device_end(device, error);
 }
 
-enum t104_error
+error_code
 t104_find_keys(sc_context_t *context, struct t104_keys *keys)
 {
 	struct settings settings;
@@ -58,7 +58,7 @@ t104_till_files(const sc_card_t *card)
 	return &device_of(card)->settings.till_files;
 }
 
-enum t104_error
+error_code
 t104_use_keys(sc_card_t *card, const struct t104_keys *keys)
 {
 	return keys != NULL ? wallet_use_keys(&device_of(card)->wallet, keys) : T104_OK;
@@ -84,18 +84,18 @@ t104_wallet_has_receipts(const sc_card_t *card)
 	return device_of(card)->wallet.keys != NULL;
 }
 
-enum t104_error
+error_code
 t104_wallet_aid(const sc_card_t *card, struct t104_aid *aid)
 {
 	*aid = device_of(card)->settings.wallet_aid;
 	return device_of(card)->settings.wallet_aid_error;
 }
 
-enum t104_error
+error_code
 t104_wallet_find(sc_card_t *card)
 {
 	struct device *const device = device_of(card);
-	enum t104_error error;
+	error_code error;
 
 	/* Looking again would end the channel. */
 	if (device->wallet.found)
@@ -104,92 +104,92 @@ t104_wallet_find(sc_card_t *card)
 	return error != T104_OK ? error : device_end(device, T104_OK);
 }
 
-enum t104_error
+error_code
 t104_wallet_register(sc_card_t *card)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
-	const enum t104_error error = begin_proved(device);
+	const error_code error = begin_proved(device);
 
 	return error != T104_OK ? error : device_end(device, wallet->type->register_applet(wallet));
 }
 
-enum t104_error
+error_code
 t104_wallet_clear_log(sc_card_t *card)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
-	const enum t104_error error = begin_proved(device);
+	const error_code error = begin_proved(device);
 
 	return error != T104_OK ? error : device_end(device, wallet->type->clear_log(wallet));
 }
 
-enum t104_error
+error_code
 t104_wallet_read_slot(sc_card_t *card, enum t104_slot slot, uint64_t *value)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
-	const enum t104_error error = begin(device);
+	const error_code error = begin(device);
 
 	if (error != T104_OK)
 		return error;
 	return device_end(device, wallet->type->read_slot(wallet, slot, value));
 }
 
-enum t104_error
+error_code
 t104_wallet_read_state(sc_card_t *card, struct t104_wallet_state *state)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
-	const enum t104_error error = begin(device);
+	const error_code error = begin(device);
 
 	if (error != T104_OK)
 		return error;
 	return device_end(device, wallet->type->read_state(wallet, state));
 }
 
-enum t104_error
+error_code
 t104_wallet_read_log(sc_card_t *card,
     void (*visit)(const struct t104_log_entry *entry, void *context), void *context)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
-	const enum t104_error error = begin(device);
+	const error_code error = begin(device);
 
 	if (error != T104_OK)
 		return error;
 	return device_end(device, wallet->type->read_log(wallet, visit, context));
 }
 
-enum t104_error
+error_code
 t104_wallet_read_receipts(sc_card_t *card, struct t104_receipts *receipts)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
-	const enum t104_error error = begin(device);
+	const error_code error = begin(device);
 
 	if (error != T104_OK)
 		return error;
 	return device_end(device, wallet->type->read_receipts(wallet, receipts));
 }
 
-enum t104_error
+error_code
 t104_wallet_display(sc_card_t *card, struct cursor digits)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
-	const enum t104_error error = begin(device);
+	const error_code error = begin(device);
 
 	return error != T104_OK ? error : device_end(device, wallet->type->display(wallet, digits));
 }
 
 /* This leaves alone the choice of a wallet, and whether that one has been found. */
-static enum t104_error
-with_purse(struct device *device, enum t104_error (*then)(struct wallet *wallet))
+static error_code
+with_purse(struct device *device, error_code (*then)(struct wallet *wallet))
 {
 	struct wallet *const wallet = &device->wallet;
 	const bool found = wallet->found;
-	enum t104_error error;
+	error_code error;
 
 	if ((error = device_begin_without_key(device)) != T104_OK)
 		return error;
@@ -198,7 +198,7 @@ with_purse(struct device *device, enum t104_error (*then)(struct wallet *wallet)
 	return device_end(device, error == T104_OK && then != NULL ? then(wallet) : error);
 }
 
-enum t104_error
+error_code
 t104_wallet_redraw(sc_card_t *card)
 {
 	struct device *const device = device_of(card);
@@ -208,23 +208,23 @@ t104_wallet_redraw(sc_card_t *card)
 	return with_purse(device, purse_redraw);
 }
 
-enum t104_error
+error_code
 t104_purse_inspect(sc_card_t *card, struct t104_purse_status *status)
 {
-	const enum t104_error error = with_purse(device_of(card), NULL);
+	const error_code error = with_purse(device_of(card), NULL);
 
 	*status = device_of(card)->wallet.status;
 	return error;
 }
 
 /* The vendor's wallet cannot remember an id, so it takes one only beside a journal. */
-static enum t104_error
+static error_code
 parse_transfer(
     sc_card_t *card, struct cursor text, bool with_amount, struct t104_transfer *transfer)
 {
 	struct wallet *const wallet = &device_of(card)->wallet;
 	const bool refund = transfer->kind == T104_REFUND;
-	enum t104_error error;
+	error_code error;
 	bool takes_id;
 
 	if ((error = wallet_find_keys(wallet)) != T104_OK)
@@ -242,25 +242,25 @@ parse_transfer(
 							       error;
 }
 
-enum t104_error
+error_code
 t104_wallet_parse_transfer(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
 {
 	return parse_transfer(card, text, transfer->kind != T104_REFUND, transfer);
 }
 
-enum t104_error
+error_code
 t104_wallet_parse_part_refund(sc_card_t *card, struct cursor text, struct t104_transfer *transfer)
 {
 	transfer->kind = T104_REFUND;
 	return parse_transfer(card, text, true, transfer);
 }
 
-enum t104_error
+error_code
 t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer)
 {
 	struct device *const device = device_of(card);
 	struct wallet *const wallet = &device->wallet;
-	const enum t104_error error = begin(device);
+	const error_code error = begin(device);
 
 	transfer->undecidable = false;
 	if (error != T104_OK)
@@ -270,7 +270,7 @@ t104_wallet_transfer(sc_card_t *card, struct t104_transfer *transfer)
 	return device_end(device, wallet->type->transfer(wallet, transfer));
 }
 
-enum t104_error
+error_code
 t104_wallet_settle(sc_card_t *card, struct t104_transfer *transfer)
 {
 	struct device *const device = device_of(card);

@@ -54,7 +54,8 @@ as_purse_keys(struct cursor text)
 	struct secret *written;
 
 	if (t104_keys_parse(text, "name", &keys) != T104_OK) {
-		REQUIRE(keys.key == NULL && text_is_printable(text_of(t104_error_detail())));
+		REQUIRE(keys.key == NULL &&
+		    text_is_printable(text_of(wallet_strerror(T104_ERR_KEY_FILE))));
 		return;
 	}
 	written = t104_keys_format(&keys);

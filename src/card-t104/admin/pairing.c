@@ -18,13 +18,13 @@ enum { KEY_FILE_MAX = 4096, PASSWD_MAX = 4096 };
 static enum t104_error
 store_failed(const char *path, int error)
 {
-	return t104_explain(T104_ERR_PAIRING_STORE, path, strerror(error));
+	return t104_explain_store(path, strerror(error));
 }
 
 static enum t104_error
 no_user_store(void)
 {
-	return t104_explain(T104_ERR_PAIRING_STORE, "~/.config/t104/paired",
+	return t104_explain_store("~/.config/t104/paired",
 	    "there is no home folder, or its path is too long; set XDG_CONFIG_HOME");
 }
 
@@ -129,8 +129,7 @@ search_store(const char *store, const struct t104_identity *identity, struct t10
 	pairing->paired = holds_key(cursor_over(file->data, file->len), identity);
 	secret_free(&file);
 	if (!pairing->paired)
-		return t104_explain(
-		    T104_ERR_PAIRING_STORE, path, "it does not hold this card's key");
+		return t104_explain_store(path, "it does not hold this card's key");
 	return T104_OK;
 }
 

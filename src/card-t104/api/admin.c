@@ -147,7 +147,7 @@ t104_cleanup(sc_card_t *card, uint8_t *freed)
 	return error != T104_OK ? error : device_end(device, admin_cleanup(&device->admin, freed));
 }
 
-enum t104_error
+error_code
 t104_wallet_set_up(sc_card_t *card)
 {
 	struct device *const device = device_of(card);

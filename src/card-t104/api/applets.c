@@ -13,11 +13,10 @@ t104_step_aside(sc_card_t *card)
 	device->wallet.found = false;
 }
 
-static enum t104_error
+static error_code
 peek(struct wallet *wallet, enum t104_wallet_kind kind, uint64_t *balance)
 {
-	const enum t104_error error =
-	    kind == T104_PURSE ? purse_select(wallet) : vendor_select(wallet);
+	const error_code error = kind == T104_PURSE ? purse_select(wallet) : vendor_select(wallet);
 
 	if (error != T104_OK)
 		return error;
@@ -27,7 +26,7 @@ peek(struct wallet *wallet, enum t104_wallet_kind kind, uint64_t *balance)
 	return T104_OK;
 }
 
-enum t104_error
+error_code
 t104_wallet_peek(sc_card_t *card, enum t104_wallet_kind kind, uint64_t *balance)
 {
 	struct device *const device = device_of(card);

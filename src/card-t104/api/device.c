@@ -66,8 +66,8 @@ device_begin_without_key(struct device *device)
 	return error;
 }
 
-enum t104_error
-device_end(struct device *device, enum t104_error result)
+error_code
+device_end(struct device *device, error_code result)
 {
 	(void)sc_unlock(device->link.card);
 	admin_notice_removal(&device->admin);

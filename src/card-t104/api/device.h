@@ -36,6 +36,6 @@ enum t104_error device_begin(struct device *device);
 /* The same for a call that does not need the management applet. */
 enum t104_error device_begin_without_key(struct device *device);
 /* Ends it, and hands back its argument, so that a caller can return that. */
-enum t104_error device_end(struct device *device, enum t104_error result);
+error_code device_end(struct device *device, error_code result);
 
 #endif

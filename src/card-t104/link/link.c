@@ -120,7 +120,7 @@ link_ask(struct link *link, const struct command *question, struct answer *out)
 }
 
 enum t104_error
-link_select_wallet(struct link *link, const struct command *select, struct answer *out)
+link_select_applet(struct link *link, const struct command *select, struct answer *out)
 {
 	enum t104_error error;
 
@@ -130,7 +130,7 @@ link_select_wallet(struct link *link, const struct command *select, struct answe
 	if (exchange_is_unclear(out->sw))
 		return T104_ERR_TRANSMIT;
 	link->applet = out->sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
-	return out->sw == SW_OK ? T104_OK : T104_ERR_NO_WALLET;
+	return T104_OK;
 }
 
 enum t104_error

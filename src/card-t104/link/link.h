@@ -32,8 +32,8 @@ enum t104_error link_ask(struct link *link, const struct command *question, stru
 enum t104_error link_seal(struct link *link, const struct command *plain,
     uint8_t buffer[A03_ENVELOPE_MAX], struct command *sealed);
 enum t104_error link_unseal(struct link *link, const struct answer *sealed, struct answer *plain);
-/* Leaves the management applet for a wallet. T104_ERR_NO_WALLET is a clear refusal. */
-enum t104_error link_select_wallet(
+/* Leaves the management applet for another. After T104_OK the card has said a clear yes or no. */
+enum t104_error link_select_applet(
     struct link *link, const struct command *select, struct answer *out);
 enum t104_error link_reset(struct link *link, bool cold);
 void link_drop_channel(struct link *link);

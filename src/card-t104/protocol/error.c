@@ -6,16 +6,13 @@
 #include <libopensc/log.h>
 #include <limits.h>
 #include <stdio.h>
-#include <string.h>
 
 enum trait {
 	CONNECTING = 1 << 0, /* can come of connecting, so its OpenSC code is read backwards */
 	FINAL = 1 << 1,      /* trying again cannot help */
 	TRIES = 1 << 2,      /* the PIN tries left are worth showing with it */
-	WALLET = 1 << 3,     /* the wallet applet itself refused */
-	DECLINES = 1 << 4,   /* a verdict on the transfer, and no fault */
-	SETTING = 1 << 5,    /* can come of a settings file that cannot be read */
-	DETAILED = 1 << 6,   /* it comes only from t104_explain, whose text is its message */
+	SETTING = 1 << 3,    /* can come of a settings file that cannot be read */
+	DETAILED = 1 << 4,   /* it comes from t104_explain_store, which gives it its message */
 };
 
 struct error_row {
@@ -67,6 +64,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "the card reported success but sent no data", CONNECTING },
 	[T104_ERR_NOT_APPLIED] = { "not-applied", SC_ERROR_CARD_CMD_FAILED, 0,
 	    "the card did not make the change", CONNECTING },
+	[T104_ERR_NOT_GENUINE] = { "not-genuine", SC_ERROR_SM_AUTHENTICATION_FAILED, 0,
+	    "the purse did not prove that it holds this key; it may be a forgery" },
 	[T104_ERR_SW_LENGTH] = { "wrong-length", SC_ERROR_WRONG_LENGTH, 0x6700,
 	    "the card refused the length or index (6700)", CONNECTING },
 	[T104_ERR_SW_SECURITY] = { "security-status", SC_ERROR_SECURITY_STATUS_NOT_SATISFIED, SW_SECURITY,
@@ -105,6 +104,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "the admin PIN is locked for ever", TRIES },
 	[T104_ERR_LAST_TRY] = { "last-try", SC_ERROR_NOT_ALLOWED, 0,
 	    "only one PIN try is left, so the PIN was not sent", TRIES },
+	[T104_ERR_NOT_NEW] = { "not-new", SC_ERROR_NOT_ALLOWED, 0,
+	    "the card has had a wrong PIN, so the factory PIN was not tried" },
 	[T104_ERR_LOGIN_UNCONFIRMED] = { "login-unconfirmed", SC_ERROR_SM_AUTHENTICATION_FAILED, 0,
 	    "the card did not confirm the login; no try was lost" },
 	[T104_ERR_NOT_LOGGED_IN] = { "not-logged-in", SC_ERROR_SECURITY_STATUS_NOT_SATISFIED, 0,
@@ -122,7 +123,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_WRONG_CODE] = { "wrong-code", SC_ERROR_SM_AUTHENTICATION_FAILED, 0,
 	    "the code does not match; the card was not paired" },
 	[T104_ERR_PAIRING_STORE] = { "pairing-store", SC_ERROR_FILE_NOT_FOUND, 0,
-	    "the folder of paired keys cannot be read or written, or this card's file is damaged" },
+	    "the folder of paired keys cannot be read or written, or this card's file is damaged",
+	    DETAILED },
 	[T104_ERR_NO_SUCH_PAIRING] = { "no-such-pairing", SC_ERROR_OBJECT_NOT_FOUND, 0,
 	    "you have paired no card with that serial" },
 	[T104_ERR_CODE] = { "bad-code", SC_ERROR_INVALID_ARGUMENTS, 0,
@@ -133,130 +135,11 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "a timeout is 10 to 65534 seconds, written without a fraction, or never" },
 	[T104_ERR_AID] = { "bad-aid", SC_ERROR_INVALID_ARGUMENTS, 0,
 	    "an AID is 5 to 16 bytes in hex" },
-	[T104_ERR_AMOUNT] = { "bad-amount", SC_ERROR_INVALID_ARGUMENTS, 0,
-	    "an amount is a whole number from 1 to 1000" },
-	[T104_ERR_PURSE_AMOUNT] = { "bad-amount", SC_ERROR_INVALID_ARGUMENTS, 0,
-	    "an amount is from 0.01 to 999999.99, written as 2, 2.5, 2.50 or 2,50" },
-	[T104_ERR_DECIMALS] = { "bad-amount", SC_ERROR_INVALID_ARGUMENTS, 0,
-	    "an amount has two decimals at most, and no mark between its thousands" },
-	[T104_ERR_ID] = { "bad-id", SC_ERROR_INVALID_ARGUMENTS, 0,
-	    "the id of a sale is 1 to 64 printable characters" },
 	[T104_ERR_NO_CONTAINER] = { "no-container", SC_ERROR_OBJECT_NOT_FOUND, 0,
 	    "no applet is registered under that AID" },
 	[T104_ERR_NOT_CONTAINER_0] = { "not-container-0", SC_ERROR_NOT_ALLOWED, 0,
 	    "this card hangs on a grant or revoke for any applet but the one in container 0, "
 	    "so none was sent" },
-	[T104_ERR_NO_WALLET] = { "no-wallet", SC_ERROR_FILE_NOT_FOUND, 0,
-	    "the wallet applet is not on this card" },
-	[T104_ERR_NOT_REGISTERED] = { "wallet-not-registered", SC_ERROR_NOT_ALLOWED, 0,
-	    "the wallet applet is not registered", WALLET },
-	[T104_ERR_REGISTER_FAILED] = { "register-failed", SC_ERROR_NOT_ENOUGH_MEMORY, 0,
-	    "the wallet applet could not register; all ten containers may be taken", WALLET },
-	[T104_ERR_NOT_GRANTED] = { "wallet-not-granted", SC_ERROR_NOT_ALLOWED, 0,
-	    "the wallet applet has not been granted wallet access", WALLET },
-	[T104_ERR_FUNDS] = { "insufficient-funds", SC_ERROR_NOT_ALLOWED, 0,
-	    "not enough funds", WALLET | DECLINES },
-	[T104_ERR_CEILING] = { "over-ceiling", SC_ERROR_NOT_ALLOWED, 0,
-	    "a load may not take the balance over 1000", WALLET | DECLINES },
-	[T104_ERR_DECIMAL] = { "decimal-slot", SC_ERROR_INVALID_DATA, 0,
-	    "another applet left a decimal in a wallet slot, which the wallet applet cannot read",
-	    WALLET },
-	[T104_ERR_OUTCOME_UNKNOWN] = { "outcome-unknown", SC_ERROR_UNKNOWN, 0,
-	    "the outcome is unknown: the money may or may not have moved" },
-	[T104_ERR_NOT_RECORDED] = { "not-recorded", SC_ERROR_FILE_NOT_FOUND, 0,
-	    "the transfer could not be written down first, so nothing was sent" },
-	[T104_ERR_KEY_FILE] = { "key-file", SC_ERROR_FILE_NOT_FOUND, 0,
-	    "the key file cannot be used", FINAL | DETAILED },
-	[T104_ERR_NEEDS_KEYS] = { "needs-keys", SC_ERROR_NOT_ALLOWED, 0,
-	    "this needs the purse, and a key file for it", FINAL },
-	[T104_ERR_NOT_ISSUER] = { "not-issuer", SC_ERROR_NOT_ALLOWED, 0,
-	    "this is a till's or a desk's key, and only the issuer's may do that", FINAL },
-	[T104_ERR_TILL] = { "bad-till", SC_ERROR_INVALID_ARGUMENTS, 0,
-	    "a till's number is from 1 to the number of tills in the issuer's key file", FINAL },
-	[T104_ERR_DIGITS] = { "bad-digits", SC_ERROR_INVALID_ARGUMENTS, 0,
-	    "a till may show 1 to 5 digits, and the issuer 1 to 7", FINAL },
-	[T104_ERR_NO_PURSE] = { "no-purse", SC_ERROR_FILE_NOT_FOUND, 0,
-	    "the purse is not on this card" },
-	[T104_ERR_NOT_ISSUED] = { "purse-not-issued", SC_ERROR_NOT_ALLOWED, 0,
-	    "the purse on this card has not been issued", FINAL },
-	[T104_ERR_FOREIGN_CARD] = { "foreign-card", SC_ERROR_NOT_ALLOWED, 0,
-	    "this card and this key belong to different issuers", FINAL },
-	[T104_ERR_UNKNOWN_TILL] = { "unknown-till", SC_ERROR_NOT_ALLOWED, 0,
-	    "this card was issued with fewer tills or desks, and has no key for this one", FINAL },
-	[T104_ERR_NOT_GENUINE] = { "not-genuine", SC_ERROR_SM_AUTHENTICATION_FAILED, 0,
-	    "the purse did not prove that it holds this key; it may be a forgery" },
-	[T104_ERR_REVOKED] = { "till-revoked", SC_ERROR_NOT_ALLOWED, 0,
-	    "the issuer has revoked this till or desk", FINAL },
-	[T104_ERR_PURSE_CEILING] = { "over-ceiling", SC_ERROR_NOT_ALLOWED, 0,
-	    "that would take the balance over the issuer's ceiling", DECLINES },
-	[T104_ERR_LIMIT] = { "over-limit", SC_ERROR_NOT_ALLOWED, 0,
-	    "that is over the issuer's limit for one payment", DECLINES },
-	[T104_ERR_ID_IN_USE] = { "id-in-use", SC_ERROR_NOT_ALLOWED, 0,
-	    "this card has another sale with that id" },
-	[T104_ERR_NOT_REFUNDABLE] = { "not-refundable", SC_ERROR_NOT_ALLOWED, 0,
-	    "a till gives back only its own sale on this card, up to its amount, and on a "
-	    "version 1 purse only its last payment" },
-	[T104_ERR_NOT_ERASABLE] = { "not-erasable", SC_ERROR_NOT_SUPPORTED, 0,
-	    "the purse cannot be reset, nor its log cleared" },
-	[T104_ERR_NOT_SHOWN] = { "not-shown", SC_ERROR_CARD_CMD_FAILED, 0,
-	    "the card could not show it; the purse may not be set up", FINAL },
-	[T104_ERR_OTHER_KEYS] = { "other-keys", SC_ERROR_NOT_ALLOWED, 0,
-	    "that was done with other keys, and only those can settle it" },
-	[T104_ERR_NOT_DESK] = { "not-issuer", SC_ERROR_NOT_ALLOWED, 0,
-	    "this is a till's key, and only the issuer's or a desk's may do that", FINAL },
-	[T104_ERR_DESK] = { "bad-desk", SC_ERROR_INVALID_ARGUMENTS, 0,
-	    "a desk's number is from 1 to the number of desks in the issuer's key file", FINAL },
-	[T104_ERR_TAKINGS] = { "over-takings", SC_ERROR_NOT_ALLOWED, 0,
-	    "that is more than this till has taken from this card", DECLINES },
-	[T104_ERR_PURSE_FULL] = { "purse-full", SC_ERROR_NOT_ALLOWED, 0,
-	    "this purse has used up its receipts; cash it out, and install it anew", FINAL },
-	[T104_ERR_OLD_PURSE] = { "old-purse", SC_ERROR_NOT_SUPPORTED, 0,
-	    "this card has version 1 of the purse, which knows no desk and no cash-out, and "
-	    "refunds only a till's last payment, whole", FINAL },
-	[T104_ERR_PURSE_START] = { "purse-cannot-start", SC_ERROR_MEMORY_FAILURE, 0,
-	    "the purse cannot start", FINAL | DETAILED },
-	[T104_ERR_OPENAPI] = { "register-failed", SC_ERROR_CARD_CMD_FAILED, 0,
-	    "the purse could not register", DETAILED },
-	/* The till's errors come in a struct failure, which has their message. */
-	[T104_ERR_STOPPED] = { "stopped" },
-	[T104_ERR_FILE] = { "file" },
-	[T104_ERR_BLOCKLIST] = { "blocklist" },
-	[T104_ERR_BLOCKED_CARD] = { "blocked-card" },
-	[T104_ERR_NO_SUCH_SALE] = { "no-such-sale" },
-	[T104_ERR_JOURNAL] = { "journal" },
-	[T104_ERR_NO_JOURNAL] = { "no-journal" },
-	[T104_ERR_NOT_JOURNAL] = { "not-a-journal" },
-	[T104_ERR_JOURNAL_DAMAGED] = { "journal-damaged" },
-	[T104_ERR_JOURNAL_CUT_OFF] = { "journal-cut-off" },
-	[T104_ERR_STATEMENT] = { "bad-statement" },
-	/* So do the issuer's. */
-	[T104_ERR_PIN_FILE] = { "pin-file" },
-	[T104_ERR_RECORD] = { "record" },
-	[T104_ERR_RECORD_ROW] = { "record" },
-	[T104_ERR_RECORD_DUPLICATE] = { "record" },
-	[T104_ERR_RECORD_LOCKED] = { "record-locked" },
-	[T104_ERR_NOT_IN_RECORD] = { "not-in-record" },
-	[T104_ERR_NOT_NEW] = { "not-new" },
-	[T104_ERR_PIN_PENDING] = { "not-issued" },
-	[T104_ERR_PIN_IN_DOUBT] = { "pin-in-doubt" },
-	[T104_ERR_OPENING_LOAD] = { "over-ceiling" },
-	[T104_ERR_LOAD_UNKNOWN] = { "outcome-unknown" },
-	[T104_ERR_LATER_ORDER] = { "record" },
-	[T104_ERR_OTHER_ORDER] = { "other-keys" },
-	[T104_ERR_NOT_CAP] = { "not-cap" },
-	[T104_ERR_CAP_TOO_LARGE] = { "cap-too-large" },
-	[T104_ERR_CAP_TOO_NEW] = { "cap-too-new" },
-	[T104_ERR_CARD_KEYS_FILE] = { "card-keys-file" },
-	[T104_ERR_NO_MANAGER] = { "no-card-manager" },
-	[T104_ERR_MANAGER_KEYS] = { "wrong-card-keys" },
-	[T104_ERR_MANAGER_TRIED] = { "card-manager-tried" },
-	[T104_ERR_MANAGER_BLOCKED] = { "card-manager-blocked" },
-	[T104_ERR_MANAGER_REFUSED] = { "card-manager-refused" },
-	[T104_ERR_APPLET_IN_THE_WAY] = { "applet-in-the-way" },
-	[T104_ERR_PROTECTED_AID] = { "protected-aid" },
-	[T104_ERR_NEEDS_FORCE] = { "needs-force" },
-	[T104_ERR_HOLDS_MONEY] = { "holds-money" },
-	[T104_ERR_LOCK_UNKNOWN] = { "outcome-unknown" },
 };
 /* clang-format on */
 
@@ -267,22 +150,13 @@ t104_strerror(enum t104_error error)
 		return settings_fault;
 	if ((errors[error].traits & DETAILED) != 0 && detail[0] != '\0')
 		return detail;
-	return errors[error].message != NULL ? errors[error].message : errors[error].name;
+	return errors[error].message;
 }
 
 const char *
 t104_error_name(enum t104_error error)
 {
 	return errors[error].name;
-}
-
-enum t104_error
-t104_error_named(const char *name)
-{
-	for (size_t i = T104_OK + 1; i < COUNT_OF(errors); i++)
-		if (strcmp(errors[i].name, name) == 0)
-			return (enum t104_error)i;
-	return T104_ERR_NOT_APPLIED;
 }
 
 bool
@@ -292,40 +166,22 @@ t104_error_concerns_tries(enum t104_error error)
 }
 
 bool
-t104_error_declines(enum t104_error error)
-{
-	return (errors[error].traits & DECLINES) != 0;
-}
-
-bool
 t104_worth_retrying(enum t104_error error)
 {
 	return (errors[error].traits & FINAL) == 0;
 }
 
-bool
-t104_is_wallet_refusal(enum t104_error error)
-{
-	return (errors[error].traits & WALLET) != 0;
-}
-
 enum t104_error
-t104_explain(enum t104_error error, const char *subject, const char *cause)
+t104_explain_store(const char *path, const char *cause)
 {
-	(void)snprintf(detail, sizeof(detail), "%s: %s", subject, cause);
-	return error;
+	(void)snprintf(detail, sizeof(detail), "cannot use the paired keys: %s: %s", path, cause);
+	return T104_ERR_PAIRING_STORE;
 }
 
 void
 t104_explain_settings(const char *fault)
 {
 	(void)snprintf(settings_fault, sizeof(settings_fault), "%s", fault);
-}
-
-const char *
-t104_error_detail(void)
-{
-	return detail;
 }
 
 int

@@ -10,9 +10,8 @@ enum t104_error t104_error_from_opensc(int error);
 /* Translates an error for OpenSC, and logs it, which is how opensc-tool -v can give the reason. */
 int t104_error_to_opensc(sc_card_t *card, enum t104_error error);
 bool t104_worth_retrying(enum t104_error error);
-bool t104_is_wallet_refusal(enum t104_error error);
-/* Sets the text of t104_error_detail, and hands back the error. */
-enum t104_error t104_explain(enum t104_error error, const char *subject, const char *cause);
+/* Gives T104_ERR_PAIRING_STORE, and makes this its message in this thread. */
+enum t104_error t104_explain_store(const char *path, const char *cause);
 /* Sets the message of this thread's errors about a setting. An empty one restores their own. */
 void t104_explain_settings(const char *fault);
 

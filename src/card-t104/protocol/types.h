@@ -24,6 +24,7 @@ enum t104_error {
 	T104_ERR_BAD_PADDING,
 	T104_ERR_NO_ANSWER,
 	T104_ERR_NOT_APPLIED,
+	T104_ERR_NOT_GENUINE,
 	/* The management applet's status words */
 	T104_ERR_SW_LENGTH,
 	T104_ERR_SW_SECURITY,
@@ -45,6 +46,7 @@ enum t104_error {
 	T104_ERR_PIN_INCORRECT,
 	T104_ERR_PIN_LOCKED,
 	T104_ERR_LAST_TRY,
+	T104_ERR_NOT_NEW,
 	T104_ERR_LOGIN_UNCONFIRMED,
 	T104_ERR_NOT_LOGGED_IN,
 	T104_ERR_NEW_PIN_LENGTH,
@@ -61,104 +63,16 @@ enum t104_error {
 	T104_ERR_SERIAL,
 	T104_ERR_TIMEOUT,
 	T104_ERR_AID,
-	T104_ERR_AMOUNT,
-	T104_ERR_PURSE_AMOUNT,
-	T104_ERR_DECIMALS,
-	T104_ERR_ID,
 	T104_ERR_NO_CONTAINER,
 	T104_ERR_NOT_CONTAINER_0,
-	/* The wallet */
-	T104_ERR_NO_WALLET,
-	T104_ERR_NOT_REGISTERED,
-	T104_ERR_REGISTER_FAILED,
-	T104_ERR_NOT_GRANTED,
-	T104_ERR_FUNDS,
-	T104_ERR_CEILING,
-	T104_ERR_DECIMAL,
-	T104_ERR_OUTCOME_UNKNOWN,
-	T104_ERR_NOT_RECORDED,
-	/* The purse */
-	T104_ERR_KEY_FILE,
-	T104_ERR_NEEDS_KEYS,
-	T104_ERR_NOT_ISSUER,
-	T104_ERR_TILL,
-	T104_ERR_DIGITS,
-	T104_ERR_NO_PURSE,
-	T104_ERR_NOT_ISSUED,
-	T104_ERR_FOREIGN_CARD,
-	T104_ERR_UNKNOWN_TILL,
-	T104_ERR_NOT_GENUINE,
-	T104_ERR_REVOKED,
-	T104_ERR_PURSE_CEILING,
-	T104_ERR_LIMIT,
-	T104_ERR_ID_IN_USE,
-	T104_ERR_NOT_REFUNDABLE,
-	T104_ERR_NOT_ERASABLE,
-	T104_ERR_NOT_SHOWN,
-	T104_ERR_OTHER_KEYS,
-	T104_ERR_NOT_DESK,
-	T104_ERR_DESK,
-	T104_ERR_TAKINGS,
-	T104_ERR_PURSE_FULL,
-	T104_ERR_OLD_PURSE,
-	T104_ERR_PURSE_START,
-	T104_ERR_OPENAPI,
-	/* The till */
-	T104_ERR_STOPPED, /* by a callback of the caller */
-	T104_ERR_FILE,
-	T104_ERR_BLOCKLIST,
-	T104_ERR_BLOCKED_CARD,
-	T104_ERR_NO_SUCH_SALE,
-	T104_ERR_JOURNAL, /* it cannot be used now */
-	T104_ERR_NO_JOURNAL,
-	T104_ERR_NOT_JOURNAL,
-	T104_ERR_JOURNAL_DAMAGED,
-	T104_ERR_JOURNAL_CUT_OFF, /* only to a reader, who may not mend it */
-	/* The audit */
-	T104_ERR_STATEMENT,
-	/* The issuer */
-	T104_ERR_PIN_FILE,
-	T104_ERR_RECORD, /* the file as a whole */
-	T104_ERR_RECORD_ROW,
-	T104_ERR_RECORD_DUPLICATE,
-	T104_ERR_RECORD_LOCKED,
-	T104_ERR_NOT_IN_RECORD,
-	T104_ERR_NOT_NEW,
-	T104_ERR_PIN_PENDING,
-	T104_ERR_PIN_IN_DOUBT,
-	T104_ERR_OPENING_LOAD, /* it is over the ceiling */
-	T104_ERR_LOAD_UNKNOWN,
-	T104_ERR_LATER_ORDER,
-	T104_ERR_OTHER_ORDER,
-	/* The loader */
-	T104_ERR_NOT_CAP,
-	T104_ERR_CAP_TOO_LARGE,
-	T104_ERR_CAP_TOO_NEW,
-	T104_ERR_CARD_KEYS_FILE,
-	T104_ERR_NO_MANAGER,
-	T104_ERR_MANAGER_KEYS,
-	T104_ERR_MANAGER_TRIED,
-	T104_ERR_MANAGER_BLOCKED,
-	T104_ERR_MANAGER_REFUSED,
-	T104_ERR_APPLET_IN_THE_WAY,
-	T104_ERR_PROTECTED_AID,
-	T104_ERR_NEEDS_FORCE,
-	T104_ERR_HOLDS_MONEY,
-	T104_ERR_LOCK_UNKNOWN,
 	T104_ERROR_COUNT
 };
 
 const char *t104_strerror(enum t104_error error);
 /* A stable identifier such as "pin-incorrect". */
 const char *t104_error_name(enum t104_error error);
-/* The first error of that name, or T104_ERR_NOT_APPLIED if there is none. */
-enum t104_error t104_error_named(const char *name);
 /* True if the PIN tries left are worth showing with it. */
 bool t104_error_concerns_tries(enum t104_error error);
-/* True if a wallet that works has turned the transfer down, as for a lack of funds. */
-bool t104_error_declines(enum t104_error error);
-/* The path and cause behind this thread's last error about a file, or "". */
-const char *t104_error_detail(void);
 
 #define T104_NAME "THETAKey T104"
 #define T104_FACTORY_PIN "12345678"

@@ -5,7 +5,7 @@
 static bool
 has_memory(const struct audit *audit, struct failure *error)
 {
-	return !audit->out_of_memory || succeeds(T104_ERR_MEMORY, error);
+	return !audit->out_of_memory || failure_set_code(error, T104_ERR_MEMORY);
 }
 
 static bool
@@ -49,7 +49,7 @@ audit_journals(const struct audit_request *request, struct books **books, struct
 
 	*books = NULL;
 	if (audit.books == NULL)
-		return succeeds(T104_ERR_MEMORY, error);
+		return failure_set_code(error, T104_ERR_MEMORY);
 	ok = take_steps(&audit, error);
 	audit_release(&audit);
 	if (ok)

@@ -21,7 +21,7 @@ make_tag(const struct t104_keys *issuer, struct cursor text, uint8_t tag[SHA256_
 	    key != NULL && crypto_hmac_sha256(key->data, key->len, text.next, text.left, tag);
 
 	secret_free(&key);
-	return ok || succeeds(T104_ERR_MEMORY, error);
+	return ok || failure_set_code(error, T104_ERR_MEMORY);
 }
 
 bool
@@ -29,8 +29,11 @@ statement_check_new(const char *path, struct failure *error)
 {
 	struct stat status;
 
-	return lstat(path, &status) != 0 || failure_set_file(error, path, EEXIST) ||
-	    failure_hint(error, "A statement is never overwritten. Give the new one another name.");
+	if (lstat(path, &status) != 0)
+		return true;
+	return failure_set_hinted(error, T104_ERR_FILE,
+	    "A statement is never overwritten. Give the new one another name.", "%s: %s", path,
+	    strerror(EEXIST));
 }
 
 static bool
@@ -43,12 +46,12 @@ print_with_tag(
 
 	statement_print(audit, out);
 	if (fflush(out) != 0 || ferror(out) || audit->out_of_memory)
-		return succeeds(T104_ERR_MEMORY, error);
+		return failure_set_code(error, T104_ERR_MEMORY);
 	if (!make_tag(audit->request->issuer, cursor_over(*text, *len), tag, error))
 		return false;
 	writer_hex(&hex, tag, sizeof(tag));
 	return (fprintf(out, "tag %s\n", buffer) > 0 && fflush(out) == 0) ||
-	    succeeds(T104_ERR_MEMORY, error);
+	    failure_set_code(error, T104_ERR_MEMORY);
 }
 
 bool
@@ -61,7 +64,7 @@ statement_save(struct audit *audit, const char *path, struct failure *error)
 	bool ok;
 
 	if (out == NULL)
-		return succeeds(T104_ERR_MEMORY, error);
+		return failure_set_code(error, T104_ERR_MEMORY);
 	ok = print_with_tag(audit, out, &text, &len, error);
 	if (ok)
 		cause =
@@ -121,11 +124,9 @@ read_tagged(struct audit *audit, const char *path, struct secret *text, struct f
 	if (!text_is(text_split(&tag_line, " "), "tag") ||
 	    !text_to_exact_bytes(tag_line, tag, sizeof(tag)) ||
 	    !crypto_equal(tag, expected, sizeof(tag)))
-		return refuse(path,
-			   "this statement was edited or cut short, or is another issuer's",
-			   error) ||
-		    failure_hint(
-			error, "Use a copy of it, or audit all the journals without --after.");
+		return failure_set_hinted(error, T104_ERR_STATEMENT,
+		    "Use a copy of it, or audit all the journals without --after.",
+		    "%s: this statement was edited or cut short, or is another issuer's", path);
 	bad_line = statement_parse(audit, lines);
 	return bad_line == 0 ||
 	    failure_set(error, T104_ERR_STATEMENT,

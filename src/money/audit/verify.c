@@ -50,7 +50,7 @@ verify(struct audit *audit, struct failure *error)
 	struct set *const claims = &audit->evidence.claims;
 	struct audit_progress progress = { .stage = AUDIT_VERIFYING, .total = claims->count };
 	struct card_key current = { .hmac = crypto_hmac_new() };
-	bool ok = current.hmac != NULL || succeeds(T104_ERR_MEMORY, error);
+	bool ok = current.hmac != NULL || failure_set_code(error, T104_ERR_MEMORY);
 	size_t kept = 0;
 
 	for (; ok && progress.done < progress.total; progress.done++) {
@@ -61,7 +61,7 @@ verify(struct audit *audit, struct failure *error)
 			ok = failure_set(error, T104_ERR_STOPPED, "the audit was interrupted");
 		else if (!claim->closed &&
 		    !turn_to_card(&current, request->issuer, &claim->key.place))
-			ok = succeeds(T104_ERR_MEMORY, error);
+			ok = failure_set_code(error, T104_ERR_MEMORY);
 		else if (claim->closed || check_claim(audit, claim, &current))
 			*(struct claim *)set_at(claims, kept++) = *claim;
 	}

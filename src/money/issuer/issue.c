@@ -11,9 +11,9 @@ enum { PIN_DIGITS = 10 };
 
 struct issuing {
 	struct batch *batch;
-	struct order order;    /* the one that this card was started under */
-	enum t104_error purse; /* T104_OK if it is issued under our keys, or this run has none */
-	bool anew;             /* the record had it further than the card is */
+	struct order order; /* the one that this card was started under */
+	error_code purse;   /* T104_OK if it is issued under our keys, or this run has none */
+	bool anew;          /* the record had it further than the card is */
 	struct tapped_card tapped;
 };
 
@@ -28,7 +28,7 @@ bool
 issuer_open_batch(struct batch *batch, const char *path, struct failure *error)
 {
 	if ((batch->record = malloc(sizeof(*batch->record))) == NULL)
-		return succeeds(T104_ERR_MEMORY, error);
+		return failure_set_code(error, T104_ERR_MEMORY);
 	if (!record_open(batch->record, path, RECORD_CREATE, error))
 		return false;
 	if (file_is_exposed(batch->record->pin_log.path))
@@ -61,10 +61,10 @@ give_pin(struct tapped_card *tapped, struct cursor old_pin, struct cursor new_pi
 
 	memcpy(known->key, t104_identity(tapped->card)->key, T104_KEY_LEN);
 	if (!known_begin_change(known, old_pin, new_pin))
-		return succeeds(T104_ERR_MEMORY, tapped->error);
+		return failure_set_code(tapped->error, T104_ERR_MEMORY);
 	return tapped_advance(tapped, STATE_PENDING) &&
-	    succeeds(t104_change_pin(
-			 tapped->card, known_pin(known, PIN_OLD), known_pin(known, PIN_CURRENT)),
+	    check_result(t104_change_pin(tapped->card, known_pin(known, PIN_OLD),
+			     known_pin(known, PIN_CURRENT)),
 		tapped->error) &&
 	    confirm_pin(tapped, PIN_CURRENT);
 }
@@ -80,12 +80,12 @@ first_pin(const struct batch *batch)
 static bool
 log_in_to_new_card(const struct batch *batch, const struct tapped_card *tapped)
 {
-	const enum t104_error result = batch->first_pin != NULL ?
+	const error_code result = batch->first_pin != NULL ?
 	    t104_login(tapped->card, first_pin(batch)) :
 	    t104_login_factory(tapped->card);
 
 	if (result != T104_ERR_NOT_NEW)
-		return succeeds(result, tapped->error);
+		return check_result(result, tapped->error);
 	return failure_set(tapped->error, result,
 	    "it is not in the record and has had a wrong PIN, so the factory PIN was not tried");
 }
@@ -103,7 +103,7 @@ start_new_card(const struct batch *batch, struct tapped_card *tapped)
 	if (pin != NULL && crypto_random_digits(pin->data, PIN_DIGITS))
 		ok = give_pin(tapped, first_pin(batch), secret_cursor(pin));
 	else
-		ok = succeeds(T104_ERR_MEMORY, tapped->error);
+		ok = failure_set_code(tapped->error, T104_ERR_MEMORY);
 	secret_free(&pin);
 	return ok;
 }
@@ -128,7 +128,7 @@ resume_pin_change(const struct batch *batch, struct tapped_card *tapped)
 	enum pin_role role = PIN_CURRENT;
 
 	if (!add_first_pin(batch, known))
-		return succeeds(T104_ERR_MEMORY, tapped->error);
+		return failure_set_code(tapped->error, T104_ERR_MEMORY);
 	if (!tapped_try_pins(tapped, &role))
 		return false;
 	if (role == PIN_CURRENT || (role == PIN_OTHER && known->edited))
@@ -154,7 +154,7 @@ set_pin(struct issuing *issuing)
 
 /* An order for the wrong wallet can never be finished, so the next run may give another. */
 static bool
-judge_wallet(struct tapped_card *tapped, enum t104_error result)
+judge_wallet(struct tapped_card *tapped, error_code result)
 {
 	if (known_exists(&tapped->known) &&
 	    (result == T104_ERR_NEEDS_KEYS || result == T104_ERR_NO_PURSE ||
@@ -163,7 +163,7 @@ judge_wallet(struct tapped_card *tapped, enum t104_error result)
 		if (!tapped_save(tapped))
 			return false;
 	}
-	return succeeds(result, tapped->error);
+	return check_result(result, tapped->error);
 }
 
 static bool
@@ -171,7 +171,7 @@ configure(struct issuing *issuing)
 {
 	const struct order *const order = &issuing->order;
 	sc_card_t *const card = issuing->tapped.card;
-	enum t104_error result = T104_OK;
+	error_code result = T104_OK;
 
 	if (order->timeout != 0)
 		result = t104_set_timeout(card, order->timeout);
@@ -233,12 +233,12 @@ finish(struct issuing *issuing)
 	    (issuing->order.load == 0 || opening_load_make(tapped, till, issuing->order.load));
 }
 
-static enum t104_error
+static error_code
 ask_purse(const struct issuing *issuing)
 {
 	sc_card_t *const card = issuing->tapped.card;
 	struct t104_wallet_state state;
-	enum t104_error result;
+	error_code result;
 
 	if (issuing->batch->order.issuer[0] == '\0')
 		return T104_OK;
@@ -294,7 +294,7 @@ install(struct issuing *issuing)
 	if ((t104_check_pairing(tapped->card) != T104_OK && !tapped_pair(tapped)) ||
 	    !loader_check_container(loader, tapped->card, tapped->error) ||
 	    !(known_exists(&tapped->known) ?
-		    succeeds(t104_check_login(tapped->card), tapped->error) :
+		    check_result(t104_check_login(tapped->card), tapped->error) :
 		    log_in_to_new_card(issuing->batch, tapped)) ||
 	    !loader_install(loader, tapped->card, &changed, tapped->error))
 		return false;
@@ -316,9 +316,8 @@ lock(struct issuing *issuing, bool *was_issued)
 	    (ours->issuer[0] == '\0' || !order_parse(tapped->known.order, &kept) || !kept.lock))
 		return true;
 	if (!loader_lock(&issuing->batch->loader, tapped->card, &changed, &cause)) {
-		(void)failure_set(tapped->error, cause.code,
+		return failure_set_hinted(tapped->error, cause.code, cause.hint,
 		    "it is issued, but could not be locked: %s", cause.message);
-		return failure_hint(tapped->error, cause.hint);
 	}
 	*was_issued = *was_issued && !changed;
 	return true;
@@ -345,7 +344,7 @@ issue(struct issuing *issuing, bool *was_issued)
 	if (tapped->known.state == STATE_LOAD_UNKNOWN)
 		opening_load_warn_unknown(tapped);
 	/* The record may call a card issued that has only had its PIN, or another issuer's keys. */
-	return succeeds(issuing->purse, tapped->error);
+	return check_result(issuing->purse, tapped->error);
 }
 
 bool

@@ -60,8 +60,8 @@ issuer_revoke(
 	bool ok;
 
 	/* The lock would create a file that is missing. */
-	if (!succeeds(t104_keys_read(path, keys), error) ||
-	    !succeeds(t104_check_issuer(keys), error))
+	if (!check_result(t104_keys_read(path, keys), error) ||
+	    !check_result(t104_check_issuer(keys), error))
 		return false;
 	t104_keys_clear(keys);
 	if ((cause = file_lock(path, &lock)) == EWOULDBLOCK)
@@ -69,8 +69,8 @@ issuer_revoke(
 		    error, T104_ERR_FILE, "%s: another program is changing it", path);
 	if (cause != 0)
 		return failure_set_file(error, path, cause);
-	ok = succeeds(t104_keys_read(path, keys), error) &&
-	    succeeds((desk ? t104_keys_revoke_desk : t104_keys_revoke)(keys, number), error);
+	ok = check_result(t104_keys_read(path, keys), error) &&
+	    check_result((desk ? t104_keys_revoke_desk : t104_keys_revoke)(keys, number), error);
 	if (ok && (cause = replace(path, keys, &lock)) != 0)
 		ok = failure_set_file(error, path, cause);
 	(void)close(lock);

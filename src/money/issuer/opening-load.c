@@ -77,21 +77,20 @@ bool
 opening_load_resume(struct tapped_card *tapped, struct till *till)
 {
 	struct t104_transfer *const transfer = &tapped->known.load;
-	enum t104_error result;
+	error_code result;
 
 	name_load(tapped, transfer);
 	result = t104_wallet_settle(tapped->card, transfer);
 	if (result == T104_ERR_NOT_APPLIED)
 		return opening_load_make(tapped, till, transfer->amount);
 	if (result != T104_ERR_OUTCOME_UNKNOWN || !transfer->undecidable)
-		return succeeds(result, tapped->error);
+		return check_result(result, tapped->error);
 	/* It is never loaded again, since money that was given twice cannot be taken back. */
 	if (!tapped_advance(tapped, STATE_LOAD_UNKNOWN))
 		return false;
-	(void)failure_set(tapped->error, T104_ERR_LOAD_UNKNOWN,
+	return failure_set_hinted(tapped->error, T104_ERR_LOAD_UNKNOWN, unknown_load_advice,
 	    "its log can no longer show whether the opening load of %s arrived",
 	    amount_of(transfer->wallet, transfer->amount).text);
-	return failure_hint(tapped->error, unknown_load_advice);
 }
 
 void

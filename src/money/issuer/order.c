@@ -22,12 +22,13 @@ issuer_complete_order(
 {
 	order->wallet = order->wallet || keys != NULL || load != NULL;
 	if (keys != NULL) {
-		if (!succeeds(t104_check_issuer(keys), error))
+		if (!check_result(t104_check_issuer(keys), error))
 			return false;
 		name_issuer(order, keys->issuer);
 	}
 	if (load != NULL &&
-	    !succeeds(t104_parse_amount(order_wallet(order), text_of(load), &order->load), error))
+	    !check_result(
+		t104_parse_amount(order_wallet(order), text_of(load), &order->load), error))
 		return false;
 	return keys == NULL || order->load <= keys->terms.ceiling ||
 	    failure_set(error, T104_ERR_OPENING_LOAD, "--load is over the issuer's ceiling of %s",

@@ -3,8 +3,8 @@
 #define ISSUER_PIN_LOG_H
 
 #include "common/file.h"
+#include "money/error.h"
 #include "money/issuer/log-line.h"
-#include "money/till/failure.h"
 
 struct pin_log {
 	char path[PATH_MAX];

@@ -71,32 +71,31 @@ static bool
 save_and_change(struct tapped_card *tapped, struct cursor new_pin)
 {
 	struct known_card *const known = &tapped->known;
-	enum t104_error result;
+	error_code result;
 
 	if (!known_begin_change(known, known_pin(known, PIN_CURRENT), new_pin))
-		return succeeds(T104_ERR_MEMORY, tapped->error);
+		return failure_set_code(tapped->error, T104_ERR_MEMORY);
 	if (!tapped_save(tapped))
 		return false;
 	result = t104_change_pin(tapped->card, known_pin(known, PIN_OLD), new_pin);
-	if (result == T104_ERR_PIN_CHANGE_UNKNOWN) {
-		(void)succeeds(result, tapped->error);
-		return failure_hint(tapped->error,
+	if (result == T104_ERR_PIN_CHANGE_UNKNOWN)
+		return failure_set_hinted(tapped->error, result,
 		    "Both PINs are saved. Tap the card and run \"t104-tool pin verify\" with the same "
-		    "--record, which finds out.");
-	}
+		    "--record, which finds out.",
+		    "%s", wallet_strerror(result));
 	known_confirm_pin(known, result == T104_OK ? PIN_CURRENT : PIN_OLD);
 	tapped_save_or_warn(tapped);
-	return succeeds(result, tapped->error);
+	return check_result(result, tapped->error);
 }
 
 static bool
 change(struct tapped_card *tapped, struct cursor new_pin)
 {
-	if (!succeeds(t104_check_new_pin(new_pin), tapped->error))
+	if (!check_result(t104_check_new_pin(new_pin), tapped->error))
 		return false;
 	if (tapped->record->path != NULL)
 		return tapped_log_in(tapped) && save_and_change(tapped, new_pin);
-	return succeeds(
+	return check_result(
 	    t104_change_pin(tapped->card, known_pin(&tapped->known, PIN_CURRENT), new_pin),
 	    tapped->error);
 }
@@ -125,16 +124,16 @@ issuer_verify_card(const struct issuer_caller *caller, const char *path, struct 
 {
 	struct record record = { 0 };
 	struct tapped_card tapped = { caller, &record, error };
-	enum t104_error result;
+	error_code result;
 	bool ok;
 
 	if (!tapped_connect(&tapped))
 		return false;
 	result = t104_verify_paired(tapped.card);
 	if (result != T104_ERR_NOT_PAIRED || path == NULL)
-		return succeeds(result, error);
+		return check_result(result, error);
 	ok = find_in_record(&tapped, path, RECORD_READ) &&
-	    succeeds(t104_verify_paired(tapped.card), error);
+	    check_result(t104_verify_paired(tapped.card), error);
 	release(&tapped);
 	return ok;
 }

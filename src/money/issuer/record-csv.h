@@ -5,7 +5,7 @@
 #include "card-t104/protocol/types.h"
 #include "common/csv.h"
 #include "common/secret.h"
-#include "money/till/failure.h"
+#include "money/error.h"
 
 #include <sys/stat.h>
 

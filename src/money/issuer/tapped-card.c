@@ -187,16 +187,16 @@ guess(struct tapped_card *tapped, enum pin_role *role)
 	static const enum pin_role usual[PIN_ROLE_COUNT] = { PIN_CURRENT, PIN_OLD, PIN_OTHER };
 	static const enum pin_role edited[PIN_ROLE_COUNT] = { PIN_OTHER, PIN_CURRENT, PIN_OLD };
 	const struct known_card *const known = &tapped->known;
-	enum t104_error rejection = T104_OK;
+	error_code rejection = T104_OK;
 
 	for (size_t i = 0; i < PIN_ROLE_COUNT; i++) {
-		enum t104_error result;
+		error_code result;
 		uint8_t tries = 0;
 
 		*role = known->edited ? edited[i] : usual[i];
 		if (known->pins[*role].pin == NULL)
 			continue;
-		if (!succeeds(t104_check_login(tapped->card), tapped->error))
+		if (!check_result(t104_check_login(tapped->card), tapped->error))
 			return false;
 		(void)t104_known_tries(tapped->card, &tries);
 		/* The tries show how a guess went, even if its answer was lost. */
@@ -210,12 +210,12 @@ guess(struct tapped_card *tapped, enum pin_role *role)
 			    "it may have one of several, and the record cannot be written to note a guess");
 		result = t104_login(tapped->card, known_pin(known, *role));
 		if (result != T104_ERR_PIN_INCORRECT && result != T104_ERR_PIN_REPEATED)
-			return succeeds(result, tapped->error);
+			return check_result(result, tapped->error);
 		if (rejection != T104_ERR_PIN_INCORRECT)
 			rejection = result;
 	}
 	if (rejection != T104_OK)
-		return succeeds(rejection, tapped->error);
+		return check_result(rejection, tapped->error);
 	return refuse_to_guess(tapped, "it has rejected each one that the record holds for it");
 }
 
@@ -225,7 +225,7 @@ tapped_try_pins(struct tapped_card *tapped, enum pin_role *role)
 	if (known_in_doubt(&tapped->known))
 		return guess(tapped, role);
 	*role = PIN_CURRENT;
-	return succeeds(
+	return check_result(
 	    t104_login(tapped->card, known_pin(&tapped->known, PIN_CURRENT)), tapped->error);
 }
 

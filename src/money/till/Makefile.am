@@ -1,12 +1,12 @@
 noinst_LTLIBRARIES += libtill.la
 
 libtill_la_SOURCES = \
+	src/money/error.c src/money/error.h \
 	%D%/blocklist.c %D%/blocklist.h \
 	%D%/clock.c \
 	%D%/database.c %D%/database.h \
 	%D%/database-files.c %D%/database-files.h \
 	%D%/describe.c %D%/describe.h \
-	%D%/failure.c %D%/failure.h \
 	%D%/history.c %D%/history.h \
 	%D%/ids.c %D%/ids.h \
 	%D%/inspect.c \

@@ -7,7 +7,7 @@
 #define TILL_BLOCKLIST_H
 
 #include "common/secret.h"
-#include "money/till/failure.h"
+#include "money/error.h"
 
 struct blocklist_search {
 	const char *path;

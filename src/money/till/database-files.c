@@ -90,7 +90,8 @@ hint_mending(const struct database *database, struct failure *error)
 
 	writer_printf(&out, "To mend it, run: t104-tool journal totals --journal ");
 	text_quote_path(&out, database->path);
-	return failure_hint(error, out.failed ? NULL : hint);
+	error->hint = out.failed ? NULL : hint;
+	return false;
 }
 
 /* SQLite would make the file readable to all, and would take a file of one byte for its own. */
@@ -134,8 +135,8 @@ names_other_file(const struct side_file *undo)
 static bool
 refuse_side_file(const struct side_file *file, const char *problem, struct failure *error)
 {
-	return failure_set(error, T104_ERR_JOURNAL_DAMAGED, "%s: %s", file->path, problem) ||
-	    failure_hint(error, "Move that file away, and then audit the journal.");
+	return failure_set_hinted(error, T104_ERR_JOURNAL_DAMAGED,
+	    "Move that file away, and then audit the journal.", "%s: %s", file->path, problem);
 }
 
 bool

@@ -158,8 +158,9 @@ database_end_log(struct database *database, struct failure *error)
 	/* The first statement makes SQLite look at the file, and so learn of a log. */
 	if (execute(database, "PRAGMA schema_version; PRAGMA journal_mode = DELETE", error))
 		return true;
-	return sqlite.errcode(database->handle) == SQLITE_BUSY &&
-	    failure_hint(error, "Close the program that has the journal open, such as a viewer.");
+	if (sqlite.errcode(database->handle) == SQLITE_BUSY)
+		error->hint = "Close the program that has the journal open, such as a viewer.";
+	return false;
 }
 
 bool

@@ -15,11 +15,11 @@ refuse_id(const struct journal_entry *owner, const char *difference, struct fail
 bool
 history_refuse_card(const struct journal_entry *owner, struct failure *error)
 {
-	return refuse_id(owner, "for that card alone", error) ||
-	    failure_hint(error,
-		owner->state == ENTRY_OPEN ?
-		    "That sale is still open, and may have been paid. Do not ring it up anew: repeat it with its own card." :
-		    "If you mean that sale, tap its own card. A new sale needs a new id.");
+	(void)refuse_id(owner, "for that card alone", error);
+	error->hint = owner->state == ENTRY_OPEN ?
+	    "That sale is still open, and may have been paid. Do not ring it up anew: repeat it with its own card." :
+	    "If you mean that sale, tap its own card. A new sale needs a new id.";
+	return false;
 }
 
 static bool
@@ -33,9 +33,8 @@ static bool
 refuse_refund(
     const struct journal_entry *original, const char *why, const char *hint, struct failure *error)
 {
-	return failure_set(
-		   error, T104_ERR_NOT_REFUNDABLE, "%s %s", description_of(original).text, why) ||
-	    failure_hint(error, hint);
+	return failure_set_hinted(
+	    error, T104_ERR_NOT_REFUNDABLE, hint, "%s %s", description_of(original).text, why);
 }
 
 static bool
@@ -152,7 +151,7 @@ look_up(struct till *till, const struct t104_transfer *wanted, struct history *h
 		return false;
 	if (till_wallet(till) != T104_PURSE)
 		return true;
-	return succeeds(t104_sale_of(wanted->id, sale) ? T104_OK : T104_ERR_MEMORY, error) &&
+	return check_result(t104_sale_of(wanted->id, sale) ? T104_OK : T104_ERR_MEMORY, error) &&
 	    journal_visit_sale(&till->journal, sale, recall_receipt, &recall, error);
 }
 

@@ -10,7 +10,7 @@ admit(struct till *till, sc_card_t *card, struct t104_receipts *receipts, struct
 	if (!till_take_card(till, card, error) || !till_check_blocklist(till, error))
 		return false;
 	if (till_wallet(till) == T104_PURSE &&
-	    !succeeds(t104_wallet_read_receipts(card, receipts), error))
+	    !check_result(t104_wallet_read_receipts(card, receipts), error))
 		return false;
 	return receipts->newest.counter == 0 || till_has_journal(till) ||
 	    till_open(till, TILL_NOTES, error);

@@ -101,8 +101,8 @@ receipts_keep_log(struct till *till, struct card_log *log, struct failure *error
 	struct t104_receipts receipts;
 
 	log->count = 0;
-	return succeeds(t104_wallet_read_receipts(till->card, &receipts), error) &&
-	    succeeds(t104_wallet_read_log(till->card, collect, &reading), error) &&
+	return check_result(t104_wallet_read_receipts(till->card, &receipts), error) &&
+	    check_result(t104_wallet_read_log(till->card, collect, &reading), error) &&
 	    store_log(till, log, &receipts.last, error);
 }
 
@@ -113,6 +113,6 @@ receipts_visit_log(struct till *till, const struct t104_receipts *receipts,
 	struct card_log log = { 0 };
 	struct reading reading = { &log, visit, context };
 
-	return succeeds(t104_wallet_read_log(till->card, collect, &reading), error) &&
+	return check_result(t104_wallet_read_log(till->card, collect, &reading), error) &&
 	    (receipts->newest.counter == 0 || store_log(till, &log, &receipts->last, error));
 }

@@ -46,11 +46,10 @@ check_payment(const struct till *till, const struct t104_transfer *wanted,
 			given += log->receipts[i].amount;
 	if (given == 0 || given + wanted->amount <= payment->amount)
 		return true;
-	return failure_set(error, T104_ERR_NOT_REFUNDABLE,
-		   "the card shows that %s of that payment of %s was given back already",
-		   amount_of(T104_PURSE, given).text,
-		   amount_of(T104_PURSE, payment->amount).text) ||
-	    failure_hint(error, "The audit shows whether anything is still due.");
+	return failure_set_hinted(error, T104_ERR_NOT_REFUNDABLE,
+	    "The audit shows whether anything is still due.",
+	    "the card shows that %s of that payment of %s was given back already",
+	    amount_of(T104_PURSE, given).text, amount_of(T104_PURSE, payment->amount).text);
 }
 
 bool

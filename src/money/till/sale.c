@@ -54,11 +54,11 @@ repeat_result(struct till *till, struct journal_entry *entry, const struct journ
 	*entry = *first;
 	entry->transfer.repeated = true;
 	if (first->state == ENTRY_UNKNOWN)
-		return succeeds(T104_ERR_OUTCOME_UNKNOWN, error);
+		return failure_set_code(error, T104_ERR_OUTCOME_UNKNOWN);
 	if (first->state == ENTRY_REFUSED)
-		return failure_set(error, t104_error_named(first->reason),
-			   "this sale was refused before (%s); no money moved", first->reason) ||
-		    failure_hint(error, "To try again, give it a new id.");
+		return failure_set_hinted(error, wallet_error_named(first->reason),
+		    "To try again, give it a new id.",
+		    "this sale was refused before (%s); no money moved", first->reason);
 	return hand_over(till, entry);
 }
 
@@ -71,7 +71,7 @@ give_up(const struct till *till, struct journal_entry *entry, const struct journ
 		return false;
 	till_warn(till, "%s", error->message);
 	*entry = *attempt;
-	return succeeds(T104_ERR_OUTCOME_UNKNOWN, error);
+	return failure_set_code(error, T104_ERR_OUTCOME_UNKNOWN);
 }
 
 /* Finds the sale's own card, and settles it. */
@@ -102,7 +102,7 @@ check_settled(struct till *till, struct journal_entry *entry, const struct histo
 	struct journal_entry now;
 
 	if (journal_get(&till->journal, was_open->number, &now, error) &&
-	    (!is_open(&now) || succeeds(T104_ERR_OTHER_KEYS, error)))
+	    (!is_open(&now) || failure_set_code(error, T104_ERR_OTHER_KEYS)))
 		return true;
 	return give_up(till, entry, &history->attempt, error);
 }
@@ -121,10 +121,11 @@ conclude_failed(struct till *till, struct journal_entry *entry, struct failure *
 		if (entry_has_balance(entry))
 			error->code = T104_ERR_NOT_APPLIED;
 	}
-	if (error->code != T104_ERR_NOT_APPLIED && !t104_error_declines(error->code))
+	if (error->code != T104_ERR_NOT_APPLIED && !wallet_error_declines(error->code))
 		return false;
 	return failure_set(error, error->code, "%s; no money moved, and the balance is %s",
-	    t104_strerror(error->code), amount_of(transfer->wallet, transfer->after.balance).text);
+	    wallet_strerror(error->code),
+	    amount_of(transfer->wallet, transfer->after.balance).text);
 }
 
 /* What lasts from one round of a sale to the next. */
@@ -137,7 +138,7 @@ struct request {
 static bool
 look_again(struct failure *error)
 {
-	return succeeds(T104_ERR_NOT_RECORDED, error);
+	return failure_set_code(error, T104_ERR_NOT_RECORDED);
 }
 
 struct last_check {

@@ -68,7 +68,7 @@ was_given_back(struct till *till, const struct journal_entry *entry)
 /* Asks the present card. False if it told, but the journal could not take the answer. */
 static bool
 settle_entry(
-    struct till *till, struct journal_entry *entry, enum t104_error *verdict, struct failure *error)
+    struct till *till, struct journal_entry *entry, error_code *verdict, struct failure *error)
 {
 	bool stored = true;
 
@@ -111,26 +111,26 @@ tell_cashier(struct till *till, const struct journal_entry *entry)
 
 /* An entry that is for other keys to settle does not hold this till up. */
 static bool
-leave_open(const struct till *till, const struct journal_entry *entry, enum t104_error verdict,
+leave_open(const struct till *till, const struct journal_entry *entry, error_code verdict,
     struct failure *error)
 {
 	struct t104_wallet_state state;
-	enum t104_error cause;
+	error_code cause;
 
 	if (verdict == T104_ERR_OTHER_KEYS) {
 		till_warn(till, "%s is still open; %s", description_of(entry).text,
-		    t104_strerror(verdict));
+		    wallet_strerror(verdict));
 		return true;
 	}
 	till_warn(till, "%s is still open, and must be settled first", description_of(entry).text);
 	cause = t104_wallet_read_state(till->card, &state);
-	return succeeds(cause != T104_OK ? cause : T104_ERR_TRANSMIT, error);
+	return check_result(cause != T104_OK ? cause : T104_ERR_TRANSMIT, error);
 }
 
 static bool
 settle_and_tell(struct till *till, struct journal_entry *entry, struct failure *error)
 {
-	enum t104_error verdict = T104_OK;
+	error_code verdict = T104_OK;
 	const bool stored = settle_entry(till, entry, &verdict, error);
 
 	if (entry->state == ENTRY_OPEN)
@@ -139,7 +139,7 @@ settle_and_tell(struct till *till, struct journal_entry *entry, struct failure *
 	return stored || till_survives(till, error);
 }
 
-static enum t104_error
+static error_code
 use_card(struct till *till, sc_card_t *card)
 {
 	till->card = card;
@@ -153,7 +153,7 @@ settle_card(struct till *till, sc_card_t *card, struct tally *tally, struct fail
 
 	*tally = (struct tally){ 0 };
 	till_check_clock(till);
-	if (!succeeds(use_card(till, card), error))
+	if (!check_result(use_card(till, card), error))
 		return false;
 	while (till_has_journal(till)) {
 		if (!journal_next_open(
@@ -194,7 +194,7 @@ till_settle(struct till *till, sc_card_t *card, size_t *settled, struct failure 
 	*settled = tally.settled;
 	if (tally.left_open > 0)
 		return failure_set(error, T104_ERR_OTHER_KEYS, "this card still has an open entry");
-	return tally.unknown == 0 || succeeds(T104_ERR_OUTCOME_UNKNOWN, error);
+	return tally.unknown == 0 || failure_set_code(error, T104_ERR_OUTCOME_UNKNOWN);
 }
 
 struct second_tap {
@@ -206,7 +206,7 @@ static bool
 try_second_tap(sc_card_t *card, void *sale)
 {
 	const struct second_tap *const tap = sale;
-	enum t104_error verdict = T104_OK;
+	error_code verdict = T104_OK;
 	struct failure error;
 
 	adopt_stored_result(tap->till, tap->entry);

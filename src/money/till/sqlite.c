@@ -48,7 +48,7 @@ load(void)
 		memcpy(symbols[i].member, (const void *)&function, sizeof(function));
 	}
 	if (pthread_atfork(sqlite_enter, sqlite_leave, sqlite_leave) != 0)
-		(void)succeeds(T104_ERR_MEMORY, &load_failure);
+		(void)check_result(T104_ERR_MEMORY, &load_failure);
 }
 
 bool

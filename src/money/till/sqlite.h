@@ -5,7 +5,7 @@
 #ifndef TILL_SQLITE_H
 #define TILL_SQLITE_H
 
-#include "money/till/failure.h"
+#include "money/error.h"
 
 #include <sqlite3.h>
 

@@ -13,7 +13,7 @@ bool till_look(struct till *till, struct failure *error);
 /* Fails if the blocklist has the till's card, or cannot be read. */
 bool till_check_blocklist(const struct till *till, struct failure *error);
 /* Sets the entry's state from the driver's verdict. */
-void till_judge(struct journal_entry *entry, enum t104_error verdict);
+void till_judge(struct journal_entry *entry, error_code verdict);
 /* Says that the journal did not take a result. The result stands, so that is no failure. */
 void till_warn_unstored(const struct till *till, const struct failure *error);
 

@@ -44,7 +44,7 @@ till_open(struct till *till, enum till_need need, struct failure *error)
 	database_close(&till->journal);
 	till->strict =
 	    need == TILL_READS || need == TILL_REMEMBERS || (need == TILL_WRITES && named);
-	if (!succeeds(till->files.journal.error, error))
+	if (!check_result(till->files.journal.error, error))
 		return false;
 	if (!named && !till->default_journal)
 		return true;
@@ -119,7 +119,7 @@ till_check_blocklist(const struct till *till, struct failure *error)
 	struct blocklist_search search = { till->files.blocklist.path, till_serial(till) };
 
 	if (*search.path == '\0')
-		return succeeds(till->files.blocklist.error, error);
+		return check_result(till->files.blocklist.error, error);
 	if (!blocklist_search(&search, error))
 		return false;
 	return search.line == 0 ||
@@ -129,7 +129,7 @@ till_check_blocklist(const struct till *till, struct failure *error)
 }
 
 void
-till_judge(struct journal_entry *entry, enum t104_error verdict)
+till_judge(struct journal_entry *entry, error_code verdict)
 {
 	struct writer reason = writer_over(entry->reason, sizeof(entry->reason));
 
@@ -138,8 +138,9 @@ till_judge(struct journal_entry *entry, enum t104_error verdict)
 	else if (verdict == T104_ERR_OUTCOME_UNKNOWN || verdict == T104_ERR_OTHER_KEYS)
 		entry->state = entry->transfer.undecidable ? ENTRY_UNKNOWN : ENTRY_OPEN;
 	else
-		entry->state = t104_error_declines(verdict) ? ENTRY_REFUSED : ENTRY_NOT_MOVED;
-	writer_printf(&reason, "%s", entry->state == ENTRY_REFUSED ? t104_error_name(verdict) : "");
+		entry->state = wallet_error_declines(verdict) ? ENTRY_REFUSED : ENTRY_NOT_MOVED;
+	writer_printf(
+	    &reason, "%s", entry->state == ENTRY_REFUSED ? money_error_name(verdict) : "");
 }
 
 void

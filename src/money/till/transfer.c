@@ -49,7 +49,7 @@ till_transfer(struct till *till, struct journal_entry *entry, struct failure *er
 	struct t104_transfer *const transfer = &entry->transfer;
 	struct intent intent = { till, entry, *transfer, error, false };
 	struct failure unstored;
-	enum t104_error verdict;
+	error_code verdict;
 
 	*entry = (struct journal_entry){ .state = ENTRY_OPEN, .transfer = intent.caller };
 	memcpy(entry->serial, till_serial(till), sizeof(entry->serial));
@@ -64,5 +64,5 @@ till_transfer(struct till *till, struct journal_entry *entry, struct failure *er
 		    till, "another desk made this, so its cash is that desk's to take or to pay");
 	if (till_has_journal(till) && !store_result(till, entry, &unstored))
 		till_warn_unstored(till, &unstored);
-	return !intent.failed && succeeds(verdict, error);
+	return !intent.failed && check_result(verdict, error);
 }

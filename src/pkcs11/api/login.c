@@ -51,7 +51,7 @@ CK_RV
 C_Logout(CK_SESSION_HANDLE handle)
 {
 	struct session *session;
-	enum t104_error error;
+	error_code error;
 	const CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)
@@ -67,7 +67,7 @@ C_SetPIN(CK_SESSION_HANDLE handle, CK_UTF8CHAR *old_pin, CK_ULONG old_len, CK_UT
     CK_ULONG new_len)
 {
 	struct session *session;
-	enum t104_error error;
+	error_code error;
 	const CK_RV rv = enter_session(handle, &session);
 
 	if (rv != CKR_OK)

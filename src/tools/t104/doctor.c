@@ -117,11 +117,11 @@ show_readings(struct cli *cli, const struct t104_info *info, const struct t104_r
 	cli_set(cli, "readings", all);
 }
 
-static enum t104_error
+static error_code
 check_wallet(struct cli *cli)
 {
 	uint64_t balance = 0;
-	const enum t104_error error = t104_wallet_read_slot(cli->card, T104_SLOT_BALANCE, &balance);
+	const error_code error = t104_wallet_read_slot(cli->card, T104_SLOT_BALANCE, &balance);
 
 	if (wallet_state_name(error) == NULL)
 		return error;
@@ -150,11 +150,11 @@ check_card_manager(struct cli *cli)
 }
 
 /* A card without a purse gets no line, since the wallet's says all that there is to say. */
-static enum t104_error
+static error_code
 check_purse(struct cli *cli)
 {
 	struct t104_purse_status status;
-	const enum t104_error error = t104_purse_inspect(cli->card, &status);
+	const error_code error = t104_purse_inspect(cli->card, &status);
 
 	if (error == T104_OK)
 		check(cli, GOOD, "purse",
@@ -163,13 +163,13 @@ check_purse(struct cli *cli)
 	return error == T104_ERR_NO_PURSE ? T104_OK : error;
 }
 
-static enum t104_error
-check_card(struct cli *cli, bool has_settings, enum t104_error *purse)
+static error_code
+check_card(struct cli *cli, bool has_settings, error_code *purse)
 {
 	struct t104_readings readings;
 	struct t104_pairing pairing;
 	struct t104_info info;
-	enum t104_error error;
+	error_code error;
 
 	if ((error = t104_read_info(cli->card, &info)) != T104_OK)
 		return error;
@@ -196,7 +196,7 @@ check_card(struct cli *cli, bool has_settings, enum t104_error *purse)
 	check_card_manager(cli);
 	/* The readings below are wanted most in the report of a purse that cannot start. */
 	if ((*purse = check_purse(cli)) != T104_OK)
-		check(cli, BAD, "purse", json_string(t104_strerror(*purse)));
+		check(cli, BAD, "purse", json_string(wallet_strerror(*purse)));
 	else if (has_settings && (error = check_wallet(cli)) != T104_OK)
 		return error;
 	show_readings(cli, &info, &readings);
@@ -207,7 +207,7 @@ static enum outcome
 run_doctor(struct cli *cli)
 {
 	char fault[CONF_FAULT_MAX];
-	enum t104_error purse = T104_OK;
+	error_code purse = T104_OK;
 	enum outcome outcome;
 	bool has_settings;
 

@@ -74,8 +74,7 @@ static enum outcome
 show_wallet(struct cli *cli)
 {
 	json_t *const wallet = json_pack("{sn}", "state");
-	const enum t104_error error =
-	    show_wallet_slots(cli, wallet, "Wallet:        ready\n", "  ");
+	const error_code error = show_wallet_slots(cli, wallet, "Wallet:        ready\n", "  ");
 	const char *const state = wallet_state_name(error);
 
 	if (state == NULL) {
@@ -84,7 +83,7 @@ show_wallet(struct cli *cli)
 	}
 	(void)json_object_set_new(wallet, "state", json_string(state));
 	if (error != T104_OK)
-		cli_say(cli, "Wallet:        %s\n", t104_strerror(error));
+		cli_say(cli, "Wallet:        %s\n", wallet_strerror(error));
 	cli_set(cli, "wallet", wallet);
 	return DONE;
 }
@@ -94,7 +93,7 @@ run_info(struct cli *cli)
 {
 	enum outcome outcome = connect_card(cli);
 	struct t104_info info;
-	enum t104_error error;
+	error_code error;
 	uint16_t timeout = 0;
 	uint8_t tries = 0;
 	bool paired;

@@ -13,7 +13,7 @@ static enum outcome
 read_bound(struct cli *cli, enum option option, uint32_t *bound)
 {
 	uint64_t amount = T104_PURSE_AMOUNT_MAX;
-	enum t104_error error = T104_OK;
+	error_code error = T104_OK;
 
 	if (cli->values[option] != NULL)
 		error = t104_parse_amount(T104_PURSE, text_of(cli->values[option]), &amount);

@@ -57,7 +57,7 @@ prompt_for_new_pin(struct cli *cli, struct secret **pin)
 static enum outcome
 find_card_again(struct cli *cli)
 {
-	const enum t104_error error = cli_on_terminal() ? t104_check_login(cli->card) : T104_OK;
+	const error_code error = cli_on_terminal() ? t104_check_login(cli->card) : T104_OK;
 
 	if (error != T104_ERR_TRANSMIT && error != T104_ERR_REMOVED)
 		return report(cli, error);

@@ -16,7 +16,7 @@ static enum outcome
 run_unpair(struct cli *cli)
 {
 	char serial[T104_SERIAL_LEN + 1];
-	enum t104_error error = t104_parse_serial(text_of(cli->operand), serial);
+	error_code error = t104_parse_serial(text_of(cli->operand), serial);
 
 	if (error != T104_OK || (error = t104_unpair(text_of(serial))) != T104_OK)
 		return report(cli, error);

@@ -23,11 +23,11 @@ ask_for_code(int seconds, void *context)
 }
 
 /* A stopped job would hold the reader past the limit, so Ctrl-Z waits until we have let go. */
-static enum t104_error
+static error_code
 pair_without_stopping(sc_card_t *card, struct question *question)
 {
 	sigset_t stops, before;
-	enum t104_error error;
+	error_code error;
 
 	(void)sigemptyset(&stops);
 	(void)sigaddset(&stops, SIGTSTP);
@@ -44,7 +44,7 @@ pair_card(struct cli *cli)
 {
 	struct t104_pairing before;
 	struct question question = { 0 };
-	enum t104_error error;
+	error_code error;
 
 	/* A damaged key file is no obstacle: pairing replaces it. */
 	error = t104_read_pairing(cli->card, &before);
@@ -80,7 +80,7 @@ lacks_pairing(const sc_card_t *card)
 enum outcome
 offer_pairing(struct cli *cli)
 {
-	const enum t104_error verdict = t104_check_pairing(cli->card);
+	const error_code verdict = t104_check_pairing(cli->card);
 	const bool may_ask = cli_on_terminal() && !cli->yes;
 
 	if (!may_ask || !lacks_pairing(cli->card))

@@ -207,7 +207,7 @@ summarize(struct cli *cli, const struct box *box)
 		    "Run the same command again and tap them.",
 		    "some cards were taken away before they were finished");
 	if (box->load_unknown)
-		return cli_fail(cli, UNKNOWN, t104_error_name(T104_ERR_OUTCOME_UNKNOWN),
+		return cli_fail(cli, UNKNOWN, money_error_name(T104_ERR_OUTCOME_UNKNOWN),
 		    "The record gives their state as load-unknown.",
 		    "some cards may lack their opening balance");
 	if (counts[FAILED] > 0)

@@ -12,7 +12,7 @@
 static const struct {
 	enum outcome outcome; /* An error that names none ends in REFUSED. */
 	const char *hint;
-} advice[T104_ERROR_COUNT] = {
+} advice[MONEY_ERROR_COUNT] = {
 	[T104_ERR_NO_CURVE] = { .hint =
 				    "Install an OpenSSL that has it: openssl ecparam -list_curves" },
 	[T104_ERR_REMOVED] = { NO_CARD, WAKE_THE_CARD },
@@ -107,10 +107,16 @@ static const struct {
 	    "Run the same command again. It finds out, and finishes the job." },
 };
 
+static bool
+concerns_tries(error_code code)
+{
+	return code < T104_ERROR_COUNT && t104_error_concerns_tries((enum t104_error)code);
+}
+
 enum outcome
 report_failure(struct cli *cli, const struct failure *error)
 {
-	const enum t104_error code = error->code;
+	const error_code code = error->code;
 	const enum outcome outcome = advice[code].outcome != DONE ? advice[code].outcome : REFUSED;
 	char buffer[32] = "";
 	struct writer detail = writer_over(buffer, sizeof(buffer));
@@ -118,21 +124,21 @@ report_failure(struct cli *cli, const struct failure *error)
 
 	if (code == T104_ERR_STOPPED)
 		return (enum outcome)error->status;
-	if (t104_error_concerns_tries(code) && t104_known_tries(cli->card, &tries)) {
+	if (concerns_tries(code) && t104_known_tries(cli->card, &tries)) {
 		cli_set(cli, "tries_left", json_integer(tries));
 		if (tries > 0 && code != T104_ERR_LAST_TRY)
 			writer_printf(&detail, "; %d %s left", tries, tries == 1 ? "try" : "tries");
 	}
-	return cli_fail(cli, outcome, t104_error_name(code),
+	return cli_fail(cli, outcome, money_error_name(code),
 	    error->hint != NULL ? error->hint : advice[code].hint, "%s%s", error->message, buffer);
 }
 
 enum outcome
-report(struct cli *cli, enum t104_error error)
+report(struct cli *cli, error_code error)
 {
 	struct failure failure;
 
-	return succeeds(error, &failure) ? DONE : report_failure(cli, &failure);
+	return check_result(error, &failure) ? DONE : report_failure(cli, &failure);
 }
 
 bool

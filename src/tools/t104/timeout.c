@@ -16,7 +16,7 @@ enum outcome
 parse_timeout(struct cli *cli, const char *text, uint16_t *timeout)
 {
 	struct cursor unit = text_trim(text_of(text));
-	enum t104_error error = t104_parse_timeout(unit, timeout);
+	error_code error = t104_parse_timeout(unit, timeout);
 	uint64_t number = 0;
 	size_t digits = 0;
 

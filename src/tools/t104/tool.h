@@ -41,7 +41,7 @@ enum option {
 };
 
 /* report.c. Records an error with its advice, and gives its exit status. T104_OK gives DONE. */
-enum outcome report(struct cli *cli, enum t104_error error);
+enum outcome report(struct cli *cli, error_code error);
 enum outcome report_failure(struct cli *cli, const struct failure *error);
 /* Tells a library that its callback failed with this outcome, whose error is recorded already. */
 bool stop_with(struct cli *cli, enum outcome outcome, struct failure *error);
@@ -74,9 +74,9 @@ enum outcome show_containers(struct cli *cli, const char *indent);
 
 /* wallet/ */
 /* "ready", "absent" and so on; NULL if the error says nothing about the wallet. */
-const char *wallet_state_name(enum t104_error error);
+const char *wallet_state_name(error_code error);
 /* Puts the wallet's three figures into the object, and prints them after the heading. */
-enum t104_error show_wallet_slots(
+error_code show_wallet_slots(
     struct cli *cli, json_t *into, const char *heading, const char *indent);
 void warn_of_full_log(struct cli *cli, size_t entries);
 

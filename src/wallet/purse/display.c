@@ -8,7 +8,7 @@ purse_note_drawing(struct wallet *wallet)
 	wallet->drawn = wallet->link->agreements;
 }
 
-static enum t104_error
+static error_code
 display_once(const struct purse_session *session, struct cursor digits)
 {
 	uint8_t context[sizeof(session->nonces) + 1];
@@ -17,7 +17,7 @@ display_once(const struct purse_session *session, struct cursor digits)
 	struct writer data = writer_over(buffer, sizeof(buffer));
 	struct answer answer;
 	struct cursor body;
-	enum t104_error error;
+	error_code error;
 
 	if (session->standing.revoked)
 		return T104_ERR_REVOKED;
@@ -35,30 +35,30 @@ display_once(const struct purse_session *session, struct cursor digits)
 	return cursor_u8(&body) == 1 ? T104_OK : T104_ERR_NOT_SHOWN;
 }
 
-enum t104_error
+error_code
 purse_display(struct wallet *wallet, struct cursor digits)
 {
 	struct purse_session session;
-	enum t104_error error;
+	error_code error;
 
 	if ((error = t104_check_digits(wallet->keys, digits)) != T104_OK)
 		return error;
 	if ((error = purse_open(wallet, &session)) == T104_OK) {
 		error = display_once(&session, text_trim(digits));
 		/* Showing them twice does no harm. */
-		if (t104_worth_retrying(error) && (error = purse_begin(&session)) == T104_OK)
+		if (wallet_worth_retrying(error) && (error = purse_begin(&session)) == T104_OK)
 			error = display_once(&session, text_trim(digits));
 	}
 	purse_close(&session);
 	return error;
 }
 
-enum t104_error
+error_code
 purse_redraw(struct wallet *wallet)
 {
 	const uint8_t shown = 1;
 	struct answer answer;
-	enum t104_error error;
+	error_code error;
 
 	if (!wallet->status.sealed)
 		return T104_ERR_NOT_ISSUED;

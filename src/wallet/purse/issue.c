@@ -14,13 +14,13 @@ struct issuing {
 	struct secret *cipher_key, *tag_key;
 };
 
-static enum t104_error
+static error_code
 exchange_points(struct wallet *wallet, EVP_PKEY *own, struct secret **shared)
 {
 	uint8_t point[K1_POINT_LEN];
 	const struct writer data = { .data = point, .len = sizeof(point) };
 	struct answer answer;
-	enum t104_error error;
+	error_code error;
 
 	if (own == NULL || !k1_point(own, point))
 		return T104_ERR_MEMORY;
@@ -32,13 +32,13 @@ exchange_points(struct wallet *wallet, EVP_PKEY *own, struct secret **shared)
 	return *shared != NULL ? T104_OK : T104_ERR_BAD_KEY;
 }
 
-static enum t104_error
+static error_code
 agree(struct issuing *issuing)
 {
 	const struct cursor nothing = cursor_over(NULL, 0);
 	EVP_PKEY *const own = ec_generate(K1_CURVE);
 	struct secret *shared = NULL;
-	const enum t104_error error = exchange_points(issuing->wallet, own, &shared);
+	const error_code error = exchange_points(issuing->wallet, own, &shared);
 
 	issuing->cipher_key = tag_derive(shared, LABEL_CIPHER_KEY, nothing, SHA256_LEN);
 	issuing->tag_key = tag_derive(shared, LABEL_TAG_KEY, nothing, SHA256_LEN);
@@ -68,7 +68,7 @@ write_key(struct writer *out, const struct wallet *wallet, size_t index)
 	secret_free(&key);
 }
 
-static enum t104_error
+static error_code
 put_keys(const struct issuing *issuing, uint8_t first, size_t end)
 {
 	static const uint8_t iv[AES_BLOCK_LEN] = { 0 };
@@ -76,7 +76,7 @@ put_keys(const struct issuing *issuing, uint8_t first, size_t end)
 	struct secret *buffer = secret_new(PUT_MAX);
 	struct answer answer;
 	struct writer data;
-	enum t104_error error;
+	error_code error;
 
 	if (buffer == NULL)
 		return T104_ERR_MEMORY;
@@ -92,7 +92,7 @@ put_keys(const struct issuing *issuing, uint8_t first, size_t end)
 	return error;
 }
 
-static enum t104_error
+static error_code
 seal(const struct issuing *issuing)
 {
 	const struct t104_keys *const keys = issuing->wallet->keys;
@@ -120,14 +120,14 @@ seal(const struct issuing *issuing)
 	return purse_send(issuing->wallet, PURSE_SEAL, 0, &data, &answer);
 }
 
-static enum t104_error
+static error_code
 send_keys(struct wallet *wallet)
 {
 	struct issuing issuing = { wallet,
 		wallet->status.version > 1 ? wallet->keys->terms.desks : 0 };
 	const size_t count = 2U + wallet->keys->terms.tills + issuing.desks;
 	const size_t batch = wallet->status.version > 1 ? KEYS_PER_PUT : KEYS_PER_PUT - 1;
-	enum t104_error error = agree(&issuing);
+	error_code error = agree(&issuing);
 
 	for (size_t first = 0; error == T104_OK && first < count; first += batch)
 		error = put_keys(
@@ -140,7 +140,7 @@ send_keys(struct wallet *wallet)
 }
 
 /* BEGIN proves the seal, so the status need not be read again for that. */
-static enum t104_error
+static error_code
 prove_seal(struct wallet *wallet)
 {
 	struct t104_purse_status *const status = &wallet->status;
@@ -155,12 +155,12 @@ prove_seal(struct wallet *wallet)
 }
 
 /* Only an answer under our key shows that it worked, whatever the status words said. */
-static enum t104_error
+static error_code
 issue(struct wallet *wallet)
 {
 	struct t104_wallet_state state;
-	enum t104_error cause = T104_OK;
-	enum t104_error error;
+	error_code cause = T104_OK;
+	error_code error;
 
 	for (int attempt = 0; attempt < ATTEMPTS && !wallet->status.sealed; attempt++) {
 		if ((error = t104_check_issuer(wallet->keys)) != T104_OK)
@@ -175,30 +175,30 @@ issue(struct wallet *wallet)
 	return purse_read_state(wallet, &state);
 }
 
-static enum t104_error
+static error_code
 register_once(struct wallet *wallet)
 {
 	struct answer answer;
-	const enum t104_error error = purse_ask(wallet, PURSE_REGISTER, &answer);
+	const error_code error = purse_ask(wallet, PURSE_REGISTER, &answer);
 
 	return error != T104_OK ? error : purse_decode_registration(answer_cursor(&answer));
 }
 
-enum t104_error
+error_code
 purse_register_applet(struct wallet *wallet)
 {
-	enum t104_error error = register_once(wallet);
+	error_code error = register_once(wallet);
 
-	if (t104_worth_retrying(error) && (error = purse_select(wallet)) == T104_OK)
+	if (wallet_worth_retrying(error) && (error = purse_select(wallet)) == T104_OK)
 		error = register_once(wallet);
 	return error;
 }
 
 /* A purse that registers in the wrong container stays there until it is deleted, money and all. */
-static enum t104_error
-issue_and_register(struct wallet *wallet, enum t104_error container)
+static error_code
+issue_and_register(struct wallet *wallet, error_code container)
 {
-	enum t104_error error;
+	error_code error;
 
 	if ((error = purse_select(wallet)) != T104_OK)
 		return error;
@@ -207,11 +207,11 @@ issue_and_register(struct wallet *wallet, enum t104_error container)
 	return (error = issue(wallet)) != T104_OK ? error : purse_register_applet(wallet);
 }
 
-enum t104_error
+error_code
 purse_set_up(struct wallet *wallet)
 {
 	struct a03_session channel;
-	enum t104_error error;
+	error_code error;
 
 	if (wallet->keys == NULL)
 		return T104_ERR_NEEDS_KEYS;

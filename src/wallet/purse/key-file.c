@@ -165,7 +165,7 @@ take_fields(struct cursor text, struct t104_keys *keys, struct writer *why)
 	return false;
 }
 
-enum t104_error
+error_code
 t104_keys_parse(struct cursor text, const char *name, struct t104_keys *keys)
 {
 	char cause[CAUSE_MAX] = "";
@@ -177,19 +177,19 @@ t104_keys_parse(struct cursor text, const char *name, struct t104_keys *keys)
 	if (take_fields(text, keys, &why))
 		return T104_OK;
 	t104_keys_clear(keys);
-	return t104_explain(T104_ERR_KEY_FILE, name, cause);
+	return wallet_explain(T104_ERR_KEY_FILE, name, cause);
 }
 
-enum t104_error
+error_code
 t104_keys_read(const char *path, struct t104_keys *keys)
 {
 	struct secret *text = NULL;
 	const int cause = file_read_text(path, FIELDS_FILE_MAX, &text);
-	enum t104_error error;
+	error_code error;
 
 	*keys = (struct t104_keys){ 0 };
 	if (cause != 0)
-		return t104_explain(T104_ERR_KEY_FILE, path, strerror(cause));
+		return wallet_explain(T104_ERR_KEY_FILE, path, strerror(cause));
 	error = t104_keys_parse(cursor_over(text->data, text->len), path, keys);
 	secret_free(&text);
 	return error;

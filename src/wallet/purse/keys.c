@@ -61,7 +61,7 @@ derive_public(
 	return true;
 }
 
-enum t104_error
+error_code
 t104_keys_generate(const struct t104_terms *terms, struct t104_keys *keys)
 {
 	*keys = (struct t104_keys){ .key = secret_new(SHA256_LEN), .terms = *terms };
@@ -72,7 +72,7 @@ t104_keys_generate(const struct t104_terms *terms, struct t104_keys *keys)
 	return T104_OK;
 }
 
-enum t104_error
+error_code
 t104_check_issuer(const struct t104_keys *keys)
 {
 	if (keys == NULL)
@@ -80,7 +80,7 @@ t104_check_issuer(const struct t104_keys *keys)
 	return keys->till == T104_ISSUER_TILL ? T104_OK : T104_ERR_NOT_ISSUER;
 }
 
-enum t104_error
+error_code
 t104_check_desk(const struct t104_keys *keys)
 {
 	if (keys == NULL)
@@ -88,20 +88,20 @@ t104_check_desk(const struct t104_keys *keys)
 	return t104_handles_cash(keys->till) ? T104_OK : T104_ERR_NOT_DESK;
 }
 
-static enum t104_error
+static error_code
 check_desk(const struct t104_keys *issuer, uint64_t desk)
 {
-	const enum t104_error error = t104_check_issuer(issuer);
+	const error_code error = t104_check_issuer(issuer);
 
 	if (error != T104_OK)
 		return error;
 	return desk >= 1 && desk <= issuer->terms.desks ? T104_OK : T104_ERR_DESK;
 }
 
-static enum t104_error
+static error_code
 check_till(const struct t104_keys *issuer, uint64_t till)
 {
-	const enum t104_error error = t104_check_issuer(issuer);
+	const error_code error = t104_check_issuer(issuer);
 
 	if (error != T104_OK)
 		return error;
@@ -114,7 +114,7 @@ till_key(const struct t104_keys *issuer, uint8_t till)
 	return tag_derive(issuer->key, LABEL_TILL_KEY, cursor_over(&till, 1), SHA256_LEN);
 }
 
-static enum t104_error
+static error_code
 derive_keys(const struct t104_keys *issuer, struct t104_keys *keys)
 {
 	if (t104_keys_revoked(issuer, keys->till))
@@ -124,19 +124,19 @@ derive_keys(const struct t104_keys *issuer, struct t104_keys *keys)
 	return keys->key != NULL ? T104_OK : T104_ERR_MEMORY;
 }
 
-enum t104_error
+error_code
 t104_keys_for_till(const struct t104_keys *issuer, uint64_t till, struct t104_keys *keys)
 {
-	const enum t104_error error = check_till(issuer, till);
+	const error_code error = check_till(issuer, till);
 
 	*keys = (struct t104_keys){ .till = (uint8_t)till };
 	return error != T104_OK ? error : derive_keys(issuer, keys);
 }
 
-enum t104_error
+error_code
 t104_keys_for_desk(const struct t104_keys *issuer, uint64_t desk, struct t104_keys *keys)
 {
-	const enum t104_error error = check_desk(issuer, desk);
+	const error_code error = check_desk(issuer, desk);
 
 	*keys = (struct t104_keys){ .till = t104_desk_number((unsigned int)desk) };
 	if (error != T104_OK)
@@ -169,7 +169,7 @@ keys_mark_revoked(struct t104_keys *keys, uint8_t till, uint32_t seconds)
 	keys->revoked_at[bit] = seconds;
 }
 
-static enum t104_error
+static error_code
 revoke_now(struct t104_keys *issuer, uint8_t till)
 {
 	if (!t104_keys_revoked(issuer, till))
@@ -177,18 +177,18 @@ revoke_now(struct t104_keys *issuer, uint8_t till)
 	return T104_OK;
 }
 
-enum t104_error
+error_code
 t104_keys_revoke(struct t104_keys *issuer, uint64_t till)
 {
-	const enum t104_error error = check_till(issuer, till);
+	const error_code error = check_till(issuer, till);
 
 	return error != T104_OK ? error : revoke_now(issuer, (uint8_t)till);
 }
 
-enum t104_error
+error_code
 t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk)
 {
-	const enum t104_error error = check_desk(issuer, desk);
+	const error_code error = check_desk(issuer, desk);
 
 	return error != T104_OK ? error : revoke_now(issuer, t104_desk_number((unsigned int)desk));
 }
@@ -251,7 +251,7 @@ t104_keys_audit_key(const struct t104_keys *issuer, const char *serial)
 	return for_card(issuer->key, LABEL_AUDIT_KEY, serial);
 }
 
-enum t104_error
+error_code
 t104_check_digits(const struct t104_keys *keys, struct cursor digits)
 {
 	if (keys == NULL)

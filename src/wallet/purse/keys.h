@@ -40,16 +40,16 @@ void t104_print_holder(struct writer *out, uint8_t till);
 uint8_t t104_default_desks(uint8_t tills);
 
 /* keys.c. Clear the keys whatever comes of these. */
-enum t104_error t104_keys_generate(const struct t104_terms *terms, struct t104_keys *keys);
-enum t104_error t104_keys_for_till(
+error_code t104_keys_generate(const struct t104_terms *terms, struct t104_keys *keys);
+error_code t104_keys_for_till(
     const struct t104_keys *issuer, uint64_t till, struct t104_keys *keys);
 /* Desks count from 1. A desk's keys carry the revocations as they stand now. */
-enum t104_error t104_keys_for_desk(
+error_code t104_keys_for_desk(
     const struct t104_keys *issuer, uint64_t desk, struct t104_keys *keys);
 void t104_keys_clear(struct t104_keys *keys);
 /* These two also note the time, unless it was revoked before. */
-enum t104_error t104_keys_revoke(struct t104_keys *issuer, uint64_t till);
-enum t104_error t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk);
+error_code t104_keys_revoke(struct t104_keys *issuer, uint64_t till);
+error_code t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk);
 /* Whether the till or the desk with this number is revoked. */
 bool t104_keys_revoked(const struct t104_keys *keys, uint8_t till);
 /* When it was, in seconds since 1970. It is 0 if the file does not say. */
@@ -57,11 +57,11 @@ uint32_t t104_keys_revoked_at(const struct t104_keys *issuer, uint8_t till);
 /* Marks any till or desk as revoked at that time, with no check. */
 void keys_mark_revoked(struct t104_keys *keys, uint8_t till, uint32_t seconds);
 /* T104_OK if these keys, which may be NULL, are the issuer's own. */
-enum t104_error t104_check_issuer(const struct t104_keys *keys);
+error_code t104_check_issuer(const struct t104_keys *keys);
 /* T104_OK if they are the issuer's or a desk's. */
-enum t104_error t104_check_desk(const struct t104_keys *keys);
+error_code t104_check_desk(const struct t104_keys *keys);
 /* T104_OK if the holder of these keys, which may be NULL, may put this on the screen. */
-enum t104_error t104_check_digits(const struct t104_keys *keys, struct cursor digits);
+error_code t104_check_digits(const struct t104_keys *keys, struct cursor digits);
 /* Four bytes by which a mistyped file is told from another issuer's. False without memory. */
 bool keys_checksum(const struct t104_keys *keys, uint8_t sum[T104_ISSUER_ID_LEN]);
 
@@ -70,9 +70,9 @@ struct secret *keys_card_key(const struct t104_keys *keys, uint8_t till, const c
 /* KA, which only the issuer can make. */
 struct secret *t104_keys_audit_key(const struct t104_keys *issuer, const char *serial);
 
-/* key-file.c. With T104_ERR_KEY_FILE, t104_error_detail has the name and the cause. */
-enum t104_error t104_keys_parse(struct cursor text, const char *name, struct t104_keys *keys);
-enum t104_error t104_keys_read(const char *path, struct t104_keys *keys);
+/* key-file.c. With T104_ERR_KEY_FILE, the message has the name and the cause. */
+error_code t104_keys_parse(struct cursor text, const char *name, struct t104_keys *keys);
+error_code t104_keys_read(const char *path, struct t104_keys *keys);
 /* NULL without memory. */
 struct secret *t104_keys_format(const struct t104_keys *keys);
 

@@ -52,7 +52,7 @@ reason_text(uint8_t exception, uint16_t reason)
 	return "the chip threw an exception";
 }
 
-static enum t104_error
+static error_code
 decode_failed_start(struct cursor answer)
 {
 	static const char *const steps[] = { "random numbers", "SHA-256", "a key pair on secp256k1",
@@ -71,10 +71,10 @@ decode_failed_start(struct cursor answer)
 		return T104_ERR_BAD_ANSWER;
 	writer_printf(&out, "step %d, %s, failed because %s (%s, reason %d)", step, steps[step - 1],
 	    reason_text(exception, reason), exceptions[exception], reason);
-	return t104_explain(T104_ERR_PURSE_START, "the purse cannot start", cause);
+	return wallet_explain(T104_ERR_PURSE_START, "the purse cannot start", cause);
 }
 
-enum t104_error
+error_code
 purse_decode_status(struct cursor answer, struct t104_purse_status *status)
 {
 	struct writer serial = writer_over(status->serial, sizeof(status->serial));
@@ -101,7 +101,7 @@ purse_decode_status(struct cursor answer, struct t104_purse_status *status)
 	return cursor_finished(&answer) ? T104_OK : T104_ERR_BAD_ANSWER;
 }
 
-enum t104_error
+error_code
 purse_decode_registration(struct cursor answer)
 {
 	enum { NO_CONTAINER, REGISTERED, NO_OPENAPI, EXCEPTION, NO_LOGIN, OUTCOME_COUNT };
@@ -115,12 +115,12 @@ purse_decode_registration(struct cursor answer)
 	if (!cursor_finished(&answer) || outcome >= OUTCOME_COUNT)
 		return T104_ERR_BAD_ANSWER;
 	if (causes[outcome] != NULL)
-		return t104_explain(
+		return wallet_explain(
 		    T104_ERR_OPENAPI, "the purse could not register", causes[outcome]);
 	return outcome == REGISTERED ? T104_OK : T104_ERR_REGISTER_FAILED;
 }
 
-enum t104_error
+error_code
 purse_decode_standing(struct cursor answer, struct purse_standing *standing)
 {
 	*standing = (struct purse_standing){ .revoked = take_flag(&answer) };
@@ -139,7 +139,7 @@ purse_decode_standing(struct cursor answer, struct purse_standing *standing)
 	return cursor_finished(&answer) ? T104_OK : T104_ERR_BAD_ANSWER;
 }
 
-enum t104_error
+error_code
 purse_decode_page(struct cursor answer, struct purse_page *page)
 {
 	for (page->count = 0; answer.left > 0 && page->count < PURSE_LOG_PAGE; page->count++) {

@@ -59,9 +59,9 @@ struct purse_page {
 };
 
 /* With T104_ERR_PURSE_START, the message has the step and the reason. */
-enum t104_error purse_decode_status(struct cursor answer, struct t104_purse_status *status);
-enum t104_error purse_decode_registration(struct cursor answer);
-enum t104_error purse_decode_standing(struct cursor answer, struct purse_standing *standing);
-enum t104_error purse_decode_page(struct cursor answer, struct purse_page *page);
+error_code purse_decode_status(struct cursor answer, struct t104_purse_status *status);
+error_code purse_decode_registration(struct cursor answer);
+error_code purse_decode_standing(struct cursor answer, struct purse_standing *standing);
+error_code purse_decode_page(struct cursor answer, struct purse_page *page);
 
 #endif

@@ -11,18 +11,18 @@ purse_state_of(const struct purse_standing *standing)
 		.life = standing->life };
 }
 
-static enum t104_error
+static error_code
 read_standing(struct wallet *wallet, struct purse_standing *standing)
 {
 	struct purse_session session;
-	const enum t104_error error = purse_open(wallet, &session);
+	const error_code error = purse_open(wallet, &session);
 
 	*standing = session.standing;
 	purse_close(&session);
 	return error;
 }
 
-static enum t104_error
+static error_code
 read_figures(struct wallet *wallet, struct purse_standing *standing)
 {
 	if (wallet->keys != NULL)
@@ -32,11 +32,11 @@ read_figures(struct wallet *wallet, struct purse_standing *standing)
 	return purse_check_owner(wallet);
 }
 
-enum t104_error
+error_code
 purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value)
 {
 	struct purse_standing standing;
-	const enum t104_error error = read_figures(wallet, &standing);
+	const error_code error = read_figures(wallet, &standing);
 
 	if (slot == T104_SLOT_BALANCE)
 		*value = standing.figures.balance;
@@ -46,27 +46,27 @@ purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value)
 	return error;
 }
 
-enum t104_error
+error_code
 purse_read_state(struct wallet *wallet, struct t104_wallet_state *state)
 {
 	struct purse_standing standing;
-	const enum t104_error error = read_figures(wallet, &standing);
+	const error_code error = read_figures(wallet, &standing);
 
 	*state = purse_state_of(&standing);
 	return error;
 }
 
-enum t104_error
+error_code
 purse_read_receipts(struct wallet *wallet, struct t104_receipts *receipts)
 {
 	struct purse_standing standing;
-	const enum t104_error error = read_standing(wallet, &standing);
+	const error_code error = read_standing(wallet, &standing);
 
 	*receipts = (struct t104_receipts){ standing.newest, standing.last };
 	return error;
 }
 
-static enum t104_error
+static error_code
 read_page_once(const struct purse_session *session, uint8_t skip, struct purse_page *page)
 {
 	const struct t104_keys *const keys = session->wallet->keys;
@@ -76,7 +76,7 @@ read_page_once(const struct purse_session *session, uint8_t skip, struct purse_p
 		cursor_over(context, sizeof(context)) };
 	struct answer answer;
 	struct cursor body;
-	enum t104_error error;
+	error_code error;
 
 	purse_greet(session->wallet, &data);
 	if ((error = purse_send(session->wallet, PURSE_LOG, skip, &data, &answer)) != T104_OK)
@@ -92,12 +92,12 @@ read_page_once(const struct purse_session *session, uint8_t skip, struct purse_p
 	return purse_decode_page(body, page);
 }
 
-enum t104_error
+error_code
 purse_read_page(const struct purse_session *session, uint8_t skip, struct purse_page *page)
 {
-	enum t104_error error = read_page_once(session, skip, page);
+	error_code error = read_page_once(session, skip, page);
 
-	if (!t104_worth_retrying(error))
+	if (!wallet_worth_retrying(error))
 		return error;
 	if ((error = purse_select(session->wallet)) != T104_OK)
 		return error;
@@ -118,13 +118,13 @@ describe(const struct t104_receipt *receipt, struct t104_log_entry *entry)
 	t104_print_amount(&text, T104_PURSE, receipt->amount);
 }
 
-static enum t104_error
+static error_code
 read_ring(const struct purse_session *session, struct t104_receipt ring[PURSE_RING], size_t *count)
 {
 	struct purse_page page = { .count = PURSE_LOG_PAGE };
 
 	for (*count = 0; page.count == PURSE_LOG_PAGE && *count < PURSE_RING;) {
-		const enum t104_error error = purse_read_page(session, (uint8_t)*count, &page);
+		const error_code error = purse_read_page(session, (uint8_t)*count, &page);
 
 		if (error != T104_OK)
 			return error;
@@ -134,13 +134,13 @@ read_ring(const struct purse_session *session, struct t104_receipt ring[PURSE_RI
 	return T104_OK;
 }
 
-enum t104_error
+error_code
 purse_read_log(struct wallet *wallet, log_visitor *visit, void *context)
 {
 	struct purse_session session = { .wallet = wallet };
 	struct t104_receipt ring[PURSE_RING];
 	struct t104_log_entry entry;
-	enum t104_error error;
+	error_code error;
 	size_t count = 0;
 
 	error = wallet->keys != NULL ? purse_open(wallet, &session) : purse_check_owner(wallet);

@@ -6,7 +6,7 @@
 
 enum { OUR_PART = 1 + PURSE_NONCE_LEN, BEGIN_RETRIES = 2 };
 
-enum t104_error
+error_code
 purse_check_owner(const struct wallet *wallet)
 {
 	const struct t104_purse_status *const status = &wallet->status;
@@ -27,33 +27,34 @@ purse_check_owner(const struct wallet *wallet)
 	return t104_desk_of(keys->till) > status->desks ? T104_ERR_UNKNOWN_TILL : T104_OK;
 }
 
-enum t104_error
+error_code
 purse_select_once(struct wallet *wallet)
 {
 	struct command select = opensc_select_command(purse_aid.bytes, purse_aid.len);
 	struct answer answer;
-	enum t104_error error;
+	error_code error;
 
 	select.le = ANSWER_MAX;
 	admin_step_aside(wallet->admin);
 	wallet->just_selected = false;
-	error = link_select_wallet(wallet->link, &select, &answer);
-	if (error != T104_OK)
-		return error == T104_ERR_NO_WALLET ? T104_ERR_NO_PURSE : error;
+	if ((error = link_select_applet(wallet->link, &select, &answer)) != T104_OK)
+		return error;
+	if (answer.sw != SW_OK)
+		return T104_ERR_NO_PURSE;
 	error = purse_decode_status(answer_cursor(&answer), &wallet->status);
 	wallet->just_selected = error == T104_OK;
 	return error;
 }
 
 /* The answer has no tag, so one that turns a card away is asked for twice. */
-enum t104_error
+error_code
 purse_select(struct wallet *wallet)
 {
-	enum t104_error error = purse_select_once(wallet);
+	error_code error = purse_select_once(wallet);
 	bool doubtful =
 	    error == T104_OK && wallet->status.sealed && purse_check_owner(wallet) != T104_OK;
 
-	if (t104_worth_retrying(error))
+	if (wallet_worth_retrying(error))
 		doubtful = error != T104_ERR_NO_PURSE || wallet->found;
 	if (doubtful)
 		error = purse_select_once(wallet);
@@ -73,12 +74,12 @@ purse_greet(const struct wallet *wallet, struct writer *data)
 	writer_bytes(data, nonce, sizeof(nonce));
 }
 
-enum t104_error
+error_code
 purse_send(
     struct wallet *wallet, uint8_t ins, uint8_t p1, const struct writer *data, struct answer *out)
 {
 	const struct command command = { CLA_PURSE, ins, p1, 0, data->data, data->len, ANSWER_MAX };
-	enum t104_error error;
+	error_code error;
 
 	if (data->failed)
 		return T104_ERR_MEMORY;
@@ -88,12 +89,12 @@ purse_send(
 	return t104_error_from_sw(out->sw);
 }
 
-enum t104_error
+error_code
 purse_ask(struct wallet *wallet, uint8_t ins, struct answer *out)
 {
 	/* Over T=0, a command without data must ask for the exact length of its answer. */
 	const struct command command = { CLA_PURSE, ins, .le = 1 };
-	const enum t104_error error = link_send(wallet->link, &command, out);
+	const error_code error = link_send(wallet->link, &command, out);
 
 	return error != T104_OK ? error : t104_error_from_sw(out->sw);
 }
@@ -105,7 +106,7 @@ purse_tagging(const struct purse_session *session, enum label label)
 		cursor_over(session->nonces, sizeof(session->nonces)) };
 }
 
-static enum t104_error
+static error_code
 begin_once(struct purse_session *session)
 {
 	uint8_t command[OUR_PART + T104_SALE_LEN];
@@ -114,7 +115,7 @@ begin_once(struct purse_session *session)
 	struct writer context = writer_over(covered, sizeof(covered));
 	struct answer answer;
 	struct cursor body;
-	enum t104_error error;
+	error_code error;
 
 	purse_greet(session->wallet, &data);
 	writer_bytes(&data, session->sale.next, session->sale.left);
@@ -132,13 +133,13 @@ begin_once(struct purse_session *session)
 	return purse_decode_standing(body, &session->standing);
 }
 
-enum t104_error
+error_code
 purse_begin(struct purse_session *session)
 {
-	enum t104_error error = begin_once(session);
+	error_code error = begin_once(session);
 
 	/* After a mishap the card may have been reset, and have another applet selected. */
-	for (int attempt = 0; attempt < BEGIN_RETRIES && t104_worth_retrying(error); attempt++) {
+	for (int attempt = 0; attempt < BEGIN_RETRIES && wallet_worth_retrying(error); attempt++) {
 		error = purse_select_once(session->wallet);
 		if (error == T104_OK)
 			error = begin_once(session);
@@ -146,17 +147,17 @@ purse_begin(struct purse_session *session)
 	return error;
 }
 
-enum t104_error
+error_code
 purse_open(struct wallet *wallet, struct purse_session *session)
 {
 	return purse_open_for(wallet, cursor_over(NULL, 0), session);
 }
 
-enum t104_error
+error_code
 purse_open_for(struct wallet *wallet, struct cursor sale, struct purse_session *session)
 {
 	const struct t104_keys *const keys = wallet->keys;
-	enum t104_error error;
+	error_code error;
 
 	*session = (struct purse_session){ .wallet = wallet };
 	if (keys == NULL)

@@ -46,7 +46,7 @@ original_of(const struct t104_transfer *transfer, const struct purse_standing *s
 	return transfer->original.counter != 0 ? &transfer->original : &standing->last;
 }
 
-static enum t104_error
+static error_code
 check_refund(const struct t104_transfer *transfer, const struct purse_standing *standing)
 {
 	const struct t104_receipt *const original = original_of(transfer, standing);
@@ -64,13 +64,13 @@ check_refund(const struct t104_transfer *transfer, const struct purse_standing *
 }
 
 /* The card would refuse these with a bare status word, which proves nothing. So we decide. */
-static enum t104_error
+static error_code
 check_rules(const struct t104_transfer *transfer, const struct purse_standing *standing)
 {
 	const uint64_t balance = standing->figures.balance;
 	const uint32_t ceiling =
 	    transfer->kind == T104_LOAD ? standing->ceiling : T104_PURSE_AMOUNT_MAX;
-	enum t104_error error;
+	error_code error;
 
 	if (standing->revoked)
 		return T104_ERR_REVOKED;
@@ -115,7 +115,7 @@ commit(const struct purse_session *session, struct t104_transfer *transfer)
 	return true;
 }
 
-static enum t104_error
+static error_code
 judge_receipt(const struct t104_receipt *next, struct t104_transfer *transfer)
 {
 	if (!t104_receipt_records(next, transfer))
@@ -124,7 +124,7 @@ judge_receipt(const struct t104_receipt *next, struct t104_transfer *transfer)
 	return T104_OK;
 }
 
-static enum t104_error
+static error_code
 give_up(struct t104_transfer *transfer)
 {
 	transfer->undecidable = true;
@@ -132,7 +132,7 @@ give_up(struct t104_transfer *transfer)
 }
 
 /* For a session that was begun after the transfer was sent. */
-static enum t104_error
+static error_code
 judge(const struct purse_session *session, struct t104_transfer *transfer)
 {
 	const struct purse_standing *const standing = &session->standing;
@@ -170,7 +170,7 @@ find_earlier(const struct t104_transfer *transfer, const struct purse_standing *
 }
 
 /* The card can answer a till that has forgotten a sale, or a desk that never knew it. */
-static enum t104_error
+static error_code
 repeat(const struct t104_receipt *earlier, struct t104_transfer *transfer)
 {
 	if (earlier->kind != transfer->kind ||
@@ -188,13 +188,13 @@ repeat(const struct t104_receipt *earlier, struct t104_transfer *transfer)
 	return T104_OK;
 }
 
-static enum t104_error
+static error_code
 transfer_in(struct purse_session *session, struct t104_transfer *transfer)
 {
 	const struct purse_standing *const standing = &session->standing;
 	const struct t104_receipt *const earlier = find_earlier(transfer, standing);
 	const struct t104_receipt *const original = original_of(transfer, standing);
-	enum t104_error error;
+	error_code error;
 
 	note_standing(transfer, standing);
 	transfer->before = transfer->after;
@@ -219,7 +219,7 @@ transfer_in(struct purse_session *session, struct t104_transfer *transfer)
 	return judge(session, transfer);
 }
 
-static enum t104_error
+static error_code
 check_request(const struct t104_keys *keys, const struct t104_transfer *transfer)
 {
 	if (transfer->kind == T104_RESET)
@@ -234,13 +234,13 @@ check_request(const struct t104_keys *keys, const struct t104_transfer *transfer
 	return t104_check_amount(T104_PURSE, transfer->amount);
 }
 
-enum t104_error
+error_code
 purse_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 {
 	const bool any_desk = transfer->kind == T104_LOAD || transfer->kind == T104_CASH_OUT;
 	const struct cursor sale = cursor_over(transfer->sale, any_desk ? T104_SALE_LEN : 0);
 	struct purse_session session;
-	enum t104_error error;
+	error_code error;
 	bool named;
 
 	if ((error = check_request(wallet->keys, transfer)) != T104_OK)
@@ -256,11 +256,11 @@ purse_transfer(struct wallet *wallet, struct t104_transfer *transfer)
 	return error;
 }
 
-enum t104_error
+error_code
 purse_settle(struct wallet *wallet, struct t104_transfer *transfer)
 {
 	struct purse_session session;
-	enum t104_error error;
+	error_code error;
 
 	if (transfer->id[0] != '\0' && !t104_sale_of(transfer->id, transfer->sale))
 		return T104_ERR_OUTCOME_UNKNOWN;

@@ -154,8 +154,8 @@ def test_the_manual_lists_the_tools_error_codes():
     # Only the tools for other applets use cli/applet.c, and the two names are never shown.
     codes = {code for path in sources if path != ROOT / "src/tools/cli/applet.c" for code in
              re.findall(r'cli_fail\(\s*[^,]+,\s*[^,]+,\s*"([a-z0-9-]+)"', path.read_text())}
-    table = (ROOT / "src/card-t104/protocol/error.c").read_text()
-    codes |= set(re.findall(r'\] = \{ "([a-z0-9-]+)"', table)) - {"ok", "stopped"}
+    tables = "".join(path.read_text() for path in ROOT.glob("src/**/error.c"))
+    codes |= set(re.findall(r'\] = (?:\{ )?"([a-z0-9-]+)"', tables)) - {"ok", "stopped"}
     rows = (ROOT / "docs/t104-tool.md").read_text().split("## Error codes")[1].splitlines()
     listed = re.findall(r"`([\w-]+)`", "".join(row.split("|")[1] for row in rows if "|" in row))
     assert sorted(listed) == sorted(codes)

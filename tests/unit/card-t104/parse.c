@@ -3,6 +3,7 @@
 
 #include "../../support/vectors.h"
 #include "card-t104/protocol/error.h"
+#include "money/error.h"
 #include "pkcs11/output.h"
 #include "wallet/vendor/parse.h"
 
@@ -100,8 +101,8 @@ log_text_is_escaped(void **state)
 }
 
 /* Scripts see one name for these, whichever wallet it is. Only the message differs. */
-static enum t104_error
-named_after(enum t104_error error)
+static error_code
+named_after(error_code error)
 {
 	if (error == T104_ERR_NOT_DESK)
 		return T104_ERR_NOT_ISSUER;
@@ -128,13 +129,13 @@ each_status_word_of_the_guide_has_its_own_error(void **state)
 	}
 	assert_int_equal(t104_error_from_sw(0x6A82), T104_ERR_SW_UNKNOWN);
 	/* The errors of the till and the issuer bring their own messages, and may share a name. */
-	for (enum t104_error a = T104_ERR_STOPPED; a < T104_ERROR_COUNT; a++)
-		assert_non_null(t104_error_name(a));
-	for (enum t104_error a = T104_OK; a < T104_ERR_STOPPED; a++) {
-		for (enum t104_error b = T104_OK; b < a; b++) {
-			assert_int_equal(strcmp(t104_error_name(a), t104_error_name(b)) == 0,
+	for (error_code a = T104_ERR_STOPPED; a < MONEY_ERROR_COUNT; a++)
+		assert_non_null(money_error_name(a));
+	for (error_code a = T104_OK; a < T104_ERR_STOPPED; a++) {
+		for (error_code b = T104_OK; b < a; b++) {
+			assert_int_equal(strcmp(money_error_name(a), money_error_name(b)) == 0,
 			    named_after(a) == named_after(b));
-			assert_string_not_equal(t104_strerror(a), t104_strerror(b));
+			assert_string_not_equal(wallet_strerror(a), wallet_strerror(b));
 		}
 	}
 }

@@ -14,9 +14,9 @@ take_package_of(const char *path, struct removal *removal, struct failure *error
 	if (ok)
 		removal->aid = loader.cap->package.aid;
 	else if (error->code == T104_ERR_PROTECTED_AID)
-		(void)failure_hint(error, NULL);
+		error->hint = NULL;
 	else if (error->code == T104_ERR_FILE)
-		(void)failure_hint(error, "Name a CAP file, or an AID of 5 to 16 bytes in hex.");
+		error->hint = "Name a CAP file, or an AID of 5 to 16 bytes in hex.";
 	loader_close(&loader);
 	return ok;
 }
@@ -35,10 +35,10 @@ loader_plan_removal(const char *target, struct removal *removal, struct failure 
 		return false;
 	if (wallet != NULL || removal->force)
 		return true;
-	(void)failure_set(error, T104_ERR_NEEDS_FORCE,
+	return failure_set_hinted(error, T104_ERR_NEEDS_FORCE,
+	    "Name its CAP file instead. If you are sure, add --force.",
 	    "%s is not one of the two wallets, and the card may need it",
 	    aid_hex(&removal->aid).text);
-	return failure_hint(error, "Name its CAP file instead. If you are sure, add --force.");
 }
 
 /* Fails if the wallet holds money, or the answer is unclear. One that never started holds none. */
@@ -46,7 +46,7 @@ static bool
 look_into(const struct session *session, enum t104_wallet_kind kind, enum funds *funds)
 {
 	uint64_t balance = 0;
-	const enum t104_error result = t104_wallet_peek(session->card, kind, &balance);
+	const error_code result = t104_wallet_peek(session->card, kind, &balance);
 	char amount[32] = "";
 	struct writer text = writer_over(amount, sizeof(amount));
 
@@ -56,25 +56,23 @@ look_into(const struct session *session, enum t104_wallet_kind kind, enum funds 
 	else if (result == T104_ERR_NOT_GRANTED || result == T104_ERR_DECIMAL)
 		*funds = FUNDS_UNKNOWN;
 	else if (result != T104_ERR_NOT_REGISTERED && result != T104_ERR_PURSE_START &&
-	    !succeeds(result, session->error))
+	    !check_result(result, session->error))
 		return false;
 	if (balance == 0)
 		return true;
 	t104_print_amount(&text, kind, balance);
-	(void)failure_set(session->error, T104_ERR_HOLDS_MONEY,
-	    "the %s holds %s, which deleting it would destroy",
-	    kind == T104_PURSE ? "purse" : "wallet", amount);
-	return failure_hint(session->error,
+	return failure_set_hinted(session->error, T104_ERR_HOLDS_MONEY,
 	    kind == T104_PURSE ?
 		"Pay it out first: with \"t104-tool wallet cash-out\", or from a purse of version 1 with \"t104-tool wallet pay\"." :
-		"Pay it out first, and then run: t104-tool wallet reset");
+		"Pay it out first, and then run: t104-tool wallet reset",
+	    "the %s holds %s, which deleting it would destroy",
+	    kind == T104_PURSE ? "purse" : "wallet", amount);
 }
 
 static bool
 needs_force(struct failure *error, const char *doubt, const char *cure)
 {
-	(void)failure_set(error, T104_ERR_NEEDS_FORCE, "%s", doubt);
-	return failure_hint(error, cure);
+	return failure_set_hinted(error, T104_ERR_NEEDS_FORCE, cure, "%s", doubt);
 }
 
 /* A wallet that shows no money may still be missed. */
@@ -97,7 +95,7 @@ check_no_doubt(const struct session *session, const struct removal *removal, enu
 		return needs_force(error,
 		    "the journal has an open entry that only this wallet can settle",
 		    "Run \"t104-tool journal settle\" with the keys of that sale. To leave it unknown for ever, add --force.");
-	if (!succeeds(t104_read_tries(session->card, &tries), error))
+	if (!check_result(t104_read_tries(session->card, &tries), error))
 		return false;
 	return tries > 0 ||
 	    needs_force(error, "the PIN is locked, so no wallet could be set up on this card again",
@@ -131,7 +129,7 @@ check_wallet(const struct session *session, const struct removal *removal, enum 
 	*funds = FUNDS_NONE;
 	if (wallet != NULL)
 		return check_empty(session, wallet->kind, removal, funds);
-	if (!succeeds(t104_wallet_aid(session->card, &setting), session->error))
+	if (!check_result(t104_wallet_aid(session->card, &setting), session->error))
 		return false;
 	(void)aid_set(&renamed, cursor_over(setting.bytes, setting.len));
 	return !aid_starts_with(&renamed, aid) ||
@@ -170,10 +168,9 @@ check_what_goes(const struct session *session, const struct gp_registry *registr
 		if (!known_check_unprotected(&item->aid, session->error))
 			return false;
 		if (funds == WALLET_NOT_FOUND) {
-			(void)failure_set(session->error, T104_ERR_NO_ANSWER,
+			return failure_set_hinted(session->error, T104_ERR_NO_ANSWER,
+			    "Tap the card again. If the wallet has another AID, set wallet_aid.",
 			    "the wallet is on the card but does not answer, so it may hold money");
-			return failure_hint(session->error,
-			    "Tap the card again. If the wallet has another AID, set wallet_aid.");
 		}
 	}
 	return true;

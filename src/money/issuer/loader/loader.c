@@ -19,7 +19,7 @@ loader_read_keys(struct loader *loader, const char *path, struct failure *error)
 	if (text == NULL)
 		return failure_set_file(error, path, cause);
 	if ((loader->given_keys = secret_new(sizeof(struct domain_keys))) == NULL)
-		ok = succeeds(T104_ERR_MEMORY, error);
+		ok = failure_set_code(error, T104_ERR_MEMORY);
 	else
 		ok = keys_parse(cursor_over(text->data, text->len),
 			 (void *)loader->given_keys->data, &why) ||
@@ -54,15 +54,20 @@ loader_read_cap(struct loader *loader, const char *path, struct failure *error)
 	enum cap_error result;
 
 	if (cap == NULL)
-		return succeeds(T104_ERR_MEMORY, error);
+		return failure_set_code(error, T104_ERR_MEMORY);
 	if ((result = cap_read(path, cap, &why)) != CAP_OK)
 		return refuse_cap(result, path, reason, error);
-	if (!known_check_unprotected(&cap->package.aid, error))
-		return failure_hint(error,
-		    "The card has that already. The vendor's KM104.cap is only for building applets; its wallet is EWalletApplet.cap.");
-	for (size_t i = 0; i < cap->applet_count; i++)
-		if (!known_check_unprotected(&cap->applets[i], error))
-			return failure_hint(error, "Build the applet with another AID.");
+	if (!known_check_unprotected(&cap->package.aid, error)) {
+		error->hint =
+		    "The card has that already. The vendor's KM104.cap is only for building applets; its wallet is EWalletApplet.cap.";
+		return false;
+	}
+	for (size_t i = 0; i < cap->applet_count; i++) {
+		if (!known_check_unprotected(&cap->applets[i], error)) {
+			error->hint = "Build the applet with another AID.";
+			return false;
+		}
+	}
 	return true;
 }
 
@@ -175,10 +180,9 @@ loader_check_wallet(const struct loader *loader, struct failure *error)
 	if (wallet->kind == T104_PURSE)
 		return failure_set(
 		    error, T104_ERR_NEEDS_KEYS, "issuing the purse needs the issuer's key");
-	(void)failure_set(
-	    error, T104_ERR_NO_PURSE, "keys issue the purse, but this is the vendor's wallet");
-	return failure_hint(error,
-	    "Leave out --keys. To lock such a card, run \"t104-tool applets lock\" afterwards.");
+	return failure_set_hinted(error, T104_ERR_NO_PURSE,
+	    "Leave out --keys. To lock such a card, run \"t104-tool applets lock\" afterwards.",
+	    "keys issue the purse, but this is the vendor's wallet");
 }
 
 bool
@@ -191,7 +195,7 @@ loader_check_container(const struct loader *loader, sc_card_t *card, struct fail
 		return true;
 	aid.len = wallet->applet.len;
 	memcpy(aid.bytes, wallet->applet.bytes, aid.len);
-	return succeeds(t104_check_container(card, &aid), error);
+	return check_result(t104_check_container(card, &aid), error);
 }
 
 static bool

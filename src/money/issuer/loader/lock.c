@@ -10,7 +10,7 @@ static bool
 prove_serial(const struct session *session)
 {
 	struct t104_wallet_state state;
-	enum t104_error result;
+	error_code result;
 
 	if (t104_logged_in(session->card))
 		return true;
@@ -19,7 +19,7 @@ prove_serial(const struct session *session)
 	if (result == T104_ERR_NO_PURSE || result == T104_ERR_NOT_ISSUED ||
 	    result == T104_ERR_PURSE_START)
 		result = t104_open_channel(session->card);
-	return succeeds(result, session->error);
+	return check_result(result, session->error);
 }
 
 static bool
@@ -56,7 +56,7 @@ loader_check_can_lock(const struct loader *loader, struct failure *error)
 {
 	if (loader->keys == NULL)
 		return failure_set(error, T104_ERR_NEEDS_KEYS, "locking needs the issuer's key");
-	return succeeds(t104_check_issuer(loader->keys), error);
+	return check_result(t104_check_issuer(loader->keys), error);
 }
 
 bool

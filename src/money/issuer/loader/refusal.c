@@ -10,7 +10,7 @@ enum { ANY = 0 };
 static const struct {
 	uint8_t ins;
 	uint16_t sw;
-	enum t104_error code;
+	error_code code;
 	const char *cause, *cure;
 } refusals[] = {
 	{ GP_INITIALIZE_UPDATE, 0x6982, T104_ERR_MANAGER_BLOCKED, "it is blocked for good", NULL },
@@ -64,16 +64,15 @@ explain_refusal(const struct gp_channel *channel, struct failure *error)
 	while ((refusals[i].ins != ANY && refusals[i].ins != channel->ins) ||
 	    (refusals[i].sw != ANY && refusals[i].sw != channel->sw))
 		i++;
-	(void)failure_set(error, refusals[i].code, "the card manager refused %s (%04X): %s",
-	    name_of(channel->ins), channel->sw, refusals[i].cause);
-	return failure_hint(error, refusals[i].cure);
+	return failure_set_hinted(error, refusals[i].code, refusals[i].cure,
+	    "the card manager refused %s (%04X): %s", name_of(channel->ins), channel->sw,
+	    refusals[i].cause);
 }
 
 static bool
-refuse(struct failure *error, enum t104_error code, const char *message, const char *cure)
+refuse(struct failure *error, error_code code, const char *message, const char *cure)
 {
-	(void)failure_set(error, code, "%s", message);
-	return failure_hint(error, cure);
+	return failure_set_hinted(error, code, cure, "%s", message);
 }
 
 bool
@@ -85,7 +84,7 @@ session_check(const struct session *session, enum gp_error result)
 	case GP_OK:
 		return true;
 	case GP_ERR_OPENSC:
-		return succeeds(t104_error_from_opensc(session->channel.opensc_error), error);
+		return check_result(t104_error_from_opensc(session->channel.opensc_error), error);
 	case GP_ERR_REFUSED:
 		return explain_refusal(&session->channel, error);
 	case GP_ERR_NO_MANAGER:

@@ -27,13 +27,13 @@ session_run(struct loader *loader, sc_card_t *card,
 
 	*changed = false;
 	if (memory == NULL)
-		return succeeds(T104_ERR_MEMORY, error);
+		return failure_set_code(error, T104_ERR_MEMORY);
 	session = (void *)memory->data;
 	*session = (struct session){ loader, card, error, .channel.card = card };
 	if (t104_check_issuer(loader->keys) == T104_OK &&
 	    !loader_derive_keys(loader->keys, t104_identity(card)->serial, &session->derived)) {
-		(void)succeeds(T104_ERR_MEMORY, error);
-	} else if (succeeds(t104_error_from_opensc(sc_lock(card)), error)) {
+		(void)failure_set_code(error, T104_ERR_MEMORY);
+	} else if (check_result(t104_error_from_opensc(sc_lock(card)), error)) {
 		ok = job(session, context);
 		*changed = session->changed;
 		(void)sc_unlock(card);
@@ -139,7 +139,7 @@ session_open(struct session *session)
 	enum gp_error result;
 
 	if (attempts == NULL)
-		return succeeds(T104_ERR_MEMORY, session->error);
+		return failure_set_code(session->error, T104_ERR_MEMORY);
 	if (attempts->failures >= FAILURES_IN_A_RUN)
 		return failure_set(session->error, T104_ERR_MANAGER_TRIED,
 		    "its card manager could not be opened earlier in this run, and is not tried again");

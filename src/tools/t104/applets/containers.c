@@ -7,7 +7,7 @@ enum outcome
 show_containers(struct cli *cli, const char *indent)
 {
 	struct t104_container all[T104_CONTAINERS];
-	const enum t104_error error = t104_read_containers(cli->card, all);
+	const error_code error = t104_read_containers(cli->card, all);
 	struct t104_aid wallet = { 0 };
 	bool any = false;
 

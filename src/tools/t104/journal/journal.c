@@ -169,7 +169,7 @@ run_journal_settle(struct cli *cli)
 	if (outcome == DONE && !till_settle(&till, cli->card, &settled, &error))
 		outcome = error.code != T104_ERR_OTHER_KEYS ?
 		    report_failure(cli, &error) :
-		    cli_fail(cli, UNKNOWN, t104_error_name(error.code),
+		    cli_fail(cli, UNKNOWN, money_error_name(error.code),
 			"Run this again with the same --keys as then.", "%s", error.message);
 	till_close(&till);
 	if (outcome == DONE)

@@ -12,7 +12,7 @@ static const struct {
 };
 
 const char *
-wallet_state_name(enum t104_error error)
+wallet_state_name(error_code error)
 {
 	switch (error) {
 	case T104_OK:
@@ -38,10 +38,10 @@ wallet_state_name(enum t104_error error)
 }
 
 /* A decimal in one of the other two slots must not hide the balance. */
-enum t104_error
+error_code
 show_wallet_slots(struct cli *cli, json_t *into, const char *heading, const char *indent)
 {
-	enum t104_error errors[COUNT_OF(slots)];
+	error_code errors[COUNT_OF(slots)];
 	uint64_t values[COUNT_OF(slots)] = { 0 };
 
 	for (size_t i = 0; i < COUNT_OF(slots); i++)

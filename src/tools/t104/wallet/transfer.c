@@ -46,7 +46,7 @@ sell(struct cli *cli, struct till *till, struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 	struct failure error = { T104_OK };
-	const enum t104_error code = till_sell(till, entry, &error) ? T104_OK : error.code;
+	const error_code code = till_sell(till, entry, &error) ? T104_OK : error.code;
 
 	if (entry->serial[0] != '\0')
 		cli_set(cli, "serial", json_string(entry->serial));
@@ -58,7 +58,8 @@ sell(struct cli *cli, struct till *till, struct journal_entry *entry)
 		note_success(cli, transfer);
 	else if (code == T104_ERR_OUTCOME_UNKNOWN)
 		note_unknown(cli, entry, &error);
-	else if (!transfer->repeated && (code == T104_ERR_NOT_APPLIED || t104_error_declines(code)))
+	else if (!transfer->repeated &&
+	    (code == T104_ERR_NOT_APPLIED || wallet_error_declines(code)))
 		put_amount(cli->result, "balance", transfer->after.balance);
 	return code == T104_OK ? DONE : report_failure(cli, &error);
 }
@@ -67,7 +68,7 @@ static enum outcome
 read_request(struct cli *cli, const struct till *till, struct t104_transfer *transfer)
 {
 	const char *const id = cli->values[OPTION_ID];
-	enum t104_error error = T104_OK;
+	error_code error = T104_OK;
 
 	if (transfer->kind == T104_CASH_OUT)
 		error = t104_check_desk(keys_if_any(&till->keys));
@@ -108,12 +109,12 @@ confirm_cash_out(struct t104_transfer *wanted, void *context, struct failure *er
 	struct writer out = writer_over(question, sizeof(question));
 	struct t104_wallet_state state;
 
-	if (!succeeds(t104_wallet_read_state(cli->card, &state), error))
+	if (!check_result(t104_wallet_read_state(cli->card, &state), error))
 		return false;
 	if (wanted->amount == 0)
 		wanted->amount = state.balance;
 	if (wanted->amount == 0)
-		return succeeds(T104_ERR_FUNDS, error);
+		return failure_set_code(error, T104_ERR_FUNDS);
 	writer_printf(&out, "The balance is %s. Pay out %s?",
 	    amount_of(T104_PURSE, state.balance).text, amount_of(T104_PURSE, wanted->amount).text);
 	return stop_with(cli, cli_confirm(cli, question), error);
@@ -191,8 +192,8 @@ confirm_reset(struct t104_transfer *wanted, void *context, struct failure *error
 	struct t104_wallet_state state;
 
 	(void)wanted;
-	if (!succeeds(t104_wallet_read_state(cli->card, &state), error) ||
-	    !succeeds(t104_check_erasable(t104_wallet_kind(cli->card)), error))
+	if (!check_result(t104_wallet_read_state(cli->card, &state), error) ||
+	    !check_result(t104_check_erasable(t104_wallet_kind(cli->card)), error))
 		return false;
 	writer_printf(&out, "The balance is ");
 	describe_balance(&out, &state);
