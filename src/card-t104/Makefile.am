@@ -12,10 +12,11 @@ libt104_la_SOURCES = \
 	%D%/admin/pin-change.c \
 	%D%/admin/rejected.c %D%/admin/rejected.h \
 	%D%/api/admin.c \
-	%D%/api/applets.c \
+	%D%/api/applet.c \
 	%D%/api/card.c \
 	%D%/api/device.c %D%/api/device.h \
 	%D%/api/handle.c \
+	%D%/applet.h \
 	%D%/link/channel.c \
 	%D%/link/identify.c \
 	%D%/link/link.c %D%/link/link.h \

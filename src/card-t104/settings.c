@@ -2,7 +2,6 @@
 #include "card-t104/settings.h"
 
 #include "card-t104/protocol/error.h"
-#include "card-t104/t104.h"
 #include "common/text.h"
 
 #include <libopensc/log.h>
@@ -11,15 +10,9 @@
 #define SETTINGS_BLOCK "t104"
 #define VENDOR_WALLET_AID "43574D494E494557414C4C455400"
 
-struct source {
-	const scconf_context *conf;
-	const char *application;
-	char program[PATH_MAX]; /* the path of the running program, or "" */
-};
-
-/* A relative journal would be another file in each folder. purse_keys has always allowed that. */
+/* A relative path would be another file in each folder. purse_keys has always allowed one. */
 const struct conf_block *
-t104_settings_block(void)
+settings_block(void)
 {
 	static const struct conf_setting settings[] = { { "module" }, { "pairing" },
 		{ "wallet_aid" }, { "any_container" }, { "purse_keys" }, { "journal", true },
@@ -48,18 +41,18 @@ find_in_application(const scconf_context *conf, const scconf_block *application,
  * serves every front end, since that is where the driver is turned on.
  */
 static const char *
-find_setting(const struct source *source, const char *name, const char *fallback)
+find_setting(const struct settings *settings, const char *name, const char *fallback)
 {
-	const char *const applications[] = { source->program, source->application, "opensc-tool",
-		"default" };
+	const char *const applications[] = { settings->program, settings->application,
+		"opensc-tool", "default" };
 	const char *value = NULL;
 
 	for (size_t i = 0; i < COUNT_OF(applications); i++) {
 		scconf_block **const blocks =
-		    scconf_find_blocks(source->conf, NULL, "app", applications[i]);
+		    scconf_find_blocks(settings->conf, NULL, "app", applications[i]);
 
 		for (size_t j = 0; blocks != NULL && blocks[j] != NULL && value == NULL; j++)
-			value = find_in_application(source->conf, blocks[j], name);
+			value = find_in_application(settings->conf, blocks[j], name);
 		free(blocks);
 	}
 	return value != NULL ? value : fallback;
@@ -68,13 +61,13 @@ find_setting(const struct source *source, const char *name, const char *fallback
 /* An empty variable overrides nothing. */
 static const char *
 find_overridable(
-    const struct source *source, const char *variable, const char *name, const char *fallback)
+    const struct settings *settings, const char *variable, const char *name, const char *fallback)
 {
 	const char *const value = secure_getenv(variable);
 
 	if (value != NULL && *value != '\0')
 		return value;
-	return source != NULL ? find_setting(source, name, fallback) : fallback;
+	return find_setting(settings, name, fallback);
 }
 
 static enum t104_error
@@ -103,36 +96,15 @@ is_yes(const char *value)
 	return text_is(text, "1") || text_is(text, "true") || text_is(text, "yes");
 }
 
-/* The source is NULL if the settings cannot be read. Only the variable can name the file then. */
 static void
-find_file(const struct source *source, const char *variable, const char *name,
-    struct t104_named_file *file)
+read_settings(struct settings *settings)
 {
-	const char *const path = find_overridable(source, variable, name, "");
-
-	t104_name_file(file, path);
-	if (source == NULL && *path == '\0')
-		file->error = T104_ERR_AID_SETTING;
-}
-
-static void
-find_files(const struct source *source, struct settings *settings)
-{
-	find_file(source, "T104_KEYS", "purse_keys", &settings->till_files.keys);
-	find_file(source, "T104_JOURNAL", "journal", &settings->till_files.journal);
-	find_file(source, "T104_BLOCKLIST", "blocklist", &settings->till_files.blocklist);
-}
-
-static void
-read_settings(const struct source *source, struct settings *settings)
-{
-	const char *const pairing = find_overridable(source, "T104_PAIRING", "pairing", "auto");
-	const char *const aid = find_setting(source, "wallet_aid", VENDOR_WALLET_AID);
+	const char *const pairing = find_overridable(settings, "T104_PAIRING", "pairing", "auto");
+	const char *const aid = find_setting(settings, "wallet_aid", VENDOR_WALLET_AID);
 
 	settings->pairing_error = parse_pairing(pairing, &settings->pairing);
-	find_files(source, settings);
 	settings->any_container =
-	    is_yes(find_overridable(source, "T104_ANY_CONTAINER", "any_container", "false"));
+	    is_yes(find_overridable(settings, "T104_ANY_CONTAINER", "any_container", "false"));
 	if (t104_parse_aid(text_of(aid), &settings->wallet_aid) != T104_OK)
 		settings->wallet_aid_error = T104_ERR_AID_SETTING;
 }
@@ -141,8 +113,6 @@ read_settings(const struct source *source, struct settings *settings)
 static void
 refuse_settings(struct settings *settings)
 {
-	find_files(NULL, settings);
-	settings->unreadable = true;
 	settings->pairing = T104_PAIRING_REQUIRED;
 	settings->pairing_error = T104_ERR_PAIRING_SETTING;
 	settings->wallet_aid_error = T104_ERR_AID_SETTING;
@@ -153,35 +123,32 @@ settings_load(sc_context_t *context, struct settings *settings)
 {
 	const char *const last_try = secure_getenv("T104_ALLOW_LAST_TRY");
 	char fault[CONF_FAULT_MAX];
-	scconf_context *const conf = conf_read(context, t104_settings_block(), fault);
-	struct source source = { conf, context->app_name };
 
-	*settings = (struct settings){ 0 };
+	*settings =
+	    (struct settings){ conf_read(context, settings_block(), fault), context->app_name };
 	settings->allow_last_try = last_try != NULL && text_is(text_of(last_try), "1");
 	t104_explain_settings(fault);
-	if (conf == NULL) {
+	if (settings->conf == NULL) {
 		sc_do_log(context, SC_LOG_DEBUG_VERBOSE_TOOL, NULL, 0, NULL, "t104: %s", fault);
 		refuse_settings(settings);
 		return;
 	}
-	if (realpath("/proc/self/exe", source.program) == NULL)
-		source.program[0] = '\0';
-	read_settings(&source, settings);
-	scconf_free(conf);
+	if (realpath("/proc/self/exe", settings->program) == NULL)
+		settings->program[0] = '\0';
+	read_settings(settings);
 }
 
-bool
-settings_make_a_till(const struct settings *settings)
+void
+settings_close(struct settings *settings)
 {
-	return settings->till_files.keys.path[0] != '\0' &&
-	    settings->till_files.journal.path[0] != '\0';
+	if (settings->conf != NULL)
+		scconf_free(settings->conf);
+	settings->conf = NULL;
 }
 
 enum t104_error
-settings_read_keys(const struct settings *settings, struct t104_keys *keys)
+settings_find(const struct settings *settings, const char *name, const char **value)
 {
-	*keys = (struct t104_keys){ 0 };
-	if (settings->till_files.keys.path[0] == '\0')
-		return settings->till_files.keys.error;
-	return t104_keys_read(settings->till_files.keys.path, keys);
+	*value = settings->conf != NULL ? find_setting(settings, name, "") : "";
+	return settings->conf != NULL ? T104_OK : T104_ERR_AID_SETTING;
 }

@@ -41,7 +41,7 @@ libcryptoki_la_SOURCES = \
 	%D%/token.h \
 	%D%/value.c \
 	%D%/value.h
-libcryptoki_la_LIBADD = libtill.la libt104.la
+libcryptoki_la_LIBADD = libtill.la libwallet.la libt104.la
 
 t104_pkcs11_la_SOURCES =
 t104_pkcs11_la_LIBADD = libcryptoki.la

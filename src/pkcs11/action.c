@@ -1,28 +1,30 @@
 #include "pkcs11/action.h"
 
 #include "common/text.h"
+#include "money/till/request.h"
 #include "pkcs11/result.h"
 #include "pkcs11/till.h"
 #include "pkcs11/value.h"
 
 struct action {
 	CK_MECHANISM_TYPE mechanism;
-	error_code (*perform)(sc_card_t *card, struct cursor input, struct writer *out);
-	error_code (*perform_plain)(sc_card_t *card); /* the output is "ok" */
+	error_code (*perform)(struct token *token, struct cursor input, struct writer *out);
+	error_code (*perform_plain)(struct token *token); /* the output is "ok" */
 	/* Test programs sign empty or random data. An action with no other input asks for "yes". */
 	bool needs_yes;
+	bool uses_wallet;
 };
 
 static error_code
-open_channel(sc_card_t *card, struct cursor input, struct writer *out)
+open_channel(struct token *token, struct cursor input, struct writer *out)
 {
 	(void)input;
-	writer_printf(out, "%s", t104_identity(card)->serial);
-	return t104_open_channel(card);
+	writer_printf(out, "%s", t104_identity(token->card)->serial);
+	return t104_open_channel(token->card);
 }
 
 static error_code
-set_timeout(sc_card_t *card, struct cursor input, struct writer *out)
+set_timeout(struct token *token, struct cursor input, struct writer *out)
 {
 	uint16_t timeout = 0;
 	const error_code error = t104_parse_timeout(input, &timeout);
@@ -30,11 +32,11 @@ set_timeout(sc_card_t *card, struct cursor input, struct writer *out)
 	value_print_timeout(out, timeout);
 	if (error != T104_OK)
 		return error;
-	return t104_set_timeout(card, timeout);
+	return t104_set_timeout(token->card, timeout);
 }
 
 static error_code
-set_access(sc_card_t *card, struct cursor input, bool granted, struct writer *out)
+set_access(struct token *token, struct cursor input, bool granted, struct writer *out)
 {
 	struct t104_aid aid;
 	const error_code error = t104_parse_aid(input, &aid);
@@ -42,26 +44,26 @@ set_access(sc_card_t *card, struct cursor input, bool granted, struct writer *ou
 	writer_printf(out, granted ? "granted" : "revoked");
 	if (error != T104_OK)
 		return error;
-	return t104_set_wallet_access(card, &aid, granted);
+	return t104_set_wallet_access(token->card, &aid, granted);
 }
 
 static error_code
-grant_access(sc_card_t *card, struct cursor input, struct writer *out)
+grant_access(struct token *token, struct cursor input, struct writer *out)
 {
-	return set_access(card, input, true, out);
+	return set_access(token, input, true, out);
 }
 
 static error_code
-revoke_access(sc_card_t *card, struct cursor input, struct writer *out)
+revoke_access(struct token *token, struct cursor input, struct writer *out)
 {
-	return set_access(card, input, false, out);
+	return set_access(token, input, false, out);
 }
 
 static error_code
-cleanup(sc_card_t *card, struct cursor input, struct writer *out)
+cleanup(struct token *token, struct cursor input, struct writer *out)
 {
 	uint8_t freed = 0;
-	const error_code error = t104_cleanup(card, &freed);
+	const error_code error = t104_cleanup(token->card, &freed);
 
 	(void)input;
 	writer_printf(out, "%d", freed);
@@ -69,65 +71,83 @@ cleanup(sc_card_t *card, struct cursor input, struct writer *out)
 }
 
 static error_code
-pair(sc_card_t *card, struct cursor input, struct writer *out)
+pair(struct token *token, struct cursor input, struct writer *out)
 {
 	writer_printf(out, "paired");
-	return t104_pair(card, input);
+	return t104_pair(token->card, input);
 }
 
 static error_code
-move_money(sc_card_t *card, enum t104_transfer_kind kind, struct cursor input, struct writer *out)
+sell(struct token *token, struct t104_transfer *transfer, struct writer *out)
+{
+	const error_code error = module_sell(token, transfer);
+
+	if (error == T104_OK)
+		t104_print_amount(out, transfer->wallet, transfer->after.balance);
+	return error;
+}
+
+static error_code
+move_money(
+    struct token *token, enum t104_transfer_kind kind, struct cursor input, struct writer *out)
 {
 	struct t104_transfer transfer = { .kind = kind };
-	const error_code error = t104_wallet_parse_transfer(card, input, &transfer);
+	const error_code error =
+	    request_parse(&token->files, input, kind != T104_REFUND, &transfer);
 
-	return error != T104_OK ? error : module_sell(card, &transfer, out);
+	return error != T104_OK ? error : sell(token, &transfer, out);
 }
 
 static error_code
-load(sc_card_t *card, struct cursor input, struct writer *out)
+load(struct token *token, struct cursor input, struct writer *out)
 {
-	return move_money(card, T104_LOAD, input, out);
+	return move_money(token, T104_LOAD, input, out);
 }
 
 static error_code
-pay(sc_card_t *card, struct cursor input, struct writer *out)
+pay(struct token *token, struct cursor input, struct writer *out)
 {
-	return move_money(card, T104_PAY, input, out);
+	return move_money(token, T104_PAY, input, out);
 }
 
 static error_code
-refund(sc_card_t *card, struct cursor input, struct writer *out)
+refund(struct token *token, struct cursor input, struct writer *out)
 {
-	return move_money(card, T104_REFUND, input, out);
+	return move_money(token, T104_REFUND, input, out);
 }
 
 static error_code
-refund_part(sc_card_t *card, struct cursor input, struct writer *out)
+refund_part(struct token *token, struct cursor input, struct writer *out)
 {
 	struct t104_transfer transfer = { .kind = T104_REFUND };
-	const error_code error = t104_wallet_parse_part_refund(card, input, &transfer);
+	const error_code error = request_parse(&token->files, input, true, &transfer);
 
-	return error != T104_OK ? error : module_sell(card, &transfer, out);
+	return error != T104_OK ? error : sell(token, &transfer, out);
 }
 
 static error_code
-cash_out(sc_card_t *card, struct cursor input, struct writer *out)
+cash_out(struct token *token, struct cursor input, struct writer *out)
 {
-	return move_money(card, T104_CASH_OUT, input, out);
+	return move_money(token, T104_CASH_OUT, input, out);
 }
 
 static error_code
-display(sc_card_t *card, struct cursor input, struct writer *out)
+display(struct token *token, struct cursor input, struct writer *out)
 {
 	writer_printf(out, "ok");
-	return t104_wallet_display(card, input);
+	return wallet_display(&token->wallet, input);
 }
 
 static error_code
-reset(sc_card_t *card)
+reset(struct token *token)
 {
-	return module_sell(card, &(struct t104_transfer){ .kind = T104_RESET }, NULL);
+	return module_sell(token, &(struct t104_transfer){ .kind = T104_RESET });
+}
+
+static error_code
+register_applet(struct token *token)
+{
+	return wallet_register(&token->wallet);
 }
 
 /* OPEN_CHANNEL comes first, since test programs take the first and it changes nothing. */
@@ -138,15 +158,17 @@ static const struct action actions[] = {
 	{ CKM_T104_REVOKE, .perform = revoke_access },
 	{ CKM_T104_CLEANUP, .perform = cleanup, .needs_yes = true },
 	{ CKM_T104_PAIR, .perform = pair },
-	{ CKM_T104_WALLET_LOAD, .perform = load },
-	{ CKM_T104_WALLET_PAY, .perform = pay },
-	{ CKM_T104_WALLET_RESET, .perform_plain = reset, .needs_yes = true },
-	{ CKM_T104_WALLET_CLEAR_LOG, .perform_plain = module_clear_log, .needs_yes = true },
-	{ CKM_T104_WALLET_REGISTER, .perform_plain = t104_wallet_register, .needs_yes = true },
-	{ CKM_T104_WALLET_REFUND, .perform = refund },
-	{ CKM_T104_DISPLAY, .perform = display },
-	{ CKM_T104_WALLET_CASH_OUT, .perform = cash_out },
-	{ CKM_T104_WALLET_REFUND_PART, .perform = refund_part },
+	{ CKM_T104_WALLET_LOAD, .perform = load, .uses_wallet = true },
+	{ CKM_T104_WALLET_PAY, .perform = pay, .uses_wallet = true },
+	{ CKM_T104_WALLET_RESET, .perform_plain = reset, .needs_yes = true, .uses_wallet = true },
+	{ CKM_T104_WALLET_CLEAR_LOG, .perform_plain = module_clear_log, .needs_yes = true,
+	    .uses_wallet = true },
+	{ CKM_T104_WALLET_REGISTER, .perform_plain = register_applet, .needs_yes = true,
+	    .uses_wallet = true },
+	{ CKM_T104_WALLET_REFUND, .perform = refund, .uses_wallet = true },
+	{ CKM_T104_DISPLAY, .perform = display, .uses_wallet = true },
+	{ CKM_T104_WALLET_CASH_OUT, .perform = cash_out, .uses_wallet = true },
+	{ CKM_T104_WALLET_REFUND_PART, .perform = refund_part, .uses_wallet = true },
 };
 
 const struct action *
@@ -173,14 +195,16 @@ action_perform(
 
 	if (action->needs_yes && !text_is(text_trim(input), "yes"))
 		return CKR_DATA_INVALID;
+	if (action->uses_wallet && (error = token_open_wallet(token)) != T104_OK)
+		return rv_from(error);
 	/* Registering and cleaning up change which containers there are. */
 	if (action->needs_yes)
 		token_forget_containers(token);
 	if (action->perform != NULL) {
-		error = action->perform(token->card, input, out);
+		error = action->perform(token, input, out);
 	} else {
 		writer_printf(out, "ok");
-		error = action->perform_plain(token->card);
+		error = action->perform_plain(token);
 	}
 	return rv_from(error);
 }

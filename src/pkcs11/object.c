@@ -13,13 +13,14 @@ object_check(struct token *token, CK_OBJECT_HANDLE handle)
 		return CKR_OK;
 	if (handle < OBJECT_BALANCE)
 		return token_check_container(token, handle - OBJECT_CONTAINER);
-	rv = rv_from(t104_wallet_find(token->card));
+	if ((rv = rv_from(token_open_wallet(token))) == CKR_OK)
+		rv = rv_from(wallet_find(&token->wallet));
 	if (rv == CKR_T104_NO_WALLET)
 		return CKR_OBJECT_HANDLE_INVALID;
 	/* A bad key file fails the reading of a value, and no search for other objects. */
 	if (rv == CKR_T104_NO_KEYS)
 		return CKR_OK;
-	if (rv == CKR_OK && handle == OBJECT_RECEIPT && !t104_wallet_has_receipts(token->card))
+	if (rv == CKR_OK && handle == OBJECT_RECEIPT && token->wallet.keys == NULL)
 		return CKR_OBJECT_HANDLE_INVALID;
 	return rv;
 }

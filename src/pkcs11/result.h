@@ -1,4 +1,4 @@
-/* The driver's errors as Cryptoki's return values. */
+/* The errors of every layer as Cryptoki's return values. */
 #ifndef PKCS11_RESULT_H
 #define PKCS11_RESULT_H
 

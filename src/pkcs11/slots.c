@@ -61,7 +61,7 @@ refresh_and_drop_departed(void)
 CK_RV
 slots_open(bool may_start_threads)
 {
-	const struct application module = { "t104-pkcs11", t104_till_driver() };
+	const struct application module = { "t104-pkcs11", token_driver() };
 	const int error = reader_list_open(&readers, module, may_start_threads);
 
 	if (error != SC_SUCCESS)

@@ -3,29 +3,6 @@
 #include "money/till/till.h"
 
 #include <libopensc/log.h>
-#include <stdio.h>
-#include <unistd.h>
-
-static char first_directory[PATH_MAX];
-
-void
-module_note_directory(void)
-{
-	if (getcwd(first_directory, sizeof(first_directory)) == NULL)
-		first_directory[0] = '\0';
-}
-
-/* A program that changes its directory must not get a new journal, which would know no id. */
-static void
-make_absolute(struct t104_named_file *file)
-{
-	char path[2 * PATH_MAX];
-
-	if (file->path[0] == '\0' || file->path[0] == '/' || first_directory[0] == '\0')
-		return;
-	(void)snprintf(path, sizeof(path), "%s/%s", first_directory, file->path);
-	t104_name_file(file, path);
-}
 
 /* Cryptoki has no way to tell the cashier anything, so words go to OpenSC's log. */
 static void
@@ -42,16 +19,12 @@ log_notice(const struct notice *notice, void *card)
 
 /* Each call has a till of its own, so no two threads or processes share a connection to SQLite. */
 static bool
-open_till(struct till *till, sc_card_t *card, enum till_need need, struct failure *error)
+open_till(struct till *till, struct token *token, enum till_need need, struct failure *error)
 {
-	*till = (struct till){ .caller = { .notify = log_notice, .context = card },
-		.files = *t104_till_files(card),
-		.card = card };
-	make_absolute(&till->files.journal);
-	make_absolute(&till->files.blocklist);
-	return till_open(till, need, error) &&
-	    (!till_has_journal(till) ||
-		check_result(t104_find_keys(card->ctx, &till->keys), error));
+	*till = (struct till){ .caller = { .notify = log_notice, .context = token->card },
+		.files = &token->files,
+		.wallet = &token->wallet };
+	return till_open(till, need, error);
 }
 
 static error_code
@@ -60,32 +33,34 @@ close_till(struct till *till, bool succeeded, const struct failure *error)
 	till_close(till);
 	if (succeeded)
 		return T104_OK;
-	log_text(till->card, error->message);
+	log_text(till->wallet->card, error->message);
 	return error->code;
 }
 
 error_code
-module_sell(sc_card_t *card, const struct t104_transfer *wanted, struct writer *out)
+module_sell(struct token *token, struct t104_transfer *transfer)
 {
-	struct journal_entry sale = { .transfer = *wanted };
+	struct journal_entry sale = { .transfer = *transfer };
 	struct failure error;
 	struct till till;
-	const bool sold =
-	    open_till(&till, card, TILL_WRITES, &error) && till_sell(&till, &sale, &error);
+	bool ok = open_till(&till, token, TILL_WRITES, &error);
 
-	if (sold && out != NULL)
-		t104_print_amount(out, sale.transfer.wallet, sale.transfer.after.balance);
-	return close_till(&till, sold, &error);
+	if (ok)
+		ok = till_sell(&till, &sale, &error);
+	*transfer = sale.transfer;
+	return close_till(&till, ok, &error);
 }
 
 error_code
-module_clear_log(sc_card_t *card)
+module_clear_log(struct token *token)
 {
 	struct failure error;
 	struct till till;
-	const bool cleared = open_till(&till, card, TILL_LOOKS, &error) &&
-	    till_take_card(&till, card, &error) &&
-	    check_result(t104_wallet_clear_log(card), &error);
+	bool ok = open_till(&till, token, TILL_LOOKS, &error);
 
-	return close_till(&till, cleared, &error);
+	if (ok)
+		ok = till_take_card(&till, &token->wallet, &error);
+	if (ok)
+		ok = check_result(wallet_clear_log(&token->wallet), &error);
+	return close_till(&till, ok, &error);
 }

@@ -2,13 +2,12 @@
 #ifndef PKCS11_TILL_H
 #define PKCS11_TILL_H
 
-#include "card-t104/t104.h"
+#include "pkcs11/token.h"
 
-/* Notes the working directory, where a relative name of a journal or a blocklist then starts. */
-void module_note_directory(void);
-/* Makes the sale on this card, and gives the balance after it as text, unless out is NULL. */
-error_code module_sell(sc_card_t *card, const struct t104_transfer *wanted, struct writer *out);
+/* These need token_open_wallet first. */
+/* Makes the sale on this card. After T104_OK, the transfer has the balance that it left. */
+error_code module_sell(struct token *token, struct t104_transfer *transfer);
 /* Erases the card's log, once it has served to settle the card's open entries. */
-error_code module_clear_log(sc_card_t *card);
+error_code module_clear_log(struct token *token);
 
 #endif

@@ -2,6 +2,52 @@
 
 #include "pkcs11/result.h"
 
+#include <unistd.h>
+
+static char first_directory[PATH_MAX];
+
+void
+token_note_directory(void)
+{
+	if (getcwd(first_directory, sizeof(first_directory)) == NULL)
+		first_directory[0] = '\0';
+}
+
+/* A program that changes its directory must keep its keys, and the journal that knows its ids. */
+static void
+find_files(struct till_files *files, const sc_card_t *card)
+{
+	files_find_in_environment(files);
+	files_find_in_settings(files, t104_settings(card));
+	if (first_directory[0] != '\0')
+		files_anchor(files, first_directory);
+}
+
+static bool
+make_a_till(const struct till_files *files)
+{
+	return files_has(files, FILE_KEYS) && files_has(files, FILE_JOURNAL);
+}
+
+static bool
+name_card_at_till(sc_card_t *card, char serial[T104_SERIAL_LEN + 1])
+{
+	struct till_files files = { 0 };
+
+	find_files(&files, card);
+	if (!make_a_till(&files))
+		return false;
+	return wallet_name_card(card, serial);
+}
+
+struct sc_card_driver *
+token_driver(void)
+{
+	static struct t104_driver driver = T104_DRIVER(name_card_at_till);
+
+	return &driver.opensc;
+}
+
 CK_RV
 token_connect(struct token *token, struct connection *connection)
 {
@@ -13,6 +59,10 @@ token_connect(struct token *token, struct connection *connection)
 	if (error == T104_ERR_REMOVED)
 		return CKR_TOKEN_NOT_PRESENT;
 	token->result = rv_from(error);
+	if (error == T104_OK) {
+		find_files(&token->files, token->card);
+		token->wallet = (struct wallet){ token->card };
+	}
 	if (error == T104_OK || error == T104_ERR_MEMORY || error == T104_ERR_BUSY)
 		return token->result;
 	if (t104_worth_retrying(error))
@@ -29,6 +79,7 @@ token_disconnect(struct token *token)
 {
 	if (token->card != NULL)
 		(void)sc_disconnect_card(token->card);
+	files_close(&token->files);
 	*token = (struct token){ 0 };
 }
 
@@ -36,6 +87,21 @@ bool
 token_gone(const struct token *token)
 {
 	return token->card != NULL && t104_card_gone(token->card);
+}
+
+bool
+token_is_at_till(const struct token *token)
+{
+	return make_a_till(&token->files);
+}
+
+error_code
+token_open_wallet(struct token *token)
+{
+	const error_code error = files_read_keys(&token->files);
+
+	token->wallet.keys = files_keys(&token->files);
+	return error;
 }
 
 void

@@ -2,8 +2,9 @@
 #ifndef PKCS11_TOKEN_H
 #define PKCS11_TOKEN_H
 
-#include "card-t104/t104.h"
+#include "money/till/files.h"
 #include "reader/connection.h"
+#include "wallet/wallet.h"
 
 #include <p11-kit/pkcs11.h>
 
@@ -14,12 +15,23 @@ struct token {
 	CK_USER_TYPE user;
 	bool occupancy_known;
 	bool occupied[T104_CONTAINERS];
+	struct till_files files; /* as they were named when the card was connected */
+	struct wallet wallet;
 };
+
+/* Notes the working directory, where a relative name of a file then starts. */
+void token_note_directory(void);
+/* The driver for the module's contexts. At a till, it asks the purse first. */
+struct sc_card_driver *token_driver(void);
 
 /* Connects to the reader's card. If that is not due, it repeats the last result. */
 CK_RV token_connect(struct token *token, struct connection *connection);
 void token_disconnect(struct token *token);
 bool token_gone(const struct token *token);
+/* True if both keys and a journal are named. */
+bool token_is_at_till(const struct token *token);
+/* Gives the wallet its keys, if any are named. It must precede any use of the wallet. */
+error_code token_open_wallet(struct token *token);
 
 /* Gives up the PC/SC handle, so that pcscd can wake the card. token_hold must precede any use. */
 void token_let_go(struct token *token);

@@ -66,20 +66,20 @@ read_container(sc_card_t *card, enum object object, struct writer *out)
 }
 
 static error_code
-read_slot(sc_card_t *card, enum t104_slot slot, struct writer *out)
+read_slot(struct wallet *wallet, enum t104_slot slot, struct writer *out)
 {
 	uint64_t amount = 0;
-	const error_code error = t104_wallet_read_slot(card, slot, &amount);
+	const error_code error = wallet_read_slot(wallet, slot, &amount);
 
-	t104_print_amount(out, t104_wallet_kind(card), amount);
+	t104_print_amount(out, wallet_kind(wallet), amount);
 	return error;
 }
 
 static error_code
-read_receipt(sc_card_t *card, struct writer *out)
+read_receipt(struct wallet *wallet, struct writer *out)
 {
 	struct t104_receipts receipts = { 0 };
-	const error_code error = t104_wallet_read_receipts(card, &receipts);
+	const error_code error = wallet_read_receipts(wallet, &receipts);
 
 	if (receipts.last.counter != 0)
 		writer_hex(out, receipts.last.bytes, T104_RECEIPT_LEN);
@@ -95,8 +95,14 @@ add_log_line(const struct t104_log_entry *entry, void *context)
 }
 
 static error_code
-read_text(sc_card_t *card, enum object object, struct writer *out)
+read_text(struct token *token, enum object object, struct writer *out)
 {
+	sc_card_t *const card = token->card;
+	struct wallet *const wallet = &token->wallet;
+	const error_code error = object >= OBJECT_BALANCE ? token_open_wallet(token) : T104_OK;
+
+	if (error != T104_OK)
+		return error;
 	switch (object) {
 	case OBJECT_CARD_INFO:
 		return read_card_info(card, out);
@@ -105,15 +111,15 @@ read_text(sc_card_t *card, enum object object, struct writer *out)
 	case OBJECT_PIN_TRIES:
 		return read_tries(card, out);
 	case OBJECT_BALANCE:
-		return read_slot(card, T104_SLOT_BALANCE, out);
+		return read_slot(wallet, T104_SLOT_BALANCE, out);
 	case OBJECT_PAYMENT:
-		return read_slot(card, T104_SLOT_PAYMENT, out);
+		return read_slot(wallet, T104_SLOT_PAYMENT, out);
 	case OBJECT_LOADED:
-		return read_slot(card, T104_SLOT_LOADED, out);
+		return read_slot(wallet, T104_SLOT_LOADED, out);
 	case OBJECT_LOG:
-		return t104_wallet_read_log(card, add_log_line, out);
+		return wallet_read_log(wallet, add_log_line, out);
 	case OBJECT_RECEIPT:
-		return read_receipt(card, out);
+		return read_receipt(wallet, out);
 	default:
 		return read_container(card, object, out);
 	}
@@ -127,7 +133,7 @@ value_read(struct token *token, enum object object, struct writer *out)
 
 	free(out->data);
 	*out = writer_over(malloc(capacity), capacity);
-	if (out->data != NULL && (error = read_text(token->card, object, out)) == T104_OK)
+	if (out->data != NULL && (error = read_text(token, object, out)) == T104_OK)
 		return CKR_OK;
 	value_free(out);
 	/* Another process may have freed the container. */

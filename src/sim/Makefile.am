@@ -56,8 +56,8 @@ libvirtual_card_la_SOURCES = \
 	%D%/cards/t104.h \
 	%D%/cards/ton.c \
 	%D%/cards/ton.h \
-	%D%/cards/wallet.c \
-	%D%/cards/wallet.h
+	%D%/cards/vendor-wallet.c \
+	%D%/cards/vendor-wallet.h
 
 t104_sim_SOURCES = \
 	%D%/control.c \

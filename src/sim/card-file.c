@@ -248,7 +248,7 @@ read_container(struct cursor text, struct container *container)
 
 /* Adds an entry. With no value it empties the log. */
 static bool
-read_log_entry(struct cursor text, struct wallet *wallet)
+read_log_entry(struct cursor text, struct vendor_wallet *wallet)
 {
 	const size_t i = wallet->entries;
 

@@ -1,5 +1,7 @@
-libt104_la_SOURCES += \
-	%D%/choose.c \
+noinst_LTLIBRARIES += libwallet.la
+
+libwallet_la_SOURCES = \
+	%D%/choose.c %D%/choose.h \
 	%D%/error.c %D%/error.h \
 	%D%/money.c %D%/money.h \
 	%D%/purse/display.c \
@@ -19,4 +21,4 @@ libt104_la_SOURCES += \
 	%D%/vendor/settle.c \
 	%D%/vendor/transfer.c \
 	%D%/vendor/vendor.h \
-	%D%/wallet.c
+	%D%/wallet.c %D%/wallet.h

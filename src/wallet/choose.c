@@ -1,4 +1,5 @@
-/* Choosing between the two wallets. */
+#include "wallet/choose.h"
+
 #include "wallet/purse/purse.h"
 #include "wallet/vendor/vendor.h"
 
@@ -64,33 +65,6 @@ static const struct wallet_type purse = {
 	.display = purse_display,
 };
 
-error_code
-wallet_use_keys(struct wallet *wallet, const struct t104_keys *keys)
-{
-	struct secret *const copy = secret_copy(keys->key->data, keys->key->len);
-
-	if (copy == NULL)
-		return T104_ERR_MEMORY;
-	t104_keys_clear(&wallet->held_keys);
-	wallet->held_keys = *keys;
-	wallet->held_keys.key = copy;
-	wallet->keys = &wallet->held_keys;
-	return T104_OK;
-}
-
-error_code
-wallet_find_keys(struct wallet *wallet)
-{
-	error_code error;
-
-	if (wallet->keys != NULL)
-		return T104_OK;
-	error = settings_read_keys(wallet->settings, &wallet->held_keys);
-	if (wallet->held_keys.key != NULL)
-		wallet->keys = &wallet->held_keys;
-	return error;
-}
-
 static error_code
 select_type(struct wallet *wallet, const struct wallet_type *type)
 {
@@ -101,37 +75,31 @@ select_type(struct wallet *wallet, const struct wallet_type *type)
 	return error;
 }
 
-bool
-wallet_identify(struct wallet *wallet)
-{
-	if (purse_select_once(wallet) != T104_OK || !wallet->status.sealed)
-		return false;
-	link_adopt_serial(wallet->link, wallet->status.serial);
-	return true;
-}
-
-/* If another program has selected something since, BEGIN fails, and is sent again after a SELECT.
+/*
+ * Spares a SELECT if the purse has only just answered one, as it has after connecting. If another
+ * program has selected something since, BEGIN fails, and is sent again after a SELECT.
  */
 static bool
 take_selection(struct wallet *wallet)
 {
-	const bool usable = wallet->just_selected && wallet->link->applet == APPLET_WALLET &&
-	    wallet->keys != NULL && purse_check_owner(wallet) == T104_OK;
+	const struct answer *const answer = t104_select_answer(wallet->card);
 
-	if (usable) {
-		wallet->type = &purse;
-		wallet->found = true;
-	}
-	return usable;
+	if (answer == NULL || wallet->keys == NULL)
+		return false;
+	if (purse_decode_status(answer_cursor(answer), &wallet->status) != T104_OK)
+		return false;
+	if (purse_check_owner(wallet) != T104_OK)
+		return false;
+	wallet->type = &purse;
+	wallet->found = true;
+	return true;
 }
 
 error_code
-wallet_select(struct wallet *wallet)
+choose_and_select(struct wallet *wallet)
 {
 	error_code error;
 
-	if ((error = wallet_find_keys(wallet)) != T104_OK)
-		return error;
 	if (take_selection(wallet))
 		return T104_OK;
 	/* A till with keys never falls back on the vendor's wallet, which anyone can load. */
@@ -144,12 +112,10 @@ wallet_select(struct wallet *wallet)
 }
 
 error_code
-wallet_set_up(struct wallet *wallet)
+choose_and_set_up(struct wallet *wallet)
 {
 	error_code error;
 
-	if ((error = wallet_find_keys(wallet)) != T104_OK)
-		return error;
 	if (wallet->keys != NULL || wallet->type == &purse)
 		return purse.set_up(wallet);
 	if ((error = vendor.set_up(wallet)) != T104_ERR_NO_WALLET)

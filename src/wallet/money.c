@@ -88,15 +88,6 @@ t104_parse_id(struct cursor text, char id[T104_ID_SIZE])
 	return T104_OK;
 }
 
-void
-t104_name_file(struct t104_named_file *file, const char *path)
-{
-	struct writer out = writer_over(file->path, sizeof(file->path));
-
-	writer_printf(&out, "%.*s", (int)sizeof(file->path) - 1, path);
-	file->error = T104_OK;
-}
-
 bool
 t104_kind_debits(enum t104_transfer_kind kind)
 {

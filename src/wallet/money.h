@@ -4,8 +4,6 @@
 
 #include "wallet/error.h"
 
-#include <limits.h>
-
 enum t104_wallet_kind { T104_VENDOR_WALLET, T104_PURSE };
 
 enum {
@@ -72,7 +70,7 @@ struct t104_wallet_state {
 };
 
 /*
- * The caller sets kind, amount and id, and for a refund what it knows of the sale. The driver fills
+ * The caller sets kind, amount and id, and for a refund what it knows of the sale. The wallet fills
  * in the rest, which is enough to settle it.
  */
 struct t104_transfer {
@@ -101,16 +99,6 @@ struct t104_transfer {
 	void *context;
 };
 
-/* A file that the environment or the settings may name. */
-struct t104_named_file {
-	char path[PATH_MAX]; /* "" if none is named */
-	error_code error;    /* set if that is not known, because the settings cannot be read */
-};
-
-struct t104_till_files {
-	struct t104_named_file keys, journal, blocklist;
-};
-
 /* Text from people, as in "25" for the vendor's wallet, and "2.50" or "2,5" for the purse. */
 error_code t104_parse_amount(enum t104_wallet_kind wallet, struct cursor text, uint64_t *amount);
 /* The same for a balance, which may be 0, or more than one transfer can move. */
@@ -119,8 +107,6 @@ error_code t104_check_amount(enum t104_wallet_kind wallet, uint64_t amount);
 /* T104_OK if this wallet can be reset, and its log cleared. */
 error_code t104_check_erasable(enum t104_wallet_kind wallet);
 void t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_t amount);
-/* Names the file. A path that is too long stays too long, and so gives the right error. */
-void t104_name_file(struct t104_named_file *file, const char *path);
 error_code t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
 /* True if it takes its amount off the balance. */
 bool t104_kind_debits(enum t104_transfer_kind kind);

@@ -143,7 +143,7 @@ pairing_read(
 
 	*pairing = (struct t104_pairing){ .mode = settings->pairing };
 	/* Whether a card is paired does not depend on the settings file. */
-	if (settings->pairing_error != T104_OK && !settings->unreadable)
+	if (settings->pairing_error != T104_OK && settings->conf != NULL)
 		return settings->pairing_error;
 	if (find_user_store(store))
 		error = search_store(store, card, pairing);

@@ -146,12 +146,3 @@ t104_cleanup(sc_card_t *card, uint8_t *freed)
 
 	return error != T104_OK ? error : device_end(device, admin_cleanup(&device->admin, freed));
 }
-
-error_code
-t104_wallet_set_up(sc_card_t *card)
-{
-	struct device *const device = device_of(card);
-	const enum t104_error error = begin_as_admin(device);
-
-	return error != T104_OK ? error : device_end(device, wallet_set_up(&device->wallet));
-}

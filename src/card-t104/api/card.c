@@ -10,6 +10,12 @@ t104_identity(const sc_card_t *card)
 	return &device_of(card)->link.identity;
 }
 
+const struct settings *
+t104_settings(const sc_card_t *card)
+{
+	return &device_of(card)->settings;
+}
+
 enum t104_error
 t104_read_key(sc_card_t *card)
 {
@@ -90,6 +96,17 @@ t104_open_channel(sc_card_t *card)
 		return error;
 	link_drop_channel(&device->link);
 	return device_end(device, admin_read_tries(&device->admin));
+}
+
+enum t104_error
+t104_check_container(sc_card_t *card, const struct t104_aid *aid)
+{
+	struct device *const device = device_of(card);
+	const enum t104_error error = device_begin(device);
+
+	if (error != T104_OK)
+		return error;
+	return device_end(device, admin_check_container(&device->admin, aid));
 }
 
 enum t104_error

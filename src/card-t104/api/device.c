@@ -3,18 +3,15 @@
 #include <stdlib.h>
 
 struct device *
-device_new(sc_card_t *card)
+device_new(sc_card_t *card, enum applet selected)
 {
 	struct device *const device = calloc(1, sizeof(*device));
 
 	if (device == NULL)
 		return NULL;
 	settings_load(card->ctx, &device->settings);
-	device->link = (struct link){ .card = card, .applet = APPLET_MANAGEMENT };
+	device->link = (struct link){ .card = card, .applet = selected };
 	device->admin = (struct admin){ .link = &device->link, .settings = &device->settings };
-	device->wallet = (struct wallet){
-		.link = &device->link, .admin = &device->admin, .settings = &device->settings
-	};
 	return device;
 }
 
@@ -22,7 +19,7 @@ void
 device_free(struct device *device)
 {
 	link_drop_channel(&device->link);
-	t104_keys_clear(&device->wallet.held_keys);
+	settings_close(&device->settings);
 	free(device);
 }
 
@@ -66,8 +63,8 @@ device_begin_without_key(struct device *device)
 	return error;
 }
 
-error_code
-device_end(struct device *device, error_code result)
+enum t104_error
+device_end(struct device *device, enum t104_error result)
 {
 	(void)sc_unlock(device->link.card);
 	admin_notice_removal(&device->admin);

@@ -2,8 +2,8 @@
 #ifndef T104_API_DEVICE_H
 #define T104_API_DEVICE_H
 
+#include "card-t104/admin/admin.h"
 #include "card-t104/t104.h"
-#include "wallet/state.h"
 
 /* An application's enveloped APDU, between OpenSC's two secure messaging hooks. */
 struct flight {
@@ -16,7 +16,6 @@ struct device {
 	struct settings settings;
 	struct link link;
 	struct admin admin;
-	struct wallet wallet;
 	struct flight flight;
 };
 
@@ -26,8 +25,8 @@ device_of(const sc_card_t *card)
 	return card->drv_data;
 }
 
-/* Makes the state for a card whose management applet is selected. NULL without memory. */
-struct device *device_new(sc_card_t *card);
+/* Makes the state for a card that has this applet selected. NULL without memory. */
+struct device *device_new(sc_card_t *card, enum applet selected);
 void device_free(struct device *device);
 /* Reads the card's key and version, inside a transaction. It may have to reset the card. */
 enum t104_error device_identify(struct device *device);
@@ -36,6 +35,6 @@ enum t104_error device_begin(struct device *device);
 /* The same for a call that does not need the management applet. */
 enum t104_error device_begin_without_key(struct device *device);
 /* Ends it, and hands back its argument, so that a caller can return that. */
-error_code device_end(struct device *device, error_code result);
+enum t104_error device_end(struct device *device, enum t104_error result);
 
 #endif

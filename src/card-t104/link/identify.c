@@ -167,22 +167,21 @@ link_select_management(struct link *link)
 	return T104_OK;
 }
 
-struct a03_session
+void
 link_suspend_channel(struct link *link)
 {
-	const struct a03_session suspended = link->channel;
-
-	if (suspended.firmware != T104_FIRMWARE_PUBLISHED)
-		return (struct a03_session){ 0 };
+	if (link->channel.firmware != T104_FIRMWARE_PUBLISHED)
+		return;
+	link->suspended = link->channel;
 	link->channel.key = NULL;
-	return suspended;
 }
 
 void
-link_resume_channel(struct link *link, struct a03_session *suspended)
+link_resume_channel(struct link *link)
 {
-	if (suspended->key != NULL && select_applet(link) == T104_OK)
-		link->channel = *suspended;
+	if (link->suspended.key != NULL && select_applet(link) == T104_OK)
+		link->channel = link->suspended;
 	else
-		a03_close(suspended);
+		a03_close(&link->suspended);
+	link->suspended = (struct a03_session){ 0 };
 }

@@ -98,6 +98,7 @@ send_with(struct link *link, const struct command *command, unsigned int flags, 
 	out->len = 0;
 	out->sw = 0;
 	out->authentic = false;
+	link->selection.sw = 0;
 	if (link->gone)
 		return T104_ERR_REMOVED;
 	if (command->cla == CLA_ENVELOPED)
@@ -129,7 +130,8 @@ link_select_applet(struct link *link, const struct command *select, struct answe
 		return error;
 	if (exchange_is_unclear(out->sw))
 		return T104_ERR_TRANSMIT;
-	link->applet = out->sw == SW_OK ? APPLET_WALLET : APPLET_OTHER;
+	link->applet = out->sw == SW_OK ? APPLET_CALLERS : APPLET_OTHER;
+	link->selection = *out;
 	return T104_OK;
 }
 

@@ -10,14 +10,17 @@
 #include "card-t104/protocol/error.h"
 
 /* What we last selected. Another process may have changed it since our last transaction. */
-enum applet { APPLET_UNKNOWN, APPLET_MANAGEMENT, APPLET_WALLET, APPLET_OTHER };
+enum applet { APPLET_UNKNOWN, APPLET_MANAGEMENT, APPLET_CALLERS, APPLET_OTHER };
 
 /* The layers above read this, and change it only through the functions below. */
 struct link {
 	sc_card_t *card;
-	struct t104_identity identity; /* a purse may give the serial before the key is read */
+	struct t104_identity
+	    identity; /* another applet may give the serial before the key is read */
 	enum applet applet;
+	struct answer selection; /* of the caller's applet, until anything else is sent */
 	struct a03_session channel;
+	struct a03_session suspended;
 	uint64_t agreements; /* names the channel, so that a login can tell if it is the same */
 	bool key_assumed;    /* the card would not show its key, and no MAC has proved it since */
 	bool gone;
@@ -46,7 +49,7 @@ void link_note_guide_card(struct link *link);
 
 /* identify.c. Each checks that this is still the same card. */
 bool link_knows_key(const struct link *link);
-/* Takes the serial that a purse gives. Only its BEGIN proves it. */
+/* Takes the serial that another applet gives. The key, once it is read, must fit it. */
 void link_adopt_serial(struct link *link, const char serial[T104_SERIAL_LEN + 1]);
 enum t104_error link_adopt_info(struct link *link, struct cursor answer, struct t104_info *info);
 /* Reads the info in the clear. With a channel open, the published code gives T104_ERR_SW_CLASS. */
@@ -57,12 +60,12 @@ enum t104_error link_identify(struct link *link, struct t104_info *info);
 enum t104_error link_select_management(struct link *link);
 
 /*
- * Takes the channel out of the link, if this card keeps one while another applet is selected.
+ * Puts the channel aside, if this card keeps one while another applet is selected.
  * link_resume_channel must follow in the same transaction.
  */
-struct a03_session link_suspend_channel(struct link *link);
+void link_suspend_channel(struct link *link);
 /* Selects the management applet, and goes on with that channel. If it fails, a new one will do. */
-void link_resume_channel(struct link *link, struct a03_session *suspended);
+void link_resume_channel(struct link *link);
 
 /* channel.c */
 /* Opens a channel, unless there is one that can still be used. */

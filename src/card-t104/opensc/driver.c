@@ -1,5 +1,6 @@
 /* The driver as OpenSC sees it: matching, setting up, and OpenSC's own card operations. */
 #include "card-t104/api/device.h"
+#include "card-t104/applet.h"
 #include "card-t104/opensc/hooks.h"
 #include "common/text.h"
 #include "reader/exchange.h"
@@ -8,11 +9,7 @@
 #include <libopensc/log.h>
 
 /* Outside the ranges of OpenSC's own cards. */
-enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER, CARD_TYPE_PURSE_FIRST };
-
-/* A context says by its choice among these which applet is asked first. */
-enum route { MANAGEMENT_FIRST, PURSE_FIRST, PURSE_FIRST_AT_A_TILL, ROUTE_COUNT };
-static struct sc_card_driver drivers[ROUTE_COUNT];
+enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER, CARD_TYPE_UNASKED };
 
 /*
  * Without secure messaging, a PIN would go out in the clear. The driver still claims its card and
@@ -48,22 +45,23 @@ select_by_aid(sc_card_t *card)
 	return error;
 }
 
-static bool
-asks_purse_first(sc_context_t *context)
+/* Gives the context's driver if that is ours and has a hook, and otherwise NULL. */
+static const struct t104_driver *
+hooked_driver(const sc_context_t *context)
 {
-	struct settings settings;
+	const struct t104_driver *driver;
 
-	if (context->forced_driver != &drivers[PURSE_FIRST_AT_A_TILL])
-		return context->forced_driver == &drivers[PURSE_FIRST];
-	settings_load(context, &settings);
-	return settings_make_a_till(&settings);
+	if (context->forced_driver == NULL || context->forced_driver->ops != &t104_operations)
+		return NULL;
+	driver = (const struct t104_driver *)context->forced_driver;
+	return driver->name_card != NULL ? driver : NULL;
 }
 
 static int
 match_card(sc_card_t *card)
 {
-	if (asks_purse_first(card->ctx)) {
-		card->type = CARD_TYPE_PURSE_FIRST;
+	if (hooked_driver(card->ctx) != NULL) {
+		card->type = CARD_TYPE_UNASKED;
 		return 1;
 	}
 	return select_by_aid(card) == SC_SUCCESS && card->type == CARD_TYPE_T104;
@@ -83,11 +81,24 @@ finish(sc_card_t *card)
 	return SC_SUCCESS;
 }
 
+static enum t104_error
+identify(sc_card_t *card)
+{
+	const struct t104_driver *const driver = hooked_driver(card->ctx);
+	char serial[T104_SERIAL_LEN + 1];
+
+	if (driver == NULL || !driver->name_card(card, serial))
+		return device_identify(device_of(card));
+	link_adopt_serial(&device_of(card)->link, serial);
+	return T104_OK;
+}
+
 static int
 attach(sc_card_t *card)
 {
-	struct device *const device = device_new(card);
-	enum t104_error error = T104_OK;
+	struct device *const device =
+	    device_new(card, card->type == CARD_TYPE_T104 ? APPLET_MANAGEMENT : APPLET_UNKNOWN);
+	enum t104_error error;
 
 	if (device == NULL)
 		return SC_ERROR_OUT_OF_MEMORY;
@@ -96,9 +107,7 @@ attach(sc_card_t *card)
 	card->sm_ctx.ops.get_sm_apdu = hooks_get_sm_apdu;
 	card->sm_ctx.ops.free_sm_apdu = hooks_free_sm_apdu;
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
-	if (card->type != CARD_TYPE_PURSE_FIRST || !wallet_identify(&device->wallet))
-		error = device_identify(device);
-	if (error != T104_OK) {
+	if ((error = identify(card)) != T104_OK) {
 		(void)finish(card);
 		return t104_error_to_opensc(card, error);
 	}
@@ -117,7 +126,7 @@ init(sc_card_t *card)
 	/* A forced driver gets here whatever came of match_card. */
 	if (card->type == SC_CARD_TYPE_UNKNOWN && (status = select_by_aid(card)) != SC_SUCCESS)
 		return status;
-	if (card->type == CARD_TYPE_PURSE_FIRST && (status = sc_lock(card)) != SC_SUCCESS)
+	if (card->type == CARD_TYPE_UNASKED && (status = sc_lock(card)) != SC_SUCCESS)
 		return status;
 	if (card->type == CARD_TYPE_OTHER)
 		return SC_ERROR_INVALID_CARD;
@@ -203,7 +212,7 @@ logout(sc_card_t *card)
 }
 
 /* The card has no files, so of the ISO 7816 operations it takes only GET RESPONSE. */
-static struct sc_card_operations operations = {
+struct sc_card_operations t104_operations = {
 	.match_card = match_card,
 	.init = init,
 	.finish = finish,
@@ -218,28 +227,12 @@ static struct sc_card_operations operations = {
 	.logout = logout,
 };
 
-#define DRIVER                                                                                     \
-	{                                                                                          \
-		.name = "ThothTrust " T104_NAME, .short_name = "t104", .ops = &operations          \
-	}
-static struct sc_card_driver drivers[ROUTE_COUNT] = { DRIVER, DRIVER, DRIVER };
-
 struct sc_card_driver *
 t104_driver(void)
 {
-	return &drivers[MANAGEMENT_FIRST];
-}
+	static struct t104_driver driver = T104_DRIVER(NULL);
 
-struct sc_card_driver *
-t104_till_driver(void)
-{
-	return &drivers[PURSE_FIRST_AT_A_TILL];
-}
-
-void
-t104_go_straight_to_purse(sc_context_t *context)
-{
-	context->forced_driver = &drivers[PURSE_FIRST];
+	return &driver.opensc;
 }
 
 enum t104_error

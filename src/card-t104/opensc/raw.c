@@ -3,7 +3,6 @@
 #include "card-t104/admin/pairing.h"
 #include "card-t104/protocol/parse.h"
 #include "reader/exchange.h"
-#include "wallet/vendor/vendor.h"
 
 static bool
 is_login(const sc_apdu_t *apdu)
@@ -34,6 +33,13 @@ next_chunk(const sc_apdu_t *apdu, struct cursor *rest)
 	    struct command){ apdu->cla, apdu->ins, apdu->p1, apdu->p2, data.next, data.left, 0 };
 }
 
+/* The vendor's wallet applet reads its slots with 03 03, and its log with 03 04. */
+static bool
+is_wallet_read(const sc_apdu_t *apdu)
+{
+	return apdu->ins == 0x03 && (apdu->p1 == 0x03 || apdu->p1 == 0x04);
+}
+
 bool
 raw_is_plain_read(const sc_apdu_t *apdu)
 {
@@ -41,8 +47,7 @@ raw_is_plain_read(const sc_apdu_t *apdu)
 	const bool iso =
 	    apdu->ins == 0xB0 || apdu->ins == INS_READ || apdu->ins == 0xC0 || apdu->ins == 0xCA;
 
-	return apdu->cla != CLA_ENVELOPED && apdu->datalen == 0 &&
-	    (iso || vendor_is_read(apdu->ins, apdu->p1));
+	return apdu->cla != CLA_ENVELOPED && apdu->datalen == 0 && (iso || is_wallet_read(apdu));
 }
 
 void

@@ -170,15 +170,15 @@ static bool
 configure(struct issuing *issuing)
 {
 	const struct order *const order = &issuing->order;
-	sc_card_t *const card = issuing->tapped.card;
+	struct wallet *const wallet = issuing->tapped.wallet;
 	error_code result = T104_OK;
 
 	if (order->timeout != 0)
-		result = t104_set_timeout(card, order->timeout);
+		result = t104_set_timeout(wallet->card, order->timeout);
 	if (result == T104_OK && order->wallet)
-		result = t104_wallet_set_up(card);
+		result = wallet_set_up(wallet);
 	if (result == T104_OK && order->wallet)
-		result = t104_wallet_find(card);
+		result = wallet_find(wallet);
 	return judge_wallet(&issuing->tapped, result);
 }
 
@@ -236,14 +236,11 @@ finish(struct issuing *issuing)
 static error_code
 ask_purse(const struct issuing *issuing)
 {
-	sc_card_t *const card = issuing->tapped.card;
 	struct t104_wallet_state state;
-	error_code result;
 
 	if (issuing->batch->order.issuer[0] == '\0')
 		return T104_OK;
-	result = t104_use_keys(card, &issuing->batch->till->keys);
-	return result != T104_OK ? result : t104_wallet_read_state(card, &state);
+	return wallet_read_state(issuing->tapped.wallet, &state);
 }
 
 /* The card outranks the record: a blank purse where we had issued one was installed anew. */
@@ -285,18 +282,18 @@ install(struct issuing *issuing)
 	if (issuing->purse == T104_ERR_FOREIGN_CARD)
 		return true;
 	if (loader->cap != NULL &&
-	    !loader_find_absent(loader, tapped->card, &absent, tapped->error))
+	    !loader_find_absent(loader, tapped->wallet, &absent, tapped->error))
 		return false;
 	/* Nor should money go onto a card that cannot be locked as ordered. */
 	if (!absent)
 		return !issuing->batch->order.lock || tapped->known.state >= STATE_LOADING ||
-		    loader_check_keys(loader, tapped->card, tapped->error);
+		    loader_check_keys(loader, tapped->wallet, tapped->error);
 	if ((t104_check_pairing(tapped->card) != T104_OK && !tapped_pair(tapped)) ||
 	    !loader_check_container(loader, tapped->card, tapped->error) ||
 	    !(known_exists(&tapped->known) ?
 		    check_result(t104_check_login(tapped->card), tapped->error) :
 		    log_in_to_new_card(issuing->batch, tapped)) ||
-	    !loader_install(loader, tapped->card, &changed, tapped->error))
+	    !loader_install(loader, tapped->wallet, &changed, tapped->error))
 		return false;
 	issuing->purse = ask_purse(issuing);
 	return true;
@@ -315,7 +312,7 @@ lock(struct issuing *issuing, bool *was_issued)
 	if (!ours->lock &&
 	    (ours->issuer[0] == '\0' || !order_parse(tapped->known.order, &kept) || !kept.lock))
 		return true;
-	if (!loader_lock(&issuing->batch->loader, tapped->card, &changed, &cause)) {
+	if (!loader_lock(&issuing->batch->loader, tapped->wallet, &changed, &cause)) {
 		return failure_set_hinted(tapped->error, cause.code, cause.hint,
 		    "it is issued, but could not be locked: %s", cause.message);
 	}
@@ -336,7 +333,7 @@ issue(struct issuing *issuing, bool *was_issued)
 	notice_new_purse(issuing);
 	/* A blank purse can settle nothing. Once it is issued, it shows that it began anew. */
 	if (issuing->purse != T104_ERR_NOT_ISSUED &&
-	    !till_take_card(issuing->batch->till, tapped->card, tapped->error))
+	    !till_take_card(issuing->batch->till, tapped->wallet, tapped->error))
 		return false;
 	*was_issued = tapped->known.state >= STATE_LOAD_UNKNOWN;
 	if (!*was_issued)

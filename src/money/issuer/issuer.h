@@ -13,7 +13,7 @@ enum issuer_pin { ISSUER_PRESENT_PIN, ISSUER_NEW_PIN };
 /* What the issuer asks of its caller. One that returns false or NULL fills in the failure. */
 struct issuer_caller {
 	/* Finds the card, or gives the one that it has. After each PIN it is asked again. */
-	sc_card_t *(*find_card)(void *context, struct failure *error);
+	struct wallet *(*find_card)(void *context, struct failure *error);
 	/* May offer to pair the card. True if the card may then be sent a PIN. */
 	bool (*pair)(void *context, struct failure *error);
 	/* Gives a PIN, which the issuer frees. */

@@ -32,10 +32,10 @@ was_last_load(struct till *till, const char *id)
 	struct failure ignored;
 	struct t104_receipts receipts;
 
-	return till_wallet(till) == T104_PURSE && till_has_journal(till) &&
+	return till_wallet_kind(till) == T104_PURSE && till_has_journal(till) &&
 	    journal_find_sale(&till->journal, id, false, &earlier, &ignored) &&
 	    earlier.number != 0 && earlier.state == ENTRY_DONE &&
-	    t104_wallet_read_receipts(till->card, &receipts) == T104_OK &&
+	    wallet_read_receipts(till->wallet, &receipts) == T104_OK &&
 	    memcmp(receipts.last.bytes, earlier.transfer.receipt.bytes, T104_RECEIPT_LEN) == 0;
 }
 
@@ -58,7 +58,7 @@ opening_load_make(struct tapped_card *tapped, struct till *till, uint64_t amount
 
 	/* This run may have ordered no load of its own, or lost its journal at an earlier card. */
 	if (!till_open(till, TILL_WRITES, tapped->error) ||
-	    !till_take_card(till, tapped->card, tapped->error))
+	    !till_take_card(till, tapped->wallet, tapped->error))
 		return false;
 	name_load(tapped, &entry.transfer);
 	if (was_last_load(till, entry.transfer.id))
@@ -80,7 +80,7 @@ opening_load_resume(struct tapped_card *tapped, struct till *till)
 	error_code result;
 
 	name_load(tapped, transfer);
-	result = t104_wallet_settle(tapped->card, transfer);
+	result = wallet_settle(tapped->wallet, transfer);
 	if (result == T104_ERR_NOT_APPLIED)
 		return opening_load_make(tapped, till, transfer->amount);
 	if (result != T104_ERR_OUTCOME_UNKNOWN || !transfer->undecidable)

@@ -17,9 +17,10 @@ vouch(const struct tapped_card *tapped)
 bool
 tapped_connect(struct tapped_card *tapped)
 {
-	if ((tapped->card = tapped->caller->find_card(tapped->caller->context, tapped->error)) ==
-	    NULL)
+	tapped->wallet = tapped->caller->find_card(tapped->caller->context, tapped->error);
+	if (tapped->wallet == NULL)
 		return false;
+	tapped->card = tapped->wallet->card;
 	vouch(tapped);
 	return true;
 }

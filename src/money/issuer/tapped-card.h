@@ -10,7 +10,8 @@ struct tapped_card {
 	const struct issuer_caller *caller;
 	struct record *record;
 	struct failure *error;
-	sc_card_t *card;
+	struct wallet *wallet;
+	sc_card_t *card;         /* the wallet's */
 	struct known_card known; /* the owner clears it */
 	bool save_failed;
 };

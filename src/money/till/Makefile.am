@@ -7,6 +7,7 @@ libtill_la_SOURCES = \
 	%D%/database.c %D%/database.h \
 	%D%/database-files.c %D%/database-files.h \
 	%D%/describe.c %D%/describe.h \
+	%D%/files.c %D%/files.h \
 	%D%/history.c %D%/history.h \
 	%D%/ids.c %D%/ids.h \
 	%D%/inspect.c \
@@ -16,6 +17,7 @@ libtill_la_SOURCES = \
 	%D%/journal-scan.c %D%/journal-scan.h \
 	%D%/receipts.c %D%/receipts.h \
 	%D%/repayment.c %D%/repayment.h \
+	%D%/request.c %D%/request.h \
 	%D%/sale.c \
 	%D%/serial-text.c %D%/serial-text.h \
 	%D%/settle.c \

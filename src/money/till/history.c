@@ -47,10 +47,10 @@ check_original(const struct till *till, const struct journal_entry *original, co
 	    (sale->kind != T104_PAY && (sale->kind != T104_LOAD || sale->wallet != T104_PURSE)))
 		return failure_set(error, T104_ERR_NO_SUCH_SALE,
 		    "this journal has no sale with the id \"%s\" that can be given back", id);
-	if (sale->wallet != till_wallet(till))
+	if (sale->wallet != till_wallet_kind(till))
 		return refuse_refund(original, "was made in the card's other wallet",
 		    "Give the same keys as then.", error);
-	if (sale->till != till->keys.till)
+	if (sale->till != till->files->keys.till)
 		return refuse_refund(original, "was made with another key",
 		    "Give it back where it was made.", error);
 	if (original->state == ENTRY_UNKNOWN)
@@ -95,7 +95,7 @@ check_repeat(struct till *till, const struct t104_transfer *wanted, const struct
 		return refuse_id(&history->original, "not this sale", error);
 	/* Tills that share a journal may each count their sales from 1. */
 	if (sale->kind == T104_PAY && history->original.state == ENTRY_DONE &&
-	    till_wallet(till) == T104_PURSE && sale->till != till->keys.till)
+	    till_wallet_kind(till) == T104_PURSE && sale->till != till->files->keys.till)
 		return refuse_id(&history->original, "another till's", error);
 	if (may_have_moved(&history->refund))
 		return refuse_id(&history->original,
@@ -122,9 +122,10 @@ recall_receipt(const struct journal_entry *kept, void *context)
 	    &recall->history->refund :
 	    &recall->history->original;
 	const bool on_this_card =
-	    till->card != NULL && strcmp(kept->serial, till_serial(till)) == 0;
+	    till->wallet != NULL && strcmp(kept->serial, till_serial(till)) == 0;
 
-	if (kept->state != ENTRY_SEEN || receipt->till != till->keys.till || may_have_moved(entry))
+	if (kept->state != ENTRY_SEEN || receipt->till != till->files->keys.till ||
+	    may_have_moved(entry))
 		return;
 	/* A new sale may share its id with one that an earlier journal had on another card. */
 	if (!on_this_card &&
@@ -149,7 +150,7 @@ look_up(struct till *till, const struct t104_transfer *wanted, struct history *h
 	if (!journal_find_sale(&till->journal, wanted->id, false, &history->original, error) ||
 	    !journal_find_sale(&till->journal, wanted->id, true, &history->refund, error))
 		return false;
-	if (till_wallet(till) != T104_PURSE)
+	if (till_wallet_kind(till) != T104_PURSE)
 		return true;
 	return check_result(t104_sale_of(wanted->id, sale) ? T104_OK : T104_ERR_MEMORY, error) &&
 	    journal_visit_sale(&till->journal, sale, recall_receipt, &recall, error);

@@ -4,13 +4,14 @@
 
 /* Gives no receipts for the vendor's wallet, nor without keys, since nothing proves them then. */
 static bool
-admit(struct till *till, sc_card_t *card, struct t104_receipts *receipts, struct failure *error)
+admit(
+    struct till *till, struct wallet *wallet, struct t104_receipts *receipts, struct failure *error)
 {
 	*receipts = (struct t104_receipts){ 0 };
-	if (!till_take_card(till, card, error) || !till_check_blocklist(till, error))
+	if (!till_take_card(till, wallet, error) || !till_check_blocklist(till, error))
 		return false;
-	if (till_wallet(till) == T104_PURSE &&
-	    !check_result(t104_wallet_read_receipts(card, receipts), error))
+	if (till_wallet_kind(till) == T104_PURSE &&
+	    !check_result(wallet_read_receipts(wallet, receipts), error))
 		return false;
 	return receipts->newest.counter == 0 || till_has_journal(till) ||
 	    till_open(till, TILL_NOTES, error);
@@ -18,13 +19,13 @@ admit(struct till *till, sc_card_t *card, struct t104_receipts *receipts, struct
 
 /* The audit settles the sales that were cut off by the card's newest receipt. */
 bool
-till_inspect(struct till *till, sc_card_t *card, struct failure *error)
+till_inspect(struct till *till, struct wallet *wallet, struct failure *error)
 {
 	struct t104_receipts receipts;
 	struct card_log log;
 	bool missing = false;
 
-	if (!admit(till, card, &receipts, error))
+	if (!admit(till, wallet, &receipts, error))
 		return false;
 	if (!receipt_is_missing(till, &receipts.last, &missing, error))
 		return till_survives(till, error);
@@ -34,11 +35,11 @@ till_inspect(struct till *till, sc_card_t *card, struct failure *error)
 }
 
 bool
-till_read_log(struct till *till, sc_card_t *card, log_entry_visitor *visit, void *context,
+till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit, void *context,
     struct failure *error)
 {
 	struct t104_receipts receipts;
 
-	return admit(till, card, &receipts, error) &&
+	return admit(till, wallet, &receipts, error) &&
 	    receipts_visit_log(till, &receipts, visit, context, error);
 }

@@ -42,7 +42,7 @@ receipt_keep(struct till *till, const struct t104_receipt *receipt, struct failu
 	struct journal_entry entry = { .state = ENTRY_SEEN,
 		.transfer = { .wallet = T104_PURSE,
 		    .seconds = (uint32_t)time(NULL),
-		    .till = till->keys.till,
+		    .till = till->files->keys.till,
 		    .before = { receipt->balance, .counter = receipt->counter,
 			.life = receipt->life },
 		    .after = { receipt->balance },
@@ -57,7 +57,7 @@ receipt_keep(struct till *till, const struct t104_receipt *receipt, struct failu
 
 struct reading {
 	struct card_log *log;
-	log_entry_visitor *visit;
+	log_visitor *visit;
 	void *context;
 };
 
@@ -101,18 +101,18 @@ receipts_keep_log(struct till *till, struct card_log *log, struct failure *error
 	struct t104_receipts receipts;
 
 	log->count = 0;
-	return check_result(t104_wallet_read_receipts(till->card, &receipts), error) &&
-	    check_result(t104_wallet_read_log(till->card, collect, &reading), error) &&
+	return check_result(wallet_read_receipts(till->wallet, &receipts), error) &&
+	    check_result(wallet_read_log(till->wallet, collect, &reading), error) &&
 	    store_log(till, log, &receipts.last, error);
 }
 
 bool
-receipts_visit_log(struct till *till, const struct t104_receipts *receipts,
-    log_entry_visitor *visit, void *context, struct failure *error)
+receipts_visit_log(struct till *till, const struct t104_receipts *receipts, log_visitor *visit,
+    void *context, struct failure *error)
 {
 	struct card_log log = { 0 };
 	struct reading reading = { &log, visit, context };
 
-	return check_result(t104_wallet_read_log(till->card, collect, &reading), error) &&
+	return check_result(wallet_read_log(till->wallet, collect, &reading), error) &&
 	    (receipts->newest.counter == 0 || store_log(till, &log, &receipts->last, error));
 }

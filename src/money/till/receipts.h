@@ -19,7 +19,7 @@ bool receipt_keep(struct till *till, const struct t104_receipt *receipt, struct 
 /* Reads the card's log, and keeps all of it. */
 bool receipts_keep_log(struct till *till, struct card_log *log, struct failure *error);
 /* Visits the log of a card that has shown these receipts, and keeps it if there are any. */
-bool receipts_visit_log(struct till *till, const struct t104_receipts *receipts,
-    log_entry_visitor *visit, void *context, struct failure *error);
+bool receipts_visit_log(struct till *till, const struct t104_receipts *receipts, log_visitor *visit,
+    void *context, struct failure *error);
 
 #endif

@@ -60,7 +60,9 @@ repayment_check(struct till *till, const struct t104_transfer *wanted, struct fa
 	const bool by_load = wanted->kind == T104_LOAD && id_parse(wanted->id, &named) &&
 	    named.counter != 0 && strcmp(named.serial, till_serial(till)) == 0;
 
-	if (till_wallet(till) != T104_PURSE || (!by_load && !t104_kind_refunds(wanted->kind)))
+	if (till_wallet_kind(till) != T104_PURSE || !till_has_journal(till))
+		return true;
+	if (!by_load && !t104_kind_refunds(wanted->kind))
 		return true;
 	if (!receipts_keep_log(till, &log, error))
 		return false;

@@ -48,8 +48,8 @@ repeat_result(struct till *till, struct journal_entry *entry, const struct journ
 {
 	const struct till_caller *const caller = &till->caller;
 
-	if (till->card != NULL ? strcmp(till_serial(till), first->serial) != 0 :
-				 caller->means_other_card(first->serial, caller->context))
+	if (till->wallet != NULL ? strcmp(till_serial(till), first->serial) != 0 :
+				   caller->means_other_card(first->serial, caller->context))
 		return history_refuse_card(first, error);
 	*entry = *first;
 	entry->transfer.repeated = true;
@@ -81,15 +81,15 @@ prepare_card(struct till *till, struct journal_entry *entry, const struct histor
 {
 	const struct journal_entry *const attempt = &history->attempt;
 
-	if (till->card == NULL)
-		till->card = till->caller.find_card(
+	if (till->wallet == NULL)
+		till->wallet = till->caller.find_card(
 		    is_open(attempt) ? attempt->serial : NULL, till->caller.context, error);
-	if (till->card == NULL)
+	if (till->wallet == NULL)
 		return give_up(till, entry, attempt, error);
 	if (history->original.number != 0 &&
 	    strcmp(till_serial(till), history->original.serial) != 0)
 		return history_refuse_card(&history->original, error);
-	return till_settle_card(till, till->card, error) || give_up(till, entry, attempt, error);
+	return till_settle_card(till, till->wallet, error) || give_up(till, entry, attempt, error);
 }
 
 /* Fails if the sale is still open, because these keys are not the ones that can settle it. */

@@ -72,7 +72,7 @@ settle_entry(
 {
 	bool stored = true;
 
-	*verdict = t104_wallet_settle(till->card, &entry->transfer);
+	*verdict = wallet_settle(till->wallet, &entry->transfer);
 	till_judge(entry, *verdict);
 	if (was_given_back(till, entry) || entry->number != till->repeating)
 		mark_refund_due(entry);
@@ -123,7 +123,7 @@ leave_open(const struct till *till, const struct journal_entry *entry, error_cod
 		return true;
 	}
 	till_warn(till, "%s is still open, and must be settled first", description_of(entry).text);
-	cause = t104_wallet_read_state(till->card, &state);
+	cause = wallet_read_state(till->wallet, &state);
 	return check_result(cause != T104_OK ? cause : T104_ERR_TRANSMIT, error);
 }
 
@@ -139,22 +139,14 @@ settle_and_tell(struct till *till, struct journal_entry *entry, struct failure *
 	return stored || till_survives(till, error);
 }
 
-static error_code
-use_card(struct till *till, sc_card_t *card)
-{
-	till->card = card;
-	return t104_use_keys(card, till->keys.key != NULL ? &till->keys : NULL);
-}
-
 static bool
-settle_card(struct till *till, sc_card_t *card, struct tally *tally, struct failure *error)
+settle_card(struct till *till, struct wallet *wallet, struct tally *tally, struct failure *error)
 {
 	struct journal_entry entry = { 0 };
 
 	*tally = (struct tally){ 0 };
 	till_check_clock(till);
-	if (!check_result(use_card(till, card), error))
-		return false;
+	till->wallet = wallet;
 	while (till_has_journal(till)) {
 		if (!journal_next_open(
 			&till->journal, till_serial(till), entry.number, &entry, error))
@@ -171,25 +163,25 @@ settle_card(struct till *till, sc_card_t *card, struct tally *tally, struct fail
 }
 
 bool
-till_settle_card(struct till *till, sc_card_t *card, struct failure *error)
+till_settle_card(struct till *till, struct wallet *wallet, struct failure *error)
 {
 	struct tally tally;
 
-	return settle_card(till, card, &tally, error);
+	return settle_card(till, wallet, &tally, error);
 }
 
 bool
-till_take_card(struct till *till, sc_card_t *card, struct failure *error)
+till_take_card(struct till *till, struct wallet *wallet, struct failure *error)
 {
-	return till_look(till, error) && till_settle_card(till, card, error);
+	return till_look(till, error) && till_settle_card(till, wallet, error);
 }
 
 bool
-till_settle(struct till *till, sc_card_t *card, size_t *settled, struct failure *error)
+till_settle(struct till *till, struct wallet *wallet, size_t *settled, struct failure *error)
 {
 	struct tally tally;
 
-	if (!settle_card(till, card, &tally, error))
+	if (!settle_card(till, wallet, &tally, error))
 		return false;
 	*settled = tally.settled;
 	if (tally.left_open > 0)
@@ -203,17 +195,18 @@ struct second_tap {
 };
 
 static bool
-try_second_tap(sc_card_t *card, void *sale)
+try_second_tap(struct wallet *wallet, void *sale)
 {
 	const struct second_tap *const tap = sale;
 	error_code verdict = T104_OK;
 	struct failure error;
 
 	adopt_stored_result(tap->till, tap->entry);
-	if (tap->entry->state == ENTRY_OPEN && card != NULL &&
-	    use_card(tap->till, card) == T104_OK &&
-	    !settle_entry(tap->till, tap->entry, &verdict, &error))
-		till_warn_unstored(tap->till, &error);
+	if (tap->entry->state == ENTRY_OPEN && wallet != NULL) {
+		tap->till->wallet = wallet;
+		if (!settle_entry(tap->till, tap->entry, &verdict, &error))
+			till_warn_unstored(tap->till, &error);
+	}
 	return tap->entry->state != ENTRY_OPEN;
 }
 
@@ -226,5 +219,5 @@ till_await_second_tap(struct till *till, struct journal_entry *entry)
 	till->caller.await_card(
 	    try_second_tap, &(struct second_tap){ till, entry }, till->caller.context);
 	/* The caller has let go of cards and found others meanwhile. */
-	till->card = NULL;
+	till->wallet = NULL;
 }

@@ -22,7 +22,7 @@ void till_check_clock(struct till *till);
 
 /* settle.c */
 /* Does what till_take_card does, for a caller who has looked at the journal already. */
-bool till_settle_card(struct till *till, sc_card_t *card, struct failure *error);
+bool till_settle_card(struct till *till, struct wallet *wallet, struct failure *error);
 /* Waits for the card of an entry that was cut off just now, and settles it if the card comes. */
 void till_await_second_tap(struct till *till, struct journal_entry *entry);
 

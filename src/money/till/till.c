@@ -26,7 +26,7 @@ find_default_path(struct writer *path, bool create, struct failure *error)
 static bool
 open_journal(struct till *till, bool create, struct failure *error)
 {
-	const char *const named = till->files.journal.path;
+	const char *const named = till->files->named[FILE_JOURNAL].path;
 	char buffer[PATH_MAX];
 	struct writer default_path = writer_over(buffer, sizeof(buffer));
 
@@ -39,12 +39,12 @@ open_journal(struct till *till, bool create, struct failure *error)
 bool
 till_open(struct till *till, enum till_need need, struct failure *error)
 {
-	const bool named = till->files.journal.path[0] != '\0';
+	const bool named = files_has(till->files, FILE_JOURNAL);
 
 	database_close(&till->journal);
 	till->strict =
 	    need == TILL_READS || need == TILL_REMEMBERS || (need == TILL_WRITES && named);
-	if (!check_result(till->files.journal.error, error))
+	if (!check_result(till->files->named[FILE_JOURNAL].error, error))
 		return false;
 	if (!named && !till->default_journal)
 		return true;
@@ -61,13 +61,12 @@ void
 till_close(struct till *till)
 {
 	database_close(&till->journal);
-	t104_keys_clear(&till->keys);
 }
 
 enum t104_wallet_kind
-till_wallet(const struct till *till)
+till_wallet_kind(const struct till *till)
 {
-	return t104_wallet_for(till->keys.key != NULL ? &till->keys : NULL);
+	return wallet_for(files_keys(till->files));
 }
 
 bool
@@ -79,7 +78,7 @@ till_has_journal(const struct till *till)
 const char *
 till_serial(const struct till *till)
 {
-	return t104_identity(till->card)->serial;
+	return t104_identity(till->wallet->card)->serial;
 }
 
 void
@@ -116,10 +115,11 @@ till_look(struct till *till, struct failure *error)
 bool
 till_check_blocklist(const struct till *till, struct failure *error)
 {
-	struct blocklist_search search = { till->files.blocklist.path, till_serial(till) };
+	struct blocklist_search search = { till->files->named[FILE_BLOCKLIST].path,
+		till_serial(till) };
 
 	if (*search.path == '\0')
-		return check_result(till->files.blocklist.error, error);
+		return check_result(till->files->named[FILE_BLOCKLIST].error, error);
 	if (!blocklist_search(&search, error))
 		return false;
 	return search.line == 0 ||

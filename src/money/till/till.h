@@ -6,9 +6,10 @@
 #ifndef TILL_TILL_H
 #define TILL_TILL_H
 
-#include "card-t104/t104.h"
 #include "money/till/describe.h"
+#include "money/till/files.h"
 #include "money/till/journal.h"
+#include "wallet/wallet.h"
 
 enum notice_kind {
 	NOTICE_WARNING,
@@ -30,26 +31,26 @@ struct till_caller {
 	 * Finds the customer's card, and may wait for it. If a sale was cut off, its card's serial
 	 * is given, and that card need not be tapped anew.
 	 */
-	sc_card_t *(*find_card)(const char *cut_off, void *context, struct failure *error);
+	struct wallet *(*find_card)(const char *cut_off, void *context, struct failure *error);
 	/* Says whether a sale that is being repeated is meant for another card than its own. */
 	bool (*means_other_card)(const char *serial, void *context);
 	/*
 	 * Waits for the card that was just cut off. It calls `try` again and again, with that card
 	 * or with NULL, until `try` returns true or the wait is over.
 	 */
-	void (*await_card)(bool (*try)(sc_card_t *card, void *sale), void *sale, void *context);
+	void (*await_card)(
+	    bool (*try)(struct wallet *wallet, void *sale), void *sale, void *context);
 	void *context;
 	/* If set, it is asked just before money moves, and may settle the amount. */
 	bool (*confirm)(struct t104_transfer *wanted, void *context, struct failure *error);
 };
 
-/* The caller zeroes it and sets the members up to the card. The rest belong to src/money/till. */
+/* The caller zeroes it and sets the members up to the wallet. The rest belong to src/money/till. */
 struct till {
 	struct till_caller caller;
-	struct t104_till_files files;
+	const struct till_files *files; /* with the keys read, if a card is to be used */
 	bool default_journal;  /* if none is named, use the one in the user's state folder */
-	struct t104_keys keys; /* with no key in them, the card's own settings decide */
-	sc_card_t *card;       /* NULL to have a sale ask for it */
+	struct wallet *wallet; /* NULL to have a sale ask for a card */
 	struct database journal;
 	bool strict;       /* a journal that fails stops the work */
 	int64_t repeating; /* the entry whose sale is being made again, or 0 */
@@ -67,10 +68,10 @@ enum till_need {
 
 /* Opens the journal, or opens it afresh. Where the till can do without, it warns instead. */
 bool till_open(struct till *till, enum till_need need, struct failure *error);
-/* Closes the journal and wipes the keys. Call it whatever came of till_open. */
+/* Closes the journal. Call it whatever came of till_open. */
 void till_close(struct till *till);
 bool till_has_journal(const struct till *till);
-enum t104_wallet_kind till_wallet(const struct till *till);
+enum t104_wallet_kind till_wallet_kind(const struct till *till);
 
 /*
  * Makes one movement of money, at most once. The caller sets the transfer's kind, amount and id,
@@ -81,18 +82,17 @@ enum t104_wallet_kind till_wallet(const struct till *till);
 bool till_sell(struct till *till, struct journal_entry *sale, struct failure *error);
 
 /*
- * Makes this the till's card, gives it the keys, and settles its open entries. It fails if one
- * stays open that these keys should have settled.
+ * Makes this the till's card, and settles its open entries. It fails if one stays open that these
+ * keys should have settled.
  */
-bool till_take_card(struct till *till, sc_card_t *card, struct failure *error);
+bool till_take_card(struct till *till, struct wallet *wallet, struct failure *error);
 /* Takes the card, and fails unless every open entry of it comes to a known result. */
-bool till_settle(struct till *till, sc_card_t *card, size_t *settled, struct failure *error);
+bool till_settle(struct till *till, struct wallet *wallet, size_t *settled, struct failure *error);
 /* Takes a card that is only to be read: it checks the blocklist, and keeps what receipts it must.
  */
-bool till_inspect(struct till *till, sc_card_t *card, struct failure *error);
+bool till_inspect(struct till *till, struct wallet *wallet, struct failure *error);
 /* The same, and it visits the card's log, oldest first, and keeps every receipt in it. */
-typedef void log_entry_visitor(const struct t104_log_entry *entry, void *context);
-bool till_read_log(struct till *till, sc_card_t *card, log_entry_visitor *visit, void *context,
+bool till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit, void *context,
     struct failure *error);
 
 /*

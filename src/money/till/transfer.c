@@ -55,7 +55,7 @@ till_transfer(struct till *till, struct journal_entry *entry, struct failure *er
 	memcpy(entry->serial, till_serial(till), sizeof(entry->serial));
 	transfer->record_intent = record_intent;
 	transfer->context = &intent;
-	verdict = t104_wallet_transfer(till->card, transfer);
+	verdict = wallet_transfer(till->wallet, transfer);
 	transfer->record_intent = intent.caller.record_intent;
 	transfer->context = intent.caller.context;
 	till_judge(entry, verdict);

@@ -81,7 +81,7 @@ tries_to_show(struct token *token, uint8_t *tries)
 	if (t104_known_tries(token->card, tries))
 		return CKR_OK;
 	*tries = T104_TRIES_MAX;
-	if (module_is_autoloaded() || t104_is_till(token->card))
+	if (module_is_autoloaded() || token_is_at_till(token))
 		return CKR_OK;
 	rv = token_hold(token);
 	return rv != CKR_OK ? rv : rv_from(t104_read_tries(token->card, tries));

@@ -2,7 +2,7 @@
 #include "pkcs11/autoload.h"
 #include "pkcs11/lock.h"
 #include "pkcs11/slots.h"
-#include "pkcs11/till.h"
+#include "pkcs11/token.h"
 
 #include <pthread.h>
 
@@ -58,7 +58,7 @@ C_Initialize(void *init_args)
 	autoload_note_initialize(rv == CKR_OK);
 	if (rv != CKR_OK)
 		return rv;
-	module_note_directory();
+	token_note_directory();
 	rv = slots_open(may_start_threads(init_args));
 	return module_end_initialize(rv);
 }

@@ -281,7 +281,7 @@ remove_applet(struct t104_card *card, const struct card_applet *applet)
 	const struct cursor aid = BLOB_CURSOR(applet->aid);
 
 	if (card_aid_is(&wallet_package, BLOB_CURSOR(applet->package))) {
-		card->wallet = (struct wallet){ 0 };
+		card->wallet = (struct vendor_wallet){ 0 };
 	} else if (card_aid_is(&purse_package, BLOB_CURSOR(applet->package))) {
 		(void)openapi_destroy(&card->platform, aid);
 		card->purse = (struct card_purse){ 0 };

@@ -7,7 +7,7 @@
 #include "sim/cards/manager-state.h"
 #include "sim/cards/purse-state.h"
 #include "sim/cards/reading.h"
-#include "sim/cards/wallet.h"
+#include "sim/cards/vendor-wallet.h"
 
 enum { ADMIN_PIN_MIN = 6, ADMIN_PIN_MAX = 64, ADMIN_TRIES = 5 };
 
@@ -41,7 +41,7 @@ struct t104_card {
 	uint32_t tries;
 	bool readings[READING_COUNT];
 	struct platform platform;
-	struct wallet wallet;
+	struct vendor_wallet wallet;
 	struct card_purse purse;
 	struct card_manager manager;
 	/* Lost with the power. */

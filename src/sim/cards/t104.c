@@ -32,9 +32,9 @@ t104_card_create(struct t104_card *card, enum wallet_setup setup)
 	if (setup == WALLET_NEW_PURSE)
 		card_purse_install(&card->purse);
 	else if (setup != WALLET_ABSENT)
-		wallet_install(&card->wallet);
+		vendor_wallet_install(&card->wallet);
 	if (setup == WALLET_READY) {
-		wallet_register(&card->wallet, &card->platform);
+		vendor_wallet_register(&card->wallet, &card->platform);
 		card->platform.containers[0].granted = true;
 	}
 	return ok;
@@ -86,7 +86,7 @@ to_guide_applet(struct t104_card *card, const struct apdu *apdu, struct writer *
 static uint16_t
 to_wallet(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 {
-	const uint16_t sw = wallet_process(&card->wallet, &card->platform, apdu, reply);
+	const uint16_t sw = vendor_wallet_process(&card->wallet, &card->platform, apdu, reply);
 
 	/* The guide's OpenAPI refuses a write where the published one throws. */
 	return follows_guide(card) && sw == OPENAPI_NO_GRANT ? WALLET_WRITE_FAILED : sw;

@@ -25,6 +25,7 @@ struct cli_program {
 	/* If set, it is called before each disconnect, while cli->card can still be used. */
 	void (*leave)(struct cli *cli);
 	struct cli_tables tables;
+	void *state; /* what the program keeps for the length of its run */
 };
 
 /* A card that gave no clear answer when we connected is looked at again, a few times. */

@@ -17,13 +17,13 @@ t104_tool_SOURCES = \
 	%D%/commands.h \
 	%D%/display.c \
 	%D%/doctor.c \
+	%D%/files.c \
 	%D%/info.c \
 	%D%/issuer.c \
 	%D%/journal/journal.c \
 	%D%/journal/journal.h \
 	%D%/journal/period.c \
 	%D%/journal/totals.c \
-	%D%/keys.c \
 	%D%/login.c \
 	%D%/login.h \
 	%D%/main.c \
@@ -41,4 +41,4 @@ t104_tool_SOURCES = \
 	%D%/wallet/till.h \
 	%D%/wallet/transfer.c
 t104_tool_LDADD = libaudit.la libissuer.la libtill.la libcli.la \
-	libglobalplatform.la libscp03.la libt104.la
+	libglobalplatform.la libscp03.la libwallet.la libt104.la

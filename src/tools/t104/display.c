@@ -7,24 +7,21 @@ static enum outcome
 run_display(struct cli *cli)
 {
 	const struct cursor digits = text_of(cli->operand);
-	struct t104_keys keys;
 	enum outcome outcome;
 
-	outcome = find_keys(cli, &keys);
-	if (outcome == DONE)
-		outcome = report(cli, t104_check_digits(keys_if_any(&keys), digits));
-	if (outcome == DONE && (outcome = cli_open(cli)) == DONE) {
-		t104_go_straight_to_purse(cli->context);
-		outcome = connect_card(cli);
-	}
-	if (outcome == DONE)
-		outcome = report(cli, t104_use_keys(cli->card, &keys));
-	t104_keys_clear(&keys);
-	if (outcome == DONE)
-		outcome = report(cli, t104_wallet_display(cli->card, digits));
-	if (outcome == DONE)
-		cli_say(cli, "The card shows %s.\n", cli->operand);
-	return outcome;
+	if ((outcome = find_keys(cli)) != DONE)
+		return outcome;
+	if ((outcome = report(cli, t104_check_digits(keys_of(cli), digits))) != DONE)
+		return outcome;
+	if ((outcome = cli_open(cli)) != DONE)
+		return outcome;
+	wallet_go_straight_to_purse(cli->context);
+	if ((outcome = connect_card(cli)) != DONE)
+		return outcome;
+	if ((outcome = report(cli, wallet_display(wallet_of(cli), digits))) != DONE)
+		return outcome;
+	cli_say(cli, "The card shows %s.\n", cli->operand);
+	return DONE;
 }
 
 const struct cli_command display_commands[] = {

@@ -55,7 +55,7 @@ check_module(struct cli *cli)
 static bool
 check_settings(struct cli *cli, char fault[CONF_FAULT_MAX])
 {
-	scconf_context *const conf = conf_read(cli->context, t104_settings_block(), fault);
+	scconf_context *const conf = conf_read(cli->context, settings_block(), fault);
 	const char *const path = conf_path(cli->context);
 
 	if (conf == NULL) {
@@ -121,8 +121,10 @@ static error_code
 check_wallet(struct cli *cli)
 {
 	uint64_t balance = 0;
-	const error_code error = t104_wallet_read_slot(cli->card, T104_SLOT_BALANCE, &balance);
+	error_code error = read_keys(cli);
 
+	if (error == T104_OK)
+		error = wallet_read_slot(wallet_of(cli), T104_SLOT_BALANCE, &balance);
 	if (wallet_state_name(error) == NULL)
 		return error;
 	check(cli, error == T104_OK ? GOOD : NOTABLE, "wallet",
@@ -137,7 +139,7 @@ check_card_manager(struct cli *cli)
 	struct gp_manager manager;
 	struct failure error;
 
-	if (!loader_describe(cli->card, &manager, &error))
+	if (!loader_describe(wallet_of(cli), &manager, &error))
 		check(cli, NOTABLE, "card manager", json_string(error.message));
 	else if (manager.protocol == 0)
 		check(cli, GOOD, "card manager",
@@ -154,7 +156,7 @@ static error_code
 check_purse(struct cli *cli)
 {
 	struct t104_purse_status status;
-	const error_code error = t104_purse_inspect(cli->card, &status);
+	const error_code error = wallet_inspect_purse(wallet_of(cli), &status);
 
 	if (error == T104_OK)
 		check(cli, GOOD, "purse",
@@ -222,6 +224,8 @@ run_doctor(struct cli *cli)
 	has_settings = check_settings(cli, fault);
 	if (has_settings)
 		check_opensc_tool(cli);
+	if ((outcome = find_file(cli, FILE_KEYS)) != DONE)
+		return outcome;
 	if ((outcome = connect_card(cli)) != DONE ||
 	    (outcome = report(cli, check_card(cli, has_settings, &purse))) != DONE)
 		return check_failed(cli, "card", outcome);

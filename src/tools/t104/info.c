@@ -113,7 +113,11 @@ run_info(struct cli *cli)
 	    tries == 0 ? " (locked for ever)" : "");
 	show_timeout(cli, "Timeout:       ", timeout);
 	cli_say(cli, "Containers:\n");
-	return (outcome = show_containers(cli, "  ")) != DONE ? outcome : show_wallet(cli);
+	if ((outcome = show_containers(cli, "  ")) != DONE)
+		return outcome;
+	if ((outcome = find_keys(cli)) != DONE)
+		return outcome;
+	return show_wallet(cli);
 }
 
 static enum outcome

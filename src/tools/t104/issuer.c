@@ -102,17 +102,15 @@ make_key(struct cli *cli, bool desk)
 {
 	const char *const path = cli->values[OPTION_OUT];
 	const uint64_t number = number_in(cli->operand);
-	struct t104_keys issuer;
 	struct t104_keys made = { 0 };
-	enum outcome outcome = find_issuer_keys(cli, &issuer);
+	enum outcome outcome = find_issuer_keys(cli);
 
 	if (outcome == DONE)
-		outcome = report(
-		    cli, (desk ? t104_keys_for_desk : t104_keys_for_till)(&issuer, number, &made));
+		outcome = report(cli,
+		    (desk ? t104_keys_for_desk : t104_keys_for_till)(keys_of(cli), number, &made));
 	if (outcome == DONE)
 		outcome = create(cli, path, &made);
 	t104_keys_clear(&made);
-	t104_keys_clear(&issuer);
 	if (outcome != DONE)
 		return outcome;
 	if (desk)

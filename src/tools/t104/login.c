@@ -94,12 +94,14 @@ give_pin(enum issuer_pin which, void *context, struct failure *error)
 	return pin;
 }
 
-static sc_card_t *
+static struct wallet *
 find_card(void *context, struct failure *error)
 {
 	struct cli *const cli = ((struct login *)context)->cli;
 
-	return cli->card != NULL || stop_with(cli, connect_card(cli), error) ? cli->card : NULL;
+	if (cli->card == NULL && !stop_with(cli, connect_card(cli), error))
+		return NULL;
+	return wallet_of(cli);
 }
 
 static bool

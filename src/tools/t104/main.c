@@ -94,18 +94,20 @@ connect_failed(struct cli *cli, int error)
 
 /* Each channel puts its code on the screen. Nobody needs that once we are done with the card. */
 static void
-put_balance_back(struct cli *cli)
+leave_card(struct cli *cli)
 {
-	if (t104_card_gone(cli->card))
-		return;
-	/* A logout that came later might open yet another channel. */
-	t104_leave(cli->card);
-	(void)t104_wallet_redraw(cli->card);
+	if (!t104_card_gone(cli->card)) {
+		/* A logout that came later might open yet another channel. */
+		t104_leave(cli->card);
+		(void)wallet_redraw(wallet_of(cli));
+	}
+	close_wallet(cli);
 }
 
 int
 main(int argc, char *argv[])
 {
+	static struct tool tool;
 	static const struct cli_program program = {
 		.name = "t104-tool",
 		.summary = "Manage and issue " T104_NAME " cards.",
@@ -120,9 +122,12 @@ main(int argc, char *argv[])
 		.serial_len = T104_SERIAL_LEN / 2,
 		.driver = t104_driver,
 		.connect_failed = connect_failed,
-		.leave = put_balance_back,
+		.leave = leave_card,
 		.tables = { commands, options },
+		.state = &tool,
 	};
+	const int status = cli_main(&program, argc, argv);
 
-	return cli_main(&program, argc, argv);
+	files_close(&tool.files);
+	return status;
 }

@@ -50,8 +50,7 @@ read_order(struct cli *cli, struct box *box)
 	    (outcome = parse_timeout(cli, values[OPTION_TIMEOUT], &order->timeout)) != DONE)
 		return outcome;
 	order->wallet = values[OPTION_WALLET] != NULL;
-	if (!issuer_complete_order(
-		order, keys_if_any(&box->batch.till->keys), values[OPTION_LOAD], &error))
+	if (!issuer_complete_order(order, keys_of(cli), values[OPTION_LOAD], &error))
 		return report_failure(cli, &error);
 	return given_pin(cli, ISSUER_PRESENT_PIN, &box->batch.first_pin);
 }
@@ -231,7 +230,7 @@ run_provision(struct cli *cli)
 	    open_till(cli, &till, cli->values[OPTION_LOAD] != NULL ? TILL_WRITES : TILL_LOOKS);
 
 	if (outcome == DONE)
-		outcome = find_keys(cli, &till.keys);
+		outcome = find_keys(cli);
 	if (outcome == DONE)
 		outcome = read_order(cli, &box);
 	if (outcome == DONE)

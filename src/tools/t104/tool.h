@@ -2,9 +2,10 @@
 #ifndef TOOL_H
 #define TOOL_H
 
-#include "card-t104/t104.h"
 #include "money/till/describe.h"
+#include "money/till/files.h"
 #include "tools/cli/cli.h"
+#include "wallet/wallet.h"
 
 enum option {
 	OPTION_PIN_FILE,
@@ -38,6 +39,13 @@ enum option {
 	OPTION_FORCE,
 	OPTION_INSTALL,
 	OPTION_LOCK,
+};
+
+/* What lasts for one run. Only files.c changes it. */
+struct tool {
+	struct till_files files;
+	bool settings_read;
+	struct wallet wallet; /* of the present card */
 };
 
 /* report.c. Records an error with its advice, and gives its exit status. T104_OK gives DONE. */
@@ -80,11 +88,19 @@ error_code show_wallet_slots(
     struct cli *cli, json_t *into, const char *heading, const char *indent);
 void warn_of_full_log(struct cli *cli, size_t entries);
 
-/* keys.c. Reads the keys that --keys, T104_KEYS or the settings name. Clear them in any case. */
-enum outcome find_keys(struct cli *cli, struct t104_keys *keys);
-/* The same, and it fails unless there are some and they are the issuer's. */
-enum outcome find_issuer_keys(struct cli *cli, struct t104_keys *keys);
-/* Gives the keys, or NULL if find_keys found none. */
-const struct t104_keys *keys_if_any(const struct t104_keys *keys);
+/* files.c. Finds the name of a file: in its option, the environment or the settings. */
+enum outcome find_file(struct cli *cli, enum till_file file);
+/* Reads the key file that has been found, if one is named. */
+error_code read_keys(const struct cli *cli);
+/* Finds the key file, and reads it. */
+enum outcome find_keys(struct cli *cli);
+/* The same, and it fails unless there are keys and they are the issuer's. */
+enum outcome find_issuer_keys(struct cli *cli);
+/* These give what has been found. The keys are NULL if there are none. */
+const struct till_files *files_of(const struct cli *cli);
+const struct t104_keys *keys_of(const struct cli *cli);
+/* The wallet of the present card, with those keys. Close it before the card is disconnected. */
+struct wallet *wallet_of(const struct cli *cli);
+void close_wallet(const struct cli *cli);
 
 #endif

@@ -5,7 +5,7 @@
 void
 purse_note_drawing(struct wallet *wallet)
 {
-	wallet->drawn = wallet->link->agreements;
+	wallet->drawn = t104_agreements(wallet->card);
 }
 
 static error_code

@@ -53,7 +53,7 @@ agree(struct issuing *issuing)
 static void
 write_key(struct writer *out, const struct wallet *wallet, size_t index)
 {
-	const char *const serial = wallet->link->identity.serial;
+	const char *const serial = t104_identity(wallet->card)->serial;
 	const size_t last_till = wallet->keys->terms.tills + 1U;
 	const uint8_t till = index > last_till ?
 	    t104_desk_number((unsigned int)(index - last_till)) :
@@ -103,7 +103,7 @@ seal(const struct issuing *issuing)
 	struct answer answer;
 
 	if (!text_to_exact_bytes(
-		text_of(issuing->wallet->link->identity.serial), serial, sizeof(serial)))
+		text_of(t104_identity(issuing->wallet->card)->serial), serial, sizeof(serial)))
 		return T104_ERR_SERIAL;
 	writer_bytes(&data, serial, sizeof(serial));
 	writer_bytes(&data, keys->issuer, sizeof(keys->issuer));
@@ -150,7 +150,7 @@ prove_seal(struct wallet *wallet)
 	status->tills = wallet->keys->terms.tills;
 	status->desks = status->version > 1 ? wallet->keys->terms.desks : 0;
 	memcpy(status->issuer, wallet->keys->issuer, sizeof(status->issuer));
-	memcpy(status->serial, wallet->link->identity.serial, sizeof(status->serial));
+	memcpy(status->serial, t104_identity(wallet->card)->serial, sizeof(status->serial));
 	return purse_read_state(wallet, &state);
 }
 
@@ -210,19 +210,18 @@ issue_and_register(struct wallet *wallet, error_code container)
 error_code
 purse_set_up(struct wallet *wallet)
 {
-	struct a03_session channel;
 	error_code error;
 
 	if (wallet->keys == NULL)
 		return T104_ERR_NEEDS_KEYS;
 	/* This read also proves the serial that the keys are for. */
-	error = admin_check_container(wallet->admin, &purse_aid);
+	error = t104_check_container(wallet->card, &purse_aid);
 	/* Where the channel and its login last meanwhile, the grant needs no second of either. */
-	channel = link_suspend_channel(wallet->link);
+	t104_suspend_channel(wallet->card);
 	error = issue_and_register(wallet, error);
-	link_resume_channel(wallet->link, &channel);
+	t104_resume_channel(wallet->card);
 	if (error != T104_OK ||
-	    (error = admin_set_access(wallet->admin, &purse_aid, true)) != T104_OK)
+	    (error = t104_set_wallet_access(wallet->card, &purse_aid, true)) != T104_OK)
 		return error;
 	/* Now that it may, the purse draws its balance when it is selected. */
 	return purse_select(wallet);

@@ -2,6 +2,7 @@
 #ifndef WALLET_PURSE_PURSE_H
 #define WALLET_PURSE_PURSE_H
 
+#include "card-t104/protocol/commands.h"
 #include "wallet/purse/receipt.h"
 #include "wallet/purse/tag.h"
 #include "wallet/state.h"

@@ -16,7 +16,7 @@ purse_check_owner(const struct wallet *wallet)
 		return T104_ERR_NOT_ISSUED;
 	if (keys != NULL && memcmp(status->issuer, keys->issuer, sizeof(keys->issuer)) != 0)
 		return T104_ERR_FOREIGN_CARD;
-	if (strcmp(status->serial, wallet->link->identity.serial) != 0)
+	if (strcmp(status->serial, t104_identity(wallet->card)->serial) != 0)
 		return T104_ERR_NOT_GENUINE;
 	if (keys == NULL)
 		return T104_OK;
@@ -35,15 +35,11 @@ purse_select_once(struct wallet *wallet)
 	error_code error;
 
 	select.le = ANSWER_MAX;
-	admin_step_aside(wallet->admin);
-	wallet->just_selected = false;
-	if ((error = link_select_applet(wallet->link, &select, &answer)) != T104_OK)
+	if ((error = t104_select(wallet->card, &select, &answer)) != T104_OK)
 		return error;
 	if (answer.sw != SW_OK)
 		return T104_ERR_NO_PURSE;
-	error = purse_decode_status(answer_cursor(&answer), &wallet->status);
-	wallet->just_selected = error == T104_OK;
-	return error;
+	return purse_decode_status(answer_cursor(&answer), &wallet->status);
 }
 
 /* The answer has no tag, so one that turns a card away is asked for twice. */
@@ -83,8 +79,7 @@ purse_send(
 
 	if (data->failed)
 		return T104_ERR_MEMORY;
-	wallet->just_selected = false;
-	if ((error = link_send(wallet->link, &command, out)) != T104_OK)
+	if ((error = t104_send(wallet->card, &command, out)) != T104_OK)
 		return error;
 	return t104_error_from_sw(out->sw);
 }
@@ -94,7 +89,7 @@ purse_ask(struct wallet *wallet, uint8_t ins, struct answer *out)
 {
 	/* Over T=0, a command without data must ask for the exact length of its answer. */
 	const struct command command = { CLA_PURSE, ins, .le = 1 };
-	const error_code error = link_send(wallet->link, &command, out);
+	const error_code error = t104_send(wallet->card, &command, out);
 
 	return error != T104_OK ? error : t104_error_from_sw(out->sw);
 }
@@ -166,7 +161,7 @@ purse_open_for(struct wallet *wallet, struct cursor sale, struct purse_session *
 		session->sale = sale;
 	if ((error = purse_check_owner(wallet)) != T104_OK)
 		return error;
-	session->key = keys_card_key(keys, keys->till, wallet->link->identity.serial);
+	session->key = keys_card_key(keys, keys->till, t104_identity(wallet->card)->serial);
 	return session->key != NULL ? purse_begin(session) : T104_ERR_MEMORY;
 }
 

@@ -64,10 +64,10 @@ def test_every_option_and_command_of_the_simulator_is_in_the_help_and_the_man_pa
 
 
 def test_every_setting_and_variable_is_in_a_man_page():
-    sources = "".join(path.read_text() for part in ("card-t104", "till", "tool", "armis")
+    sources = "".join(path.read_text() for part in ("card-t104", "money", "tools")
                       for path in (ROOT / "src" / part).rglob("*.c"))
     names = set(re.findall(r'"((?:T104|ARMIS|XDG)_[A-Z_]+)"', sources)
-                + re.findall(r'find_\w+\(source, (?:"T104_\w+", )?"(\w+)"', sources))
+                + re.findall(r'(?:find_\w+\(settings,|"T104_\w+",) "([a-z_]+)"', sources))
     pages = "".join(path.read_text() for path in (ROOT / "man").iterdir())
     assert len(names) >= 12 and [name for name in names if name not in pages] == []
 

@@ -119,7 +119,7 @@ act_outside_the_applet(struct cursor line)
 	if (text_is(action, "reset")) {
 		card_power_off(&card);
 	} else if (text_is(action, "install-wallet")) {
-		wallet_install(&card.t104.wallet);
+		vendor_wallet_install(&card.t104.wallet);
 	} else if (text_is(action, "orphan")) {
 		const struct bytes aid = hex(line);
 

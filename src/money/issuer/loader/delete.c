@@ -46,7 +46,7 @@ static bool
 look_into(const struct session *session, enum t104_wallet_kind kind, enum funds *funds)
 {
 	uint64_t balance = 0;
-	const error_code result = t104_wallet_peek(session->card, kind, &balance);
+	const error_code result = wallet_peek(session->wallet, kind, &balance);
 	char amount[32] = "";
 	struct writer text = writer_over(amount, sizeof(amount));
 
@@ -123,15 +123,15 @@ check_wallet(const struct session *session, const struct removal *removal, enum 
 {
 	const struct aid *const aid = &removal->aid;
 	const struct known_wallet *const wallet = known_wallet(aid);
-	struct t104_aid setting;
+	const struct settings *const settings = t104_settings(session->card);
 	struct aid renamed;
 
 	*funds = FUNDS_NONE;
 	if (wallet != NULL)
 		return check_empty(session, wallet->kind, removal, funds);
-	if (!check_result(t104_wallet_aid(session->card, &setting), session->error))
+	if (!check_result(settings->wallet_aid_error, session->error))
 		return false;
-	(void)aid_set(&renamed, cursor_over(setting.bytes, setting.len));
+	(void)aid_set(&renamed, cursor_over(settings->wallet_aid.bytes, settings->wallet_aid.len));
 	return !aid_starts_with(&renamed, aid) ||
 	    check_empty(session, T104_VENDOR_WALLET, removal, funds);
 }
@@ -199,10 +199,10 @@ check_and_delete(struct session *session, void *context)
 }
 
 bool
-loader_delete(struct loader *loader, sc_card_t *card, const struct removal *removal, bool *changed,
-    struct failure *error)
+loader_delete(struct loader *loader, struct wallet *wallet, const struct removal *removal,
+    bool *changed, struct failure *error)
 {
 	struct removal asked = *removal;
 
-	return session_run(loader, card, check_and_delete, &asked, changed, error);
+	return session_run(loader, wallet, check_and_delete, &asked, changed, error);
 }

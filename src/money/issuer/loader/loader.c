@@ -90,12 +90,12 @@ describe(struct session *session, void *manager)
 }
 
 bool
-loader_describe(sc_card_t *card, struct gp_manager *manager, struct failure *error)
+loader_describe(struct wallet *wallet, struct gp_manager *manager, struct failure *error)
 {
 	struct loader without_keys = { 0 };
 	bool changed;
 
-	return session_run(&without_keys, card, describe, manager, &changed, error);
+	return session_run(&without_keys, wallet, describe, manager, &changed, error);
 }
 
 struct listing {
@@ -115,12 +115,12 @@ list(struct session *session, void *context)
 }
 
 bool
-loader_list(struct loader *loader, sc_card_t *card, struct gp_registry *registry, bool *test_key,
-    struct failure *error)
+loader_list(struct loader *loader, struct wallet *wallet, struct gp_registry *registry,
+    bool *test_key, struct failure *error)
 {
 	struct listing listing = { registry };
 	bool changed;
-	const bool ok = session_run(loader, card, list, &listing, &changed, error);
+	const bool ok = session_run(loader, wallet, list, &listing, &changed, error);
 
 	*test_key = listing.keys == KEYS_TEST;
 	return ok;
@@ -138,9 +138,9 @@ install(struct session *session, void *context)
 }
 
 bool
-loader_install(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error)
+loader_install(struct loader *loader, struct wallet *wallet, bool *changed, struct failure *error)
 {
-	return session_run(loader, card, install, NULL, changed, error);
+	return session_run(loader, wallet, install, NULL, changed, error);
 }
 
 /* A SELECT that matches nothing goes to the selected applet. The card manager refuses it. */
@@ -162,11 +162,12 @@ find_absent(struct session *session, void *absent)
 }
 
 bool
-loader_find_absent(struct loader *loader, sc_card_t *card, bool *absent, struct failure *error)
+loader_find_absent(
+    struct loader *loader, struct wallet *wallet, bool *absent, struct failure *error)
 {
 	bool changed;
 
-	return session_run(loader, card, find_absent, absent, &changed, error);
+	return session_run(loader, wallet, find_absent, absent, &changed, error);
 }
 
 bool
@@ -175,7 +176,7 @@ loader_check_wallet(const struct loader *loader, struct failure *error)
 	const struct known_wallet *const wallet =
 	    loader->cap != NULL ? known_wallet(&loader->cap->package.aid) : NULL;
 
-	if (wallet == NULL || wallet->kind == t104_wallet_for(loader->keys))
+	if (wallet == NULL || wallet->kind == wallet_for(loader->keys))
 		return true;
 	if (wallet->kind == T104_PURSE)
 		return failure_set(
@@ -206,9 +207,9 @@ open_only(struct session *session, void *context)
 }
 
 bool
-loader_check_keys(struct loader *loader, sc_card_t *card, struct failure *error)
+loader_check_keys(struct loader *loader, struct wallet *wallet, struct failure *error)
 {
 	bool changed;
 
-	return session_run(loader, card, open_only, NULL, &changed, error);
+	return session_run(loader, wallet, open_only, NULL, &changed, error);
 }

@@ -8,9 +8,9 @@
 #ifndef ISSUER_LOADER_H
 #define ISSUER_LOADER_H
 
-#include "card-t104/t104.h"
 #include "globalplatform/manager.h"
 #include "money/till/journal.h"
+#include "wallet/wallet.h"
 
 /* What lasts from one card to the next. The caller may fill in the first two. */
 struct loader {
@@ -41,30 +41,32 @@ bool loader_read_cap(struct loader *loader, const char *path, struct failure *er
 void loader_close(struct loader *loader);
 
 /* Reads what the card manager tells without authentication. */
-bool loader_describe(sc_card_t *card, struct gp_manager *manager, struct failure *error);
+bool loader_describe(struct wallet *wallet, struct gp_manager *manager, struct failure *error);
 /* Lists what is on the card, and says whether its card manager has the test key. */
-bool loader_list(struct loader *loader, sc_card_t *card, struct gp_registry *registry,
+bool loader_list(struct loader *loader, struct wallet *wallet, struct gp_registry *registry,
     bool *test_key, struct failure *error);
 /* Installs the CAP file that was read. It never replaces anything. */
-bool loader_install(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error);
+bool loader_install(
+    struct loader *loader, struct wallet *wallet, bool *changed, struct failure *error);
 /* Finds out, without its keys, whether the card lacks an applet of that file in any version. */
 bool loader_find_absent(
-    struct loader *loader, sc_card_t *card, bool *absent, struct failure *error);
+    struct loader *loader, struct wallet *wallet, bool *absent, struct failure *error);
 /* Fails if that file is not the wallet that these keys issue. It sends nothing. */
 bool loader_check_wallet(const struct loader *loader, struct failure *error);
 /* Fails if that file is a wallet that this card could never give access. */
 bool loader_check_container(const struct loader *loader, sc_card_t *card, struct failure *error);
 /* Fails unless we have the card manager's keys. */
-bool loader_check_keys(struct loader *loader, sc_card_t *card, struct failure *error);
+bool loader_check_keys(struct loader *loader, struct wallet *wallet, struct failure *error);
 
 /* delete.c. Reads a CAP file's name or an AID, and refuses what may not go. It sends nothing. */
 bool loader_plan_removal(const char *target, struct removal *removal, struct failure *error);
 /* Deletes it, but never a wallet that holds money. */
-bool loader_delete(struct loader *loader, sc_card_t *card, const struct removal *removal,
+bool loader_delete(struct loader *loader, struct wallet *wallet, const struct removal *removal,
     bool *changed, struct failure *error);
 
 /* lock.c. Gives the card manager the keys that come of the issuer's key and the card's serial. */
-bool loader_lock(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error);
+bool loader_lock(
+    struct loader *loader, struct wallet *wallet, bool *changed, struct failure *error);
 /* Fails unless the keys are the issuer's. It sends nothing. */
 bool loader_check_can_lock(const struct loader *loader, struct failure *error);
 

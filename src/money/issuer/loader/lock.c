@@ -14,8 +14,7 @@ prove_serial(const struct session *session)
 
 	if (t104_logged_in(session->card))
 		return true;
-	if ((result = t104_use_keys(session->card, session->loader->keys)) == T104_OK)
-		result = t104_wallet_read_state(session->card, &state);
+	result = wallet_read_state(session->wallet, &state);
 	if (result == T104_ERR_NO_PURSE || result == T104_ERR_NOT_ISSUED ||
 	    result == T104_ERR_PURSE_START)
 		result = t104_open_channel(session->card);
@@ -60,9 +59,9 @@ loader_check_can_lock(const struct loader *loader, struct failure *error)
 }
 
 bool
-loader_lock(struct loader *loader, sc_card_t *card, bool *changed, struct failure *error)
+loader_lock(struct loader *loader, struct wallet *wallet, bool *changed, struct failure *error)
 {
 	*changed = false;
 	return loader_check_can_lock(loader, error) &&
-	    session_run(loader, card, lock, NULL, changed, error);
+	    session_run(loader, wallet, lock, NULL, changed, error);
 }

@@ -17,10 +17,11 @@ struct attempts {
 };
 
 bool
-session_run(struct loader *loader, sc_card_t *card,
+session_run(struct loader *loader, struct wallet *wallet,
     bool (*job)(struct session *session, void *context), void *context, bool *changed,
     struct failure *error)
 {
+	sc_card_t *const card = wallet->card;
 	struct secret *memory = secret_new(sizeof(struct session));
 	struct session *session;
 	bool ok = false;
@@ -29,7 +30,7 @@ session_run(struct loader *loader, sc_card_t *card,
 	if (memory == NULL)
 		return failure_set_code(error, T104_ERR_MEMORY);
 	session = (void *)memory->data;
-	*session = (struct session){ loader, card, error, .channel.card = card };
+	*session = (struct session){ loader, wallet, card, error, .channel.card = card };
 	if (t104_check_issuer(loader->keys) == T104_OK &&
 	    !loader_derive_keys(loader->keys, t104_identity(card)->serial, &session->derived)) {
 		(void)failure_set_code(error, T104_ERR_MEMORY);
@@ -46,6 +47,7 @@ bool
 session_select(struct session *session)
 {
 	t104_step_aside(session->card);
+	wallet_forget(session->wallet);
 	return session_check(session, gp_select_manager(&session->channel, &session->manager));
 }
 

@@ -9,6 +9,7 @@ enum session_keys { KEYS_TEST, KEYS_DERIVED, KEYS_GIVEN, KEYS_COUNT };
 /* It lives in a secret. A function that returns false has filled in *error. */
 struct session {
 	struct loader *loader;
+	struct wallet *wallet;
 	sc_card_t *card;
 	struct failure *error;
 	bool changed;
@@ -19,7 +20,7 @@ struct session {
 };
 
 /* Runs the job in one transaction, so that no other program comes between a check and its act. */
-bool session_run(struct loader *loader, sc_card_t *card,
+bool session_run(struct loader *loader, struct wallet *wallet,
     bool (*job)(struct session *session, void *context), void *context, bool *changed,
     struct failure *error);
 /* Selects the card manager. */

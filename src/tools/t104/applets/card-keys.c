@@ -33,14 +33,12 @@ static enum outcome
 run_issuer_card_keys(struct cli *cli)
 {
 	char serial[T104_SERIAL_LEN + 1];
-	struct t104_keys issuer = { 0 };
 	enum outcome outcome = report(cli, t104_parse_serial(text_of(cli->operand), serial));
 
 	if (outcome == DONE)
-		outcome = find_issuer_keys(cli, &issuer);
+		outcome = find_issuer_keys(cli);
 	if (outcome == DONE)
-		outcome = show_keys(cli, &issuer, serial);
-	t104_keys_clear(&issuer);
+		outcome = show_keys(cli, keys_of(cli), serial);
 	return outcome;
 }
 

@@ -8,12 +8,11 @@ show_containers(struct cli *cli, const char *indent)
 {
 	struct t104_container all[T104_CONTAINERS];
 	const error_code error = t104_read_containers(cli->card, all);
-	struct t104_aid wallet = { 0 };
+	const struct t104_aid *const wallet = &t104_settings(cli->card)->wallet_aid;
 	bool any = false;
 
 	if (error != T104_OK)
 		return report(cli, error);
-	(void)t104_wallet_aid(cli->card, &wallet);
 	cli_set(cli, "containers", json_array());
 	for (int i = 0; i < T104_CONTAINERS; i++) {
 		char aid[2 * T104_AID_MAX + 1];
@@ -27,7 +26,7 @@ show_containers(struct cli *cli, const char *indent)
 		    json_pack("{si ss sb}", "index", i, "aid", aid, "granted", all[i].granted));
 		cli_say(cli, "%s%d  %-32s  %s%s\n", indent, i, aid,
 		    all[i].granted ? "granted" : "revoked",
-		    t104_same_aid(&all[i].aid, &wallet) ? "  (wallet applet)" : "");
+		    t104_same_aid(&all[i].aid, wallet) ? "  (wallet applet)" : "");
 	}
 	if (!any)
 		cli_say(cli, "%sNo applet is registered.\n", indent);

@@ -16,12 +16,12 @@ show_progress(size_t done, size_t total, void *context)
 }
 
 enum outcome
-open_loader(struct cli *cli, struct loader *loader, const struct t104_keys *keys, const char *cap)
+open_loader(struct cli *cli, struct loader *loader, const char *cap)
 {
 	const char *const card_keys = cli->values[OPTION_CARD_KEYS];
 	struct failure error;
 
-	*loader = (struct loader){ keys_if_any(keys) };
+	*loader = (struct loader){ keys_of(cli) };
 	if (isatty(STDERR_FILENO) && !cli->verbose)
 		loader->progress.report = show_progress;
 	if ((card_keys != NULL && !loader_read_keys(loader, card_keys, &error)) ||
@@ -45,8 +45,7 @@ confirm_locking(struct cli *cli, const char *cards)
 enum outcome
 open_loader_for_batch(struct cli *cli, struct batch *batch)
 {
-	const enum outcome outcome =
-	    open_loader(cli, &batch->loader, &batch->till->keys, cli->values[OPTION_INSTALL]);
+	const enum outcome outcome = open_loader(cli, &batch->loader, cli->values[OPTION_INSTALL]);
 	struct failure error;
 
 	if (outcome != DONE)

@@ -6,8 +6,7 @@
 #include "tools/t104/tool.h"
 
 /* Reads --card-keys, and a CAP file unless that is NULL. Close the loader whatever comes of it. */
-enum outcome open_loader(
-    struct cli *cli, struct loader *loader, const struct t104_keys *keys, const char *cap);
+enum outcome open_loader(struct cli *cli, struct loader *loader, const char *cap);
 /* The same for provision, with its --install and --lock. */
 enum outcome open_loader_for_batch(struct cli *cli, struct batch *batch);
 /* Says what locking means, and asks. */

@@ -12,15 +12,13 @@ with_loader(
     struct cli *cli, const char *cap, enum outcome (*body)(struct cli *cli, struct loader *loader))
 {
 	struct loader loader = { 0 };
-	struct t104_keys keys;
-	enum outcome outcome = find_keys(cli, &keys);
+	enum outcome outcome = find_keys(cli);
 
 	if (outcome == DONE)
-		outcome = open_loader(cli, &loader, &keys, cap);
+		outcome = open_loader(cli, &loader, cap);
 	if (outcome == DONE)
 		outcome = body(cli, &loader);
 	loader_close(&loader);
-	t104_keys_clear(&keys);
 	return outcome;
 }
 
@@ -61,7 +59,7 @@ list(struct cli *cli, struct loader *loader)
 
 	if (outcome != DONE)
 		return outcome;
-	if (!loader_list(loader, cli->card, &registry, &test_key, &error))
+	if (!loader_list(loader, wallet_of(cli), &registry, &test_key, &error))
 		return report_failure(cli, &error);
 	cli_set(cli, "card_manager",
 	    json_pack("{so sb}", "aid", aid_json(manager), "locked", !test_key));
@@ -105,7 +103,7 @@ install(struct cli *cli, struct loader *loader)
 
 	if (outcome != DONE)
 		return outcome;
-	if (!loader_install(loader, cli->card, &changed, &error))
+	if (!loader_install(loader, wallet_of(cli), &changed, &error))
 		return report_failure(cli, &error);
 	show_result(cli, package, changed,
 	    changed ? "is installed" : "was on the card already, and is left as it is");
@@ -141,7 +139,7 @@ ask_and_delete(struct cli *cli, struct loader *loader, struct database *journal)
 	    wallet != NULL ? wallet->name : aid_hex(&removal.aid).text, serial_of(cli));
 	if ((outcome = cli_confirm(cli, question)) != DONE)
 		return outcome;
-	if (!loader_delete(loader, cli->card, &removal, &changed, &error))
+	if (!loader_delete(loader, wallet_of(cli), &removal, &changed, &error))
 		return report_failure(cli, &error);
 	show_result(cli, &removal.aid, changed, changed ? "is deleted" : "is not on the card");
 	if (changed && wallet != NULL && wallet->kind == T104_VENDOR_WALLET)
@@ -180,7 +178,7 @@ lock(struct cli *cli, struct loader *loader)
 	if ((outcome = connect_card(cli)) != DONE ||
 	    (outcome = confirm_locking(cli, serial_of(cli))) != DONE)
 		return outcome;
-	if (!loader_lock(loader, cli->card, &changed, &error))
+	if (!loader_lock(loader, wallet_of(cli), &changed, &error))
 		return report_failure(cli, &error);
 	cli_set(cli, "changed", json_boolean(changed));
 	cli_say(cli, "The card %s. Changing its applets takes the issuer's key.\n",

@@ -74,7 +74,6 @@ static enum outcome
 run_audit(struct cli *cli)
 {
 	const char *const close = cli->values[OPTION_CLOSE];
-	struct t104_keys issuer;
 	enum outcome outcome;
 
 	if (cli->operand_count == 0 && cli->values[OPTION_AFTER] == NULL)
@@ -83,10 +82,9 @@ run_audit(struct cli *cli)
 	if (close != NULL && (*close == '\0' || cli->serial.len > 0))
 		return cli_fail(cli, USAGE, "usage", NULL,
 		    "--close needs the name of a file, and closes all cards, so it takes no --serial");
-	outcome = find_issuer_keys(cli, &issuer);
+	outcome = find_issuer_keys(cli);
 	if (outcome == DONE)
-		outcome = audit_with(cli, &issuer);
-	t104_keys_clear(&issuer);
+		outcome = audit_with(cli, keys_of(cli));
 	return outcome;
 }
 

@@ -73,28 +73,20 @@ show_balance(struct cli *cli, const struct books *books)
 
 /* Gives "" if no blocklist is named. */
 static enum outcome
-find_blocklist(struct cli *cli, struct t104_named_file *file)
+find_blocklist(struct cli *cli, const char **path)
 {
-	struct t104_till_files files;
-	enum outcome outcome;
+	const struct named_file *const file = &files_of(cli)->named[FILE_BLOCKLIST];
+	const enum outcome outcome = find_file(cli, FILE_BLOCKLIST);
 
-	*file = (struct t104_named_file){ "" };
-	if (cli->values[OPTION_BLOCKLIST] != NULL) {
-		t104_name_file(file, cli->values[OPTION_BLOCKLIST]);
-		return DONE;
-	}
-	if ((outcome = cli_open(cli)) != DONE)
-		return outcome;
-	t104_find_till_files(cli->context, &files);
-	*file = files.blocklist;
-	return report(cli, file->error);
+	*path = file->path;
+	return outcome != DONE ? outcome : report(cli, file->error);
 }
 
 static enum outcome
 show_commands(struct cli *cli, const struct books *books, const char *serial)
 {
 	const struct card_report *const card = &books->card;
-	struct t104_named_file list;
+	const char *list;
 	char command[2 * PATH_MAX];
 	struct writer out = writer_over(command, sizeof(command));
 	const enum outcome outcome = find_blocklist(cli, &list);
@@ -102,7 +94,7 @@ show_commands(struct cli *cli, const struct books *books, const char *serial)
 	if (outcome != DONE)
 		return outcome;
 	writer_printf(&out, "t104-tool block %s --blocklist ", serial);
-	text_quote_path(&out, list.path[0] != '\0' ? list.path : USUAL_BLOCKLIST);
+	text_quote_path(&out, list[0] != '\0' ? list : USUAL_BLOCKLIST);
 	cli_set(cli, "block_command", cli_json_text(command));
 	show_load(cli, books, &card->restoration,
 	    "\nTo give it what its earlier purse held:", cli->result, "restore_command");
@@ -131,17 +123,17 @@ enum outcome
 run_block(struct cli *cli)
 {
 	char serial[T104_SERIAL_LEN + 1];
-	struct t104_named_file list;
+	const char *list;
 	struct failure error;
 	enum outcome outcome = report(cli, t104_parse_serial(text_of(cli->operand), serial));
 
 	if (outcome != DONE || (outcome = find_blocklist(cli, &list)) != DONE)
 		return outcome;
-	if (list.path[0] == '\0')
+	if (list[0] == '\0')
 		return cli_fail(cli, USAGE, "usage", NULL, "name the list with --blocklist");
-	if (!blocklist_add(list.path, serial, &error))
+	if (!blocklist_add(list, serial, &error))
 		return report_failure(cli, &error);
 	cli_set(cli, "serial", json_string(serial));
-	cli_say(cli, "Card %s is in %s. Give that file to every till.\n", serial, list.path);
+	cli_say(cli, "Card %s is in %s. Give that file to every till.\n", serial, list);
 	return DONE;
 }

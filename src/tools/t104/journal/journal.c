@@ -166,7 +166,7 @@ run_journal_settle(struct cli *cli)
 		cli_set(cli, "settled", json_array());
 		outcome = connect_card(cli);
 	}
-	if (outcome == DONE && !till_settle(&till, cli->card, &settled, &error))
+	if (outcome == DONE && !till_settle(&till, wallet_of(cli), &settled, &error))
 		outcome = error.code != T104_ERR_OTHER_KEYS ?
 		    report_failure(cli, &error) :
 		    cli_fail(cli, UNKNOWN, money_error_name(error.code),

@@ -47,7 +47,7 @@ show_wallet_slots(struct cli *cli, json_t *into, const char *heading, const char
 	for (size_t i = 0; i < COUNT_OF(slots); i++)
 		put_no_amount(into, slots[i].key);
 	for (size_t i = 0; i < COUNT_OF(slots); i++) {
-		errors[i] = t104_wallet_read_slot(cli->card, slots[i].slot, &values[i]);
+		errors[i] = wallet_read_slot(wallet_of(cli), slots[i].slot, &values[i]);
 		if (errors[i] == T104_OK)
 			put_amount(into, slots[i].key, values[i]);
 		else if (errors[i] != T104_ERR_DECIMAL || slots[i].slot == T104_SLOT_BALANCE)
@@ -56,7 +56,7 @@ show_wallet_slots(struct cli *cli, json_t *into, const char *heading, const char
 	cli_say(cli, "%s", heading);
 	for (size_t i = 0; i < COUNT_OF(slots); i++)
 		cli_say(cli, "%s%-8s %s\n", indent, slots[i].label,
-		    errors[i] == T104_OK ? amount_of(t104_wallet_kind(cli->card), values[i]).text :
+		    errors[i] == T104_OK ? amount_of(wallet_kind(wallet_of(cli)), values[i]).text :
 					   "a decimal that another applet left");
 	return T104_OK;
 }

@@ -68,13 +68,13 @@ run_wallet_clear_log(struct cli *cli)
 	outcome = inspect_card(cli, NULL, NULL);
 	if (outcome != DONE)
 		return outcome;
-	outcome = report(cli, t104_check_erasable(t104_wallet_kind(cli->card)));
+	outcome = report(cli, t104_check_erasable(wallet_kind(wallet_of(cli))));
 	if (outcome != DONE)
 		return outcome;
 	outcome = cli_confirm(cli, "Erase the wallet's log?");
 	if (outcome != DONE)
 		return outcome;
-	outcome = report(cli, t104_wallet_clear_log(cli->card));
+	outcome = report(cli, wallet_clear_log(wallet_of(cli)));
 	if (outcome != DONE)
 		return outcome;
 	cli_say(cli, "The log is cleared.\n");

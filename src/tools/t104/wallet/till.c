@@ -54,9 +54,9 @@ command_for(const struct till *till, const struct journal_entry *entry, const ch
 	text_quote(&out, entry->transfer.id);
 	writer_printf(&out, " --serial %s --journal ", entry->serial);
 	text_quote_path(&out, till->journal.path);
-	if (till->files.keys.path[0] != '\0') {
+	if (files_has(till->files, FILE_KEYS)) {
 		writer_printf(&out, " --keys ");
-		text_quote_path(&out, till->files.keys.path);
+		text_quote_path(&out, till->files->named[FILE_KEYS].path);
 	}
 	return command;
 }
@@ -117,7 +117,7 @@ only_other_cards(struct cli *cli, const char *serial)
 	return others;
 }
 
-static sc_card_t *
+static struct wallet *
 find_card(const char *cut_off, void *context, struct failure *error)
 {
 	struct cli *const cli = context;
@@ -129,7 +129,7 @@ find_card(const char *cut_off, void *context, struct failure *error)
 		cli_set(cli, "serial", json_string(serial_of(cli)));
 	else if (outcome == DONE)
 		outcome = connect_card(cli);
-	return stop_with(cli, outcome, error) ? cli->card : NULL;
+	return stop_with(cli, outcome, error) ? wallet_of(cli) : NULL;
 }
 
 /* The customer may have left, so every wait for a card that is known already has an end. */
@@ -173,7 +173,7 @@ means_other_card(const char *serial, void *context)
 }
 
 static void
-await_card(bool (*try)(sc_card_t *card, void *sale), void *sale, void *context)
+await_card(bool (*try)(struct wallet *wallet, void *sale), void *sale, void *context)
 {
 	struct cli *const cli = context;
 	const struct cli_deadline deadline = cli_deadline(limited_wait(cli));
@@ -181,21 +181,8 @@ await_card(bool (*try)(sc_card_t *card, void *sale), void *sale, void *context)
 	cli_note("Contact was lost. Tap the same card again, to find out whether the money moved.");
 	cli->serial = cli->card->serialnr;
 	cli_look_again(cli);
-	while (!try(cli_next_card(cli) ? cli->card : NULL, sale) && cli_pause(cli, deadline))
+	while (!try(cli_next_card(cli) ? wallet_of(cli) : NULL, sale) && cli_pause(cli, deadline))
 		continue;
-}
-
-static enum outcome
-take_option(struct cli *cli, enum option option, struct t104_named_file *file)
-{
-	const char *const path = cli->values[option];
-
-	if (path != NULL && *path == '\0')
-		return cli_fail(cli, USAGE, "usage", NULL, "--%s needs the name of a file",
-		    cli->program->tables.options[option].name);
-	if (path != NULL)
-		t104_name_file(file, path);
-	return DONE;
 }
 
 enum outcome
@@ -206,14 +193,13 @@ open_till(struct cli *cli, struct till *till, enum till_need need)
 
 	*till =
 	    (struct till){ .caller = { show_notice, find_card, means_other_card, await_card, cli },
+		    .files = files_of(cli),
 		    .default_journal = true };
 	if ((outcome = cli_open(cli)) != DONE)
 		return outcome;
-	t104_find_till_files(cli->context, &till->files);
-	if ((outcome = take_option(cli, OPTION_JOURNAL, &till->files.journal)) != DONE ||
-	    (outcome = take_option(cli, OPTION_KEYS, &till->files.keys)) != DONE ||
-	    (outcome = take_option(cli, OPTION_BLOCKLIST, &till->files.blocklist)) != DONE)
-		return outcome;
+	for (enum till_file file = 0; file < TILL_FILE_COUNT; file++)
+		if ((outcome = find_file(cli, file)) != DONE)
+			return outcome;
 	return till_open(till, need, &error) ? DONE : report_failure(cli, &error);
 }
 
@@ -222,14 +208,15 @@ open_till_with_keys(struct cli *cli, struct till *till, enum till_need need)
 {
 	enum outcome outcome = open_till(cli, till, need);
 
-	if (outcome == DONE && (outcome = find_keys(cli, &till->keys)) == DONE &&
-	    keys_if_any(&till->keys) != NULL)
-		t104_go_straight_to_purse(cli->context);
+	if (outcome == DONE)
+		outcome = find_keys(cli);
+	if (outcome == DONE && keys_of(cli) != NULL)
+		wallet_go_straight_to_purse(cli->context);
 	return outcome;
 }
 
 enum outcome
-inspect_card(struct cli *cli, log_entry_visitor *visit, void *context)
+inspect_card(struct cli *cli, log_visitor *visit, void *context)
 {
 	struct till till;
 	struct failure error;
@@ -238,8 +225,8 @@ inspect_card(struct cli *cli, log_entry_visitor *visit, void *context)
 	if (outcome == DONE)
 		outcome = connect_card(cli);
 	if (outcome == DONE &&
-	    !(visit != NULL ? till_read_log(&till, cli->card, visit, context, &error) :
-			      till_inspect(&till, cli->card, &error)))
+	    !(visit != NULL ? till_read_log(&till, wallet_of(cli), visit, context, &error) :
+			      till_inspect(&till, wallet_of(cli), &error)))
 		outcome = report_failure(cli, &error);
 	till_close(&till);
 	return outcome;

@@ -13,7 +13,7 @@ enum outcome open_till(struct cli *cli, struct till *till, enum till_need need);
 enum outcome open_till_with_keys(struct cli *cli, struct till *till, enum till_need need);
 /* Connects a card that is only to be read, and has a till settle and check it. Given a visitor, it
  * reads the log. */
-enum outcome inspect_card(struct cli *cli, log_entry_visitor *visit, void *context);
+enum outcome inspect_card(struct cli *cli, log_visitor *visit, void *context);
 json_t *entry_json(const struct journal_entry *entry);
 
 #endif

@@ -71,10 +71,10 @@ read_request(struct cli *cli, const struct till *till, struct t104_transfer *tra
 	error_code error = T104_OK;
 
 	if (transfer->kind == T104_CASH_OUT)
-		error = t104_check_desk(keys_if_any(&till->keys));
+		error = t104_check_desk(keys_of(cli));
 	if (error == T104_OK && cli->operand != NULL)
-		error =
-		    t104_parse_amount(till_wallet(till), text_of(cli->operand), &transfer->amount);
+		error = t104_parse_amount(
+		    till_wallet_kind(till), text_of(cli->operand), &transfer->amount);
 	if (error == T104_OK && id != NULL)
 		error = t104_parse_id(text_of(id), transfer->id);
 	if (error == T104_OK && id != NULL)
@@ -109,7 +109,7 @@ confirm_cash_out(struct t104_transfer *wanted, void *context, struct failure *er
 	struct writer out = writer_over(question, sizeof(question));
 	struct t104_wallet_state state;
 
-	if (!check_result(t104_wallet_read_state(cli->card, &state), error))
+	if (!check_result(wallet_read_state(wallet_of(cli), &state), error))
 		return false;
 	if (wanted->amount == 0)
 		wanted->amount = state.balance;
@@ -192,8 +192,8 @@ confirm_reset(struct t104_transfer *wanted, void *context, struct failure *error
 	struct t104_wallet_state state;
 
 	(void)wanted;
-	if (!check_result(t104_wallet_read_state(cli->card, &state), error) ||
-	    !check_result(t104_check_erasable(t104_wallet_kind(cli->card)), error))
+	if (!check_result(wallet_read_state(wallet_of(cli), &state), error) ||
+	    !check_result(t104_check_erasable(wallet_kind(wallet_of(cli))), error))
 		return false;
 	writer_printf(&out, "The balance is ");
 	describe_balance(&out, &state);

@@ -1,4 +1,4 @@
-#include "sim/cards/wallet.h"
+#include "sim/cards/vendor-wallet.h"
 
 #include "common/text.h"
 
@@ -16,7 +16,7 @@ enum wallet_status {
 };
 
 struct call {
-	struct wallet *wallet;
+	struct vendor_wallet *wallet;
 	struct platform *platform;
 	struct cursor self;
 	const struct apdu *apdu;
@@ -24,13 +24,13 @@ struct call {
 };
 
 void
-wallet_install(struct wallet *wallet)
+vendor_wallet_install(struct vendor_wallet *wallet)
 {
 	(void)BLOB_SET(wallet->aid, cursor_over("CWMINIEWALLET", sizeof("CWMINIEWALLET")));
 }
 
 void
-wallet_register(const struct wallet *wallet, struct platform *platform)
+vendor_wallet_register(const struct vendor_wallet *wallet, struct platform *platform)
 {
 	/* The vendor's secret is random. Ours is never used: see log_in. */
 	(void)openapi_create(platform, BLOB_CURSOR(wallet->aid), SECRET_PIN, text_of("000000"), 3);
@@ -81,7 +81,7 @@ set_slot(const struct call *call, enum amount_slot slot, uint64_t value)
 }
 
 static void
-append(struct wallet *wallet, uint8_t type, struct cursor time, struct cursor text)
+append(struct vendor_wallet *wallet, uint8_t type, struct cursor time, struct cursor text)
 {
 	struct writer entry = writer_over(wallet->log[wallet->entries].data, WALLET_ENTRY_MAX);
 
@@ -92,7 +92,7 @@ append(struct wallet *wallet, uint8_t type, struct cursor time, struct cursor te
 }
 
 static void
-clear_log(struct wallet *wallet, struct cursor time)
+clear_log(struct vendor_wallet *wallet, struct cursor time)
 {
 	wallet->entries = 0;
 	append(wallet, NOTICE, time, text_of("Log has been cleared."));
@@ -100,7 +100,7 @@ clear_log(struct wallet *wallet, struct cursor time)
 
 /* The applet's fault: on a full log it wipes, drops the entry and fails, with the money moved. */
 static bool
-record(struct wallet *wallet, uint8_t type, struct cursor time, const char *text)
+record(struct vendor_wallet *wallet, uint8_t type, struct cursor time, const char *text)
 {
 	if (wallet->entries == WALLET_LOG_MAX) {
 		clear_log(wallet, time);
@@ -179,7 +179,7 @@ read_slot(const struct call *call)
 static uint16_t
 read_log(const struct call *call)
 {
-	const struct wallet *const wallet = call->wallet;
+	const struct vendor_wallet *const wallet = call->wallet;
 	struct cursor data = call->apdu->data;
 	const uint8_t wanted = cursor_u8(&data);
 	size_t index = wanted;
@@ -227,13 +227,13 @@ reset(const struct call *call)
 }
 
 uint16_t
-wallet_process(
-    struct wallet *wallet, struct platform *platform, const struct apdu *apdu, struct writer *reply)
+vendor_wallet_process(struct vendor_wallet *wallet, struct platform *platform,
+    const struct apdu *apdu, struct writer *reply)
 {
 	const struct call call = { wallet, platform, BLOB_CURSOR(wallet->aid), apdu, reply };
 
 	if (apdu->ins == 0xFF) {
-		wallet_register(wallet, platform);
+		vendor_wallet_register(wallet, platform);
 		return ISO_OK;
 	}
 	if (apdu->ins != 0x03)

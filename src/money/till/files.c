@@ -1,0 +1,88 @@
+#include "money/till/files.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static const struct {
+	const char *variable, *setting;
+} sources[TILL_FILE_COUNT] = {
+	[FILE_KEYS] = { "T104_KEYS", "purse_keys" },
+	[FILE_JOURNAL] = { "T104_JOURNAL", "journal" },
+	[FILE_BLOCKLIST] = { "T104_BLOCKLIST", "blocklist" },
+};
+
+void
+files_name(struct till_files *files, enum till_file file, const char *path)
+{
+	struct named_file *const named = &files->named[file];
+	struct writer out = writer_over(named->path, sizeof(named->path));
+
+	writer_printf(&out, "%.*s", (int)sizeof(named->path) - 1, path);
+	named->error = T104_OK;
+}
+
+bool
+files_has(const struct till_files *files, enum till_file file)
+{
+	return files->named[file].path[0] != '\0';
+}
+
+void
+files_find_in_environment(struct till_files *files)
+{
+	for (enum till_file file = 0; file < TILL_FILE_COUNT; file++) {
+		const char *const path = secure_getenv(sources[file].variable);
+
+		if (path != NULL && !files_has(files, file))
+			files_name(files, file, path);
+	}
+}
+
+void
+files_find_in_settings(struct till_files *files, const struct settings *settings)
+{
+	for (enum till_file file = 0; file < TILL_FILE_COUNT; file++) {
+		const char *path;
+		error_code error;
+
+		if (files_has(files, file))
+			continue;
+		error = settings_find(settings, sources[file].setting, &path);
+		files_name(files, file, path);
+		files->named[file].error = error;
+	}
+}
+
+void
+files_anchor(struct till_files *files, const char *directory)
+{
+	for (enum till_file file = 0; file < TILL_FILE_COUNT; file++) {
+		const char *const name = files->named[file].path;
+		char path[2 * PATH_MAX];
+
+		if (*name == '\0' || *name == '/')
+			continue;
+		(void)snprintf(path, sizeof(path), "%s/%s", directory, name);
+		files_name(files, file, path);
+	}
+}
+
+error_code
+files_read_keys(struct till_files *files)
+{
+	if (!files_has(files, FILE_KEYS) || files_keys(files) != NULL)
+		return files->named[FILE_KEYS].error;
+	return t104_keys_read(files->named[FILE_KEYS].path, &files->keys);
+}
+
+const struct t104_keys *
+files_keys(const struct till_files *files)
+{
+	return files->keys.key != NULL ? &files->keys : NULL;
+}
+
+void
+files_close(struct till_files *files)
+{
+	t104_keys_clear(&files->keys);
+}

@@ -1,0 +1,40 @@
+/*
+ * The key file, the journal and the blocklist. The caller's own names come first, then those in the
+ * environment, and then the settings. Every command and the module find them here.
+ */
+#ifndef TILL_FILES_H
+#define TILL_FILES_H
+
+#include "card-t104/settings.h"
+#include "wallet/purse/keys.h"
+
+enum till_file { FILE_KEYS, FILE_JOURNAL, FILE_BLOCKLIST, TILL_FILE_COUNT };
+
+struct named_file {
+	char path[PATH_MAX]; /* "" if none is named */
+	error_code error;    /* set if that is not known, because the settings cannot be read */
+};
+
+/* The caller zeroes it. */
+struct till_files {
+	struct named_file named[TILL_FILE_COUNT];
+	struct t104_keys keys;
+};
+
+/* Names the file. A path that is too long stays too long, and so gives the right error. */
+void files_name(struct till_files *files, enum till_file file, const char *path);
+/* These two name the files that have no name yet. */
+void files_find_in_environment(struct till_files *files);
+void files_find_in_settings(struct till_files *files, const struct settings *settings);
+/* Makes relative names start at this directory. */
+void files_anchor(struct till_files *files, const char *directory);
+bool files_has(const struct till_files *files, enum till_file file);
+
+/* Reads the key file, unless none is named or it has been read. */
+error_code files_read_keys(struct till_files *files);
+/* Gives the keys that were read, or NULL. */
+const struct t104_keys *files_keys(const struct till_files *files);
+/* Wipes the keys. */
+void files_close(struct till_files *files);
+
+#endif
