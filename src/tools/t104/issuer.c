@@ -5,8 +5,6 @@
 #include "tools/t104/commands.h"
 #include "tools/t104/tool.h"
 
-#include <stdlib.h>
-
 enum { DEFAULT_TILLS = 32 };
 
 static enum outcome
@@ -147,22 +145,26 @@ put_revoked(struct cli *cli, const struct t104_keys *keys)
 static enum outcome
 run_issuer_revoke(struct cli *cli)
 {
-	const char *const given = cli->values[OPTION_KEYS];
-	const char *const path = given != NULL ? given : getenv("T104_KEYS");
+	const struct named_file *const file = &files_of(cli)->named[FILE_KEYS];
 	const char *const desk = cli->values[OPTION_DESK];
 	struct failure error;
 	struct t104_keys keys;
+	enum outcome outcome;
 	uint64_t number;
 	bool ok;
 
 	if ((desk == NULL) == (cli->operand == NULL))
 		return cli_fail(
 		    cli, USAGE, "usage", NULL, "give either the number of a till, or --desk N");
-	if (path == NULL || *path == '\0')
+	if ((outcome = find_file(cli, FILE_KEYS)) != DONE)
+		return outcome;
+	if (file->error != T104_OK)
+		return report(cli, file->error);
+	if (file->path[0] == '\0')
 		return cli_fail(cli, USAGE, "usage", NULL,
 		    "name the issuer's key file with --keys or T104_KEYS");
 	number = number_in(desk != NULL ? desk : cli->operand);
-	if ((ok = issuer_revoke(path, desk != NULL, number, &keys, &error)))
+	if ((ok = issuer_revoke(file->path, desk != NULL, number, &keys, &error)))
 		put_revoked(cli, &keys);
 	t104_keys_clear(&keys);
 	if (!ok)

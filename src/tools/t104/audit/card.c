@@ -72,14 +72,20 @@ show_balance(struct cli *cli, const struct books *books)
 }
 
 /* Gives "" if no blocklist is named. */
-static enum outcome
+enum outcome
 find_blocklist(struct cli *cli, const char **path)
 {
 	const struct named_file *const file = &files_of(cli)->named[FILE_BLOCKLIST];
-	const enum outcome outcome = find_file(cli, FILE_BLOCKLIST);
+	const char *const option = cli->values[OPTION_BLOCKLIST];
+	enum outcome outcome;
 
+	*path = "";
+	if (option != NULL && *option == '\0')
+		return DONE;
+	if ((outcome = find_file(cli, FILE_BLOCKLIST)) != DONE)
+		return outcome;
 	*path = file->path;
-	return outcome != DONE ? outcome : report(cli, file->error);
+	return report(cli, file->error);
 }
 
 static enum outcome

@@ -3,7 +3,6 @@
 #include "money/till/blocklist.h"
 #include "tools/t104/audit/audit.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { LOAD_COMMAND_MAX = 3 * PATH_MAX };
@@ -29,13 +28,11 @@ static const struct {
 	[VERDICT_REPLACEMENT] = { "replacement", "took no cash" },
 };
 
-/* Without --keys, the settings named them, and will do so again. */
 void
 show_load(struct cli *cli, const struct books *books, const struct advised_load *load,
     const char *label, json_t *object, const char *key)
 {
-	const char *const keys =
-	    cli->values[OPTION_KEYS] != NULL ? cli->values[OPTION_KEYS] : getenv("T104_KEYS");
+	const char *const keys = files_of(cli)->named[FILE_KEYS].path;
 	char command[LOAD_COMMAND_MAX];
 	struct writer out = writer_over(command, sizeof(command));
 
@@ -48,10 +45,8 @@ show_load(struct cli *cli, const struct books *books, const struct advised_load 
 	}
 	writer_printf(
 	    &out, "t104-tool wallet load %s", amount_of(T104_PURSE, (uint64_t)load->amount).text);
-	if (keys != NULL && *keys != '\0') {
-		writer_printf(&out, " --keys ");
-		text_quote_path(&out, keys);
-	}
+	writer_printf(&out, " --keys ");
+	text_quote_path(&out, keys);
 	writer_printf(&out, " --journal ");
 	text_quote_path(&out, books->desk_journal);
 	if (load->serial[0] != '\0')
@@ -84,12 +79,20 @@ sale_json(const struct listed_sale *sale)
 static void
 show_old_card(struct cli *cli, const struct listed_sale *sale, json_t *object)
 {
-	struct blocklist_search search = { cli->values[OPTION_BLOCKLIST], sale->replaces };
+	struct blocklist_search search = { .serial = sale->replaces };
 	struct failure error;
 
 	cli_say(cli, "    It moved the balance of card %s.\n", sale->replaces);
 	(void)json_object_set_new(object, "replaces", json_string(sale->replaces));
-	if (search.path == NULL || strcmp(sale->replaces, sale->serial) == 0)
+	if (strcmp(sale->replaces, sale->serial) == 0)
+		return;
+	/* The books are right without the list, so one that cannot be found is only a warning. */
+	if (find_blocklist(cli, &search.path) != DONE) {
+		json_decref(cli_take_error(cli));
+		cli_warn(cli, "%s", cli->error.message);
+		return;
+	}
+	if (search.path[0] == '\0')
 		return;
 	if (!blocklist_search(&search, &error))
 		cli_warn(cli, "%s", error.message);
