@@ -11,6 +11,7 @@ libcommon_la_SOURCES = \
 	%D%/file.c %D%/file.h \
 	%D%/kdf.c %D%/kdf.h \
 	%D%/secret.c %D%/secret.h \
+	%D%/spelling.c %D%/spelling.h \
 	%D%/text.c %D%/text.h
 libcommon_la_LIBADD = $(CRYPTO_LIBS)
 

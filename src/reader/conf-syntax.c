@@ -5,6 +5,7 @@
  */
 #include "reader/conf-syntax.h"
 
+#include "common/spelling.h"
 #include "common/text.h"
 
 #include <string.h>
@@ -16,8 +17,8 @@ struct scan {
 	size_t line;
 	size_t depth;
 	bool in_app, in_driver;
-	uint32_t settings_seen; /* in this block of the driver's, a bit for each */
-	const struct conf_setting *setting;
+	uint32_t settings_seen;             /* in this block of the driver's, a bit for each */
+	const struct conf_setting *setting; /* of the driver's, that this statement sets; or NULL */
 	/* The statement so far */
 	struct cursor key, name;
 	size_t words;
@@ -48,6 +49,7 @@ end_statement(struct scan *scan)
 
 	scan->words = 0;
 	scan->stage = NAMING;
+	scan->setting = NULL;
 	return dropped && (scan->in_driver || scan->depth == 0) ? NOT_A_SETTING : NULL;
 }
 
@@ -56,7 +58,7 @@ add_word(struct scan *scan, struct cursor word, bool quoted)
 {
 	if (scan->stage == WANTS_VALUE) {
 		scan->stage = HAS_VALUE;
-		if (scan->in_driver && scan->setting->is_whole_path && word.left > 0 &&
+		if (scan->setting != NULL && scan->setting->is_whole_path && word.left > 0 &&
 		    word.next[0] != '/')
 			return "this setting needs the whole path, from /";
 		return NULL;
@@ -77,23 +79,29 @@ add_word(struct scan *scan, struct cursor word, bool quoted)
 	return NULL;
 }
 
+/* Rule 9. A name that is near none of ours may be a note, or a setting of a later release. */
 static const char *
 start_setting(struct scan *scan)
 {
+	const char *fault = NULL;
 	uint32_t bit = 1;
 
 	if (scan->words != 1)
 		return NOT_A_SETTING;
-	for (scan->setting = scan->block->settings; scan->setting->name != NULL;
-	     scan->setting++, bit <<= 1) {
-		if (!text_is(scan->key, scan->setting->name))
+	for (const struct conf_setting *setting = scan->block->settings; setting->name != NULL;
+	     setting++, bit <<= 1) {
+		if (is_one_slip_from(scan->key, setting->name))
+			fault =
+			    "the driver has no setting of this name, but one that is spelt much like it";
+		if (!text_is(scan->key, setting->name))
 			continue;
 		if ((scan->settings_seen & bit) != 0)
 			return "this setting is given twice";
 		scan->settings_seen |= bit;
+		scan->setting = setting;
 		return NULL;
 	}
-	return "the driver has no setting of this name";
+	return fault;
 }
 
 static const char *
@@ -161,8 +169,9 @@ take_token(struct scan *scan, struct cursor *text)
 	case ',':
 		if (scan->stage == HAS_VALUE)
 			scan->stage = WANTS_VALUE;
-		return scan->in_driver ? "a setting of the driver takes one value, and no list" :
-					 NULL;
+		return scan->setting != NULL ?
+		    "a setting of the driver takes one value, and no list" :
+		    NULL;
 	default:
 		return NULL;
 	}

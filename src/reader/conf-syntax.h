@@ -9,7 +9,7 @@ struct conf_setting {
 	bool is_whole_path;
 };
 
-/* What a driver's card_driver block may hold: each of these once, with one value. */
+/* The settings of a driver's card_driver block. Each may come once, with one value. */
 struct conf_block {
 	const char *driver;
 	const struct conf_setting *settings; /* at most 32, and then an empty one */

@@ -15,7 +15,6 @@ libcli_la_SOURCES = \
 	%D%/output.c \
 	%D%/prompt.c \
 	%D%/readers.c \
-	%D%/spelling.c %D%/spelling.h \
 	%D%/verbose.c \
 	%D%/wait.c
 libcli_la_LIBADD = $(JANSSON_LIBS)

@@ -1,8 +1,8 @@
 #include "tools/cli/misuse.h"
 
+#include "common/spelling.h"
 #include "common/text.h"
 #include "tools/cli/cli.h"
-#include "tools/cli/spelling.h"
 
 #include <string.h>
 

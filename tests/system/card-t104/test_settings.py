@@ -60,7 +60,8 @@ def assert_stopped(card, path, cause, prefix=()):
     (GOOD.replace("default {", "default{"), "line 5: a brace needs a space"),
     (GOOD.replace("pairing = ", "pairing="), "line 7: write a setting as"),
     (GOOD.replace("pairing", "on pairing"), "line 7: write a setting as"),
-    (GOOD.replace("pairing", "pairng"), "line 7: the driver has no setting of this"),
+    *[(GOOD.replace("pairing", slip), "line 7: the driver has no setting of this")
+      for slip in ("pairng", "pairings", "pairimg", "piaring", "JORNAL", "purse-keys")],
     (GOOD.replace("pairing", "pairing = off; PAIRING"), "line 7: this setting is given twice"),
     (GOOD.replace("required", "off, required"), "takes one value, and no list"),
     (GOOD.replace("pairing = required", 'journal = "till.db"'), "needs the whole path"),
@@ -115,6 +116,18 @@ def test_the_default_place(card, tmp_path):
 def test_what_opensc_reads_well_still_counts(card, conf, contents):
     conf.write_text(contents)
     assert error_of("pin", "verify", env=ADMIN) == "not-paired" and card.commands(LOGIN) == []
+
+
+@pytest.mark.parametrize("stray", [
+    'comment = "the bar";', "note = one, two;", "note = 1; note = 2;", "pairing_note = relative",
+    "x" * 100 + " = 1;"], ids=range(5))
+def test_a_name_that_is_near_none_of_ours_is_ignored(card, conf, stray):
+    conf.write_text(GOOD.replace("pairing = required;", f"{stray} pairing = required; other = 1;"))
+    assert error_of("pin", "verify", env=ADMIN) == "not-paired" and card.commands(LOGIN) == []
+    pair(card)
+    pkcs11_tool("--login", "--pin", PIN, "-O")
+    tool("wallet", "load", "5")
+    assert card["balance"] == "5"
 
 
 def test_nothing_overrides_a_damaged_file(card, conf):

@@ -1,6 +1,6 @@
 /* Finds the name that a mistyped word was meant to be. */
-#ifndef CLI_SPELLING_H
-#define CLI_SPELLING_H
+#ifndef COMMON_SPELLING_H
+#define COMMON_SPELLING_H
 
 #include "common/cursor.h"
 
@@ -10,6 +10,8 @@ struct guess {
 	size_t distance;
 };
 
+/* True if one slip turns the name, which is in lower case, into what was typed. */
+bool is_one_slip_from(struct cursor typed, const char *name);
 /* Keeps the meaning if this spelling of it is the closest so far. The first of equals wins. */
 void guess_consider(struct guess *guess, const char *spelling, const char *meaning);
 

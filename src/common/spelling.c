@@ -1,4 +1,4 @@
-#include "tools/cli/spelling.h"
+#include "common/spelling.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -38,6 +38,14 @@ count_slips(struct cursor typed, const char *name, size_t len)
 		}
 	}
 	return slips[typed.left][len];
+}
+
+bool
+is_one_slip_from(struct cursor typed, const char *name)
+{
+	const size_t len = strlen(name);
+
+	return typed.left <= WORD_MAX && len <= WORD_MAX && count_slips(typed, name, len) == 1;
 }
 
 void
