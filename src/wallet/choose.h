@@ -14,6 +14,7 @@ struct wallet_type {
 	error_code (*prove)(struct wallet *wallet);
 	error_code (*register_applet)(struct wallet *wallet);
 	error_code (*read_slot)(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
+	error_code (*read_figures)(struct wallet *wallet, struct t104_figures *figures);
 	error_code (*read_state)(struct wallet *wallet, struct t104_wallet_state *state);
 	error_code (*read_log)(struct wallet *wallet, log_visitor *visit, void *context);
 	error_code (*clear_log)(struct wallet *wallet);

@@ -48,10 +48,19 @@ struct t104_receipt {
 	uint8_t bytes[T104_RECEIPT_LEN];
 };
 
-/* What a till is shown of a card's receipts. */
+/* A wallet's three slots. The vendor's applet cannot read one in which another left a decimal. */
+struct t104_figures {
+	struct t104_figure {
+		uint64_t value;
+		bool decimal;
+	} balance, payment, loaded;
+};
+
+/* What a till is shown of a card's receipts, and the figures that come with them. */
 struct t104_receipts {
 	struct t104_receipt newest;
 	struct t104_receipt last; /* that till's own */
+	struct t104_figures figures;
 };
 
 struct t104_log_entry {

@@ -127,6 +127,16 @@ wallet_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value)
 }
 
 error_code
+wallet_read_figures(struct wallet *wallet, struct t104_figures *figures)
+{
+	const error_code error = begin(wallet);
+
+	if (error != T104_OK)
+		return error;
+	return end(wallet, wallet->type->read_figures(wallet, figures));
+}
+
+error_code
 wallet_read_state(struct wallet *wallet, struct t104_wallet_state *state)
 {
 	const error_code error = begin(wallet);

@@ -32,6 +32,8 @@ error_code wallet_register(struct wallet *wallet);
 error_code wallet_set_up(struct wallet *wallet);
 
 error_code wallet_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
+/* A decimal fails this only if it is in the balance. */
+error_code wallet_read_figures(struct wallet *wallet, struct t104_figures *figures);
 error_code wallet_read_state(struct wallet *wallet, struct t104_wallet_state *state);
 /* Calls visit for each entry, oldest first. */
 error_code wallet_read_log(struct wallet *wallet, log_visitor *visit, void *context);

@@ -18,20 +18,37 @@ admit(
 }
 
 /* The audit settles the sales that were cut off by the card's newest receipt. */
-bool
-till_inspect(struct till *till, struct wallet *wallet, struct failure *error)
+static bool
+keep_receipts(struct till *till, const struct t104_receipts *receipts, struct failure *error)
 {
-	struct t104_receipts receipts;
 	struct card_log log;
 	bool missing = false;
 
-	if (!admit(till, wallet, &receipts, error))
-		return false;
-	if (!receipt_is_missing(till, &receipts.last, &missing, error))
+	if (!receipt_is_missing(till, &receipts->last, &missing, error))
 		return till_survives(till, error);
 	if (missing)
 		return receipts_keep_log(till, &log, error);
-	return receipt_keep(till, &receipts.newest, error) || till_survives(till, error);
+	if (!receipt_keep(till, &receipts->newest, error))
+		return till_survives(till, error);
+	return true;
+}
+
+bool
+till_inspect(
+    struct till *till, struct wallet *wallet, struct t104_figures *figures, struct failure *error)
+{
+	struct t104_receipts receipts;
+
+	if (!admit(till, wallet, &receipts, error))
+		return false;
+	if (!keep_receipts(till, &receipts, error))
+		return false;
+	if (figures == NULL)
+		return true;
+	if (till_wallet_kind(till) != T104_PURSE)
+		return check_result(wallet_read_figures(wallet, figures), error);
+	*figures = receipts.figures;
+	return true;
 }
 
 bool

@@ -88,10 +88,13 @@ bool till_sell(struct till *till, struct journal_entry *sale, struct failure *er
 bool till_take_card(struct till *till, struct wallet *wallet, struct failure *error);
 /* Takes the card, and fails unless every open entry of it comes to a known result. */
 bool till_settle(struct till *till, struct wallet *wallet, size_t *settled, struct failure *error);
-/* Takes a card that is only to be read: it checks the blocklist, and keeps what receipts it must.
+/*
+ * Takes a card that is only to be read: it checks the blocklist, and keeps what receipts it must.
+ * It also gives the wallet's figures, unless that is NULL.
  */
-bool till_inspect(struct till *till, struct wallet *wallet, struct failure *error);
-/* The same, and it visits the card's log, oldest first, and keeps every receipt in it. */
+bool till_inspect(
+    struct till *till, struct wallet *wallet, struct t104_figures *figures, struct failure *error);
+/* The same, but it visits the card's log, oldest first, and keeps every receipt in it. */
 bool till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit, void *context,
     struct failure *error);
 

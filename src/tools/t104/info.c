@@ -73,17 +73,16 @@ show_hardware(struct cli *cli, const struct t104_info *info)
 static enum outcome
 show_wallet(struct cli *cli)
 {
-	json_t *const wallet = json_pack("{sn}", "state");
-	const error_code error = show_wallet_slots(cli, wallet, "Wallet:        ready\n", "  ");
+	struct t104_figures figures;
+	const error_code error = wallet_read_figures(wallet_of(cli), &figures);
 	const char *const state = wallet_state_name(error);
+	json_t *wallet;
 
-	if (state == NULL) {
-		json_decref(wallet);
+	if (state == NULL)
 		return report(cli, error);
-	}
-	(void)json_object_set_new(wallet, "state", json_string(state));
-	if (error != T104_OK)
-		cli_say(cli, "Wallet:        %s\n", wallet_strerror(error));
+	wallet = json_pack("{ss}", "state", state);
+	cli_say(cli, "Wallet:        %s\n", error == T104_OK ? state : wallet_strerror(error));
+	show_figures(cli, wallet, error == T104_OK ? &figures : NULL);
 	cli_set(cli, "wallet", wallet);
 	return DONE;
 }

@@ -83,9 +83,8 @@ enum outcome show_containers(struct cli *cli, const char *indent);
 /* wallet/ */
 /* "ready", "absent" and so on; NULL if the error says nothing about the wallet. */
 const char *wallet_state_name(error_code error);
-/* Puts the wallet's three figures into the object, and prints them after the heading. */
-error_code show_wallet_slots(
-    struct cli *cli, json_t *into, const char *heading, const char *indent);
+/* Puts the wallet's figures into the object, and prints them. NULL stands for unknown ones. */
+void show_figures(struct cli *cli, json_t *into, const struct t104_figures *figures);
 void warn_of_full_log(struct cli *cli, size_t entries);
 
 /* files.c. Finds the name of a file: in its option, the environment or the settings. */

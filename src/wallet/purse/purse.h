@@ -41,6 +41,7 @@ struct tagging purse_tagging(const struct purse_session *session, enum label lab
 /* read.c */
 struct t104_wallet_state purse_state_of(const struct purse_standing *standing);
 error_code purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value);
+error_code purse_read_figures(struct wallet *wallet, struct t104_figures *figures);
 error_code purse_read_state(struct wallet *wallet, struct t104_wallet_state *state);
 error_code purse_read_receipts(struct wallet *wallet, struct t104_receipts *receipts);
 /* Skips that many of the newest receipts. A session without a key checks no tag. */

@@ -22,8 +22,9 @@ read_standing(struct wallet *wallet, struct purse_standing *standing)
 	return error;
 }
 
+/* Without keys, the figures are those that SELECT gave, which nothing proves. */
 static error_code
-read_figures(struct wallet *wallet, struct purse_standing *standing)
+read_as_allowed(struct wallet *wallet, struct purse_standing *standing)
 {
 	if (wallet->keys != NULL)
 		return read_standing(wallet, standing);
@@ -36,7 +37,7 @@ error_code
 purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value)
 {
 	struct purse_standing standing;
-	const error_code error = read_figures(wallet, &standing);
+	const error_code error = read_as_allowed(wallet, &standing);
 
 	if (slot == T104_SLOT_BALANCE)
 		*value = standing.figures.balance;
@@ -46,11 +47,30 @@ purse_read_slot(struct wallet *wallet, enum t104_slot slot, uint64_t *value)
 	return error;
 }
 
+static struct t104_figures
+figures_of(const struct purse_standing *standing)
+{
+	const struct purse_figures *const figures = &standing->figures;
+
+	return (
+	    struct t104_figures){ { figures->balance }, { figures->payment }, { figures->loaded } };
+}
+
+error_code
+purse_read_figures(struct wallet *wallet, struct t104_figures *figures)
+{
+	struct purse_standing standing;
+	const error_code error = read_as_allowed(wallet, &standing);
+
+	*figures = figures_of(&standing);
+	return error;
+}
+
 error_code
 purse_read_state(struct wallet *wallet, struct t104_wallet_state *state)
 {
 	struct purse_standing standing;
-	const error_code error = read_figures(wallet, &standing);
+	const error_code error = read_as_allowed(wallet, &standing);
 
 	*state = purse_state_of(&standing);
 	return error;
@@ -62,7 +82,7 @@ purse_read_receipts(struct wallet *wallet, struct t104_receipts *receipts)
 	struct purse_standing standing;
 	const error_code error = read_standing(wallet, &standing);
 
-	*receipts = (struct t104_receipts){ standing.newest, standing.last };
+	*receipts = (struct t104_receipts){ standing.newest, standing.last, figures_of(&standing) };
 	return error;
 }
 

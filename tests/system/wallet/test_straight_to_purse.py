@@ -41,6 +41,20 @@ def test_a_payment_takes_three_apdus_after_an_admin_command(card, till, reading)
     assert money(card) == (4700, 3)
 
 
+def test_the_balance_takes_two_apdus(card, till):
+    issue(card)
+    tool("wallet", "pay", "1", *at(1))
+    said = []
+    assert sent_by(card, lambda: said.append(tool_json("wallet", "balance", *at(1)))) == \
+        [SELECT[:4], BEGIN]
+    assert [said[0][f"{name}_minor"] for name in ("balance", "payment", "loaded")] == \
+        [4900, 100, 5000]
+    till()
+    read = ("--read-object", "--type", "data", "--label", "wallet-balance")
+    assert sent_by(card, lambda: said.append(pkcs11_tool(*read).stdout)) == [SELECT[:4], BEGIN]
+    assert said[1] == "49.00"
+
+
 def test_only_switching_off_ends_a_lasting_channel(card):
     card.set(readings="lasting-channel")
     issue(card, None)

@@ -2,15 +2,6 @@
 #include "tools/t104/commands.h"
 #include "tools/t104/wallet/till.h"
 
-static const struct {
-	enum t104_slot slot;
-	const char *key, *label;
-} slots[] = {
-	{ T104_SLOT_BALANCE, "balance", "Balance:" },
-	{ T104_SLOT_PAYMENT, "payment", "Payment:" },
-	{ T104_SLOT_LOADED, "loaded", "Loaded:" },
-};
-
 const char *
 wallet_state_name(error_code error)
 {
@@ -37,36 +28,38 @@ wallet_state_name(error_code error)
 	}
 }
 
-/* A decimal in one of the other two slots must not hide the balance. */
-error_code
-show_wallet_slots(struct cli *cli, json_t *into, const char *heading, const char *indent)
+/* The figure is NULL if it could not be read. */
+static void
+show_figure(struct cli *cli, json_t *into, const char *key, const char *label,
+    const struct t104_figure *figure)
 {
-	error_code errors[COUNT_OF(slots)];
-	uint64_t values[COUNT_OF(slots)] = { 0 };
+	put_no_amount(into, key);
+	if (figure == NULL)
+		return;
+	if (!figure->decimal)
+		put_amount(into, key, figure->value);
+	cli_say(cli, "%s%-8s %s\n", into == cli->result ? "" : "  ", label,
+	    figure->decimal ? "a decimal that another applet left" :
+			      amount_of(wallet_kind(wallet_of(cli)), figure->value).text);
+}
 
-	for (size_t i = 0; i < COUNT_OF(slots); i++)
-		put_no_amount(into, slots[i].key);
-	for (size_t i = 0; i < COUNT_OF(slots); i++) {
-		errors[i] = wallet_read_slot(wallet_of(cli), slots[i].slot, &values[i]);
-		if (errors[i] == T104_OK)
-			put_amount(into, slots[i].key, values[i]);
-		else if (errors[i] != T104_ERR_DECIMAL || slots[i].slot == T104_SLOT_BALANCE)
-			return errors[i];
-	}
-	cli_say(cli, "%s", heading);
-	for (size_t i = 0; i < COUNT_OF(slots); i++)
-		cli_say(cli, "%s%-8s %s\n", indent, slots[i].label,
-		    errors[i] == T104_OK ? amount_of(wallet_kind(wallet_of(cli)), values[i]).text :
-					   "a decimal that another applet left");
-	return T104_OK;
+void
+show_figures(struct cli *cli, json_t *into, const struct t104_figures *figures)
+{
+	show_figure(cli, into, "balance", "Balance:", figures != NULL ? &figures->balance : NULL);
+	show_figure(cli, into, "payment", "Payment:", figures != NULL ? &figures->payment : NULL);
+	show_figure(cli, into, "loaded", "Loaded:", figures != NULL ? &figures->loaded : NULL);
 }
 
 static enum outcome
 run_wallet_balance(struct cli *cli)
 {
-	const enum outcome outcome = inspect_card(cli, NULL, NULL);
+	struct t104_figures figures;
+	const enum outcome outcome = inspect_card(cli, &figures);
 
-	return outcome != DONE ? outcome : report(cli, show_wallet_slots(cli, cli->result, "", ""));
+	if (cli->card != NULL)
+		show_figures(cli, cli->result, outcome == DONE ? &figures : NULL);
+	return outcome;
 }
 
 const struct cli_command wallet_commands[] = {

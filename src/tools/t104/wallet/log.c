@@ -48,8 +48,14 @@ static enum outcome
 run_wallet_log(struct cli *cli)
 {
 	struct log_listing listing = { cli, json_array(), 0 };
-	const enum outcome outcome = inspect_card(cli, show_log_entry, &listing);
+	struct failure error;
+	struct till till;
+	enum outcome outcome = open_till_at_card(cli, &till, TILL_LOOKS);
 
+	if (outcome == DONE &&
+	    !till_read_log(&till, wallet_of(cli), show_log_entry, &listing, &error))
+		outcome = report_failure(cli, &error);
+	till_close(&till);
 	if (outcome == DONE) {
 		if (listing.count == 0)
 			cli_say(cli, "The log is empty.\n");
@@ -65,7 +71,7 @@ run_wallet_clear_log(struct cli *cli)
 {
 	enum outcome outcome;
 
-	outcome = inspect_card(cli, NULL, NULL);
+	outcome = inspect_card(cli, NULL);
 	if (outcome != DONE)
 		return outcome;
 	outcome = report(cli, t104_check_erasable(wallet_kind(wallet_of(cli))));

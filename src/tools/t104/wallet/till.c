@@ -216,17 +216,21 @@ open_till_with_keys(struct cli *cli, struct till *till, enum till_need need)
 }
 
 enum outcome
-inspect_card(struct cli *cli, log_visitor *visit, void *context)
+open_till_at_card(struct cli *cli, struct till *till, enum till_need need)
+{
+	const enum outcome outcome = open_till_with_keys(cli, till, need);
+
+	return outcome != DONE ? outcome : connect_card(cli);
+}
+
+enum outcome
+inspect_card(struct cli *cli, struct t104_figures *figures)
 {
 	struct till till;
 	struct failure error;
-	enum outcome outcome = open_till_with_keys(cli, &till, TILL_LOOKS);
+	enum outcome outcome = open_till_at_card(cli, &till, TILL_LOOKS);
 
-	if (outcome == DONE)
-		outcome = connect_card(cli);
-	if (outcome == DONE &&
-	    !(visit != NULL ? till_read_log(&till, wallet_of(cli), visit, context, &error) :
-			      till_inspect(&till, wallet_of(cli), &error)))
+	if (outcome == DONE && !till_inspect(&till, wallet_of(cli), figures, &error))
 		outcome = report_failure(cli, &error);
 	till_close(&till);
 	return outcome;

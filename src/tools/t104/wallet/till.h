@@ -11,9 +11,10 @@
 enum outcome open_till(struct cli *cli, struct till *till, enum till_need need);
 /* The same for a command that goes on to a card's wallet. With keys, it asks only the purse. */
 enum outcome open_till_with_keys(struct cli *cli, struct till *till, enum till_need need);
-/* Connects a card that is only to be read, and has a till settle and check it. Given a visitor, it
- * reads the log. */
-enum outcome inspect_card(struct cli *cli, log_visitor *visit, void *context);
+/* The same, and it connects the card. */
+enum outcome open_till_at_card(struct cli *cli, struct till *till, enum till_need need);
+/* Connects a card that is only to be read, and has a till settle and check it. See till_inspect. */
+enum outcome inspect_card(struct cli *cli, struct t104_figures *figures);
 json_t *entry_json(const struct journal_entry *entry);
 
 #endif
