@@ -30,36 +30,43 @@ dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,audit canteen clients figur
 	troubleshooting virtual-card))
 exampledir = $(docdir)/examples
 dist_example_DATA = $(addprefix examples/,Balance.java load.py pay.c till.py till.sh)
-dist_man_MANS = man/armis-tool.1 man/t104-opensc.1 man/t104-sim.1 man/t104-tool.1 man/t104.conf.5 \
-	man/ton-tool.1
+dist_man_MANS = man/t104-opensc.1 man/t104.conf.5
+
+# So that the build tree can be used as it is: build/t104-pkcs11.so and so on.
+module_links = card-t104.so t104-pkcs11.so
+modules = $(pkglibdir)/card-t104 $(pkcs11dir)/t104-pkcs11
 
 include src/common/Makefile.am
 include src/reader/Makefile.am
-include src/globalplatform/Makefile.am
-include src/tools/cli/Makefile.am
-include src/money/till/Makefile.am
-include src/money/issuer/Makefile.am
-include src/money/audit/Makefile.am
 include src/card-t104/Makefile.am
 include src/wallet/Makefile.am
+include src/money/till/Makefile.am
 include src/pkcs11/Makefile.am
-include src/sim/Makefile.am
+include etc/Makefile.am
+
+if !MINIMAL
+dist_man_MANS += man/armis-tool.1 man/t104-sim.1 man/t104-tool.1 man/ton-tool.1
+module_links += t104-sim-ifd.so
+modules += $(pkglibdir)/t104-sim-ifd
+
+include src/globalplatform/Makefile.am
+include src/money/issuer/Makefile.am
+include src/money/audit/Makefile.am
+include src/tools/cli/Makefile.am
 include src/tools/t104/Makefile.am
 include src/tools/ton/Makefile.am
 include src/tools/armis/Makefile.am
+include src/sim/Makefile.am
 include applet/Makefile.am
-include etc/Makefile.am
 include tests/Makefile.am
+endif
 
-# So that the build tree can be used as it is: build/t104-pkcs11.so and so on.
-module_links = card-t104.so t104-pkcs11.so t104-sim-ifd.so
 all-local: $(module_links)
 $(module_links):
 	$(AM_V_GEN)$(LN_S) -f .libs/$@ $@
 
 # Modules are loaded, not linked, so libtool's descriptions of them are of no use once installed.
 # The link in libdir lets dlopen, and so "--module t104-pkcs11.so", find the module by name.
-modules = $(pkglibdir)/card-t104 $(pkglibdir)/t104-sim-ifd $(pkcs11dir)/t104-pkcs11
 install-data-hook:
 	rm -f $(modules:%='$(DESTDIR)%.la')
 	$(LN_S) -f pkcs11/t104-pkcs11.so '$(DESTDIR)$(libdir)/t104-pkcs11.so'

@@ -23,11 +23,15 @@ AC_DEFINE([VERSION_MINOR], [t104_minor], [The second number of the version])
 PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
 PKG_CHECK_MODULES([PCSC], [libpcsclite])
 PKG_CHECK_MODULES([P11KIT], [p11-kit-1])
-PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13])
-PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.31])
-PKG_CHECK_MODULES([ZIP], [libzip >= 1.5])
-PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
-    [AC_MSG_WARN([cmocka is missing, so "make check" will fail])])
+AC_ARG_ENABLE([minimal], [AS_HELP_STRING([--enable-minimal],
+    [build only the driver, t104-opensc and a module that keeps no journal])])
+AM_CONDITIONAL([MINIMAL], [test "$enable_minimal" = yes])
+AS_IF([test "$enable_minimal" != yes], [
+    PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13])
+    PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.31])
+    PKG_CHECK_MODULES([ZIP], [libzip >= 1.5])
+    PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
+        [AC_MSG_WARN([cmocka is missing, so "make check" will fail])])])
 T104_OPENSC
 T104_JAVACARD_KIT
 

@@ -4,7 +4,9 @@ pkgconfigdir = $(libdir)/pkgconfig
 
 bin_SCRIPTS = %D%/t104-opensc
 p11kit_DATA = %D%/t104.module
+if !MINIMAL
 completion_DATA = %D%/t104-tool %D%/ton-tool %D%/armis-tool
+endif
 pkgconfig_DATA = %D%/t104-pkcs11.pc
 
 filled_in = %D%/t104-opensc %D%/t104.module %D%/t104-pkcs11.pc

@@ -40,7 +40,7 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 
 %C%_programs_threads_SOURCES = %D%/programs/threads.c %D%/support/client.c $(libcommon_la_SOURCES) \
 	$(libreader_la_SOURCES) $(libt104_la_SOURCES) $(libwallet_la_SOURCES) $(libtill_la_SOURCES) \
-	$(libcsv_file_la_SOURCES) $(libcryptoki_la_SOURCES)
+	$(libtill_files_la_SOURCES) $(libcsv_file_la_SOURCES) $(libcryptoki_la_SOURCES)
 %C%_programs_threads_CFLAGS = $(plain_cflags) -fsanitize=thread
 %C%_programs_threads_LDADD = $(OPENSC_LIBS) $(CRYPTO_LIBS)
 

@@ -1,4 +1,4 @@
-noinst_LTLIBRARIES += libcryptoki.la
+noinst_LTLIBRARIES += libcryptoki.la libminimal-till.la
 pkcs11dir = $(libdir)/pkcs11
 pkcs11_LTLIBRARIES = t104-pkcs11.la
 include_HEADERS = %D%/t104-pkcs11.h
@@ -35,13 +35,21 @@ libcryptoki_la_SOURCES = \
 	%D%/slot.h \
 	%D%/slots.c \
 	%D%/slots.h \
-	%D%/till.c \
 	%D%/till.h \
 	%D%/token.c \
 	%D%/token.h \
 	%D%/value.c \
 	%D%/value.h
-libcryptoki_la_LIBADD = libtill.la libwallet.la libt104.la
+libcryptoki_la_LIBADD = libtill-files.la libwallet.la libt104.la
+
+# Every build compiles this, so that it is always checked.
+libminimal_till_la_SOURCES = %D%/till-minimal.c
+if MINIMAL
+libcryptoki_la_LIBADD += libminimal-till.la
+else
+libcryptoki_la_SOURCES += %D%/till.c
+libcryptoki_la_LIBADD += libtill.la
+endif
 
 t104_pkcs11_la_SOURCES =
 t104_pkcs11_la_LIBADD = libcryptoki.la

@@ -2,26 +2,17 @@
 
 #include "money/till/till.h"
 
-#include <libopensc/log.h>
-
-/* Cryptoki has no way to tell the cashier anything, so words go to OpenSC's log. */
 static void
-log_text(const sc_card_t *card, const char *text)
+log_notice(const struct notice *notice, void *token)
 {
-	sc_do_log(card->ctx, SC_LOG_DEBUG_VERBOSE_TOOL, NULL, 0, NULL, "t104: %s", text);
-}
-
-static void
-log_notice(const struct notice *notice, void *card)
-{
-	log_text(card, notice->text);
+	token_log(token, notice->text);
 }
 
 /* Each call has a till of its own, so no two threads or processes share a connection to SQLite. */
 static bool
 open_till(struct till *till, struct token *token, enum till_need need, struct failure *error)
 {
-	*till = (struct till){ .caller = { .notify = log_notice, .context = token->card },
+	*till = (struct till){ .caller = { .notify = log_notice, .context = token },
 		.files = &token->files,
 		.wallet = &token->wallet };
 	return till_open(till, need, error);
@@ -33,7 +24,7 @@ close_till(struct till *till, bool succeeded, const struct failure *error)
 	till_close(till);
 	if (succeeded)
 		return T104_OK;
-	log_text(till->wallet->card, error->message);
+	token_log(till->caller.context, error->message);
 	return error->code;
 }
 

@@ -2,6 +2,7 @@
 
 #include "pkcs11/result.h"
 
+#include <libopensc/log.h>
 #include <unistd.h>
 
 static char first_directory[PATH_MAX];
@@ -102,6 +103,12 @@ token_open_wallet(struct token *token)
 
 	token->wallet.keys = files_keys(&token->files);
 	return error;
+}
+
+void
+token_log(const struct token *token, const char *text)
+{
+	sc_do_log(token->card->ctx, SC_LOG_DEBUG_VERBOSE_TOOL, NULL, 0, NULL, "t104: %s", text);
 }
 
 void

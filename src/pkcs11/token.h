@@ -28,6 +28,8 @@ struct sc_card_driver *token_driver(void);
 CK_RV token_connect(struct token *token, struct connection *connection);
 void token_disconnect(struct token *token);
 bool token_gone(const struct token *token);
+/* Cryptoki has no way to tell the cashier anything, so words go to OpenSC's log. */
+void token_log(const struct token *token, const char *text);
 /* True if both keys and a journal are named. */
 bool token_is_at_till(const struct token *token);
 /* Gives the wallet its keys, if any are named. It must precede any use of the wallet. */

@@ -218,6 +218,21 @@ blocklist_search(struct blocklist_search *search, struct failure *error)
 	return ok;
 }
 
+bool
+blocklist_check(const struct named_file *list, const char *serial, struct failure *error)
+{
+	struct blocklist_search search = { list->path, serial };
+
+	if (*list->path == '\0')
+		return check_result(list->error, error);
+	if (!blocklist_search(&search, error))
+		return false;
+	if (search.line == 0)
+		return true;
+	return failure_set(error, T104_ERR_BLOCKED_CARD,
+	    "card %s is blocked by %s, line %zu; no money moved", serial, list->path, search.line);
+}
+
 /* The list may be in UTF-16, and its last line may have no end. */
 static int
 append_serial(int fd, const struct secret *contents, const char *serial)

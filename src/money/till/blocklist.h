@@ -8,6 +8,7 @@
 
 #include "common/secret.h"
 #include "money/error.h"
+#include "money/till/files.h"
 
 struct blocklist_search {
 	const char *path;
@@ -15,6 +16,8 @@ struct blocklist_search {
 	size_t line; /* the first that has the serial, counted from 1; 0 if none has */
 };
 
+/* Fails if the list has the card, or cannot be read. A list that is not named has no card. */
+bool blocklist_check(const struct named_file *list, const char *serial, struct failure *error);
 bool blocklist_search(struct blocklist_search *search, struct failure *error);
 /* The same, for a file that has been read. */
 bool blocklist_search_in(

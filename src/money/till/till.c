@@ -115,17 +115,7 @@ till_look(struct till *till, struct failure *error)
 bool
 till_check_blocklist(const struct till *till, struct failure *error)
 {
-	struct blocklist_search search = { till->files->named[FILE_BLOCKLIST].path,
-		till_serial(till) };
-
-	if (*search.path == '\0')
-		return check_result(till->files->named[FILE_BLOCKLIST].error, error);
-	if (!blocklist_search(&search, error))
-		return false;
-	return search.line == 0 ||
-	    failure_set(error, T104_ERR_BLOCKED_CARD,
-		"card %s is blocked by %s, line %zu; no money moved", search.serial, search.path,
-		search.line);
+	return blocklist_check(&till->files->named[FILE_BLOCKLIST], till_serial(till), error);
 }
 
 void

@@ -40,5 +40,5 @@ t104_tool_SOURCES = \
 	%D%/wallet/till.c \
 	%D%/wallet/till.h \
 	%D%/wallet/transfer.c
-t104_tool_LDADD = libaudit.la libissuer.la libtill.la libcli.la \
+t104_tool_LDADD = libaudit.la libissuer.la libtill.la libtill-files.la libcli.la \
 	libglobalplatform.la libscp03.la libwallet.la libt104.la
