@@ -18,34 +18,34 @@ TESTS += " or test_rejected or test_exchange"
 
 # Rule, file, code, and what takes its place.
 RULES: list[tuple[str, str, str, str]] = [
-    ("1: the tries are read first", "admin/login.c",
+    ("1: the tries are read first", "card-t104/admin/login.c",
      "if ((error = admin_read_tries(admin)) != T104_OK) return error; return admin->tries == 0",
      "error = admin->tries_known ? channel_need(admin->link) : admin_read_tries(admin);"
      " if (error != T104_OK) return error; return admin->tries == 0"),
-    ("1: no resend after an odd answer", "admin/login.c",
+    ("1: no resend after an odd answer", "card-t104/admin/login.c",
      "(sw == SW_PARAMETERS || sw == SW_ROLE);", "sw != SW_OK;"),
-    ("1: no resend on 6Cxx", "../reader/opensc.c", "SC_APDU_FLAGS_NO_RETRY_WL |", ""),
-    ("7: no raw resend on 6Cxx", "opensc/hooks.c", "!raw_is_plain_read(apdu)", "false"),
-    ("2: an impossible PIN", "admin/login.c", "(error = t104_check_pin(pin)) != T104_OK", "false"),
-    ("2: a rejected PIN", "admin/login.c", "rejected_note(&admin->link->identity, pin);", ""),
-    ("3: the last try", "admin/login.c", "admin->tries == 1 &&", "false &&"),
-    ("4: logging in again", "admin/login.c", "kept != NULL && !kept->locked", "true"),
-    ("4: only with the tries unchanged", "admin/login.c",
+    ("1: no resend on 6Cxx", "reader/opensc.c", "SC_APDU_FLAGS_NO_RETRY_WL |", ""),
+    ("7: no raw resend on 6Cxx", "card-t104/opensc/hooks.c", "!raw_is_plain_read(apdu)", "false"),
+    ("2: an impossible PIN", "card-t104/admin/login.c", "(error = t104_check_pin(pin)) != T104_OK", "false"),
+    ("2: a rejected PIN", "card-t104/admin/login.c", "rejected_note(&admin->link->identity, pin);", ""),
+    ("3: the last try", "card-t104/admin/login.c", "admin->tries == 1 &&", "false &&"),
+    ("4: logging in again", "card-t104/admin/login.c", "kept != NULL && !kept->locked", "true"),
+    ("4: only with the tries unchanged", "card-t104/admin/login.c",
      "|| admin->tries != admin->login.tries", ""),
-    ("4: only to the same key", "link/identify.c",
+    ("4: only to the same key", "card-t104/link/identify.c",
      "return error != T104_OK ? error : link_lose_contact(link, T104_ERR_REMOVED);",
      "link->identity = other; return error;"),
-    ("4: logout wipes the PIN", "admin/logout.c", "secret_free(&admin->login.pin);", ""),
-    ("5: WHOAMI confirms a login", "admin/login.c", "said_yes && role_confirms(admin)", "said_yes"),
-    ("5: wrong only if the tries fell", "admin/login.c",
+    ("4: logout wipes the PIN", "card-t104/admin/logout.c", "secret_free(&admin->login.pin);", ""),
+    ("5: WHOAMI confirms a login", "card-t104/admin/login.c", "said_yes && role_confirms(admin)", "said_yes"),
+    ("5: wrong only if the tries fell", "card-t104/admin/login.c",
      "error == T104_OK && admin->tries < tries_before",
      "error == T104_OK && !admin_login_on_channel(admin)"),
-    ("5: a setting reads back", "admin/manage.c", "now == timeout ?", "true ?"),
-    ("5: the new PIN logs in", "admin/pin-change.c", "if (!answer.authentic)", "if (false)"),
-    ("5: a bare logout proves nothing", "admin/logout.c",
+    ("5: a setting reads back", "card-t104/admin/manage.c", "now == timeout ?", "true ?"),
+    ("5: the new PIN logs in", "card-t104/admin/pin-change.c", "if (!answer.authentic)", "if (false)"),
+    ("5: a bare logout proves nothing", "card-t104/admin/logout.c",
      "return T104_ERR_NOT_APPLIED;", "return T104_OK;"),
-    ("6: a read is tried once more", "link/channel.c", "attempt < 2", "attempt < 1"),
-    ("6: logout before leaving", "api/admin.c",
+    ("6: a read is tried once more", "card-t104/link/channel.c", "attempt < 2", "attempt < 1"),
+    ("6: logout before leaving", "card-t104/api/admin.c",
      "(void)end_login(device, false);", "admin_forget_login(&device->admin);"),
     ("7: the second reading decides", "wallet/vendor/transfer.c",
      "return error == T104_ERR_NOT_APPLIED && cause != T104_OK ? cause : error;", "return cause;"),
@@ -55,13 +55,13 @@ RULES: list[tuple[str, str, str, str]] = [
     ("7: a wiped log decides nothing", "wallet/vendor/settle.c", "wipe == WIPE_SINCE", "false"),
     ("7: nor one wiped in our minute", "wallet/vendor/settle.c",
      "wipe == WIPE_IN_OUR_MINUTE", "false"),
-    ("8: the code must match", "admin/pairing.c",
+    ("8: the code must match", "card-t104/admin/pairing.c",
      "typed != codes.plain && typed != codes.manager", "false"),
-    ("8: a wrong code ends the channel", "admin/pairing.c", "link_drop_channel(link);", ""),
-    ("9: only paired cards get a PIN", "admin/pairing.c",
+    ("8: a wrong code ends the channel", "card-t104/admin/pairing.c", "link_drop_channel(link);", ""),
+    ("9: only paired cards get a PIN", "card-t104/admin/pairing.c",
      "return T104_ERR_NOT_PAIRED;", "return T104_OK;"),
-    ("10: no grant beyond container 0", "admin/access.c", "index > 0 &&", "false &&"),
-    ("10: nor a raw one", "opensc/raw.c", "apdu->p1 == UPDATE_WALLET_ACCESS", "false"),
+    ("10: no grant beyond container 0", "card-t104/admin/access.c", "index > 0 &&", "false &&"),
+    ("10: nor a raw one", "card-t104/opensc/raw.c", "apdu->p1 == UPDATE_WALLET_ACCESS", "false"),
 ]
 
 # The same for the seven points of the purse: in the driver, and in the virtual card's model.
@@ -72,19 +72,19 @@ POINTS: list[tuple[str, str, str, str]] = [
      "!is_original(original, transfer) ||", ""),
     ("1: nor of more than its takings", "wallet/purse/transfer.c",
      "transfer->amount > standing->takings", "false"),
-    ("1: a load carries the revoked tills", "protocol/keys.c",
+    ("1: a load carries the revoked tills", "wallet/purse/keys.c",
      "keys->revoked[bit / 8] |= (uint8_t)(0x80U >> bit % 8);", ""),
-    ("1: also a desk's load", "protocol/keys.c",
+    ("1: also a desk's load", "wallet/purse/keys.c",
      "memcpy(keys->revoked, issuer->revoked, sizeof(keys->revoked));", ""),
-    ("1: the card lets no till handle cash", "../sim/cards/purse-money.c",
+    ("1: the card lets no till handle cash", "sim/cards/purse-money.c",
      "order->till == ISSUER ||", "true ||"),
-    ("1: the card checks COMMIT's tag", "../sim/cards/purse-sale.c",
+    ("1: the card checks COMMIT's tag", "sim/cards/purse-sale.c",
      "&body)) return ISO_SECURITY;", "&body)) (void)0;"),
-    ("1: the card refunds only a till's takings", "../sim/cards/purse-money.c",
+    ("1: the card refunds only a till's takings", "sim/cards/purse-money.c",
      "order->amount <= purse->tills[order->till].takings", "true"),
-    ("1: and only once", "../sim/cards/purse-money.c", "*takings -= order->amount;", "(void)0;"),
-    ("1: the card stays sealed", "../sim/cards/purse.c", "return !purse->sealed;", "return true;"),
-    ("1: the card refuses a revoked till", "../sim/cards/purse-money.c",
+    ("1: and only once", "sim/cards/purse-money.c", "*takings -= order->amount;", "(void)0;"),
+    ("1: the card stays sealed", "sim/cards/purse.c", "return !purse->sealed;", "return true;"),
+    ("1: the card refuses a revoked till", "sim/cards/purse-money.c",
      "!purse->tills[order->till].revoked &&", "purse != NULL &&"),
     ("2: BEGIN's answer has a tag", "wallet/purse/session.c",
      "return T104_ERR_NOT_GENUINE; return purse_decode_standing",
@@ -99,20 +99,20 @@ POINTS: list[tuple[str, str, str, str]] = [
      "return T104_ERR_BAD_MAC;", "(void)0;"),
     ("2: SELECT's balance is not believed", "wallet/purse/read.c",
      "if (wallet->keys != NULL) return read_standing", "if (false) return read_standing"),
-    ("2: keys never mean the vendor's wallet", "wallet/wallet.c",
+    ("2: keys never mean the vendor's wallet", "wallet/choose.c",
      "wallet->keys != NULL || wallet->type == &purse) return select_type",
      "wallet->type == &purse) return select_type"),
-    ("2: the card tags the till's nonce", "../sim/cards/purse-sale.c",
+    ("2: the card tags the till's nonce", "sim/cards/purse-sale.c",
      "CARD_LABEL_BEGUN, cursor_over(buffer, context.len)",
      "CARD_LABEL_BEGUN, cursor_over(nonce, sizeof(nonce))"),
-    ("3: each till has its own key", "protocol/keys.c",
+    ("3: each till has its own key", "wallet/purse/keys.c",
      "cursor_over(&till, 1)", "cursor_over(&till, 0)"),
-    ("3: a desk's key makes no other", "protocol/keys.c",
+    ("3: a desk's key makes no other", "wallet/purse/keys.c",
      "return keys->till == T104_ISSUER_TILL ? T104_OK",
      "return t104_handles_cash(keys->till) ? T104_OK"),
-    ("3: each card has its own keys", "protocol/keys.c",
+    ("3: each card has its own keys", "wallet/purse/keys.c",
      "cursor_over(bytes, sizeof(bytes))", "cursor_over(bytes, 0)"),
-    ("3: the card takes only that till's tag", "../sim/cards/purse-sale.c",
+    ("3: the card takes only that till's tag", "sim/cards/purse-sale.c",
      "&body)) return ISO_SECURITY;",
      "&body) && (body = call->data, !card_tag_strip(key_of(purse, 1), CARD_LABEL_COMMIT,"
      " binding_of(&purse->sale), &body))) return ISO_SECURITY;"),
@@ -120,57 +120,57 @@ POINTS: list[tuple[str, str, str, str]] = [
      "return repeat(earlier, transfer);", "(void)repeat;"),
     ("4: a desk asks what the others did", "wallet/purse/transfer.c",
      "any_desk ? T104_SALE_LEN : 0", "any_desk ? T104_SALE_LEN * 0 : 0"),
-    ("4: the card moves a load once at any desk", "../sim/cards/purse-money.c",
+    ("4: the card moves a load once at any desk", "sim/cards/purse-money.c",
      "if (card_receipt_exists(answer))", "if (false)"),
     ("4: another life cannot say \"not paid\"", "wallet/purse/transfer.c",
      "standing->life != transfer->before.life ||", ""),
     ("4: BEGIN comes before \"not paid\"", "wallet/purse/transfer.c",
-     "purse_begin(session) != T104_OK", "session->wallet->link->gone"),
+     "purse_begin(session) != T104_OK", "t104_card_gone(session->wallet->card)"),
     ("4: the till's last receipt decides", "wallet/purse/transfer.c",
      "own && standing->last.counter <= before + 1", "false"),
-    ("4: the receipt must be ours", "protocol/receipt.c", "receipt->till == transfer->till &&", ""),
-    ("4: the card moves a sale once", "../sim/cards/purse-money.c", "last->kind != 0 &&",
+    ("4: the receipt must be ours", "wallet/purse/receipt.c", "receipt->till == transfer->till &&", ""),
+    ("4: the card moves a sale once", "sim/cards/purse-money.c", "last->kind != 0 &&",
      "false &&"),
-    ("4: the card's nonce is fresh", "../sim/cards/purse-sale.c",
+    ("4: the card's nonce is fresh", "sim/cards/purse-sale.c",
      "!crypto_random(nonce, sizeof(nonce))", "!__builtin_memset(nonce, 0, sizeof(nonce))"),
-    ("4: COMMIT ends the session", "../sim/cards/purse.c", "49, 49, 1, true", "49, 49, 1, false"),
+    ("4: COMMIT ends the session", "sim/cards/purse.c", "49, 49, 1, true", "49, 49, 1, false"),
     ("5: a lost card is no failed payment", "wallet/purse/transfer.c",
      "!= T104_OK) return T104_ERR_OUTCOME_UNKNOWN; return judge(",
      "!= T104_OK) return T104_ERR_NOT_APPLIED; return judge("),
-    ("5: the card pays without a screen", "../sim/cards/purse-sale.c",
+    ("5: the card pays without a screen", "sim/cards/purse-sale.c",
      "card_purse_mirror(purse, call->platform);",
      "card_purse_mirror(purse, call->platform); if (!purse->mirrored) return ISO_UNKNOWN;"),
-    ("5: SELECT catches the screen up", "../sim/cards/purse.c", "if (!purse->mirrored)",
+    ("5: SELECT catches the screen up", "sim/cards/purse.c", "if (!purse->mirrored)",
      "if (!purse->mirrored && purse->counter == 0)"),
-    ("6: the audit key is no till's", "protocol/keys.c",
+    ("6: the audit key is no till's", "wallet/purse/keys.c",
      "for_card(issuer->key, LABEL_AUDIT_KEY, serial)", "keys_card_key(issuer, 1, serial)"),
-    ("6: the card tags receipts with it", "../sim/cards/purse-money.c",
+    ("6: the card tags receipts with it", "sim/cards/purse-money.c",
      "BLOB_CURSOR(purse->audit_key)",
      "cursor_over(purse->tills[order->till].key, CARD_PURSE_KEY_LEN)"),
-    ("6: a refusal leaves no gap", "../sim/cards/purse-money.c",
+    ("6: a refusal leaves no gap", "sim/cards/purse-money.c",
      ": ISO_NOT_ALLOWED;", ": (purse->counter++, ISO_NOT_ALLOWED);"),
     ("6: each issuing starts another life", "wallet/purse/issue.c",
      "life | T104_LIFE_MIN", "T104_LIFE_MIN"),
     ("7: keys travel encrypted", "wallet/purse/issue.c",
      "if (!crypto_aes_cbc(",
      "(void)purse_send(issuing->wallet, PURSE_PUT, first, &data, &answer); if (!crypto_aes_cbc("),
-    ("7: the card checks PUT's tag", "../sim/cards/purse-issuing.c",
+    ("7: the card checks PUT's tag", "sim/cards/purse-issuing.c",
      "&hidden)) return ISO_SECURITY;", "&hidden)) (void)0;"),
-    ("7: the card checks SEAL's tag", "../sim/cards/purse-issuing.c",
+    ("7: the card checks SEAL's tag", "sim/cards/purse-issuing.c",
      "&terms)) return ISO_SECURITY;", "&terms)) (void)0;"),
-    ("7: the card checks DISPLAY's tag", "../sim/cards/purse-sale.c",
+    ("7: the card checks DISPLAY's tag", "sim/cards/purse-sale.c",
      "&digits)) return ISO_SECURITY;", "&digits)) (void)0;"),
-    ("7: the card makes a replay stale", "../sim/cards/purse-sale.c",
+    ("7: the card makes a replay stale", "sim/cards/purse-sale.c",
      "!crypto_random(nonce, sizeof(nonce))", "!__builtin_memset(nonce, 0, sizeof(nonce))"),
 ]
 
 # The same for the issuer. The last field chooses among its tests.
 ISSUER: list[tuple[str, str, str, str, str]] = [
     ("rule 11: a first PIN is saved first", "issue.c",
-     "tapped_advance(tapped, STATE_PENDING) &&", "", "on_disk"),
+     "!tapped_advance(tapped, STATE_PENDING)", "false", "on_disk"),
     ("rule 11: so is a changed PIN", "pin.c", "if (!tapped_save(tapped))", "if (false)", "cut_off"),
     ("rule 11: the PIN log is synced", "pin-log.c", "fsync(pin_log->fd) != 0", "false", "on_disk"),
-    ("rule 11: so is the row", "record-csv-write.c", "|| fsync(csv->fd) != 0", "", "on_disk"),
+    ("rule 11: so is the row", "record-csv-write.c", "fsync(csv->fd) != 0", "false", "on_disk"),
     ("rule 11: the opening load is saved first", "opening-load.c",
      "return tapped_advance(tapped, STATE_LOADING);", "return true;", "half_issued"),
     ("rule 11: a record that fails ends the run", "issue.c",
@@ -253,7 +253,7 @@ TILL: list[tuple[str, str, str, str, str]] = [
     ("Rule 11: and synced", "database.c", "synchronous = EXTRA", "synchronous = OFF", "synced"),
     ("Rule 11: a journal that was named must work", "till.c", "if (till->strict)", "if (false)",
      "must_work"),
-    ("Rule 11: the module keeps it too", "../../pkcs11/till.c", ".files = *t104_till_files(card),", "",
+    ("Rule 11: the module keeps it too", "../../pkcs11/till.c", "return till_open(till, need, error);", "return true;",
      "test_ids_and_refunds"),
     ("Till: a repeat moves nothing", "sale.c", "if (has_result(&history.attempt))",
      "if (false && has_result(&history.attempt))", "test_ids_and_refunds"),
@@ -265,7 +265,7 @@ TILL: list[tuple[str, str, str, str, str]] = [
      "history->refund.transfer.amount != wanted->amount", "false", "only_once"),
     ("Till: another desk's load is not booked here", "transfer.c",
      "entry->transfer.receipt.till != entry->transfer.till", "false", "other_desk"),
-    ("Till: a cash-out asks first", "sale.c", "caller->confirm == NULL", "true",
+    ("Till: a cash-out asks first", "sale.c", "caller->confirm != NULL", "false",
      "asks_first"),
     ("Till: a cut-off sale stays due", "settle.c", "entry->number != till->repeating", "false",
      "stays_due"),
@@ -282,7 +282,7 @@ TILL: list[tuple[str, str, str, str, str]] = [
      "without_its_card"),
     ("Till: open sales come first", "settle.c", "while (till_has_journal(till))", "while (false)",
      "test_tears"),
-    ("Till: the blocklist", "till.c", "search.line == 0 ||", "true ||", "blocked_card"),
+    ("Till: the blocklist", "blocklist.c", "if (search.line == 0) return true;", "return true;", "blocked_card"),
     ("Till: fork waits for the journal", "sqlite.c",
      "pthread_atfork(sqlite_enter, sqlite_leave, sqlite_leave)", "0", "inherits_no_lock"),
 ]
@@ -313,13 +313,13 @@ LOADER: list[tuple[str, str, str, str, str]] = [
     ("a lock that was ordered is remembered", "../issue.c", "|| !kept.lock", "|| true",
      "remembers"),
     ("a stranger's card gets no applet", "../issue.c",
-     "log_in_to_new_card(issuing->batch, tapped)) ||", "true) ||", "gets_no_applet"),
-    ("known keys are tested before anything is sent", "session.c", "|| !sure ||",
-     "|| !sure || sure ||", "locked_here"),
+     "log_in_to_new_card(issuing->batch, tapped)))", "true))", "gets_no_applet"),
+    ("known keys are tested before anything is sent", "session.c", "|| !sure)",
+     "|| !sure || sure)", "locked_here"),
     ("three failures in all", "session.c", "memory->failures >= FAILURES_WITH_ANY_KEYS", "false",
      "three_failures"),
     ("an open sale keeps its wallet", "delete.c", "open.number != 0", "false", "missed"),
-    ("so does a locked PIN", "delete.c", "tries > 0 ||", "true ||", "missed"),
+    ("so does a locked PIN", "delete.c", "tries == 0", "false", "missed"),
     ("a wallet that does not answer stays", "delete.c", "if (funds == WALLET_NOT_FOUND)",
      "if (funds == FUNDS_UNKNOWN && !removal->force)", "with_money"),
     ("an import that is too new", "../../../globalplatform/components.c",
@@ -331,7 +331,7 @@ LOADER: list[tuple[str, str, str, str, str]] = [
     ("a wallet with money stays", "delete.c", "if (balance == 0)", "if (true)", "holds_money"),
     ("also under another AID", "delete.c", "!aid_starts_with(&renamed, aid)", "true",
      "with_money"),
-    ("a wallet is asked twice", "delete.c", "|| !look_into(session, kind, funds)", "",
+    ("a wallet is asked twice", "delete.c", "!look_into(session, kind, funds)", "false",
      "one_spoiled"),
     ("a balance that cannot be read", "delete.c", "if (funds == FUNDS_UNKNOWN)",
      "if (funds == WALLET_NOT_FOUND)",
@@ -349,39 +349,39 @@ LOADER: list[tuple[str, str, str, str, str]] = [
 
 # The same for readers and other programs, with the tests that should notice.
 READERS: list[tuple[str, str, str, str, str]] = [
-    ("2: a service remembers", "admin/rejected.c", "add_to_file(card, SHARED_MEMORY, pin)",
+    ("2: a service remembers", "card-t104/admin/rejected.c", "add_to_file(card, SHARED_MEMORY, pin)",
      "false", "test_a_cron_job"),
-    ("2: only in RAM", "admin/rejected.c", "&& file_system.f_type == TMPFS_MAGIC", "",
+    ("2: only in RAM", "card-t104/admin/rejected.c", "&& file_system.f_type == TMPFS_MAGIC", "",
      "test_only_a_file_system"),
-    ("2: only in a private folder", "admin/rejected.c",
+    ("2: only in a private folder", "card-t104/admin/rejected.c",
      "|| (folder.st_mode & (S_IRWXG | S_IRWXO)) != 0", "", "test_a_folder_that_is_not_private"),
-    ("7: a new pcscd brings no tap", "../reader/watch.c", "(watched && events >= 2)",
+    ("7: a new pcscd brings no tap", "reader/watch.c", "(watched && events >= 2)",
      "!watched || events >= 2", "test_a_card_that_outlasts"),
-    ("7: nor does a first one", "../tools/cli/card.c", "|| !sighting->reachable", "",
+    ("7: nor does a first one", "tools/cli/card.c", "|| !sighting->reachable", "",
      "when_pcscd_starts"),
-    ("7: a reader may find its card late", "../reader/watch.c", "clock_ms() + FIND_CARD_MS", "0",
+    ("7: a reader may find its card late", "reader/watch.c", "clock_ms() + FIND_CARD_MS", "0",
      "finds_late"),
-    ("7: only a tap is a slot event", "../reader/reader-list.c", "reader->known_tap != seen->taps",
+    ("7: only a tap is a slot event", "reader/reader-list.c", "reader->known_tap != seen->taps",
      "true", "test_a_restart_of_pcscd"),
-    ("7: a failure stays with its sale", "../pkcs11/api/sign.c",
+    ("7: a failure stays with its sale", "pkcs11/api/sign.c",
      "is_in_doubt(handle) ? CKR_OK", "is_in_doubt(handle) ? CKR_T104_OUTCOME_UNKNOWN",
      "the_last_ones_failure"),
-    ("9: the program's own block", "settings.c", "source->program,", "", "the_programs_path"),
-    ("9: a mistyped name is a fault", "../reader/conf-syntax.c",
+    ("9: the program's own block", "card-t104/settings.c", "settings->program,", "", "the_programs_path"),
+    ("9: a mistyped name is a fault", "reader/conf-syntax.c",
      "scan->in_driver ? start_setting(scan) : NULL",
      "scan->in_driver && start_setting(scan) == NULL ? NULL : NULL", "test_a_damaged_file"),
-    ("9: no driver without secure messaging", "opensc/driver.c",
+    ("9: no driver without secure messaging", "card-t104/opensc/driver.c",
      "opensc_has_secure_messaging() ? attach(card) : refuse_opensc(card)", "attach(card)",
      "without_secure_messaging"),
-    ("12: a listing agrees no keys", "../pkcs11/autoload.c", "return autoloaded;", "return false;",
+    ("12: a listing agrees no keys", "pkcs11/autoload.c", "return autoloaded;", "return false;",
      "test_p11tool_with_another_token"),
-    ("12: a foreign card is asked once", "../pkcs11/token.c",
+    ("12: a foreign card is asked once", "pkcs11/token.c",
      "connection_note_foreign(connection);", "connection_plan_retry(connection);",
      "probed_once_per_tap"),
-    ("12: another applet is not reset", "link/identify.c",
+    ("12: another applet is not reset", "card-t104/link/identify.c",
      "!link_knows_key(link) && info_refused(error)", "false && info_refused(error)",
      "takes_any_select"),
-    ("12: a held reader holds up no other", "../reader/context.c", "if (!with_readers)",
+    ("12: a held reader holds up no other", "reader/context.c", "if (!with_readers)",
      "if (!with_readers && false)", "held_from_the_start"),
 ]
 
@@ -399,7 +399,7 @@ MUTANTS: list[Mutant] = [
     *(Mutant(f"Rule {rule}", file, code, replacement, "all",
              (*(f"tests/system/{part}" for part in ("card-t104", "tools/cli", "pkcs11")), "-k", tests))
       for rule, file, code, replacement, tests in READERS),
-    *(Mutant(name, f"../money/till/{file}", code, replacement, "all", ("tests/system/money/till", "-k", tests))
+    *(Mutant(name, f"money/till/{file}", code, replacement, "all", ("tests/system/money/till", "-k", tests))
       for name, file, code, replacement, tests in TILL),
     *(Mutant(f"Rule {rule}", file, code, replacement, "test-programs",
              ("tests/system", "-n", "auto", "-k", TESTS))
@@ -407,13 +407,13 @@ MUTANTS: list[Mutant] = [
     *(Mutant(f"Point {point}", file, code, replacement, "all",
              ("tests/system/wallet/test_purse_guarantees.py", "-k", f"test_{point[0]}_"))
       for point, file, code, replacement in POINTS),
-    *(Mutant(f"Issuer: {guard}", f"../money/issuer/{file}", code, replacement, "all",
+    *(Mutant(f"Issuer: {guard}", f"money/issuer/{file}", code, replacement, "all",
              ("tests/system/money/issuer", "-k", tests))
       for guard, file, code, replacement, tests in ISSUER),
-    *(Mutant(f"Rule 14: {guard}", f"../money/issuer/loader/{file}", code, replacement, "all",
+    *(Mutant(f"Rule 14: {guard}", f"money/issuer/loader/{file}", code, replacement, "all",
              ("tests/system/money/issuer/loader", "-m", "not long", "-k", tests))
       for guard, file, code, replacement, tests in LOADER),
-    *(Mutant(f"Audit: {guard}", f"../money/audit/{file}", code, replacement, "all",
+    *(Mutant(f"Audit: {guard}", f"money/audit/{file}", code, replacement, "all",
              ("tests/system/money/audit", "-k", tests))
       for guard, file, code, replacement, tests in AUDIT)]
 
@@ -434,14 +434,20 @@ def check(copy: Path, target: str, tests: tuple[str, ...]) -> str:
     return failed[1] if failed else ""
 
 
+def mutate(text: str, mutant: Mutant) -> tuple[str, int]:
+    """The text with the guard taken out, and how often its code stands there."""
+    return re.subn(r"\s+".join(map(re.escape, mutant.code.split())), mutant.replacement, text)
+
+
+def stale_mutants() -> list[str]:
+    return [f"{mutant.name}: its code stands {count} times in {mutant.file}" for mutant in MUTANTS
+            if (count := mutate((ROOT / "src" / mutant.file).read_text(), mutant)[1]) != 1]
+
+
 def try_mutant(copy: Path, mutant: Mutant) -> str:
-    path = copy / "src/card-t104" / mutant.file
+    path = copy / "src" / mutant.file
     original = path.read_text()
-    pattern = r"\s+".join(map(re.escape, mutant.code.split()))
-    mutated, count = re.subn(pattern, mutant.replacement, original)
-    if count != 1:
-        sys.exit(f"{mutant.name}: its code stands {count} times in {mutant.file}")
-    path.write_text(mutated)
+    path.write_text(mutate(original, mutant)[0])
     failed = check(copy, mutant.target, mutant.tests)
     path.write_text(original)
     return failed
@@ -452,6 +458,8 @@ def main(wanted: str = "") -> int:
     survivors = 0
     if not mutants:
         sys.exit(f"no mutant's name contains {wanted}")
+    if stale := stale_mutants():
+        sys.exit("\n".join(stale))
     with tempfile.TemporaryDirectory() as directory:
         copy = Path(directory) / "copy"
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".git", "build"), symlinks=True)

@@ -103,8 +103,11 @@ gp_install(
 	enum gp_error error;
 
 	*changed = false;
-	if ((error = gp_list(channel, &registry)) != GP_OK ||
-	    (error = check_no_conflict(&registry, cap)) != GP_OK || has_all(&registry, cap))
+	if ((error = gp_list(channel, &registry)) != GP_OK)
+		return error;
+	if ((error = check_no_conflict(&registry, cap)) != GP_OK)
+		return error;
+	if (has_all(&registry, cap))
 		return error;
 	*changed = true;
 	if (gp_find(&registry, GP_PACKAGE, &cap->package.aid) == NULL)
@@ -112,7 +115,9 @@ gp_install(
 	for (size_t i = 0; error == GP_OK && i < cap->applet_count; i++)
 		if (gp_find(&registry, GP_APPLET, &cap->applets[i]) == NULL)
 			error = gp_make_applet(channel, &cap->package.aid, &cap->applets[i]);
-	if (error != GP_OK || (error = gp_list(channel, &registry)) != GP_OK)
+	if (error != GP_OK)
+		return error;
+	if ((error = gp_list(channel, &registry)) != GP_OK)
 		return error;
 	return has_all(&registry, cap) ? GP_OK : GP_ERR_NOT_APPLIED;
 }

@@ -166,7 +166,9 @@ stop_pcscd(struct request *request)
 static int
 start_pcscd(struct request *request)
 {
-	if (request->pcscd->pid != 0 || pcscd_start(request->pcscd, request->simulation))
+	if (request->pcscd->pid != 0)
+		return SIM_DONE;
+	if (pcscd_start(request->pcscd, request->simulation))
 		return SIM_DONE;
 	return refuse(request, SIM_FAILED, "pcscd did not start");
 }

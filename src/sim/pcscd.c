@@ -49,8 +49,10 @@ static bool
 write_proc(const char *path, const char *text)
 {
 	const int fd = open(path, O_WRONLY | O_CLOEXEC);
-	const bool ok = fd >= 0 && file_write_all(fd, text, strlen(text)) == 0;
+	bool ok = fd >= 0;
 
+	if (ok)
+		ok = file_write_all(fd, text, strlen(text)) == 0;
 	if (fd >= 0)
 		(void)close(fd);
 	return ok;

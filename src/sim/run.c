@@ -150,7 +150,9 @@ run_command(struct simulation *simulation, char *const command[])
 	int readers;
 
 	(void)pthread_mutex_lock(&simulation->lock);
-	if ((run.signals = catch_signals(&run.old_mask)) < 0 || !workdir_create(&run.workdir))
+	if ((run.signals = catch_signals(&run.old_mask)) < 0)
+		return SIM_FAILED;
+	if (!workdir_create(&run.workdir))
 		return SIM_FAILED;
 	if (pcscd_configure(&run.workdir, simulation) && configure_opensc(&run.workdir) &&
 	    (run.control = workdir_listen(&run.workdir, WORK_CONTROL_SOCKET, SOCK_STREAM)) >= 0 &&

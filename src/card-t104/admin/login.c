@@ -155,7 +155,9 @@ may_send_guide_form(struct admin *admin, uint16_t sw, uint8_t tries_before)
 {
 	if (!admin_wants_guide_form(admin, sw) || admin->tries != tries_before)
 		return false;
-	if (admin_send_logout(admin, false) != T104_OK || admin_read_tries(admin) != T104_OK)
+	if (admin_send_logout(admin, false) != T104_OK)
+		return false;
+	if (admin_read_tries(admin) != T104_OK)
 		return false;
 	return admin_wants_guide_form(admin, sw) && admin->tries == tries_before;
 }

@@ -199,8 +199,10 @@ add_to_file(const struct t104_identity *card, enum place place, struct cursor pi
 	struct rejections rejections = load_from_file(card, place);
 	char path[PATH_MAX];
 
-	return find_file(card, place, true, path) && add(&rejections, card, pin, ROUNDS_IN_FILE) &&
-	    file_save(path, &rejections, sizeof(rejections), S_IRUSR | S_IWUSR, DRAFT_REPLACE) == 0;
+	if (!find_file(card, place, true, path) || !add(&rejections, card, pin, ROUNDS_IN_FILE))
+		return false;
+	return file_save(path, &rejections, sizeof(rejections), S_IRUSR | S_IWUSR, DRAFT_REPLACE) ==
+	    0;
 }
 
 enum t104_error

@@ -5,7 +5,9 @@
 static bool
 has_memory(const struct audit *audit, struct failure *error)
 {
-	return !audit->out_of_memory || failure_set_code(error, T104_ERR_MEMORY);
+	if (audit->out_of_memory)
+		return failure_set_code(error, T104_ERR_MEMORY);
+	return true;
 }
 
 static bool
@@ -29,8 +31,11 @@ take_steps(struct audit *audit, struct failure *error)
 	tally(audit);
 	list_results(audit);
 	advise(audit);
-	return has_memory(audit, error) &&
-	    (request->close == NULL || statement_save(audit, request->close, error));
+	if (!has_memory(audit, error))
+		return false;
+	if (request->close == NULL)
+		return true;
+	return statement_save(audit, request->close, error);
 }
 
 void

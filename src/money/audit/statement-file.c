@@ -21,7 +21,9 @@ make_tag(const struct t104_keys *issuer, struct cursor text, uint8_t tag[SHA256_
 	    key != NULL && crypto_hmac_sha256(key->data, key->len, text.next, text.left, tag);
 
 	secret_free(&key);
-	return ok || failure_set_code(error, T104_ERR_MEMORY);
+	if (!ok)
+		return failure_set_code(error, T104_ERR_MEMORY);
+	return true;
 }
 
 bool
@@ -50,8 +52,9 @@ print_with_tag(
 	if (!make_tag(audit->request->issuer, cursor_over(*text, *len), tag, error))
 		return false;
 	writer_hex(&hex, tag, sizeof(tag));
-	return (fprintf(out, "tag %s\n", buffer) > 0 && fflush(out) == 0) ||
-	    failure_set_code(error, T104_ERR_MEMORY);
+	if (fprintf(out, "tag %s\n", buffer) <= 0 || fflush(out) != 0)
+		return failure_set_code(error, T104_ERR_MEMORY);
+	return true;
 }
 
 bool
@@ -128,9 +131,10 @@ read_tagged(struct audit *audit, const char *path, struct secret *text, struct f
 		    "Use a copy of it, or audit all the journals without --after.",
 		    "%s: this statement was edited or cut short, or is another issuer's", path);
 	bad_line = statement_parse(audit, lines);
-	return bad_line == 0 ||
-	    failure_set(error, T104_ERR_STATEMENT,
-		"%s, line %zu: this statement needs a newer t104-tool", path, bad_line);
+	if (bad_line != 0)
+		return failure_set(error, T104_ERR_STATEMENT,
+		    "%s, line %zu: this statement needs a newer t104-tool", path, bad_line);
+	return true;
 }
 
 bool

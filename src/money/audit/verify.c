@@ -50,9 +50,11 @@ verify(struct audit *audit, struct failure *error)
 	struct set *const claims = &audit->evidence.claims;
 	struct audit_progress progress = { .stage = AUDIT_VERIFYING, .total = claims->count };
 	struct card_key current = { .hmac = crypto_hmac_new() };
-	bool ok = current.hmac != NULL || failure_set_code(error, T104_ERR_MEMORY);
+	bool ok = true;
 	size_t kept = 0;
 
+	if (current.hmac == NULL)
+		return failure_set_code(error, T104_ERR_MEMORY);
 	for (; ok && progress.done < progress.total; progress.done++) {
 		const struct claim *const claim = set_at(claims, progress.done);
 

@@ -62,11 +62,13 @@ give_pin(struct tapped_card *tapped, struct cursor old_pin, struct cursor new_pi
 	memcpy(known->key, t104_identity(tapped->card)->key, T104_KEY_LEN);
 	if (!known_begin_change(known, old_pin, new_pin))
 		return failure_set_code(tapped->error, T104_ERR_MEMORY);
-	return tapped_advance(tapped, STATE_PENDING) &&
-	    check_result(t104_change_pin(tapped->card, known_pin(known, PIN_OLD),
-			     known_pin(known, PIN_CURRENT)),
-		tapped->error) &&
-	    confirm_pin(tapped, PIN_CURRENT);
+	if (!tapped_advance(tapped, STATE_PENDING))
+		return false;
+	if (!check_result(t104_change_pin(tapped->card, known_pin(known, PIN_OLD),
+			      known_pin(known, PIN_CURRENT)),
+		tapped->error))
+		return false;
+	return confirm_pin(tapped, PIN_CURRENT);
 }
 
 static struct cursor
@@ -149,7 +151,9 @@ set_pin(struct issuing *issuing)
 	    !(known_exists(&tapped->known) ? resume_pin_change(issuing->batch, tapped) :
 					     start_new_card(issuing->batch, tapped)))
 		return false;
-	return t104_logged_in(tapped->card) || tapped_log_in(tapped);
+	if (t104_logged_in(tapped->card))
+		return true;
+	return tapped_log_in(tapped);
 }
 
 /* An order for the wrong wallet can never be finished, so the next run may give another. */
@@ -229,8 +233,11 @@ finish(struct issuing *issuing)
 	/* Only now has the card proved that it is the one in the record. */
 	if (issuing->anew && !tapped_save(tapped))
 		return false;
-	return configure(issuing) &&
-	    (issuing->order.load == 0 || opening_load_make(tapped, till, issuing->order.load));
+	if (!configure(issuing))
+		return false;
+	if (issuing->order.load == 0)
+		return true;
+	return opening_load_make(tapped, till, issuing->order.load);
 }
 
 static error_code
@@ -285,15 +292,19 @@ install(struct issuing *issuing)
 	    !loader_find_absent(loader, tapped->wallet, &absent, tapped->error))
 		return false;
 	/* Nor should money go onto a card that cannot be locked as ordered. */
+	if (!absent && issuing->batch->order.lock && tapped->known.state < STATE_LOADING)
+		return loader_check_keys(loader, tapped->wallet, tapped->error);
 	if (!absent)
-		return !issuing->batch->order.lock || tapped->known.state >= STATE_LOADING ||
-		    loader_check_keys(loader, tapped->wallet, tapped->error);
-	if ((t104_check_pairing(tapped->card) != T104_OK && !tapped_pair(tapped)) ||
-	    !loader_check_container(loader, tapped->card, tapped->error) ||
-	    !(known_exists(&tapped->known) ?
+		return true;
+	if (t104_check_pairing(tapped->card) != T104_OK && !tapped_pair(tapped))
+		return false;
+	if (!loader_check_container(loader, tapped->card, tapped->error))
+		return false;
+	if (!(known_exists(&tapped->known) ?
 		    check_result(t104_check_login(tapped->card), tapped->error) :
-		    log_in_to_new_card(issuing->batch, tapped)) ||
-	    !loader_install(loader, tapped->wallet, &changed, tapped->error))
+		    log_in_to_new_card(issuing->batch, tapped)))
+		return false;
+	if (!loader_install(loader, tapped->wallet, &changed, tapped->error))
 		return false;
 	issuing->purse = ask_purse(issuing);
 	return true;
@@ -325,7 +336,9 @@ issue(struct issuing *issuing, bool *was_issued)
 {
 	struct tapped_card *const tapped = &issuing->tapped;
 
-	if (!tapped_connect(tapped) || !tapped_look_up(tapped))
+	if (!tapped_connect(tapped))
+		return false;
+	if (!tapped_look_up(tapped))
 		return false;
 	issuing->purse = ask_purse(issuing);
 	if (!install(issuing))
@@ -336,8 +349,11 @@ issue(struct issuing *issuing, bool *was_issued)
 	    !till_take_card(issuing->batch->till, tapped->wallet, tapped->error))
 		return false;
 	*was_issued = tapped->known.state >= STATE_LOAD_UNKNOWN;
-	if (!*was_issued)
-		return finish(issuing) && tapped_advance(tapped, STATE_ISSUED);
+	if (!*was_issued) {
+		if (!finish(issuing))
+			return false;
+		return tapped_advance(tapped, STATE_ISSUED);
+	}
 	if (tapped->known.state == STATE_LOAD_UNKNOWN)
 		opening_load_warn_unknown(tapped);
 	/* The record may call a card issued that has only had its PIN, or another issuer's keys. */
@@ -348,8 +364,10 @@ bool
 issuer_issue_card(struct batch *batch, bool *was_issued, struct failure *error)
 {
 	struct issuing issuing = { batch, .tapped = { &batch->caller, batch->record, error } };
-	const bool ok = issue(&issuing, was_issued) && lock(&issuing, was_issued);
+	bool ok = issue(&issuing, was_issued);
 
+	if (ok)
+		ok = lock(&issuing, was_issued);
 	batch->record_failed = issuing.tapped.save_failed;
 	known_clear(&issuing.tapped.known);
 	return ok;

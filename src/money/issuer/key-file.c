@@ -19,7 +19,9 @@ issuer_create_key_file(const char *path, const struct t104_keys *keys, struct fa
 	if (cause == EEXIST)
 		return failure_set(
 		    error, T104_ERR_FILE, "%s exists, and a key file is never overwritten", path);
-	return cause == 0 || failure_set_file(error, path, cause);
+	if (cause != 0)
+		return failure_set_file(error, path, cause);
+	return true;
 }
 
 static int
@@ -60,8 +62,9 @@ issuer_revoke(
 	bool ok;
 
 	/* The lock would create a file that is missing. */
-	if (!check_result(t104_keys_read(path, keys), error) ||
-	    !check_result(t104_check_issuer(keys), error))
+	if (!check_result(t104_keys_read(path, keys), error))
+		return false;
+	if (!check_result(t104_check_issuer(keys), error))
 		return false;
 	t104_keys_clear(keys);
 	if ((cause = file_lock(path, &lock)) == EWOULDBLOCK)
@@ -69,8 +72,10 @@ issuer_revoke(
 		    error, T104_ERR_FILE, "%s: another program is changing it", path);
 	if (cause != 0)
 		return failure_set_file(error, path, cause);
-	ok = check_result(t104_keys_read(path, keys), error) &&
-	    check_result((desk ? t104_keys_revoke_desk : t104_keys_revoke)(keys, number), error);
+	ok = check_result(t104_keys_read(path, keys), error);
+	if (ok)
+		ok = check_result(
+		    (desk ? t104_keys_revoke_desk : t104_keys_revoke)(keys, number), error);
 	if (ok && (cause = replace(path, keys, &lock)) != 0)
 		ok = failure_set_file(error, path, cause);
 	(void)close(lock);

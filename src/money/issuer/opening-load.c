@@ -32,11 +32,15 @@ was_last_load(struct till *till, const char *id)
 	struct failure ignored;
 	struct t104_receipts receipts;
 
-	return till_wallet_kind(till) == T104_PURSE && till_has_journal(till) &&
-	    journal_find_sale(&till->journal, id, false, &earlier, &ignored) &&
-	    earlier.number != 0 && earlier.state == ENTRY_DONE &&
-	    wallet_read_receipts(till->wallet, &receipts) == T104_OK &&
-	    memcmp(receipts.last.bytes, earlier.transfer.receipt.bytes, T104_RECEIPT_LEN) == 0;
+	if (till_wallet_kind(till) != T104_PURSE || !till_has_journal(till))
+		return false;
+	if (!journal_find_sale(&till->journal, id, false, &earlier, &ignored))
+		return false;
+	if (earlier.number == 0 || earlier.state != ENTRY_DONE)
+		return false;
+	if (wallet_read_receipts(till->wallet, &receipts) != T104_OK)
+		return false;
+	return memcmp(receipts.last.bytes, earlier.transfer.receipt.bytes, T104_RECEIPT_LEN) == 0;
 }
 
 static bool
@@ -57,14 +61,15 @@ opening_load_make(struct tapped_card *tapped, struct till *till, uint64_t amount
 	struct failure cause;
 
 	/* This run may have ordered no load of its own, or lost its journal at an earlier card. */
-	if (!till_open(till, TILL_WRITES, tapped->error) ||
-	    !till_take_card(till, tapped->wallet, tapped->error))
+	if (!till_open(till, TILL_WRITES, tapped->error))
+		return false;
+	if (!till_take_card(till, tapped->wallet, tapped->error))
 		return false;
 	name_load(tapped, &entry.transfer);
 	if (was_last_load(till, entry.transfer.id))
 		return pass_over(tapped);
 	if (till_transfer(till, &entry, &cause))
-		return !entry.transfer.repeated || pass_over(tapped);
+		return entry.transfer.repeated ? pass_over(tapped) : true;
 	if (cause.code == T104_ERR_ID_IN_USE)
 		return pass_over(tapped);
 	/* If record_load failed, it has given the better reason. */

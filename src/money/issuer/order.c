@@ -30,9 +30,11 @@ issuer_complete_order(
 	    !check_result(
 		t104_parse_amount(order_wallet(order), text_of(load), &order->load), error))
 		return false;
-	return keys == NULL || order->load <= keys->terms.ceiling ||
-	    failure_set(error, T104_ERR_OPENING_LOAD, "--load is over the issuer's ceiling of %s",
-		amount_of(T104_PURSE, keys->terms.ceiling).text);
+	if (keys != NULL && order->load > keys->terms.ceiling)
+		return failure_set(error, T104_ERR_OPENING_LOAD,
+		    "--load is over the issuer's ceiling of %s",
+		    amount_of(T104_PURSE, keys->terms.ceiling).text);
+	return true;
 }
 
 void

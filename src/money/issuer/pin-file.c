@@ -82,5 +82,7 @@ issuer_read_pin_file(const char *path, struct secret **pin, struct failure *erro
 	secret_free(&file);
 	if (problem != NULL)
 		return failure_set(error, T104_ERR_PIN_FILE, "%s: %s", path, problem);
-	return *pin != NULL || failure_set_file(error, path, ENOMEM);
+	if (*pin == NULL)
+		return failure_set_file(error, path, ENOMEM);
+	return true;
 }

@@ -73,7 +73,7 @@ pin_log_open(struct pin_log *pin_log, bool writable, struct failure *error)
 	int cause = 0;
 
 	if (stat(pin_log->path, &status) != 0)
-		return errno == ENOENT || failure_set_file(error, pin_log->path, errno);
+		return errno == ENOENT ? true : failure_set_file(error, pin_log->path, errno);
 	if (!S_ISREG(status.st_mode))
 		return failure_set(error, T104_ERR_FILE, "%s is not a file", pin_log->path);
 	if (status.st_size == 0)
@@ -203,7 +203,9 @@ pin_log_find(const struct pin_log *pin_log, const struct t104_identity *card, st
 	look_for(search, card);
 	cause = take_file(search, pin_log->fd);
 	secret_free(&memory);
-	return cause == 0 || failure_set_file(error, pin_log->path, cause);
+	if (cause != 0)
+		return failure_set_file(error, pin_log->path, cause);
+	return true;
 }
 
 /* A line in a file that has lost its name would be lost with it. */
@@ -256,7 +258,9 @@ pin_log_append(struct pin_log *pin_log, const char *serial, const struct known_c
 	line = writer_over(memory->data, memory->len);
 	cause = append(pin_log, &line, &logged);
 	secret_free(&memory);
-	return cause == 0 || failure_set_file(error, pin_log->path, cause);
+	if (cause != 0)
+		return failure_set_file(error, pin_log->path, cause);
+	return true;
 }
 
 void
@@ -297,7 +301,9 @@ pin_log_draft_commit(struct pin_log_draft *draft, struct pin_log *pin_log, struc
 	flush(draft);
 	if (draft->error == 0)
 		draft->error = draft_commit_locked(&draft->file, &pin_log->fd);
-	return draft->error == 0 || failure_set_file(error, pin_log->path, draft->error);
+	if (draft->error != 0)
+		return failure_set_file(error, pin_log->path, draft->error);
+	return true;
 }
 
 void

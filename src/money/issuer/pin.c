@@ -7,15 +7,20 @@ static bool
 ask_for_pin(struct tapped_card *tapped, enum issuer_pin which, struct secret **pin)
 {
 	*pin = tapped->caller->give_pin(which, tapped->caller->context, tapped->error);
-	return *pin != NULL && tapped_connect(tapped);
+	if (*pin == NULL)
+		return false;
+	return tapped_connect(tapped);
 }
 
 /* The record is opened before the card is looked for, so that a bad one is refused at once. */
 static bool
 find_in_record(struct tapped_card *tapped, const char *path, enum record_access access)
 {
-	return record_open(tapped->record, path, access, tapped->error) && tapped_connect(tapped) &&
-	    tapped_look_up(tapped);
+	if (!record_open(tapped->record, path, access, tapped->error))
+		return false;
+	if (!tapped_connect(tapped))
+		return false;
+	return tapped_look_up(tapped);
 }
 
 /* Afterwards the card may be sent a PIN, and at least one is known for it. */
@@ -24,10 +29,16 @@ find_pin(struct tapped_card *tapped, const char *path, enum record_access access
 {
 	struct known_card *const known = &tapped->known;
 
-	if (path == NULL)
-		return tapped_connect(tapped) && tapped_pair(tapped) &&
-		    ask_for_pin(tapped, ISSUER_PRESENT_PIN, &known->pins[PIN_CURRENT].pin);
-	if (!find_in_record(tapped, path, access) || !tapped_pair(tapped))
+	if (path == NULL) {
+		if (!tapped_connect(tapped))
+			return false;
+		if (!tapped_pair(tapped))
+			return false;
+		return ask_for_pin(tapped, ISSUER_PRESENT_PIN, &known->pins[PIN_CURRENT].pin);
+	}
+	if (!find_in_record(tapped, path, access))
+		return false;
+	if (!tapped_pair(tapped))
 		return false;
 	if (!known_exists(known))
 		return failure_set(tapped->error, T104_ERR_NOT_IN_RECORD, "card %s is not in %s",
@@ -58,8 +69,10 @@ issuer_log_in(const struct issuer_caller *caller, const char *path, struct failu
 {
 	struct record record = { 0 };
 	struct tapped_card tapped = { caller, &record, error };
-	const bool ok = find_pin(&tapped, path, RECORD_READ) && tapped_log_in(&tapped);
+	bool ok = find_pin(&tapped, path, RECORD_READ);
 
+	if (ok)
+		ok = tapped_log_in(&tapped);
 	if (ok)
 		warn_of_factory_pin(&tapped, known_pin(&tapped.known, PIN_CURRENT));
 	release(&tapped);
@@ -93,8 +106,11 @@ change(struct tapped_card *tapped, struct cursor new_pin)
 {
 	if (!check_result(t104_check_new_pin(new_pin), tapped->error))
 		return false;
-	if (tapped->record->path != NULL)
-		return tapped_log_in(tapped) && save_and_change(tapped, new_pin);
+	if (tapped->record->path != NULL) {
+		if (!tapped_log_in(tapped))
+			return false;
+		return save_and_change(tapped, new_pin);
+	}
 	return check_result(
 	    t104_change_pin(tapped->card, known_pin(&tapped->known, PIN_CURRENT), new_pin),
 	    tapped->error);
@@ -106,10 +122,12 @@ issuer_change_pin(const struct issuer_caller *caller, const char *path, struct f
 	struct record record = { 0 };
 	struct tapped_card tapped = { caller, &record, error };
 	struct secret *new_pin = NULL;
-	const bool ok = find_pin(&tapped, path, RECORD_UPDATE) &&
-	    ask_for_pin(&tapped, ISSUER_NEW_PIN, &new_pin) &&
-	    change(&tapped, secret_cursor(new_pin));
+	bool ok = find_pin(&tapped, path, RECORD_UPDATE);
 
+	if (ok)
+		ok = ask_for_pin(&tapped, ISSUER_NEW_PIN, &new_pin);
+	if (ok)
+		ok = change(&tapped, secret_cursor(new_pin));
 	if (ok) {
 		warn_of_factory_pin(&tapped, secret_cursor(new_pin));
 		tapped_warn_of_fragile_pin(&tapped, secret_cursor(new_pin));
@@ -132,8 +150,9 @@ issuer_verify_card(const struct issuer_caller *caller, const char *path, struct 
 	result = t104_verify_paired(tapped.card);
 	if (result != T104_ERR_NOT_PAIRED || path == NULL)
 		return check_result(result, error);
-	ok = find_in_record(&tapped, path, RECORD_READ) &&
-	    check_result(t104_verify_paired(tapped.card), error);
+	ok = find_in_record(&tapped, path, RECORD_READ);
+	if (ok)
+		ok = check_result(t104_verify_paired(tapped.card), error);
 	release(&tapped);
 	return ok;
 }

@@ -65,7 +65,9 @@ patch(struct edit *edit, off_t start, off_t size)
 		return errno;
 	if (error != 0)
 		return error;
-	if (fstat(csv->fd, &csv->seen) != 0 || fsync(csv->fd) != 0)
+	if (fstat(csv->fd, &csv->seen) != 0)
+		return errno;
+	if (fsync(csv->fd) != 0)
 		return errno;
 	csv->format.size = size;
 	csv->is_read =
@@ -224,5 +226,7 @@ record_csv_store(struct record_csv *csv, const struct t104_identity *card,
 			csv->is_read = false;
 	}
 	secret_free(&memory);
-	return cause == 0 || failure_set_file(error, csv->path, cause);
+	if (cause != 0)
+		return failure_set_file(error, csv->path, cause);
+	return true;
 }

@@ -87,7 +87,9 @@ open_files(struct record *record, struct failure *error)
 		return false;
 	if (pin_log->fd < 0 && !pin_log_open(pin_log, record->writable, error))
 		return false;
-	return pin_log->fd >= 0 || !record->writable || make_pin_log(record, error);
+	if (pin_log->fd >= 0 || !record->writable)
+		return true;
+	return make_pin_log(record, error);
 }
 
 bool
@@ -246,7 +248,9 @@ record_find(struct record *record, const struct t104_identity *card, struct know
 	}
 	if (!known_exists(known)) {
 		problem = read_row(record, &row, known);
-		return problem == NULL || failure_set_row(error, record->path, row.number, problem);
+		if (problem != NULL)
+			return failure_set_row(error, record->path, row.number, problem);
+		return true;
 	}
 	if (has_states(record))
 		compare_state(row.cells[COLUMN_STATE], &history, known);

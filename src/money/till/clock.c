@@ -92,7 +92,9 @@ till_check_period(struct till *till, struct period period, struct failure *error
 		return false;
 	while ((status = sqlite.step(query)) == SQLITE_ROW)
 		note_time(&survey, sqlite.column_int64(query, 0));
-	ok = status == SQLITE_DONE || database_fail(&till->journal, error);
+	ok = status == SQLITE_DONE;
+	if (!ok)
+		(void)database_fail(&till->journal, error);
 	database_release(query);
 	trust(&survey, survey.now);
 	if (ok && survey.misdated > 0)

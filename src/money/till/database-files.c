@@ -199,12 +199,13 @@ check_header(const struct database *database, enum database_access access, struc
 		return refuse_side_file(
 		    &undo, "this file belongs to a newer journal than the one beside it", error);
 	/* To read a write-ahead log, SQLite makes two files, and leaves them. */
-	if (has_log && access == DATABASE_READ)
-		return failure_set(error, T104_ERR_JOURNAL,
-			   "%s: another program gave this journal a write-ahead log, so a plain copy "
-			   "of it may lack sales",
-			   database->path) ||
-		    hint_mending(database, error);
+	if (has_log && access == DATABASE_READ) {
+		(void)failure_set(error, T104_ERR_JOURNAL,
+		    "%s: another program gave this journal a write-ahead log, so a plain copy "
+		    "of it may lack sales",
+		    database->path);
+		return hint_mending(database, error);
+	}
 	return true;
 }
 

@@ -62,11 +62,12 @@ database_fail(const struct database *database, struct failure *error)
 		return fail_damaged(database, sqlite.errmsg(database->handle), error);
 	if (code == SQLITE_INTERRUPT)
 		return fail_damaged(database, "reading it takes too long", error);
-	if (detail == SQLITE_READONLY_ROLLBACK)
-		return failure_set(error, T104_ERR_JOURNAL_CUT_OFF,
-			   "%s: a write to the journal was cut off, and has not been undone yet",
-			   database->path) ||
-		    hint_mending(database, error);
+	if (detail == SQLITE_READONLY_ROLLBACK) {
+		(void)failure_set(error, T104_ERR_JOURNAL_CUT_OFF,
+		    "%s: a write to the journal was cut off, and has not been undone yet",
+		    database->path);
+		return hint_mending(database, error);
+	}
 	if (detail == SQLITE_READONLY_DBMOVED)
 		return failure_set(error, T104_ERR_JOURNAL,
 		    "%s: the journal was moved, replaced or deleted while it was in use",
@@ -133,8 +134,10 @@ database_release(sqlite3_stmt *statement)
 bool
 database_finish(struct database *database, sqlite3_stmt *statement, struct failure *error)
 {
-	const bool ok = sqlite.step(statement) == SQLITE_DONE || database_fail(database, error);
+	const bool ok = sqlite.step(statement) == SQLITE_DONE;
 
+	if (!ok)
+		(void)database_fail(database, error);
 	database_release(statement);
 	return ok;
 }
@@ -145,9 +148,9 @@ execute(struct database *database, const char *sql, struct failure *error)
 	bool ok;
 
 	sqlite_enter();
-	ok = guard_statement(database, error) &&
-	    (sqlite.exec(database->handle, sql, NULL, NULL, NULL) == SQLITE_OK ||
-		database_fail(database, error));
+	ok = guard_statement(database, error);
+	if (ok && sqlite.exec(database->handle, sql, NULL, NULL, NULL) != SQLITE_OK)
+		ok = database_fail(database, error);
 	sqlite_leave();
 	return ok;
 }
@@ -178,7 +181,8 @@ database_end(struct database *database, bool ok, struct failure *error)
 {
 	struct failure ignored;
 
-	ok = ok && execute(database, "COMMIT", error);
+	if (ok)
+		ok = execute(database, "COMMIT", error);
 	if (!ok)
 		(void)execute(database, "ROLLBACK", &ignored);
 	sqlite_leave();
@@ -190,9 +194,10 @@ database_check_whole(struct database *database, struct failure *error)
 {
 	sqlite3_stmt *const query = database_prepare(
 	    database, "SELECT integrity_check = 'ok' FROM pragma_integrity_check(1)", error);
-	bool ok =
-	    query != NULL && (sqlite.step(query) == SQLITE_ROW || database_fail(database, error));
+	bool ok = query != NULL;
 
+	if (ok && sqlite.step(query) != SQLITE_ROW)
+		ok = database_fail(database, error);
 	if (ok && sqlite.column_int(query, 0) == 0)
 		ok = fail_damaged(database,
 		    "its parts do not fit together, as in a copy that was made during a sale",
@@ -255,8 +260,21 @@ connect_to_file(struct database *database, enum database_access access, struct f
 	(void)sqlite.limit(database->handle, SQLITE_LIMIT_LENGTH, TEXT_MAX);
 	(void)sqlite.limit(database->handle, SQLITE_LIMIT_EXPR_DEPTH, EXPRESSION_DEPTH_MAX);
 	/* EXTRA also syncs the folder, without which a commit may not outlast a power cut. */
-	return check_side_files(database, error) && check_header(database, access, error) &&
-	    execute(database, "PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF", error);
+	if (!check_side_files(database, error))
+		return false;
+	if (!check_header(database, access, error))
+		return false;
+	return execute(database, "PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF", error);
+}
+
+static bool
+connect_and_check(struct database *database, enum database_access access, struct failure *error)
+{
+	if (!check_main_file(database, access, error))
+		return false;
+	if (!connect_to_file(database, access, error))
+		return false;
+	return check_format(database, access, error);
 }
 
 bool
@@ -273,8 +291,7 @@ database_open(
 	if (!sqlite_load(error))
 		return false;
 	sqlite_enter();
-	if (!check_main_file(database, access, error) ||
-	    !connect_to_file(database, access, error) || !check_format(database, access, error))
+	if (!connect_and_check(database, access, error))
 		database_close(database);
 	else if (access != DATABASE_READ)
 		(void)database_end_log(database, &ignored);

@@ -147,13 +147,15 @@ look_up(struct till *till, const struct t104_transfer *wanted, struct history *h
 	struct recall recall = { till, wanted, history };
 	uint8_t sale[T104_SALE_LEN];
 
-	if (!journal_find_sale(&till->journal, wanted->id, false, &history->original, error) ||
-	    !journal_find_sale(&till->journal, wanted->id, true, &history->refund, error))
+	if (!journal_find_sale(&till->journal, wanted->id, false, &history->original, error))
+		return false;
+	if (!journal_find_sale(&till->journal, wanted->id, true, &history->refund, error))
 		return false;
 	if (till_wallet_kind(till) != T104_PURSE)
 		return true;
-	return check_result(t104_sale_of(wanted->id, sale) ? T104_OK : T104_ERR_MEMORY, error) &&
-	    journal_visit_sale(&till->journal, sale, recall_receipt, &recall, error);
+	if (!check_result(t104_sale_of(wanted->id, sale) ? T104_OK : T104_ERR_MEMORY, error))
+		return false;
+	return journal_visit_sale(&till->journal, sale, recall_receipt, &recall, error);
 }
 
 bool
@@ -172,6 +174,7 @@ history_read(
 	history->attempt = refund ? history->refund : history->original;
 	if (!refund)
 		return check_repeat(till, wanted, history, error);
-	return check_original(till, &history->original, wanted->id, error) &&
-	    complete_refund(wanted, history, error);
+	if (!check_original(till, &history->original, wanted->id, error))
+		return false;
+	return complete_refund(wanted, history, error);
 }

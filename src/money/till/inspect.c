@@ -8,13 +8,16 @@ admit(
     struct till *till, struct wallet *wallet, struct t104_receipts *receipts, struct failure *error)
 {
 	*receipts = (struct t104_receipts){ 0 };
-	if (!till_take_card(till, wallet, error) || !till_check_blocklist(till, error))
+	if (!till_take_card(till, wallet, error))
+		return false;
+	if (!till_check_blocklist(till, error))
 		return false;
 	if (till_wallet_kind(till) == T104_PURSE &&
 	    !check_result(wallet_read_receipts(wallet, receipts), error))
 		return false;
-	return receipts->newest.counter == 0 || till_has_journal(till) ||
-	    till_open(till, TILL_NOTES, error);
+	if (receipts->newest.counter == 0 || till_has_journal(till))
+		return true;
+	return till_open(till, TILL_NOTES, error);
 }
 
 /* The audit settles the sales that were cut off by the card's newest receipt. */
@@ -57,6 +60,7 @@ till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit, void
 {
 	struct t104_receipts receipts;
 
-	return admit(till, wallet, &receipts, error) &&
-	    receipts_visit_log(till, &receipts, visit, context, error);
+	if (!admit(till, wallet, &receipts, error))
+		return false;
+	return receipts_visit_log(till, &receipts, visit, context, error);
 }

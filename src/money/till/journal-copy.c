@@ -22,7 +22,9 @@ fill(struct database *copy, struct database *journal, struct failure *error)
 	if (status == SQLITE_BUSY)
 		return failure_set(error, T104_ERR_JOURNAL,
 		    "%s: another program keeps the journal locked", journal->path);
-	return status == SQLITE_DONE || database_fail(copy, error);
+	if (status != SQLITE_DONE)
+		return database_fail(copy, error);
+	return true;
 }
 
 bool
@@ -33,11 +35,18 @@ journal_copy(struct database *journal, const char *path, struct failure *error)
 	int cause;
 	bool ok;
 
-	if (!check_no_side_files(path, error) || !database_check_whole(journal, error))
+	if (!check_no_side_files(path, error))
+		return false;
+	if (!database_check_whole(journal, error))
 		return false;
 	cause = draft_open(&draft, path, 0600);
-	ok = cause == 0 && database_open(&copy, draft.temporary, DATABASE_WRITE, error) &&
-	    fill(&copy, journal, error) && database_end_log(&copy, error);
+	ok = cause == 0;
+	if (ok)
+		ok = database_open(&copy, draft.temporary, DATABASE_WRITE, error);
+	if (ok)
+		ok = fill(&copy, journal, error);
+	if (ok)
+		ok = database_end_log(&copy, error);
 	database_close(&copy);
 	if (ok)
 		cause = draft_commit(&draft, DRAFT_CREATE);

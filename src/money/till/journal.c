@@ -159,10 +159,12 @@ update(struct database *journal, const char *sql, const struct journal_entry *en
 bool
 journal_conclude(struct database *journal, const struct journal_entry *entry, struct failure *error)
 {
-	return update(journal, STORE_RESULT, entry, error) &&
-	    (sqlite.changes(journal->handle) > 0 ||
-		failure_set(error, T104_ERR_JOURNAL, "%s: the journal was replaced during the sale",
-		    journal->path));
+	if (!update(journal, STORE_RESULT, entry, error))
+		return false;
+	if (sqlite.changes(journal->handle) == 0)
+		return failure_set(error, T104_ERR_JOURNAL,
+		    "%s: the journal was replaced during the sale", journal->path);
+	return true;
 }
 
 bool

@@ -51,8 +51,11 @@ receipt_keep(struct till *till, const struct t104_receipt *receipt, struct failu
 
 	memcpy(entry.serial, till_serial(till), sizeof(entry.serial));
 	memcpy(entry.transfer.sale, receipt->sale, T104_SALE_LEN);
-	return receipt_is_missing(till, receipt, &missing, error) &&
-	    (!missing || journal_add(&till->journal, &entry, INT64_MAX, error));
+	if (!receipt_is_missing(till, receipt, &missing, error))
+		return false;
+	if (!missing)
+		return true;
+	return journal_add(&till->journal, &entry, INT64_MAX, error);
 }
 
 struct reading {
@@ -91,7 +94,9 @@ store_log(struct till *till, const struct card_log *log, const struct t104_recei
 	for (size_t i = 0; ok && i < log->count; i++)
 		ok = receipt_keep(till, &log->receipts[i], error);
 	ok = database_end(&till->journal, ok && receipt_keep(till, last, error), error);
-	return ok || till_survives(till, error);
+	if (ok)
+		return true;
+	return till_survives(till, error);
 }
 
 bool
@@ -101,9 +106,11 @@ receipts_keep_log(struct till *till, struct card_log *log, struct failure *error
 	struct t104_receipts receipts;
 
 	log->count = 0;
-	return check_result(wallet_read_receipts(till->wallet, &receipts), error) &&
-	    check_result(wallet_read_log(till->wallet, collect, &reading), error) &&
-	    store_log(till, log, &receipts.last, error);
+	if (!check_result(wallet_read_receipts(till->wallet, &receipts), error))
+		return false;
+	if (!check_result(wallet_read_log(till->wallet, collect, &reading), error))
+		return false;
+	return store_log(till, log, &receipts.last, error);
 }
 
 bool
@@ -113,6 +120,9 @@ receipts_visit_log(struct till *till, const struct t104_receipts *receipts, log_
 	struct card_log log = { 0 };
 	struct reading reading = { &log, visit, context };
 
-	return check_result(wallet_read_log(till->wallet, collect, &reading), error) &&
-	    (receipts->newest.counter == 0 || store_log(till, &log, &receipts->last, error));
+	if (!check_result(wallet_read_log(till->wallet, collect, &reading), error))
+		return false;
+	if (receipts->newest.counter == 0)
+		return true;
+	return store_log(till, &log, &receipts->last, error);
 }

@@ -89,7 +89,9 @@ prepare_card(struct till *till, struct journal_entry *entry, const struct histor
 	if (history->original.number != 0 &&
 	    strcmp(till_serial(till), history->original.serial) != 0)
 		return history_refuse_card(&history->original, error);
-	return till_settle_card(till, till->wallet, error) || give_up(till, entry, attempt, error);
+	if (till_settle_card(till, till->wallet, error))
+		return true;
+	return give_up(till, entry, attempt, error);
 }
 
 /* Fails if the sale is still open, because these keys are not the ones that can settle it. */
@@ -171,8 +173,11 @@ move_money(struct till *till, struct journal_entry *entry, struct failure *error
 	entry->transfer.record_intent = has_last_receipt;
 	entry->transfer.context = &check;
 	moved = till_transfer(till, entry, error);
-	if (check.missing)
-		return receipts_keep_log(till, &log, error) && look_again(error);
+	if (check.missing) {
+		if (!receipts_keep_log(till, &log, error))
+			return false;
+		return look_again(error);
+	}
 	/* Nothing was sent if the card refuses the sale, or knows it although the journal did not.
 	 */
 	if (!check.made && till_has_journal(till) &&
@@ -198,16 +203,24 @@ try_once(
 	till->repeating = history.attempt.number;
 	if (!prepare_card(till, entry, &history, error))
 		return false;
-	if (is_open(&history.original) || is_open(&history.attempt))
-		return check_settled(till, entry, &history, error) && look_again(error);
-	if (request->checked)
-		return move_money(till, entry, error) || conclude_failed(till, entry, error);
+	if (is_open(&history.original) || is_open(&history.attempt)) {
+		if (!check_settled(till, entry, &history, error))
+			return false;
+		return look_again(error);
+	}
+	if (request->checked) {
+		if (move_money(till, entry, error))
+			return true;
+		return conclude_failed(till, entry, error);
+	}
 	request->checked = true;
-	return till_check_blocklist(till, error) &&
-	    repayment_check(till, &entry->transfer, error) &&
-	    (caller->confirm == NULL ||
-		caller->confirm(&request->wanted, caller->context, error)) &&
-	    look_again(error);
+	if (!till_check_blocklist(till, error))
+		return false;
+	if (!repayment_check(till, &entry->transfer, error))
+		return false;
+	if (caller->confirm != NULL && !caller->confirm(&request->wanted, caller->context, error))
+		return false;
+	return look_again(error);
 }
 
 bool

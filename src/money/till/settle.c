@@ -25,8 +25,9 @@ adopt_stored_result(struct till *till, struct journal_entry *entry)
 	struct failure ignored;
 	struct journal_entry stored;
 
-	if (!till_has_journal(till) ||
-	    !journal_get(&till->journal, entry->number, &stored, &ignored))
+	if (!till_has_journal(till))
+		return;
+	if (!journal_get(&till->journal, entry->number, &stored, &ignored))
 		return;
 	if (stored.number != 0 && is_same_sale(&stored, entry) && stored.state != ENTRY_OPEN &&
 	    stored.state != entry->state)
@@ -60,9 +61,12 @@ was_given_back(struct till *till, const struct journal_entry *entry)
 	struct failure ignored;
 	struct card_log log;
 
-	return entry->state == ENTRY_DONE && t104_kind_debits(transfer->kind) &&
-	    transfer->newest.counter > transfer->receipt.counter &&
-	    receipts_keep_log(till, &log, &ignored) && repayment_is_known(till, entry);
+	if (entry->state != ENTRY_DONE || !t104_kind_debits(transfer->kind) ||
+	    transfer->newest.counter <= transfer->receipt.counter)
+		return false;
+	if (!receipts_keep_log(till, &log, &ignored))
+		return false;
+	return repayment_is_known(till, entry);
 }
 
 /* Asks the present card. False if it told, but the journal could not take the answer. */
@@ -136,7 +140,9 @@ settle_and_tell(struct till *till, struct journal_entry *entry, struct failure *
 	if (entry->state == ENTRY_OPEN)
 		return leave_open(till, entry, verdict, error);
 	tell_cashier(till, entry);
-	return stored || till_survives(till, error);
+	if (stored)
+		return true;
+	return till_survives(till, error);
 }
 
 static bool
@@ -173,7 +179,9 @@ till_settle_card(struct till *till, struct wallet *wallet, struct failure *error
 bool
 till_take_card(struct till *till, struct wallet *wallet, struct failure *error)
 {
-	return till_look(till, error) && till_settle_card(till, wallet, error);
+	if (!till_look(till, error))
+		return false;
+	return till_settle_card(till, wallet, error);
 }
 
 bool
@@ -186,7 +194,9 @@ till_settle(struct till *till, struct wallet *wallet, size_t *settled, struct fa
 	*settled = tally.settled;
 	if (tally.left_open > 0)
 		return failure_set(error, T104_ERR_OTHER_KEYS, "this card still has an open entry");
-	return tally.unknown == 0 || failure_set_code(error, T104_ERR_OUTCOME_UNKNOWN);
+	if (tally.unknown != 0)
+		return failure_set_code(error, T104_ERR_OUTCOME_UNKNOWN);
+	return true;
 }
 
 struct second_tap {

@@ -107,8 +107,11 @@ till_survives(struct till *till, const struct failure *error)
 bool
 till_look(struct till *till, struct failure *error)
 {
-	return !till_has_journal(till) ||
-	    journal_last_number(&till->journal, &till->known, error) || till_survives(till, error);
+	if (!till_has_journal(till))
+		return true;
+	if (journal_last_number(&till->journal, &till->known, error))
+		return true;
+	return till_survives(till, error);
 }
 
 /* The list is read only now, since it may have grown while the till waited for this card. */

@@ -33,8 +33,10 @@ record_intent(const struct t104_transfer *transfer, void *context)
 static bool
 store_result(struct till *till, struct journal_entry *entry, struct failure *error)
 {
+	if (entry->number != 0 && entry->state == ENTRY_OPEN)
+		return true;
 	if (entry->number != 0)
-		return entry->state == ENTRY_OPEN || journal_conclude(&till->journal, entry, error);
+		return journal_conclude(&till->journal, entry, error);
 	/* The cash for a load or a cash-out that another desk made is on that desk's books. */
 	if (entry->state == ENTRY_DONE && entry->transfer.receipt.till != entry->transfer.till)
 		return receipt_keep(till, &entry->transfer.receipt, error);
@@ -64,5 +66,7 @@ till_transfer(struct till *till, struct journal_entry *entry, struct failure *er
 		    till, "another desk made this, so its cash is that desk's to take or to pay");
 	if (till_has_journal(till) && !store_result(till, entry, &unstored))
 		till_warn_unstored(till, &unstored);
-	return !intent.failed && check_result(verdict, error);
+	if (intent.failed)
+		return false;
+	return check_result(verdict, error);
 }

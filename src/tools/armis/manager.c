@@ -67,10 +67,11 @@ manager_recognize(sc_card_t *card, const struct aid *aid)
 	struct answer answer;
 	int error;
 
-	if ((error = applet_select(card, cursor_over(aid->bytes, aid->len), &answer)) !=
-		SC_SUCCESS ||
-	    (error = expect_refusal(card, CLA_MANAGER, SW_WRONG_INS)) != SC_SUCCESS ||
-	    (error = expect_refusal(card, CLA_ISO, SW_WRONG_CLA)) != SC_SUCCESS)
+	if ((error = applet_select(card, cursor_over(aid->bytes, aid->len), &answer)) != SC_SUCCESS)
+		return error;
+	if ((error = expect_refusal(card, CLA_MANAGER, SW_WRONG_INS)) != SC_SUCCESS)
+		return error;
+	if ((error = expect_refusal(card, CLA_ISO, SW_WRONG_CLA)) != SC_SUCCESS)
 		return error;
 	error = applet_select(card, AID_OF_NOTHING, &answer);
 	if (error == SC_SUCCESS)

@@ -115,7 +115,9 @@ cli_ask(const char *question)
 enum outcome
 cli_confirm(struct cli *cli, const char *question)
 {
-	if (cli->yes || cli_ask(question))
+	if (cli->yes)
+		return DONE;
+	if (cli_ask(question))
 		return DONE;
 	return cli_fail(cli, REFUSED, "not-confirmed", "Answer y, or pass --yes.", "not confirmed");
 }

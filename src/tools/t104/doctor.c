@@ -226,8 +226,9 @@ run_doctor(struct cli *cli)
 		check_opensc_tool(cli);
 	if ((outcome = find_file(cli, FILE_KEYS)) != DONE)
 		return outcome;
-	if ((outcome = connect_card(cli)) != DONE ||
-	    (outcome = report(cli, check_card(cli, has_settings, &purse))) != DONE)
+	if ((outcome = connect_card(cli)) != DONE)
+		return check_failed(cli, "card", outcome);
+	if ((outcome = report(cli, check_card(cli, has_settings, &purse))) != DONE)
 		return check_failed(cli, "card", outcome);
 	return report(cli, has_settings ? purse : T104_ERR_PAIRING_SETTING);
 }

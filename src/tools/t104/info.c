@@ -99,9 +99,11 @@ run_info(struct cli *cli)
 
 	if (outcome != DONE)
 		return outcome;
-	if ((error = t104_read_info(cli->card, &info)) != T104_OK ||
-	    (error = t104_read_tries(cli->card, &tries)) != T104_OK ||
-	    (error = t104_read_timeout(cli->card, &timeout)) != T104_OK)
+	if ((error = t104_read_info(cli->card, &info)) != T104_OK)
+		return report(cli, error);
+	if ((error = t104_read_tries(cli->card, &tries)) != T104_OK)
+		return report(cli, error);
+	if ((error = t104_read_timeout(cli->card, &timeout)) != T104_OK)
 		return report(cli, error);
 	show_hardware(cli, &info);
 	paired = is_paired(cli->card);

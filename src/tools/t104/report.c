@@ -145,9 +145,10 @@ bool
 stop_with(struct cli *cli, enum outcome outcome, struct failure *error)
 {
 	error->status = (int)outcome;
-	return outcome == DONE ||
-	    failure_set(error, T104_ERR_STOPPED, "%s",
-		cli_text_of(json_object_get(cli->result, "error"), "message"));
+	if (outcome != DONE)
+		return failure_set(error, T104_ERR_STOPPED, "%s",
+		    cli_text_of(json_object_get(cli->result, "error"), "message"));
+	return true;
 }
 
 const char *

@@ -158,8 +158,9 @@ read_serial(struct cli *cli, char serial[TON_SERIAL_LEN + 1])
 	struct answer answer;
 	enum outcome outcome = cli_check_opensc(cli, exchange_ask(cli->card, &read, &answer));
 
-	if (outcome != DONE || answer.sw == SW_NO_SERIAL ||
-	    (outcome = cli_check_status(cli, ton_status_texts, answer.sw)) != DONE)
+	if (outcome != DONE || answer.sw == SW_NO_SERIAL)
+		return outcome;
+	if ((outcome = cli_check_status(cli, ton_status_texts, answer.sw)) != DONE)
 		return outcome;
 	return decode_serial(answer_cursor(&answer), serial) ? DONE : cli_fail_bad_answer(cli);
 }

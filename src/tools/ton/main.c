@@ -39,8 +39,9 @@ run_status(struct cli *cli)
 	struct ton_status status = { 0 };
 	enum outcome outcome;
 
-	if ((outcome = cli_connect(cli)) != DONE ||
-	    (outcome = cli_transaction(cli, read_status, &status)) != DONE)
+	if ((outcome = cli_connect(cli)) != DONE)
+		return outcome;
+	if ((outcome = cli_transaction(cli, read_status, &status)) != DONE)
 		return outcome;
 	cli_set(cli, "password_hash",
 	    status.has_hashes ? cli_json_hex(status.password_hash, SHA256_LEN) : json_null());
@@ -179,9 +180,11 @@ write_secrets(struct cli *cli, const char *path, struct job *job)
 		pending_remove(path);
 	if (pending == PENDING_ANY_CARD && (outcome = promise_file(cli, path, job)) != DONE)
 		return outcome;
-	if ((outcome = ton_write_secrets(cli, &job->secrets)) != DONE ||
-	    (outcome = read_status(cli, &job->status)) != DONE ||
-	    (outcome = check_card(cli, job, TON_FACTORY)) != DONE)
+	if ((outcome = ton_write_secrets(cli, &job->secrets)) != DONE)
+		return outcome;
+	if ((outcome = read_status(cli, &job->status)) != DONE)
+		return outcome;
+	if ((outcome = check_card(cli, job, TON_FACTORY)) != DONE)
 		return outcome;
 	if (pending != PENDING_NONE)
 		pending_remove(path);
@@ -216,8 +219,9 @@ finish(struct cli *cli, void *context)
 	struct job *const job = context;
 	enum outcome outcome;
 
-	if ((outcome = read_status(cli, &job->status)) != DONE ||
-	    (outcome = check_card(cli, job, TON_FACTORY)) != DONE)
+	if ((outcome = read_status(cli, &job->status)) != DONE)
+		return outcome;
+	if ((outcome = check_card(cli, job, TON_FACTORY)) != DONE)
 		return outcome;
 	return confirm_state(cli, job, ton_finish(cli), TON_AWAITING_ACTIVATION);
 }

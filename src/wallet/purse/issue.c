@@ -220,8 +220,9 @@ purse_set_up(struct wallet *wallet)
 	t104_suspend_channel(wallet->card);
 	error = issue_and_register(wallet, error);
 	t104_resume_channel(wallet->card);
-	if (error != T104_OK ||
-	    (error = t104_set_wallet_access(wallet->card, &purse_aid, true)) != T104_OK)
+	if (error != T104_OK)
+		return error;
+	if ((error = t104_set_wallet_access(wallet->card, &purse_aid, true)) != T104_OK)
 		return error;
 	/* Now that it may, the purse draws its balance when it is selected. */
 	return purse_select(wallet);

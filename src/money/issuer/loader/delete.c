@@ -97,9 +97,11 @@ check_no_doubt(const struct session *session, const struct removal *removal, enu
 		    "Run \"t104-tool journal settle\" with the keys of that sale. To leave it unknown for ever, add --force.");
 	if (!check_result(t104_read_tries(session->card, &tries), error))
 		return false;
-	return tries > 0 ||
-	    needs_force(error, "the PIN is locked, so no wallet could be set up on this card again",
-		"Keep this wallet. If the card is to have none, add --force.");
+	if (tries == 0)
+		return needs_force(error,
+		    "the PIN is locked, so no wallet could be set up on this card again",
+		    "Keep this wallet. If the card is to have none, add --force.");
+	return true;
 }
 
 /* A wallet's answers carry no MAC, so it is asked twice. */
@@ -109,12 +111,15 @@ check_empty(const struct session *session, enum t104_wallet_kind kind,
 {
 	enum funds first = FUNDS_NONE;
 
-	if (!look_into(session, kind, &first) || !look_into(session, kind, funds))
+	if (!look_into(session, kind, &first))
+		return false;
+	if (!look_into(session, kind, funds))
 		return false;
 	if (first != *funds)
 		return session_check(session, GP_ERR_BAD_ANSWER);
-	return removal->force || *funds == WALLET_NOT_FOUND ||
-	    check_no_doubt(session, removal, *funds);
+	if (removal->force || *funds == WALLET_NOT_FOUND)
+		return true;
+	return check_no_doubt(session, removal, *funds);
 }
 
 /* The settings may give the vendor's wallet another AID, and so another package. */
@@ -132,8 +137,9 @@ check_wallet(const struct session *session, const struct removal *removal, enum 
 	if (!check_result(settings->wallet_aid_error, session->error))
 		return false;
 	(void)aid_set(&renamed, cursor_over(settings->wallet_aid.bytes, settings->wallet_aid.len));
-	return !aid_starts_with(&renamed, aid) ||
-	    check_empty(session, T104_VENDOR_WALLET, removal, funds);
+	if (!aid_starts_with(&renamed, aid))
+		return true;
+	return check_empty(session, T104_VENDOR_WALLET, removal, funds);
 }
 
 static const struct gp_item *
@@ -185,17 +191,22 @@ check_and_delete(struct session *session, void *context)
 	const struct gp_item *item;
 	enum funds funds;
 
-	if (!check_wallet(session, removal, &funds) || !session_open(session) ||
-	    !session_check(session, gp_list(channel, &registry)) ||
-	    !check_what_goes(session, &registry, removal, funds))
+	if (!check_wallet(session, removal, &funds))
+		return false;
+	if (!session_open(session))
+		return false;
+	if (!session_check(session, gp_list(channel, &registry)))
+		return false;
+	if (!check_what_goes(session, &registry, removal, funds))
 		return false;
 	item = find(&registry, &removal->aid);
 	session->changed = item != NULL;
 	if (item != NULL && !session_check(session, gp_delete(channel, item)))
 		return false;
-	return session_check(session, gp_list(channel, &registry)) &&
-	    session_check(
-		session, find(&registry, &removal->aid) == NULL ? GP_OK : GP_ERR_NOT_APPLIED);
+	if (!session_check(session, gp_list(channel, &registry)))
+		return false;
+	return session_check(
+	    session, find(&registry, &removal->aid) == NULL ? GP_OK : GP_ERR_NOT_APPLIED);
 }
 
 bool

@@ -56,7 +56,8 @@ known_check_unprotected(const struct aid *aid, struct failure *error)
 {
 	const char *const name = protected_name(aid);
 
-	return name == NULL ||
-	    failure_set(error, T104_ERR_PROTECTED_AID, "%s is %s, which must stay as it is",
-		aid_hex(aid).text, name);
+	if (name != NULL)
+		return failure_set(error, T104_ERR_PROTECTED_AID,
+		    "%s is %s, which must stay as it is", aid_hex(aid).text, name);
+	return true;
 }

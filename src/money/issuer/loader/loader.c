@@ -14,16 +14,14 @@ loader_read_keys(struct loader *loader, const char *path, struct failure *error)
 	struct writer why = writer_over(reason, sizeof(reason));
 	struct secret *text = NULL;
 	const int cause = file_read_text(path, FIELDS_FILE_MAX, &text);
-	bool ok;
+	bool ok = true;
 
 	if (text == NULL)
 		return failure_set_file(error, path, cause);
 	if ((loader->given_keys = secret_new(sizeof(struct domain_keys))) == NULL)
 		ok = failure_set_code(error, T104_ERR_MEMORY);
-	else
-		ok = keys_parse(cursor_over(text->data, text->len),
-			 (void *)loader->given_keys->data, &why) ||
-		    failure_set(error, T104_ERR_CARD_KEYS_FILE, "%s: %s", path, reason);
+	else if (!keys_parse(secret_cursor(text), (void *)loader->given_keys->data, &why))
+		ok = failure_set(error, T104_ERR_CARD_KEYS_FILE, "%s: %s", path, reason);
 	secret_free(&text);
 	return ok;
 }
@@ -132,9 +130,10 @@ install(struct session *session, void *context)
 	const struct loader *const loader = session->loader;
 
 	(void)context;
-	return session_open(session) &&
-	    session_check(session,
-		gp_install(&session->channel, loader->cap, loader->progress, &session->changed));
+	if (!session_open(session))
+		return false;
+	return session_check(session,
+	    gp_install(&session->channel, loader->cap, loader->progress, &session->changed));
 }
 
 bool
@@ -158,7 +157,9 @@ find_absent(struct session *session, void *absent)
 		result = gp_select(&session->channel, &cap->applets[i], &answer);
 	}
 	*(bool *)absent = result == GP_ERR_REFUSED;
-	return result == GP_ERR_REFUSED || session_check(session, result);
+	if (result == GP_ERR_REFUSED)
+		return true;
+	return session_check(session, result);
 }
 
 bool

@@ -36,7 +36,9 @@ lock(struct session *session, void *context)
 	enum gp_error result;
 
 	(void)context;
-	if (!prove_serial(session) || !session_open(session))
+	if (!prove_serial(session))
+		return false;
+	if (!session_open(session))
 		return false;
 	if (session->keys == KEYS_DERIVED)
 		return true;
@@ -45,7 +47,9 @@ lock(struct session *session, void *context)
 	if (result == GP_ERR_NO_DEK || result == GP_ERR_REFUSED)
 		return session_check(session, result);
 	session->changed = true;
-	if (!session_check(session, result) || !session_open(session))
+	if (!session_check(session, result))
+		return doubt(session);
+	if (!session_open(session))
 		return doubt(session);
 	return session_check(session, session->keys == KEYS_DERIVED ? GP_OK : GP_ERR_NOT_APPLIED);
 }
@@ -62,6 +66,7 @@ bool
 loader_lock(struct loader *loader, struct wallet *wallet, bool *changed, struct failure *error)
 {
 	*changed = false;
-	return loader_check_can_lock(loader, error) &&
-	    session_run(loader, wallet, lock, NULL, changed, error);
+	if (!loader_check_can_lock(loader, error))
+		return false;
+	return session_run(loader, wallet, lock, NULL, changed, error);
 }

@@ -103,7 +103,9 @@ is_worth_a_try(struct session *session, const struct memory *memory)
 		    memory->failures, memory->path);
 	session->channel = memory->greeting;
 	session->channel.card = session->card;
-	if (!memory->has_greeting || !sure || find_keys(session) == GP_OK)
+	if (!memory->has_greeting || !sure)
+		return true;
+	if (find_keys(session) == GP_OK)
 		return true;
 	return failure_set(session->error, T104_ERR_MANAGER_KEYS,
 	    "the card manager had keys that we lack when it was last seen, so it was sent nothing; "
@@ -146,7 +148,9 @@ session_open(struct session *session)
 		return failure_set(session->error, T104_ERR_MANAGER_TRIED,
 		    "its card manager could not be opened earlier in this run, and is not tried again");
 	memory_read(&memory, serial);
-	if (!is_worth_a_try(session, &memory) || !session_select(session))
+	if (!is_worth_a_try(session, &memory))
+		return false;
+	if (!session_select(session))
 		return false;
 	if ((result = authenticate(session, &memory)) == GP_OK)
 		attempts->failures = 0;

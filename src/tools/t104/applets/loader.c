@@ -24,8 +24,9 @@ open_loader(struct cli *cli, struct loader *loader, const char *cap)
 	*loader = (struct loader){ keys_of(cli) };
 	if (isatty(STDERR_FILENO) && !cli->verbose)
 		loader->progress.report = show_progress;
-	if ((card_keys != NULL && !loader_read_keys(loader, card_keys, &error)) ||
-	    (cap != NULL && !loader_read_cap(loader, cap, &error)))
+	if (card_keys != NULL && !loader_read_keys(loader, card_keys, &error))
+		return report_failure(cli, &error);
+	if (cap != NULL && !loader_read_cap(loader, cap, &error))
 		return report_failure(cli, &error);
 	return DONE;
 }
@@ -51,8 +52,9 @@ open_loader_for_batch(struct cli *cli, struct batch *batch)
 	if (outcome != DONE)
 		return outcome;
 	batch->order.lock = cli->values[OPTION_LOCK] != NULL;
-	if (!loader_check_wallet(&batch->loader, &error) ||
-	    (batch->order.lock && !loader_check_can_lock(&batch->loader, &error)))
+	if (!loader_check_wallet(&batch->loader, &error))
+		return report_failure(cli, &error);
+	if (batch->order.lock && !loader_check_can_lock(&batch->loader, &error))
 		return report_failure(cli, &error);
 	return batch->order.lock && cli_on_terminal() ? confirm_locking(cli, "these cards") : DONE;
 }

@@ -175,8 +175,9 @@ lock(struct cli *cli, struct loader *loader)
 
 	if (!loader_check_can_lock(loader, &error))
 		return report_failure(cli, &error);
-	if ((outcome = connect_card(cli)) != DONE ||
-	    (outcome = confirm_locking(cli, serial_of(cli))) != DONE)
+	if ((outcome = connect_card(cli)) != DONE)
+		return outcome;
+	if ((outcome = confirm_locking(cli, serial_of(cli))) != DONE)
 		return outcome;
 	if (!loader_lock(loader, wallet_of(cli), &changed, &error))
 		return report_failure(cli, &error);

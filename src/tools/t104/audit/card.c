@@ -133,7 +133,9 @@ run_block(struct cli *cli)
 	struct failure error;
 	enum outcome outcome = report(cli, t104_parse_serial(text_of(cli->operand), serial));
 
-	if (outcome != DONE || (outcome = find_blocklist(cli, &list)) != DONE)
+	if (outcome != DONE)
+		return outcome;
+	if ((outcome = find_blocklist(cli, &list)) != DONE)
 		return outcome;
 	if (list[0] == '\0')
 		return cli_fail(cli, USAGE, "usage", NULL, "name the list with --blocklist");

@@ -192,8 +192,9 @@ confirm_reset(struct t104_transfer *wanted, void *context, struct failure *error
 	struct t104_wallet_state state;
 
 	(void)wanted;
-	if (!check_result(wallet_read_state(wallet_of(cli), &state), error) ||
-	    !check_result(t104_check_erasable(wallet_kind(wallet_of(cli))), error))
+	if (!check_result(wallet_read_state(wallet_of(cli), &state), error))
+		return false;
+	if (!check_result(t104_check_erasable(wallet_kind(wallet_of(cli))), error))
 		return false;
 	writer_printf(&out, "The balance is ");
 	describe_balance(&out, &state);
