@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 ACLOCAL_AMFLAGS = -I m4
 AM_DISTCHECK_CONFIGURE_FLAGS = --with-opensc-source='$(OPENSC_SOURCE)' \
 	--with-opensc-conf='$(OPENSC_DEFAULT_CONF)'

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 m4_define([t104_major], [0])
 m4_define([t104_minor], [3])
 AC_INIT([T104 middleware], [t104_major.t104_minor.0], [], [t104])

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 # "make applet" writes applet/purse.cap with Oracle's converter, and runs Oracle's verifier on it.
 applet_sources = %D%/KM104/T104OpenAPI.java $(addprefix %D%/purse/,$(addsuffix .java,Bytes Hmac \
 	Issuing Keys Ledger Parts Purse Receipts Require Sale Screen Secp256k1 Terms))

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 p11kitdir = $(datadir)/p11-kit/modules
 completiondir = $(datadir)/bash-completion/completions
 pkgconfigdir = $(libdir)/pkgconfig

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 # Bash completion for t104-tool, ton-tool and armis-tool. The tool itself says what may come next.
 # shellcheck shell=bash
 

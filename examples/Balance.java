@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 // Starts SunPKCS11 on the module, and reads the balance through its wrapper. See docs/clients.md.
 import java.security.Provider;
 import java.security.Security;

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Loads funds onto the first T104 found, and prints its log: load.py t104-pkcs11.so 25"""
 
 import sys

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Pays from the first T104 found, and prints the new balance.
  *   cc pay.c $(pkg-config --cflags t104-pkcs11) -o pay && ./pay t104-pkcs11.so 5
  */

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Takes one payment from the card on the reader: till.py MODULE PRICE ID
 
 T104_KEYS, T104_JOURNAL and T104_BLOCKLIST name the till's files. Give each sale an id of its own.

@@ -1,4 +1,7 @@
 #!/bin/sh
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 # A till that reads one price to a line: T104_KEYS=till1.keys T104_JOURNAL=till1.db till.sh lost.csv
 set -eu
 : "${T104_KEYS:?}" "${T104_JOURNAL:?}"

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 # T104_ADD_FLAGS(KIND, VARIABLE, FLAGS)
 # Adds to VARIABLE each flag that the compiler accepts in KIND, which is CFLAGS or LDFLAGS.
 AC_DEFUN([T104_ADD_FLAGS], [

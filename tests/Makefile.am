@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 # "make check" runs the unit tests. scripts/check adds those in tests/system, which need pcscd.
 unit_tests = %D%/unit/card-t104/a03 %D%/unit/card-t104/parse %D%/unit/globalplatform/scp02 \
 	%D%/unit/globalplatform/scp03 %D%/unit/pkcs11/allocation %D%/unit/sim/card-manager \

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Measures the figures in docs/figures.md. Run it with "make -C build bench"."""
 
 import hashlib

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The applet's work for one payment, beside that of the applet of release 0.2.
 
 PURSE_SOURCE names another copy of applet/. With that of release 0.2 it gives the recorded figure.

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Measures the audit, and fails if it misses a limit. Run it with "make -C build bench"."""
 
 import json

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Takes each guard out of a copy of the applet in turn, and expects a test of its point to fail.
 
 Arguments narrow it to some headings, as in: python3 tests/mutate-applet.py point4 screen

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Takes each safety rule out of a copy of the source in turn, and expects some test to fail.
 
 An argument picks the mutants whose name contains it, such as "Rule 7" or "Point".

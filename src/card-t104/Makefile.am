@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 noinst_LTLIBRARIES += libt104.la
 plugin_LTLIBRARIES += card-t104.la
 EXTRA_DIST += %D%/exports

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * For code that talks to another applet on the card, such as a wallet. Its commands go through the
  * driver, which must know when the management applet is no longer selected, and when the card left.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The card_driver t104 block of opensc.conf, and the environment that overrides it. */
 #include "card-t104/settings.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The driver's settings; see t104.conf(5). */
 #ifndef T104_SETTINGS_H
 #define T104_SETTINGS_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The THETAKey T104 driver, as the front ends see it. Every safety rule is enforced behind this
  * header; docs/security.md lists them by the numbers that the comments use.
  *

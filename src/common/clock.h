@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Time for waits. It never comes from the wall clock, which may jump by decades at any moment. */
 #ifndef COMMON_CLOCK_H
 #define COMMON_CLOCK_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Thin helpers over OpenSSL's EVP interface, in a library context of our own. */
 #ifndef COMMON_CRYPTO_H
 #define COMMON_CRYPTO_H

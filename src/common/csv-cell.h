@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Splitting a line into cells, as spreadsheets write them and as people type them. */
 #ifndef COMMON_CSV_CELL_H
 #define COMMON_CSV_CELL_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A CSV file in whatever shape a spreadsheet or Notepad left it, read as a stream. */
 #ifndef COMMON_CSV_H
 #define COMMON_CSV_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Bounds-checked reading and writing of bytes. Both remember a failure, so check once. */
 #ifndef COMMON_CURSOR_H
 #define COMMON_CURSOR_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Elliptic-curve keys through EVP. The caller frees a key with EVP_PKEY_free. */
 #ifndef COMMON_EC_H
 #define COMMON_EC_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* UTF-16 as Notepad and spreadsheets write it. iconv would leave secrets in its own buffers. */
 #include "common/text.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Why a job failed, in words. The caller decides how to say so. */
 #ifndef COMMON_FAILURE_H
 #define COMMON_FAILURE_H

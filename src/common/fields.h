@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Files of name=value lines that hold secrets. */
 #ifndef COMMON_FIELDS_H
 #define COMMON_FIELDS_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Small files, read whole and replaced whole. An int result is 0 or an errno value. */
 #ifndef COMMON_FILE_H
 #define COMMON_FILE_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A digest that is slow on purpose, for values that are easy to guess. */
 #ifndef COMMON_KDF_H
 #define COMMON_KDF_H

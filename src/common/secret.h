@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The one type that holds PINs and keys. */
 #ifndef COMMON_SECRET_H
 #define COMMON_SECRET_H

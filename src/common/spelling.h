@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Finds the name that a mistyped word was meant to be. */
 #ifndef COMMON_SPELLING_H
 #define COMMON_SPELLING_H

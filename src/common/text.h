@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Text as people type it. A cursor serves as the string type, so nothing needs a NUL. */
 #ifndef COMMON_TEXT_H
 #define COMMON_TEXT_H

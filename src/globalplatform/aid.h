@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The identifier of a package, an applet or a security domain. */
 #ifndef GLOBALPLATFORM_AID_H
 #define GLOBALPLATFORM_AID_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Gets the components out of a CAP file's archive, in memory. */
 #include "common/file.h"
 #include "common/text.h"

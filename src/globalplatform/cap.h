@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A CAP file: the zip archive of a Java Card package. It may come from anyone, so reading it takes
  * bounded time and memory, and touches no other file.
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A secure channel to a security domain, over SCP02 or SCP03. Call these in one transaction.
  *
  * A domain locks for good after a few failed authentications. So opening has three steps, and the

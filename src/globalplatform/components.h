@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The components of a CAP file, as they come out of its archive. */
 #ifndef GLOBALPLATFORM_COMPONENTS_H
 #define GLOBALPLATFORM_COMPONENTS_H

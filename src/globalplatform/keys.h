@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The keys of a security domain: a card's own, or the master key that they derive from. */
 #ifndef GLOBALPLATFORM_KEYS_H
 #define GLOBALPLATFORM_KEYS_H

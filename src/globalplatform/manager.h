@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The card manager: the security domain that lists, installs and deletes what is on a card. Call
  * these in one transaction, and all but the first on an authenticated channel.
  *

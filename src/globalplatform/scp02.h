@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The host's end of GlobalPlatform's SCP02, with the option i=55. */
 #ifndef GLOBALPLATFORM_SCP02_H
 #define GLOBALPLATFORM_SCP02_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* GlobalPlatform's SCP03 with 8-byte MACs, for both ends of the channel. */
 #ifndef GLOBALPLATFORM_SCP03_H
 #define GLOBALPLATFORM_SCP03_H

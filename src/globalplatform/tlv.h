@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* BER-TLV, as a card manager answers. */
 #ifndef GLOBALPLATFORM_TLV_H
 #define GLOBALPLATFORM_TLV_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The errors of the till, the audit and the issuer. The functions take any layer's errors. */
 #ifndef MONEY_ERROR_H
 #define MONEY_ERROR_H

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 noinst_LTLIBRARIES += libcryptoki.la libminimal-till.la
 pkcs11dir = $(libdir)/pkcs11
 pkcs11_LTLIBRARIES = t104-pkcs11.la

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The vendor mechanisms: text in, one call to the driver, text out. */
 #ifndef PKCS11_ACTION_H
 #define PKCS11_ACTION_H

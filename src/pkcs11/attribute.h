@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The attributes that PKCS#11 2.40 requires of data objects and EC keys. */
 #ifndef PKCS11_ATTRIBUTE_H
 #define PKCS11_ATTRIBUTE_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Tells whether the module was autoloaded: a program that loads all of p11-kit's registered modules
  * may never have heard of the card, and must not be made to pay for it.
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Who may be inside the module, and when. The module's lock guards the table of slots, and is never
  * held while a card is talked to or waited for. That is done under the lock of the card's slot.
  */

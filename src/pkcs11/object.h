@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The objects that a token can have. */
 #ifndef PKCS11_OBJECT_H
 #define PKCS11_OBJECT_H

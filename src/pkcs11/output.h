@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Cryptoki's conventions for handing back text and lists. */
 #ifndef PKCS11_OUTPUT_H
 #define PKCS11_OUTPUT_H

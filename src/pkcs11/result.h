@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The errors of every layer as Cryptoki's return values. */
 #ifndef PKCS11_RESULT_H
 #define PKCS11_RESULT_H

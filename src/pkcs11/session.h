@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A slot's open sessions. Nothing here asks a reader or a card. */
 #ifndef PKCS11_SESSION_H
 #define PKCS11_SESSION_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One reader's token and its sessions. A slot knows nothing of the others. */
 #ifndef PKCS11_SLOT_H
 #define PKCS11_SLOT_H

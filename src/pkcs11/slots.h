@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The table of slots. A reader keeps its slot, and its ID, when it is unplugged. */
 #ifndef PKCS11_SLOTS_H
 #define PKCS11_SLOTS_H

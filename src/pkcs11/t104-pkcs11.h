@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The vendor mechanisms and return values of t104-pkcs11.so. Use this beside any pkcs11.h.
  *
  * An action is a single-part C_Sign with the private key labelled "hardware-key". Its input and

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Takes the place of till.c in a minimal build, which has no SQLite and so no journal. */
 #include "money/till/blocklist.h"
 #include "pkcs11/till.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The module as a till's front end. With no journal or blocklist named, sales go straight on. */
 #ifndef PKCS11_TILL_H
 #define PKCS11_TILL_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One card, and what the module remembers of it. Only token.c changes these fields. */
 #ifndef PKCS11_TOKEN_H
 #define PKCS11_TOKEN_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The values of the data objects: text, read from the card when asked for. */
 #ifndef PKCS11_VALUE_H
 #define PKCS11_VALUE_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * OpenSC's parser takes a byte-order mark for part of a name, lets blocks stay open, and drops any
  * statement without a free-standing "=", such as "pairing=required;". None of that shows in the
  * tree that it builds, so this splits the text into the same words and looks at those.

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The mistakes in opensc.conf that OpenSC's parser passes over. */
 #ifndef READER_CONF_SYNTAX_H
 #define READER_CONF_SYNTAX_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * OpenSC takes a file that it cannot open or parse for no file, and keeps no record of why. So the
  * file is read again here, and the bytes that were checked are the bytes that are parsed.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* opensc.conf, read so that nothing in it is lost without a word. */
 #ifndef READER_CONF_H
 #define READER_CONF_H

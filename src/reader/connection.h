@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The way to the card on one reader of a list. pcsc-lite serves one call at a time in a context, so
  * each connection has its own, and a thread that waits on one reader holds up no other.
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Creating an OpenSC context that shares no card driver with any other.
  *
  * OpenSC's built-in drivers are static, and hold the ATR maps that card_atr settings make. Each

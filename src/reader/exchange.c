@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 #include "reader/exchange.h"
 
 enum { SW1_MORE = 0x61, SW1_WRONG_LE = 0x6C, SW_NO_DIAGNOSIS = 0x6F00, INS_GET_RESPONSE = 0xC0 };

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One command and its whole answer, through readers that speak T=0 or answer by themselves. */
 #ifndef READER_EXCHANGE_H
 #define READER_EXCHANGE_H

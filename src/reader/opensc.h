@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What every driver and front end here needs from libopensc. */
 #ifndef READER_OPENSC_H
 #define READER_OPENSC_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * OpenSC contexts that know one reader. An ordinary context connects to every reader as
  * it is made, so it waits out any transaction on any of them, and sleeps on each mute card.
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A connection to pcscd of our own, for the questions that OpenSC cannot answer. It goes through
  * the PC/SC library that OpenSC is set to use, and follows pcscd through a restart.
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The readers of a program with threads, and what lies on each. A reader keeps its place in the
  * list when it is unplugged. Nothing here sends an APDU, or waits for another program if it may
  * start threads. The caller guards the list with a lock.

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * In pcsc-lite 2.5, SCardGetStatusChange signs up for events and only then reads the readers'
  * states. An event of any reader that comes in between is read as part of them, and the call fails
  * with "unsupported feature" or "unknown reader". The context stays usable, so these ask again.

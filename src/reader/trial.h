@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A trial connection: it connects to a card and lets go at once. That makes pcscd power a mute card
  * again, shows whether PC/SC denies the card, and ends only when no other program holds the reader.
  */

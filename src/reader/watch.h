@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Notices cards coming and going, without an APDU. OpenSC's "changed" flag is not enough: any of
  * its calls may use the flag up, and it misses the first swap after pcscd starts. So this reads
  * pcscd's count of insertions and removals.

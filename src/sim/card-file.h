@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A virtual card as text: a version line, then name=value lines. See t104-sim(1). */
 #ifndef SIM_CARD_FILE_H
 #define SIM_CARD_FILE_H

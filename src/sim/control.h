@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The commands that act on a running simulator. t104-sim(1) describes the protocol. */
 #ifndef SIM_CONTROL_H
 #define SIM_CONTROL_H

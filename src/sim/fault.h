@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The air between a reader and a virtual card, and what can go wrong in it. */
 #ifndef SIM_FAULT_H
 #define SIM_FAULT_H

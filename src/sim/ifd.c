@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The reader driver that pcscd loads. It only forwards to t104-sim. */
 #include "sim/wire.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* t104-sim: its command line, and the cards that a run starts with. */
 #include "common/text.h"
 #include "sim/control.h"

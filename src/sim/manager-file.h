@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The card manager's lines in a card file. A file without them has a new card manager. */
 #ifndef SIM_MANAGER_FILE_H
 #define SIM_MANAGER_FILE_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A private pcscd that sees only the virtual readers. */
 #ifndef SIM_PCSCD_H
 #define SIM_PCSCD_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The purse's lists in a card file: its tills, their revocations and the ring of receipts. */
 #ifndef SIM_PURSE_FILE_H
 #define SIM_PURSE_FILE_H

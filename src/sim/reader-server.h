@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What the virtual readers answer to their driver inside pcscd. */
 #ifndef SIM_READER_SERVER_H
 #define SIM_READER_SERVER_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One card in a run of the simulator: its file, its trace and its faults. */
 #ifndef SIM_RUNNING_CARD_H
 #define SIM_RUNNING_CARD_H

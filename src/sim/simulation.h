@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The readers and cards of one run. Hold the lock to touch any of it. */
 #ifndef SIM_SIMULATION_H
 #define SIM_SIMULATION_H

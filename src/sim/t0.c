@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 #include "sim/t0.h"
 
 enum { HEADER_LEN = 5, SW_LEN = 2, LE_MAX = 256, INS_GET_RESPONSE = 0xC0 };

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The messages between the reader driver inside pcscd and t104-sim, over a SEQPACKET socket. */
 #ifndef SIM_WIRE_H
 #define SIM_WIRE_H

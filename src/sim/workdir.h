@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The private directory of one run: its sockets and generated configuration. */
 #ifndef SIM_WORKDIR_H
 #define SIM_WORKDIR_H

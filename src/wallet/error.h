@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The errors of the two wallets. The functions here take the driver's errors too. */
 #ifndef WALLET_ERROR_H
 #define WALLET_ERROR_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Amounts, receipts and transfers, for either wallet. Every amount is in hundredths. */
 #ifndef WALLET_MONEY_H
 #define WALLET_MONEY_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What is known of the wallet on one connected card. Callers include wallet.h instead. */
 #ifndef WALLET_STATE_H
 #define WALLET_STATE_H

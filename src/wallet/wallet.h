@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * One interface for the two wallets: the vendor's applet, and our purse. With keys it is the purse.
  * Without, it is the vendor's, or the purse for reading if that is all there is. Each call that
  * sends anything is one PC/SC transaction.

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The parsers for card info, containers and the answers of both wallets. */
 #include "card-t104/protocol/parse.h"
 #include "fuzz.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* ton-tool's and armis-tool's commands against arbitrary answers, also under a good SCP03 MAC. */
 #include "../support/fake-reader.h"
 #include "fuzz.h"

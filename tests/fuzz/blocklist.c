@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A list of lost cards. Whatever it holds, a serial on a line of its own after that never passes.
  */
 #include "money/till/blocklist.h"

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A CAP file from someone else. The input is read as an archive, and also as bare components,
  * since few changes to an archive get past its checksums. What passes goes to a virtual card.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The virtual card's file. Whatever it accepts must survive being written and read again. */
 #include "sim/card-file.h"
 

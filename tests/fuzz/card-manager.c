@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Our end of the card manager against arbitrary answers, none of which carries a MAC. */
 #include "fuzz.h"
 #include "globalplatform/manager.h"

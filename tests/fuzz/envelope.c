@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The A03 and SCP03 envelopes: the input as it is, and under a good MAC, to reach the padding. */
 #include "card-t104/protocol/a03.h"
 #include "fuzz.h"

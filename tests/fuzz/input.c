@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Text from people: mechanism input, a PIN file, and the key files of the purse, TON and ARMIS. */
 #include "common/file.h"
 #include "fuzz.h"

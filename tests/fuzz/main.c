@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Runs a fuzz target on the files given, so that the seeds are tests in any build. */
 #include "common/file.h"
 #include "fuzz.h"

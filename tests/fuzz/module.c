@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The whole module against arbitrary answers. The input chooses the calls, and for each APDU
  * whether the virtual card answers, the input does, or the input does under a good MAC
  * or tag. A first byte of PURSE_AT_TILL or more gives it an issued purse and a key file.

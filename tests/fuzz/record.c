@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The provisioning record: a CSV file, and after a form feed its PIN log. An entry stored into
  * any pair that it accepts must be found again.
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The lines of a statement, as if their tag were right. An audit that starts from them and has no
  * journal must find that nothing happened, and must write a statement that can be read again.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The virtual applets against arbitrary commands, also beneath their secure channels. */
 #include "fuzz.h"
 #include "sim/cards/card.h"

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Logs in and out, and stops after each for its memory to be searched. The PIN comes as the first
  * line of input, and this program's own copy is wiped.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Drives card-t104.so through OpenSC's own card operations, as an OpenSC application would. */
 #include "../support/client.h"
 #include "reader/exchange.h"

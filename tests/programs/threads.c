@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Eight threads on two cards, and two that wait for events and list the slots. Built with
  * ThreadSanitizer.
  */

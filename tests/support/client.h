@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The few PKCS#11 steps that the C test programs share. They link the module in. */
 #ifndef TESTS_CLIENT_H
 #define TESTS_CLIENT_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * For LD_PRELOAD: PC/SC refuses us as pcscd does for polkit, which the tests cannot run.
  *
  * The file named by DENY_FILE says what is refused just now:

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A reader inside the process, for fuzzing and for failing allocations. libopensc is real; only its
  * list of readers is replaced. Link with $(fake_reader_ldflags).
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * For LD_PRELOAD: every file system lacks what exFAT and FAT lack under FUSE. There are no hard
  * links and no flags for rename, a folder cannot be synced, and all can read a file whatever mode
  * it is given.

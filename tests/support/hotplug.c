@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A PC/SC provider for OpenSC that hides a reader while the file named by HIDE_READER holds the
  * start of its name. pcscd itself adds and removes only USB readers while it runs. The rest is
  * libpcsclite.

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* For LD_PRELOAD: OpenSSL treats secp256k1 as a curve that it has never heard of. */
 #include <dlfcn.h>
 #include <openssl/evp.h>

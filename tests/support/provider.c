@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * An OpenSSL provider that, like pkcs11-provider, starts a PKCS#11 module as soon as it is loaded.
  * Debian 12 does not package that one. It logs each result to PROVIDER_LOG.
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A thread uses the card, lets go of our code, and only then ends.
  * Usage: unload module PATH | unload driver. The driver is the one that opensc.conf names.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Reads the recordings in tests/vectors. A missing file or bad hex fails the test. */
 #ifndef TESTS_VECTORS_H
 #define TESTS_VECTORS_H

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The Java applet and t104-sim's model behind one interface, each with a terminal of its own."""
 
 import terminal

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """What the tests of the audit share: running it, and reading its sums and findings."""
 
 from pathlib import Path

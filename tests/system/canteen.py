@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """A canteen set up with t104-tool alone: the desk is 0, and each till has a key and a journal."""
 
 import os

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The module through ctypes, with nothing in between that would hide a wrong code or length."""
 
 import ctypes

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The real applet on jCardSim, beside a stand-in for the OpenAPI, in a child process.
 
 PURSE_SOURCE names another copy of applet/, as tests/mutate-applet.py does.

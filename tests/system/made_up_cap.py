@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """CAP files with a true frame around code that is made up. The virtual card runs none of it."""
 
 import zipfile

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """A bare PC/SC client, which sends what it is given and nothing else."""
 
 import ctypes

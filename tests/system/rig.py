@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Runs programs against virtual cards behind t104-sim's private pcscd."""
 
 import hashlib

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """One issuer and its tills, for the tests that use the purse through t104-tool and the module.
 
 The key files are written here, apart from the driver, so that terminal.py knows the same keys.

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Granting and revoking wallet access. Rule 10: the published code looks for the AID in container
  * 0 again and again, so any other AID hangs the card until it loses power.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The admin role: the PIN, the login, and the management commands. Call these in a transaction. */
 #ifndef T104_ADMIN_H
 #define T104_ADMIN_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Sending the PIN. Five wrong ones lock the card for ever, so each one goes out from here. */
 #include "card-t104/admin/admin.h"
 #include "card-t104/admin/pairing.h"

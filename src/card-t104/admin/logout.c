@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Ending a login, on our side and on the card's, where the next channel might inherit it. */
 #include "card-t104/admin/admin.h"
 #include "card-t104/protocol/parse.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The management applet's settings. A write goes out once, and counts when the card proves it. */
 #include "card-t104/admin/admin.h"
 #include "card-t104/protocol/parse.h"

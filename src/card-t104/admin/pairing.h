@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Rules 8 and 9: the keys that a person has checked against the code on a card's screen. */
 #ifndef T104_ADMIN_PAIRING_H
 #define T104_ADMIN_PAIRING_H

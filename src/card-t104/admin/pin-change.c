@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Changing the PIN. Unless the card answers under the MAC, it counts when the new PIN logs in. */
 #include "card-t104/admin/admin.h"
 

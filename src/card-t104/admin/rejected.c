@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Only salted digests are kept, because a mistyped PIN is close to the real one. */
 #include "card-t104/admin/rejected.h"
 

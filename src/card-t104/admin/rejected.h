@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Rule 2: the PINs that a card has rejected since it last had all its tries. They are kept for all
  * of this user's processes in a private folder in RAM, or for this process if there is none.
  */

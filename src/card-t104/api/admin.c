@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The calls of t104.h for the PIN, and those that need a login. */
 #include "card-t104/api/device.h"
 #include "common/text.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The calls of t104.h that need no PIN: what the card is, its settings, and pairing. */
 #include "card-t104/admin/pairing.h"
 #include "card-t104/api/device.h"

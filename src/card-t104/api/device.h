@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One connected card: the state of each layer, and the transaction around each call. */
 #ifndef T104_API_DEVICE_H
 #define T104_API_DEVICE_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Giving up the PC/SC handle without forgetting the card. */
 #include "card-t104/api/device.h"
 #include "reader/retry.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The life of the secure channel: opened when first needed, kept, and renewed when it fails. */
 #include "card-t104/link/link.h"
 

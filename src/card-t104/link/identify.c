@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Knowing which card is at the other end, also when another program left a channel open on it. */
 #include "card-t104/link/link.h"
 #include "card-t104/protocol/parse.h"

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The link to one card: which card and applet are at the other end, and the secure channel. It
  * knows nothing of PINs or money. Call these inside a transaction.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Finding out how a card behaves where the vendor's sources differ, on one channel if it can. */
 #include "card-t104/link/link.h"
 

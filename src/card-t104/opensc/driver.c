@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The driver as OpenSC sees it: matching, setting up, and OpenSC's own card operations. */
 #include "card-t104/api/device.h"
 #include "card-t104/applet.h"

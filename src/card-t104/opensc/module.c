@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The two entry points by which OpenSC loads card-t104.so. */
 #include "card-t104/t104.h"
 

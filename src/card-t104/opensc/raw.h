@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* APDUs that the application wrote itself, as with opensc-tool -s. The rules hold for them too. */
 #ifndef T104_OPENSC_RAW_H
 #define T104_OPENSC_RAW_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The host's side of A03, the card's key agreement and envelope. See docs/protocol.md. */
 #ifndef T104_PROTOCOL_A03_H
 #define T104_PROTOCOL_A03_H

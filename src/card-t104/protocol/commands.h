@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The management applet's commands and status words. See docs/protocol.md. */
 #ifndef T104_PROTOCOL_COMMANDS_H
 #define T104_PROTOCOL_COMMANDS_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Errors as the driver's own files need them. The table is in error.c. */
 #ifndef T104_PROTOCOL_ERROR_H
 #define T104_PROTOCOL_ERROR_H

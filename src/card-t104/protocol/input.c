@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What a PIN, a timeout, an AID and the like may be. Nothing that fails here is ever sent. */
 #include "card-t104/protocol/types.h"
 #include "common/text.h"

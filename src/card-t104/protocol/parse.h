@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Parsers for the card's answers. Each refuses an answer that is cut short or runs over. */
 #ifndef T104_PROTOCOL_PARSE_H
 #define T104_PROTOCOL_PARSE_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The driver's data and the pure functions on it. Front ends include t104.h instead. */
 #ifndef T104_PROTOCOL_TYPES_H
 #define T104_PROTOCOL_TYPES_H

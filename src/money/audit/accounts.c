@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One walk through each account's receipts, in the order of their counters. */
 #include "money/audit/steps.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What the treasurer should do next, and how far one card's balance can be trusted. */
 #include "money/audit/steps.h"
 

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Checks and adds up the receipts in any number of journals, and closes a period. Amounts are
  * hundredths, and docs/audit.md says what each result means.
  */

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * What the journals and the statement say, each thing once. A key is all bytes, with its numbers
  * big-endian, so that it sorts by card and counter, and the order of the journals leaves no trace.
  */

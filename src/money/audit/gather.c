@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* From the journals' entries to the evidence. */
 #include "money/audit/steps.h"
 #include "money/till/journal-scan.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The findings and the sales that the books show. Cutting a list short hides no till and no kind.
  */
 #include "money/audit/steps.h"

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The loads that took in no cash, and those that repeat another. A receipt has only the hash of its
  * id, so we hash the id of every card and every payment, and look for loads that have it.
  */

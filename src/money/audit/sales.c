@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The receipts of one sale: a payment, load or cash-out, its refunds, and any repeat of it. */
 #include "money/audit/steps.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A set of records of one size, each of which starts with its key. */
 #ifndef AUDIT_SET_H
 #define AUDIT_SET_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* From the lines of a statement to the evidence. A line is a cursor, and so remembers a failure. */
 #include "common/text.h"
 #include "money/audit/statement.h"

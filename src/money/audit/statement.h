@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The statement that closes a period. docs/audit.md gives its format. */
 #ifndef AUDIT_STATEMENT_H
 #define AUDIT_STATEMENT_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The steps of an audit, in their order, and what they share. */
 #ifndef AUDIT_STEPS_H
 #define AUDIT_STEPS_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Adding up. A period's sums are those of all claims, less those of the closed claims alone. */
 #include "money/audit/steps.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One journal's own sums, which need no key. */
 #ifndef AUDIT_TOTALS_H
 #define AUDIT_TOTALS_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Issuing one card, in steps that can be cut off anywhere and taken up again. */
 #include "common/crypto.h"
 #include "common/text.h"

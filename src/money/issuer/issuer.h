@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The rules of issuing, as t104-tool sees them: PINs and their record, new cards, and key files.
  * A function that returns false has filled in the failure.
  */

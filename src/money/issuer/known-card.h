@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What the record knows about one card. */
 #ifndef ISSUER_KNOWN_CARD_H
 #define ISSUER_KNOWN_CARD_H

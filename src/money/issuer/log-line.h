@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One line of the PIN log: all that is known about a card at one moment, and a checksum. */
 #ifndef ISSUER_LOG_LINE_H
 #define ISSUER_LOG_LINE_H

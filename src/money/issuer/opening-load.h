@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A new card's first load, which must arrive once, however often the card is taken away. */
 #ifndef ISSUER_OPENING_LOAD_H
 #define ISSUER_OPENING_LOAD_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* An order as text, which is how the PIN log keeps it. */
 #ifndef ISSUER_ORDER_H
 #define ISSUER_ORDER_H

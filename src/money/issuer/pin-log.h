@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* FILE.pins, beside the record: every PIN and step, in a file that only grows and nobody edits. */
 #ifndef ISSUER_PIN_LOG_H
 #define ISSUER_PIN_LOG_H

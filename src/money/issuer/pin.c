@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Logging in and changing the PIN, with a record or without one. */
 #include "money/issuer/tapped-card.h"
 

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Writing one row of the CSV file. The other rows stay byte for byte, and no crash can harm them.
  * It may tear the row itself, which the PIN log then restores.
  */

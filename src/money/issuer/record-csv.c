@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Reading the CSV file. One pass bookmarks every row, and a card's row is then read by itself. */
 #include "money/issuer/record-csv.h"
 

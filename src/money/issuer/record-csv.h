@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The record's CSV file. People edit it at any time, so it is read again whenever it changed. */
 #ifndef ISSUER_RECORD_CSV_H
 #define ISSUER_RECORD_CSV_H

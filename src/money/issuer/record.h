@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The provisioning record: a CSV file for people, and a PIN log that decides what state a card
  * is in and outlasts whatever they do to the CSV. docs/formats.md gives both formats.
  */

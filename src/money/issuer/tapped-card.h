@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The card on the reader and what the record knows of it: finding it, and finding its PIN. */
 #ifndef ISSUER_TAPPED_CARD_H
 #define ISSUER_TAPPED_CARD_H

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 # What a sale needs even without a journal, and so without SQLite.
 noinst_LTLIBRARIES += libtill-files.la
 

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * A list of lost cards, in whatever shape a person or a spreadsheet gave it. It has no fixed
  * columns: every serial outside a comment counts. When in doubt it fails, and never says "not
  * listed".

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Noticing a wrong clock, and the entries that a period misses because of one. */
 #include "money/till/steps.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The offsets here are those of SQLite's "Database File Format". */
 #include "money/till/database-files.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The checks on a journal's file, and on those beside it, that come before SQLite reads any. */
 #ifndef TILL_DATABASE_FILES_H
 #define TILL_DATABASE_FILES_H

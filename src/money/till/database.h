@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The journal's SQLite file: opening it, its schema, and its errors. */
 #ifndef TILL_DATABASE_H
 #define TILL_DATABASE_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Amounts, times and entries in the words that messages use. */
 #ifndef TILL_DESCRIBE_H
 #define TILL_DESCRIBE_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The key file, the journal and the blocklist. The caller's own names come first, then those in the
  * environment, and then the settings. Every command and the module find them here.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What is known under a sale's id, and whether that lets the sale go on. */
 #ifndef TILL_HISTORY_H
 #define TILL_HISTORY_H

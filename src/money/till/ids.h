@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The ids of the loads for which a desk takes no cash. "refund-SERIAL-COUNTER" gives a payment
  * back, and "for-SERIAL" moves a card's balance to its replacement. An id serves one load, so where
  * it is used up, the same with "-2" to "-9" at its end follows.

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Taking a card that is only to be read. */
 #include "money/till/receipts.h"
 #include "money/till/steps.h"

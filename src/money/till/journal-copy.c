@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A whole copy of a journal that tills may be writing to. */
 #include "common/file.h"
 #include "money/till/database-files.h"

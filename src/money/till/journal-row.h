@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* An entry of the journal as a row of its table. */
 #ifndef TILL_JOURNAL_ROW_H
 #define TILL_JOURNAL_ROW_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Reading all of a journal that somebody may have tampered with. */
 #ifndef TILL_JOURNAL_SCAN_H
 #define TILL_JOURNAL_SCAN_H

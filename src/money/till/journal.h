@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The journal: every movement of money that a till set out to make, and what came of it. Each call
  * is one transaction, synced before it returns, so several processes can share the file.
  */

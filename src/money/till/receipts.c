@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Keeping the receipts that a card shows, so that none is lost with a journal. */
 #include "money/till/receipts.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The receipts of the till's card, and which of them the journal has. */
 #ifndef TILL_RECEIPTS_H
 #define TILL_RECEIPTS_H

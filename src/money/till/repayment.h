@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A payment can be given back at its till, or by a desk's load. It must not be given back by both.
  */
 #ifndef TILL_REPAYMENT_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A sale as one line of text, which is how the module is given it. */
 #ifndef TILL_REQUEST_H
 #define TILL_REQUEST_H

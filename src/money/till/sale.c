@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One movement of money, from the card's tap to the result, made at most once. */
 #include "money/till/history.h"
 #include "money/till/receipts.h"

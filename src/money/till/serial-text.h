@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Serials in a line of any text, as people write them and as spreadsheets spoil them. */
 #ifndef TILL_SERIAL_TEXT_H
 #define TILL_SERIAL_TEXT_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Finding out what came of the journal's open entries, when their card is back. */
 #include "common/crypto.h"
 #include "money/till/receipts.h"

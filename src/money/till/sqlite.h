@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * SQLite, loaded when the first journal is opened. The module lives in other people's programs, and
  * so must not bring that library into one that keeps no journal.
  */

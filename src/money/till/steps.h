@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The steps of a sale that the files of src/money/till share. */
 #ifndef TILL_STEPS_H
 #define TILL_STEPS_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A till's journal and blocklist, and what it does when they fail. */
 #include "common/file.h"
 #include "money/till/blocklist.h"

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The rules of a sale: ids, refunds, settling what was cut off, the journal and the blocklist. Both
  * front ends move money through this header. A till serves one thread, and any number of tills may
  * share a journal.

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Rule 11: the intent is on disk before the command goes out, and the result after. */
 #include "money/till/receipts.h"
 #include "money/till/steps.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The way in for a call that works on one slot. It holds that slot's lock, and not the module's. */
 #ifndef PKCS11_API_ENTER_H
 #define PKCS11_API_ENTER_H

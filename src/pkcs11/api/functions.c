@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The function list, and the answers for all that a T104 cannot do. */
 #include "pkcs11/api/enter.h"
 #include "pkcs11/autoload.h"

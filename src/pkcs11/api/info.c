@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What the module says of itself, its slots, its tokens and their mechanisms. */
 #include "pkcs11/action.h"
 #include "pkcs11/api/enter.h"

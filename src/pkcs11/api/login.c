@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The calls that take the PIN, and the end of a login. */
 #include "pkcs11/api/enter.h"
 #include "pkcs11/result.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Listing the slots, and waiting for a card to come or go. */
 #include "common/clock.h"
 #include "pkcs11/lock.h"

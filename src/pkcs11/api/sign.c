@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Actions travel as single-part signatures. When C_Sign fails, pkcs11-tool silently tries again in
  * parts and prints only that error. So parts never act, and they repeat the failure.
  *

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What every virtual applet works with. */
 #ifndef SIM_CARDS_APDU_H
 #define SIM_CARDS_APDU_H

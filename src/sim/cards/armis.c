@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The manager applet's nested commands, as its source behaves where that differs from its guide. */
 #include "sim/cards/armis.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The ARMIS manager applet, behind a strict GlobalPlatform security domain that speaks SCP03. */
 #ifndef SIM_CARDS_ARMIS_H
 #define SIM_CARDS_ARMIS_H

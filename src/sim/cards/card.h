@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A virtual card of any kind: bytes in, bytes out. */
 #ifndef SIM_CARDS_CARD_H
 #define SIM_CARDS_CARD_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The card's side of A03. It shares no code with the driver's. */
 #ifndef SIM_CARDS_ENVELOPE_H
 #define SIM_CARDS_ENVELOPE_H

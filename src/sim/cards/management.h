@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The management applet's commands, in their plain form. */
 #ifndef SIM_CARDS_MANAGEMENT_H
 #define SIM_CARDS_MANAGEMENT_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The card manager's secure channel and its keys. It shares no SCP02 code with the host. */
 #ifndef SIM_CARDS_MANAGER_CHANNEL_H
 #define SIM_CARDS_MANAGER_CHANNEL_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The packages and applets on a virtual T104. The two wallets' packages bring their models to
  * life, and any other makes applets that do nothing.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 #include "sim/cards/manager-load.h"
 
 enum { HEADER = 1, DIRECTORY = 2, APPLET = 3, IMPORT = 4, EXPORT = 10, DESCRIPTOR = 11 };

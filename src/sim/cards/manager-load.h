@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Checks a load file as it arrives, block by block. It runs none of its code. */
 #ifndef SIM_CARDS_MANAGER_LOAD_H
 #define SIM_CARDS_MANAGER_LOAD_H

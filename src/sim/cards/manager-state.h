@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What a virtual T104's GlobalPlatform card manager holds. */
 #ifndef SIM_CARDS_MANAGER_STATE_H
 #define SIM_CARDS_MANAGER_STATE_H

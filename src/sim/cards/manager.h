@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The GlobalPlatform card manager of a virtual T104. Its details are those of a sibling card. */
 #ifndef SIM_CARDS_MANAGER_H
 #define SIM_CARDS_MANAGER_H

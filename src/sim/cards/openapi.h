@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The T104's OpenAPI: what the card offers to the other applets on it. */
 #ifndef SIM_CARDS_OPENAPI_H
 #define SIM_CARDS_OPENAPI_H

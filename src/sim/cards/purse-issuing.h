@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The commands that give a virtual purse its keys and its terms. */
 #ifndef SIM_CARDS_PURSE_ISSUING_H
 #define SIM_CARDS_PURSE_ISSUING_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The commands that a till sends to a sealed virtual purse. */
 #ifndef SIM_CARDS_PURSE_SALE_H
 #define SIM_CARDS_PURSE_SALE_H

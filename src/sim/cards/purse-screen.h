@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The virtual purse's use of the OpenAPI: its container, the three slots and the display. */
 #ifndef SIM_CARDS_PURSE_SCREEN_H
 #define SIM_CARDS_PURSE_SCREEN_H

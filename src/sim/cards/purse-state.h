@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What a virtual purse holds, and what one command to it works with. */
 #ifndef SIM_CARDS_PURSE_STATE_H
 #define SIM_CARDS_PURSE_STATE_H

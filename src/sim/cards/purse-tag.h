@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The virtual purse's tags. Each covers a label, a context that does not travel, and a body. */
 #ifndef SIM_CARDS_PURSE_TAG_H
 #define SIM_CARDS_PURSE_TAG_H

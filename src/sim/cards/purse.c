@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* SELECT, and the checks that come before any command of the purse. */
 #include "sim/cards/purse.h"
 

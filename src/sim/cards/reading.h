@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Ways to differ from the management applet whose source the vendor publishes. */
 #ifndef SIM_CARDS_READING_H
 #define SIM_CARDS_READING_H

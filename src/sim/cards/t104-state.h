@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What a virtual T104 holds. Its applets and its secure channel all work on this. */
 #ifndef SIM_CARDS_T104_STATE_H
 #define SIM_CARDS_T104_STATE_H

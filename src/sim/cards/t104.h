@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A virtual T104: the management applet, its secure channel, and the wallets beside it. */
 #ifndef SIM_CARDS_T104_H
 #define SIM_CARDS_T104_H

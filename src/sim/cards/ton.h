@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The TON Wallet applet from the factory to activation. Seed, PIN and signing are not modelled. */
 #ifndef SIM_CARDS_TON_H
 #define SIM_CARDS_TON_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The vendor's E-Wallet applet, faults included, as tests/vectors/wallet-applet.txt records it. */
 #ifndef SIM_CARDS_VENDOR_WALLET_H
 #define SIM_CARDS_VENDOR_WALLET_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The GlobalPlatform security domain through which the manager applet is reached. */
 #ifndef ARMIS_DOMAIN_H
 #define ARMIS_DOMAIN_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The ARMIS manager applet: how to know it, and its nested commands, which need an open domain. */
 #ifndef ARMIS_MANAGER_H
 #define ARMIS_MANAGER_H

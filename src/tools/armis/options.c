@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* From the command line to a card and the settings of its security domain. */
 #include "common/fields.h"
 #include "common/file.h"

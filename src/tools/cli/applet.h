@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* For the tools that speak to an applet directly, through a driver that only recognises it. */
 #ifndef CLI_APPLET_H
 #define CLI_APPLET_H

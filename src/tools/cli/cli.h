@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What the command-line tools share: options, output, prompts, exit statuses, finding a card. */
 #ifndef CLI_CLI_H
 #define CLI_CLI_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The tables of commands and options. Parsing, help and completion read them and nothing else.
  * A new command or option needs its entry in a table and one in the man page.
  */

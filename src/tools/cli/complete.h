@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The tool's side of the shell's completion: "PROGRAM --complete WORD... PARTIAL". */
 #ifndef CLI_COMPLETE_H
 #define CLI_COMPLETE_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Sorts a command line into command, operands and options, and judges none of them. Options are
  * long and may stand anywhere, so that "-3" is an operand.
  */

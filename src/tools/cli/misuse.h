@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Says what is wrong with a command line, and what was probably meant. These all give USAGE. */
 #ifndef CLI_MISUSE_H
 #define CLI_MISUSE_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Starting OpenSC, and choosing among its readers. */
 #include "common/text.h"
 #include "reader/retry.h"

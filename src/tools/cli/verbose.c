@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The log of --verbose. It sits between OpenSC and the reader, so it sees every APDU, whoever sent
  * it. It shows no data, and no length either, since that would give away the length of a PIN.
  */

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 bin_PROGRAMS += t104-tool
 
 t104_tool_SOURCES = \

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Amounts and receipts in the tool's output. */
 #include "money/till/journal.h"
 #include "tools/t104/tool.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The tables of commands. Each stands at the end of the file that has its commands. */
 #ifndef TOOL_COMMANDS_H
 #define TOOL_COMMANDS_H

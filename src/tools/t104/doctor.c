@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A report for a bug tracker: it only reads, and shows no PIN, key, code or balance. */
 #include "money/issuer/loader/loader.h"
 #include "reader/conf.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The key file, the journal and the blocklist of this run, and the wallet that the keys open. */
 #include "tools/t104/tool.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The issuer's commands, which make and change key files and need no card. */
 #include "money/issuer/issuer.h"
 #include "common/file.h"

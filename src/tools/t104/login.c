@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Answering the issuer's questions: the card, its pairing, and PINs from files or from a person. */
 #include "tools/t104/login.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The tool's side of src/money/issuer: it finds the card, offers pairing, and asks for PINs. */
 #ifndef TOOL_LOGIN_H
 #define TOOL_LOGIN_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The exit status of each error, and what the user should do about it. */
 #include "tools/t104/tool.h"
 

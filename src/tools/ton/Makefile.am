@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 noinst_LTLIBRARIES += libton.la
 bin_PROGRAMS += ton-tool
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The TON Wallet applet's commands. None here reaches CoinManager, which can erase a seed. */
 #ifndef TON_APPLET_H
 #define TON_APPLET_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* ton-tool: takes a TON Wallet card from the factory to its working state. */
 #include "common/fields.h"
 #include "common/file.h"

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The note FILE.pending, which lies beside a generated secrets file until a card has its serial.
  * Without it, a file that never reached a card could not be told from another card's.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A TON card's secrets file, and what the card is given and shows of it. */
 #ifndef TON_SECRETS_H
 #define TON_SECRETS_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The card's screen: showing digits, such as an order's number, and the balance again. */
 #include "common/text.h"
 #include "wallet/purse/purse.h"

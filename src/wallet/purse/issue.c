@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Issuing a purse: its keys, its seal, its container and its grant. Each step can be done again. */
 #include "common/crypto.h"
 #include "common/ec.h"

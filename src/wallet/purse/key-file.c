@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* A key file as text. No message quotes the file, since any part of it may be the key. */
 #include "card-t104/protocol/error.h"
 #include "common/crypto.h"

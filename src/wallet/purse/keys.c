@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The issuer's master key, and the keys that come of it. See docs/purse-protocol.md. */
 #include "wallet/purse/keys.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The purse's key files, and the keys that come of them. docs/formats.md gives the format. */
 #ifndef WALLET_PURSE_KEYS_H
 #define WALLET_PURSE_KEYS_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Our own wallet applet. Nothing that it says is believed without a tag under our key. */
 #ifndef WALLET_PURSE_PURSE_H
 #define WALLET_PURSE_PURSE_H

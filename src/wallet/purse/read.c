@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Reading the purse. Anyone may, but only a till with keys can know that the answers are true. */
 #include "wallet/purse/purse.h"
 

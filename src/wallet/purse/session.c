@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Selecting the purse, and BEGIN, by which it proves to a till how it stands. */
 #include "common/crypto.h"
 #include "wallet/purse/purse.h"

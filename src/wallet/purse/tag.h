@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The purse's keys and tags: HMAC-SHA256 over a label and fields of fixed width. */
 #ifndef WALLET_PURSE_TAG_H
 #define WALLET_PURSE_TAG_H

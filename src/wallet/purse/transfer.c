@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * Rule 7 for the purse. A COMMIT that arrives makes the receipt after the newest one in BEGIN's
  * answer, and the next BEGIN kills one that has not arrived. So that one receipt decides.
  */

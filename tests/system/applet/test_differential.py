@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The Java applet and the model take the same random walk, and may never differ.
 
 WALK_SEED and WALK_STEPS choose another walk, or a longer one.

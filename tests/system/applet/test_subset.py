@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The check that scripts/lint runs on the applet must find what a card cannot run."""
 import re
 import subprocess

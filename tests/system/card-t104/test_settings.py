@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Rule 9: a settings file that cannot be read never means the default settings."""
 
 import os

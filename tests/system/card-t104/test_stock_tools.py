@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """OpenSC's own opensc-tool and pkcs11-tool, unmodified, through pcscd."""
 
 import re

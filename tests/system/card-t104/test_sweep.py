@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Every operation, with every fault, at every APDU, judged by the card's own state."""
 
 import itertools

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """A seeded random walk against a simple model.
 
 WALK_SEED and WALK_STEPS make it another, or longer.

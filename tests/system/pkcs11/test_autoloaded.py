@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Rule 12: the module in programs that never asked for this card, and want SoftHSM."""
 
 import ast

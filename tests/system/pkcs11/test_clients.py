@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Other people's PKCS#11 clients, unmodified. docs/clients.md gives the same commands."""
 
 import sys

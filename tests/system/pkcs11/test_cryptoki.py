@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """PKCS#11 2.40 as it applies to this token: objects, sessions, signing, and what does not apply."""
 
 import ctypes

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The module among untidy readers and other programs. A needless wait ends in a timeout."""
 
 import os

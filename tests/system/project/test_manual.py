@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The manual: its commands as they are written, its links, and its lists against the code."""
 
 import os

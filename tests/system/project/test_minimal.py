@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """configure --enable-minimal: the driver, the module and t104-opensc, from four packages."""
 
 import os

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """tests/mutate.py takes hours, so this checks at least that it still fits the source."""
 
 import runpy

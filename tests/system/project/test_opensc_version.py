@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Reading the version from OpenSC's source, in each form that its releases have used."""
 
 from pathlib import Path

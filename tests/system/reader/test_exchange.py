@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Readers that answer by themselves, and readers that speak T=0."""
 
 import pytest

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """pcsc-lite 2.5 garbles a reader's state when an event comes in the middle of the question."""
 
 import sys

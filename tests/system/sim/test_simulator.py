@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """t104-sim as a product: its command line, its card files and its clean-up."""
 
 import os

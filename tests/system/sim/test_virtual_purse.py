@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The purse as t104-sim offers it: on the card, in its file, and under faults."""
 
 import shutil

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Issuing and using the purse: amounts, costs, the module's side, and cards in odd states."""
 
 import shutil

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """What each version of the purse can do, and a purse that cannot start or register."""
 
 import shutil

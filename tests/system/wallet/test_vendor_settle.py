@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Rule 7, for a card that went to another till between a cut-off transfer and the next tap."""
 
 import time

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The driver's A03 against the exchanges recorded from the vendor's client and applet. */
 #include "card-t104/protocol/a03.h"
 

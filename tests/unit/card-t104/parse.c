@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The driver's parsers and its table of errors. */
 #include "card-t104/protocol/parse.h"
 

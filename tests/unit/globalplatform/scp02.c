@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Both ends of SCP02 against the sessions that GlobalPlatformPro recorded. */
 #include "../../support/vectors.h"
 #include "globalplatform/components.h"

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * SCP03 and KDF3 against published vectors: two sessions from kaoh/globalplatform (scp03Test.c) and
  * a key from GlobalPlatformPro (TestPlaintextKeys). The INSTALL and STORE DATA values are computed.
  */

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Fails each of our allocations in turn during a whole session, and checks the card afterwards. */
 #include "../../support/client.h"
 #include "../../support/fake-reader.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What the virtual card manager refuses, beneath its secure channel. */
 #include "../../support/vectors.h"
 #include "sim/cards/card.h"

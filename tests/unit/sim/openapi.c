@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The OpenAPI model against the rules in the vendor's source. */
 #include "sim/cards/openapi.h"
 

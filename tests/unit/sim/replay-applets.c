@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The virtual TON and ARMIS cards against the answers recorded from those applets' sources. */
 #include "../../support/vectors.h"
 #include "sim/cards/card.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The TON applet's cryptography against values worked out separately, from made-up inputs. */
 #include "../../support/vectors.h"
 #include "common/file.h"

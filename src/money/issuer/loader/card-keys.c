@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The card manager's keys of a locked card. docs/formats.md has the formula. */
 #include "common/text.h"
 #include "money/issuer/loader/loader.h"

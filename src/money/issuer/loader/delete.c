@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Rule 14: what may be deleted, and when. */
 #include "common/text.h"
 #include "money/issuer/loader/known.h"

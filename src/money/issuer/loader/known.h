@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The packages and applets that a T104 is known or likely to have. */
 #ifndef ISSUER_LOADER_KNOWN_H
 #define ISSUER_LOADER_KNOWN_H

@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * The rules of changing what is on a T104, through its card manager. Rule 14: nothing is deleted
  * unasked, and no card is left under keys that cannot be found again.
  *

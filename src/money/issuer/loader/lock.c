@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Rule 14: the only keys that a card is given are those that its serial and the issuer's key yield.
  */
 #include "money/issuer/loader/session.h"

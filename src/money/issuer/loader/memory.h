@@ -1,4 +1,9 @@
 /*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
+/*
  * What this user's computer remembers of a card manager, so that separate runs do not use up its
  * tries. It holds no secret: the card's last challenge and cryptogram, against which keys can be
  * tested before anything is sent.

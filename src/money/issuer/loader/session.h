@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One visit to a card's manager: a transaction, the keys that may fit, and the channel. */
 #ifndef ISSUER_LOADER_SESSION_H
 #define ISSUER_LOADER_SESSION_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Printing the keys of a locked card, for another GlobalPlatform tool. */
 #include "common/text.h"
 #include "tools/t104/applets/loader.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The containers in which other applets register, and their access to the wallet. */
 #include "common/text.h"
 #include "tools/t104/commands.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The tool's side of the loader, which the applets' commands and provision share. */
 #ifndef TOOL_APPLETS_LOADER_H
 #define TOOL_APPLETS_LOADER_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* One card's receipts and balance, and blocking and replacing it. */
 #include "common/text.h"
 #include "money/till/blocklist.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The audit's findings, as people and programs are shown them. */
 #include "tools/t104/audit/audit.h"
 

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The audit's lists of sales, and the loads that it advises. */
 #include "common/text.h"
 #include "money/till/blocklist.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The journal's commands, but for its totals. */
 #include "tools/t104/journal/journal.h"
 #include "common/csv.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* What the files of the journal's commands share. */
 #ifndef TOOL_JOURNAL_H
 #define TOOL_JOURNAL_H

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* Shows the journal's sums for a day, or for any other period: in all, and for each till. */
 #include "money/audit/audit.h"
 #include "tools/t104/journal/journal.h"

@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The commands for the wallet's log. */
 #include "tools/t104/commands.h"
 #include "tools/t104/wallet/till.h"

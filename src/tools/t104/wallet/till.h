@@ -1,3 +1,8 @@
+/*
+ * Copyright (C) 2026 T104 middleware project
+ * SPDX-License-Identifier: LGPL-2.1-or-later
+ */
+
 /* The tool as a till's front end: its options, its waits for a card, and its output. */
 #ifndef TOOL_WALLET_TILL_H
 #define TOOL_WALLET_TILL_H

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The audit, on journals that tills made through pcscd, and on those journals after damage."""
 
 import itertools

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Desks, cash-outs, part refunds and purses that were issued anew, in the books."""
 
 import pytest

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """A seeded month in a canteen, through pcscd, with a closing at the end of each week.
 
 The weeks go in rounds. In each, the desks and the tills work side by side on different cards, so

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Refunds and replaced cards in the books, and each way in which money could go astray."""
 
 import os

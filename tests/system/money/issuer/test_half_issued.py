@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """A card that left the desk half issued, and what may have happened to it before it came back."""
 
 from pathlib import Path

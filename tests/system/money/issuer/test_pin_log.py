@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """No PIN is lost, whatever people, spreadsheets and crashes do to the record."""
 
 import csv

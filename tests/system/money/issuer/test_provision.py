@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Issuing cards: a whole box, and one card cut off at every step."""
 
 import csv

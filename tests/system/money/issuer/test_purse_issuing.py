@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Issuing a purse that cannot start, cannot register, or was installed anew."""
 
 from pathlib import Path

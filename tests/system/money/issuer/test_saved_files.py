@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """PIN files and records as Notepad and spreadsheets leave them, and the samples of each format."""
 
 import csv

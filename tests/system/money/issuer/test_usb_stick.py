@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Each file that the tools create or replace, on a file system as poor as a USB stick's."""
 
 import json

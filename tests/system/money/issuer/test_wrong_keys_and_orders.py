@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The slips that an issuer or a cashier makes with the purse, and what comes of each."""
 from pathlib import Path
 

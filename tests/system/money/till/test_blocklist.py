@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """--blocklist: a listed card never gets through, in whatever shape the list was saved."""
 
 import json

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The commands of docs/canteen.md as they are written, and its two tills when things go wrong."""
 
 import os

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """A seeded day in a canteen: two tills and an issuing desk, with pulls, kills and a full disk.
 
 The truth is what each command did to the virtual card. WALK_SEED and WALK_STEPS make it another

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Tills whose clocks are wrong, and the periods that cashiers type."""
 
 import json

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Every command, and the module, finds the keys, the journal and the blocklist in the same way."""
 
 import os

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The same sales through t104-tool and through pkcs11-tool leave the same journal and card."""
 
 import json

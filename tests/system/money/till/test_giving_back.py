@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Desks, cashing out and refunds, through the tool and the module."""
 
 import pytest

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The till's memory: ids, refunds, open entries and the journal commands."""
 
 import csv

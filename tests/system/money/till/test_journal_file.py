@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """What people and their programs do to a journal's file, and files that come from someone else."""
 
 import csv

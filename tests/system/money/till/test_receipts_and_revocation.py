@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """What each till's journal keeps, its totals, and tills that have been revoked."""
 
 import shutil

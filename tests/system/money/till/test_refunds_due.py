@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """A sale that was cut off after the card had paid, and the commands that the till prints for it."""
 
 import re

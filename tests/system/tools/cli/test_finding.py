@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Finding a card on untidy readers, and naming the real cause when there is none."""
 
 import json

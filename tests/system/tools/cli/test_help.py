@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """The frame that the three tools share: help, man pages, completion, mistakes and --verbose."""
 
 import json

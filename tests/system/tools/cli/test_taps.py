@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Rule 7: only a card that was seen to arrive is a tap. One that lies there is the last one's."""
 
 import time

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Pairing holds the reader while it waits for the code, and for two minutes at most."""
 
 import signal

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """What t104-tool tells an owner before a question, and when it cannot keep a pairing."""
 
 import pytest

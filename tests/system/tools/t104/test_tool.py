@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """t104-tool: each command, its JSON, its exit statuses and its prompts."""
 
 import json

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Listing, installing, deleting and locking with t104-tool, judged by the card's own state."""
 
 import hmac

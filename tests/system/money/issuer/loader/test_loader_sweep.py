@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """Each of the loader's jobs, with a fault at each APDU, and then one more tap.
 
 Each APDU gets one fault, and the faults take turns. SWEEP_FAULTS=32 gives each APDU all of them.

@@ -1,3 +1,6 @@
+# Copyright (C) 2026 T104 middleware project
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
 """provision --install and --lock: from a blank card to an issued one."""
 
 from pathlib import Path
