@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
 m4_define([t104_major], [0])
-m4_define([t104_minor], [3])
+m4_define([t104_minor], [4])
 AC_INIT([T104 middleware], [t104_major.t104_minor.0], [], [t104])
 AC_CONFIG_SRCDIR([src/card-t104/t104.h])
 AC_CONFIG_AUX_DIR([build-aux])
