@@ -157,3 +157,36 @@ settings_find(const struct settings *settings, const char *name, const char **va
 	*value = settings->conf != NULL ? find_setting(settings, name, "") : "";
 	return settings->conf != NULL ? T104_OK : T104_ERR_AID_SETTING;
 }
+
+static bool
+is_ours(const char *name)
+{
+	for (const struct conf_setting *setting = settings_block()->settings; setting->name != NULL;
+	     setting++)
+		if (text_is(text_of(name), setting->name))
+			return true;
+	return false;
+}
+
+static void
+list_ignored_in(const scconf_context *conf, const scconf_block *application, struct writer *names)
+{
+	scconf_block **const blocks =
+	    scconf_find_blocks(conf, application, "card_driver", SETTINGS_BLOCK);
+
+	for (size_t i = 0; blocks != NULL && blocks[i] != NULL; i++)
+		for (const scconf_item *item = blocks[i]->items; item != NULL; item = item->next)
+			if (item->type == SCCONF_ITEM_TYPE_VALUE && !is_ours(item->key))
+				writer_printf(names, "%s%s", names->len > 0 ? ", " : "", item->key);
+	free(blocks);
+}
+
+void
+settings_list_ignored(const scconf_context *conf, struct writer *names)
+{
+	scconf_block **const applications = scconf_find_blocks(conf, NULL, "app", NULL);
+
+	for (size_t i = 0; applications != NULL && applications[i] != NULL; i++)
+		list_ignored_in(conf, applications[i], names);
+	free(applications);
+}

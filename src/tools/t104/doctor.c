@@ -62,13 +62,19 @@ check_settings(struct cli *cli, char fault[CONF_FAULT_MAX])
 {
 	scconf_context *const conf = conf_read(cli->context, settings_block(), fault);
 	const char *const path = conf_path(cli->context);
+	char buffer[256] = "";
+	struct writer ignored = writer_over(buffer, sizeof(buffer));
 
 	if (conf == NULL) {
 		check(cli, BAD, "settings", cli_json_text(fault));
 		return false;
 	}
+	settings_list_ignored(conf, &ignored);
 	scconf_free(conf);
 	check(cli, GOOD, "settings", cli_json_text(access(path, F_OK) == 0 ? path : "no file"));
+	if (ignored.len > 0)
+		check(cli, NOTABLE, "ignored",
+		    json_sprintf("the driver has no such settings: %s", buffer));
 	return true;
 }
 

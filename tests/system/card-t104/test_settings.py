@@ -131,6 +131,8 @@ def test_a_name_that_is_near_none_of_ours_is_ignored(card, conf, stray):
     pkcs11_tool("--login", "--pin", PIN, "-O")
     tool("wallet", "load", "5")
     assert card["balance"] == "5"
+    (ignored,) = [each for each in tool_json("doctor")["checks"] if each["name"] == "ignored"]
+    assert stray.split()[0] in ignored["detail"] and ignored["detail"].endswith(", other")
 
 
 def test_nothing_overrides_a_damaged_file(card, conf):
