@@ -13,6 +13,7 @@ libt104_la_SOURCES = \
 	%D%/admin/manage.c \
 	%D%/admin/pairing.c %D%/admin/pairing.h \
 	%D%/admin/pin-change.c \
+	%D%/admin/ram-folder.c %D%/admin/ram-folder.h \
 	%D%/admin/rejected.c %D%/admin/rejected.h \
 	%D%/api/admin.c \
 	%D%/api/applet.c \

@@ -44,6 +44,8 @@ enum t104_error admin_read_tries(struct admin *admin);
 enum t104_error admin_check_login(struct admin *admin);
 /* Checks rules 1, 2, 3 and 9. After T104_OK the PIN may go out once, in this transaction. */
 enum t104_error admin_guard_pin(struct admin *admin, struct cursor pin);
+/* Rule 2. Call it just before the PIN goes out. */
+void admin_expect_pin(const struct admin *admin, struct cursor pin);
 /* Decides by rule 5 what came of the PIN that was just sent. */
 enum t104_error admin_judge_login(
     struct admin *admin, struct cursor pin, enum t104_error sent, const struct answer *answer);

@@ -9,6 +9,8 @@
 #include "card-t104/admin/rejected.h"
 #include "card-t104/protocol/parse.h"
 
+#include <libopensc/log.h>
+
 enum t104_error
 admin_read_tries(struct admin *admin)
 {
@@ -19,8 +21,8 @@ admin_read_tries(struct admin *admin)
 	if (error == T104_OK)
 		error = t104_decode_byte(answer_cursor(&answer), INT8_MAX, &admin->tries);
 	admin->tries_known = error == T104_OK;
-	if (error == T104_OK && admin->tries == T104_TRIES_MAX)
-		rejected_forget(&admin->link->identity);
+	if (error == T104_OK)
+		rejected_update(&admin->link->identity, admin->tries);
 	return error;
 }
 
@@ -62,6 +64,17 @@ admin_guard_pin(struct admin *admin, struct cursor pin)
 	if ((error = rejected_check(&admin->link->identity, pin)) != T104_OK)
 		return error;
 	return check_last_try(admin);
+}
+
+void
+admin_expect_pin(const struct admin *admin, struct cursor pin)
+{
+	sc_do_log(admin->link->card->ctx, SC_LOG_DEBUG_NORMAL, NULL, 0, NULL,
+	    "t104: WARNING: this log holds a login, which can be replayed. It is as good as the PIN until the PIN is changed.");
+	/* The note is slow, so with all five tries it waits for the answer. A kill then costs one
+	 * more. */
+	if (admin->tries < T104_TRIES_MAX)
+		rejected_note(&admin->link->identity, pin, admin->tries);
 }
 
 static void
@@ -122,12 +135,14 @@ admin_judge_login(
 
 	admin->login.owes_logout = !admin->link->gone;
 	error = learn_from_login(admin, sent, answer);
+	if (tries_before == T104_TRIES_MAX && (error != T104_OK || admin->tries < tries_before))
+		rejected_note(&admin->link->identity, pin, tries_before);
+	if (error == T104_OK)
+		rejected_update(&admin->link->identity, admin->tries);
 	if (error == T104_OK && admin->tries < tries_before) {
-		rejected_note(&admin->link->identity, pin);
 		admin->login.owes_logout = owed_logout;
 		error = admin->tries > 0 ? T104_ERR_PIN_INCORRECT : T104_ERR_PIN_LOCKED;
 	} else if (error == T104_OK && admin_login_on_channel(admin)) {
-		rejected_forget(&admin->link->identity);
 		accept_login(admin, pin);
 		return T104_OK;
 	}
@@ -140,8 +155,10 @@ send_pin(struct admin *admin, struct cursor pin, uint8_t p1, uint16_t *sw)
 {
 	const struct command login = { CLA_ENVELOPED, INS_LOGIN, p1, 0, pin.next, pin.left, 0 };
 	struct answer answer;
-	const enum t104_error sent = link_send(admin->link, &login, &answer);
+	enum t104_error sent;
 
+	admin_expect_pin(admin, pin);
+	sent = link_send(admin->link, &login, &answer);
 	*sw = answer.sw;
 	return admin_judge_login(admin, pin, sent, &answer);
 }

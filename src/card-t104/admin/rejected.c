@@ -6,18 +6,15 @@
 /* Only salted digests are kept, because a mistyped PIN is close to the real one. */
 #include "card-t104/admin/rejected.h"
 
+#include "card-t104/admin/ram-folder.h"
 #include "common/file.h"
 #include "common/kdf.h"
 
-#include <linux/magic.h>
 #include <pthread.h>
-#include <stdlib.h>
+#include <stddef.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/vfs.h>
 #include <unistd.h>
-
-#define SHARED_MEMORY_PATH "/dev/shm"
 
 enum {
 	CARDS_IN_MEMORY = 1024,
@@ -27,15 +24,14 @@ enum {
 	ROUNDS_IN_FILE = 600000,
 };
 
-/* A session and a service write to different folders, so every program reads both. */
-enum place { RUNTIME_FOLDER, SHARED_MEMORY, PLACES };
-
 /* Bytes alone, so that it is also the form of the file. */
 struct rejections {
 	char serial[T104_SERIAL_LEN + 1];
 	uint8_t count;
 	uint8_t salt[SHA256_LEN];
 	uint8_t digests[T104_TRIES_MAX][SHA256_LEN];
+	/* If the answer to the last PIN is not known: the card's tries before it. Otherwise 0. */
+	uint8_t doubted_at;
 };
 
 /* Static, so that remembering cannot fail for lack of memory. The oldest card makes way. */
@@ -97,52 +93,19 @@ save_in_memory(const struct t104_identity *card, const struct rejections *reject
 	drop_lock();
 }
 
-/* Writes the name of the folder, if what it would stand in can be trusted. */
-static bool
-name_folder(enum place place, struct writer *out)
-{
-	const char *const runtime = secure_getenv("XDG_RUNTIME_DIR");
-	struct statfs file_system;
-	struct stat parent;
-
-	if (runtime != NULL && strcmp(runtime, "/dev/null") == 0)
-		return false;
-	if (place == SHARED_MEMORY) {
-		writer_printf(out, SHARED_MEMORY_PATH "/t104-%lu", (unsigned long)geteuid());
-		return statfs(SHARED_MEMORY_PATH, &file_system) == 0 &&
-		    file_system.f_type == TMPFS_MAGIC;
-	}
-	if (runtime != NULL && runtime[0] == '/')
-		writer_printf(out, "%s", runtime);
-	else
-		writer_printf(out, "/run/user/%lu", (unsigned long)geteuid());
-	/* Under su the variable may still name another user's folder. */
-	if (out->failed || stat((const char *)out->data, &parent) != 0 ||
-	    parent.st_uid != geteuid())
-		return false;
-	writer_printf(out, "/t104");
-	return true;
-}
-
 /* False unless the folder is there, and is this user's alone. */
 static bool
 find_file(const struct t104_identity *card, enum place place, bool create, char path[PATH_MAX])
 {
 	struct writer out = writer_over(path, PATH_MAX);
-	struct stat folder;
 
-	if (!name_folder(place, &out) || out.failed)
-		return false;
-	if (create)
-		(void)mkdir(path, S_IRWXU);
-	if (lstat(path, &folder) != 0 || !S_ISDIR(folder.st_mode) || folder.st_uid != geteuid() ||
-	    (folder.st_mode & (S_IRWXG | S_IRWXO)) != 0)
+	if (!(create ? ram_folder_make : ram_folder_find)("t104", place, &out))
 		return false;
 	writer_printf(&out, "/%s.rejected", card->serial);
 	return !out.failed;
 }
 
-/* A file that is missing or damaged remembers nothing. */
+/* A file that is missing or damaged remembers nothing. That of release 0.3 lacks the last byte. */
 static struct rejections
 load_from_file(const struct t104_identity *card, enum place place)
 {
@@ -151,8 +114,9 @@ load_from_file(const struct t104_identity *card, enum place place)
 	char path[PATH_MAX];
 
 	if (find_file(card, place, false, path) &&
-	    file_read(path, sizeof(rejections), &file) == 0 && file->len == sizeof(rejections))
-		memcpy(&rejections, file->data, sizeof(rejections));
+	    file_read(path, sizeof(rejections), &file) == 0 &&
+	    file->len >= offsetof(struct rejections, doubted_at))
+		memcpy(&rejections, file->data, file->len);
 	secret_free(&file);
 	return rejections.count <= T104_TRIES_MAX ? rejections : (struct rejections){ 0 };
 }
@@ -199,15 +163,34 @@ add(struct rejections *rejections, const struct t104_identity *card, struct curs
 }
 
 static bool
-add_to_file(const struct t104_identity *card, enum place place, struct cursor pin)
+save_file(const char *path, const struct rejections *rejections)
+{
+	return file_save(path, rejections, sizeof(*rejections), S_IRUSR | S_IWUSR, DRAFT_REPLACE) ==
+	    0;
+}
+
+static bool
+add_to_file(const struct t104_identity *card, enum place place, struct cursor pin, uint8_t tries)
 {
 	struct rejections rejections = load_from_file(card, place);
 	char path[PATH_MAX];
 
+	rejections.doubted_at = tries;
 	if (!find_file(card, place, true, path) || !add(&rejections, card, pin, ROUNDS_IN_FILE))
 		return false;
-	return file_save(path, &rejections, sizeof(rejections), S_IRUSR | S_IWUSR, DRAFT_REPLACE) ==
-	    0;
+	return save_file(path, &rejections);
+}
+
+/* Keeps the PIN that is in doubt only if the tries have fallen. False if none was in doubt. */
+static bool
+settle(struct rejections *rejections, uint8_t tries)
+{
+	if (rejections->doubted_at == 0 || rejections->count == 0)
+		return false;
+	if (tries >= rejections->doubted_at)
+		rejections->count--;
+	rejections->doubted_at = 0;
+	return true;
 }
 
 enum t104_error
@@ -220,22 +203,22 @@ rejected_check(const struct t104_identity *card, struct cursor pin)
 	return error;
 }
 
-/* A service does not write to a session's folder, which goes when that session ends. */
 void
-rejected_note(const struct t104_identity *card, struct cursor pin)
+rejected_note(const struct t104_identity *card, struct cursor pin, uint8_t tries_before)
 {
 	struct rejections rejections;
 
-	if ((secure_getenv("XDG_RUNTIME_DIR") != NULL && add_to_file(card, RUNTIME_FOLDER, pin)) ||
-	    add_to_file(card, SHARED_MEMORY, pin))
-		return;
+	for (enum place place = RUNTIME_FOLDER; place < PLACES; place++)
+		if (add_to_file(card, place, pin, tries_before))
+			return;
 	rejections = load_from_memory(card);
+	rejections.doubted_at = tries_before;
 	if (add(&rejections, card, pin, ROUNDS_IN_MEMORY))
 		save_in_memory(card, &rejections);
 }
 
-void
-rejected_forget(const struct t104_identity *card)
+static void
+forget(const struct t104_identity *card)
 {
 	char path[PATH_MAX];
 
@@ -243,4 +226,23 @@ rejected_forget(const struct t104_identity *card)
 	for (enum place place = RUNTIME_FOLDER; place < PLACES; place++)
 		if (find_file(card, place, false, path))
 			(void)unlink(path);
+}
+
+void
+rejected_update(const struct t104_identity *card, uint8_t tries)
+{
+	struct rejections rejections = load_from_memory(card);
+	char path[PATH_MAX];
+
+	if (tries == T104_TRIES_MAX) {
+		forget(card);
+		return;
+	}
+	if (settle(&rejections, tries))
+		save_in_memory(card, &rejections);
+	for (enum place place = RUNTIME_FOLDER; place < PLACES; place++) {
+		rejections = load_from_file(card, place);
+		if (settle(&rejections, tries) && find_file(card, place, false, path))
+			(void)save_file(path, &rejections);
+	}
 }

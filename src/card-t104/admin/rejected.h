@@ -14,7 +14,9 @@
 
 /* Call these in a transaction, which keeps other processes away from this card's memory. */
 enum t104_error rejected_check(const struct t104_identity *card, struct cursor pin);
-void rejected_note(const struct t104_identity *card, struct cursor pin);
-void rejected_forget(const struct t104_identity *card);
+/* Notes a PIN that is sent at these tries. It counts as rejected until the tries show otherwise. */
+void rejected_note(const struct t104_identity *card, struct cursor pin, uint8_t tries_before);
+/* Takes in the card's tries, which settle that doubt. With all five, every PIN is forgotten. */
+void rejected_update(const struct t104_identity *card, uint8_t tries);
 
 #endif

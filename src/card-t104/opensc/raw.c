@@ -86,6 +86,16 @@ guard_write(struct admin *admin, const sc_apdu_t *apdu)
 	return pairing_check(admin->settings, &admin->link->identity);
 }
 
+static enum t104_error
+prepare_login(struct admin *admin, struct cursor pin)
+{
+	const enum t104_error error = admin_guard_pin(admin, pin);
+
+	if (error == T104_OK)
+		admin_expect_pin(admin, pin);
+	return error;
+}
+
 enum t104_error
 raw_prepare(struct admin *admin, const sc_apdu_t *apdu, struct command *first)
 {
@@ -94,7 +104,7 @@ raw_prepare(struct admin *admin, const sc_apdu_t *apdu, struct command *first)
 
 	*first = next_chunk(apdu, &data);
 	if (is_login(apdu))
-		return admin_guard_pin(admin, cursor_over(apdu->data, apdu->datalen));
+		return prepare_login(admin, cursor_over(apdu->data, apdu->datalen));
 	if ((error = guard_write(admin, apdu)) != T104_OK)
 		return error;
 	if (admin->login.active)

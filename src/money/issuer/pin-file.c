@@ -10,6 +10,7 @@
 #include "common/text.h"
 #include "money/issuer/issuer.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <string.h>
 
@@ -48,6 +49,25 @@ is_reformatted_number(struct cursor text)
 	return groups > 1;
 }
 
+/* What a spreadsheet saves for a failed formula in any language, or for a column that is too
+ * narrow. */
+static bool
+is_error_value(struct cursor cell)
+{
+	const uint8_t last = cell.next[cell.left - 1];
+	size_t marks = 0;
+
+	if (cell.left == strlen("Err:502") && memcmp(cell.next, "Err:5", strlen("Err:5")) == 0)
+		return true;
+	for (size_t i = 0; i < cell.left; i++) {
+		if (islower(cell.next[i]))
+			return false;
+		marks += cell.next[i] == '#';
+	}
+	return cell.next[0] == '#' &&
+	    (marks == cell.left || last == '!' || last == '?' || text_is(cell, "#GETTING_DATA"));
+}
+
 const char *
 pin_file_parse(struct cursor *text)
 {
@@ -62,6 +82,8 @@ pin_file_parse(struct cursor *text)
 			continue;
 		if (is_reformatted_number(cell))
 			return "a spreadsheet seems to have reformatted the PIN as a number, so it was not sent";
+		if (is_error_value(cell))
+			return "it holds a spreadsheet's error in place of the PIN, so nothing was sent";
 		/* Quotes and blanks may be part of a PIN that is not all digits. */
 		*text = text_is_digits(cell) ? cell : line;
 		pins++;

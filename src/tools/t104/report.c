@@ -34,7 +34,7 @@ static const struct {
 	    "Run \"t104-tool pin verify\" with the new PIN, and if that is wrong with the old one." },
 	[T104_ERR_NOT_PAIRED] = { .hint = "If it is yours, run: t104-tool pair" },
 	[T104_ERR_WRONG_CODE] = { .hint =
-				      "Try again. If you typed it right, something sits between reader and card." },
+				      "Try again. If you typed it right, the reader is talking to another card or device." },
 	[T104_ERR_PAIRING_STORE] = { .hint =
 					 "Make that path usable. To replace a damaged key file, run: t104-tool pair" },
 	[T104_ERR_NO_SUCH_PAIRING] = { .hint = "A key in " SYSCONFDIR

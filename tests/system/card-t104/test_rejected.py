@@ -9,7 +9,7 @@ import tempfile
 
 import pytest
 from rig import (BUILD, LOGIN, MODULE, PIN, error_of, opensc_send, pkcs11_tool, raw_login, run,
-                 start, tool)
+                 start, tool, wait_until)
 
 pytestmark = pytest.mark.both_cards
 
@@ -66,6 +66,55 @@ def test_two_wrong_pins_in_turn_cost_two_tries(card, runtime):
     assert [verify(pin) for pin in (WRONG, "000000") * 2] == \
         ["pin-incorrect"] * 2 + ["pin-repeated"] * 2
     assert card["tries"] == "3"
+
+
+@pytest.mark.parametrize("tries", [5, 3])
+def test_a_stale_pin_costs_one_try_however_often_the_card_is_lifted(card, runtime, tries):
+    card.set(tries=tries)
+    for _ in range(5):
+        card.fault("pull-after", match="84820100")
+        tool("pin", "verify", "--wait=0", env={"T104_PIN": WRONG}, status=None)
+        card.fault("none")
+        card.insert()
+        tool("pubkey", "--wait=20")
+    assert card.count("tries") == tries - 1
+
+
+@pytest.mark.parametrize("fault", ["pull", "pull-after"])
+@pytest.mark.parametrize("tries", [5, 3])
+def test_the_right_pin_is_not_held_against_a_card_that_was_lifted(card, runtime, tries, fault):
+    card.set(tries=tries)
+    card.fault(fault, match="84820100")
+    tool("pin", "verify", "--wait=0", env={"T104_PIN": PIN}, status=3)
+    card.insert()
+    tool("pubkey", "--wait=20")
+    assert verify(WRONG) == "pin-incorrect"
+    tool("pin", "verify", env={"T104_PIN": PIN})
+    assert card["tries"] == "5"
+
+
+def test_a_stale_pin_costs_two_tries_if_programs_are_killed(card, runtime):
+    for _ in range(5):
+        checks = card["pin-checks"]
+        process = start(BUILD / "t104-tool", "pin", "verify", env={"T104_PIN": WRONG})
+        wait_until(lambda: card["pin-checks"] != checks or process.poll() is not None)
+        process.kill()
+        process.communicate()
+    assert card.count("tries") >= 3
+
+
+def test_a_login_with_all_five_tries_writes_no_note(card, runtime):
+    tool("pin", "verify", env={"T104_PIN": PIN})
+    assert not runtime.exists()
+
+
+def test_a_log_that_holds_a_login_says_so(card):
+    def log_of(*words, level):
+        return pkcs11_tool(*words, "-O", env={"OPENSC_DEBUG": level}).stderr
+
+    assert "as good as the PIN" in log_of("--login", "--pin", PIN, level=3)
+    assert "as good as the PIN" not in log_of("--login", "--pin", PIN, level=2) + log_of(level=3)
+    assert "as good as the PIN" in opensc_send(raw_login(PIN), env={"OPENSC_DEBUG": 3}).stderr
 
 
 def test_the_memory_lapses_when_the_tries_are_back(card, runtime):

@@ -23,15 +23,17 @@ def test_a_pin_file(card, tmp_path, encoding, text):
     tool("pin", "verify", "--pin-file", "pin")
 
 
-def test_a_pin_that_is_not_digits_is_taken_as_it_stands(card, tmp_path):
-    card.set(pin='"a, b; c"')
-    (tmp_path / "pin").write_text('"a, b; c"\r\n')
+@pytest.mark.parametrize("pin", ['"a, b; c"', "#secret!", "#123456"])
+def test_a_pin_that_is_not_digits_is_taken_as_it_stands(card, tmp_path, pin):
+    card.set(pin=pin)
+    (tmp_path / "pin").write_text(f"{pin}\r\n")
     tool("pin", "verify", "--pin-file", "pin")
 
 
 @pytest.mark.parametrize("text",
                          ["", "\n", "1.23E+09", "1,23E+09\r\n", "12345678.0", '"12,345,678"',
-                          "12345678\n87654321\n", "1" * 4097])
+                          "12345678\n87654321\n", "1" * 4097, "pin\r\n#VALUE!\r\n", "########", "#DIV/0!",
+                          '"#NAME?",', "#WERT!", "#GETTING_DATA", "Err:502"])
 def test_a_bad_pin_file_costs_no_try(card, tmp_path, text):
     (tmp_path / "pin").write_text(text)
     assert error_of("pin", "verify", "--pin-file", "pin") == "pin-file"
