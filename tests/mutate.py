@@ -29,8 +29,10 @@ RULES: list[tuple[str, str, str, str]] = [
      "(sw == SW_PARAMETERS || sw == SW_ROLE);", "sw != SW_OK;"),
     ("1: no resend on 6Cxx", "reader/opensc.c", "SC_APDU_FLAGS_NO_RETRY_WL |", ""),
     ("7: no raw resend on 6Cxx", "card-t104/opensc/hooks.c", "!raw_is_plain_read(apdu)", "false"),
-    ("2: an impossible PIN", "card-t104/admin/login.c", "(error = t104_check_pin(pin)) != T104_OK", "false"),
-    ("2: a rejected PIN", "card-t104/admin/login.c", "rejected_note(&admin->link->identity, pin);", ""),
+    ("2: an impossible PIN", "card-t104/admin/login.c", "(error = t104_check_pin(pin)) != T104_OK",
+     "false"),
+    ("2: a rejected PIN", "card-t104/admin/login.c", "rejected_note(&admin->link->identity, pin);",
+     ""),
     ("3: the last try", "card-t104/admin/login.c", "admin->tries == 1 &&", "false &&"),
     ("4: logging in again", "card-t104/admin/login.c", "kept != NULL && !kept->locked", "true"),
     ("4: only with the tries unchanged", "card-t104/admin/login.c",
@@ -39,12 +41,14 @@ RULES: list[tuple[str, str, str, str]] = [
      "return error != T104_OK ? error : link_lose_contact(link, T104_ERR_REMOVED);",
      "link->identity = other; return error;"),
     ("4: logout wipes the PIN", "card-t104/admin/logout.c", "secret_free(&admin->login.pin);", ""),
-    ("5: WHOAMI confirms a login", "card-t104/admin/login.c", "said_yes && role_confirms(admin)", "said_yes"),
+    ("5: WHOAMI confirms a login", "card-t104/admin/login.c", "said_yes && role_confirms(admin)",
+     "said_yes"),
     ("5: wrong only if the tries fell", "card-t104/admin/login.c",
      "error == T104_OK && admin->tries < tries_before",
      "error == T104_OK && !admin_login_on_channel(admin)"),
     ("5: a setting reads back", "card-t104/admin/manage.c", "now == timeout ?", "true ?"),
-    ("5: the new PIN logs in", "card-t104/admin/pin-change.c", "if (!answer.authentic)", "if (false)"),
+    ("5: the new PIN logs in", "card-t104/admin/pin-change.c", "if (!answer.authentic)",
+     "if (false)"),
     ("5: a bare logout proves nothing", "card-t104/admin/logout.c",
      "return T104_ERR_NOT_APPLIED;", "return T104_OK;"),
     ("6: a read is tried once more", "card-t104/link/channel.c", "attempt < 2", "attempt < 1"),
@@ -60,7 +64,8 @@ RULES: list[tuple[str, str, str, str]] = [
      "wipe == WIPE_IN_OUR_MINUTE", "false"),
     ("8: the code must match", "card-t104/admin/pairing.c",
      "typed != codes.plain && typed != codes.manager", "false"),
-    ("8: a wrong code ends the channel", "card-t104/admin/pairing.c", "link_drop_channel(link);", ""),
+    ("8: a wrong code ends the channel", "card-t104/admin/pairing.c", "link_drop_channel(link);",
+     ""),
     ("9: only paired cards get a PIN", "card-t104/admin/pairing.c",
      "return T104_ERR_NOT_PAIRED;", "return T104_OK;"),
     ("10: no grant beyond container 0", "card-t104/admin/access.c", "index > 0 &&", "false &&"),
@@ -131,7 +136,8 @@ POINTS: list[tuple[str, str, str, str]] = [
      "purse_begin(session) != T104_OK", "t104_card_gone(session->wallet->card)"),
     ("4: the till's last receipt decides", "wallet/purse/transfer.c",
      "own && standing->last.counter <= before + 1", "false"),
-    ("4: the receipt must be ours", "wallet/purse/receipt.c", "receipt->till == transfer->till &&", ""),
+    ("4: the receipt must be ours", "wallet/purse/receipt.c", "receipt->till == transfer->till &&",
+     ""),
     ("4: the card moves a sale once", "sim/cards/purse-money.c", "last->kind != 0 &&",
      "false &&"),
     ("4: the card's nonce is fresh", "sim/cards/purse-sale.c",
@@ -256,7 +262,8 @@ TILL: list[tuple[str, str, str, str, str]] = [
     ("Rule 11: and synced", "database.c", "synchronous = EXTRA", "synchronous = OFF", "synced"),
     ("Rule 11: a journal that was named must work", "till.c", "if (till->strict)", "if (false)",
      "must_work"),
-    ("Rule 11: the module keeps it too", "../../pkcs11/till.c", "return till_open(till, need, error);", "return true;",
+    ("Rule 11: the module keeps it too", "../../pkcs11/till.c",
+     "return till_open(till, need, error);", "return true;",
      "test_ids_and_refunds"),
     ("Till: a repeat moves nothing", "sale.c", "if (has_result(&history.attempt))",
      "if (false && has_result(&history.attempt))", "test_ids_and_refunds"),
@@ -285,7 +292,8 @@ TILL: list[tuple[str, str, str, str, str]] = [
      "without_its_card"),
     ("Till: open sales come first", "settle.c", "while (till_has_journal(till))", "while (false)",
      "test_tears"),
-    ("Till: the blocklist", "blocklist.c", "if (search.line == 0) return true;", "return true;", "blocked_card"),
+    ("Till: the blocklist", "blocklist.c", "if (search.line == 0) return true;", "return true;",
+     "blocked_card"),
     ("Till: fork waits for the journal", "sqlite.c",
      "pthread_atfork(sqlite_enter, sqlite_leave, sqlite_leave)", "0", "inherits_no_lock"),
 ]
@@ -345,14 +353,16 @@ LOADER: list[tuple[str, str, str, str, str]] = [
      "false", "need_force"),
     ("also those in another package", "delete.c",
      "!known_check_unprotected(&item->aid, session->error)", "false", "need_force"),
-    ("deleting asks first", "../../../tools/t104/applets/manager.c", "cli_confirm(cli, question)", "DONE",
+    ("deleting asks first", "../../../tools/t104/applets/manager.c", "cli_confirm(cli, question)",
+     "DONE",
      "holds_money"),
 ]
 
 
 # The same for readers and other programs, with the tests that should notice.
 READERS: list[tuple[str, str, str, str, str]] = [
-    ("2: a service remembers", "card-t104/admin/rejected.c", "add_to_file(card, SHARED_MEMORY, pin)",
+    ("2: a service remembers", "card-t104/admin/rejected.c",
+     "add_to_file(card, SHARED_MEMORY, pin)",
      "false", "test_a_cron_job"),
     ("2: only in RAM", "card-t104/admin/rejected.c", "&& file_system.f_type == TMPFS_MAGIC", "",
      "test_only_a_file_system"),
@@ -369,7 +379,8 @@ READERS: list[tuple[str, str, str, str, str]] = [
     ("7: a failure stays with its sale", "pkcs11/api/sign.c",
      "is_in_doubt(handle) ? CKR_OK", "is_in_doubt(handle) ? CKR_T104_OUTCOME_UNKNOWN",
      "the_last_ones_failure"),
-    ("9: the program's own block", "card-t104/settings.c", "settings->program,", "", "the_programs_path"),
+    ("9: the program's own block", "card-t104/settings.c", "settings->program,", "",
+     "the_programs_path"),
     ("9: a mistyped name is a fault", "reader/conf-syntax.c",
      "scan->in_driver ? start_setting(scan) : NULL",
      "scan->in_driver && start_setting(scan) == NULL ? NULL : NULL", "test_a_damaged_file"),
@@ -400,9 +411,11 @@ class Mutant(NamedTuple):
 
 MUTANTS: list[Mutant] = [
     *(Mutant(f"Rule {rule}", file, code, replacement, "all",
-             (*(f"tests/system/{part}" for part in ("card-t104", "tools/cli", "pkcs11")), "-k", tests))
+             (*(f"tests/system/{part}" for part in ("card-t104", "tools/cli", "pkcs11")), "-k",
+              tests))
       for rule, file, code, replacement, tests in READERS),
-    *(Mutant(name, f"money/till/{file}", code, replacement, "all", ("tests/system/money/till", "-k", tests))
+    *(Mutant(name, f"money/till/{file}", code, replacement, "all", ("tests/system/money/till",
+      "-k", tests))
       for name, file, code, replacement, tests in TILL),
     *(Mutant(f"Rule {rule}", file, code, replacement, "test-programs",
              ("tests/system", "-n", "auto", "-k", TESTS))

@@ -15,6 +15,7 @@ libt104_la_SOURCES = \
 	%D%/admin/pin-change.c \
 	%D%/admin/ram-folder.c %D%/admin/ram-folder.h \
 	%D%/admin/rejected.c %D%/admin/rejected.h \
+	%D%/admin/seen.c %D%/admin/seen.h \
 	%D%/api/admin.c \
 	%D%/api/applet.c \
 	%D%/api/card.c \
@@ -29,6 +30,7 @@ libt104_la_SOURCES = \
 	%D%/opensc/hooks.c %D%/opensc/hooks.h \
 	%D%/opensc/raw.c %D%/opensc/raw.h \
 	%D%/protocol/a03.c %D%/protocol/a03.h \
+	%D%/protocol/candidates.c %D%/protocol/candidates.h \
 	%D%/protocol/commands.h \
 	%D%/protocol/error.c %D%/protocol/error.h \
 	%D%/protocol/input.c \

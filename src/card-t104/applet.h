@@ -10,26 +10,31 @@
 #ifndef T104_APPLET_H
 #define T104_APPLET_H
 
+#include "card-t104/protocol/candidates.h"
 #include "card-t104/t104.h"
 
-/*
- * A driver whose context asks another applet first. The hook runs inside the transaction of
- * connecting. If it gives the card's serial, the management applet is not asked, so there is no
- * reset, and the card's key and version are unknown until a call needs them.
- */
+/* The driver with a program's own hooks. They may be NULL, and run inside a transaction. */
 struct t104_driver {
 	struct sc_card_driver opensc;
+	/*
+	 * Asks another applet first, at connect. If it gives the card's serial, the management
+	 * applet is not asked, so there is no reset, and the key and version are unknown until a
+	 * call needs them.
+	 */
 	bool (*name_card)(sc_card_t *card, char serial[T104_SERIAL_LEN + 1]);
+	/*
+	 * For a card whose channel outlasts a reset, and which so will not show its key. It may set
+	 * the likeliest serial, and add keys. False forbids the key agreement that trying keys
+	 * takes.
+	 */
+	bool (*suggest_keys)(sc_card_t *card, struct candidates *candidates);
 };
 
 extern struct sc_card_operations t104_operations;
 
-#define T104_DRIVER(hook)                                                                          \
+#define T104_OPENSC_DRIVER                                                                         \
 	{                                                                                          \
-		{ .name = "ThothTrust " T104_NAME,                                                 \
-			.short_name = "t104",                                                      \
-			.ops = &t104_operations },                                                 \
-		    (hook)                                                                         \
+		.name = "ThothTrust " T104_NAME, .short_name = "t104", .ops = &t104_operations     \
 	}
 
 /* Begins a transaction. After T104_OK, t104_end must follow. The calls of t104.h may come between.

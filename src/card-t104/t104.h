@@ -28,6 +28,8 @@ const struct t104_identity *t104_identity(const sc_card_t *card);
 const struct settings *t104_settings(const sc_card_t *card);
 bool t104_logged_in(const sc_card_t *card);
 bool t104_card_gone(const sc_card_t *card);
+/* Rule 6. True if the card may have gone away logged in. T104_LOGIN_LEFT says so to a person. */
+bool t104_login_left(const sc_card_t *card);
 /* Gives the tries as last read on this connection. False if they have not been read. */
 bool t104_known_tries(const sc_card_t *card, uint8_t *tries);
 /* These lift rules 3 and 9 for this connection. */

@@ -12,6 +12,7 @@ libcommon_la_SOURCES = \
 	%D%/failure.c %D%/failure.h \
 	%D%/fields.c %D%/fields.h \
 	%D%/file.c %D%/file.h \
+	%D%/folder.c %D%/folder.h \
 	%D%/kdf.c %D%/kdf.h \
 	%D%/secret.c %D%/secret.h \
 	%D%/spelling.c %D%/spelling.h \

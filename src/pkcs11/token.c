@@ -5,6 +5,7 @@
 
 #include "pkcs11/token.h"
 
+#include "pkcs11/autoload.h"
 #include "pkcs11/result.h"
 
 #include <libopensc/log.h>
@@ -46,10 +47,21 @@ name_card_at_till(sc_card_t *card, char serial[T104_SERIAL_LEN + 1])
 	return wallet_name_card(card, serial);
 }
 
+/* Rule 12. A purse tells which card it is on. */
+static bool
+suggest_keys(sc_card_t *card, struct candidates *candidates)
+{
+	if (module_is_autoloaded())
+		return false;
+	if (candidates->serial[0] == '\0')
+		(void)wallet_name_card(card, candidates->serial);
+	return true;
+}
+
 struct sc_card_driver *
 token_driver(void)
 {
-	static struct t104_driver driver = T104_DRIVER(name_card_at_till);
+	static struct t104_driver driver = { T104_OPENSC_DRIVER, name_card_at_till, suggest_keys };
 
 	return &driver.opensc;
 }

@@ -23,14 +23,6 @@ wallet_name_card(sc_card_t *card, char serial[T104_SERIAL_LEN + 1])
 	return true;
 }
 
-void
-wallet_go_straight_to_purse(sc_context_t *context)
-{
-	static struct t104_driver driver = T104_DRIVER(wallet_name_card);
-
-	context->forced_driver = &driver.opensc;
-}
-
 /* Ends the transaction, and hands back the result. */
 static error_code
 end(const struct wallet *wallet, error_code result)

@@ -15,12 +15,10 @@
 #include "wallet/state.h"
 
 /*
- * A hook for T104_DRIVER, which connects to an issued purse with one APDU. Only the purse's BEGIN
- * proves the serial.
+ * A hook for struct t104_driver, which connects to an issued purse with one APDU. Only the purse's
+ * BEGIN proves the serial.
  */
 bool wallet_name_card(sc_card_t *card, char serial[T104_SERIAL_LEN + 1]);
-/* Gives the context a driver with that hook. */
-void wallet_go_straight_to_purse(sc_context_t *context);
 
 /* These send nothing. */
 /* The wallet that money moves in, with these keys or with NULL. */

@@ -83,7 +83,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	script = cursor_over(data, size);
 	REQUIRE(card_create(&card, KIND_TON, WALLET_ABSENT));
-	REQUIRE(opensc_open("fuzz", ton_driver(), &cli.context) == SC_SUCCESS);
+	REQUIRE(opensc_open("fuzz", ton_driver(&cli), &cli.context) == SC_SUCCESS);
 	if (sc_connect_card(sc_ctx_get_reader(cli.context, 0), &cli.card) == SC_SUCCESS) {
 		if (ton_read_status(&cli, &status) == DONE)
 			REQUIRE(status.serial[0] == '\0' || text_is_digits(text_of(status.serial)));

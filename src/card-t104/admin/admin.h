@@ -24,6 +24,7 @@ struct admin {
 	struct login login;
 	bool tries_known;
 	uint8_t tries;
+	bool login_left; /* rule 6: the card went away, and may have kept our login */
 };
 
 /* logout.c */

@@ -133,7 +133,7 @@ admin_judge_login(
 	const bool owed_logout = admin->login.owes_logout;
 	enum t104_error error;
 
-	admin->login.owes_logout = !admin->link->gone;
+	admin->login.owes_logout = true;
 	error = learn_from_login(admin, sent, answer);
 	if (tries_before == T104_TRIES_MAX && (error != T104_OK || admin->tries < tries_before))
 		rejected_note(&admin->link->identity, pin, tries_before);

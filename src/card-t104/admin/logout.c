@@ -5,7 +5,10 @@
 
 /* Ending a login, on our side and on the card's, where the next channel might inherit it. */
 #include "card-t104/admin/admin.h"
+#include "card-t104/admin/seen.h"
 #include "card-t104/protocol/parse.h"
+
+#include <libopensc/log.h>
 
 bool
 admin_login_on_channel(const struct admin *admin)
@@ -21,13 +24,29 @@ admin_forget_login(struct admin *admin)
 	admin->login.channel = 0;
 }
 
+/* A lift ends the login of a card that has shown that it loses its channel with the field. */
+static void
+note_login_left(struct admin *admin)
+{
+	const struct link *const link = admin->link;
+
+	if (link->after_reset == CHANNEL_ENDS || link->channel.firmware == T104_FIRMWARE_GUIDE)
+		return;
+	admin->login_left = true;
+	seen_set_login_left(link->identity.serial, true);
+	sc_do_log(
+	    link->card->ctx, SC_LOG_DEBUG_VERBOSE_TOOL, NULL, 0, NULL, "t104: " T104_LOGIN_LEFT);
+}
+
 void
 admin_notice_removal(struct admin *admin)
 {
-	if (admin->link->gone) {
-		admin->login.owes_logout = false;
-		admin_forget_login(admin);
-	}
+	if (!admin->link->gone)
+		return;
+	if (admin->login.owes_logout)
+		note_login_left(admin);
+	admin->login.owes_logout = false;
+	admin_forget_login(admin);
 }
 
 enum t104_error
@@ -74,8 +93,11 @@ admin_send_logout(struct admin *admin, bool confirm)
 	admin->login.channel = 0;
 	if (error == T104_OK)
 		admin->login.owes_logout = false;
-	else /* a login lasts until the card is reset */
+	else /* on most cards, a login lasts until the card is reset */
 		(void)link_reset(admin->link, true);
+	if (error != T104_OK && admin->login.owes_logout &&
+	    admin->link->after_reset == CHANNEL_LASTS)
+		note_login_left(admin);
 	return error;
 }
 

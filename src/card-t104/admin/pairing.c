@@ -5,10 +5,12 @@
 
 #include "card-t104/admin/pairing.h"
 #include "common/file.h"
+#include "common/folder.h"
 #include "common/text.h"
 
 #include <dirent.h>
 #include <errno.h>
+#include <openssl/evp.h>
 #include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
@@ -175,6 +177,51 @@ pairing_check(const struct settings *settings, const struct t104_identity *card)
 	if (pairing.paired || (pairing.mode == T104_PAIRING_AUTO && !pairing.any_paired))
 		return T104_OK;
 	return T104_ERR_NOT_PAIRED;
+}
+
+struct search {
+	struct candidates *candidates;
+	size_t limit;
+};
+
+static bool
+suggest_file(const char *path, void *context)
+{
+	const struct search *const search = context;
+	uint8_t text[T104_KEY_PEM_MAX];
+	uint8_t der[T104_KEY_PEM_MAX];
+	struct writer body = writer_over(text, sizeof(text));
+	struct secret *file = NULL;
+
+	if (file_read_text(path, KEY_FILE_MAX, &file) != 0)
+		return true;
+	pem_body(&body, secret_cursor(file));
+	secret_free(&file);
+	if (body.failed || EVP_DecodeBlock(der, text, (int)body.len) < T104_KEY_DER_LEN)
+		return true;
+	return candidates_add(search->candidates,
+	    cursor_over(der + T104_KEY_DER_LEN - T104_KEY_LEN, T104_KEY_LEN), search->limit);
+}
+
+static void
+suggest_store(const char *store, struct search *search)
+{
+	char path[PATH_MAX];
+
+	if (key_path(path, store, search->candidates->serial))
+		(void)suggest_file(path, search);
+	folder_visit_newest(store, KEY_SUFFIX, suggest_file, search);
+}
+
+void
+pairing_suggest(struct candidates *candidates, size_t limit)
+{
+	struct search search = { candidates, limit };
+	char store[PATH_MAX];
+
+	if (find_user_store(store))
+		suggest_store(store, &search);
+	suggest_store(SYSTEM_STORE, &search);
 }
 
 /* Only the whole key will do: a serial is short enough for someone to find a key that fits it. */

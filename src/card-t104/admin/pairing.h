@@ -16,6 +16,8 @@ enum t104_error pairing_read(const struct settings *settings, const struct t104_
 enum t104_error pairing_check(const struct settings *settings, const struct t104_identity *card);
 /* Stores the card's key, if the code is the one that the current channel put on the screen. */
 enum t104_error pairing_add(struct link *link, struct cursor code);
+/* Adds the paired key of the likeliest serial, and the newest others up to the limit. */
+void pairing_suggest(struct candidates *candidates, size_t limit);
 /* Counts the card as paired in these settings if it has this key. Nothing is stored. */
 void pairing_vouch(
     struct settings *settings, const struct t104_identity *card, const uint8_t key[T104_KEY_LEN]);

@@ -14,6 +14,12 @@ t104_logged_in(const sc_card_t *card)
 }
 
 bool
+t104_login_left(const sc_card_t *card)
+{
+	return device_of(card)->admin.login_left;
+}
+
+bool
 t104_known_tries(const sc_card_t *card, uint8_t *tries)
 {
 	*tries = device_of(card)->admin.tries;

@@ -62,8 +62,9 @@ t104_recover(sc_card_t *card)
 	if (link->applet != APPLET_UNKNOWN)
 		return T104_OK;
 	error = link_read_plain_info(link, &info);
-	/* A card with a channel open has not been without power, so it is no newcomer. */
-	return error == T104_ERR_SW_CLASS ? T104_OK : error;
+	/* Another card may have come with its channel open, so only an answer under our key will
+	 * do. */
+	return error == T104_ERR_SW_CLASS ? admin_read_tries(&device_of(card)->admin) : error;
 }
 
 enum t104_error

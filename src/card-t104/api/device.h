@@ -8,7 +8,7 @@
 #define T104_API_DEVICE_H
 
 #include "card-t104/admin/admin.h"
-#include "card-t104/t104.h"
+#include "card-t104/applet.h"
 
 /* An application's enveloped APDU, between OpenSC's two secure messaging hooks. */
 struct flight {
@@ -18,6 +18,7 @@ struct flight {
 };
 
 struct device {
+	const struct t104_driver *driver;
 	struct settings settings;
 	struct link link;
 	struct admin admin;
@@ -33,8 +34,10 @@ device_of(const sc_card_t *card)
 /* Makes the state for a card that has this applet selected. NULL without memory. */
 struct device *device_new(sc_card_t *card, enum applet selected);
 void device_free(struct device *device);
-/* Reads the card's key and version, inside a transaction. It may have to reset the card. */
+/* Reads the card's key and version, inside a transaction. It may take a reset, or a channel. */
 enum t104_error device_identify(struct device *device);
+/* The same at connect, unless the driver's hook names the card. */
+enum t104_error device_connect(struct device *device);
 /* Begins a transaction, and reads the key if need be. After T104_OK, device_end must follow. */
 enum t104_error device_begin(struct device *device);
 /* The same for a call that does not need the management applet. */

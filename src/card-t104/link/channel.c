@@ -5,26 +5,35 @@
 
 /* The life of the secure channel: opened when first needed, kept, and renewed when it fails. */
 #include "card-t104/link/link.h"
+#include "card-t104/protocol/parse.h"
+
+#include <string.h>
+
+static enum t104_error
+send_point(struct link *link, EVP_PKEY *host_key)
+{
+	uint8_t point[K1_POINT_LEN];
+	const struct command open = { CLA_PLAIN, INS_OPEN_CHANNEL, .data = point,
+		.len = sizeof(point) };
+	struct answer answer;
+	enum t104_error error;
+
+	link->agreements++;
+	if (host_key == NULL || !k1_point(host_key, point))
+		return T104_ERR_MEMORY;
+	if ((error = link_send(link, &open, &answer)) != T104_OK)
+		return error;
+	return t104_error_from_sw(answer.sw);
+}
 
 static enum t104_error
 agree_keys(struct link *link)
 {
 	EVP_PKEY *const host_key = ec_generate(K1_CURVE);
-	uint8_t point[K1_POINT_LEN];
-	const struct command open = { CLA_PLAIN, INS_OPEN_CHANNEL, .data = point,
-		.len = sizeof(point) };
-	struct answer answer;
-	enum t104_error error = T104_ERR_MEMORY;
+	enum t104_error error = send_point(link, host_key);
 
-	link->agreements++;
-	if (host_key == NULL || !k1_point(host_key, point))
-		goto out;
-	if ((error = a03_agree(&link->channel, host_key, link->identity.key)) != T104_OK)
-		goto out;
-	if ((error = link_send(link, &open, &answer)) != T104_OK)
-		goto out;
-	error = t104_error_from_sw(answer.sw);
-out:
+	if (error == T104_OK)
+		error = a03_agree(&link->channel, host_key, link->identity.key);
 	EVP_PKEY_free(host_key);
 	return error;
 }
@@ -106,6 +115,58 @@ channel_read_info(struct link *link, struct t104_info *info)
 	if ((error = channel_read(link, &read, &answer)) != T104_OK)
 		return error;
 	return link_adopt_info(link, answer_cursor(&answer), info);
+}
+
+/* Under a wrong key the card says 6FCD and counts nothing, so the next key starts afresh. */
+static enum t104_error
+try_key(
+    struct link *link, EVP_PKEY *host_key, const uint8_t key[T104_KEY_LEN], struct t104_info *info)
+{
+	const struct command read = { CLA_ENVELOPED, INS_READ, .p1 = READ_INFO };
+	struct answer answer;
+	enum t104_error error;
+
+	if ((error = a03_agree(&link->channel, host_key, key)) != T104_OK)
+		return error;
+	if ((error = read_once(link, &read, &answer)) != T104_OK)
+		return error;
+	if ((error = t104_decode_info(answer_cursor(&answer), info)) != T104_OK)
+		return error;
+	/* Otherwise a card that we have merely seen could pose as a paired one. */
+	if (memcmp(info->key, key, T104_KEY_LEN) != 0)
+		return T104_ERR_BAD_ANSWER;
+	return link_adopt_info(link, answer_cursor(&answer), info);
+}
+
+static enum t104_error
+try_keys(struct link *link, EVP_PKEY *host_key, const struct candidates *candidates,
+    struct t104_info *info)
+{
+	enum t104_error error;
+
+	if ((error = link_select_anew(link)) != T104_OK)
+		return error;
+	if ((error = send_point(link, host_key)) != T104_OK)
+		return error;
+	for (size_t i = 0; i < candidates->count; i++)
+		if ((error = try_key(link, host_key, candidates->cards[i].key, info)) !=
+		    T104_ERR_SW_ENVELOPE)
+			return error;
+	return T104_ERR_STALE_CHANNEL;
+}
+
+enum t104_error
+channel_find_key(struct link *link, const struct candidates *candidates, struct t104_info *info)
+{
+	EVP_PKEY *host_key;
+	enum t104_error error;
+
+	if (candidates->count == 0)
+		return link_lose_contact(link, T104_ERR_STALE_CHANNEL);
+	host_key = ec_generate(K1_CURVE);
+	error = try_keys(link, host_key, candidates, info);
+	EVP_PKEY_free(host_key);
+	return error == T104_OK ? T104_OK : link_lose_contact(link, error);
 }
 
 enum t104_error

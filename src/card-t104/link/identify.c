@@ -53,8 +53,8 @@ link_adopt_info(struct link *link, struct cursor answer, struct t104_info *info)
 	return error != T104_OK ? error : link_lose_contact(link, T104_ERR_REMOVED);
 }
 
-static enum t104_error
-select_applet(struct link *link)
+enum t104_error
+link_select_anew(struct link *link)
 {
 	struct answer answer;
 	enum t104_error error;
@@ -77,7 +77,7 @@ link_read_plain_info(struct link *link, struct t104_info *info)
 	struct answer answer;
 	enum t104_error error;
 
-	if (link->applet != APPLET_MANAGEMENT && (error = select_applet(link)) != T104_OK)
+	if (link->applet != APPLET_MANAGEMENT && (error = link_select_anew(link)) != T104_OK)
 		return error;
 	if ((error = link_ask(link, &read, &answer)) != T104_OK)
 		return error;
@@ -120,7 +120,7 @@ confirm_applet(struct link *link, enum t104_error refusal)
 	enum t104_error error;
 
 	/* The refusal may have come from a card that lost its power, and its selection with it. */
-	if (link->applet != APPLET_MANAGEMENT && (error = select_applet(link)) != T104_OK)
+	if (link->applet != APPLET_MANAGEMENT && (error = link_select_anew(link)) != T104_OK)
 		return error;
 	if ((error = link_ask(link, &open, &answer)) != T104_OK)
 		return error;
@@ -141,11 +141,14 @@ link_identify(struct link *link, struct t104_info *info)
 		error = confirm_applet(link, error);
 	if (error != T104_ERR_SW_CLASS)
 		return error;
-	if ((error = reset_and_read(link, true, info)) != T104_ERR_SW_CLASS)
-		return error;
 	/* Some readers keep their field on when told to cut the power. */
-	if ((error = reset_and_read(link, false, info)) != T104_ERR_SW_CLASS)
+	if ((error = reset_and_read(link, true, info)) == T104_ERR_SW_CLASS)
+		error = reset_and_read(link, false, info);
+	if (error == T104_OK)
+		link->after_reset = CHANNEL_ENDS;
+	if (error != T104_ERR_SW_CLASS)
 		return error;
+	link->after_reset = CHANNEL_LASTS;
 	return link_lose_contact(link, T104_ERR_STALE_CHANNEL);
 }
 
@@ -158,11 +161,13 @@ link_select_management(struct link *link)
 	if (link->applet == APPLET_MANAGEMENT)
 		return T104_OK;
 	/* The last channel never worked, so this may be another card. */
-	if (link->key_assumed)
-		return link_identify(link, &info);
+	if (link->key_assumed && link->after_reset != CHANNEL_LASTS) {
+		error = link_identify(link, &info);
+		return error == T104_ERR_STALE_CHANNEL ? link_select_anew(link) : error;
+	}
 	/* Before the first channel, the key has only just been read. */
 	if (link->agreements == 0 && link_knows_key(link)) {
-		if ((error = select_applet(link)) != T104_OK)
+		if ((error = link_select_anew(link)) != T104_OK)
 			return error;
 	} else if ((error = link_read_plain_info(link, &info)) != T104_ERR_SW_CLASS) {
 		return error;
@@ -184,7 +189,7 @@ link_suspend_channel(struct link *link)
 void
 link_resume_channel(struct link *link)
 {
-	if (link->suspended.key != NULL && select_applet(link) == T104_OK)
+	if (link->suspended.key != NULL && link_select_anew(link) == T104_OK)
 		link->channel = link->suspended;
 	else
 		a03_close(&link->suspended);

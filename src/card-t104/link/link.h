@@ -11,11 +11,15 @@
 #define T104_LINK_H
 
 #include "card-t104/protocol/a03.h"
+#include "card-t104/protocol/candidates.h"
 #include "card-t104/protocol/commands.h"
 #include "card-t104/protocol/error.h"
 
 /* What we last selected. Another process may have changed it since our last transaction. */
 enum applet { APPLET_UNKNOWN, APPLET_MANAGEMENT, APPLET_CALLERS, APPLET_OTHER };
+
+/* What a reset does to an open channel. The chip has a battery, so it may do nothing. */
+enum after_reset { AFTER_RESET_UNKNOWN, CHANNEL_ENDS, CHANNEL_LASTS };
 
 /* The layers above read this, and change it only through the functions below. */
 struct link {
@@ -28,6 +32,7 @@ struct link {
 	struct a03_session suspended;
 	uint64_t agreements; /* names the channel, so that a login can tell if it is the same */
 	bool key_assumed;    /* the card would not show its key, and no MAC has proved it since */
+	enum after_reset after_reset;
 	bool gone;
 };
 
@@ -59,9 +64,11 @@ void link_adopt_serial(struct link *link, const char serial[T104_SERIAL_LEN + 1]
 enum t104_error link_adopt_info(struct link *link, struct cursor answer, struct t104_info *info);
 /* Reads the info in the clear. With a channel open, the published code gives T104_ERR_SW_CLASS. */
 enum t104_error link_read_plain_info(struct link *link, struct t104_info *info);
-/* The same, with a reset if it takes one. */
+/* The same, with a reset if it takes one. T104_ERR_STALE_CHANNEL if no reset helps. */
 enum t104_error link_identify(struct link *link, struct t104_info *info);
-/* Selects the management applet for a key agreement, which can take the place of that reset. */
+/* Selects the management applet, and forgets any channel. */
+enum t104_error link_select_anew(struct link *link);
+/* Selects it for a key agreement, which can take the place of that reset. */
 enum t104_error link_select_management(struct link *link);
 
 /*
@@ -86,6 +93,13 @@ enum t104_error channel_read_info(struct link *link, struct t104_info *info);
 enum t104_error channel_draw_refusal(struct link *link, struct answer *out);
 /* Tries on a new channel whether the card counts bare answers the other way. True if it does. */
 bool channel_relearn_counting(struct link *link);
+
+/*
+ * For a card that will not show its key: opens one channel, and tries these keys on it. Only the
+ * key under which the card answers is adopted. T104_ERR_STALE_CHANNEL if there is none.
+ */
+enum t104_error channel_find_key(
+    struct link *link, const struct candidates *candidates, struct t104_info *info);
 
 /* probe.c */
 /* Finds out the card's readings. It needs a channel that works, and ends that channel. */

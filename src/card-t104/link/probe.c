@@ -47,6 +47,17 @@ probe_bad_mac(struct link *link, struct t104_readings *readings)
 	return T104_OK;
 }
 
+/* The published code refuses its info while a channel is open, so the info shows what a reset did.
+ */
+static enum t104_error
+probe_reset(struct link *link)
+{
+	struct t104_info info;
+	const enum t104_error error = link_identify(link, &info);
+
+	return error == T104_ERR_STALE_CHANNEL ? T104_OK : error;
+}
+
 enum t104_error
 link_probe(struct link *link, struct t104_readings *readings)
 {
@@ -59,5 +70,8 @@ link_probe(struct link *link, struct t104_readings *readings)
 	/* A bare answer is good enough for a report, but must not lift rule 10. */
 	link->channel.firmware = proved;
 	link_drop_channel(link);
+	if (error == T104_OK && link->after_reset == AFTER_RESET_UNKNOWN)
+		error = probe_reset(link);
+	readings->channel_outlasts_reset = link->after_reset == CHANNEL_LASTS;
 	return error;
 }

@@ -12,6 +12,7 @@
 
 #include <libopensc/cards.h>
 #include <libopensc/log.h>
+#include <string.h>
 
 /* Outside the ranges of OpenSC's own cards. */
 enum { CARD_TYPE_T104 = 104000, CARD_TYPE_OTHER, CARD_TYPE_UNASKED };
@@ -50,22 +51,20 @@ select_by_aid(sc_card_t *card)
 	return error;
 }
 
-/* Gives the context's driver if that is ours and has a hook, and otherwise NULL. */
-static const struct t104_driver *
-hooked_driver(const sc_context_t *context)
+/* Only a forced driver has that hook. OpenSC does not say which other driver it is trying. */
+static bool
+asks_other_applet_first(const sc_context_t *context)
 {
-	const struct t104_driver *driver;
+	const struct sc_card_driver *const forced = context->forced_driver;
 
-	if (context->forced_driver == NULL || context->forced_driver->ops != &t104_operations)
-		return NULL;
-	driver = (const struct t104_driver *)context->forced_driver;
-	return driver->name_card != NULL ? driver : NULL;
+	return forced != NULL && forced->ops == &t104_operations &&
+	    ((const struct t104_driver *)forced)->name_card != NULL;
 }
 
 static int
 match_card(sc_card_t *card)
 {
-	if (hooked_driver(card->ctx) != NULL) {
+	if (asks_other_applet_first(card->ctx)) {
 		card->type = CARD_TYPE_UNASKED;
 		return 1;
 	}
@@ -86,18 +85,6 @@ finish(sc_card_t *card)
 	return SC_SUCCESS;
 }
 
-static enum t104_error
-identify(sc_card_t *card)
-{
-	const struct t104_driver *const driver = hooked_driver(card->ctx);
-	char serial[T104_SERIAL_LEN + 1];
-
-	if (driver == NULL || !driver->name_card(card, serial))
-		return device_identify(device_of(card));
-	link_adopt_serial(&device_of(card)->link, serial);
-	return T104_OK;
-}
-
 static int
 attach(sc_card_t *card)
 {
@@ -112,7 +99,7 @@ attach(sc_card_t *card)
 	card->sm_ctx.ops.get_sm_apdu = hooks_get_sm_apdu;
 	card->sm_ctx.ops.free_sm_apdu = hooks_free_sm_apdu;
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
-	if ((error = identify(card)) != T104_OK) {
+	if ((error = device_connect(device)) != T104_OK) {
 		(void)finish(card);
 		return t104_error_to_opensc(card, error);
 	}
@@ -232,10 +219,18 @@ struct sc_card_operations t104_operations = {
 	.logout = logout,
 };
 
+/* Rule 12. OpenSC's own module serves programs that never asked for this card. */
+static bool
+may_try_keys(sc_card_t *card, struct candidates *candidates)
+{
+	(void)candidates;
+	return strstr(card->ctx->app_name, "opensc-pkcs11") == NULL;
+}
+
 struct sc_card_driver *
 t104_driver(void)
 {
-	static struct t104_driver driver = T104_DRIVER(NULL);
+	static struct t104_driver driver = { T104_OPENSC_DRIVER, .suggest_keys = may_try_keys };
 
 	return &driver.opensc;
 }

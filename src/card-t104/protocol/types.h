@@ -81,6 +81,7 @@ bool t104_error_concerns_tries(enum t104_error error);
 
 #define T104_NAME "THETAKey T104"
 #define T104_FACTORY_PIN "12345678"
+#define T104_LOGIN_LEFT "the card was lifted during a login, and may stay logged in; switch it off"
 
 enum {
 	T104_KEY_LEN = 65,
@@ -122,6 +123,7 @@ struct t104_readings {
 	bool mac_on_errors;
 	bool counts_bare_answers;
 	bool bad_mac_ends_channel;
+	bool channel_outlasts_reset;
 	uint16_t bad_mac_sw;
 };
 

@@ -24,5 +24,6 @@ libissuer_la_SOURCES = \
 	%D%/pin.c \
 	%D%/record-csv-write.c \
 	%D%/record-csv.c %D%/record-csv.h \
+	%D%/record-keys.c \
 	%D%/record.c %D%/record.h \
 	%D%/tapped-card.c %D%/tapped-card.h

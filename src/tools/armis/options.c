@@ -33,11 +33,12 @@ init(sc_card_t *card)
 }
 
 struct sc_card_driver *
-armis_driver(void)
+armis_driver(const struct cli *cli)
 {
 	static struct sc_card_operations operations = { .init = init };
 	static struct sc_card_driver driver = { "ARMIS manager", "armis", .ops = &operations };
 
+	(void)cli;
 	return &driver;
 }
 

@@ -22,7 +22,7 @@ enum option {
 };
 
 /* options.c */
-struct sc_card_driver *armis_driver(void);
+struct sc_card_driver *armis_driver(const struct cli *cli);
 bool keys_given(const struct cli *cli);
 /* Finds the card and asks any question. With keys, it then runs the body on the open domain. */
 enum outcome with_domain(struct cli *cli, const char *question,

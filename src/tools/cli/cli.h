@@ -24,7 +24,7 @@ struct cli_program {
 	const char *card_name;
 	const char *no_card_hint;
 	size_t serial_len; /* in bytes; 0 for cards that have none */
-	struct sc_card_driver *(*driver)(void);
+	struct sc_card_driver *(*driver)(const struct cli *cli);
 	/* Reports an error of OpenSC's from connecting to a card. */
 	enum outcome (*connect_failed)(struct cli *cli, int error);
 	/* If set, it is called before each disconnect, while cli->card can still be used. */

@@ -17,7 +17,7 @@ cli_open(struct cli *cli)
 
 	if (cli->context != NULL)
 		return DONE;
-	error = opensc_open(cli->program->name, cli->program->driver(), &cli->context);
+	error = opensc_open(cli->program->name, cli->program->driver(cli), &cli->context);
 	if (error == SC_SUCCESS && !pcsc_load(&cli->pcsc, cli->context))
 		error = SC_ERROR_CANNOT_LOAD_MODULE;
 	/* The one module that the right OpenSC loads for us is its PC/SC library. */

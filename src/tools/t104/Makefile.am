@@ -20,6 +20,7 @@ t104_tool_SOURCES = \
 	%D%/commands.h \
 	%D%/display.c \
 	%D%/doctor.c \
+	%D%/driver.c \
 	%D%/files.c \
 	%D%/info.c \
 	%D%/issuer.c \

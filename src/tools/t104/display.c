@@ -20,7 +20,7 @@ run_display(struct cli *cli)
 		return outcome;
 	if ((outcome = cli_open(cli)) != DONE)
 		return outcome;
-	wallet_go_straight_to_purse(cli->context);
+	go_straight_to_purse(cli);
 	if ((outcome = connect_card(cli)) != DONE)
 		return outcome;
 	if ((outcome = report(cli, wallet_display(wallet_of(cli), digits))) != DONE)

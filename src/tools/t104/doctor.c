@@ -198,6 +198,10 @@ check_card(struct cli *cli, bool has_settings, error_code *purse)
 	    json_string(readings.firmware == T104_FIRMWARE_PUBLISHED ?
 		    "answers like the vendor's published code" :
 		    "answers like the card in the vendor's guide"));
+	check(cli, readings.channel_outlasts_reset ? NOTABLE : GOOD, "reset",
+	    json_string(readings.channel_outlasts_reset ?
+		    "does not end the channel or a login, so switch the card off after use" :
+		    "ends the channel"));
 	check(cli, readings.tries == T104_TRIES_MAX ? GOOD : NOTABLE, "pin",
 	    json_sprintf("%d of %d tries left", readings.tries, T104_TRIES_MAX));
 	if ((error = t104_read_pairing(cli->card, &pairing)) != T104_OK)

@@ -97,18 +97,6 @@ connect_failed(struct cli *cli, int error)
 	return report(cli, t104_error_from_opensc(error));
 }
 
-/* Each channel puts its code on the screen. Nobody needs that once we are done with the card. */
-static void
-leave_card(struct cli *cli)
-{
-	if (!t104_card_gone(cli->card)) {
-		/* A logout that came later might open yet another channel. */
-		t104_leave(cli->card);
-		(void)wallet_redraw(wallet_of(cli));
-	}
-	close_wallet(cli);
-}
-
 int
 main(int argc, char *argv[])
 {
@@ -125,7 +113,7 @@ main(int argc, char *argv[])
 		.no_card_hint =
 		    "To wake the card, hold the power button for 3 seconds, then lay it on the reader.",
 		.serial_len = T104_SERIAL_LEN / 2,
-		.driver = t104_driver,
+		.driver = tool_driver,
 		.connect_failed = connect_failed,
 		.leave = leave_card,
 		.tables = { commands, options },

@@ -46,8 +46,10 @@ enum option {
 	OPTION_LOCK,
 };
 
-/* What lasts for one run. Only files.c changes it. */
+/* What lasts for one run. Only driver.c and files.c change it. */
 struct tool {
+	struct t104_driver driver; /* comes first, so that a card's driver leads here */
+	const struct cli *cli;
 	struct till_files files;
 	bool settings_read;
 	struct wallet wallet; /* of the present card */
@@ -61,6 +63,12 @@ bool stop_with(struct cli *cli, enum outcome outcome, struct failure *error);
 /* Finds the card that the options mean, and puts its serial into the result. */
 enum outcome connect_card(struct cli *cli);
 const char *serial_of(const struct cli *cli);
+
+/* driver.c */
+struct sc_card_driver *tool_driver(const struct cli *cli);
+/* After cli_open: from now on, connects to an issued purse directly. */
+void go_straight_to_purse(const struct cli *cli);
+void leave_card(struct cli *cli);
 
 /* amount.c */
 /* Puts an amount as a number, and exactly, in hundredths, under the same key with "_minor". */

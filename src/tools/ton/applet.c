@@ -113,11 +113,12 @@ init(sc_card_t *card)
 }
 
 struct sc_card_driver *
-ton_driver(void)
+ton_driver(const struct cli *cli)
 {
 	static struct sc_card_operations operations = { .init = init };
 	static struct sc_card_driver driver = { "TON Wallet", "ton", .ops = &operations };
 
+	(void)cli;
 	return &driver;
 }
 

@@ -28,7 +28,7 @@ struct ton_status {
 
 extern const struct status_text ton_status_texts[];
 
-struct sc_card_driver *ton_driver(void);
+struct sc_card_driver *ton_driver(const struct cli *cli);
 /* NULL for a state that the guide does not know. */
 const char *ton_state_name(uint8_t state);
 

@@ -98,7 +98,9 @@ CASES = [(name, "") for name in OPERATIONS] + [
     pytest.param(name, reading, marks=pytest.mark.long) for name in WITH_A_PIN
     for reading in ("mac-on-errors", "guide", f"guide-form,inherit-login,{SIBLING}",
                     "uncounted-bare,bad-mac-ends-channel")] + [
-    ("grant beyond container 0", "guide")]
+    ("grant beyond container 0", "guide")] + [
+    pytest.param(name, "lasting-channel", marks=pytest.mark.long)
+    for name in ("connect", "logout", "read info", "pay", *WITH_A_PIN)]
 REFUSED = [("wrong login", True), ("wrong login", False), ("pay too much", True),
            ("grant beyond container 0", True)]
 STORED = {"pin", "timeout", "balance", "payment", "loaded", "log", "container-0", "container-4"}
@@ -144,7 +146,9 @@ def judge(operation, rv, result, before, after, sent):
     assert int(after["pin-checks"]) - int(before["pin-checks"]) <= operation.pin_checks + second
     assert {key for key in STORED if before.get(key) != after.get(key)} <= operation.changes
     if rv != CK.R_OK and operation.prepare not in (logged_in, not_granted, after_the_wallet):
-        assert after["logged-in"] == "0"
+        # Nothing can log out a card that keeps its login through a lift, until its next tap.
+        assert after["logged-in"] == "0" or ("lasting" in after["readings"]
+                                             and after["present"] == "0")
     if rv == CK.R_PIN_INCORRECT:
         assert after["tries"] == "4"
     if rv == CK.R_OK:
@@ -161,6 +165,8 @@ def judge(operation, rv, result, before, after, sent):
 @pytest.mark.parametrize("name, reading", CASES)
 def test_sweep(simulate, module, record_property, name, reading):
     card, operation = simulate("--reading", reading), OPERATIONS[name]
+    if reading == "lasting-channel":
+        attempt(card, module, operation, "none", 1)  # which leaves the first channel open
     apdus, rv = attempt(card, module, operation, "none", 1)
     assert apdus > 0 and (rv == CK.R_OK) == ((name, card.published) not in REFUSED)
     for fault, position in itertools.product(FAULTS, range(1, apdus + 1)):
@@ -169,6 +175,41 @@ def test_sweep(simulate, module, record_property, name, reading):
         except (AssertionError, Failure) as error:
             raise AssertionError(f"{fault} at APDU {position}: {error}") from error
     record_property("runs", apdus * len(FAULTS))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("reading", ["", "guide", "lasting-channel"])
+@pytest.mark.parametrize("tries", [5, 3])
+def test_a_wrong_pin_sent_five_times_with_a_fault_costs_one_try(simulate, module, reading, tries):
+    def log_in(pin, fault, position):
+        session = module.open()
+        card.commands()
+        card.fault(fault, at=position)
+        assert rv_of(session.login, pin) != CK.R_OK
+        card.fault("none")
+        apdus = len(card.commands())
+        session.C_CloseSession()
+        if card["present"] == "0":
+            card.insert()
+        return apdus
+
+    def start_afresh():
+        card.set(tries=5)
+        module.restart()
+        module.open().read("pin-tries")
+        card.set(tries=tries)
+        return next(wrong_pins)
+
+    card = simulate("--reading", reading)
+    start_afresh()
+    module.restart()
+    apdus = log_in(next(wrong_pins), "none", 1)
+    for fault, position in itertools.product(FAULTS, range(1, apdus + 1)):
+        pin = start_afresh()
+        for _ in range(5):
+            module.restart()
+            log_in(pin, fault, position)
+        assert card.count("tries") >= tries - 1, (fault, position)
 
 
 @pytest.mark.long

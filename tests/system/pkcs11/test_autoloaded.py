@@ -252,3 +252,13 @@ def test_our_context_still_obeys_a_forced_protocol(card):
     env = {**settings_for_atr('force_protocol = "t1";'), "OPENSC_DEBUG": 9}
     result = run("pkcs11-tool", "--module", MODULE, "-L", env=env)
     assert card.serial in result.stdout and "force_protocol: t1" in result.stderr
+
+
+@with_p11_kit
+@pytest.mark.sim("--reading", "lasting-channel")
+def test_a_bystander_opens_no_channel_to_find_a_cards_key(card, registered, monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
+    tool("pin", "status")
+    assert card.serial not in run(*registered, "p11tool", "--list-tokens").stdout
+    assert card.commands(READ_INFO) and card["agreements"] == "1"
+    assert card.serial in run(*registered, "pkcs11-tool", "--module", MODULE, "-L").stdout

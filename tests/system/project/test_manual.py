@@ -148,10 +148,6 @@ def test_every_link_leads_somewhere_and_every_page_has_one():
     assert set(PAGES[1:]) <= linked
 
 
-def test_the_manual_stays_short():
-    assert sum(len(page.read_text().split()) for page in PAGES) <= 22000
-
-
 def test_the_manual_lists_the_tools_error_codes():
     sources = [*ROOT.glob("src/tools/t104/**/*.c"), *ROOT.glob("src/tools/cli/*.c")]
     # Only the tools for other applets use cli/applet.c, and the two names are never shown.

@@ -24,7 +24,8 @@ def hide_other_libraries(folder):
         for file in Path(place).glob("*.pc"):
             if not re.match("jansson|libzip|sqlite|cmocka", file.name):
                 (folder / "pc" / file.name).write_bytes(file.read_bytes())
-    return {"CPPFLAGS": f"-I{folder}", "PKG_CONFIG_LIBDIR": folder / "pc", "CONFIG_SHELL": "/bin/sh"}
+    return {"CPPFLAGS": f"-I{folder}", "PKG_CONFIG_LIBDIR": folder / "pc",
+            "CONFIG_SHELL": "/bin/sh"}
 
 
 def build_minimal(tmp_path):

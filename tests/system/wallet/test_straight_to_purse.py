@@ -58,15 +58,6 @@ def test_the_balance_takes_two_apdus(card, till):
     assert said[1] == "49.00"
 
 
-def test_only_switching_off_ends_a_lasting_channel(card):
-    card.set(readings="lasting-channel")
-    issue(card, None)
-    assert error_of("pin", "status") == "stale-channel"
-    card.do("switch-off")
-    card.insert()
-    tool("pin", "status")
-
-
 def test_a_payment_survives_another_programs_select(card, till, module):
     issue(card)
     till()

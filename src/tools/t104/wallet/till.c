@@ -216,7 +216,7 @@ open_till_with_keys(struct cli *cli, struct till *till, enum till_need need)
 	if (outcome == DONE)
 		outcome = find_keys(cli);
 	if (outcome == DONE && keys_of(cli) != NULL)
-		wallet_go_straight_to_purse(cli->context);
+		go_straight_to_purse(cli);
 	return outcome;
 }
 
