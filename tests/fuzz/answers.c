@@ -76,7 +76,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	if (vendor_decode_log_entry(answer, &entry) == T104_OK)
 		REQUIRE(entry.text[0] == '\0' || text_is_printable(text_of(entry.text)));
 	REQUIRE(t104_decode_access(answer, &aid) != T104_OK || size == aid.len + 5);
-	REQUIRE(t104_decode_occupancy(answer, occupied) != T104_OK || size == T104_CONTAINERS);
+	REQUIRE(t104_decode_occupancy(answer, occupied) != T104_OK || size > 0);
 	REQUIRE(vendor_decode_slot(answer, &slot) != T104_OK || size == 8);
 	REQUIRE(t104_decode_timeout(answer, &timeout) != T104_OK || size == 2);
 	REQUIRE(t104_decode_byte(answer, 100, &byte) != T104_OK || size == 1);

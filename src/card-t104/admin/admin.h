@@ -27,6 +27,13 @@ struct admin {
 	bool login_left; /* rule 6: the card went away, and may have kept our login */
 };
 
+/* Like the vendor's client, we ignore what follows the one byte of an answer under the MAC. */
+static inline struct cursor
+first_byte(const struct answer *answer)
+{
+	return cursor_over(answer->data, answer->len > 0 ? 1 : 0);
+}
+
 /* logout.c */
 /* True while the channel on which the card confirmed our login is still the one in use. */
 bool admin_login_on_channel(const struct admin *admin);

@@ -19,7 +19,7 @@ admin_read_tries(struct admin *admin)
 
 	/* FF, the guide's answer for an unknown role, must not pass for 255 tries. */
 	if (error == T104_OK)
-		error = t104_decode_byte(answer_cursor(&answer), INT8_MAX, &admin->tries);
+		error = t104_decode_byte(first_byte(&answer), INT8_MAX, &admin->tries);
 	admin->tries_known = error == T104_OK;
 	if (error == T104_OK)
 		rejected_update(&admin->link->identity, admin->tries);

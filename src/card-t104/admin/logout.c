@@ -56,8 +56,7 @@ admin_ask_role(struct admin *admin, uint8_t *role)
 	struct answer answer;
 	const enum t104_error error = channel_read_here(admin->link, &whoami, &answer);
 
-	return error != T104_OK ? error :
-				  t104_decode_byte(answer_cursor(&answer), ROLE_ADMIN, role);
+	return error != T104_OK ? error : t104_decode_byte(first_byte(&answer), ROLE_ADMIN, role);
 }
 
 static enum t104_error

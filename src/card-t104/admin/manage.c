@@ -50,8 +50,12 @@ admin_read_containers(struct admin *admin, struct t104_container all[T104_CONTAI
 
 	for (size_t i = 0; i < T104_CONTAINERS; i++) {
 		all[i] = (struct t104_container){ 0 };
-		if (error == T104_OK && occupied[i])
-			error = admin_read_container(admin, (uint8_t)i, &all[i]);
+		if (error != T104_OK || !occupied[i])
+			continue;
+		/* The published code leaves a stale flag for a container that is not active. */
+		if ((error = admin_read_container(admin, (uint8_t)i, &all[i])) ==
+		    T104_ERR_NO_CONTAINER)
+			error = T104_OK;
 	}
 	return error;
 }

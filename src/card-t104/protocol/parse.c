@@ -73,32 +73,20 @@ take_key(struct cursor value, struct t104_info *info)
 }
 
 static bool
-take_nested_key(struct cursor list, struct t104_info *info)
-{
-	struct cursor value;
-	uint8_t tag;
-
-	while (next_tlv(&list, &tag, &value)) {
-		if (tag != TAG_PUBLIC_KEY)
-			continue;
-		if (!take_key(value, info))
-			return false;
-		info->key_nested = true;
-	}
-	return !list.failed;
-}
-
-static bool
 take_info_field(uint8_t tag, struct cursor value, struct t104_info *info)
 {
 	uint32_t *const number = number_field(info, tag);
 
+	/* Of the capability, all that is known is whether it is zero. */
+	if (tag == TAG_CAPABILITY && value.left > sizeof(*number)) {
+		while (value.left > 0)
+			*number |= cursor_u8(&value);
+		return true;
+	}
 	if (number != NULL) {
 		*number = (uint32_t)cursor_big_endian(&value, value.left > 4 ? 4 : value.left);
 		return cursor_finished(&value);
 	}
-	if (tag == TAG_HARDWARE_ID)
-		return take_nested_key(value, info);
 	if (tag == TAG_PUBLIC_KEY)
 		return take_key(value, info);
 	if (tag == TAG_BACKUP)
@@ -115,9 +103,16 @@ t104_decode_info(struct cursor answer, struct t104_info *info)
 	*info = (struct t104_info){ 0 };
 	info->version_major = cursor_u8(&answer);
 	info->version_minor = cursor_u8(&answer);
-	while (next_tlv(&answer, &tag, &value))
-		if (!take_info_field(tag, value, info))
+	while (answer.left > 0) {
+		/* This tag only opens the fields of the key. The vendor's client ignores its
+		 * length. */
+		if (answer.next[0] == TAG_HARDWARE_ID)
+			info->key_nested = (cursor_u16(&answer) & 0xFF) != 0;
+		else if (!next_tlv(&answer, &tag, &value) || !take_info_field(tag, value, info))
 			return T104_ERR_BAD_ANSWER;
+		if (answer.failed)
+			break;
+	}
 	return answer.failed || info->key[0] == 0 ? T104_ERR_BAD_ANSWER : T104_OK;
 }
 
@@ -173,18 +168,15 @@ t104_decode_timeout(struct cursor answer, uint16_t *timeout)
 	return verdict(&answer, true);
 }
 
+/* This and the next come under the MAC, so they take whatever the vendor's client takes. */
 enum t104_error
 t104_decode_occupancy(struct cursor answer, bool occupied[T104_CONTAINERS])
 {
-	bool in_range = true;
+	const bool empty = answer.left == 0;
 
-	for (size_t i = 0; i < T104_CONTAINERS; i++) {
-		const uint8_t flag = cursor_u8(&answer);
-
-		occupied[i] = flag == 1;
-		in_range = in_range && flag <= 1;
-	}
-	return verdict(&answer, in_range);
+	for (size_t i = 0; i < T104_CONTAINERS; i++)
+		occupied[i] = answer.left > 0 && cursor_u8(&answer) != 0;
+	return empty ? T104_ERR_BAD_ANSWER : T104_OK;
 }
 
 enum t104_error
@@ -206,10 +198,11 @@ t104_decode_container(struct cursor answer, struct t104_container *container)
 	*container = (struct t104_container){
 		.occupied = true,
 		.granted = text_is(access, "1"),
+		.access_unset = access.left == 0,
 		.aid.len = aid.left,
 	};
 	cursor_copy(&aid, container->aid.bytes, aid.left);
-	return verdict(&answer, container->granted || text_is(access, "0"));
+	return T104_OK;
 }
 
 void

@@ -145,6 +145,7 @@ struct t104_aid {
 struct t104_container {
 	bool occupied;
 	bool granted;
+	bool access_unset; /* the card has no value for it yet, which means no access */
 	struct t104_aid aid;
 };
 

@@ -39,13 +39,15 @@ info_takes_every_known_layout(void **state)
 	assert_int_equal(
 	    decode_info("0100 020400000000 03020001 7703AABBCC 0500" KEY "7800", &info), T104_OK);
 	assert_true(!info.key_nested && info.users == 1);
+	assert_int_equal(decode_info("0100 02060100000000 00 0543" KEY, &info), T104_OK);
+	assert_true(info.key_nested && info.capability != 0);
 	assert_bytes(info.key, T104_KEY_LEN, text_of("04" KEY_X KEY_Y));
 }
 
 static void
 info_refuses_cut_and_overlong_fields(void **state)
 {
-	static const char *const bad[] = { "0100 0543" KEY, "0100 0541" KEY, "0100" KEY KEY,
+	static const char *const bad[] = { "0100" KEY KEY, "0100" KEY "05",
 		"0100 5141" KEY_X KEY_Y "00", "0100 5120" KEY_X, "0100" KEY "77",
 		"0100" KEY "7705AA", "0100 04050000000001" KEY, "0100 030101",
 		"0100 0544" KEY "7701" };
@@ -77,8 +79,7 @@ a_key_must_be_on_the_curve(void **state)
 static void
 containers_are_checked(void **state)
 {
-	static const char *const bad[] = { "", "0A05A000000001", "0B0131", "0A05A0000000010B0132",
-		"0A06A0000000010B0131", "0A05A0000000010B0231",
+	static const char *const bad[] = { "", "0B0131", "0A06A000000001",
 		"0A11000102030405060708090A0B0C0D0E0F100B0131" };
 	struct t104_container container;
 
@@ -88,6 +89,22 @@ containers_are_checked(void **state)
 
 		assert_int_equal(
 		    t104_decode_container(over(&answer), &container), T104_ERR_BAD_ANSWER);
+	}
+}
+
+static void
+any_access_but_1_is_none(void **state)
+{
+	static const char *const forms[] = { "0A05A0000000010B00", "0A05A000000001",
+		"0A05A0000000010B0100", "0A05A0000000010B023131", "0A05A0000000010B013077" };
+	struct t104_container container;
+
+	(void)state;
+	for (size_t i = 0; i < COUNT_OF(forms); i++) {
+		const struct bytes answer = hex_string(forms[i]);
+
+		assert_int_equal(t104_decode_container(over(&answer), &container), T104_OK);
+		assert_true(container.occupied && !container.granted && container.aid.len == 5);
 	}
 }
 
@@ -168,6 +185,7 @@ main(void)
 		cmocka_unit_test(info_refuses_cut_and_overlong_fields),
 		cmocka_unit_test(a_key_must_be_on_the_curve),
 		cmocka_unit_test(containers_are_checked),
+		cmocka_unit_test(any_access_but_1_is_none),
 		cmocka_unit_test(log_text_is_escaped),
 		cmocka_unit_test(each_status_word_of_the_guide_has_its_own_error),
 		cmocka_unit_test(text_fields_are_padded_with_blanks),
