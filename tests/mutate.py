@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 ROOT: Path = Path(__file__).resolve().parents[1]
 TESTS: str = "test_login or test_vendor or test_pairing or test_secrets or test_published"
-TESTS += " or test_rejected or test_exchange"
+TESTS += " or test_rejected or test_exchange or test_lasting"
 
 # Rule, file, code, and what takes its place.
 RULES: list[tuple[str, str, str, str]] = [
@@ -31,8 +31,15 @@ RULES: list[tuple[str, str, str, str]] = [
     ("7: no raw resend on 6Cxx", "card-t104/opensc/hooks.c", "!raw_is_plain_read(apdu)", "false"),
     ("2: an impossible PIN", "card-t104/admin/login.c", "(error = t104_check_pin(pin)) != T104_OK",
      "false"),
-    ("2: a rejected PIN", "card-t104/admin/login.c", "rejected_note(&admin->link->identity, pin);",
-     ""),
+    ("2: a rejected PIN", "card-t104/admin/login.c",
+     "rejected_note(&admin->link->identity, pin, tries_before);",
+     "(void)0;"),
+    ("2: a PIN is noted before it is sent", "card-t104/admin/login.c",
+     "rejected_note(&admin->link->identity, pin, admin->tries);", "(void)0;"),
+    ("2: unless the tries show that it never arrived", "card-t104/admin/rejected.c",
+     "tries >= rejections->doubted_at", "false"),
+    ("6: a lasting login is ended", "card-t104/api/device.c",
+     "return admin_send_logout(&device->admin, false);", "return T104_OK;"),
     ("3: the last try", "card-t104/admin/login.c", "admin->tries == 1 &&", "false &&"),
     ("4: logging in again", "card-t104/admin/login.c", "kept != NULL && !kept->locked", "true"),
     ("4: only with the tries unchanged", "card-t104/admin/login.c",
@@ -309,11 +316,11 @@ LOADER: list[tuple[str, str, str, str, str]] = [
     ("the version that the card named is replaced", "../../../globalplatform/put-key.c",
      "FIRST_VERSION : channel->key_version", "FIRST_VERSION : 2", "list_lock"),
     ("the check values are compared", "../../../globalplatform/put-key.c",
-     "answer.len == 0 ||", "answer.len != 1 ||", "believes"),
+     "answer.len == sizeof(receipt) &&", "false &&", "believes"),
     ("no keys are sent without the dek key", "../../../globalplatform/put-key.c",
      "!channel->keys.has_dek", "false", "that_is_wrong"),
-    ("a channel confirms the new keys", "lock.c", "== KEYS_DERIVED ? GP_OK",
-     "!= KEYS_GIVEN ? GP_OK", "believes"),
+    ("a channel confirms the new keys", "lock.c", "session->keys != KEYS_DERIVED",
+     "false", "believes"),
     ("the card proves its serial", "lock.c", "t104_logged_in(session->card)", "true", "prove"),
     ("a locked card's keys are found again", "session.c",
      "t104_check_issuer(loader->keys) == T104_OK", "false", "printed_keys"),
@@ -334,9 +341,9 @@ LOADER: list[tuple[str, str, str, str, str]] = [
     ("a wallet that does not answer stays", "delete.c", "if (funds == WALLET_NOT_FOUND)",
      "if (funds == FUNDS_UNKNOWN && !removal->force)", "with_money"),
     ("an import that is too new", "../../../globalplatform/components.c",
-     "import->minor <= platform[i].minor", "true", "bad_file"),
-    ("a package is not loaded twice", "../../../globalplatform/content.c",
-     "if (gp_find(&registry, GP_PACKAGE, &cap->package.aid) == NULL)", "", "stayed_behind"),
+     "import->minor > platform[i].minor", "false", "bad_file"),
+    ("a package that stayed behind is loaded anew", "../../../globalplatform/content.c",
+     "(error = remove_leftover(channel, &registry, cap)) != GP_OK", "false", "stayed_behind"),
     ("another version is not passed off", "../../../globalplatform/content.c",
      "loaded->has_version &&", "false &&", "ever_replaced"),
     ("a wallet with money stays", "delete.c", "if (balance == 0)", "if (true)", "holds_money"),
@@ -362,12 +369,12 @@ LOADER: list[tuple[str, str, str, str, str]] = [
 # The same for readers and other programs, with the tests that should notice.
 READERS: list[tuple[str, str, str, str, str]] = [
     ("2: a service remembers", "card-t104/admin/rejected.c",
-     "add_to_file(card, SHARED_MEMORY, pin)",
-     "false", "test_a_cron_job"),
-    ("2: only in RAM", "card-t104/admin/rejected.c", "&& file_system.f_type == TMPFS_MAGIC", "",
+     "add_to_file(card, place, pin, tries_before)",
+     "place == RUNTIME_FOLDER && add_to_file(card, place, pin, tries_before)", "test_a_cron_job"),
+    ("2: only in RAM", "card-t104/admin/ram-folder.c", "&& file_system.f_type == TMPFS_MAGIC", "",
      "test_only_a_file_system"),
-    ("2: only in a private folder", "card-t104/admin/rejected.c",
-     "|| (folder.st_mode & (S_IRWXG | S_IRWXO)) != 0", "", "test_a_folder_that_is_not_private"),
+    ("2: only in a private folder", "card-t104/admin/ram-folder.c",
+     "&& (folder.st_mode & (S_IRWXG | S_IRWXO)) == 0", "", "test_a_folder_that_is_not_private"),
     ("7: a new pcscd brings no tap", "reader/watch.c", "(watched && events >= 2)",
      "!watched || events >= 2", "test_a_card_that_outlasts"),
     ("7: nor does a first one", "tools/cli/card.c", "|| !sighting->reachable", "",

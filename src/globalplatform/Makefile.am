@@ -12,6 +12,7 @@ libglobalplatform_la_SOURCES = \
 	%D%/channel.c %D%/channel.h \
 	%D%/components.c %D%/components.h \
 	%D%/content.c \
+	%D%/key-sets.c \
 	%D%/keys.c %D%/keys.h \
 	%D%/manager.h \
 	%D%/put-key.c \

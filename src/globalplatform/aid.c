@@ -48,6 +48,16 @@ aid_starts_with(const struct aid *aid, const struct aid *start)
 	return cursor_equals(cursor_take(&bytes, start->len), start->bytes, start->len);
 }
 
+bool
+aid_is_java_card(const struct aid *aid)
+{
+	static const struct aid owner = { { 0xA0, 0x00, 0x00, 0x00, 0x62 }, 5 };
+	const uint8_t samples = 0x03;
+
+	return aid_starts_with(aid, &owner) &&
+	    (aid->len == owner.len || aid->bytes[owner.len] != samples);
+}
+
 struct aid_text
 aid_hex(const struct aid *aid)
 {

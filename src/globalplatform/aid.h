@@ -26,6 +26,8 @@ bool aid_parse(struct aid *aid, struct cursor hex);
 struct cursor aid_cursor(const struct aid *aid);
 bool aid_equals(const struct aid *a, const struct aid *b);
 bool aid_starts_with(const struct aid *aid, const struct aid *start);
+/* True for the packages of the Java Card API. The kit's samples share their first five bytes. */
+bool aid_is_java_card(const struct aid *aid);
 struct aid_text aid_hex(const struct aid *aid);
 
 #endif

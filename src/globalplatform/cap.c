@@ -111,6 +111,8 @@ cap_parse(struct cursor archive, struct cap *cap, struct writer *why)
 	} else if (archive.left == 0) {
 		writer_printf(why, "it is empty");
 		error = CAP_ERR_MALFORMED;
+	} else if (components_split(archive, unpacked->components)) {
+		error = components_join(unpacked->components, cap, why);
 	} else if (zip == NULL) {
 		writer_printf(why, "it is not a zip archive, or is cut short");
 		error = CAP_ERR_MALFORMED;

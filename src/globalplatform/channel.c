@@ -26,6 +26,7 @@ gp_send_plain(struct gp_channel *channel, const struct command *command, unsigne
 	    exchange_apdu(channel->card, command, flags | EXCHANGE_PAST_HOOKS, answer);
 
 	channel->ins = command->ins;
+	channel->p1 = command->p1;
 	channel->sw = answer->sw;
 	return gp_check_opensc(channel, error);
 }
@@ -107,7 +108,7 @@ gp_authenticate(struct gp_channel *channel, uint8_t level)
 	    channel->scp02.host_cryptogram :
 	    channel->scp03.host_cryptogram;
 	const struct command authenticate = { CLA_SECURE, GP_EXTERNAL_AUTHENTICATE, level, 0,
-		cryptogram, GP_MAC_LEN, ANSWER_MAX };
+		cryptogram, GP_MAC_LEN };
 	struct answer answer;
 	const enum gp_error error = gp_demand(channel, authenticate, &answer);
 
@@ -168,4 +169,10 @@ gp_demand(struct gp_channel *channel, struct command command, struct answer *ans
 	const enum gp_error error = gp_exchange(channel, command, answer);
 
 	return error == GP_OK && answer->sw != SW_OK ? GP_ERR_REFUSED : error;
+}
+
+bool
+gp_found_nothing(const struct gp_channel *channel)
+{
+	return channel->sw == GP_SW_NOT_FOUND || channel->sw == GP_SW_NO_FILE;
 }

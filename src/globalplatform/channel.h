@@ -29,18 +29,29 @@ enum gp_error {
 	GP_ERR_NO_DEK,
 	GP_ERR_OTHER_VERSION,
 	GP_ERR_AID_IN_USE,
+	GP_ERR_PARTLY_THERE, /* the package is, with only some of its applets */
+	GP_ERR_UNUSABLE,     /* an applet is there, but is locked or not selectable */
+	GP_ERR_OTHER_KEYS,   /* another set of keys stays on the card */
 	GP_ERR_NOT_APPLIED,
 };
 
 enum gp_instruction {
 	GP_INITIALIZE_UPDATE = 0x50,
 	GP_EXTERNAL_AUTHENTICATE = 0x82,
+	GP_GET_DATA = 0xCA,
 	GP_PUT_KEY = 0xD8,
 	GP_STORE_DATA = 0xE2,
 	GP_DELETE = 0xE4,
 	GP_INSTALL = 0xE6,
 	GP_LOAD = 0xE8,
 	GP_GET_STATUS = 0xF2,
+};
+
+enum gp_status {
+	GP_SW_SECURITY = 0x6982,
+	GP_SW_CONDITIONS = 0x6985,
+	GP_SW_NO_FILE = 0x6A82,
+	GP_SW_NOT_FOUND = 0x6A88
 };
 
 enum gp_protocol { GP_SCP02 = 2, GP_SCP03 = 3 };
@@ -60,13 +71,14 @@ struct gp_channel {
 	uint8_t diversification[SCP03_KDD_LEN];
 	uint8_t host_challenge[GP_CHALLENGE_LEN], card_challenge[GP_CHALLENGE_LEN];
 	uint8_t card_cryptogram[GP_MAC_LEN];
+	bool untagged_status; /* GET STATUS has shown that it has only the older format */
 	/* From the keys that fit */
 	struct domain_keys keys;
 	struct scp02 scp02;
 	struct scp03 scp03;
 	/* Of the last command */
 	int opensc_error;
-	uint8_t ins;
+	uint8_t ins, p1;
 	uint16_t sw;
 };
 
@@ -85,6 +97,8 @@ enum gp_error gp_demand(struct gp_channel *channel, struct command command, stru
 /* Sends a command as it is, with the flags of exchange_apdu. */
 enum gp_error gp_send_plain(struct gp_channel *channel, const struct command *command,
     unsigned int flags, struct answer *answer);
+/* True if the last command was refused because the card has no such item. */
+bool gp_found_nothing(const struct gp_channel *channel);
 /* Notes an error of OpenSC's in the channel, and gives GP_OK or GP_ERR_OPENSC. */
 enum gp_error gp_check_opensc(struct gp_channel *channel, int error);
 

@@ -29,8 +29,6 @@ static const struct {
 	{ "RefLocation", 9, false },
 };
 
-static const struct aid java_card = { { 0xA0, 0x00, 0x00, 0x00, 0x62 }, 5 };
-
 /* The packages of Java Card 3.0.4. Their major version is 1. */
 static const struct {
 	const char *aid, *name;
@@ -98,7 +96,7 @@ read_applets(struct cursor body, struct cap *cap)
 {
 	const size_t count = cursor_u8(&body);
 
-	if (count == 0 || count > CAP_APPLETS_MAX)
+	if (count == 0)
 		return false;
 	for (; cap->applet_count < count; cap->applet_count++) {
 		if (!take_aid(&body, &cap->applets[cap->applet_count]))
@@ -108,42 +106,43 @@ read_applets(struct cursor body, struct cap *cap)
 	return cursor_finished(&body);
 }
 
-/* Whether the card has any other package is for the card to say. */
-static bool
-is_too_new(const struct package *import, struct writer *why)
+static void
+explain_if_too_new(const struct package *import, struct writer *why)
 {
 	const struct aid_text hex = aid_hex(&import->aid);
 
-	if (!aid_starts_with(&import->aid, &java_card))
-		return false;
 	for (size_t i = 0; i < COUNT_OF(platform); i++) {
 		if (strcmp(hex.text, platform[i].aid) != 0)
 			continue;
-		if (import->major == 1 && import->minor <= platform[i].minor)
-			return false;
-		writer_printf(why, "it needs %s %d.%d, and Java Card 3.0.4 has 1.%d",
-		    platform[i].name, import->major, import->minor, platform[i].minor);
-		return true;
+		if (import->major != 1 || import->minor > platform[i].minor)
+			writer_printf(why, "it needs %s %d.%d, and Java Card 3.0.4 has 1.%d",
+			    platform[i].name, import->major, import->minor, platform[i].minor);
+		return;
 	}
 	writer_printf(why, "it needs the package %s, which Java Card 3.0.4 lacks", hex.text);
-	return true;
 }
 
-static enum cap_error
-check_imports(struct cursor body, struct writer *why)
+/* Whether the card has a package that is not Java Card's own is for the card to say. */
+static bool
+read_imports(struct cursor body, struct cap *cap)
 {
+	struct writer too_new = writer_over(cap->too_new, sizeof(cap->too_new));
+	struct writer others = writer_over(cap->other_imports, sizeof(cap->other_imports));
 	struct package import;
 
 	for (size_t left = cursor_u8(&body); left > 0; left--) {
 		if (!take_package(&body, &import))
-			return damaged(COMPONENT_IMPORT, why);
-		if (is_too_new(&import, why))
-			return CAP_ERR_TOO_NEW;
+			return false;
+		if (!aid_is_java_card(&import.aid))
+			writer_printf(&others, "%s%s %d.%d", others.len > 0 ? ", " : "",
+			    aid_hex(&import.aid).text, import.major, import.minor);
+		else if (too_new.len == 0)
+			explain_if_too_new(&import, &too_new);
 	}
-	return cursor_finished(&body) ? CAP_OK : damaged(COMPONENT_IMPORT, why);
+	return cursor_finished(&body);
 }
 
-/* Finds out whose package it is, and whether Java Card 3.0.4 can run it. */
+/* Finds out whose package it is, what it imports, and whether Java Card 3.0.4 can read it. */
 static enum cap_error
 identify(const struct cursor components[COMPONENT_COUNT], struct cap *cap, struct writer *why)
 {
@@ -153,19 +152,42 @@ identify(const struct cursor components[COMPONENT_COUNT], struct cap *cap, struc
 	const uint8_t major = cursor_u8(&header);
 	const uint8_t flags = cursor_u8(&header);
 	const bool known_format = major == FORMAT_MAJOR && minor <= FORMAT_MINOR_MAX;
-	enum cap_error error;
 
 	if (magic != MAGIC || !take_package(&header, &cap->package))
 		return damaged(COMPONENT_HEADER, why);
 	if (((flags & HAS_APPLETS) != 0 || components[COMPONENT_APPLET].left > 0) &&
 	    !read_applets(body_of(components, COMPONENT_APPLET), cap) && known_format)
 		return damaged(COMPONENT_APPLET, why);
-	if ((error = check_imports(body_of(components, COMPONENT_IMPORT), why)) != CAP_OK ||
-	    known_format)
-		return error;
+	if (known_format && !read_imports(body_of(components, COMPONENT_IMPORT), cap))
+		return damaged(COMPONENT_IMPORT, why);
+	if (known_format)
+		return CAP_OK;
 	writer_printf(why, "it has the format %d.%d, and Java Card 3.0.4 reads up to %d.%d", major,
 	    minor, FORMAT_MAJOR, FORMAT_MINOR_MAX);
 	return CAP_ERR_TOO_NEW;
+}
+
+bool
+components_split(struct cursor file, struct cursor components[COMPONENT_COUNT])
+{
+	if (file.left > 0 && file.next[0] == TAG_LOAD_FILE) {
+		(void)cursor_u8(&file);
+		file = cursor_ber_value(&file);
+	}
+	for (bool first = true; file.left > 0; first = false) {
+		struct cursor head = file;
+		const uint8_t tag = cursor_u8(&head);
+		const size_t len = cursor_u16(&head);
+
+		if (first && (tag != kinds[COMPONENT_HEADER].tag || cursor_u32(&head) != MAGIC))
+			return false;
+		/* One that is cut short is kept as it is, so that it can be named as damaged. */
+		head = cursor_take(&file, len + 3 < file.left ? len + 3 : file.left);
+		for (enum component component = 0; component < COMPONENT_COUNT; component++)
+			if (kinds[component].tag == tag)
+				components[component] = head;
+	}
+	return components[COMPONENT_HEADER].left > 0;
 }
 
 /* The directory has the size of each component, in the order of their tags. */

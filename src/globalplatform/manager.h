@@ -15,12 +15,15 @@
 #include "globalplatform/cap.h"
 #include "globalplatform/channel.h"
 
-enum { GP_ITEMS_MAX = 128 };
+enum { GP_ITEMS_MAX = 128, GP_KEY_SETS_MAX = 16 };
+/* The two steps of INSTALL, by their P1. */
+enum { GP_FOR_LOAD = 0x02, GP_FOR_INSTALL = 0x0C };
 
 /* What a card manager tells without authentication. */
 struct gp_manager {
 	struct aid aid;
 	uint8_t protocol, protocol_options; /* 0 if it does not say */
+	size_t data_max;                    /* in one command, with its MAC */
 };
 
 /* The values are those of GET STATUS. */
@@ -39,6 +42,13 @@ struct gp_item {
 struct gp_registry {
 	struct gp_item items[GP_ITEMS_MAX];
 	size_t count;
+	bool cut_short; /* so the card may have items that are not here */
+};
+
+/* The versions of the sets of keys that can open a channel. */
+struct gp_key_sets {
+	uint8_t versions[GP_KEY_SETS_MAX];
+	size_t count; /* 0 if the card does not say */
 };
 
 /* Told of the bytes loaded so far. */
@@ -64,19 +74,32 @@ const struct gp_item *gp_find(
     const struct gp_registry *registry, enum gp_kind kind, const struct aid *aid);
 
 /* content.c */
-/* Adds what the card lacks of a package and its applets. It never replaces anything. */
-enum gp_error gp_install(
-    struct gp_channel *channel, const struct cap *cap, struct gp_progress progress, bool *changed);
+/*
+ * Installs a package and its applets, unless the card has them. It never replaces an applet. A
+ * package that has none is loaded anew, since nothing shows that its code is this file's. This may
+ * end the channel.
+ */
+enum gp_error gp_install(struct gp_channel *channel, const struct gp_manager *manager,
+    const struct cap *cap, struct gp_progress progress, bool *changed);
 /* Its two steps, which check nothing. */
-enum gp_error gp_load(struct gp_channel *channel, const struct aid *manager, const struct cap *cap,
-    struct gp_progress progress);
+enum gp_error gp_load(struct gp_channel *channel, const struct gp_manager *manager,
+    const struct cap *cap, struct gp_progress progress);
 enum gp_error gp_make_applet(
     struct gp_channel *channel, const struct aid *package, const struct aid *applet);
-/* Deletes an applet, or a package with its applets, and all that they hold. It checks nothing. */
-enum gp_error gp_delete(struct gp_channel *channel, const struct gp_item *item);
+/*
+ * Deletes an applet or a package, and all that they hold. A package that has applets stays, unless
+ * they are to go with it. It checks nothing.
+ */
+enum gp_error gp_delete(struct gp_channel *channel, const struct aid *aid, bool with_applets);
 
 /* put-key.c */
 /* Replaces the keys of this channel by three of 16 bytes. Confirm it by opening another. */
 enum gp_error gp_replace_keys(struct gp_channel *channel, const struct domain_keys *keys);
+
+/* key-sets.c */
+/* Asks without a channel, so it ends any that is open. */
+enum gp_error gp_list_key_sets(struct gp_channel *channel, struct gp_key_sets *sets);
+/* Deletes every set but the one of this channel, and checks that they are gone. */
+enum gp_error gp_delete_other_keys(struct gp_channel *channel, bool *changed);
 
 #endif

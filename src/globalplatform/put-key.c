@@ -75,8 +75,9 @@ gp_replace_keys(struct gp_channel *channel, const struct domain_keys *keys)
 	put.len = data.len;
 	if ((error = gp_demand(channel, put, &answer)) != GP_OK)
 		return error;
-	/* The check values are optional in the answer. */
-	return answer.len == 0 || cursor_equals(answer_cursor(&answer), receipt, sizeof(receipt)) ?
-	    GP_OK :
-	    GP_ERR_BAD_ANSWER;
+	/* Cards answer in many forms. Only a whole receipt can show that the keys are others. */
+	if (answer.len == sizeof(receipt) &&
+	    !cursor_equals(answer_cursor(&answer), receipt, sizeof(receipt)))
+		return GP_ERR_BAD_ANSWER;
+	return GP_OK;
 }

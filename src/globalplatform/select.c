@@ -14,7 +14,11 @@ enum {
 	TAG_RECOGNITION_DATA = 0x73,
 	TAG_NAME = 0x84,
 	TAG_PROPRIETARY = 0xA5,
+	TAG_DATA_MAX = 0x9F65,
 };
+
+/* Nothing could be installed in less, so a card that says so is not believed. */
+enum { DATA_MIN = 32 };
 
 /* An empty AID finds the card manager. Some cards want its name, which is then one of these. */
 static const struct aid names[] = {
@@ -51,6 +55,15 @@ read_protocol(struct cursor fci, struct gp_manager *manager)
 	manager->protocol_options = cursor_u8(&oid);
 }
 
+static size_t
+read_data_max(struct cursor fci)
+{
+	struct cursor value = tlv_find(tlv_find(fci, TAG_PROPRIETARY), TAG_DATA_MAX);
+	const uint64_t announced = value.left <= 2 ? cursor_big_endian(&value, value.left) : 0;
+
+	return announced >= DATA_MIN && announced < UINT8_MAX ? (size_t)announced : UINT8_MAX;
+}
+
 enum gp_error
 gp_select_manager(struct gp_channel *channel, struct gp_manager *manager)
 {
@@ -65,6 +78,7 @@ gp_select_manager(struct gp_channel *channel, struct gp_manager *manager)
 		/* Some applets say 9000 to any SELECT, so only a name shows the card manager. */
 		if (error == GP_OK && aid_set(&manager->aid, tlv_find(fci, TAG_NAME))) {
 			read_protocol(fci, manager);
+			manager->data_max = read_data_max(fci);
 			return GP_OK;
 		}
 	}

@@ -22,17 +22,17 @@ load_it(void)
 	struct cursor rest = cursor_over(cap.load_file, cap.load_file_len);
 	struct card_load load = { .open = true };
 	struct card_package package;
+	const bool readings[READING_COUNT] = { false };
 	uint16_t sw = ISO_OK;
 
 	for (struct apdu block = { 0 }; sw == ISO_OK && rest.left > 0; block.p2++) {
-		block.data =
-		    cursor_take(&rest, rest.left < CAP_BLOCK_LEN ? rest.left : CAP_BLOCK_LEN);
+		block.data = cursor_take(&rest, rest.left < UINT8_MAX ? rest.left : UINT8_MAX);
 		block.p1 = rest.left == 0 ? 0x80 : 0;
 		sw = load_block(&load, &block);
 	}
 	REQUIRE(sw == ISO_OK || load.kept.len == MANAGER_KEPT_MAX);
 	REQUIRE(BLOB_SET(load.announced, aid_cursor(&cap.package.aid)));
-	if (sw == ISO_OK && load_link(&load, NULL, 0, &package) == ISO_OK)
+	if (sw == ISO_OK && load_link(&load, readings, NULL, 0, &package) == ISO_OK)
 		REQUIRE(package.major == cap.package.major && package.minor == cap.package.minor);
 }
 

@@ -35,6 +35,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct gp_registry registry;
 	struct gp_manager manager;
 	struct domain_keys keys;
+	bool changed = false;
 
 	script = cursor_over(data, size);
 	if (gp_select_manager(&channel, &manager) != GP_OK || gp_initialize(&channel, 0) != GP_OK)
@@ -48,5 +49,6 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	for (size_t i = 0; i < registry.count; i++)
 		REQUIRE(registry.items[i].aid.len >= AID_LEN_MIN);
 	(void)gp_replace_keys(&channel, &keys);
+	(void)gp_delete_other_keys(&channel, &changed);
 	return 0;
 }

@@ -55,6 +55,7 @@ read_container(const struct t104_card *card, struct cursor data, struct writer *
 	const bool guide = follows_guide(card);
 	const struct container *container;
 	uint8_t index;
+	bool unset;
 
 	if (data.left != 1)
 		return refuse_with_leftovers(ISO_WRONG_LENGTH, guide ? 0 : data.left, reply);
@@ -64,7 +65,9 @@ read_container(const struct t104_card *card, struct cursor data, struct writer *
 	if (container->aid.len == 0)
 		return guide ? ISO_WRONG_LENGTH : ISO_OK;
 	writer_ber(reply, TAG_AID, container->aid.data, container->aid.len);
-	writer_ber(reply, TAG_ACCESS, container->granted ? "1" : "0", 1);
+	unset = card->readings[READING_EMPTY_ACCESS] && !container->granted &&
+	    !container->access_written;
+	writer_ber(reply, TAG_ACCESS, container->granted ? "1" : "0", unset ? 0 : 1);
 	return ISO_OK;
 }
 
@@ -123,6 +126,7 @@ set_access_as_guide(struct t104_card *card, struct cursor data)
 	    container == NULL || !(text_is(access, "0") || text_is(access, "1")))
 		return ISO_INVALID_DATA;
 	container->granted = text_is(access, "1");
+	container->access_written = true;
 	return ISO_OK;
 }
 
@@ -157,6 +161,7 @@ set_access_as_published(struct t104_card *card, struct cursor data, struct write
 	if (!text_is(access, "0") && !text_is(access, "1"))
 		return refuse_with_leftovers(ISO_INVALID_DATA, 1, reply);
 	first->granted = text_is(access, "1");
+	first->access_written = true;
 	return ISO_OK;
 }
 

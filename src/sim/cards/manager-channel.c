@@ -44,6 +44,15 @@ des_mac(const uint8_t *key, bool retail, struct cursor data, uint8_t chain[DES_B
 	return true;
 }
 
+/* One key of the set that this channel is opened with. */
+static const uint8_t *
+key_of(const struct card_manager *manager, size_t key)
+{
+	static const uint8_t test_key[] = "@ABCDEFGHIJKLMNO";
+
+	return manager->by_second_keys ? test_key : manager->keys[key];
+}
+
 static bool
 answer_scp02(struct card_manager *manager, struct cursor host, struct writer *reply)
 {
@@ -65,8 +74,8 @@ answer_scp02(struct card_manager *manager, struct cursor host, struct writer *re
 		const uint8_t input[MANAGER_KEY_LEN] = { 0x01, constants[i], challenges[1][0],
 			challenges[1][1] };
 
-		ok = crypto_3des_cbc(CRYPTO_ENCRYPT, manager->keys[i], zeros, input, sizeof(input),
-		    session->keys[i]);
+		ok = crypto_3des_cbc(CRYPTO_ENCRYPT, key_of(manager, i), zeros, input,
+		    sizeof(input), session->keys[i]);
 	}
 	ok = ok && des_mac(session->keys[MANAGER_ENC], false, cursor_over(bytes, 16), cryptogram) &&
 	    des_mac(session->keys[MANAGER_ENC], false, cursor_over(bytes + DES_BLOCK_LEN, 16),
@@ -82,8 +91,9 @@ answer_scp03(struct card_manager *manager, struct cursor host, struct writer *re
 	uint8_t challenge[SCP03_CHALLENGE_LEN];
 
 	if (!crypto_random(challenge, sizeof(challenge)) ||
-	    !scp03_start(&manager->scp03, cursor_over(manager->keys[MANAGER_ENC], MANAGER_KEY_LEN),
-		cursor_over(manager->keys[MANAGER_MAC], MANAGER_KEY_LEN), host.next, challenge))
+	    !scp03_start(&manager->scp03,
+		cursor_over(key_of(manager, MANAGER_ENC), MANAGER_KEY_LEN),
+		cursor_over(key_of(manager, MANAGER_MAC), MANAGER_KEY_LEN), host.next, challenge))
 		return false;
 	writer_u8(reply, 0); /* its options: random challenges, and answers without a MAC */
 	writer_bytes(reply, challenge, sizeof(challenge));
@@ -92,8 +102,8 @@ answer_scp03(struct card_manager *manager, struct cursor host, struct writer *re
 }
 
 uint16_t
-manager_initialize_update(
-    struct card_manager *manager, const struct apdu *apdu, struct writer *reply)
+manager_initialize_update(struct card_manager *manager, bool has_second_keys,
+    const struct apdu *apdu, struct writer *reply)
 {
 	manager->stage = MANAGER_PLAIN;
 	manager->level = 0;
@@ -102,10 +112,11 @@ manager_initialize_update(
 		return ISO_SECURITY;
 	if (apdu->data.left != DES_BLOCK_LEN)
 		return ISO_WRONG_LENGTH;
-	if (apdu->p1 != 0 && apdu->p1 != manager->key_version)
+	manager->by_second_keys = has_second_keys && apdu->p1 == MANAGER_SECOND_VERSION;
+	if (apdu->p1 != 0 && apdu->p1 != manager->key_version && !manager->by_second_keys)
 		return ISO_NO_REFERENCE;
 	writer_bytes(reply, diversification, sizeof(diversification));
-	writer_u8(reply, manager->key_version);
+	writer_u8(reply, manager->by_second_keys ? MANAGER_SECOND_VERSION : manager->key_version);
 	writer_u8(reply, manager->protocol);
 	if (!(manager->protocol == 2 ? answer_scp02 : answer_scp03)(manager, apdu->data, reply))
 		return ISO_UNKNOWN;
@@ -250,13 +261,15 @@ manager_put_key(struct card_manager *manager, const struct apdu *apdu, struct wr
 }
 
 void
-manager_describe_keys(const struct card_manager *manager, struct writer *reply)
+manager_describe_keys(
+    const struct card_manager *manager, bool has_second_keys, struct writer *reply)
 {
 	uint8_t buffer[REPLY_MAX];
 	struct writer list = writer_over(buffer, sizeof(buffer));
 
-	for (size_t i = 0; i < MANAGER_KEY_COUNT; i++) {
-		const uint8_t key[] = { (uint8_t)(i + 1), manager->key_version,
+	for (size_t i = 0; i < (has_second_keys ? 2U : 1U) * MANAGER_KEY_COUNT; i++) {
+		const uint8_t key[] = { (uint8_t)(i % MANAGER_KEY_COUNT + 1),
+			i < MANAGER_KEY_COUNT ? manager->key_version : MANAGER_SECOND_VERSION,
 			manager->protocol == 2 ? DES_KEY : AES_KEY, MANAGER_KEY_LEN };
 
 		writer_ber(&list, 0xC0, key, sizeof(key));

@@ -125,33 +125,60 @@ describe(const struct content *content, uint8_t list, size_t index, struct write
 	}
 }
 
+/* The older format has the AID, the life cycle and the privileges, and no tags. */
+static void
+put_untagged(struct writer *reply, struct cursor item)
+{
+	struct cursor aid;
+
+	(void)cursor_u8(&item);
+	aid = cursor_ber_value(&item);
+	(void)cursor_take(&item, 3);
+	writer_u8(reply, (uint8_t)aid.left);
+	writer_bytes(reply, aid.next, aid.left);
+	writer_u8(reply, cursor_u8(&item));
+	writer_u8(reply, 0);
+}
+
 uint16_t
 content_get_status(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 {
 	const uint8_t list = apdu->p1;
+	const uint8_t first_page = card->readings[READING_GP_OLD_STATUS] ? 0x00 : 0x02;
 	size_t index = card->manager.listed;
 	struct content content;
 
 	card->manager.listed = 0;
 	if ((list != LIST_MANAGER && list != LIST_APPLETS && list != LIST_PACKAGES &&
 		list != LIST_CLASSES) ||
-	    (apdu->p2 != 0x02 && (apdu->p2 != 0x03 || index == 0)))
+	    (apdu->p2 != first_page && (apdu->p2 != first_page + 1 || index == 0)))
 		return ISO_WRONG_P1P2;
 	if (!cursor_equals(apdu->data, "\x4F", 2))
 		return ISO_WRONG_DATA;
 	gather(card, &content);
-	for (index = apdu->p2 == 0x03 ? index : 0;; index++) {
+	for (index = apdu->p2 == first_page ? 0 : index;; index++) {
 		uint8_t buffer[0x7F];
 		struct writer item = writer_over(buffer, sizeof(buffer));
 
 		describe(&content, list, index, &item);
 		if (item.len == 0)
 			return ISO_OK;
+		if (reply->len + 2 + item.len > PAGE_MAX && card->readings[READING_GP_CUT_LIST]) {
+			const uint8_t head[] = { 0xE3, (uint8_t)item.len };
+
+			writer_bytes(reply, head, reply->len + 2 <= PAGE_MAX ? 2 : 0);
+			writer_bytes(
+			    reply, buffer, reply->len < PAGE_MAX ? PAGE_MAX - reply->len : 0);
+			return ISO_OK;
+		}
 		if (reply->len + 2 + item.len > PAGE_MAX) {
 			card->manager.listed = index;
 			return MORE_DATA;
 		}
-		writer_ber(reply, 0xE3, buffer, item.len);
+		if (card->readings[READING_GP_OLD_STATUS])
+			put_untagged(reply, cursor_over(buffer, item.len));
+		else
+			writer_ber(reply, 0xE3, buffer, item.len);
 	}
 }
 
@@ -188,6 +215,8 @@ make_applet(struct t104_card *card, const struct card_package *package, const st
 {
 	struct card_applet *const applets = card->manager.applets;
 
+	if (card->readings[READING_GP_FAILING_INSTALL])
+		return ISO_CONDITIONS;
 	if (card_aid_is(&wallet_package, BLOB_CURSOR(package->aid))) {
 		if (card->wallet.aid.len > 0)
 			return ISO_NO_MEMORY;
@@ -275,7 +304,7 @@ content_load(struct t104_card *card, const struct apdu *apdu)
 	if (sw != ISO_OK || load->open)
 		return sw;
 	gather(card, &content);
-	sw = load_link(load, content.packages, content.package_count, &package);
+	sw = load_link(load, card->readings, content.packages, content.package_count, &package);
 	return sw != ISO_OK ? sw : store_package(&card->manager, &package);
 }
 

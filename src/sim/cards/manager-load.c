@@ -6,7 +6,7 @@
 #include "sim/cards/manager-load.h"
 
 enum { HEADER = 1, DIRECTORY = 2, APPLET = 3, IMPORT = 4, EXPORT = 10, DESCRIPTOR = 11 };
-enum { LAST_BLOCK = 0x80, LOAD_FILE = 0xC4 };
+enum { LAST_BLOCK = 0x80, LOAD_FILE = 0xC4, IMPORT_MISSING = 0x6438 };
 
 static const uint8_t order[] = { HEADER, DIRECTORY, IMPORT, APPLET, 6, 7, 8, EXPORT, 5, 9,
 	DESCRIPTOR };
@@ -115,7 +115,7 @@ take_package(struct cursor *data, struct card_package *package)
 
 /* Of Java Card 3.0.4 it has java.lang, the framework, security, crypto and extended APDUs. */
 static bool
-is_built_in(const struct card_package *import)
+is_built_in(const struct card_package *import, bool newer)
 {
 	static const uint8_t prefix[] = { 0xA0, 0x00, 0x00, 0x00, 0x62 };
 	struct cursor aid = BLOB_CURSOR(import->aid);
@@ -126,23 +126,24 @@ is_built_in(const struct card_package *import)
 	if (!java_card || !cursor_finished(&aid) || import->major != 1)
 		return false;
 	if (number == 0x0101 || number == 0x0102 || number == 0x0201)
-		return import->minor <= 5;
+		return import->minor <= (newer && number == 0x0102 ? 6 : 5);
 	return (number == 0x0001 || number == 0x0209) && import->minor == 0;
 }
 
 static bool
-can_import(const struct card_package *import, const struct card_package *present, size_t count)
+can_import(
+    const struct card_package *import, const struct card_package *present, size_t count, bool newer)
 {
 	for (size_t i = 0; i < count; i++)
 		if (card_aid_is(&present[i].aid, BLOB_CURSOR(import->aid)))
 			return present[i].major == import->major &&
 			    present[i].minor >= import->minor;
-	return is_built_in(import);
+	return is_built_in(import, newer);
 }
 
 uint16_t
-load_link(const struct card_load *load, const struct card_package *present, size_t count,
-    struct card_package *package)
+load_link(const struct card_load *load, const bool readings[READING_COUNT],
+    const struct card_package *present, size_t count, struct card_package *package)
 {
 	struct cursor kept = BLOB_CURSOR(load->kept);
 	struct cursor header = cursor_take(&kept, load->sizes[HEADER]);
@@ -159,9 +160,12 @@ load_link(const struct card_load *load, const struct card_package *present, size
 	if (!take_package(&header, package) ||
 	    !card_aid_is(&load->announced, BLOB_CURSOR(package->aid)))
 		return ISO_WRONG_DATA;
-	for (size_t left = cursor_u8(&imports); left > 0; left--)
-		if (!take_package(&imports, &import) || !can_import(&import, present, count))
+	for (size_t left = cursor_u8(&imports); left > 0; left--) {
+		if (!take_package(&imports, &import))
 			return ISO_WRONG_DATA;
+		if (!can_import(&import, present, count, readings[READING_GP_NEWER_API]))
+			return readings[READING_GP_LOAD_6438] ? IMPORT_MISSING : ISO_WRONG_DATA;
+	}
 	if (class_count > MANAGER_CLASSES_MAX)
 		return ISO_NO_MEMORY;
 	for (size_t i = 0; i < class_count; i++)

@@ -17,6 +17,8 @@ enum {
 	MANAGER_APPLETS_MAX = 16,
 	MANAGER_CLASSES_MAX = 4,
 	MANAGER_KEPT_MAX = 1024,
+	MANAGER_SECOND_VERSION = 0x21, /* of the second set of keys, which is always the test key */
+	MANAGER_SHORT_DATA = 0x80,
 };
 
 enum manager_key { MANAGER_ENC, MANAGER_MAC, MANAGER_DEK, MANAGER_KEY_COUNT };
@@ -69,6 +71,7 @@ struct card_manager {
 	/* Lost at a SELECT, which must follow any loss of power. */
 	enum { MANAGER_PLAIN, MANAGER_CHALLENGED, MANAGER_SECURE } stage;
 	uint8_t level;
+	bool by_second_keys; /* the channel was opened with them */
 	struct card_scp02 scp02;
 	struct scp03 scp03;
 	struct card_load load;

@@ -21,6 +21,8 @@ enum {
 	INS_GET_STATUS = 0xF2,
 };
 
+enum { TAG_KEY_VERSION = 0xD2 };
+
 void
 card_manager_create(struct card_manager *manager)
 {
@@ -58,8 +60,9 @@ write_recognition_data(const struct card_manager *manager, struct writer *out)
 }
 
 uint16_t
-card_manager_select(struct card_manager *manager, struct writer *reply)
+card_manager_select(struct t104_card *card, struct writer *reply)
 {
+	struct card_manager *const manager = &card->manager;
 	const struct cursor aid = manager_aid();
 
 	manager->stage = MANAGER_PLAIN;
@@ -67,20 +70,22 @@ card_manager_select(struct card_manager *manager, struct writer *reply)
 	writer_ber(reply, 0x84, aid.next, aid.left);
 	write_hex(reply, "A54F");
 	write_recognition_data(manager, reply);
-	write_hex(reply, "9F6501FF");
+	write_hex(reply, "9F6501");
+	writer_u8(reply, card->readings[READING_GP_SHORT_BLOCKS] ? MANAGER_SHORT_DATA : 0xFF);
 	return ISO_OK;
 }
 
 static uint16_t
-get_data(const struct card_manager *manager, const struct apdu *apdu, struct writer *reply)
+get_data(const struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 {
 	if (apdu->p1 != 0 || (apdu->p2 != 0xE0 && apdu->p2 != 0x66))
 		return ISO_NO_REFERENCE;
 	if (apdu->p2 == 0xE0) {
-		manager_describe_keys(manager, reply);
+		manager_describe_keys(
+		    &card->manager, card->readings[READING_GP_SECOND_KEYS], reply);
 	} else {
 		write_hex(reply, "664B");
-		write_recognition_data(manager, reply);
+		write_recognition_data(&card->manager, reply);
 	}
 	return ISO_OK;
 }
@@ -93,6 +98,21 @@ confirm(uint16_t sw, struct writer *reply)
 	return sw;
 }
 
+/* Only the second set can be deleted, and only on a channel that the first one opened. */
+static uint16_t
+delete_keys(struct t104_card *card, struct cursor data)
+{
+	static const uint8_t second[] = { TAG_KEY_VERSION, 1, MANAGER_SECOND_VERSION };
+
+	if (card->readings[READING_GP_KEEPS_KEYS])
+		return ISO_WRONG_DATA;
+	if (!card->readings[READING_GP_SECOND_KEYS] || card->manager.by_second_keys ||
+	    !cursor_equals(data, second, sizeof(second)))
+		return ISO_NO_REFERENCE;
+	card->readings[READING_GP_SECOND_KEYS] = false;
+	return ISO_OK;
+}
+
 uint16_t
 card_manager_obey(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 {
@@ -100,7 +120,7 @@ card_manager_obey(struct t104_card *card, const struct apdu *apdu, struct writer
 		card->manager.load.open = false;
 	switch (apdu->ins) {
 	case INS_GET_DATA:
-		return get_data(&card->manager, apdu, reply);
+		return get_data(card, apdu, reply);
 	case INS_GET_STATUS:
 		return content_get_status(card, apdu, reply);
 	case INS_INSTALL:
@@ -108,6 +128,8 @@ card_manager_obey(struct t104_card *card, const struct apdu *apdu, struct writer
 	case INS_LOAD:
 		return confirm(content_load(card, apdu), reply);
 	case INS_DELETE:
+		if (apdu->data.left > 0 && apdu->data.next[0] == TAG_KEY_VERSION)
+			return delete_keys(card, apdu->data);
 		return confirm(content_delete(card, apdu), reply);
 	case INS_PUT_KEY:
 		return manager_put_key(&card->manager, apdu, reply);
@@ -128,11 +150,14 @@ dispatch(struct t104_card *card, const struct apdu *apdu, struct writer *reply)
 		return ISO_NOT_FOUND;
 	if (apdu->cla != 0x00 && apdu->cla != 0x80 && apdu->cla != 0x84)
 		return ISO_WRONG_CLA;
+	if (card->readings[READING_GP_SHORT_BLOCKS] && apdu->data.left > MANAGER_SHORT_DATA)
+		return ISO_WRONG_LENGTH;
 	if (apdu->cla == 0x80 && apdu->ins == INS_INITIALIZE_UPDATE)
-		return manager_initialize_update(manager, apdu, reply);
+		return manager_initialize_update(
+		    manager, card->readings[READING_GP_SECOND_KEYS], apdu, reply);
 	if (apdu->cla != 0x84) {
 		manager->stage = MANAGER_PLAIN;
-		return apdu->ins == INS_GET_DATA ? get_data(manager, apdu, reply) : ISO_SECURITY;
+		return apdu->ins == INS_GET_DATA ? get_data(card, apdu, reply) : ISO_SECURITY;
 	}
 	if (apdu->ins == INS_EXTERNAL_AUTHENTICATE)
 		return manager_external_authenticate(manager, apdu);

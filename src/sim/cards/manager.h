@@ -13,7 +13,7 @@
 void card_manager_create(struct card_manager *manager);
 /* True for a SELECT of its AID, or of none. */
 bool card_manager_is_named(const struct apdu *apdu);
-uint16_t card_manager_select(struct card_manager *manager, struct writer *reply);
+uint16_t card_manager_select(struct t104_card *card, struct writer *reply);
 uint16_t card_manager_process(
     struct t104_card *card, const struct apdu *apdu, struct writer *reply);
 /* A command beneath the secure channel. */

@@ -50,6 +50,7 @@ enum amount_result {
 struct container {
 	BLOB(AID_MAX) aid; /* empty while the container is free */
 	bool granted;
+	bool access_written; /* by a grant or a revoke; the card file does not keep this */
 	enum secret_type type;
 	BLOB(CONTAINER_SECRET_MAX) secret;
 	uint8_t retries, max_retries;

@@ -12,7 +12,9 @@ reading_name(enum reading reading)
 {
 	static const char *const names[READING_COUNT] = { "guide", "guide-form", "role-refusal",
 		"flat-info", "manager-code", "uncounted-bare", "bad-mac-6982",
-		"bad-mac-ends-channel", "inherit-login", "mac-on-errors", "lasting-channel" };
+		"bad-mac-ends-channel", "inherit-login", "mac-on-errors", "lasting-channel",
+		"empty-access", "gp-second-keys", "gp-keeps-keys", "gp-old-status", "gp-cut-list",
+		"gp-short-blocks", "gp-load-6438", "gp-failing-install", "gp-newer-api" };
 
 	return names[reading];
 }
@@ -39,7 +41,8 @@ readings_parse(struct cursor names, bool readings[READING_COUNT])
 bool
 readings_agree(const bool readings[READING_COUNT], struct writer *why)
 {
-	for (enum reading reading = READING_MAC_ON_ERRORS; reading < READING_COUNT; reading++) {
+	for (enum reading reading = READING_MAC_ON_ERRORS; reading < READING_EMPTY_ACCESS;
+	     reading++) {
 		if (readings[READING_GUIDE] && readings[reading]) {
 			writer_printf(why,
 			    "%s is a reading of the published card, but any other reading, "

@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* Ways to differ from the management applet whose source the vendor publishes. */
+/* Ways to differ from the vendor's published management applet, and from the usual card manager. */
 #ifndef SIM_CARDS_READING_H
 #define SIM_CARDS_READING_H
 
@@ -23,6 +23,16 @@ enum reading {
 	/* These vary the published card. */
 	READING_MAC_ON_ERRORS,
 	READING_LASTING_CHANNEL,
+	/* These vary either card. */
+	READING_EMPTY_ACCESS,
+	READING_GP_SECOND_KEYS,
+	READING_GP_KEEPS_KEYS,
+	READING_GP_OLD_STATUS,
+	READING_GP_CUT_LIST,
+	READING_GP_SHORT_BLOCKS,
+	READING_GP_LOAD_6438,
+	READING_GP_FAILING_INSTALL,
+	READING_GP_NEWER_API,
 	READING_COUNT
 };
 

@@ -127,7 +127,7 @@ t104_card_process(struct t104_card *card, const struct apdu *apdu, struct writer
 	}
 	if (card_manager_is_named(apdu)) {
 		select_other(card, SELECTED_MANAGER);
-		return card_manager_select(&card->manager, reply);
+		return card_manager_select(card, reply);
 	}
 	if (content_selects_idle_applet(&card->manager, apdu)) {
 		select_other(card, SELECTED_IDLE_APPLET);

@@ -143,23 +143,46 @@ check_wallet(struct cli *cli)
 	return T104_OK;
 }
 
+/* Only a container that has never been granted or revoked can tell. */
+static error_code
+check_access_field(struct cli *cli)
+{
+	struct t104_container all[T104_CONTAINERS];
+	const error_code error = t104_read_containers(cli->card, all);
+
+	for (size_t i = 0; error == T104_OK && i < T104_CONTAINERS; i++)
+		if (all[i].access_unset)
+			check(cli, GOOD, "container",
+			    json_sprintf(
+				"%zu has an empty access field, which means no access", i));
+	return error;
+}
+
 /* It does not authenticate, since a few failures lock a card manager for good. */
 static void
 check_card_manager(struct cli *cli)
 {
-	struct gp_manager manager;
+	struct manager_report report;
+	const struct gp_manager *const manager = &report.manager;
 	struct failure error;
+	char text[128];
+	struct writer out = writer_over(text, sizeof(text));
 
-	if (!loader_describe(wallet_of(cli), &manager, &error))
+	if (!loader_describe(wallet_of(cli), &report, &error)) {
 		check(cli, NOTABLE, "card manager", json_string(error.message));
-	else if (manager.protocol == 0)
-		check(cli, GOOD, "card manager",
-		    json_sprintf(
-			"%s, which does not name its protocol", aid_hex(&manager.aid).text));
+		return;
+	}
+	writer_printf(&out, "%s, ", aid_hex(&manager->aid).text);
+	if (manager->protocol == 0)
+		writer_printf(&out, "which does not name its protocol");
 	else
-		check(cli, GOOD, "card manager",
-		    json_sprintf("%s, SCP%02X with i=%02X", aid_hex(&manager.aid).text,
-			manager.protocol, manager.protocol_options));
+		writer_printf(
+		    &out, "SCP%02X with i=%02X", manager->protocol, manager->protocol_options);
+	if (manager->data_max < UINT8_MAX)
+		writer_printf(&out, ", %zu bytes to a command", manager->data_max);
+	if (report.key_sets.count > 1)
+		writer_printf(&out, ", %zu sets of keys", report.key_sets.count);
+	check(cli, report.key_sets.count > 1 ? NOTABLE : GOOD, "card manager", json_string(text));
 }
 
 /* A card without a purse gets no line, since the wallet's says all that there is to say. */
@@ -191,6 +214,8 @@ check_card(struct cli *cli, bool has_settings, error_code *purse)
 	check(cli, GOOD, "card",
 	    json_sprintf(
 		"%s, version %d.%d", serial_of(cli), info.version_major, info.version_minor));
+	if ((error = check_access_field(cli)) != T104_OK)
+		return error;
 	if ((error = t104_probe_readings(cli->card, &readings)) != T104_OK)
 		return error;
 	check(cli, GOOD, "channel", json_string("the card proved that it holds its key"));

@@ -61,7 +61,7 @@ static const struct cli_option options[] = {
 	    "Read the card manager's keys from FILE, if they are neither the test key nor from --keys.",
 	    .choices = CLI_FILES },
 	[OPTION_FORCE] = { "force", NULL,
-	    "Delete in spite of a doubt that the tool has named. Money is no such doubt." },
+	    "Go on in spite of a doubt that the tool has named. Money is no such doubt." },
 	[OPTION_INSTALL] = { "install", "FILE.cap",
 	    "First install this applet, where it is absent.", .choices = CLI_FILES },
 	[OPTION_LOCK] = { "lock", NULL, "Last lock each card, as \"applets lock\" does." },

@@ -97,7 +97,7 @@ static const struct {
 	[T104_ERR_CAP_TOO_NEW] = { REFUSED, "Get or build it for Java Card 3.0.4." },
 	[T104_ERR_CARD_KEYS_FILE] = { REFUSED, "It has the lines enc=HEX, mac=HEX and dek=HEX." },
 	[T104_ERR_NO_MANAGER] = { REFUSED,
-	    "Try again. If it stays so, please report the output of: t104-tool doctor" },
+	    "Please report this, with the output of: t104-tool doctor" },
 	[T104_ERR_MANAGER_KEYS] = { REFUSED,
 	    "Give the issuer's key that locked it with --keys, or its own keys with --card-keys. A few failed tries block it for good." },
 	[T104_ERR_MANAGER_TRIED] = { REFUSED,

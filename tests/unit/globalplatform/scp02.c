@@ -50,7 +50,9 @@ __wrap_exchange_apdu(
 	if (command->len > 0)
 		writer_u8(&out, (uint8_t)command->len);
 	writer_bytes(&out, command->data, command->len);
-	if (command->le > 0)
+	/* The recorded tool adds an Le to EXTERNAL AUTHENTICATE, which the specification does not.
+	 */
+	if (command->le > 0 || command->ins == GP_EXTERNAL_AUTHENTICATE)
 		writer_u8(&out, (uint8_t)command->le);
 	assert_int_equal(out.len, step->command.len);
 	assert_memory_equal(sent.data, step->command.data, out.len);
@@ -153,7 +155,7 @@ the_host_sends_every_recorded_command(void **state)
 	greet(&test_keys, &new_keys);
 	assert_int_equal(gp_authenticate(&channel, GP_C_MAC), GP_OK);
 	list(3, &registry);
-	assert_int_equal(gp_load(&channel, &manager.aid, &cap, (struct gp_progress){ 0 }), GP_OK);
+	assert_int_equal(gp_load(&channel, &manager, &cap, (struct gp_progress){ 0 }), GP_OK);
 	list(4, &registry);
 	assert_int_equal(gp_make_applet(&channel, &cap.package.aid, &cap.applets[0]), GP_OK);
 
@@ -162,7 +164,8 @@ the_host_sends_every_recorded_command(void **state)
 	list(5, &registry);
 	assert_non_null(gp_find(&registry, GP_APPLET, &cap.applets[0]));
 	assert_int_equal(
-	    gp_delete(&channel, gp_find(&registry, GP_PACKAGE, &cap.package.aid)), GP_OK);
+	    gp_delete(&channel, &gp_find(&registry, GP_PACKAGE, &cap.package.aid)->aid, true),
+	    GP_OK);
 
 	greet(&test_keys, &new_keys);
 	assert_int_equal(gp_authenticate(&channel, GP_C_MAC), GP_OK);

@@ -13,7 +13,7 @@ enum funds { FUNDS_NONE, FUNDS_UNKNOWN, WALLET_NOT_FOUND };
 static bool
 take_package_of(const char *path, struct removal *removal, struct failure *error)
 {
-	struct loader loader = { 0 };
+	struct loader loader = { .any_imports = true };
 	const bool ok = loader_read_cap(&loader, path, error);
 
 	if (ok)
@@ -205,9 +205,19 @@ check_and_delete(struct session *session, void *context)
 	if (!check_what_goes(session, &registry, removal, funds))
 		return false;
 	item = find(&registry, &removal->aid);
-	session->changed = item != NULL;
-	if (item != NULL && !session_check(session, gp_delete(channel, item)))
-		return false;
+	if (item != NULL || registry.cut_short) {
+		/* A wallet that did not answer may be among the applets that the list leaves out.
+		 */
+		const bool with_applets = (item == NULL || item->kind == GP_PACKAGE) &&
+		    (funds != WALLET_NOT_FOUND || !registry.cut_short);
+		const enum gp_error result = gp_delete(channel, &removal->aid, with_applets);
+
+		if (item == NULL && result == GP_ERR_REFUSED && gp_found_nothing(channel))
+			return true;
+		session->changed = true;
+		if (!session_check(session, result))
+			return false;
+	}
 	if (!session_check(session, gp_list(channel, &registry)))
 		return false;
 	return session_check(

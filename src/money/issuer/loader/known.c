@@ -23,7 +23,6 @@ static const struct {
 	{ "A0000000035350", "a security domain" },
 	{ "A0000001515350", "a security domain" },
 	{ "A000000151", "a part of GlobalPlatform" },
-	{ "A000000062", "a part of Java Card" },
 	{ "D00000000002", "a part of the card's system" },
 	{ "544D43524F4F54", "a part of the card's system" },
 };
@@ -45,7 +44,7 @@ protected_name(const struct aid *aid)
 	for (size_t i = 0; i < COUNT_OF(own_parts); i++)
 		if (aid_parse(&start, text_of(own_parts[i].start)) && aid_starts_with(aid, &start))
 			return own_parts[i].name;
-	return NULL;
+	return aid_is_java_card(aid) ? "a part of Java Card" : NULL;
 }
 
 const char *

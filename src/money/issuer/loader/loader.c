@@ -60,6 +60,12 @@ loader_read_cap(struct loader *loader, const char *path, struct failure *error)
 		return failure_set_code(error, T104_ERR_MEMORY);
 	if ((result = cap_read(path, cap, &why)) != CAP_OK)
 		return refuse_cap(result, path, reason, error);
+	if (cap->too_new[0] != '\0' && !loader->any_imports) {
+		(void)refuse_cap(CAP_ERR_TOO_NEW, path, cap->too_new, error);
+		error->hint =
+		    "Get or build it for Java Card 3.0.4. Some cards have newer packages, and \"t104-tool applets install --force\" lets the card decide.";
+		return false;
+	}
 	if (!known_check_unprotected(&cap->package.aid, error)) {
 		error->hint =
 		    "The card has that already. The vendor's KM104.cap is only for building applets; its wallet is EWalletApplet.cap.";
@@ -84,48 +90,57 @@ loader_close(struct loader *loader)
 }
 
 static bool
-describe(struct session *session, void *manager)
+describe(struct session *session, void *context)
 {
+	struct manager_report *const report = context;
+
 	if (!session_select(session))
 		return false;
-	*(struct gp_manager *)manager = session->manager;
-	return true;
+	report->manager = session->manager;
+	return session_check(session, gp_list_key_sets(&session->channel, &report->key_sets));
 }
 
 bool
-loader_describe(struct wallet *wallet, struct gp_manager *manager, struct failure *error)
+loader_describe(struct wallet *wallet, struct manager_report *report, struct failure *error)
 {
 	struct loader without_keys = { 0 };
 	bool changed;
 
-	return session_run(&without_keys, wallet, describe, manager, &changed, error);
+	return session_run(&without_keys, wallet, describe, report, &changed, error);
 }
 
 struct listing {
 	struct gp_registry *registry;
-	enum session_keys keys;
+	enum card_lock lock;
 };
 
 static bool
 list(struct session *session, void *context)
 {
 	struct listing *const listing = context;
+	struct gp_key_sets sets;
 
 	if (!session_open(session))
 		return false;
-	listing->keys = session->keys;
-	return session_check(session, gp_list(&session->channel, listing->registry));
+	if (!session_check(session, gp_list(&session->channel, listing->registry)))
+		return false;
+	if (session->keys == KEYS_TEST)
+		return true;
+	if (!session_check(session, gp_list_key_sets(&session->channel, &sets)))
+		return false;
+	listing->lock = sets.count > 1 ? LOCK_SEVERAL_SETS : LOCK_OWN_KEYS;
+	return true;
 }
 
 bool
 loader_list(struct loader *loader, struct wallet *wallet, struct gp_registry *registry,
-    bool *test_key, struct failure *error)
+    enum card_lock *lock, struct failure *error)
 {
-	struct listing listing = { registry };
+	struct listing listing = { registry, LOCK_TEST_KEY };
 	bool changed;
 	const bool ok = session_run(loader, wallet, list, &listing, &changed, error);
 
-	*test_key = listing.keys == KEYS_TEST;
+	*lock = listing.lock;
 	return ok;
 }
 
@@ -138,7 +153,8 @@ install(struct session *session, void *context)
 	if (!session_open(session))
 		return false;
 	return session_check(session,
-	    gp_install(&session->channel, loader->cap, loader->progress, &session->changed));
+	    gp_install(&session->channel, &session->manager, loader->cap, loader->progress,
+		&session->changed));
 }
 
 bool

@@ -17,10 +17,11 @@
 #include "money/till/journal.h"
 #include "wallet/wallet.h"
 
-/* What lasts from one card to the next. The caller may fill in the first two. */
+/* What lasts from one card to the next. The caller may fill in the first three. */
 struct loader {
 	const struct t104_keys *keys; /* or NULL; only the issuer's are of use */
 	struct gp_progress progress;
+	bool any_imports;          /* the card decides about imports that look too new */
 	struct secret *given_keys; /* a struct domain_keys, or NULL */
 	struct cap *cap;           /* to install, or NULL */
 	struct attempts *attempts; /* to authenticate, by card */
@@ -45,11 +46,19 @@ bool loader_read_keys(struct loader *loader, const char *path, struct failure *e
 bool loader_read_cap(struct loader *loader, const char *path, struct failure *error);
 void loader_close(struct loader *loader);
 
-/* Reads what the card manager tells without authentication. */
-bool loader_describe(struct wallet *wallet, struct gp_manager *manager, struct failure *error);
-/* Lists what is on the card, and says whether its card manager has the test key. */
+/* What the card manager tells without authentication. */
+struct manager_report {
+	struct gp_manager manager;
+	struct gp_key_sets key_sets;
+};
+
+bool loader_describe(struct wallet *wallet, struct manager_report *report, struct failure *error);
+
+enum card_lock { LOCK_TEST_KEY, LOCK_SEVERAL_SETS, LOCK_OWN_KEYS };
+
+/* Lists what is on the card, and says which keys open its card manager. */
 bool loader_list(struct loader *loader, struct wallet *wallet, struct gp_registry *registry,
-    bool *test_key, struct failure *error);
+    enum card_lock *lock, struct failure *error);
 /* Installs the CAP file that was read. It never replaces anything. */
 bool loader_install(
     struct loader *loader, struct wallet *wallet, bool *changed, struct failure *error);

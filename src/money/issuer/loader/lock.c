@@ -35,6 +35,17 @@ doubt(const struct session *session)
 	    "it is not known whether the card took its new keys: %s", cause.message);
 }
 
+/* Any other set would still open the card. This comes last, on a channel under the new keys. */
+static bool
+delete_other_keys(struct session *session)
+{
+	const enum gp_error result = gp_delete_other_keys(&session->channel, &session->changed);
+
+	if (session_check(session, result))
+		return true;
+	return result == GP_ERR_OTHER_KEYS || !session->changed ? false : doubt(session);
+}
+
 static bool
 lock(struct session *session, void *context)
 {
@@ -46,7 +57,7 @@ lock(struct session *session, void *context)
 	if (!session_open(session))
 		return false;
 	if (session->keys == KEYS_DERIVED)
-		return true;
+		return delete_other_keys(session);
 	session_forget_keys(session);
 	result = gp_replace_keys(&session->channel, &session->derived);
 	if (result == GP_ERR_NO_DEK || result == GP_ERR_REFUSED)
@@ -56,7 +67,9 @@ lock(struct session *session, void *context)
 		return doubt(session);
 	if (!session_open(session))
 		return doubt(session);
-	return session_check(session, session->keys == KEYS_DERIVED ? GP_OK : GP_ERR_NOT_APPLIED);
+	if (session->keys != KEYS_DERIVED)
+		return session_check(session, GP_ERR_NOT_APPLIED);
+	return delete_other_keys(session);
 }
 
 bool

@@ -9,6 +9,7 @@
 #include "common/file.h"
 #include "common/text.h"
 
+#include <errno.h>
 #include <libgen.h>
 #include <string.h>
 #include <unistd.h>
@@ -58,20 +59,19 @@ memory_read(struct memory *memory, const char *serial)
 	secret_free(&text);
 }
 
-void
+int
 memory_write(const struct memory *memory)
 {
 	const struct gp_channel *const greeting = &memory->greeting;
 	char buffer[256];
 	struct writer text = writer_over(buffer, sizeof(buffer));
 	char folder[PATH_MAX];
+	int cause;
 
 	if (memory->path[0] == '\0')
-		return;
-	if (memory->failures == 0 && !memory->has_greeting) {
-		(void)unlink(memory->path);
-		return;
-	}
+		return ENOENT;
+	if (memory->failures == 0 && !memory->has_greeting)
+		return unlink(memory->path) == 0 || errno == ENOENT ? 0 : errno;
 	writer_printf(&text, "failures=%u\n", memory->failures);
 	if (memory->has_greeting) {
 		writer_printf(&text, "greeting=%02X", greeting->protocol);
@@ -82,6 +82,7 @@ memory_write(const struct memory *memory)
 		writer_printf(&text, "\n");
 	}
 	memcpy(folder, memory->path, sizeof(folder));
-	if (file_make_directories(dirname(folder), 0700) == 0)
-		(void)file_save(memory->path, buffer, text.len, 0600, DRAFT_REPLACE);
+	if ((cause = file_make_directories(dirname(folder), 0700)) != 0)
+		return cause;
+	return file_save(memory->path, buffer, text.len, 0600, DRAFT_REPLACE);
 }

@@ -24,7 +24,7 @@ struct memory {
 
 /* Reads a card's file. One that is missing or damaged remembers nothing. */
 void memory_read(struct memory *memory, const char *serial);
-/* Writes it, or removes it if it has nothing to say. A failure stops no work. */
-void memory_write(const struct memory *memory);
+/* Writes it, or removes it if it has nothing to say. It gives 0 or an errno value. */
+int memory_write(const struct memory *memory);
 
 #endif

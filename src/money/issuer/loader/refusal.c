@@ -7,9 +7,13 @@
 #include "money/issuer/loader/session.h"
 
 #define RUN_AGAIN "Hold the card still and run the same command again."
+#define REPORT_IT "Please report this, with the output of: t104-tool doctor"
+#define TAKE_IT_OFF                                                                                \
+	"Its package stays on the card. To take that off, run \"t104-tool applets delete\" with the same file."
 #define MAKE_ROOM "Delete an applet that you can do without, and run the same command again."
 
-enum { ANY = 0 };
+/* The second step of INSTALL counts as an instruction of its own here. */
+enum { ANY = 0, MAKING_APPLET = 1 };
 
 /* The first row that fits is taken. */
 static const struct {
@@ -23,23 +27,26 @@ static const struct {
 	{ GP_EXTERNAL_AUTHENTICATE, ANY, T104_ERR_MANAGER_KEYS,
 	    "the enc key fits, so the mac key is wrong or the command was spoiled", NULL },
 	{ ANY, 0x6300, T104_ERR_TRANSMIT, "the reader may have lost the card", RUN_AGAIN },
-	{ ANY, 0x6982, T104_ERR_MANAGER_REFUSED, "the secure channel broke", RUN_AGAIN },
+	{ ANY, 0x6982, T104_ERR_MANAGER_REFUSED,
+	    "the secure channel broke, or the card wants more than a MAC",
+	    "If the card moved, hold it still and run the same command again. If it did not, please report this." },
 	{ ANY, 0x6A84, T104_ERR_MANAGER_REFUSED, "the card has no room for it", MAKE_ROOM },
+	{ ANY, 0x6700, T104_ERR_MANAGER_REFUSED, "the command is longer than it takes", REPORT_IT },
 	{ GP_LOAD, ANY, T104_ERR_MANAGER_REFUSED,
 	    "the package may import one that the card lacks, or use what the chip cannot do",
 	    "Install what it imports first, or build it for Java Card 3.0.4." },
+	{ MAKING_APPLET, ANY, T104_ERR_MANAGER_REFUSED,
+	    "the applet probably failed as it was made: it may need install parameters, more memory than is free, or what the chip cannot do",
+	    TAKE_IT_OFF },
 	{ GP_INSTALL, 0x6985, T104_ERR_MANAGER_REFUSED,
 	    "its AID is taken, or the card allows no installing",
 	    "See: t104-tool applets installed" },
-	{ GP_INSTALL, ANY, T104_ERR_MANAGER_REFUSED,
-	    "the applet may need more memory than is free, or what the chip cannot do",
-	    "Run the same command again to finish, or take the package off with \"t104-tool applets delete\"." },
 	{ GP_DELETE, 0x6985, T104_ERR_MANAGER_REFUSED, "something else on the card depends on it",
 	    "Delete that first. See: t104-tool applets installed" },
 	{ GP_PUT_KEY, ANY, T104_ERR_MANAGER_REFUSED,
 	    "the dek key may be wrong, or the card may not take such keys",
-	    "Run the same command again to see which keys it has. If you gave --card-keys, check its dek line." },
-	{ ANY, ANY, T104_ERR_MANAGER_REFUSED, "the cause is not known", RUN_AGAIN },
+	    "If you gave --card-keys, check its dek line. \"t104-tool applets installed\" shows which keys it has." },
+	{ ANY, ANY, T104_ERR_MANAGER_REFUSED, "the cause is not known", REPORT_IT },
 };
 
 static const char *
@@ -62,16 +69,27 @@ name_of(uint8_t ins)
 }
 
 static bool
-explain_refusal(const struct gp_channel *channel, struct failure *error)
+explain_refusal(const struct session *session)
 {
+	const struct gp_channel *const channel = &session->channel;
+	const struct cap *const cap = session->loader->cap;
+	const uint8_t ins = channel->ins == GP_INSTALL && channel->p1 == GP_FOR_INSTALL ?
+	    MAKING_APPLET :
+	    channel->ins;
+	char imports[3 * CAP_TEXT_MAX] = "";
+	struct writer out = writer_over(imports, sizeof(imports));
 	size_t i = 0;
 
-	while ((refusals[i].ins != ANY && refusals[i].ins != channel->ins) ||
+	while ((refusals[i].ins != ANY && refusals[i].ins != ins) ||
 	    (refusals[i].sw != ANY && refusals[i].sw != channel->sw))
 		i++;
-	return failure_set_hinted(error, refusals[i].code, refusals[i].cure,
-	    "the card manager refused %s (%04X): %s", name_of(channel->ins), channel->sw,
-	    refusals[i].cause);
+	if (refusals[i].ins == GP_LOAD && cap->too_new[0] != '\0')
+		writer_printf(&out, "; %s", cap->too_new);
+	if (refusals[i].ins == GP_LOAD && cap->other_imports[0] != '\0')
+		writer_printf(&out, "; besides Java Card, it imports %s", cap->other_imports);
+	return failure_set_hinted(session->error, refusals[i].code, refusals[i].cure,
+	    "the card manager refused %s (%04X): %s%s", name_of(channel->ins), channel->sw,
+	    refusals[i].cause, imports);
 }
 
 static bool
@@ -91,12 +109,12 @@ session_check(const struct session *session, enum gp_error result)
 	case GP_ERR_OPENSC:
 		return check_result(t104_error_from_opensc(session->channel.opensc_error), error);
 	case GP_ERR_REFUSED:
-		return explain_refusal(&session->channel, error);
+		return explain_refusal(session);
 	case GP_ERR_NO_MANAGER:
 		return refuse(error, T104_ERR_NO_MANAGER, "no card manager answers", NULL);
 	case GP_ERR_PROTOCOL:
 		return refuse(error, T104_ERR_NO_MANAGER,
-		    "the card manager speaks neither SCP02 nor SCP03 with 8-byte MACs", NULL);
+		    "the card manager speaks neither SCP02 nor SCP03 with 8-byte MACs", REPORT_IT);
 	case GP_ERR_WRONG_KEYS:
 		return refuse(error, T104_ERR_MANAGER_KEYS,
 		    "the card manager has keys that we lack, and finding that out used up one of its few tries",
@@ -113,11 +131,22 @@ session_check(const struct session *session, enum gp_error result)
 		return refuse(error, T104_ERR_APPLET_IN_THE_WAY,
 		    "an applet of another package has this applet's AID, and nothing is ever replaced",
 		    NULL);
+	case GP_ERR_PARTLY_THERE:
+		return refuse(error, T104_ERR_APPLET_IN_THE_WAY,
+		    "the card has this package with only some of its applets, or with others, and nothing shows that its code is this file's",
+		    NULL);
+	case GP_ERR_UNUSABLE:
+		return refuse(error, T104_ERR_APPLET_IN_THE_WAY,
+		    "this applet is on the card, but is locked or was never made selectable", NULL);
+	case GP_ERR_OTHER_KEYS:
+		return refuse(error, T104_ERR_MANAGER_REFUSED,
+		    "the card is not locked: it has the new keys, but will not give up another set, which may be the test key",
+		    "Change that set with another GlobalPlatform tool. \"t104-tool issuer card-keys\" prints the new keys for it.");
 	case GP_ERR_NOT_APPLIED:
 		return refuse(error, T104_ERR_NOT_APPLIED,
-		    "the card manager does not show the change", RUN_AGAIN);
+		    "the card manager does not show the change", REPORT_IT);
 	default:
 		return refuse(error, T104_ERR_BAD_ANSWER, "the card manager's answer is malformed",
-		    RUN_AGAIN);
+		    REPORT_IT);
 	}
 }

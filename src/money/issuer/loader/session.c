@@ -118,14 +118,27 @@ is_worth_a_try(struct session *session, const struct memory *memory)
 	    memory->path);
 }
 
-/* The try is on disk before the card can count it. */
+/* The try is on disk before the card can count it. Uncounted, a few runs would block it for good.
+ */
+static bool
+count_try(const struct session *session, struct memory *memory)
+{
+	int cause;
+
+	memory->failures++;
+	if ((cause = memory_write(memory)) == 0)
+		return true;
+	return failure_set_hinted(session->error, T104_ERR_FILE,
+	    "Make room there, or let XDG_STATE_HOME name a folder that you can write to.",
+	    "a try at the card manager could not be counted, so it was sent nothing: %s: %s",
+	    memory->path[0] != '\0' ? memory->path : "~/.local/state/t104", strerror(cause));
+}
+
 static enum gp_error
 authenticate(struct session *session, struct memory *memory)
 {
 	enum gp_error result;
 
-	memory->failures++;
-	memory_write(memory);
 	if ((result = gp_initialize(&session->channel, 0)) != GP_OK)
 		return result;
 	memory->greeting = session->channel;
@@ -135,7 +148,7 @@ authenticate(struct session *session, struct memory *memory)
 		memory->failures = 0;
 		memory->has_greeting = session->keys != KEYS_TEST;
 	}
-	memory_write(memory);
+	(void)memory_write(memory);
 	return result;
 }
 
@@ -157,6 +170,8 @@ session_open(struct session *session)
 		return false;
 	if (!session_select(session))
 		return false;
+	if (!count_try(session, &memory))
+		return false;
 	if ((result = authenticate(session, &memory)) == GP_OK)
 		attempts->failures = 0;
 	else
@@ -171,5 +186,5 @@ session_forget_keys(const struct session *session)
 
 	memory_read(&memory, t104_identity(session->card)->serial);
 	memory.has_greeting = false;
-	memory_write(&memory);
+	(void)memory_write(&memory);
 }

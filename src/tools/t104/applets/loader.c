@@ -26,7 +26,7 @@ open_loader(struct cli *cli, struct loader *loader, const char *cap)
 	const char *const card_keys = cli->values[OPTION_CARD_KEYS];
 	struct failure error;
 
-	*loader = (struct loader){ keys_of(cli) };
+	*loader = (struct loader){ keys_of(cli), .any_imports = cli->values[OPTION_FORCE] != NULL };
 	if (isatty(STDERR_FILENO) && !cli->verbose)
 		loader->progress.report = show_progress;
 	if (card_keys != NULL && !loader_read_keys(loader, card_keys, &error))

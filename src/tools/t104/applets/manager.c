@@ -56,22 +56,26 @@ show_item(struct cli *cli, const struct gp_item *item)
 static enum outcome
 list(struct cli *cli, struct loader *loader)
 {
+	static const char *const keys[] = { [LOCK_TEST_KEY] = "the test key, which anyone knows",
+		[LOCK_SEVERAL_SETS] = "keys of its own, but also another set, so it is not locked",
+		[LOCK_OWN_KEYS] = "keys of its own" };
 	const enum outcome outcome = connect_card(cli);
 	struct gp_registry registry;
 	const struct aid *const manager = &registry.items[0].aid;
 	struct failure error;
-	bool test_key = false;
+	enum card_lock lock;
 
 	if (outcome != DONE)
 		return outcome;
-	if (!loader_list(loader, wallet_of(cli), &registry, &test_key, &error))
+	if (!loader_list(loader, wallet_of(cli), &registry, &lock, &error))
 		return report_failure(cli, &error);
 	cli_set(cli, "card_manager",
-	    json_pack("{so sb}", "aid", aid_json(manager), "locked", !test_key));
+	    json_pack("{so sb}", "aid", aid_json(manager), "locked", lock == LOCK_OWN_KEYS));
 	cli_set(cli, "applets", json_array());
 	cli_set(cli, "packages", json_array());
-	cli_say(cli, "The card manager, %s, has %s.\n", aid_hex(manager).text,
-	    test_key ? "the test key, which anyone knows" : "keys of its own");
+	cli_say(cli, "The card manager, %s, has %s.\n", aid_hex(manager).text, keys[lock]);
+	if (registry.cut_short)
+		cli_warn(cli, "the card may have cut this list short");
 	for (size_t i = 1; i < registry.count; i++)
 		show_item(cli, &registry.items[i]);
 	return DONE;
@@ -213,9 +217,11 @@ const struct cli_command manager_commands[] = {
 	    .run = run_applets_install,
 	    .operand = "FILE.cap",
 	    .choices = CLI_FILES,
-	    .options = CLI_OPTIONS(MANAGER_OPTIONS),
+	    .options = CLI_OPTIONS(MANAGER_OPTIONS, OPTION_FORCE),
 	    .summary = "Put an applet on the card.",
-	    .details = "Nothing is ever replaced. If it is cut off, run it again to finish.",
+	    .details =
+		"It takes a .cap or an .ijc file. No applet is ever replaced. If it is cut off, run it again to finish. "
+		"Each applet is made under the AID of its class, with no install parameters. For anything else, use another GlobalPlatform tool: \"issuer card-keys\" prints the keys of a locked card for it.",
 	    .examples = "applets install EWalletApplet.cap",
 	},
 	{

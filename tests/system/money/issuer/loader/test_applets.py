@@ -141,7 +141,7 @@ BAD_FILES = [
     (lambda path: spoil(path, Header=b"\1\0\1\0"), "not-cap", "Header component"),
     (lambda path: write_archive(spoil(path), components(*PURSE), "b/javacard"), "not-cap",
      "more than one package"),
-    (lambda path: write_cap(path, *OTHER, code=63200), "cap-too-large", "bytes to load"),
+    (lambda path: write_cap(path, *OTHER, code=65500), "cap-too-large", "bytes to load"),
     (lambda path: spoil(path, Method=bytes(1 << 24)), "cap-too-large", "Method component"),
     (lambda path: os.symlink("/dev/zero", path), "cap-too-large", "4 MiB"),
     (lambda path: write_cap(path, *OTHER, imports=[(FRAMEWORK, 1, 6)]), "cap-too-new",
@@ -165,8 +165,8 @@ def test_a_bad_file_is_refused_before_anything_is_sent(card):
 @blank
 def test_the_largest_package_loads(card):
     framing = sum(map(len, components(*OTHER, code=0).values())) - 23 - 33 + 4
-    tool("applets", "install", write_cap("big.cap", *OTHER, code=256 * 247 - framing))
-    assert card.commands(LOAD)[-1].startswith("84E880FFFF") and content(card) == list(OTHER)
+    tool("applets", "install", write_cap("big.cap", *OTHER, code=65535 + 4 - framing))
+    assert len(card.commands(LOAD)) == 266 and content(card) == list(OTHER)
 
 
 @blank
@@ -181,13 +181,14 @@ def test_an_import_that_the_card_lacks_and_then_has(card):
 
 
 @blank
-def test_a_package_that_stayed_behind_is_not_loaded_again(card):
+def test_a_package_that_stayed_behind_is_loaded_anew(card):
     cap = write_cap("other.cap", *OTHER)
     card.fault("refuse=6A84", match=INSTALL + "0C")
     assert "no room" in tool("applets", "install", cap, status=1).stderr
     assert content(card) == [OTHER[0]] and card.commands(LOAD)
     tool("applets", "install", cap)
-    assert content(card) == list(OTHER) and card.commands(LOAD) == []
+    assert content(card) == list(OTHER)
+    assert [apdu[:4] for apdu in card.commands(CHANGES)] == [DELETE, INSTALL, LOAD, INSTALL]
 
 
 @blank

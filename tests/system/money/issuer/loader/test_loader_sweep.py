@@ -98,3 +98,8 @@ def test_one_tap_issuing(card):
             keys_of(card) == derived_keys(card)
 
     sweep(card, order(*ONE_CARD[:2], "--lock"), finished)
+
+
+@pytest.mark.sim("--reading", "gp-second-keys")
+def test_lock_with_a_second_set_of_keys(card):
+    sweep(card, lock(), lambda: keys_of(card) == derived_keys(card) and card["readings"] == "")
