@@ -37,7 +37,8 @@ extern struct sc_card_operations t104_operations;
 		.name = "ThothTrust " T104_NAME, .short_name = "t104", .ops = &t104_operations     \
 	}
 
-/* Begins a transaction. After T104_OK, t104_end must follow. The calls of t104.h may come between.
+/*
+ * Begins a transaction. After T104_OK, t104_end must follow. The calls of t104.h may come between.
  */
 enum t104_error t104_begin(sc_card_t *card);
 void t104_end(sc_card_t *card);

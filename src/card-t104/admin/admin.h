@@ -38,6 +38,8 @@ first_byte(const struct answer *answer)
 /* True while the channel on which the card confirmed our login is still the one in use. */
 bool admin_login_on_channel(const struct admin *admin);
 void admin_forget_login(struct admin *admin);
+/* Also tells this user's other programs, since this one may be killed before it can log out. */
+void admin_set_owes_logout(struct admin *admin, bool owed);
 /* Wipes the PIN and forgets the login if the card has left. It sends nothing. */
 void admin_notice_removal(struct admin *admin);
 enum t104_error admin_ask_role(struct admin *admin, uint8_t *role);

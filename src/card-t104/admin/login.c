@@ -71,8 +71,7 @@ admin_expect_pin(const struct admin *admin, struct cursor pin)
 {
 	sc_do_log(admin->link->card->ctx, SC_LOG_DEBUG_NORMAL, NULL, 0, NULL,
 	    "t104: WARNING: this log holds a login, which can be replayed. It is as good as the PIN until the PIN is changed.");
-	/* The note is slow, so with all five tries it waits for the answer. A kill then costs one
-	 * more. */
+	/* The note is slow, so at five tries it waits for the answer. A kill then costs a try. */
 	if (admin->tries < T104_TRIES_MAX)
 		rejected_note(&admin->link->identity, pin, admin->tries);
 }
@@ -133,14 +132,14 @@ admin_judge_login(
 	const bool owed_logout = admin->login.owes_logout;
 	enum t104_error error;
 
-	admin->login.owes_logout = true;
+	admin_set_owes_logout(admin, true);
 	error = learn_from_login(admin, sent, answer);
 	if (tries_before == T104_TRIES_MAX && (error != T104_OK || admin->tries < tries_before))
 		rejected_note(&admin->link->identity, pin, tries_before);
 	if (error == T104_OK)
 		rejected_update(&admin->link->identity, admin->tries);
 	if (error == T104_OK && admin->tries < tries_before) {
-		admin->login.owes_logout = owed_logout;
+		admin_set_owes_logout(admin, owed_logout);
 		error = admin->tries > 0 ? T104_ERR_PIN_INCORRECT : T104_ERR_PIN_LOCKED;
 	} else if (error == T104_OK && admin_login_on_channel(admin)) {
 		accept_login(admin, pin);

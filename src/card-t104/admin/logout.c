@@ -25,15 +25,28 @@ admin_forget_login(struct admin *admin)
 }
 
 /* A lift ends the login of a card that has shown that it loses its channel with the field. */
+static bool
+may_keep_login(const struct link *link)
+{
+	return link->after_reset != CHANNEL_ENDS && link->channel.firmware != T104_FIRMWARE_GUIDE;
+}
+
+void
+admin_set_owes_logout(struct admin *admin, bool owed)
+{
+	admin->login.owes_logout = owed;
+	if (!owed || may_keep_login(admin->link))
+		seen_set_login_left(admin->link->identity.serial, owed);
+}
+
 static void
 note_login_left(struct admin *admin)
 {
 	const struct link *const link = admin->link;
 
-	if (link->after_reset == CHANNEL_ENDS || link->channel.firmware == T104_FIRMWARE_GUIDE)
+	if (!may_keep_login(link))
 		return;
 	admin->login_left = true;
-	seen_set_login_left(link->identity.serial, true);
 	sc_do_log(
 	    link->card->ctx, SC_LOG_DEBUG_VERBOSE_TOOL, NULL, 0, NULL, "t104: " T104_LOGIN_LEFT);
 }
@@ -91,7 +104,7 @@ admin_send_logout(struct admin *admin, bool confirm)
 	}
 	admin->login.channel = 0;
 	if (error == T104_OK)
-		admin->login.owes_logout = false;
+		admin_set_owes_logout(admin, false);
 	else /* on most cards, a login lasts until the card is reset */
 		(void)link_reset(admin->link, true);
 	if (error != T104_OK && admin->login.owes_logout &&
@@ -109,6 +122,6 @@ admin_step_aside(struct admin *admin)
 	if (admin->login.owes_logout && admin->link->channel.key != NULL &&
 	    link_send(admin->link, &logout_command, &answer) == T104_OK && answer.sw == SW_OK &&
 	    (answer.authentic || admin->link->channel.firmware == T104_FIRMWARE_GUIDE))
-		admin->login.owes_logout = false;
+		admin_set_owes_logout(admin, false);
 	link_start_over(admin->link);
 }

@@ -17,7 +17,7 @@ void seen_note(const struct t104_identity *card);
 /* Adds the key of the likeliest serial, and the newest others up to the limit. */
 void seen_suggest(struct candidates *candidates, size_t limit);
 
-/* Rule 6. Notes whether the card was lifted while it was logged in. */
+/* Rule 6. Notes whether the card may hold a login that no program has ended. */
 void seen_set_login_left(const char *serial, bool left);
 bool seen_login_left(const char *serial);
 

@@ -47,7 +47,8 @@ probe_bad_mac(struct link *link, struct t104_readings *readings)
 	return T104_OK;
 }
 
-/* The published code refuses its info while a channel is open, so the info shows what a reset did.
+/*
+ * The published code refuses its info while a channel is open, so the info shows what a reset did.
  */
 static enum t104_error
 probe_reset(struct link *link)

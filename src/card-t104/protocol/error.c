@@ -102,7 +102,7 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_PIN_MALFORMED] = { "pin-malformed", SC_ERROR_INVALID_PIN_LENGTH, 0,
 	    "a PIN is 6 to 64 printable ASCII characters; this one was not sent" },
 	[T104_ERR_PIN_REPEATED] = { "pin-repeated", SC_ERROR_PIN_CODE_INCORRECT, 0,
-	    "the card has already rejected this PIN; it was not sent again", TRIES },
+	    "the card has already rejected this PIN, or lost a try after it was sent; it was not sent again", TRIES },
 	[T104_ERR_PIN_INCORRECT] = { "pin-incorrect", SC_ERROR_PIN_CODE_INCORRECT, 0,
 	    "wrong PIN", TRIES },
 	[T104_ERR_PIN_LOCKED] = { "pin-locked", SC_ERROR_AUTH_METHOD_BLOCKED, 0,

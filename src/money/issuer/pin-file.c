@@ -37,7 +37,8 @@ only_cell(struct cursor row)
 static bool
 is_reformatted_number(struct cursor text)
 {
-	const bool has_exponent = memchr(text.next, '+', text.left) != NULL;
+	const bool has_exponent =
+	    memchr(text.next, '+', text.left) != NULL || memchr(text.next, '.', text.left) != NULL;
 	size_t groups = 0;
 
 	for (; text.left > 0; groups++) {
@@ -49,8 +50,7 @@ is_reformatted_number(struct cursor text)
 	return groups > 1;
 }
 
-/* What a spreadsheet saves for a failed formula in any language, or for a column that is too
- * narrow. */
+/* What a spreadsheet saves for a failed formula, in any language, or for a narrow column. */
 static bool
 is_error_value(struct cursor cell)
 {
@@ -65,7 +65,8 @@ is_error_value(struct cursor cell)
 		marks += cell.next[i] == '#';
 	}
 	return cell.next[0] == '#' &&
-	    (marks == cell.left || last == '!' || last == '?' || text_is(cell, "#GETTING_DATA"));
+	    (marks == cell.left || cell.left <= strlen("#N/A") || last == '!' || last == '?' ||
+		text_is(cell, "#GETTING_DATA"));
 }
 
 const char *

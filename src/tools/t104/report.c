@@ -23,9 +23,11 @@ static const struct {
 	[T104_ERR_REMOVED] = { NO_CARD, WAKE_THE_CARD },
 	[T104_ERR_TRANSMIT] = { NO_CARD, WAKE_THE_CARD },
 	[T104_ERR_STALE_CHANNEL] = { .hint =
-					 "Lifting it off the reader for a moment may be enough." },
+					 "Hold the power button for 3 seconds. For a card that you issued, its --record may do instead." },
 	[T104_ERR_BUSY] = { .hint = "Close that program, often GnuPG's scdaemon, and try again." },
 	[T104_ERR_PIN_INCORRECT] = { .hint = "When no try is left, the card is locked for ever." },
+	[T104_ERR_PIN_REPEATED] = { .hint =
+					"Do not guess. If you are sure of this PIN, remove the folders $XDG_RUNTIME_DIR/t104 and /dev/shm/t104-UID to have it sent." },
 	[T104_ERR_PIN_LOCKED] = { .hint = "There is no PUK. A wallet that is set up still works." },
 	[T104_ERR_LAST_TRY] = { .hint =
 				    "A wrong PIN now locks the card for ever. If you are sure, add --last-try." },

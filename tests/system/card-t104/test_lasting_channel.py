@@ -6,17 +6,27 @@
 import base64
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 from cryptoki import CK, check, rv_of
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
-from rig import LOGIN, PIN, error_of, opensc_send, pair, pkcs11_tool, tool, tool_json, wait_until
+from rig import (LOGIN, PIN, ROOT, error_of, opensc_send, pair, pkcs11_tool, start, tool, tool_json,
+                 wait_until)
 from scheme import at, issue, money
 
 ADMIN = {"T104_PIN": PIN}
 KEY_TRY, TRIES_MAX = "84B200", 32
+LOGS_IN = """
+from cryptoki import Module
+module = Module()
+module.C_Initialize(None)
+module.open().login()
+print("logged in", flush=True)
+input()
+"""
 lasting = pytest.mark.sim("--reading", "lasting-channel")
 lasting_purse = pytest.mark.sim("--reading", "lasting-channel", "--purse")
 
@@ -187,6 +197,19 @@ def test_also_by_a_till(card):
     card.commands()
     tool("wallet", "pay", "1", *at(1))
     assert len(card.commands()) == 3 and money(card)[0] == 4800
+
+
+@lasting_purse
+def test_a_till_ends_the_login_of_a_killed_program(card):
+    issue(card)
+    host = start(sys.executable, "-Bc", LOGS_IN, env={"PYTHONPATH": ROOT / "tests/system"})
+    assert host.stdout.readline() == "logged in\n"
+    host.kill()
+    host.communicate()
+    card.tap_again()
+    assert card["logged-in"] == "1"
+    tool("wallet", "pay", "1", "--wait=20", *at(1))
+    assert card["logged-in"] == "0"
 
 
 @lasting
