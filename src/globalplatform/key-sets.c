@@ -55,6 +55,16 @@ gp_list_key_sets(struct gp_channel *channel, struct gp_key_sets *sets)
 	return error != GP_OK ? error : read_sets(channel, &answer, sets);
 }
 
+/* A card that lists nothing on the channel may do so without one. This ends the channel. */
+static enum gp_error
+check_one_set(struct gp_channel *channel)
+{
+	struct gp_key_sets sets;
+	const enum gp_error error = gp_list_key_sets(channel, &sets);
+
+	return error == GP_OK && sets.count > 1 ? GP_ERR_OTHER_KEYS : error;
+}
+
 /* Gives the version of a set that is not this channel's, or the channel's if there is none. */
 static enum gp_error
 find_other_set(struct gp_channel *channel, uint8_t *version)
@@ -74,6 +84,8 @@ find_other_set(struct gp_channel *channel, uint8_t *version)
 		if ((error = read_sets(channel, &answer, &sets)) != GP_OK)
 			return error;
 	}
+	if (sets.count == 0)
+		return check_one_set(channel);
 	for (size_t i = 0; sets.count > 1 && i < sets.count; i++)
 		if (sets.versions[i] != channel->key_version)
 			*version = sets.versions[i];
@@ -96,6 +108,8 @@ gp_delete_other_keys(struct gp_channel *channel, bool *changed)
 			return GP_OK;
 		if ((error = gp_exchange(channel, delete, &answer)) != GP_OK)
 			return error;
+		if (exchange_is_unclear(answer.sw) || answer.sw == GP_SW_SECURITY)
+			return GP_ERR_REFUSED;
 		if (answer.sw != SW_OK)
 			break;
 		*changed = true;

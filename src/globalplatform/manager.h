@@ -99,7 +99,7 @@ enum gp_error gp_replace_keys(struct gp_channel *channel, const struct domain_ke
 /* key-sets.c */
 /* Asks without a channel, so it ends any that is open. */
 enum gp_error gp_list_key_sets(struct gp_channel *channel, struct gp_key_sets *sets);
-/* Deletes every set but the one of this channel, and checks that they are gone. */
+/* Deletes every set but this channel's, and checks that they are gone. It may end the channel. */
 enum gp_error gp_delete_other_keys(struct gp_channel *channel, bool *changed);
 
 #endif

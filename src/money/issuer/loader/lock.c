@@ -3,8 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* Rule 14: the only keys that a card is given are those that its serial and the issuer's key yield.
- */
+/* Rule 14: a card is given only the keys that its serial and the issuer's key yield. */
 #include "money/issuer/loader/session.h"
 
 /*
@@ -27,12 +26,12 @@ prove_serial(const struct session *session)
 }
 
 static bool
-doubt(const struct session *session)
+doubt(const struct session *session, const char *whether)
 {
 	const struct failure cause = *session->error;
 
 	return failure_set(session->error, T104_ERR_LOCK_UNKNOWN,
-	    "it is not known whether the card took its new keys: %s", cause.message);
+	    "it is not known whether the card %s: %s", whether, cause.message);
 }
 
 /* Any other set would still open the card. This comes last, on a channel under the new keys. */
@@ -43,7 +42,9 @@ delete_other_keys(struct session *session)
 
 	if (session_check(session, result))
 		return true;
-	return result == GP_ERR_OTHER_KEYS || !session->changed ? false : doubt(session);
+	if (result == GP_ERR_OTHER_KEYS || !session->changed)
+		return false;
+	return doubt(session, "has only its new keys");
 }
 
 static bool
@@ -64,9 +65,9 @@ lock(struct session *session, void *context)
 		return session_check(session, result);
 	session->changed = true;
 	if (!session_check(session, result))
-		return doubt(session);
+		return doubt(session, "took its new keys");
 	if (!session_open(session))
-		return doubt(session);
+		return doubt(session, "took its new keys");
 	if (session->keys != KEYS_DERIVED)
 		return session_check(session, GP_ERR_NOT_APPLIED);
 	return delete_other_keys(session);

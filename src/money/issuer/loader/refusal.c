@@ -14,6 +14,7 @@
 
 /* The second step of INSTALL counts as an instruction of its own here. */
 enum { ANY = 0, MAKING_APPLET = 1 };
+enum { SW_NO_DIAGNOSIS = 0x6F00 };
 
 /* The first row that fits is taken. */
 static const struct {
@@ -55,6 +56,8 @@ name_of(uint8_t ins)
 	switch (ins) {
 	case GP_GET_STATUS:
 		return "to list its contents";
+	case GP_GET_DATA:
+		return "to list its keys";
 	case GP_LOAD:
 		return "the package";
 	case GP_INSTALL:
@@ -76,8 +79,8 @@ explain_refusal(const struct session *session)
 	const uint8_t ins = channel->ins == GP_INSTALL && channel->p1 == GP_FOR_INSTALL ?
 	    MAKING_APPLET :
 	    channel->ins;
-	char imports[3 * CAP_TEXT_MAX] = "";
-	struct writer out = writer_over(imports, sizeof(imports));
+	char details[3 * CAP_TEXT_MAX] = "";
+	struct writer out = writer_over(details, sizeof(details));
 	size_t i = 0;
 
 	while ((refusals[i].ins != ANY && refusals[i].ins != ins) ||
@@ -87,9 +90,12 @@ explain_refusal(const struct session *session)
 		writer_printf(&out, "; %s", cap->too_new);
 	if (refusals[i].ins == GP_LOAD && cap->other_imports[0] != '\0')
 		writer_printf(&out, "; besides Java Card, it imports %s", cap->other_imports);
+	if (refusals[i].sw == ANY && channel->sw == SW_NO_DIAGNOSIS)
+		writer_printf(
+		    &out, "; or, if the card moved, the reader lost it and a repeat will do");
 	return failure_set_hinted(session->error, refusals[i].code, refusals[i].cure,
 	    "the card manager refused %s (%04X): %s%s", name_of(channel->ins), channel->sw,
-	    refusals[i].cause, imports);
+	    refusals[i].cause, details);
 }
 
 static bool

@@ -103,7 +103,7 @@ is_worth_a_try(struct session *session, const struct memory *memory)
 
 	if (memory->failures >= FAILURES_WITH_ANY_KEYS)
 		return failure_set(session->error, T104_ERR_MANAGER_TRIED,
-		    "the card manager has had %u failed tries in a row, so it was sent nothing; "
+		    "the card manager has had %u failed tries in a row, counting any that were cut off, so it was sent nothing; "
 		    "to risk another, delete %s",
 		    memory->failures, memory->path);
 	session->channel = memory->greeting;
@@ -118,8 +118,7 @@ is_worth_a_try(struct session *session, const struct memory *memory)
 	    memory->path);
 }
 
-/* The try is on disk before the card can count it. Uncounted, a few runs would block it for good.
- */
+/* The try is on disk before the card can count it, or a few runs would block it for good. */
 static bool
 count_try(const struct session *session, struct memory *memory)
 {

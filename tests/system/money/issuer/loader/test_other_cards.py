@@ -212,3 +212,24 @@ def test_no_other_refusal_advises_a_repeat(card, command, word):
 def test_external_authenticate_has_no_le(card):
     tool("applets", "installed")
     assert [len(apdu) // 2 for apdu in card.commands("8482")] == [5 + 16]
+
+
+@pytest.mark.sim("--blank", "--reading", "gp-second-keys")
+@pytest.mark.parametrize("fault, command, times, said", [
+    ("refuse=6A88", "84CA", 2, "is not locked"), ("refuse=6300", DELETE, 1, "only its new keys"),
+    ("flip-command", DELETE, 1, "only its new keys"), ("flip-command", "84CA", 1, "list its keys")])
+def test_a_mishap_at_the_second_set_is_not_called_locked(card, fault, command, times, said):
+    card.fault(fault, match=command, times=times)
+    assert said in tool_json(*lock(), status=None)["error"]["message"]
+    assert card["readings"] == "gp-second-keys"
+    tool(*lock())
+    assert card["readings"] == ""
+
+
+@blank
+def test_6f00_may_be_the_readers_word(card):
+    cap = write_cap("other.cap", *OTHER)
+    card.fault("refuse=6F00", match=LOAD)
+    assert "if the card moved" in refusal("applets", "install", cap)
+    tool("applets", "install", cap)
+    assert content(card) == list(OTHER)
