@@ -76,7 +76,7 @@ install-data-hook:
 uninstall-hook:
 	rm -f $(modules:%='$(DESTDIR)%.so') '$(DESTDIR)$(libdir)/t104-pkcs11.so'
 
-.PHONY: compile-flags
+.PHONY: applet bench compile-flags test-programs
 compile-flags:
 	@printf '%s\n' -std=c11 -I$(abs_builddir) -I$(abs_srcdir)/src -I$(abs_srcdir)/src/pkcs11 \
 		$(AM_CPPFLAGS) | $(SED) 's/"/\\"/g'

@@ -13,7 +13,6 @@ cap_work = %D%/work
 kit_tool = java -cp '$(JAVACARD_KIT)/lib/*' com.sun.javacard
 convert = $(kit_tool).converter.Main -nobanner -target 3.0.4 -classdir $(cap_work) -d $(cap_work)
 
-.PHONY: applet
 applet: %D%/purse.cap
 
 # The OpenAPI is on the card already, so it needs only an export file to link against.

@@ -16,7 +16,6 @@ EXTRA_DIST += %D%/samples %D%/subset %D%/system %D%/vectors
 AM_CPPFLAGS += -DTESTS_DIRECTORY='"$(abs_srcdir)/%D%"'
 CLEANFILES += $(EXTRA_PROGRAMS)
 
-.PHONY: test-programs
 test-programs: all
 	$(MAKE) $(AM_MAKEFLAGS) $(check_LTLIBRARIES) $(check_PROGRAMS) \
 		$(if $(SANITIZER_FLAGS),,%D%/programs/threads)
@@ -98,7 +97,6 @@ endif
 EXTRA_DIST += %D%/bench.py %D%/bench_applet.py %D%/bench_audit.py
 EXTRA_DIST += %D%/mutate.py %D%/mutate-applet.py
 
-.PHONY: bench
 bench: test-programs
 	T104_BUILD='$(abs_builddir)' /usr/bin/python3 -B $(srcdir)/%D%/bench.py
 	T104_BUILD='$(abs_builddir)' /usr/bin/python3 -B $(srcdir)/%D%/bench_applet.py

@@ -53,7 +53,8 @@ write_cell_text(struct writer *out, struct csv_cell cell)
 		writer_u8(out, '\n');
 }
 
-/* Adds a line's cells to the row. False if they are too many, or an earlier quote was a stray one.
+/*
+ * Adds a line's cells to the row. False if they are too many, or an earlier quote was a stray one.
  */
 static bool
 take_cells(struct scan *scan, struct cursor line)
@@ -229,7 +230,8 @@ take_file(struct scan *scan, int fd)
 	return result;
 }
 
-/* Goes on from where the format's size and lines stand. A delimiter means that the header is past.
+/*
+ * Goes on from where the format's size and lines stand. A delimiter means that the header is past.
  */
 static enum csv_result
 run_scan(int fd, const struct csv_visitor *visitor, struct csv_format *format, size_t *line)

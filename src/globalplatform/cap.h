@@ -30,7 +30,8 @@ struct cap {
 	struct package package;
 	struct aid applets[CAP_APPLETS_MAX];
 	size_t applet_count; /* 0 for a library */
-	/* Why Java Card 3.0.4 cannot run it by its imports, or "". A card may have newer packages.
+	/*
+	 * Why Java Card 3.0.4 cannot run it by its imports, or "". A card may have newer packages.
 	 */
 	char too_new[CAP_TEXT_MAX];
 	char other_imports[CAP_TEXT_MAX];     /* those that are not Java Card's own, or "" */

@@ -26,7 +26,8 @@ enum component {
 
 /* The name that its file has in the archive, without ".cap". */
 const char *component_name(enum component component);
-/* Finds them in an .ijc file, given an array of empty ones. False if the file is of another kind.
+/*
+ * Finds them in an .ijc file, given an array of empty ones. False if the file is of another kind.
  */
 bool components_split(struct cursor file, struct cursor components[COMPONENT_COUNT]);
 /* Checks them and makes the load file. An absent one has no bytes. */

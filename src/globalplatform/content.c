@@ -141,7 +141,8 @@ confirm(struct gp_channel *channel, const struct gp_registry *registry, const st
 		struct answer answer;
 		enum gp_error error;
 
-		/* An applet that is selected may say 9000 to any SELECT. The card manager does not.
+		/*
+		 * An applet that is selected may say 9000 to any SELECT. The card manager does not.
 		 */
 		if ((error = gp_select_manager(channel, &manager)) != GP_OK)
 			return error;

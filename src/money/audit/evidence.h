@@ -44,7 +44,8 @@ struct claim {
 	bool replaces;     /* it is a load that moved a balance */
 	uint8_t verdict;   /* at the last closing */
 	uint32_t refunded; /* by the refunds of its own till */
-	/* What counts for no till: what desks gave back, moved without cash, or a thief refunded.
+	/*
+	 * What counts for no till: what desks gave back, moved without cash, or a thief refunded.
 	 */
 	uint32_t offset;
 };

@@ -3,7 +3,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The findings and the sales that the books show. Cutting a list short hides no till and no kind.
+/*
+ * The findings and the sales that the books show. Cutting a list short hides no till and no kind.
  */
 #include "money/audit/steps.h"
 

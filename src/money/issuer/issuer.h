@@ -65,7 +65,8 @@ struct batch {
 	bool record_failed; /* so no further card should be taken */
 };
 
-/* issue.c. Says whether a batch would start a new record, and fails for a name that cannot be one.
+/*
+ * issue.c. Says whether a batch would start a new record, and fails for a name that cannot be one.
  */
 bool issuer_check_record(const char *path, bool *is_new, struct failure *error);
 /* Opens or starts the record, and locks it until the batch is closed. */

@@ -25,7 +25,8 @@ bool check_no_side_files(const char *path, struct failure *error);
 
 /* These describe a failure, and return false. */
 bool fail_not_a_journal(const struct database *database, struct failure *error);
-/* Adds the command that mends the journal as the hint, which lasts until this thread's next call.
+/*
+ * Adds the command that mends the journal as the hint, which lasts until this thread's next call.
  */
 bool hint_mending(const struct database *database, struct failure *error);
 

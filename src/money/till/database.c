@@ -257,7 +257,8 @@ connect_to_file(struct database *database, enum database_access access, struct f
 	if (sqlite.open_v2(name, &database->handle, flags, NULL) != SQLITE_OK)
 		return database_fail(database, error);
 	(void)sqlite.busy_timeout(database->handle, BUSY_WAIT_MS);
-	/* Rule 13: the file may come from someone else, so it gets to run as little as we can help.
+	/*
+	 * Rule 13: the file may come from someone else, so it gets to run as little as we can help.
 	 */
 	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
 	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);

@@ -26,7 +26,8 @@ enum database_access {
 	DATABASE_READ, /* changes no file, and so cannot mend a write that was cut off */
 };
 
-/* Opens a journal. Views and triggers in it do nothing, and each statement has a bound on its work.
+/*
+ * Opens a journal. Views and triggers in it do nothing, and each statement has a bound on its work.
  */
 bool database_open(struct database *database, const char *path, enum database_access access,
     struct failure *error);
@@ -38,7 +39,8 @@ void database_close(struct database *database);
 bool database_end_log(struct database *database, struct failure *error);
 /* Fails unless all pages and indexes agree. Tills cannot write while it reads the whole file. */
 bool database_check_whole(struct database *database, struct failure *error);
-/* Makes the writes between these two calls one. database_end undoes them unless ok, and returns ok.
+/*
+ * Makes the writes between these two calls one. database_end undoes them unless ok, and returns ok.
  */
 bool database_begin(struct database *database, struct failure *error);
 bool database_end(struct database *database, bool ok, struct failure *error);

@@ -3,7 +3,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* A payment can be given back at its till, or by a desk's load. It must not be given back by both.
+/*
+ * A payment can be given back at its till, or by a desk's load. It must not be given back by both.
  */
 #ifndef TILL_REPAYMENT_H
 #define TILL_REPAYMENT_H

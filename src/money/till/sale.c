@@ -183,7 +183,8 @@ move_money(struct till *till, struct journal_entry *entry, struct failure *error
 			return false;
 		return look_again(error);
 	}
-	/* Nothing was sent if the card refuses the sale, or knows it although the journal did not.
+	/*
+	 * Nothing was sent if the card refuses the sale, or knows it although the journal did not.
 	 */
 	if (!check.made && till_has_journal(till) &&
 	    (entry->transfer.repeated || !has_last_receipt(&entry->transfer, &check)) &&

@@ -160,7 +160,8 @@ put_certificate(struct armis_card *card, struct cursor data)
 	    card->certificate.len == 0)
 		return ISO_INVALID_DATA;
 	end = offset + chunk.left;
-	/* The applet's check misses a first chunk and a sum that overflows; its copy then throws.
+	/*
+	 * The applet's check misses a first chunk and a sum that overflows; its copy then throws.
 	 */
 	if (end > card->certificate.len)
 		return offset == 0 || end > INT16_MAX ? ISO_UNKNOWN : ISO_INVALID_DATA;

@@ -50,10 +50,11 @@ const struct cli_command pair_commands[] = {
 	    .name = "pair",
 	    .run = run_pair,
 	    .summary = "Trust this card, by the code on its screen.",
-	    .details = "The card shows a code. When you have typed it, the card's key is stored on "
-		       "this computer. Once one card is paired, only paired cards are sent a PIN. "
-"Pair at a reader that you trust: the code shows that this is the card in your hand, but not that no device sits between reader and card. "
-"Nor does pairing stop anyone from replaying a login that they have recorded.",
+	    .details =
+		"The card shows a code. When you have typed it, the card's key is stored on "
+		"this computer. Once one card is paired, only paired cards are sent a PIN. "
+		"Pair at a reader that you trust: the code shows that this is the card in your hand, but not that no device sits between reader and card. "
+		"Nor does pairing stop anyone from replaying a login that they have recorded.",
 	    .examples = "pair",
 	},
 	{

@@ -206,7 +206,8 @@ check_and_delete(struct session *session, void *context)
 		return false;
 	item = find(&registry, &removal->aid);
 	if (item != NULL || registry.cut_short) {
-		/* A wallet that did not answer may be among the applets that the list leaves out.
+		/*
+		 * A wallet that did not answer may be among the applets that the list leaves out.
 		 */
 		const bool with_applets = (item == NULL || item->kind == GP_PACKAGE) &&
 		    (funds != WALLET_NOT_FOUND || !registry.cut_short);
