@@ -13,7 +13,6 @@ libt104_la_SOURCES = \
 	%D%/admin/manage.c \
 	%D%/admin/pairing.c %D%/admin/pairing.h \
 	%D%/admin/pin-change.c \
-	%D%/admin/ram-folder.c %D%/admin/ram-folder.h \
 	%D%/admin/rejected.c %D%/admin/rejected.h \
 	%D%/admin/seen.c %D%/admin/seen.h \
 	%D%/api/admin.c \
@@ -34,7 +33,6 @@ libt104_la_SOURCES = \
 	%D%/protocol/commands.h \
 	%D%/protocol/error.c %D%/protocol/error.h \
 	%D%/protocol/input.c \
-	%D%/protocol/key.c \
 	%D%/protocol/parse.c %D%/protocol/parse.h \
 	%D%/protocol/types.h \
 	%D%/settings.c %D%/settings.h \

@@ -12,7 +12,6 @@
 #include <libopensc/log.h>
 #include <stdlib.h>
 
-#define SETTINGS_BLOCK "t104"
 #define VENDOR_WALLET_AID "43574D494E494557414C4C455400"
 
 /* A relative path would be another file in each folder. purse_keys has always allowed one. */
@@ -22,23 +21,9 @@ settings_block(void)
 	static const struct conf_setting settings[] = { { "module" }, { "pairing" },
 		{ "wallet_aid" }, { "any_container" }, { "purse_keys" }, { "journal", true },
 		{ "blocklist", true }, { NULL } };
-	static const struct conf_block block = { SETTINGS_BLOCK, settings };
+	static const struct conf_block block = { "t104", settings };
 
 	return &block;
-}
-
-/* There may be two such blocks: t104-opensc adds its own, for the module's path. */
-static const char *
-find_in_application(const scconf_context *conf, const scconf_block *application, const char *name)
-{
-	scconf_block **const blocks =
-	    scconf_find_blocks(conf, application, "card_driver", SETTINGS_BLOCK);
-	const scconf_list *values = NULL;
-
-	for (size_t i = 0; blocks != NULL && blocks[i] != NULL && values == NULL; i++)
-		values = scconf_find_list(blocks[i], name);
-	free(blocks);
-	return values != NULL ? values->data : NULL;
 }
 
 /*
@@ -52,14 +37,8 @@ find_setting(const struct settings *settings, const char *name, const char *fall
 		"opensc-tool", "default" };
 	const char *value = NULL;
 
-	for (size_t i = 0; i < COUNT_OF(applications); i++) {
-		scconf_block **const blocks =
-		    scconf_find_blocks(settings->conf, NULL, "app", applications[i]);
-
-		for (size_t j = 0; blocks != NULL && blocks[j] != NULL && value == NULL; j++)
-			value = find_in_application(settings->conf, blocks[j], name);
-		free(blocks);
-	}
+	for (size_t i = 0; i < COUNT_OF(applications) && value == NULL; i++)
+		value = conf_find(settings->conf, applications[i], settings_block(), name);
 	return value != NULL ? value : fallback;
 }
 
@@ -156,37 +135,4 @@ settings_find(const struct settings *settings, const char *name, const char **va
 {
 	*value = settings->conf != NULL ? find_setting(settings, name, "") : "";
 	return settings->conf != NULL ? T104_OK : T104_ERR_AID_SETTING;
-}
-
-static bool
-is_ours(const char *name)
-{
-	for (const struct conf_setting *setting = settings_block()->settings; setting->name != NULL;
-	     setting++)
-		if (text_is(text_of(name), setting->name))
-			return true;
-	return false;
-}
-
-static void
-list_ignored_in(const scconf_context *conf, const scconf_block *application, struct writer *names)
-{
-	scconf_block **const blocks =
-	    scconf_find_blocks(conf, application, "card_driver", SETTINGS_BLOCK);
-
-	for (size_t i = 0; blocks != NULL && blocks[i] != NULL; i++)
-		for (const scconf_item *item = blocks[i]->items; item != NULL; item = item->next)
-			if (item->type == SCCONF_ITEM_TYPE_VALUE && !is_ours(item->key))
-				writer_printf(names, "%s%s", names->len > 0 ? ", " : "", item->key);
-	free(blocks);
-}
-
-void
-settings_list_ignored(const scconf_context *conf, struct writer *names)
-{
-	scconf_block **const applications = scconf_find_blocks(conf, NULL, "app", NULL);
-
-	for (size_t i = 0; applications != NULL && applications[i] != NULL; i++)
-		list_ignored_in(conf, applications[i], names);
-	free(applications);
 }

@@ -33,7 +33,4 @@ void settings_close(struct settings *settings);
 enum t104_error settings_find(
     const struct settings *settings, const char *name, const char **value);
 
-/* Writes the names in the driver's blocks that are none of its settings, with commas between. */
-void settings_list_ignored(const scconf_context *conf, struct writer *names);
-
 #endif

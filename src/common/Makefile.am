@@ -14,6 +14,10 @@ libcommon_la_SOURCES = \
 	%D%/file.c %D%/file.h \
 	%D%/folder.c %D%/folder.h \
 	%D%/kdf.c %D%/kdf.h \
+	%D%/key-folder.c %D%/key-folder.h \
+	%D%/public-key.c %D%/public-key.h \
+	%D%/ram-folder.c %D%/ram-folder.h \
+	%D%/ram-note.c %D%/ram-note.h \
 	%D%/secret.c %D%/secret.h \
 	%D%/spelling.c %D%/spelling.h \
 	%D%/text.c %D%/text.h

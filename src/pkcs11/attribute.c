@@ -5,6 +5,7 @@
 
 #include "pkcs11/attribute.h"
 
+#include "common/public-key.h"
 #include "pkcs11/action.h"
 #include "pkcs11/result.h"
 
@@ -95,7 +96,7 @@ read_key_attribute(sc_card_t *card, enum holder holder, CK_ATTRIBUTE_TYPE type, 
 	else if (type == CKA_EC_PARAMS)
 		writer_bytes(out, secp256k1, sizeof(secp256k1));
 	else if (type == CKA_PUBLIC_KEY_INFO)
-		t104_key_der(out, identity);
+		public_key_der(out, identity->key);
 	else if (type == CKA_ALLOWED_MECHANISMS)
 		action_list(out);
 	else if (type == CKA_EC_POINT && holder == PUBLIC)

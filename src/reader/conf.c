@@ -103,3 +103,64 @@ conf_read(const sc_context_t *context, const struct conf_block *block, char faul
 		scconf_free(conf);
 	return NULL;
 }
+
+/* There may be two such blocks: t104-opensc adds its own, for the module's path. */
+static const char *
+find_in_application(const scconf_context *conf, const scconf_block *application,
+    const struct conf_block *block, const char *name)
+{
+	scconf_block **const blocks =
+	    scconf_find_blocks(conf, application, "card_driver", block->driver);
+	const scconf_list *values = NULL;
+
+	for (size_t i = 0; blocks != NULL && blocks[i] != NULL && values == NULL; i++)
+		values = scconf_find_list(blocks[i], name);
+	free(blocks);
+	return values != NULL ? values->data : NULL;
+}
+
+const char *
+conf_find(const scconf_context *conf, const char *application, const struct conf_block *block,
+    const char *name)
+{
+	scconf_block **const blocks = scconf_find_blocks(conf, NULL, "app", application);
+	const char *value = NULL;
+
+	for (size_t i = 0; blocks != NULL && blocks[i] != NULL && value == NULL; i++)
+		value = find_in_application(conf, blocks[i], block, name);
+	free(blocks);
+	return value;
+}
+
+static bool
+is_known(const struct conf_block *block, const char *name)
+{
+	for (const struct conf_setting *setting = block->settings; setting->name != NULL; setting++)
+		if (text_is(text_of(name), setting->name))
+			return true;
+	return false;
+}
+
+static void
+list_ignored_in(const scconf_context *conf, const scconf_block *application,
+    const struct conf_block *block, struct writer *names)
+{
+	scconf_block **const blocks =
+	    scconf_find_blocks(conf, application, "card_driver", block->driver);
+
+	for (size_t i = 0; blocks != NULL && blocks[i] != NULL; i++)
+		for (const scconf_item *item = blocks[i]->items; item != NULL; item = item->next)
+			if (item->type == SCCONF_ITEM_TYPE_VALUE && !is_known(block, item->key))
+				writer_printf(names, "%s%s", names->len > 0 ? ", " : "", item->key);
+	free(blocks);
+}
+
+void
+conf_list_ignored(const scconf_context *conf, const struct conf_block *block, struct writer *names)
+{
+	scconf_block **const applications = scconf_find_blocks(conf, NULL, "app", NULL);
+
+	for (size_t i = 0; applications != NULL && applications[i] != NULL; i++)
+		list_ignored_in(conf, applications[i], block, names);
+	free(applications);
+}

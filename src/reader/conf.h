@@ -23,5 +23,11 @@ const char *conf_path(const sc_context_t *context);
  */
 scconf_context *conf_read(
     const sc_context_t *context, const struct conf_block *block, char fault[CONF_FAULT_MAX]);
+/* Gives the value of a setting in an application's blocks for that driver, or NULL. */
+const char *conf_find(const scconf_context *conf, const char *application,
+    const struct conf_block *block, const char *name);
+/* Writes the names in the driver's blocks that are none of its settings, with commas between. */
+void conf_list_ignored(
+    const scconf_context *conf, const struct conf_block *block, struct writer *names);
 
 #endif

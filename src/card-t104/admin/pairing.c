@@ -4,23 +4,14 @@
  */
 
 #include "card-t104/admin/pairing.h"
-#include "common/file.h"
-#include "common/folder.h"
-#include "common/text.h"
+#include "common/key-folder.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <openssl/evp.h>
-#include <pwd.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
+#define USER_STORE "t104/paired"
 #define SYSTEM_STORE SYSCONFDIR "/t104/paired"
-#define KEY_SUFFIX ".pem"
-
-enum { KEY_FILE_MAX = 4096, PASSWD_MAX = 4096 };
 
 static enum t104_error
 store_failed(const char *path, int error)
@@ -31,110 +22,29 @@ store_failed(const char *path, int error)
 static enum t104_error
 no_user_store(void)
 {
-	return t104_explain_store("~/.config/t104/paired",
+	return t104_explain_store("~/.config/" USER_STORE,
 	    "there is no home folder, or its path is too long; set XDG_CONFIG_HOME");
-}
-
-static bool
-find_user_store(char path[PATH_MAX])
-{
-	const char *const config = secure_getenv("XDG_CONFIG_HOME");
-	const char *home = secure_getenv("HOME");
-	struct writer out = writer_over(path, PATH_MAX);
-	struct passwd *found = NULL;
-	struct passwd user;
-	char buffer[PASSWD_MAX];
-
-	if (config != NULL && config[0] != '\0') {
-		writer_printf(&out, "%s/t104/paired", config);
-		return !out.failed;
-	}
-	if (home == NULL || home[0] == '\0') {
-		if (getpwuid_r(geteuid(), &user, buffer, sizeof(buffer), &found) != 0 ||
-		    found == NULL)
-			return false;
-		home = found->pw_dir;
-	}
-	writer_printf(&out, "%s/.config/t104/paired", home);
-	return !out.failed;
-}
-
-static bool
-key_path(char path[PATH_MAX], const char *store, const char *serial)
-{
-	struct writer out = writer_over(path, PATH_MAX);
-
-	writer_printf(&out, "%s/%s" KEY_SUFFIX, store, serial);
-	return !out.failed;
-}
-
-/* Joins the lines between the PEM markers, so that line ends and comments do not matter. */
-static void
-pem_body(struct writer *body, struct cursor text)
-{
-	bool inside = false;
-
-	while (text.left > 0) {
-		const struct cursor line = text_trim(text_split(&text, "\r\n"));
-
-		if (text_is(line, "-----END PUBLIC KEY-----"))
-			return;
-		if (inside)
-			writer_bytes(body, line.next, line.left);
-		inside = inside || text_is(line, "-----BEGIN PUBLIC KEY-----");
-	}
-	body->failed = true;
-}
-
-static bool
-holds_key(struct cursor file, const struct t104_identity *identity)
-{
-	uint8_t buffers[3][T104_KEY_PEM_MAX];
-	struct writer pem = writer_over(buffers[0], T104_KEY_PEM_MAX);
-	struct writer wanted = writer_over(buffers[1], T104_KEY_PEM_MAX);
-	struct writer found = writer_over(buffers[2], T104_KEY_PEM_MAX);
-
-	t104_key_pem(&pem, identity);
-	pem_body(&wanted, cursor_over(pem.data, pem.len));
-	pem_body(&found, file);
-	return !found.failed &&
-	    cursor_equals(cursor_over(found.data, found.len), wanted.data, wanted.len);
-}
-
-static bool
-has_keys(DIR *directory)
-{
-	const size_t suffix = strlen(KEY_SUFFIX);
-	const struct dirent *entry;
-
-	while ((entry = readdir(directory)) != NULL) {
-		const size_t len = strlen(entry->d_name);
-
-		if (len > suffix && strcmp(entry->d_name + len - suffix, KEY_SUFFIX) == 0)
-			return true;
-	}
-	return false;
 }
 
 /* A store that cannot be read may hold keys, so it is an error rather than empty. */
 static enum t104_error
 search_store(const char *store, const struct t104_identity *identity, struct t104_pairing *pairing)
 {
-	DIR *const directory = opendir(store);
-	struct secret *file = NULL;
+	uint8_t key[T104_KEY_LEN];
 	char path[PATH_MAX];
+	bool any;
 	int error;
 
-	if (directory == NULL)
-		return errno == ENOENT || errno == ENOTDIR ? T104_OK : store_failed(store, errno);
-	pairing->any_paired = has_keys(directory) || pairing->any_paired;
-	(void)closedir(directory);
-	if (!key_path(path, store, identity->serial))
+	if ((error = key_folder_has_keys(store, &any)) != 0)
+		return store_failed(store, error);
+	if (!any)
+		return T104_OK;
+	pairing->any_paired = true;
+	if (!key_folder_path(store, identity->serial, path))
 		return store_failed(store, ENAMETOOLONG);
-	if ((error = file_read_text(path, KEY_FILE_MAX, &file)) != 0)
+	if ((error = public_key_read(path, key)) != 0 && error != EBADMSG)
 		return error == ENOENT ? T104_OK : store_failed(path, error);
-	pairing->paired = holds_key(cursor_over(file->data, file->len), identity);
-	secret_free(&file);
+	pairing->paired = error == 0 && memcmp(key, identity->key, T104_KEY_LEN) == 0;
 	if (!pairing->paired)
 		return t104_explain_store(path, "it does not hold this card's key");
 	return T104_OK;
@@ -152,7 +62,7 @@ pairing_read(
 	/* Whether a card is paired does not depend on the settings file. */
 	if (settings->pairing_error != T104_OK && settings->conf != NULL)
 		return settings->pairing_error;
-	if (find_user_store(store))
+	if (key_folder_of_user(USER_STORE, store))
 		error = search_store(store, card, pairing);
 	if (settings->vouched)
 		pairing->paired = true;
@@ -188,29 +98,11 @@ static bool
 suggest_file(const char *path, void *context)
 {
 	const struct search *const search = context;
-	uint8_t text[T104_KEY_PEM_MAX];
-	uint8_t der[T104_KEY_PEM_MAX];
-	struct writer body = writer_over(text, sizeof(text));
-	struct secret *file = NULL;
+	uint8_t key[T104_KEY_LEN];
 
-	if (file_read_text(path, KEY_FILE_MAX, &file) != 0)
+	if (public_key_read(path, key) != 0)
 		return true;
-	pem_body(&body, secret_cursor(file));
-	secret_free(&file);
-	if (body.failed || EVP_DecodeBlock(der, text, (int)body.len) < T104_KEY_DER_LEN)
-		return true;
-	return candidates_add(search->candidates,
-	    cursor_over(der + T104_KEY_DER_LEN - T104_KEY_LEN, T104_KEY_LEN), search->limit);
-}
-
-static void
-suggest_store(const char *store, struct search *search)
-{
-	char path[PATH_MAX];
-
-	if (key_path(path, store, search->candidates->serial))
-		(void)suggest_file(path, search);
-	folder_visit_newest(store, KEY_SUFFIX, suggest_file, search);
+	return candidates_add(search->candidates, cursor_over(key, sizeof(key)), search->limit);
 }
 
 void
@@ -219,9 +111,9 @@ pairing_suggest(struct candidates *candidates, size_t limit)
 	struct search search = { candidates, limit };
 	char store[PATH_MAX];
 
-	if (find_user_store(store))
-		suggest_store(store, &search);
-	suggest_store(SYSTEM_STORE, &search);
+	if (key_folder_of_user(USER_STORE, store))
+		key_folder_visit(store, candidates->serial, suggest_file, &search);
+	key_folder_visit(SYSTEM_STORE, candidates->serial, suggest_file, &search);
 }
 
 /* Only the whole key will do: a serial is short enough for someone to find a key that fits it. */
@@ -235,21 +127,14 @@ pairing_vouch(
 static enum t104_error
 store_key(const struct t104_identity *identity)
 {
-	const mode_t permissions = S_IRUSR | S_IWUSR | S_IRGRP | S_IROTH;
-	char buffer[T104_KEY_PEM_MAX];
-	struct writer pem = writer_over(buffer, sizeof(buffer));
 	char store[PATH_MAX];
 	char path[PATH_MAX];
 	int error;
 
-	t104_key_pem(&pem, identity);
-	if (!find_user_store(store) || !key_path(path, store, identity->serial))
+	if (!key_folder_of_user(USER_STORE, store))
 		return no_user_store();
-	if ((error = file_make_directories(store, S_IRWXU)) != 0)
-		return store_failed(store, error);
-	if ((error = file_save(path, buffer, pem.len, permissions, DRAFT_REPLACE)) != 0)
-		return store_failed(path, error);
-	return T104_OK;
+	error = key_folder_save(store, identity->serial, identity->key, path);
+	return error == 0 ? T104_OK : store_failed(path, error);
 }
 
 enum t104_error
@@ -282,7 +167,7 @@ pairing_remove(struct cursor serial)
 
 	if (error != T104_OK)
 		return error;
-	if (!find_user_store(store) || !key_path(path, store, name))
+	if (!key_folder_of_user(USER_STORE, store) || !key_folder_path(store, name, path))
 		return no_user_store();
 	if (unlink(path) == 0)
 		return T104_OK;

@@ -6,9 +6,9 @@
 /* Only salted digests are kept, because a mistyped PIN is close to the real one. */
 #include "card-t104/admin/rejected.h"
 
-#include "card-t104/admin/ram-folder.h"
 #include "common/file.h"
 #include "common/kdf.h"
+#include "common/ram-folder.h"
 
 #include <pthread.h>
 #include <stddef.h>

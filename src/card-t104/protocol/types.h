@@ -85,8 +85,6 @@ bool t104_error_concerns_tries(enum t104_error error);
 
 enum {
 	T104_KEY_LEN = 65,
-	T104_KEY_DER_LEN = 88,
-	T104_KEY_PEM_MAX = 256,
 	T104_SERIAL_LEN = 16,
 	T104_PIN_MIN = 6,
 	T104_PIN_MAX = 64,
@@ -162,8 +160,5 @@ enum t104_error t104_parse_code(struct cursor text, uint32_t *code);
 enum t104_error t104_parse_serial(struct cursor text, char serial[T104_SERIAL_LEN + 1]);
 
 bool t104_same_aid(const struct t104_aid *a, const struct t104_aid *b);
-/* The key as a SubjectPublicKeyInfo. */
-void t104_key_der(struct writer *out, const struct t104_identity *identity);
-void t104_key_pem(struct writer *out, const struct t104_identity *identity);
 
 #endif

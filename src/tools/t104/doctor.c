@@ -69,7 +69,7 @@ check_settings(struct cli *cli, char fault[CONF_FAULT_MAX])
 		check(cli, BAD, "settings", cli_json_text(fault));
 		return false;
 	}
-	settings_list_ignored(conf, &ignored);
+	conf_list_ignored(conf, settings_block(), &ignored);
 	scconf_free(conf);
 	check(cli, GOOD, "settings", cli_json_text(access(path, F_OK) == 0 ? path : "no file"));
 	if (ignored.len > 0)

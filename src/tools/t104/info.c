@@ -4,6 +4,7 @@
  */
 
 /* The commands that describe cards. */
+#include "common/public-key.h"
 #include "common/text.h"
 #include "tools/t104/commands.h"
 #include "tools/t104/tool.h"
@@ -132,7 +133,7 @@ run_pubkey(struct cli *cli)
 	const char *const given = cli->values[OPTION_FORMAT];
 	const struct cursor format = text_of(given != NULL ? given : "pem");
 	const struct t104_identity *identity;
-	char text[T104_KEY_PEM_MAX];
+	char text[K1_PEM_MAX];
 	struct writer out = writer_over(text, sizeof(text));
 	enum outcome outcome;
 
@@ -144,7 +145,7 @@ run_pubkey(struct cli *cli)
 	if ((outcome = connect_card(cli)) != DONE)
 		return outcome;
 	identity = t104_identity(cli->card);
-	t104_key_pem(&out, identity);
+	public_key_pem(&out, identity->key);
 	cli_set(cli, "public_key", cli_json_hex(identity->key, T104_KEY_LEN));
 	cli_set(cli, "pem", json_string(text));
 	if (!text_is(format, "pem"))
@@ -153,7 +154,7 @@ run_pubkey(struct cli *cli)
 		writer_hex(&out, identity->key, T104_KEY_LEN);
 		writer_u8(&out, '\n');
 	} else if (text_is(format, "der")) {
-		t104_key_der(&out, identity);
+		public_key_der(&out, identity->key);
 	}
 	if (!cli->json)
 		(void)fwrite(out.data, 1, out.len, stdout);

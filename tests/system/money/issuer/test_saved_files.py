@@ -32,8 +32,9 @@ def test_a_pin_that_is_not_digits_is_taken_as_it_stands(card, tmp_path, pin):
 
 @pytest.mark.parametrize("text",
                          ["", "\n", "1.23E+09", "1,23E+09\r\n", "12345678.0", '"12,345,678"',
-                          "12345678\n87654321\n", "1" * 4097, "pin\r\n#VALUE!\r\n", "########", "#DIV/0!",
-                          '"#NAME?",', "#WERT!", "#GETTING_DATA", "Err:502", "#N/A,,,,", "1.2345E7"])
+                          "12345678\n87654321\n", "1" * 4097, "pin\r\n#VALUE!\r\n", "########",
+                          "#DIV/0!", '"#NAME?",', "#WERT!", "#GETTING_DATA", "Err:502", "#N/A,,,,",
+                          "1.2345E7"])
 def test_a_bad_pin_file_costs_no_try(card, tmp_path, text):
     (tmp_path / "pin").write_text(text)
     assert error_of("pin", "verify", "--pin-file", "pin") == "pin-file"

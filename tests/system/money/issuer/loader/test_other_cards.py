@@ -192,7 +192,8 @@ def test_the_kits_samples_are_ordinary_packages(card):
 @pytest.mark.parametrize("tagged", [False, True])
 def test_an_ijc_file(card, tagged):
     row = b"".join(components(*OTHER, code=300).values())
-    Path("other.ijc").write_bytes(b"\xc4\x82" + len(row).to_bytes(2, "big") + row if tagged else row)
+    tag = b"\xc4\x82" + len(row).to_bytes(2, "big") if tagged else b""
+    Path("other.ijc").write_bytes(tag + row)
     tool("applets", "install", "other.ijc")
     assert content(card) == list(OTHER)
     tool(*delete("other.ijc"))

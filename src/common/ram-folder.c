@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include "card-t104/admin/ram-folder.h"
+#include "common/ram-folder.h"
 
 #include <linux/magic.h>
 #include <stdlib.h>

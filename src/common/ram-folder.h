@@ -3,9 +3,9 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* This user's private folders in RAM, where all of their programs share what they know of cards. */
-#ifndef T104_ADMIN_RAM_FOLDER_H
-#define T104_ADMIN_RAM_FOLDER_H
+/* This user's private folders in RAM, where all of their programs share what they know. */
+#ifndef COMMON_RAM_FOLDER_H
+#define COMMON_RAM_FOLDER_H
 
 #include "common/cursor.h"
 
