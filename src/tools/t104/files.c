@@ -101,3 +101,19 @@ close_wallet(const struct cli *cli)
 {
 	tool_of(cli)->wallet = (struct wallet){ 0 };
 }
+
+enum outcome
+find_blocklist(struct cli *cli, const char **path)
+{
+	const struct named_file *const file = &files_of(cli)->named[FILE_BLOCKLIST];
+	const char *const option = cli->values[OPTION_BLOCKLIST];
+	enum outcome outcome;
+
+	*path = "";
+	if (option != NULL && *option == '\0')
+		return DONE;
+	if ((outcome = find_file(cli, FILE_BLOCKLIST)) != DONE)
+		return outcome;
+	*path = file->path;
+	return report(cli, file->error);
+}

@@ -102,6 +102,8 @@ void warn_of_full_log(struct cli *cli, size_t entries);
 
 /* files.c. Finds the name of a file: in its option, the environment or the settings. */
 enum outcome find_file(struct cli *cli, enum till_file file);
+/* Gives "" if no blocklist is named, or the option is empty. */
+enum outcome find_blocklist(struct cli *cli, const char **path);
 /* Reads the key file that has been found, if one is named. */
 error_code read_keys(const struct cli *cli);
 /* Finds the key file, and reads it. */

@@ -34,8 +34,6 @@ void show_load(struct cli *cli, const struct books *books, const struct advised_
 /* card.c. Shows the one card that was asked for. */
 enum outcome show_card(struct cli *cli, const struct books *books, const char *serial);
 enum outcome run_block(struct cli *cli);
-/* Gives "" if no blocklist is named, or the option is empty. */
-enum outcome find_blocklist(struct cli *cli, const char **path);
 
 /* findings.c. Prints the findings, and gives DONE if there are none. */
 enum outcome show_findings(struct cli *cli, const struct books *books);

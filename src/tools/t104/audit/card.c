@@ -76,23 +76,6 @@ show_balance(struct cli *cli, const struct books *books)
 		    amount_of(T104_PURSE, (uint64_t)card->moved).text);
 }
 
-/* Gives "" if no blocklist is named. */
-enum outcome
-find_blocklist(struct cli *cli, const char **path)
-{
-	const struct named_file *const file = &files_of(cli)->named[FILE_BLOCKLIST];
-	const char *const option = cli->values[OPTION_BLOCKLIST];
-	enum outcome outcome;
-
-	*path = "";
-	if (option != NULL && *option == '\0')
-		return DONE;
-	if ((outcome = find_file(cli, FILE_BLOCKLIST)) != DONE)
-		return outcome;
-	*path = file->path;
-	return report(cli, file->error);
-}
-
 static enum outcome
 show_commands(struct cli *cli, const struct books *books, const char *serial)
 {
