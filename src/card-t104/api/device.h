@@ -17,12 +17,20 @@ struct flight {
 	struct answer answer;
 };
 
+/* The applet that the application last selected by itself. */
+struct users_applet {
+	bool is_other;       /* than the management applet */
+	struct t104_aid aid; /* empty for the card manager */
+	bool authenticating; /* the last command was GlobalPlatform's INITIALIZE UPDATE */
+};
+
 struct device {
 	const struct t104_driver *driver;
 	struct settings settings;
 	struct link link;
 	struct admin admin;
 	struct flight flight;
+	struct users_applet chosen;
 };
 
 static inline struct device *

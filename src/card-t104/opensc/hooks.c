@@ -14,6 +14,7 @@ hooks_get_sm_apdu(sc_card_t *card, sc_apdu_t *apdu, sc_apdu_t **sealed)
 {
 	struct device *const device = device_of(card);
 	struct flight *const flight = &device->flight;
+	const bool is_ours = raw_is_ours(&device->chosen, apdu);
 	struct command plain;
 	struct command envelope;
 	enum t104_error error;
@@ -21,9 +22,11 @@ hooks_get_sm_apdu(sc_card_t *card, sc_apdu_t *apdu, sc_apdu_t **sealed)
 	/* OpenSC would send the command again on a 6Cxx, which anyone can forge. */
 	if (!raw_is_plain_read(apdu))
 		apdu->flags |= SC_APDU_FLAGS_NO_RETRY_WL;
-	if (apdu->cla != CLA_ENVELOPED) {
-		raw_pass(&device->admin, apdu);
-		return SC_ERROR_SM_NOT_APPLIED;
+	raw_note_sent(&device->chosen, apdu);
+	if (!is_ours) {
+		error = raw_pass(&device->admin, &device->chosen, apdu);
+		return error == T104_OK ? SC_ERROR_SM_NOT_APPLIED :
+					  t104_error_to_opensc(card, error);
 	}
 	apdu->flags |= SC_APDU_FLAGS_NO_GET_RESP;
 	*sealed = NULL;

@@ -9,6 +9,11 @@
 #include "card-t104/protocol/parse.h"
 #include "reader/exchange.h"
 
+#include <string.h>
+
+enum { SELECT_BY_AID = 0x04, INS_GET_RESPONSE = 0xC0 };
+enum { CLA_GLOBALPLATFORM = 0x80, INS_INITIALIZE_UPDATE = 0x50 };
+
 static bool
 is_login(const sc_apdu_t *apdu)
 {
@@ -49,17 +54,64 @@ bool
 raw_is_plain_read(const sc_apdu_t *apdu)
 {
 	/* READ BINARY, READ RECORD, GET RESPONSE and GET DATA of ISO 7816-4. */
-	const bool iso =
-	    apdu->ins == 0xB0 || apdu->ins == INS_READ || apdu->ins == 0xC0 || apdu->ins == 0xCA;
+	const bool iso = apdu->ins == 0xB0 || apdu->ins == INS_READ ||
+	    apdu->ins == INS_GET_RESPONSE || apdu->ins == 0xCA;
 
 	return apdu->cla != CLA_ENVELOPED && apdu->datalen == 0 && (iso || is_wallet_read(apdu));
 }
 
-void
-raw_pass(struct admin *admin, const sc_apdu_t *apdu)
+bool
+raw_is_ours(const struct users_applet *chosen, const sc_apdu_t *apdu)
 {
+	static const uint8_t ours[] = { INS_CLEANUP, INS_LOGIN, INS_OPEN_CHANNEL, INS_READ,
+		INS_UPDATE, INS_LOGOUT };
+
+	if (apdu->cla != CLA_ENVELOPED)
+		return false;
+	if (!chosen->is_other)
+		return true;
+	/* GlobalPlatform's EXTERNAL AUTHENTICATE has the number of our login. */
+	if (apdu->ins == INS_LOGIN && chosen->authenticating)
+		return false;
+	return memchr(ours, apdu->ins, sizeof(ours)) != NULL;
+}
+
+static void
+note_choice(struct users_applet *chosen, const sc_apdu_t *select)
+{
+	struct cursor aid = cursor_over(select->data, select->datalen);
+
+	chosen->is_other = !cursor_equals(aid, management_aid, sizeof(management_aid));
+	chosen->aid.len = aid.left < T104_AID_MAX ? aid.left : T104_AID_MAX;
+	cursor_copy(&aid, chosen->aid.bytes, chosen->aid.len);
+}
+
+enum t104_error
+raw_pass(struct admin *admin, struct users_applet *chosen, const sc_apdu_t *apdu)
+{
+	const struct command select = opensc_select_command(chosen->aid.bytes, chosen->aid.len);
+	struct answer answer;
+	enum t104_error error;
+
 	if (apdu->ins == INS_SELECT || apdu->ins == INS_OPEN_CHANNEL)
 		admin_step_aside(admin);
+	if (apdu->ins == INS_SELECT && apdu->p1 == SELECT_BY_AID)
+		note_choice(chosen, apdu);
+	if (apdu->cla != CLA_ENVELOPED || admin->link->applet != APPLET_MANAGEMENT)
+		return T104_OK;
+	/* One of our own commands has come between. */
+	admin_step_aside(admin);
+	if ((error = link_select_applet(admin->link, &select, &answer)) != T104_OK)
+		return error;
+	return t104_error_from_sw(answer.sw);
+}
+
+void
+raw_note_sent(struct users_applet *chosen, const sc_apdu_t *apdu)
+{
+	if (apdu->ins != INS_GET_RESPONSE)
+		chosen->authenticating =
+		    apdu->cla == CLA_GLOBALPLATFORM && apdu->ins == INS_INITIALIZE_UPDATE;
 }
 
 static enum t104_error
