@@ -34,11 +34,12 @@ libt104_la_SOURCES = \
 	%D%/protocol/error.c %D%/protocol/error.h \
 	%D%/protocol/input.c \
 	%D%/protocol/parse.c %D%/protocol/parse.h \
+	%D%/protocol/print.c \
 	%D%/protocol/types.h \
 	%D%/settings.c %D%/settings.h \
 	%D%/t104.h
 libt104_la_LIBADD = libcommon.la libreader.la
 
-card_t104_la_SOURCES = %D%/opensc/module.c
+card_t104_la_SOURCES = %D%/opensc/module.c %D%/opensc/pkcs15.c
 card_t104_la_LIBADD = libt104.la
 card_t104_la_LDFLAGS = $(resident_ldflags) -export-symbols $(srcdir)/%D%/exports

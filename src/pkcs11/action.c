@@ -34,7 +34,7 @@ set_timeout(struct token *token, struct cursor input, struct writer *out)
 	uint16_t timeout = 0;
 	const error_code error = t104_parse_timeout(input, &timeout);
 
-	value_print_timeout(out, timeout);
+	t104_print_timeout(out, timeout);
 	if (error != T104_OK)
 		return error;
 	return t104_set_timeout(token->card, timeout);

@@ -7,19 +7,9 @@
 
 #include "pkcs11/result.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 enum { SHORT_VALUE_MAX = 512, LOG_VALUE_MAX = T104_LOG_MAX * sizeof(struct t104_log_entry) };
-
-void
-value_print_timeout(struct writer *out, uint16_t timeout)
-{
-	if (timeout == T104_TIMEOUT_NEVER)
-		writer_printf(out, "never");
-	else
-		writer_printf(out, "%d", timeout);
-}
 
 static error_code
 read_card_info(sc_card_t *card, struct writer *out)
@@ -27,14 +17,7 @@ read_card_info(sc_card_t *card, struct writer *out)
 	struct t104_info info = { 0 };
 	const error_code error = t104_read_info(card, &info);
 
-	writer_printf(out,
-	    "serial=%s\nversion=%d.%d\ncapability=%" PRIu32 "\nusers=%" PRIu32
-	    "\nchannel=%04" PRIX32 "\nbackup=%d\ninteraction=%" PRIu32
-	    "\ncredential-format=%02" PRIX32 "\nmemory-persistent=%" PRIu32
-	    "\nmemory-reset=%" PRIu32 "\nmemory-deselect=%" PRIu32,
-	    t104_identity(card)->serial, info.version_major, info.version_minor, info.capability,
-	    info.users, info.channel, info.backup, info.interaction, info.credential_format,
-	    info.memory_persistent, info.memory_reset, info.memory_deselect);
+	t104_print_info(out, t104_identity(card)->serial, &info);
 	return error;
 }
 
@@ -44,7 +27,7 @@ read_timeout(sc_card_t *card, struct writer *out)
 	uint16_t timeout = 0;
 	const error_code error = t104_read_timeout(card, &timeout);
 
-	value_print_timeout(out, timeout);
+	t104_print_timeout(out, timeout);
 	return error;
 }
 

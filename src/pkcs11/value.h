@@ -12,6 +12,5 @@
 /* Reads an object's value from the card. The caller releases it with value_free. */
 CK_RV value_read(struct token *token, enum object object, struct writer *out);
 void value_free(struct writer *value);
-void value_print_timeout(struct writer *out, uint16_t timeout);
 
 #endif

@@ -36,14 +36,19 @@ static bool
 configure_opensc(const struct workdir *workdir)
 {
 	char driver[PATH_MAX];
-	char text[PATH_MAX + 128];
+	char text[4 * PATH_MAX + 512];
 
 	if (getenv("OPENSC_CONF") != NULL || !find_beside_program("card-t104.so", driver))
 		return true;
 	(void)snprintf(text, sizeof(text),
 	    "app opensc-tool {\n\tcard_drivers = t104, internal;\n"
-	    "\tcard_driver t104 { module = \"%s\"; }\n}\n",
-	    driver);
+	    "\tcard_driver t104 { module = \"%s\"; }\n}\n"
+	    "app opensc-explorer {\n\tcard_drivers = t104, internal;\n"
+	    "\tcard_driver t104 { module = \"%s\"; }\n}\n"
+	    "app pkcs15-tool {\n\tcard_drivers = internal, t104;\n"
+	    "\tcard_driver t104 { module = \"%s\"; }\n"
+	    "\tframework pkcs15 { emulate t104 { module = \"%s\"; } }\n}\n",
+	    driver, driver, driver, driver);
 	return workdir_write(workdir, WORK_OPENSC_CONF, text);
 }
 

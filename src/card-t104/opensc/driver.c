@@ -170,6 +170,9 @@ pin_cmd(sc_card_t *card, struct sc_pin_cmd_data *data)
 	enum t104_error error;
 	uint8_t tries = 0;
 
+	/* That PIN is meant for the other applet, and would cost ours a try. */
+	if (device_of(card)->chosen.is_other)
+		return SC_ERROR_NOT_SUPPORTED;
 	if (data->cmd == SC_PIN_CMD_VERIFY)
 		error = t104_login(card, pin_of(&data->pin1));
 	else if (data->cmd == SC_PIN_CMD_CHANGE)
@@ -203,12 +206,27 @@ logout(sc_card_t *card)
 	return t104_error_to_opensc(card, t104_logout(card));
 }
 
-/* The card has no files, so of the ISO 7816 operations it takes only GET RESPONSE. */
+/* The card has no files. opensc-explorer starts in the root folder, so it is given an empty one. */
+static int
+select_file(sc_card_t *card, const sc_path_t *path, sc_file_t **file)
+{
+	(void)card;
+	if (!sc_compare_path(path, sc_get_mf_path()))
+		return SC_ERROR_FILE_NOT_FOUND;
+	if (file == NULL)
+		return SC_SUCCESS;
+	if ((*file = sc_file_new()) == NULL)
+		return SC_ERROR_OUT_OF_MEMORY;
+	(*file)->type = SC_FILE_TYPE_DF;
+	return SC_SUCCESS;
+}
+
 struct sc_card_operations t104_operations = {
 	.match_card = match_card,
 	.init = init,
 	.finish = finish,
 	.card_reader_lock_obtained = lock_obtained,
+	.select_file = select_file,
 	.check_sw = check_sw,
 	.card_ctl = card_ctl,
 #ifdef HAVE_PIN_CMD_TRIES_LEFT

@@ -160,5 +160,8 @@ enum t104_error t104_parse_code(struct cursor text, uint32_t *code);
 enum t104_error t104_parse_serial(struct cursor text, char serial[T104_SERIAL_LEN + 1]);
 
 bool t104_same_aid(const struct t104_aid *a, const struct t104_aid *b);
+void t104_print_timeout(struct writer *out, uint16_t timeout);
+/* Writes lines of the form name=value. */
+void t104_print_info(struct writer *out, const char *serial, const struct t104_info *info);
 
 #endif

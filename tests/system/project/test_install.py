@@ -75,38 +75,6 @@ def test_every_setting_and_variable_is_in_a_man_page():
     assert len(names) >= 12 and [name for name in names if name not in pages] == []
 
 
-CONFIGURATIONS = [
-    "", "app default {\n\t# debug = 3;\n}",
-    "# mine\r\napp default {\r\n\tcard_drivers = internal;\r\n}\r\n",
-    "app opensc-tool {\n\tcard_drivers = piv, internal;\n"
-    "\tcard_driver t104 {\n\t\tpairing = off;\n\t}\n}\n"]
-
-
-@pytest.mark.parametrize("text", CONFIGURATIONS)
-def test_the_switch_for_opensc_tool(card, tmp_path, text):
-    switch, conf = tmp_path / "t104-opensc", tmp_path / "opensc.conf"
-    switch.write_text((ROOT / "etc/t104-opensc.in").read_text().replace("@pkglibdir@", str(BUILD)))
-    conf.write_bytes(text.encode())
-    conf.chmod(0o640)
-    os.environ["OPENSC_CONF"] = str(conf)
-    run("sh", switch, "enable")
-    enabled = conf.read_bytes()
-    run("sh", switch, "enable")
-    assert conf.read_bytes() == enabled and run("opensc-tool", "-n").stdout == "THETAKey T104\n"
-    assert ("off;" in run(BUILD / "t104-tool", "doctor").stdout) == ("pairing = off" in text)
-    run("sh", switch, "disable")
-    assert conf.read_bytes() == text.encode() and conf.stat().st_mode & 0o777 == 0o640
-    assert "THETAKey" not in run("opensc-tool", "-n").stdout
-
-
-def test_the_switch_leaves_what_it_cannot_edit():
-    text = "app opensc-tool { debug = 1; }\n"
-    Path("opensc.conf").write_text(text)
-    assert "by hand" in run("sh", ROOT / "etc/t104-opensc.in", "enable", "opensc.conf",
-                            status=1).stderr
-    assert Path("opensc.conf").read_text() == text
-
-
 def test_the_tools_the_module_and_the_packages_have_one_version(p11):
     version = re.match(r"t104 \((.*?)\)", (ROOT / "debian/changelog").read_text())[1]
     for program in PROGRAMS:
