@@ -69,5 +69,7 @@ bool failure_set_file(struct failure *error, const char *path, int cause);
 /* The same, where the cause may be that another writer has the record. */
 bool failure_set_lock(struct failure *error, const char *path, int cause);
 bool failure_set_row(struct failure *error, const char *path, size_t row, const char *problem);
+/* Gives what a person can do about the failure, or NULL. */
+const char *failure_hint(const struct failure *error);
 
 #endif

@@ -5,7 +5,7 @@
 noinst_LTLIBRARIES += libtill-files.la
 
 libtill_files_la_SOURCES = \
-	src/money/error.c src/money/error.h \
+	src/money/error.c src/money/error.h src/money/hint.c \
 	%D%/blocklist.c %D%/blocklist.h \
 	%D%/files.c %D%/files.h \
 	%D%/request.c %D%/request.h \
