@@ -112,13 +112,15 @@ cap_parse(struct cursor archive, struct cap *cap, struct writer *why)
 		writer_printf(why, "it is empty");
 		error = CAP_ERR_MALFORMED;
 	} else if (components_split(archive, unpacked->components)) {
-		error = components_join(unpacked->components, cap, why);
+		error = CAP_OK;
 	} else if (zip == NULL) {
 		writer_printf(why, "it is not a zip archive, or is cut short");
 		error = CAP_ERR_MALFORMED;
-	} else if ((error = unpack(zip, unpacked, why)) == CAP_OK) {
-		error = components_join(unpacked->components, cap, why);
+	} else {
+		error = unpack(zip, unpacked, why);
 	}
+	if (error == CAP_OK)
+		error = components_join(unpacked->components, cap, why);
 	/* An open archive owns its source. */
 	if (zip != NULL)
 		zip_discard(zip);

@@ -267,7 +267,7 @@ manager_describe_keys(
 	uint8_t buffer[REPLY_MAX];
 	struct writer list = writer_over(buffer, sizeof(buffer));
 
-	for (size_t i = 0; i < (has_second_keys ? 2U : 1U) * MANAGER_KEY_COUNT; i++) {
+	for (size_t i = 0; i < (size_t)(has_second_keys ? 2 : 1) * MANAGER_KEY_COUNT; i++) {
 		const uint8_t key[] = { (uint8_t)(i % MANAGER_KEY_COUNT + 1),
 			i < MANAGER_KEY_COUNT ? manager->key_version : MANAGER_SECOND_VERSION,
 			manager->protocol == 2 ? DES_KEY : AES_KEY, MANAGER_KEY_LEN };
