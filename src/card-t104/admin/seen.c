@@ -74,8 +74,8 @@ seen_suggest(struct candidates *candidates, size_t limit)
 {
 	struct search search = { candidates, limit };
 
-	suggest_from_memory(candidates, limit);
 	ram_notes_visit(&keys, candidates->serial, suggest_file, &search);
+	suggest_from_memory(candidates, limit);
 }
 
 void

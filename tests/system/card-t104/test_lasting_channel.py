@@ -102,7 +102,7 @@ def test_with_no_key_that_fits_the_tries_are_bounded(card, seen):
     tool("pin", "status")
     shutil.rmtree(seen)
     error = tool_json("pin", "verify", env=ADMIN, status=1)["error"]
-    assert "switch the card off and on" in error["message"] and card["agreements"] == "1"
+    assert "switch the card off and on" in error["message"] and card.commands(LOGIN) == []
     seen.mkdir(mode=0o700)
     add_other_keys(seen, 50)
     add_other_keys(Path("config/t104/paired"), 50)
