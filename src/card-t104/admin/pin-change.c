@@ -42,6 +42,25 @@ test_new_pin(
 	return cause != T104_OK ? cause : T104_ERR_NOT_APPLIED;
 }
 
+/* A mistyped old PIN ends the card's login, but not the caller's. The kept PIN renews it. */
+static enum t104_error
+check_old_pin(struct admin *admin, struct cursor old_pin)
+{
+	const struct secret *const kept = admin->login.pin;
+	const uint8_t tries_at_login = admin->login.tries;
+	struct secret *copy;
+	enum t104_error error;
+
+	if (secret_equals(kept, old_pin.next, old_pin.left))
+		return admin_need_login(admin);
+	copy = kept != NULL ? secret_copy(kept->data, kept->len) : NULL;
+	error = admin_log_in(admin, old_pin);
+	if (error == T104_ERR_PIN_INCORRECT && copy != NULL && admin->tries + 1 == tries_at_login)
+		(void)admin_log_in(admin, secret_cursor(copy));
+	secret_free(&copy);
+	return error;
+}
+
 enum t104_error
 admin_change_pin(struct admin *admin, struct cursor old_pin, struct cursor new_pin)
 {
@@ -49,11 +68,7 @@ admin_change_pin(struct admin *admin, struct cursor old_pin, struct cursor new_p
 	struct answer answer;
 	enum t104_error error;
 
-	if (secret_equals(admin->login.pin, old_pin.next, old_pin.left))
-		error = admin_need_login(admin);
-	else
-		error = admin_log_in(admin, old_pin);
-	if (error != T104_OK)
+	if ((error = check_old_pin(admin, old_pin)) != T104_OK)
 		return error;
 	error = send_change(admin, new_pin, &answer);
 	if (!answer.authentic)
