@@ -55,6 +55,8 @@ enum t104_error t104_read_container(sc_card_t *card, uint8_t index, struct t104_
 enum t104_error t104_read_containers(sc_card_t *card, struct t104_container all[T104_CONTAINERS]);
 /* Agrees fresh keys, which puts a new code on the screen and proves that the card has its key. */
 enum t104_error t104_open_channel(sc_card_t *card);
+/* The same, but T104_ERR_NOT_GENUINE tells a card that lacks its key from a poor contact. */
+enum t104_error t104_prove_key(sc_card_t *card);
 /* T104_OK if an applet with this AID has a container that can be granted, or would get one. */
 enum t104_error t104_check_container(sc_card_t *card, const struct t104_aid *aid);
 /* Finds out how the card behaves where the vendor's sources differ. It needs no PIN. */

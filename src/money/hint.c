@@ -28,7 +28,7 @@ static const char *const hints[MONEY_ERROR_COUNT] = {
 	    "Do not guess. If you are sure of this PIN, remove the folders $XDG_RUNTIME_DIR/t104 and /dev/shm/t104-UID to have it sent.",
 	[T104_ERR_PIN_LOCKED] = "There is no PUK. A wallet that is set up still works.",
 	[T104_ERR_LAST_TRY] =
-	    "A wrong PIN now locks the card for ever. If you are sure, add --last-try.",
+	    "A wrong PIN now locks the card for ever. If you are sure, add --last-try or set T104_ALLOW_LAST_TRY=1.",
 	[T104_ERR_LOGIN_UNCONFIRMED] = "Hold the card still and try again.",
 	[T104_ERR_PIN_CHANGE_UNKNOWN] =
 	    "Run \"t104-tool pin verify\" with the new PIN, and if that is wrong with the old one.",

@@ -14,6 +14,7 @@ libreader_la_SOURCES = \
 	%D%/pcsc.c %D%/pcsc.h \
 	%D%/reader-list.c %D%/reader-list.h \
 	%D%/retry.c %D%/retry.h \
+	%D%/sockets.c %D%/sockets.h \
 	%D%/trial.c %D%/trial.h \
 	%D%/watch.c %D%/watch.h
 libreader_la_LIBADD = $(OPENSC_LIBS)

@@ -5,6 +5,8 @@
 
 #include "reader/own-context.h"
 
+#include "reader/sockets.h"
+
 #include <string.h>
 
 scconf_list *
@@ -32,8 +34,8 @@ list_others(const char *name, const char *all_names)
 }
 
 /* For this one search, ignored_readers names all the others. */
-sc_reader_t *
-context_find_reader(sc_context_t *context, const char *name, const char *all_names)
+static void
+detect_reader(sc_context_t *context, const char *name, const char *all_names)
 {
 	char key[] = "ignored_readers";
 	scconf_item item = { .type = SCCONF_ITEM_TYPE_VALUE,
@@ -46,6 +48,18 @@ context_find_reader(sc_context_t *context, const char *name, const char *all_nam
 	(void)sc_ctx_detect_readers(context);
 	context->conf_blocks[0] = kept;
 	scconf_list_destroy(item.value.list);
+}
+
+sc_reader_t *
+context_find_reader(sc_context_t *context, const char *name, const char *all_names)
+{
+	struct socket_list before;
+
+	/* A search for no reader only connects to pcscd, while the real one may wait for long. */
+	sockets_list(&before);
+	detect_reader(context, "", all_names);
+	sockets_claim_new(&before);
+	detect_reader(context, name, all_names);
 	for (unsigned int i = 0; i < sc_ctx_get_reader_count(context); i++)
 		if (strcmp(sc_ctx_get_reader(context, i)->name, name) == 0)
 			return sc_ctx_get_reader(context, i);

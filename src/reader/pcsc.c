@@ -6,6 +6,7 @@
 #include "reader/pcsc.h"
 
 #include "common/clock.h"
+#include "reader/sockets.h"
 
 #include <dlfcn.h>
 #include <string.h>
@@ -65,13 +66,17 @@ note_denial(struct pcsc *pcsc, LONG rv)
 static LONG
 need_connection(struct pcsc *pcsc)
 {
+	struct socket_list before;
 	LONG rv;
 
 	if (pcsc->connected)
 		return SCARD_S_SUCCESS;
 	if (pcsc->denied && clock_ms() < pcsc->retry_at_ms)
 		return SCARD_W_SECURITY_VIOLATION;
+	sockets_list(&before);
 	rv = pcsc->calls.establish(SCARD_SCOPE_USER, NULL, NULL, &pcsc->context);
+	if (rv == SCARD_S_SUCCESS)
+		sockets_claim_new(&before);
 	pcsc->connected = rv == SCARD_S_SUCCESS;
 	pcsc->connections += pcsc->connected;
 	return note_denial(pcsc, rv);

@@ -185,11 +185,19 @@ with_purse(struct wallet *wallet, error_code (*then)(struct wallet *wallet))
 	return end(wallet, error == T104_OK && then != NULL ? then(wallet) : error);
 }
 
+bool
+wallet_shows_code(const struct wallet *wallet)
+{
+	return wallet->drawn != t104_agreements(wallet->card);
+}
+
 error_code
 wallet_redraw(struct wallet *wallet)
 {
-	if (wallet->drawn == t104_agreements(wallet->card))
+	if (!wallet_shows_code(wallet))
 		return T104_OK;
+	/* A card without a purse is asked only once. */
+	purse_note_drawing(wallet);
 	return with_purse(wallet, purse_redraw);
 }
 
@@ -200,6 +208,24 @@ wallet_inspect_purse(struct wallet *wallet, struct t104_purse_status *status)
 
 	*status = wallet->status;
 	return error;
+}
+
+error_code
+wallet_identify(struct wallet *wallet, enum t104_wallet_kind *kind)
+{
+	struct wallet without_keys = { wallet->card };
+	error_code error;
+
+	if (wallet->found || wallet->keys == NULL) {
+		error = wallet_find(wallet);
+		*kind = wallet_kind(wallet);
+		return error;
+	}
+	*kind = T104_PURSE;
+	if ((error = with_purse(wallet, NULL)) != T104_ERR_NO_PURSE)
+		return error;
+	*kind = T104_VENDOR_WALLET;
+	return wallet_find(&without_keys);
 }
 
 static error_code

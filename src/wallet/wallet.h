@@ -25,11 +25,15 @@ bool wallet_name_card(sc_card_t *card, char serial[T104_SERIAL_LEN + 1]);
 enum t104_wallet_kind wallet_for(const struct t104_keys *keys);
 /* The wallet that the last call used. */
 enum t104_wallet_kind wallet_kind(const struct wallet *wallet);
+/* True if this connection has put a channel's code on the screen since the purse last drew. */
+bool wallet_shows_code(const struct wallet *wallet);
 /* Forgets which wallet the card has, for a caller who installs and deletes applets. */
 void wallet_forget(struct wallet *wallet);
 
 /* T104_OK if the applet is on the card, whether or not it is set up. */
 error_code wallet_find(struct wallet *wallet);
+/* Finds out which wallet the card has, whoever issued it. T104_ERR_NO_WALLET if it has none. */
+error_code wallet_identify(struct wallet *wallet, enum t104_wallet_kind *kind);
 error_code wallet_register(struct wallet *wallet);
 /* Issues and registers it if need be, and grants it access. Needs a login. */
 error_code wallet_set_up(struct wallet *wallet);

@@ -103,6 +103,24 @@ t104_open_channel(sc_card_t *card)
 	return device_end(device, admin_read_tries(&device->admin));
 }
 
+static bool
+shows_other_key(enum t104_error error)
+{
+	return error == T104_ERR_SW_ENVELOPE || error == T104_ERR_SW_SECURITY ||
+	    error == T104_ERR_BAD_MAC;
+}
+
+/* A spoiled frame looks the same, so it must happen again on other channels. */
+enum t104_error
+t104_prove_key(sc_card_t *card)
+{
+	enum t104_error error = t104_open_channel(card);
+
+	if (shows_other_key(error) && shows_other_key(error = t104_open_channel(card)))
+		return T104_ERR_NOT_GENUINE;
+	return error;
+}
+
 enum t104_error
 t104_check_container(sc_card_t *card, const struct t104_aid *aid)
 {

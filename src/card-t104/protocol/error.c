@@ -70,7 +70,7 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	[T104_ERR_NOT_APPLIED] = { "not-applied", SC_ERROR_CARD_CMD_FAILED, 0,
 	    "the card did not make the change", CONNECTING },
 	[T104_ERR_NOT_GENUINE] = { "not-genuine", SC_ERROR_SM_AUTHENTICATION_FAILED, 0,
-	    "the purse did not prove that it holds this key; it may be a forgery" },
+	    "the card did not prove that it holds this key; it may be a forgery" },
 	[T104_ERR_SW_LENGTH] = { "wrong-length", SC_ERROR_WRONG_LENGTH, 0x6700,
 	    "the card refused the length or index (6700)", CONNECTING },
 	[T104_ERR_SW_SECURITY] = { "security-status", SC_ERROR_SECURITY_STATUS_NOT_SATISFIED, SW_SECURITY,

@@ -89,6 +89,16 @@ journal_next_open(struct database *journal, const char *serial, int64_t after,
 }
 
 bool
+journal_next_due(struct database *journal, const char *serial, int64_t after,
+    struct journal_entry *entry, struct failure *error)
+{
+	return find(journal,
+	    SELECT_ENTRIES "reason = '" REFUND_DUE
+			   "' AND serial = ?1 AND number > ?2 ORDER BY number",
+	    serial, after, entry, error);
+}
+
+bool
 journal_find_sale(struct database *journal, const char *id, bool refund,
     struct journal_entry *entry, struct failure *error)
 {

@@ -72,6 +72,9 @@ bool journal_get(
 /* The first open entry after that number, on that card or, for NULL, on any. */
 bool journal_next_open(struct database *journal, const char *serial, int64_t after,
     struct journal_entry *entry, struct failure *error);
+/* The card's first entry after that number that is marked as REFUND_DUE. */
+bool journal_next_due(struct database *journal, const char *serial, int64_t after,
+    struct journal_entry *entry, struct failure *error);
 /* The latest attempt at the sale with that id, or at its refund. */
 bool journal_find_sale(struct database *journal, const char *id, bool refund,
     struct journal_entry *entry, struct failure *error);

@@ -103,6 +103,11 @@ bool till_inspect(
 bool till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit, void *context,
     struct failure *error);
 
+/* Takes the till's card, and visits each sale of it that was cut off and is not yet given back. */
+bool till_visit_refunds_due(struct till *till,
+    void (*visit)(const struct journal_entry *sale, uint64_t due, void *context), void *context,
+    struct failure *error);
+
 /*
  * Moves money on the card that was taken, for a caller who remembers its own sales. It writes the
  * intent and the result into the journal, but consults neither ids nor the blocklist. After
