@@ -24,6 +24,8 @@ libcryptoki_la_SOURCES = \
 	%D%/attribute.h \
 	%D%/autoload.c \
 	%D%/autoload.h \
+	%D%/last-result.c \
+	%D%/last-result.h \
 	%D%/lock.c \
 	%D%/lock.h \
 	%D%/object.c \

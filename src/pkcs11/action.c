@@ -13,146 +13,146 @@
 
 struct action {
 	CK_MECHANISM_TYPE mechanism;
-	error_code (*perform)(struct token *token, struct cursor input, struct writer *out);
-	error_code (*perform_plain)(struct token *token); /* the output is "ok" */
+	error_code (*perform)(struct call *call);
+	error_code (*perform_plain)(struct call *call); /* the output is "ok" */
 	/* Test programs sign empty or random data. An action with no other input asks for "yes". */
 	bool needs_yes;
 	bool uses_wallet;
 };
 
 static error_code
-open_channel(struct token *token, struct cursor input, struct writer *out)
+open_channel(struct call *call)
 {
-	(void)input;
-	writer_printf(out, "%s", t104_identity(token->card)->serial);
-	return t104_open_channel(token->card);
+	writer_printf(call->out, "%s", t104_identity(call->token->card)->serial);
+	return t104_prove_key(call->token->card);
 }
 
 static error_code
-set_timeout(struct token *token, struct cursor input, struct writer *out)
+set_timeout(struct call *call)
 {
 	uint16_t timeout = 0;
-	const error_code error = t104_parse_timeout(input, &timeout);
+	const error_code error = t104_parse_timeout(call->input, &timeout);
 
-	t104_print_timeout(out, timeout);
+	t104_print_timeout(call->out, timeout);
 	if (error != T104_OK)
 		return error;
-	return t104_set_timeout(token->card, timeout);
+	return t104_set_timeout(call->token->card, timeout);
 }
 
 static error_code
-set_access(struct token *token, struct cursor input, bool granted, struct writer *out)
+set_access(struct call *call, bool granted)
 {
 	struct t104_aid aid;
-	const error_code error = t104_parse_aid(input, &aid);
+	const error_code error = t104_parse_aid(call->input, &aid);
 
-	writer_printf(out, granted ? "granted" : "revoked");
+	writer_printf(call->out, granted ? "granted" : "revoked");
 	if (error != T104_OK)
 		return error;
-	return t104_set_wallet_access(token->card, &aid, granted);
+	return t104_set_wallet_access(call->token->card, &aid, granted);
 }
 
 static error_code
-grant_access(struct token *token, struct cursor input, struct writer *out)
+grant_access(struct call *call)
 {
-	return set_access(token, input, true, out);
+	return set_access(call, true);
 }
 
 static error_code
-revoke_access(struct token *token, struct cursor input, struct writer *out)
+revoke_access(struct call *call)
 {
-	return set_access(token, input, false, out);
+	return set_access(call, false);
 }
 
 static error_code
-cleanup(struct token *token, struct cursor input, struct writer *out)
+cleanup(struct call *call)
 {
 	uint8_t freed = 0;
-	const error_code error = t104_cleanup(token->card, &freed);
+	const error_code error = t104_cleanup(call->token->card, &freed);
 
-	(void)input;
-	writer_printf(out, "%d", freed);
+	writer_printf(call->out, "%d", freed);
 	return error;
 }
 
 static error_code
-pair(struct token *token, struct cursor input, struct writer *out)
+pair(struct call *call)
 {
-	writer_printf(out, "paired");
-	return t104_pair(token->card, input);
+	writer_printf(call->out, "paired");
+	return t104_pair(call->token->card, call->input);
 }
 
 static error_code
-sell(struct token *token, struct t104_transfer *transfer, struct writer *out)
+sell(struct call *call, struct t104_transfer *transfer)
 {
-	const error_code error = module_sell(token, transfer);
+	const error_code error = module_sell(call, transfer);
 
-	if (error == T104_OK)
-		t104_print_amount(out, transfer->wallet, transfer->after.balance);
-	return error;
+	call->result->repeated = transfer->repeated;
+	if (error != T104_OK)
+		return error;
+	call->result->receipt = transfer->receipt;
+	t104_print_amount(call->out, transfer->wallet, transfer->after.balance);
+	return T104_OK;
 }
 
 static error_code
-move_money(
-    struct token *token, enum t104_transfer_kind kind, struct cursor input, struct writer *out)
+move_money(struct call *call, enum t104_transfer_kind kind)
 {
 	struct t104_transfer transfer = { .kind = kind };
 	const error_code error =
-	    request_parse(&token->files, input, kind != T104_REFUND, &transfer);
+	    request_parse(&call->token->files, call->input, kind != T104_REFUND, &transfer);
 
-	return error != T104_OK ? error : sell(token, &transfer, out);
+	return error != T104_OK ? error : sell(call, &transfer);
 }
 
 static error_code
-load(struct token *token, struct cursor input, struct writer *out)
+load(struct call *call)
 {
-	return move_money(token, T104_LOAD, input, out);
+	return move_money(call, T104_LOAD);
 }
 
 static error_code
-pay(struct token *token, struct cursor input, struct writer *out)
+pay(struct call *call)
 {
-	return move_money(token, T104_PAY, input, out);
+	return move_money(call, T104_PAY);
 }
 
 static error_code
-refund(struct token *token, struct cursor input, struct writer *out)
+refund(struct call *call)
 {
-	return move_money(token, T104_REFUND, input, out);
+	return move_money(call, T104_REFUND);
 }
 
 static error_code
-refund_part(struct token *token, struct cursor input, struct writer *out)
+refund_part(struct call *call)
 {
 	struct t104_transfer transfer = { .kind = T104_REFUND };
-	const error_code error = request_parse(&token->files, input, true, &transfer);
+	const error_code error = request_parse(&call->token->files, call->input, true, &transfer);
 
-	return error != T104_OK ? error : sell(token, &transfer, out);
+	return error != T104_OK ? error : sell(call, &transfer);
 }
 
 static error_code
-cash_out(struct token *token, struct cursor input, struct writer *out)
+cash_out(struct call *call)
 {
-	return move_money(token, T104_CASH_OUT, input, out);
+	return move_money(call, T104_CASH_OUT);
 }
 
 static error_code
-display(struct token *token, struct cursor input, struct writer *out)
+display(struct call *call)
 {
-	writer_printf(out, "ok");
-	return wallet_display(&token->wallet, input);
+	writer_printf(call->out, "ok");
+	return wallet_display(&call->token->wallet, call->input);
 }
 
 static error_code
-reset(struct token *token)
+reset(struct call *call)
 {
-	return module_sell(token, &(struct t104_transfer){ .kind = T104_RESET });
+	return module_sell(call, &(struct t104_transfer){ .kind = T104_RESET });
 }
 
 static error_code
-register_applet(struct token *token)
+register_applet(struct call *call)
 {
-	return wallet_register(&token->wallet);
+	return wallet_register(&call->token->wallet);
 }
 
 /* OPEN_CHANNEL comes first, since test programs take the first and it changes nothing. */
@@ -192,24 +192,31 @@ action_list(struct writer *mechanisms)
 		writer_bytes(mechanisms, &actions[i].mechanism, sizeof(CK_MECHANISM_TYPE));
 }
 
-CK_RV
-action_perform(
-    const struct action *action, struct token *token, struct cursor input, struct writer *out)
+static error_code
+perform(const struct action *action, struct call *call)
 {
 	error_code error;
 
-	if (action->needs_yes && !text_is(text_trim(input), "yes"))
-		return CKR_DATA_INVALID;
-	if (action->uses_wallet && (error = token_open_wallet(token)) != T104_OK)
-		return rv_from(error);
+	if (action->uses_wallet && (error = token_open_wallet(call->token)) != T104_OK)
+		return error;
 	/* Registering and cleaning up change which containers there are. */
 	if (action->needs_yes)
-		token_forget_containers(token);
-	if (action->perform != NULL) {
-		error = action->perform(token, input, out);
-	} else {
-		writer_printf(out, "ok");
-		error = action->perform_plain(token);
-	}
-	return rv_from(error);
+		token_forget_containers(call->token);
+	if (action->perform != NULL)
+		return action->perform(call);
+	writer_printf(call->out, "ok");
+	return action->perform_plain(call);
+}
+
+CK_RV
+action_perform(const struct action *action, struct call *call)
+{
+	error_code error;
+
+	if (action->needs_yes && !text_is(text_trim(call->input), "yes"))
+		return last_result_refuse(call->result, CKR_DATA_INVALID);
+	last_result_clear(call->result);
+	if ((error = perform(action, call)) != call->error.code || error == T104_OK)
+		(void)failure_set_code(&call->error, error);
+	return last_result_finish(call->result, &call->error);
 }

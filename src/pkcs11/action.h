@@ -8,13 +8,13 @@
 #define PKCS11_ACTION_H
 
 #include "pkcs11/t104-pkcs11.h"
-#include "pkcs11/token.h"
+#include "pkcs11/till.h"
 
 struct action;
 
 const struct action *action_find(CK_MECHANISM_TYPE mechanism);
 void action_list(struct writer *mechanisms);
-CK_RV action_perform(
-    const struct action *action, struct token *token, struct cursor input, struct writer *out);
+/* Performs it, and leaves what came of it in the call's result. */
+CK_RV action_perform(const struct action *action, struct call *call);
 
 #endif

@@ -68,6 +68,8 @@ write_label(struct writer *out, enum object object)
 		[OBJECT_LOADED] = "wallet-loaded",
 		[OBJECT_LOG] = "wallet-log",
 		[OBJECT_RECEIPT] = "wallet-receipt",
+		[OBJECT_LAST_RESULT] = "last-result",
+		[OBJECT_CARD_STATUS] = "card-status",
 	};
 
 	if (labels[object] != NULL)

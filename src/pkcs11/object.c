@@ -14,7 +14,7 @@ object_check(struct token *token, CK_OBJECT_HANDLE handle)
 
 	if (handle < OBJECT_PUBLIC_KEY || handle >= OBJECT_END)
 		return CKR_OBJECT_HANDLE_INVALID;
-	if (handle < OBJECT_CONTAINER)
+	if (handle < OBJECT_CONTAINER || handle > OBJECT_RECEIPT)
 		return CKR_OK;
 	if (handle < OBJECT_BALANCE)
 		return token_check_container(token, handle - OBJECT_CONTAINER);

@@ -22,8 +22,17 @@ enum object {
 	OBJECT_LOADED,
 	OBJECT_LOG,
 	OBJECT_RECEIPT,
+	OBJECT_LAST_RESULT,
+	OBJECT_CARD_STATUS,
 	OBJECT_END
 };
+
+/* True for the objects that a card has only with a wallet. */
+static inline bool
+object_is_wallets(CK_OBJECT_HANDLE handle)
+{
+	return handle >= OBJECT_BALANCE && handle <= OBJECT_RECEIPT;
+}
 
 /* Checks that this token has the object, which may take a question to the card. */
 CK_RV object_check(struct token *token, CK_OBJECT_HANDLE handle);

@@ -10,6 +10,9 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+/* A program need not close the sessions of a card that has left. */
+enum { WITHOUT_CARD_MAX = 64 };
+
 /* Never reset, so that no handle is valid twice. */
 static _Atomic CK_SESSION_HANDLE sessions_opened;
 
@@ -18,6 +21,15 @@ session_forget_values(struct session *session)
 {
 	for (size_t i = 0; i < OBJECT_END; i++)
 		value_free(&session->measured[i]);
+}
+
+CK_RV
+session_refuse_without_card(struct session *session, CK_RV rv)
+{
+	session->signing = (struct signing){ 0 };
+	session_forget_values(session);
+	(void)last_result_set(&session->last_result, T104_ERR_REMOVED);
+	return rv;
 }
 
 static void
@@ -84,18 +96,32 @@ sessions_count(const struct sessions *sessions, CK_FLAGS with_flags)
 
 	for (const struct session *session = sessions->first; session != NULL;
 	     session = session->next)
-		found += (session->flags & with_flags) == with_flags;
+		found += session->token != NULL && (session->flags & with_flags) == with_flags;
 	return found;
 }
 
-CK_SESSION_HANDLE
-sessions_find_in_doubt(const struct sessions *sessions)
+static void
+lose_card(struct session *session)
 {
-	const struct session *session = sessions->first;
+	struct search *const search = &session->search;
 
-	while (session != NULL && session->signing.failure != CKR_T104_OUTCOME_UNKNOWN)
-		session = session->next;
-	return session != NULL ? session->handle : CK_INVALID_HANDLE;
+	if (search->count != 1 || search->found[0] != OBJECT_LAST_RESULT)
+		search->active = false;
+	session->token = NULL;
+}
+
+void
+sessions_lose_card(struct sessions *sessions)
+{
+	struct session **link = &sessions->first;
+
+	for (size_t kept = 0; *link != NULL && kept < WITHOUT_CARD_MAX; kept++) {
+		if ((*link)->token != NULL)
+			lose_card(*link);
+		link = &(*link)->next;
+	}
+	while (*link != NULL)
+		remove_session(link);
 }
 
 void

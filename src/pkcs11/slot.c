@@ -33,6 +33,7 @@ slot_disown(struct slot *slot)
 	if (atomic_fetch_sub(&slot->owners, 1) > 1)
 		return;
 	slot_drop_token(slot);
+	sessions_close(&slot->sessions);
 	connection_destroy(&slot->connection);
 	free(slot);
 }
@@ -51,9 +52,8 @@ void
 slot_drop_token(struct slot *slot)
 {
 	connection_note_gone(&slot->connection);
-	if (slot->token.card != NULL)
-		slot->in_doubt = sessions_find_in_doubt(&slot->sessions);
-	slot_close_sessions(slot);
+	sessions_lose_card(&slot->sessions);
+	token_leave(&slot->token);
 	token_disconnect(&slot->token);
 	connection_close(&slot->connection);
 }
@@ -61,15 +61,16 @@ slot_drop_token(struct slot *slot)
 void
 slot_close_session(struct slot *slot, struct session *session)
 {
-	if (sessions_count(&slot->sessions, 0) == 1)
-		slot_close_sessions(slot);
-	else
-		session_close(&slot->sessions, session);
+	const bool had_card = session->token != NULL;
+
+	session_close(&slot->sessions, session);
+	if (had_card && sessions_count(&slot->sessions, 0) == 0)
+		token_tidy_up(&slot->token);
 }
 
 void
 slot_close_sessions(struct slot *slot)
 {
 	sessions_close(&slot->sessions);
-	token_leave(&slot->token);
+	token_tidy_up(&slot->token);
 }

@@ -15,7 +15,6 @@ struct slot {
 	struct connection connection;
 	struct token token;
 	struct sessions sessions;
-	CK_SESSION_HANDLE in_doubt; /* went with the last token, after an unknown outcome */
 };
 
 /* Makes the slot for a listed reader, with the caller as its first owner. NULL without memory. */
@@ -28,9 +27,9 @@ void slot_disown(struct slot *slot);
 /* The rest need the slot's lock. */
 /* Gives up the lock, and the PC/SC handle of a card on which no session is open. */
 void slot_unlock(struct slot *slot);
-/* Forgets the card, and closes its sessions. */
+/* Forgets the card, and takes it from its sessions. */
 void slot_drop_token(struct slot *slot);
-/* These close one session or all. The login ends with the last. */
+/* These close one session or all. With the last, the login ends and the screen is put back. */
 void slot_close_session(struct slot *slot, struct session *session);
 void slot_close_sessions(struct slot *slot);
 

@@ -8,6 +8,7 @@
 #include "common/clock.h"
 #include "pkcs11/autoload.h"
 #include "pkcs11/lock.h"
+#include "reader/sockets.h"
 
 /* Long enough for another program's ordinary call, but not for a person. */
 enum { PATIENCE_MS = 3 * MS_PER_SECOND, ONLY_CARD_PATIENCE_MS = 12 * MS_PER_SECOND };
@@ -96,6 +97,13 @@ visit_and_disown(struct slot *all[], size_t count, void (*visit)(struct slot *))
 	}
 }
 
+static void
+close_slot(struct slot *slot)
+{
+	slot_close_sessions(slot);
+	slot_drop_token(slot);
+}
+
 void
 slots_finalize(void)
 {
@@ -108,19 +116,20 @@ slots_finalize(void)
 	}
 	reader_list_close(&readers);
 	module_finalize();
-	visit_and_disown(all, count, slot_drop_token);
+	visit_and_disown(all, count, close_slot);
 }
 
 void
 slots_abandon(void)
 {
 	slot_count = 0;
+	sockets_close_in_child();
 }
 
 static void
 log_out(struct slot *slot)
 {
-	token_leave(&slot->token);
+	token_tidy_up(&slot->token);
 }
 
 void
@@ -250,12 +259,14 @@ slots_find_token(struct slot *slot)
 CK_RV
 slots_find_session(struct slot *slot, CK_SESSION_HANDLE handle, struct session **session)
 {
-	CK_RV rv;
+	CK_RV rv = CKR_SESSION_HANDLE_INVALID;
 
-	if (session_find(&slot->sessions, handle) == NULL)
-		return CKR_SESSION_HANDLE_INVALID;
-	if ((rv = poll_and_catch_up(slot)) != CKR_OK)
-		return rv;
 	*session = session_find(&slot->sessions, handle);
-	return *session != NULL ? CKR_OK : CKR_DEVICE_REMOVED;
+	if (*session == NULL || (*session)->token == NULL)
+		return rv;
+	rv = poll_and_catch_up(slot);
+	*session = rv == CKR_OK ? session_find(&slot->sessions, handle) : NULL;
+	if (rv == CKR_OK && (*session == NULL || (*session)->token == NULL))
+		return CKR_DEVICE_REMOVED;
+	return rv;
 }

@@ -32,6 +32,7 @@ CK_RV slots_find(CK_SLOT_ID id, struct slot **slot);
 
 /* These look at the reader, and succeed only if the token is there. They need the slot's lock. */
 CK_RV slots_find_token(struct slot *slot);
+/* After a failure the session is NULL, or one whose card has left. */
 CK_RV slots_find_session(struct slot *slot, CK_SESSION_HANDLE handle, struct session **session);
 
 #endif

@@ -47,7 +47,7 @@
 #define CKR_T104_NO_CONTAINER 0x80104108UL
 #define CKR_T104_WRONG_CODE 0x80104109UL
 #define CKR_T104_NO_KEYS 0x8010410AUL      /* no key file is named, or it cannot be used */
-#define CKR_T104_FOREIGN_CARD 0x8010410BUL /* the purse did not prove that it holds our key */
+#define CKR_T104_FOREIGN_CARD 0x8010410BUL /* the card did not prove that it holds the key */
 #define CKR_T104_NOT_ISSUER 0x8010410CUL
 #define CKR_T104_TILL_REVOKED 0x8010410DUL
 #define CKR_T104_OVER_LIMIT 0x8010410EUL

@@ -21,33 +21,40 @@ check_no_journal(const struct token *token, struct failure *error)
 }
 
 static error_code
-refuse(const struct token *token, const struct failure *error)
+refuse(const struct call *call)
 {
-	token_log(token, error->message);
-	return error->code;
+	token_log(call->token, call->error.message);
+	return call->error.code;
 }
 
 error_code
-module_sell(struct token *token, struct t104_transfer *transfer)
+module_sell(struct call *call, struct t104_transfer *transfer)
 {
+	struct token *const token = call->token;
 	const char *const serial = t104_identity(token->card)->serial;
-	struct failure error;
 
-	if (!check_no_journal(token, &error))
-		return refuse(token, &error);
-	if (!blocklist_check(&token->files.named[FILE_BLOCKLIST], serial, &error))
-		return refuse(token, &error);
-	if (!check_result(wallet_transfer(&token->wallet, transfer), &error))
-		return refuse(token, &error);
+	if (!check_no_journal(token, &call->error))
+		return refuse(call);
+	if (!blocklist_check(&token->files.named[FILE_BLOCKLIST], serial, &call->error))
+		return refuse(call);
+	if (!check_result(wallet_transfer(&token->wallet, transfer), &call->error))
+		return refuse(call);
 	return T104_OK;
 }
 
 error_code
-module_clear_log(struct token *token)
+module_clear_log(struct call *call)
 {
-	struct failure error;
+	if (!check_no_journal(call->token, &call->error))
+		return refuse(call);
+	return wallet_clear_log(&call->token->wallet);
+}
 
-	if (!check_no_journal(token, &error))
-		return refuse(token, &error);
-	return wallet_clear_log(&token->wallet);
+error_code
+module_list_refunds(struct token *token, struct writer *out)
+{
+	struct call call = { token };
+
+	(void)out;
+	return check_no_journal(token, &call.error) ? T104_OK : refuse(&call);
 }

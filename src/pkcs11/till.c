@@ -8,55 +8,89 @@
 #include "money/till/till.h"
 
 static void
-log_notice(const struct notice *notice, void *token)
+warn(const struct call *call, const char *text)
 {
-	token_log(token, notice->text);
+	token_log(call->token, text);
+	if (call->result != NULL)
+		last_result_warn(call->result, text);
+}
+
+static void
+take_notice(const struct notice *notice, void *call)
+{
+	const struct journal_entry *const entry = notice->entry;
+	char text[FAILURE_MESSAGE_MAX];
+	struct writer out = writer_over(text, sizeof(text));
+
+	writer_printf(&out, "%s", notice->text);
+	if (entry != NULL && entry_refund_is_due(entry))
+		writer_printf(&out, " %s is due to the customer.",
+		    amount_of(entry->transfer.wallet, entry->transfer.amount).text);
+	warn(call, text);
 }
 
 /* Each call has a till of its own, so no two threads or processes share a connection to SQLite. */
 static bool
-open_till(struct till *till, struct token *token, enum till_need need, struct failure *error)
+open_till(struct till *till, struct call *call, enum till_need need)
 {
-	*till = (struct till){ .caller = { .notify = log_notice, .context = token },
-		.files = &token->files,
-		.wallet = &token->wallet };
-	return till_open(till, need, error);
+	*till = (struct till){ .caller = { .notify = take_notice, .context = call },
+		.files = &call->token->files,
+		.wallet = &call->token->wallet };
+	return till_open(till, need, &call->error);
 }
 
 static error_code
-close_till(struct till *till, bool succeeded, const struct failure *error)
+close_till(struct till *till, const struct call *call, bool succeeded)
 {
 	till_close(till);
 	if (succeeded)
 		return T104_OK;
-	token_log(till->caller.context, error->message);
-	return error->code;
+	token_log(call->token, call->error.message);
+	return call->error.code;
 }
 
 error_code
-module_sell(struct token *token, struct t104_transfer *transfer)
+module_sell(struct call *call, struct t104_transfer *transfer)
 {
 	struct journal_entry sale = { .transfer = *transfer };
-	struct failure error;
 	struct till till;
-	bool ok = open_till(&till, token, TILL_WRITES, &error);
+	bool ok = open_till(&till, call, TILL_WRITES);
 
 	if (ok)
-		ok = till_sell(&till, &sale, &error);
+		ok = till_sell(&till, &sale, &call->error);
 	*transfer = sale.transfer;
-	return close_till(&till, ok, &error);
+	return close_till(&till, call, ok);
 }
 
 error_code
-module_clear_log(struct token *token)
+module_clear_log(struct call *call)
 {
-	struct failure error;
 	struct till till;
-	bool ok = open_till(&till, token, TILL_LOOKS, &error);
+	bool ok = open_till(&till, call, TILL_LOOKS);
 
 	if (ok)
-		ok = till_take_card(&till, &token->wallet, &error);
+		ok = till_take_card(&till, till.wallet, &call->error);
 	if (ok)
-		ok = check_result(wallet_clear_log(&token->wallet), &error);
-	return close_till(&till, ok, &error);
+		ok = check_result(wallet_clear_log(till.wallet), &call->error);
+	return close_till(&till, call, ok);
+}
+
+static void
+print_refund(const struct journal_entry *sale, uint64_t due, void *out)
+{
+	writer_printf(out, "\nrefund-due=%s %s", amount_of(sale->transfer.wallet, due).text,
+	    sale->transfer.id);
+}
+
+error_code
+module_list_refunds(struct token *token, struct writer *out)
+{
+	struct call call = { token };
+	struct till till;
+	bool ok = open_till(&till, &call, TILL_READS);
+
+	if (ok)
+		ok = till_visit_refunds_due(&till, print_refund, out, &call.error);
+	/* Before its first sale, a till has no journal. */
+	return close_till(&till, &call, ok || call.error.code == T104_ERR_NO_JOURNAL);
 }

@@ -146,14 +146,11 @@ token_hold(struct token *token)
 	return error == T104_ERR_REMOVED ? CKR_TOKEN_NOT_PRESENT : rv_from(error);
 }
 
-CK_RV
+error_code
 token_log_in(struct token *token, CK_USER_TYPE user, struct cursor pin)
 {
-	error_code error;
-
 	token->user = user;
-	error = t104_login(token->card, pin);
-	return rv_from(error);
+	return t104_login(token->card, pin);
 }
 
 bool
@@ -167,6 +164,19 @@ token_leave(struct token *token)
 {
 	if (token->card != NULL && !token->let_go)
 		t104_leave(token->card);
+}
+
+/* Looking for a purse costs an APDU, so only a program that has to do with one does that. */
+void
+token_tidy_up(struct token *token)
+{
+	token_leave(token);
+	if (token->card == NULL || token_gone(token) || !wallet_shows_code(&token->wallet))
+		return;
+	if (!files_has(&token->files, FILE_KEYS) && wallet_kind(&token->wallet) != T104_PURSE)
+		return;
+	if (token_hold(token) == CKR_OK)
+		(void)wallet_redraw(&token->wallet);
 }
 
 CK_RV

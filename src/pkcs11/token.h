@@ -33,7 +33,7 @@ struct sc_card_driver *token_driver(void);
 CK_RV token_connect(struct token *token, struct connection *connection);
 void token_disconnect(struct token *token);
 bool token_gone(const struct token *token);
-/* Cryptoki has no way to tell the cashier anything, so words go to OpenSC's log. */
+/* Writes to OpenSC's log. */
 void token_log(const struct token *token, const char *text);
 /* True if both keys and a journal are named. */
 bool token_is_at_till(const struct token *token);
@@ -45,10 +45,12 @@ void token_let_go(struct token *token);
 /* Takes that handle again, if it was given up. */
 CK_RV token_hold(struct token *token);
 
-CK_RV token_log_in(struct token *token, CK_USER_TYPE user, struct cursor pin);
+error_code token_log_in(struct token *token, CK_USER_TYPE user, struct cursor pin);
 bool token_logged_in_as(const struct token *token, CK_USER_TYPE user);
 /* Logs out, if there is a card, and asks for no confirmation. */
 void token_leave(struct token *token);
+/* The same, and puts the purse's balance back on the screen if we left a code there. */
+void token_tidy_up(struct token *token);
 
 /* Checks that a container is occupied. The answer is kept until token_forget_containers. */
 CK_RV token_check_container(struct token *token, size_t index);

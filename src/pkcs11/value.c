@@ -5,11 +5,13 @@
 
 #include "pkcs11/value.h"
 
+#include "money/till/blocklist.h"
 #include "pkcs11/result.h"
+#include "pkcs11/till.h"
 
 #include <stdlib.h>
 
-enum { SHORT_VALUE_MAX = 512, LOG_VALUE_MAX = T104_LOG_MAX * sizeof(struct t104_log_entry) };
+enum { SHORT_VALUE_MAX = 512, LONG_VALUE_MAX = T104_LOG_MAX * sizeof(struct t104_log_entry) };
 
 static error_code
 read_card_info(sc_card_t *card, struct writer *out)
@@ -82,12 +84,50 @@ add_log_line(const struct t104_log_entry *entry, void *context)
 	writer_printf(out, "%s%s %s", out->len > 0 ? "\n" : "", entry->time, entry->text);
 }
 
+/* A till has not read the card's key, and needs it only if one is stored under this serial. */
+static error_code
+read_pairing(sc_card_t *card, struct t104_pairing *pairing)
+{
+	error_code error = t104_read_pairing(card, pairing);
+
+	if (error == T104_ERR_PAIRING_STORE && (error = t104_read_key(card)) == T104_OK)
+		error = t104_read_pairing(card, pairing);
+	return error;
+}
+
+static error_code
+read_status(struct token *token, struct writer *out)
+{
+	const char *const serial = t104_identity(token->card)->serial;
+	struct failure listed = { T104_OK };
+	struct t104_pairing pairing;
+	enum t104_wallet_kind kind;
+	error_code error;
+
+	if ((error = token_open_wallet(token)) != T104_OK)
+		return error;
+	if ((error = wallet_identify(&token->wallet, &kind)) == T104_OK)
+		writer_printf(out, "wallet=%s", kind == T104_PURSE ? "purse" : "vendor");
+	else if (error == T104_ERR_NO_WALLET)
+		writer_printf(out, "wallet=none");
+	else
+		return error;
+	if ((error = read_pairing(token->card, &pairing)) != T104_OK)
+		return error;
+	if (!blocklist_check(&token->files.named[FILE_BLOCKLIST], serial, &listed) &&
+	    listed.code != T104_ERR_BLOCKED_CARD)
+		return listed.code;
+	writer_printf(out, "\npaired=%s\nblocked=%s", pairing.paired ? "yes" : "no",
+	    listed.code == T104_ERR_BLOCKED_CARD ? "yes" : "no");
+	return module_list_refunds(token, out);
+}
+
 static error_code
 read_text(struct token *token, enum object object, struct writer *out)
 {
 	sc_card_t *const card = token->card;
 	struct wallet *const wallet = &token->wallet;
-	const error_code error = object >= OBJECT_BALANCE ? token_open_wallet(token) : T104_OK;
+	const error_code error = object_is_wallets(object) ? token_open_wallet(token) : T104_OK;
 
 	if (error != T104_OK)
 		return error;
@@ -108,6 +148,8 @@ read_text(struct token *token, enum object object, struct writer *out)
 		return wallet_read_log(wallet, add_log_line, out);
 	case OBJECT_RECEIPT:
 		return read_receipt(wallet, out);
+	case OBJECT_CARD_STATUS:
+		return read_status(token, out);
 	default:
 		return read_container(card, object, out);
 	}
@@ -116,7 +158,8 @@ read_text(struct token *token, enum object object, struct writer *out)
 CK_RV
 value_read(struct token *token, enum object object, struct writer *out)
 {
-	const size_t capacity = object == OBJECT_LOG ? LOG_VALUE_MAX : SHORT_VALUE_MAX;
+	const size_t capacity =
+	    object == OBJECT_LOG || object == OBJECT_CARD_STATUS ? LONG_VALUE_MAX : SHORT_VALUE_MAX;
 	error_code error = T104_ERR_MEMORY;
 
 	free(out->data);
@@ -130,6 +173,17 @@ value_read(struct token *token, enum object object, struct writer *out)
 	    object_check(token, object) == CKR_OBJECT_HANDLE_INVALID)
 		return CKR_OBJECT_HANDLE_INVALID;
 	return rv_from(error);
+}
+
+CK_RV
+value_copy_result(const struct last_result *result, struct writer *out)
+{
+	free(out->data);
+	*out = writer_over(malloc(LAST_RESULT_MAX), LAST_RESULT_MAX);
+	if (out->data == NULL)
+		return CKR_HOST_MEMORY;
+	last_result_print(result, out);
+	return CKR_OK;
 }
 
 void

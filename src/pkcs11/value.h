@@ -7,10 +7,13 @@
 #ifndef PKCS11_VALUE_H
 #define PKCS11_VALUE_H
 
+#include "pkcs11/last-result.h"
 #include "pkcs11/object.h"
 
 /* Reads an object's value from the card. The caller releases it with value_free. */
 CK_RV value_read(struct token *token, enum object object, struct writer *out);
+/* The same for last-result, which needs no card. */
+CK_RV value_copy_result(const struct last_result *result, struct writer *out);
 void value_free(struct writer *value);
 
 #endif

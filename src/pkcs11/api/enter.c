@@ -22,21 +22,37 @@ enter_slot(CK_SLOT_ID id)
 }
 
 CK_RV
-enter_slot_of(CK_SESSION_HANDLE handle)
+enter_any_session(CK_SESSION_HANDLE handle, struct session **session, CK_RV *card_rv)
 {
 	const CK_RV rv = enter_slot(session_slot_of(handle));
 
-	return rv == CKR_SLOT_ID_INVALID ? CKR_SESSION_HANDLE_INVALID : rv;
+	if (rv != CKR_OK)
+		return rv == CKR_SLOT_ID_INVALID ? CKR_SESSION_HANDLE_INVALID : rv;
+	*card_rv = slots_find_session(entered, handle, session);
+	return *session != NULL ? CKR_OK : leave_slot(*card_rv);
 }
 
 CK_RV
 enter_session(CK_SESSION_HANDLE handle, struct session **session)
 {
-	CK_RV rv = enter_slot_of(handle);
+	CK_RV card_rv;
+	const CK_RV rv = enter_any_session(handle, session, &card_rv);
 
-	if (rv == CKR_OK && (rv = slots_find_session(entered, handle, session)) != CKR_OK)
-		(void)leave_slot(rv);
-	return rv;
+	return rv != CKR_OK || card_rv == CKR_OK ? rv : leave_slot(card_rv);
+}
+
+CK_RV
+enter_to_act(CK_SESSION_HANDLE handle, struct session **session)
+{
+	CK_RV card_rv;
+	const CK_RV rv = enter_any_session(handle, session, &card_rv);
+
+	if (rv != CKR_OK)
+		return rv;
+	if (card_rv != CKR_OK)
+		return leave_slot(session_refuse_without_card(*session, card_rv));
+	session_forget_values(*session);
+	return CKR_OK;
 }
 
 struct slot *

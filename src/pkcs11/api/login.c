@@ -20,7 +20,7 @@ log_out_at_exit(void)
 }
 
 static CK_RV
-log_in(const struct session *session, CK_USER_TYPE user, const CK_UTF8CHAR *pin, CK_ULONG len)
+check_login(const struct session *session, CK_USER_TYPE user, const CK_UTF8CHAR *pin)
 {
 	const struct sessions *const all = &entered_slot()->sessions;
 
@@ -34,22 +34,23 @@ log_in(const struct session *session, CK_USER_TYPE user, const CK_UTF8CHAR *pin,
 		return CKR_USER_ANOTHER_ALREADY_LOGGED_IN;
 	if (user == CKU_SO && sessions_count(all, CKF_RW_SESSION) < sessions_count(all, 0))
 		return CKR_SESSION_READ_ONLY_EXISTS;
-	if (pin == NULL)
-		return CKR_ARGUMENTS_BAD;
-	log_out_at_exit();
-	return token_log_in(session->token, user, cursor_over(pin, len));
+	return pin == NULL ? CKR_ARGUMENTS_BAD : CKR_OK;
 }
 
 CK_RV
 C_Login(CK_SESSION_HANDLE handle, CK_USER_TYPE user, CK_UTF8CHAR *pin, CK_ULONG len)
 {
 	struct session *session;
-	CK_RV rv = enter_session(handle, &session);
+	error_code error;
+	CK_RV rv = enter_to_act(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
-	rv = log_in(session, user, pin, len);
-	return leave_slot(rv);
+	if ((rv = check_login(session, user, pin)) != CKR_OK)
+		return leave_slot(last_result_refuse(&session->last_result, rv));
+	log_out_at_exit();
+	error = token_log_in(session->token, user, cursor_over(pin, len));
+	return leave_slot(last_result_set(&session->last_result, error));
 }
 
 CK_RV
@@ -73,15 +74,15 @@ C_SetPIN(CK_SESSION_HANDLE handle, CK_UTF8CHAR *old_pin, CK_ULONG old_len, CK_UT
 {
 	struct session *session;
 	error_code error;
-	const CK_RV rv = enter_session(handle, &session);
+	const CK_RV rv = enter_to_act(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
 	if (old_pin == NULL || new_pin == NULL)
-		return leave_slot(CKR_ARGUMENTS_BAD);
+		return leave_slot(last_result_refuse(&session->last_result, CKR_ARGUMENTS_BAD));
 	if ((session->flags & CKF_RW_SESSION) == 0)
-		return leave_slot(CKR_SESSION_READ_ONLY);
+		return leave_slot(last_result_refuse(&session->last_result, CKR_SESSION_READ_ONLY));
 	error = t104_change_pin(
 	    session->token->card, cursor_over(old_pin, old_len), cursor_over(new_pin, new_len));
-	return leave_slot(rv_from(error));
+	return leave_slot(last_result_set(&session->last_result, error));
 }

@@ -28,6 +28,25 @@ deliver(const struct writer *found, CK_ATTRIBUTE *attribute)
 	return rv;
 }
 
+static CK_RV
+read_value(struct session *session, enum object object, struct writer *out)
+{
+	if (object == OBJECT_LAST_RESULT)
+		return value_copy_result(&session->last_result, out);
+	return value_read(session->token, object, out);
+}
+
+/* Customers lift the card as soon as it has paid, so last-result can be read without it. */
+static CK_RV
+enter_for_object(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE object, struct session **session)
+{
+	CK_RV card_rv;
+
+	if (object == OBJECT_LAST_RESULT)
+		return enter_any_session(handle, session, &card_rv);
+	return enter_session(handle, session);
+}
+
 /* The card may change between a length query and the fetch, so the fetch gets what was measured. */
 static CK_RV
 get_value(struct session *session, enum object object, CK_ATTRIBUTE *attribute)
@@ -35,9 +54,9 @@ get_value(struct session *session, enum object object, CK_ATTRIBUTE *attribute)
 	struct writer *const measured = &session->measured[object];
 	CK_RV rv = CKR_OK;
 
-	if (attribute->pValue == NULL || measured->data == NULL ||
+	if (attribute->pValue == NULL || measured->data == NULL || object == OBJECT_LAST_RESULT ||
 	    clock_ms() > session->measured_at[object] + MEASURED_MS) {
-		rv = value_read(session->token, object, measured);
+		rv = read_value(session, object, measured);
 		session->measured_at[object] = clock_ms();
 	}
 	if (rv == CKR_OK)
@@ -72,7 +91,7 @@ C_GetAttributeValue(
     CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE object, CK_ATTRIBUTE *template, CK_ULONG count)
 {
 	struct session *session;
-	CK_RV rv = enter_session(handle, &session);
+	CK_RV rv = enter_for_object(handle, object, &session);
 
 	if (rv != CKR_OK)
 		return rv;
@@ -96,7 +115,7 @@ CK_RV
 C_GetObjectSize(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE object, CK_ULONG *size)
 {
 	struct session *session;
-	CK_RV rv = enter_session(handle, &session);
+	CK_RV rv = enter_for_object(handle, object, &session);
 
 	if (rv != CKR_OK)
 		return rv;
@@ -130,15 +149,15 @@ matches_without_card(
 }
 
 static CK_RV
-match_value(struct token *token, enum object object, const CK_ATTRIBUTE *template, CK_ULONG count,
-    bool *matches)
+match_value(struct session *session, enum object object, const CK_ATTRIBUTE *template,
+    CK_ULONG count, bool *matches)
 {
 	struct writer found = { 0 };
 	CK_RV rv = CKR_OK;
 
 	for (CK_ULONG i = 0; *matches && i < count; i++)
 		if (is_card_value(object, template[i].type))
-			*matches = (rv = value_read(token, object, &found)) == CKR_OK &&
+			*matches = (rv = read_value(session, object, &found)) == CKR_OK &&
 			    equals(&found, &template[i]);
 	value_free(&found);
 	/* A wallet that is not set up has no value to match. That fails no search. */
@@ -150,20 +169,27 @@ static CK_RV
 search(struct session *session, const CK_ATTRIBUTE *template, CK_ULONG count)
 {
 	struct token *const token = session->token;
+	bool has_wallet = true;
 
-	token_forget_containers(token);
+	if (token != NULL)
+		token_forget_containers(token);
 	session->search.count = 0;
 	session->search.next = 0;
 	for (enum object object = OBJECT_PUBLIC_KEY; object < OBJECT_END; object++) {
-		bool matches = matches_without_card(token, object, template, count);
-		CK_RV rv = matches ? object_check(token, object) : CKR_OK;
+		bool matches = true;
+		CK_RV rv;
 
-		if (rv == CKR_OBJECT_HANDLE_INVALID && object >= OBJECT_BALANCE)
-			break;
-		if (rv == CKR_OBJECT_HANDLE_INVALID)
+		if ((token == NULL && object != OBJECT_LAST_RESULT) ||
+		    (!has_wallet && object_is_wallets(object)) ||
+		    !matches_without_card(token, object, template, count))
 			continue;
-		if (rv != CKR_OK ||
-		    (rv = match_value(token, object, template, count, &matches)) != CKR_OK)
+		if ((rv = object_check(token, object)) == CKR_OBJECT_HANDLE_INVALID) {
+			has_wallet = !object_is_wallets(object);
+			continue;
+		}
+		if (rv != CKR_OK)
+			return rv;
+		if ((rv = match_value(session, object, template, count, &matches)) != CKR_OK)
 			return rv;
 		if (matches)
 			session->search.found[session->search.count++] = object;
@@ -172,11 +198,34 @@ search(struct session *session, const CK_ATTRIBUTE *template, CK_ULONG count)
 	return CKR_OK;
 }
 
+static bool
+names_last_result(const CK_ATTRIBUTE *template, CK_ULONG count)
+{
+	for (CK_ULONG i = 0; template != NULL && i < count; i++)
+		if (template[i].type == CKA_LABEL && template[i].pValue != NULL &&
+		    matches_without_card(NULL, OBJECT_LAST_RESULT, &template[i], 1))
+			return true;
+	return false;
+}
+
+/* Without its card, a session can have no search but one for last-result. */
+static CK_RV
+enter_search(CK_SESSION_HANDLE handle, struct session **session)
+{
+	CK_RV card_rv;
+	const CK_RV rv = enter_any_session(handle, session, &card_rv);
+
+	if (rv != CKR_OK || card_rv == CKR_OK || (*session)->search.active)
+		return rv;
+	return leave_slot(card_rv);
+}
+
 CK_RV
 C_FindObjectsInit(CK_SESSION_HANDLE handle, CK_ATTRIBUTE *template, CK_ULONG count)
 {
 	struct session *session;
-	const CK_RV rv = enter_session(handle, &session);
+	const CK_RV rv = enter_for_object(handle,
+	    names_last_result(template, count) ? OBJECT_LAST_RESULT : CK_INVALID_HANDLE, &session);
 
 	if (rv != CKR_OK)
 		return rv;
@@ -191,7 +240,7 @@ CK_RV
 C_FindObjects(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE *objects, CK_ULONG max, CK_ULONG *count)
 {
 	struct session *session;
-	const CK_RV rv = enter_session(handle, &session);
+	const CK_RV rv = enter_search(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;
@@ -208,7 +257,7 @@ CK_RV
 C_FindObjectsFinal(CK_SESSION_HANDLE handle)
 {
 	struct session *session;
-	CK_RV rv = enter_session(handle, &session);
+	CK_RV rv = enter_search(handle, &session);
 
 	if (rv != CKR_OK)
 		return rv;

@@ -37,7 +37,8 @@ CK_RV
 C_CloseSession(CK_SESSION_HANDLE handle)
 {
 	struct session *session;
-	const CK_RV rv = enter_session(handle, &session);
+	CK_RV card_rv;
+	const CK_RV rv = enter_any_session(handle, &session, &card_rv);
 
 	if (rv != CKR_OK)
 		return rv;

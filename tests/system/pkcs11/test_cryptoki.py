@@ -37,7 +37,7 @@ def test_every_class_has_its_required_attributes(p11, session):
                            "ALWAYS_AUTHENTICATE")
         + [UNWRAP_TEMPLATE, ALLOWED_MECHANISMS]}
     handles = session.find()
-    assert len(handles) == 10
+    assert len(handles) == 12
     for handle in handles:
         for kind in required.get(handle, kinds(f"{STORAGE} APPLICATION OBJECT_ID VALUE")):
             assert rv_of(session.attribute, handle, kind) == CK.R_OK, (handle, hex(kind))
@@ -158,7 +158,7 @@ def test_a_length_query_or_short_buffer_performs_nothing(card, session):
 def test_parts_never_act_and_repeat_a_failure_once(card, session):
     assert rv_of(session.act, "WALLET_PAY", 5) == CK.R_T104_INSUFFICIENT_FUNDS
     for expected in (CK.R_T104_INSUFFICIENT_FUNDS, CK.R_FUNCTION_NOT_SUPPORTED):
-        assert session.sign_init("WALLET_LOAD") == CK.R_OK
+        assert session.sign_init("WALLET_PAY") == CK.R_OK
         assert session.C_SignUpdate(b"5", 1) == expected
     assert session.C_SignFinal(None, byref(c_ulong())) == CK.R_OPERATION_NOT_INITIALIZED
     assert card["balance"] == "0"

@@ -91,7 +91,8 @@ def test_a_failed_registration_is_noticed(card, session):
 
 @pytest.mark.sim("--no-wallet")
 def test_a_card_without_the_applet(session):
-    assert session.labels() == ["hardware-key", "hardware-key", "card-info", "timeout", "pin-tries"]
+    assert session.labels() == ["hardware-key", "hardware-key", "card-info", "timeout", "pin-tries",
+                                "last-result", "card-status"]
     assert rv_of(session.act, "WALLET_PAY", 1) == CK.R_T104_NO_WALLET
     assert session.read("timeout") == "300"
 
