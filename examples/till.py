@@ -15,34 +15,72 @@ from pathlib import Path
 import PyKCS11
 
 CKM_T104_WALLET_PAY: int = 0x80104012
-# Not enough funds, over the limit, and a blocked card. After these, nothing is left in doubt.
-REFUSALS: set[int] = {0x80104102, 0x8010410E, 0x80104111}
+# With these codes, this sale or an earlier try at it may have been paid. With any other, neither.
+IN_DOUBT: set[str] = {"outcome-unknown", "id-in-use", "card-removed", "key-file", "journal",
+                      "journal-damaged", "journal-cut-off", "not-a-journal", "wallet-aid-setting"}
+Lines = list[tuple[str, str]]
 
 
-def pay(module: str, order: str) -> str:
+def load(module: str) -> PyKCS11.PyKCS11Lib:
     # The system does not look under a prefix of your own, but t104-tool shows where that is.
     beside = Path(shutil.which("t104-tool") or "/").parent
     found = [path for path in (beside / module, beside / "../lib" / module) if path.exists()]
     library = PyKCS11.PyKCS11Lib()
     library.load(str(found[0]) if found else module)
+    return library
+
+
+def read(session: PyKCS11.Session, label: str) -> Lines:
+    (found,) = session.findObjects([(PyKCS11.CKA_LABEL, label)])
+    text = bytes(session.getAttributeValue(found, [PyKCS11.CKA_VALUE])[0]).decode()
+    return [(name, value) for name, _, value in (line.partition("=") for line in text.splitlines())]
+
+
+def pay(session: PyKCS11.Session, order: str) -> str:
+    """Gives the new balance, or nothing. Either way, last-result tells what came of it."""
+    try:
+        (key,) = session.findObjects([(PyKCS11.CKA_CLASS, PyKCS11.CKO_PRIVATE_KEY)])
+        return bytes(session.sign(key, order, PyKCS11.Mechanism(CKM_T104_WALLET_PAY))).decode()
+    except PyKCS11.PyKCS11Error:
+        return ""
+
+
+def tell_cashier(session: PyKCS11.Session, result: Lines) -> None:
+    try:
+        status = read(session, "card-status")
+    except PyKCS11.PyKCS11Error:
+        status = []  # The card has left, but a warning has named any refund that came up now.
+    for name, value in result + status:
+        if name in ("warning", "hint", "refund-due"):
+            print(f"{name}: {value}", file=sys.stderr)
+
+
+def sell(library: PyKCS11.PyKCS11Lib, order: str) -> Lines:
     (slot,) = library.getSlotList(tokenPresent=True)
     session = library.openSession(slot)
-    (key,) = session.findObjects([(PyKCS11.CKA_CLASS, PyKCS11.CKO_PRIVATE_KEY)])
-    return bytes(session.sign(key, order, PyKCS11.Mechanism(CKM_T104_WALLET_PAY))).decode()
+    balance = pay(session, order)
+    result = read(session, "last-result")
+    tell_cashier(session, result)
+    return [*result, ("balance", balance)]
 
 
 def main(module: str = "", price: str = "", sale: str = "") -> int:
     if len(price.split()) != 1 or not sale.strip() or not os.environ.get("T104_JOURNAL"):
         sys.exit(__doc__)
     try:
-        print("PAID", price, sale, "balance", pay(module, f"{price} {sale}"))
+        result = dict(sell(load(module), f"{price} {sale}"))
+    except (ValueError, PyKCS11.PyKCS11Error):
+        result = {}
+    code, why = result.get("code", "card-removed"), result.get("message", "no card could be read")
+    if code == "ok":
+        if result["repeated"] == "yes":
+            print("This sale was paid earlier, and no money moved now.", file=sys.stderr)
+        print("PAID", price, sale, "balance", result["balance"])
         return 0
-    except (ValueError, PyKCS11.PyKCS11Error) as error:
-        code = getattr(error, "value", 0)
-    if code in REFUSALS:
-        print(f"NOT PAID (0x{code:X})")
+    if code not in IN_DOUBT:
+        print(f"NOT PAID ({why})")
         return 1
-    print(f"OPEN (0x{code:X}): lay that customer's card alone on the reader, and run this again")
+    print(f"OPEN ({why}): lay that customer's card alone on the reader, and run this again")
     return 4
 
 

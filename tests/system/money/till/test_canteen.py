@@ -124,10 +124,10 @@ def test_the_page(card):
         assert row.split() in rows
 
 
-def test_the_example_in_python(loaded, monkeypatch):
+@pytest.mark.parametrize("example", [ROOT / "examples/till.py", SAMPLES / "0.3/till.py"])
+def test_the_example_in_python(loaded, monkeypatch, example):
     def till(price, sale, status):
-        return run(sys.executable, ROOT / "examples/till.py", MODULE, price, sale,
-                   status=status).stdout
+        return run(sys.executable, example, MODULE, price, sale, status=status).stdout
 
     before_each_tool("exit 99")
     monkeypatch.setenv("T104_BLOCKLIST", "lost.csv")
