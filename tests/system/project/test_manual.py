@@ -12,6 +12,7 @@ import pexpect
 import pytest
 from made_up_cap import WALLET, purse_cap, write_cap
 from rig import BUILD, PIN, ROOT, error_of, exit_status, run, tool
+from scheme import issue as issue_purse, session_at
 
 pytestmark = pytest.mark.plain_build
 
@@ -164,3 +165,14 @@ def test_the_manual_lists_every_number_of_the_module():
     reference = (ROOT / "docs/pkcs11.md").read_text()
     numbers = re.findall(r"(0x\w{8})UL", (ROOT / "src/pkcs11/t104-pkcs11.h").read_text())
     assert len(numbers) >= 31 and [number for number in numbers if number not in reference] == []
+
+
+@pytest.mark.sim("--purse")
+def test_the_modules_man_page_keeps_in_step(card, module):
+    page = (ROOT / "man/t104-pkcs11.7").read_text()
+    header = (ROOT / "src/pkcs11/t104-pkcs11.h").read_text()
+    assert sorted(re.findall(r"^\.It Dv (\w+) Pq (\w+)", page, re.M)) == \
+        sorted(re.findall(r"^#define (CK\w+) (0x\w+)UL", header, re.M))
+    listed = re.findall(r"[a-z][a-z-]+", "".join(re.findall(r"^\.It Li( [a-z ,-]+)", page, re.M)))
+    issue_purse(card)
+    assert set(listed) == {label.rstrip("0") for label in session_at(module, 1).labels()}
