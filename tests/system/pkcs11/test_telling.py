@@ -80,9 +80,9 @@ def test_the_result_outlasts_the_card_until_the_session_is_closed(card, module, 
     lift(card, till)
     assert result(till)["code"] == "ok" and rv_of(till.state) == CK.R_SESSION_HANDLE_INVALID
     assert rv_of(till.find) == rv_of(till.read, "card-status") == CK.R_SESSION_HANDLE_INVALID
+    monkeypatch.setenv("T104_KEYS", str(key_file(1)))
     card.insert()
     wait_until(lambda: module.slots(True))
-    monkeypatch.setenv("T104_KEYS", str(key_file(1)))
     module.open().act("WALLET_PAY", "1 B")
     assert module.token_info().sessions == 1 and result(till)["code"] == "ok"
     assert rv_of(till.act, "WALLET_PAY", "1 C") == CK.R_SESSION_HANDLE_INVALID
@@ -205,7 +205,7 @@ def test_only_with_keys_or_a_purse_that_was_met(card):
     issue(card)
     pkcs11_tool("-L")
     assert card.screen().isdigit() and card.commands(SELECT) == []
-    pkcs11_tool("--read-object", "--type", "data", "--label", "wallet-balance")
+    pkcs11_tool("-L", "--read-object", "--type", "data", "--label", "wallet-balance")
     assert card.screen() == "balance 50.00"
     pkcs11_tool("-L", env={"T104_KEYS": key_file(1)})
     assert card.screen() == "balance 50.00"
