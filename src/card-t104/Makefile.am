@@ -30,6 +30,7 @@ libt104_la_SOURCES = \
 	%D%/opensc/raw.c %D%/opensc/raw.h \
 	%D%/protocol/a03.c %D%/protocol/a03.h \
 	%D%/protocol/candidates.c %D%/protocol/candidates.h \
+	%D%/protocol/challenge.c %D%/protocol/challenge.h \
 	%D%/protocol/commands.h \
 	%D%/protocol/error.c %D%/protocol/error.h \
 	%D%/protocol/input.c \

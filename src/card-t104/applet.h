@@ -44,6 +44,8 @@ enum t104_error t104_begin(sc_card_t *card);
 void t104_end(sc_card_t *card);
 /* Counts the key agreements on this connection. Each has put a code on the screen. */
 uint64_t t104_agreements(const sc_card_t *card);
+/* True if the last was a challenge, whose code a verifier may ask for. */
+bool t104_code_is_wanted(const sc_card_t *card);
 
 /* The rest need a transaction. */
 /* Ends the card's login, and forgets the channel and the selection. */

@@ -14,6 +14,7 @@
 #ifndef T104_H
 #define T104_H
 
+#include "card-t104/protocol/challenge.h"
 #include "card-t104/protocol/error.h"
 #include "card-t104/settings.h"
 #include "common/secret.h"
@@ -57,6 +58,9 @@ enum t104_error t104_read_containers(sc_card_t *card, struct t104_container all[
 enum t104_error t104_open_channel(sc_card_t *card);
 /* The same, but T104_ERR_NOT_GENUINE tells a card that lacks its key from a poor contact. */
 enum t104_error t104_prove_key(sc_card_t *card);
+/* Carries a verifier's challenge to the card. Its code then stays on the screen. */
+enum t104_error t104_answer_challenge(
+    sc_card_t *card, const struct challenge *challenge, uint8_t answer[CHALLENGE_ANSWER_LEN]);
 /* T104_OK if an applet with this AID has a container that can be granted, or would get one. */
 enum t104_error t104_check_container(sc_card_t *card, const struct t104_aid *aid);
 /* Finds out how the card behaves where the vendor's sources differ. It needs no PIN. */

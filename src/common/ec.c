@@ -85,6 +85,16 @@ k1_from_pair(const uint8_t scalar[K1_SCALAR_LEN], const uint8_t point[K1_POINT_L
 }
 
 bool
+k1_is_point(const uint8_t point[K1_POINT_LEN])
+{
+	EVP_PKEY *const key = ec_from_point(K1_CURVE, point, K1_POINT_LEN);
+	const bool valid = key != NULL;
+
+	EVP_PKEY_free(key);
+	return valid;
+}
+
+bool
 k1_point(const EVP_PKEY *key, uint8_t point[K1_POINT_LEN])
 {
 	size_t len = 0;

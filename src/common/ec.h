@@ -20,6 +20,8 @@ EVP_PKEY *ec_generate(const char *curve);
 EVP_PKEY *ec_from_point(const char *curve, const uint8_t *point, size_t len);
 
 EVP_PKEY *k1_from_pair(const uint8_t scalar[K1_SCALAR_LEN], const uint8_t point[K1_POINT_LEN]);
+/* True if the point is uncompressed, in range and on the curve. */
+bool k1_is_point(const uint8_t point[K1_POINT_LEN]);
 bool k1_point(const EVP_PKEY *key, uint8_t point[K1_POINT_LEN]);
 bool k1_scalar(const EVP_PKEY *key, uint8_t scalar[K1_SCALAR_LEN]);
 /* Gives the X coordinate of the ECDH result, leading zeros kept. NULL for a point off the curve. */

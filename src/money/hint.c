@@ -37,7 +37,7 @@ static const char *const hints[MONEY_ERROR_COUNT] = {
 	    "Try again. If you typed it right, the reader is talking to another card or device.",
 	[T104_ERR_PAIRING_STORE] =
 	    "Make that path usable. To replace a damaged key file, run: t104-tool pair",
-	[T104_ERR_NO_SUCH_PAIRING] = "A key in " SYSCONFDIR "/t104/paired is for root to remove.",
+	[T104_ERR_NO_SUCH_PAIRING] = ("A key in " SYSCONFDIR "/t104/paired is for root to remove."),
 	[T104_ERR_TIMEOUT] = "Write it as 600, 10m, 1h or never.",
 	[T104_ERR_AMOUNT] = "Decimals and larger amounts need the purse, and --keys.",
 	[T104_ERR_DECIMALS] = "Write a thousand as 1000, and two and a half as 2.50.",

@@ -28,6 +28,20 @@ open_channel(struct call *call)
 }
 
 static error_code
+answer_challenge(struct call *call)
+{
+	uint8_t answer[CHALLENGE_ANSWER_LEN];
+	struct challenge challenge;
+	error_code error;
+
+	if ((error = challenge_parse(call->input, &challenge)) != T104_OK)
+		return error;
+	if ((error = t104_answer_challenge(call->token->card, &challenge, answer)) == T104_OK)
+		writer_hex(call->out, answer, sizeof(answer));
+	return error;
+}
+
+static error_code
 set_timeout(struct call *call)
 {
 	uint16_t timeout = 0;
@@ -155,8 +169,9 @@ register_applet(struct call *call)
 	return wallet_register(&call->token->wallet);
 }
 
-/* OPEN_CHANNEL comes first, since test programs take the first and it changes nothing. */
+/* A program that wants a signature may take the first, so that one refuses all ordinary input. */
 static const struct action actions[] = {
+	{ CKM_T104_CHALLENGE, .perform = answer_challenge },
 	{ CKM_T104_OPEN_CHANNEL, .perform = open_channel },
 	{ CKM_T104_SET_TIMEOUT, .perform = set_timeout },
 	{ CKM_T104_GRANT, .perform = grant_access },

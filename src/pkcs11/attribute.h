@@ -9,7 +9,7 @@
 
 #include "pkcs11/object.h"
 
-enum { ATTRIBUTE_MAX = 128 };
+enum { ATTRIBUTE_MAX = 256 };
 
 /* Reads an attribute without asking the card. A data object's CKA_VALUE is for value_read. */
 CK_RV attribute_read(

@@ -43,6 +43,7 @@ rv_from(error_code error)
 	case T104_ERR_NEW_PIN_DIGITS:
 		return CKR_PIN_INVALID;
 	case T104_ERR_CODE:
+	case T104_ERR_CHALLENGE:
 	case T104_ERR_TIMEOUT:
 	case T104_ERR_AID:
 	case T104_ERR_AMOUNT:

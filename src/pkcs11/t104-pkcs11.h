@@ -24,6 +24,7 @@
 /* These do not. */
 #define CKM_T104_OPEN_CHANNEL 0x80104005UL     /* no input */
 #define CKM_T104_PAIR 0x80104006UL             /* the code on the card's screen */
+#define CKM_T104_CHALLENGE 0x80104007UL        /* a verifier's challenge in hex */
 #define CKM_T104_WALLET_LOAD 0x80104011UL      /* "5", "2.50" or "2.50 ID" */
 #define CKM_T104_WALLET_PAY 0x80104012UL       /* "5", "2.50" or "2.50 ID" */
 #define CKM_T104_WALLET_RESET 0x80104013UL     /* "yes" */

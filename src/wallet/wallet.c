@@ -188,7 +188,7 @@ with_purse(struct wallet *wallet, error_code (*then)(struct wallet *wallet))
 bool
 wallet_shows_code(const struct wallet *wallet)
 {
-	return wallet->drawn != t104_agreements(wallet->card);
+	return wallet->drawn != t104_agreements(wallet->card) && !t104_code_is_wanted(wallet->card);
 }
 
 error_code

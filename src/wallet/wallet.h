@@ -25,7 +25,7 @@ bool wallet_name_card(sc_card_t *card, char serial[T104_SERIAL_LEN + 1]);
 enum t104_wallet_kind wallet_for(const struct t104_keys *keys);
 /* The wallet that the last call used. */
 enum t104_wallet_kind wallet_kind(const struct wallet *wallet);
-/* True if this connection has put a channel's code on the screen since the purse last drew. */
+/* True if this connection has left a code that nobody needs over what the purse last drew. */
 bool wallet_shows_code(const struct wallet *wallet);
 /* Forgets which wallet the card has, for a caller who installs and deletes applets. */
 void wallet_forget(struct wallet *wallet);

@@ -65,7 +65,6 @@ admin_notice_removal(struct admin *admin)
 enum t104_error
 admin_ask_role(struct admin *admin, uint8_t *role)
 {
-	const struct command whoami = { CLA_ENVELOPED, INS_LOGIN, .p1 = LOGIN_WHOAMI };
 	struct answer answer;
 	const enum t104_error error = channel_read_here(admin->link, &whoami, &answer);
 

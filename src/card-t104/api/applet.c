@@ -25,6 +25,12 @@ t104_agreements(const sc_card_t *card)
 	return device_of(card)->link.agreements;
 }
 
+bool
+t104_code_is_wanted(const sc_card_t *card)
+{
+	return device_of(card)->link.challenge == t104_agreements(card);
+}
+
 void
 t104_step_aside(sc_card_t *card)
 {

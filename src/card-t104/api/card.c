@@ -122,6 +122,23 @@ t104_prove_key(sc_card_t *card)
 }
 
 enum t104_error
+t104_answer_challenge(
+    sc_card_t *card, const struct challenge *challenge, uint8_t answer[CHALLENGE_ANSWER_LEN])
+{
+	struct device *const device = device_of(card);
+	enum t104_error error = device_begin_without_key(device);
+
+	if (error != T104_OK)
+		return error;
+	/* The verifier's channel would inherit our login. Rule 4 renews that when it is needed. */
+	if (device->admin.login.owes_logout)
+		error = admin_send_logout(&device->admin, false);
+	if (error == T104_OK)
+		error = channel_answer(&device->link, challenge, answer);
+	return device_end(device, error);
+}
+
+enum t104_error
 t104_check_container(sc_card_t *card, const struct t104_aid *aid)
 {
 	struct device *const device = device_of(card);

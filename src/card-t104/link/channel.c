@@ -10,27 +10,33 @@
 #include <string.h>
 
 static enum t104_error
-send_point(struct link *link, EVP_PKEY *host_key)
+send_point(struct link *link, const uint8_t point[K1_POINT_LEN])
 {
-	uint8_t point[K1_POINT_LEN];
 	const struct command open = { CLA_PLAIN, INS_OPEN_CHANNEL, .data = point,
-		.len = sizeof(point) };
+		.len = K1_POINT_LEN };
 	struct answer answer;
 	enum t104_error error;
 
 	link->agreements++;
-	if (host_key == NULL || !k1_point(host_key, point))
-		return T104_ERR_MEMORY;
 	if ((error = link_send(link, &open, &answer)) != T104_OK)
 		return error;
 	return t104_error_from_sw(answer.sw);
 }
 
 static enum t104_error
+send_key(struct link *link, EVP_PKEY *host_key)
+{
+	uint8_t point[K1_POINT_LEN];
+
+	return host_key != NULL && k1_point(host_key, point) ? send_point(link, point) :
+							       T104_ERR_MEMORY;
+}
+
+static enum t104_error
 agree_keys(struct link *link)
 {
 	EVP_PKEY *const host_key = ec_generate(K1_CURVE);
-	enum t104_error error = send_point(link, host_key);
+	enum t104_error error = send_key(link, host_key);
 
 	if (error == T104_OK)
 		error = a03_agree(&link->channel, host_key, link->identity.key);
@@ -146,7 +152,7 @@ try_keys(struct link *link, EVP_PKEY *host_key, const struct candidates *candida
 
 	if ((error = link_select_anew(link)) != T104_OK)
 		return error;
-	if ((error = send_point(link, host_key)) != T104_OK)
+	if ((error = send_key(link, host_key)) != T104_OK)
 		return error;
 	for (size_t i = 0; i < candidates->count; i++)
 		if ((error = try_key(link, host_key, candidates->cards[i].key, info)) !=
@@ -203,4 +209,27 @@ channel_relearn_counting(struct link *link)
 	link->channel.skips_bare = !link->channel.skips_bare;
 	link_start_over(link);
 	return false;
+}
+
+/* Both headers are ours, so the card refuses an envelope that was made for any other command. */
+enum t104_error
+channel_answer(
+    struct link *link, const struct challenge *challenge, uint8_t answer[CHALLENGE_ANSWER_LEN])
+{
+	const struct cursor body = cursor_over(challenge->body, sizeof(challenge->body));
+	struct answer reply;
+	enum t104_error error;
+
+	if ((error = link_select_anew(link)) != T104_OK)
+		return error;
+	if ((error = send_point(link, challenge->point)) != T104_OK)
+		return link_lose_contact(link, error);
+	if ((error = link_send_sealed(link, whoami, body, &reply)) != T104_OK)
+		return link_lose_contact(link, error);
+	if (reply.sw == SW_ENVELOPE || reply.sw == SW_SECURITY)
+		return T104_ERR_NOT_GENUINE;
+	if (reply.sw != SW_OK)
+		return link_lose_contact(link, t104_error_from_sw(reply.sw));
+	link->challenge = link->agreements;
+	return challenge_take_answer(answer_cursor(&reply), answer) ? T104_OK : T104_ERR_BAD_ANSWER;
 }

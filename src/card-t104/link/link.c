@@ -80,6 +80,16 @@ transmit(struct link *link, const struct command *command, unsigned int flags, s
 	    exchange_apdu(link->card, command, flags | EXCHANGE_PAST_HOOKS, out));
 }
 
+enum t104_error
+link_send_sealed(
+    struct link *link, struct command header, struct cursor envelope, struct answer *out)
+{
+	header.data = envelope.next;
+	header.len = envelope.left;
+	header.le = ENVELOPE_LE;
+	return transmit(link, &header, 0, out);
+}
+
 static enum t104_error
 transmit_enveloped(struct link *link, const struct command *command, struct answer *out)
 {

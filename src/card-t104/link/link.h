@@ -10,8 +10,8 @@
 #ifndef T104_LINK_H
 #define T104_LINK_H
 
-#include "card-t104/protocol/a03.h"
 #include "card-t104/protocol/candidates.h"
+#include "card-t104/protocol/challenge.h"
 #include "card-t104/protocol/commands.h"
 #include "card-t104/protocol/error.h"
 
@@ -31,6 +31,7 @@ struct link {
 	struct a03_session channel;
 	struct a03_session suspended;
 	uint64_t agreements; /* names the channel, so that a login can tell if it is the same */
+	uint64_t challenge;  /* the last agreement that was a verifier's, or 0 */
 	bool key_assumed;    /* the card would not show its key, and no MAC has proved it since */
 	enum after_reset after_reset;
 	bool gone;
@@ -41,6 +42,9 @@ struct link {
 enum t104_error link_send(struct link *link, const struct command *command, struct answer *out);
 /* The same for a plain command that changes nothing, so that it may be asked again. */
 enum t104_error link_ask(struct link *link, const struct command *question, struct answer *out);
+/* Sends an envelope that someone else has made, once, under the header of this command. */
+enum t104_error link_send_sealed(
+    struct link *link, struct command header, struct cursor envelope, struct answer *out);
 /* These wrap a command and unwrap its answer. The sealed command points into the buffer. */
 enum t104_error link_seal(struct link *link, const struct command *plain,
     uint8_t buffer[A03_ENVELOPE_MAX], struct command *sealed);
@@ -100,6 +104,10 @@ bool channel_relearn_counting(struct link *link);
  */
 enum t104_error channel_find_key(
     struct link *link, const struct candidates *candidates, struct t104_info *info);
+
+/* Opens a verifier's channel in place of ours, and has the card answer WHOAMI on it. */
+enum t104_error channel_answer(
+    struct link *link, const struct challenge *challenge, uint8_t answer[CHALLENGE_ANSWER_LEN]);
 
 /* probe.c */
 /* Finds out the card's readings. It needs a channel that works, and ends that channel. */

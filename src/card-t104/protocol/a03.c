@@ -108,8 +108,8 @@ compute_mac(const struct a03_session *session, struct cursor prefix,
 	    crypto_hmac_sha256(session->key->data, session->key->len, digest, sizeof(digest), mac);
 }
 
-enum t104_error
-a03_wrap(struct a03_session *session, const uint8_t header[A03_HEADER_LEN], struct cursor plain,
+static enum t104_error
+seal(const struct a03_session *session, struct cursor prefix, struct cursor plain,
     struct writer *envelope)
 {
 	const uint8_t padding = (uint8_t)(AES_BLOCK_LEN - plain.left % AES_BLOCK_LEN);
@@ -127,15 +127,33 @@ a03_wrap(struct a03_session *session, const uint8_t header[A03_HEADER_LEN], stru
 	if (derive_iv(session, iv) &&
 	    crypto_aes_cbc(CRYPTO_ENCRYPT, session->key->data, session->key->len, iv, blocks,
 		padded.len, blocks) &&
-	    compute_mac(session, cursor_over(header, A03_HEADER_LEN), iv,
-		cursor_over(blocks, padded.len), mac)) {
+	    compute_mac(session, prefix, iv, cursor_over(blocks, padded.len), mac)) {
 		writer_bytes(envelope, blocks, padded.len);
 		writer_bytes(envelope, mac, sizeof(mac));
-		session->counters.sent++;
 		error = envelope->failed ? T104_ERR_SW_LENGTH : T104_OK;
 	}
 	crypto_wipe(blocks, sizeof(blocks));
 	return error;
+}
+
+enum t104_error
+a03_wrap(struct a03_session *session, const uint8_t header[A03_HEADER_LEN], struct cursor plain,
+    struct writer *envelope)
+{
+	const enum t104_error error =
+	    seal(session, cursor_over(header, A03_HEADER_LEN), plain, envelope);
+
+	if (error == T104_OK)
+		session->counters.sent++;
+	return error;
+}
+
+enum t104_error
+a03_foresee(const struct a03_session *session, struct cursor plain, struct writer *envelope)
+{
+	static const uint8_t success[] = { 0x90, 0x00 };
+
+	return seal(session, cursor_over(success, sizeof(success)), plain, envelope);
 }
 
 static enum t104_error

@@ -41,6 +41,9 @@ bool a03_worn_out(const struct a03_session *session);
 enum t104_error a03_codes(const struct a03_session *session, struct a03_codes *codes);
 enum t104_error a03_wrap(struct a03_session *session, const uint8_t header[A03_HEADER_LEN],
     struct cursor plain, struct writer *envelope);
+/* Makes the envelope in which the card would give this answer to the last command. */
+enum t104_error a03_foresee(
+    const struct a03_session *session, struct cursor plain, struct writer *envelope);
 /*
  * Checks and decrypts an answer. A MAC alone proves the status word; an empty envelope proves
  * nothing.

@@ -46,6 +46,7 @@ static const uint8_t management_aid[] = { 0x4B, 0x4D, 0x31, 0x30, 0x34, 0x00 };
 static const struct command select_management = { 0, INS_SELECT, 0x04, .data = management_aid,
 	.len = sizeof(management_aid) };
 static const struct command read_tries = { CLA_ENVELOPED, INS_READ, READ_TRIES, .p2 = ROLE_ADMIN };
+static const struct command whoami = { CLA_ENVELOPED, INS_LOGIN, .p1 = LOGIN_WHOAMI };
 static const struct command logout_command = { CLA_ENVELOPED, .ins = INS_LOGOUT };
 
 #endif

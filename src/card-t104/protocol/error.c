@@ -134,6 +134,8 @@ static const struct error_row errors[T104_ERROR_COUNT] = {
 	    "you have paired no card with that serial" },
 	[T104_ERR_CODE] = { "bad-code", SC_ERROR_INVALID_ARGUMENTS, 0,
 	    "the code is the six digits on the card's screen" },
+	[T104_ERR_CHALLENGE] = { "bad-challenge", SC_ERROR_INVALID_ARGUMENTS, 0,
+	    "a challenge is 113 bytes in hex, and starts with a point on secp256k1" },
 	[T104_ERR_SERIAL] = { "bad-serial", SC_ERROR_INVALID_ARGUMENTS, 0,
 	    "a serial is 16 hex digits" },
 	[T104_ERR_TIMEOUT] = { "bad-timeout", SC_ERROR_INVALID_ARGUMENTS, 0,

@@ -133,13 +133,11 @@ t104_decode_identity(const uint8_t key[T104_KEY_LEN], struct t104_identity *out)
 	struct writer serial = writer_over(out->serial, sizeof(out->serial));
 	struct cursor point = cursor_over(key, T104_KEY_LEN);
 	uint8_t digest[SHA256_LEN];
-	EVP_PKEY *on_curve;
 
 	if (!crypto_sha256(key, T104_KEY_LEN, digest))
 		return T104_ERR_MEMORY;
-	if ((on_curve = ec_from_point(K1_CURVE, key, T104_KEY_LEN)) == NULL)
+	if (!k1_is_point(key))
 		return t104_check_openssl() == T104_OK ? T104_ERR_BAD_KEY : T104_ERR_NO_CURVE;
-	EVP_PKEY_free(on_curve);
 	cursor_copy(&point, out->key, T104_KEY_LEN);
 	writer_hex(&serial, digest, T104_SERIAL_LEN / 2);
 	return T104_OK;

@@ -12,7 +12,7 @@
 
 #include <string.h>
 
-enum { KEY_BITS = 256, MECHANISMS_MAX = 16 };
+enum { KEY_BITS = 256, MECHANISMS_MAX = 32 };
 
 CK_RV
 C_GetInfo(CK_INFO *info)

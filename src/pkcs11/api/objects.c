@@ -23,7 +23,7 @@ deliver(const struct writer *found, CK_ATTRIBUTE *attribute)
 {
 	const CK_RV rv = report_count(attribute->pValue, &attribute->ulValueLen, found->len);
 
-	if (rv == CKR_OK && attribute->pValue != NULL)
+	if (rv == CKR_OK && attribute->pValue != NULL && found->data != NULL)
 		memcpy(attribute->pValue, found->data, found->len);
 	return rv;
 }
@@ -54,7 +54,7 @@ get_value(struct session *session, enum object object, CK_ATTRIBUTE *attribute)
 	struct writer *const measured = &session->measured[object];
 	CK_RV rv = CKR_OK;
 
-	if (attribute->pValue == NULL || measured->data == NULL || object == OBJECT_LAST_RESULT ||
+	if (attribute->pValue == NULL || measured->data == NULL ||
 	    clock_ms() > session->measured_at[object] + MEASURED_MS) {
 		rv = read_value(session, object, measured);
 		session->measured_at[object] = clock_ms();

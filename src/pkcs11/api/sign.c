@@ -87,7 +87,7 @@ static CK_RV
 sign(struct session *session, struct cursor input, CK_BYTE *signature, CK_ULONG *room)
 {
 	struct last_result *const result = &session->last_result;
-	char text[T104_ACTION_OUTPUT_MAX];
+	char text[T104_ACTION_OUTPUT_MAX + 1];
 	struct writer out = writer_over(text, sizeof(text));
 	struct call call = { session->token, input, &out, result };
 	CK_RV rv;
@@ -98,8 +98,8 @@ sign(struct session *session, struct cursor input, CK_BYTE *signature, CK_ULONG 
 		session->signing = (struct signing){ 0 };
 		return last_result_refuse(result, CKR_ARGUMENTS_BAD);
 	}
-	if (signature == NULL || *room < sizeof(text)) {
-		rv = report_count(signature, room, sizeof(text));
+	if (signature == NULL || *room < T104_ACTION_OUTPUT_MAX) {
+		rv = report_count(signature, room, T104_ACTION_OUTPUT_MAX);
 		return rv == CKR_OK ? rv : last_result_refuse(result, rv);
 	}
 	if ((rv = action_perform(session->signing.action, &call)) == CKR_OK) {

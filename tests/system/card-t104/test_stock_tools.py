@@ -54,7 +54,7 @@ def test_pkcs11_tool(simulate, reading):
     assert "THETAKey T104" in listing and card.serial in listing and "login required" not in listing
     objects = "".join(pkcs11_tool("-O").stdout.split())  # OpenSC 0.27 wraps the key's line
     assert card["public-key"].lower() in objects and "container-4" in objects
-    assert pkcs11_tool("-M").stdout.count("mechtype-0x801040") == 15
+    assert pkcs11_tool("-M").stdout.count("mechtype-0x801040") == 16
     assert sign("0x80104005", "").stdout == card.serial
     assert sign("0x80104001", "600\n", *login).stdout == read("timeout") == card["timeout"] == "600"
     assert sign("0x80104003", WALLET_AID, *login).stdout == "revoked"

@@ -23,7 +23,7 @@ def kinds(names):
 
 
 def mechanisms(p11):
-    found, count = (c_ulong * 15)(), c_ulong(15)
+    found, count = (c_ulong * 16)(), c_ulong(16)
     assert p11.C_GetMechanismList(0, found, byref(count)) == CK.R_OK
     return found
 
@@ -44,7 +44,7 @@ def test_every_class_has_its_required_attributes(p11, session):
     assert rv_of(session.attribute, PRIVATE_KEY, CK.A_VALUE) == CK.R_ATTRIBUTE_SENSITIVE
     assert rv_of(session.attribute, handles[-1], CK.A_ID) == CK.R_ATTRIBUTE_TYPE_INVALID
     assert session.attribute(PRIVATE_KEY, ALLOWED_MECHANISMS) == bytes(mechanisms(p11))
-    assert mechanisms(p11)[0] == CK.M_T104_OPEN_CHANNEL
+    assert mechanisms(p11)[0] == CK.M_T104_CHALLENGE
 
 
 def test_card_info(card, session):
@@ -174,7 +174,7 @@ def test_bad_keys_and_mechanisms(p11, session):
     assert p11.C_GetMechanismInfo(0, CK.M_ECDSA, info) == CK.R_MECHANISM_INVALID
     count = c_ulong(1)
     assert (p11.C_GetMechanismList(0, info, byref(count)), count.value) == \
-        (CK.R_BUFFER_TOO_SMALL, 15)
+        (CK.R_BUFFER_TOO_SMALL, 16)
 
 
 def test_null_pointers(p11, session):
