@@ -32,7 +32,7 @@ dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,audit canteen clients figur
 	getting-started glossary issuing pkcs11 protocol purse-protocol security t104-tool \
 	troubleshooting virtual-card))
 exampledir = $(docdir)/examples
-dist_example_DATA = $(addprefix examples/,Balance.java load.py pay.c till.py till.sh)
+dist_example_DATA = $(addprefix examples/,Balance.java load.py pay.c till.py till.sh verify.py)
 dist_man_MANS = man/t104-opensc.1 man/t104-pkcs11.7 man/t104.conf.5
 
 # So that the build tree can be used as it is: build/t104-pkcs11.so and so on.

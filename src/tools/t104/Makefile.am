@@ -17,6 +17,7 @@ t104_tool_SOURCES = \
 	%D%/audit/progress.c \
 	%D%/audit/sales.c \
 	%D%/audit/sums.c \
+	%D%/challenge.c \
 	%D%/commands.h \
 	%D%/display.c \
 	%D%/doctor.c \
@@ -38,6 +39,8 @@ t104_tool_SOURCES = \
 	%D%/report.c \
 	%D%/timeout.c \
 	%D%/tool.h \
+	%D%/verifier.c \
+	%D%/verifier.h \
 	%D%/wallet/balance.c \
 	%D%/wallet/log.c \
 	%D%/wallet/setup.c \

@@ -15,6 +15,7 @@
 extern const struct cli_command applets_commands[];
 extern const struct cli_command audit_commands[];
 extern const struct cli_command card_keys_commands[];
+extern const struct cli_command challenge_commands[];
 extern const struct cli_command display_commands[];
 extern const struct cli_command doctor_commands[];
 extern const struct cli_command info_commands[];

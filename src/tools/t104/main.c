@@ -65,6 +65,12 @@ static const struct cli_option options[] = {
 	[OPTION_INSTALL] = { "install", "FILE.cap",
 	    "First install this applet, where it is absent.", .choices = CLI_FILES },
 	[OPTION_LOCK] = { "lock", NULL, "Last lock each card, as \"applets lock\" does." },
+	[OPTION_KEY] = { "key", "FILE.pem",
+	    "Use the card's public key in this file, as pubkey prints it.", .choices = CLI_FILES },
+	[OPTION_SECRET] = { "secret", "FILE", "Keep in FILE what is needed to check the answer.",
+	    .choices = CLI_FILES },
+	[OPTION_CODE] = { "code", "DIGITS",
+	    "Also check the code that a person read on the card's screen." },
 	{ 0 },
 };
 _Static_assert(COUNT_OF(options) <= CLI_OPTIONS_MAX, "raise CLI_OPTIONS_MAX");
@@ -74,6 +80,7 @@ static const struct cli_command *const commands[] = {
 	info_commands,
 	doctor_commands,
 	pair_commands,
+	challenge_commands,
 	pin_commands,
 	timeout_commands,
 	applets_commands,

@@ -44,6 +44,9 @@ enum option {
 	OPTION_FORCE,
 	OPTION_INSTALL,
 	OPTION_LOCK,
+	OPTION_KEY,
+	OPTION_SECRET,
+	OPTION_CODE,
 };
 
 /* What lasts for one run. Only driver.c and files.c change it. */

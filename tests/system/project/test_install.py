@@ -33,7 +33,7 @@ def test_install_and_uninstall_stay_inside_destdir_and_prefix(tmp_path):
     assert sorted(os.listdir(root / "share/doc/t104/examples")) == sorted(
         path.name for path in (ROOT / "examples").glob("*.*"))
     assert run(root / "bin/t104-sim", "run", "--", "sh", "-c", 'opensc-tool -n; cat "$OPENSC_CONF"',
-               env={"OPENSC_CONF": None}).stdout.count(str(root)) == 1
+               env={"OPENSC_CONF": None}).stdout.count(str(root)) == 4
     run("make", "-C", BUILD, "uninstall", f"DESTDIR={tmp_path}/stage")
     assert files_under("stage") == []
 

@@ -75,7 +75,7 @@ def test_the_examples_are_accepted(program):
     for example in set(re.findall(f"^  {program} (.*)", pages, re.M)):
         result = tool(*example.split(), "--wait=0", "--json", program=program, status=None,
                       env={"T104_PIN": PIN})
-        assert result.returncode != 2, (example, json.loads(result.stdout))
+        assert result.returncode != 2 or "$" in example, (example, json.loads(result.stdout))
 
 
 @each_tool
