@@ -4,6 +4,7 @@
  */
 
 /* Text from people: mechanism input, a PIN file, and the key files of the purse, TON and ARMIS. */
+#include "card-t104/protocol/challenge.h"
 #include "common/file.h"
 #include "fuzz.h"
 #include "globalplatform/keys.h"
@@ -34,6 +35,7 @@ as_mechanism_input(struct cursor text)
 {
 	char serial[T104_SERIAL_LEN + 1];
 	char id[T104_ID_SIZE];
+	struct challenge challenge;
 	struct t104_aid aid;
 	uint32_t code;
 	uint16_t number;
@@ -47,6 +49,8 @@ as_mechanism_input(struct cursor text)
 	REQUIRE(t104_parse_code(text, &code) != T104_OK || code <= 999999);
 	REQUIRE(
 	    t104_parse_serial(text, serial) != T104_OK || text_of(serial).left == T104_SERIAL_LEN);
+	REQUIRE(
+	    challenge_parse(text, &challenge) != T104_OK || challenge.point[0] == EC_UNCOMPRESSED);
 	REQUIRE(t104_check_new_pin(text) != T104_OK || t104_check_pin(text) == T104_OK);
 }
 

@@ -86,6 +86,20 @@ fake_reader_transmit(struct cursor command, struct writer *reply)
 	return SC_SUCCESS;
 }
 
+/* A fuzzer would never find a point on the curve, so the card's own serves as one. */
+static CK_RV
+answer_challenge(CK_SESSION_HANDLE session)
+{
+	char text[2 * sizeof(struct challenge) + 1];
+	struct writer hex = writer_over(text, sizeof(text));
+	uint8_t body[CHALLENGE_BODY_LEN];
+
+	cursor_copy(&script, body, sizeof(body));
+	writer_hex(&hex, card.t104.public_key.data, K1_POINT_LEN);
+	writer_hex(&hex, body, sizeof(body));
+	return client_act(session, CKM_T104_CHALLENGE, cursor_over(text, hex.len));
+}
+
 static CK_RV
 call(CK_SESSION_HANDLE session, uint8_t choice)
 {
@@ -113,6 +127,10 @@ call(CK_SESSION_HANDLE session, uint8_t choice)
 		return client_act(session, CKM_T104_WALLET_REFUND, next_piece(&script));
 	case 65:
 		return client_act(session, CKM_T104_DISPLAY, next_piece(&script));
+	case 66:
+		return client_act(session, CKM_T104_CHALLENGE, next_piece(&script));
+	case 67:
+		return answer_challenge(session);
 	default:
 		return client_read(session, choice % OBJECT_END);
 	}

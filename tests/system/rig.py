@@ -35,6 +35,15 @@ FAULTS = ["lose-command", "lose-answer", "pull", "pull-after", "reset", "flip", 
           "empty", "empty-command", "cut", "strip-mac", "replay=1", "replay=2", "replay=3",
           *[f"{kind}={word}" for kind in ("status", "refuse") for word in WORDS]]
 SANITIZER_STATUS = 99
+# A program for python -c that logs in, and then waits to be killed.
+LOGS_IN = """
+from cryptoki import Module
+module = Module()
+module.C_Initialize(None)
+module.open().login()
+print("logged in", flush=True)
+input()
+"""
 
 
 def environment(program, extra=None):

@@ -13,20 +13,12 @@ import pytest
 from cryptoki import CK, check, rv_of
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
-from rig import (LOGIN, PIN, ROOT, error_of, opensc_send, pair, pkcs11_tool, start, tool, tool_json,
-                 wait_until)
+from rig import (LOGIN, LOGS_IN, PIN, ROOT, error_of, opensc_send, pair, pkcs11_tool, start, tool,
+                 tool_json, wait_until)
 from scheme import at, issue, money
 
 ADMIN = {"T104_PIN": PIN}
 KEY_TRY, TRIES_MAX = "84B200", 32
-LOGS_IN = """
-from cryptoki import Module
-module = Module()
-module.C_Initialize(None)
-module.open().login()
-print("logged in", flush=True)
-input()
-"""
 lasting = pytest.mark.sim("--reading", "lasting-channel")
 lasting_purse = pytest.mark.sim("--reading", "lasting-channel", "--purse")
 

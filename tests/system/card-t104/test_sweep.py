@@ -10,6 +10,7 @@ from typing import Callable
 import pytest
 from cryptoki import CK, Failure, rv_of
 from rig import FAULTS, LOGIN, ORPHAN, PIN, SIBLING, TRANSFER, WALLET_AID, opensc_send, raw_login
+from test_challenge import challenge_for
 
 EXTRA_APDUS = 16
 NEW_PIN = "97539753"
@@ -41,6 +42,18 @@ def after_the_wallet(card, session):
     session.login().read("wallet-balance")
 
 
+def note_key(card, session):
+    session.challenge = challenge_for(card, "8482FF00", b"")
+
+
+def note_key_and_log_in(card, session):
+    note_key(card, session.login())
+
+
+def answer_challenge(session):
+    assert len(session.act("CHALLENGE", session.challenge)) == 32
+
+
 def setting(name, text, key, value, prepare=logged_in, result=None):
     return Operation(lambda session: session.act(name, text),
                      lambda state: (state.get(key) or "").startswith(value) and
@@ -63,6 +76,8 @@ def read(label, result=None):
 OPERATIONS = {
     "connect": Operation(lambda session: (session.module.restart(), session.module.token_info())),
     "open channel": Operation(lambda session: session.act("OPEN_CHANNEL")),
+    "challenge": Operation(answer_challenge, prepare=note_key),
+    "challenge during a login": Operation(answer_challenge, prepare=note_key_and_log_in),
     "read timeout": read("timeout", "300"),
     "read tries": read("pin-tries", "5"),
     "read container": read("container-4", f"{ORPHAN} revoked"),
@@ -98,7 +113,7 @@ CASES = [(name, "") for name in OPERATIONS] + [
     pytest.param(name, reading, marks=pytest.mark.long) for name in WITH_A_PIN
     for reading in ("mac-on-errors", "guide", f"guide-form,inherit-login,{SIBLING}",
                     "uncounted-bare,bad-mac-ends-channel")] + [
-    ("grant beyond container 0", "guide")] + [
+    ("grant beyond container 0", "guide"), ("challenge during a login", "guide")] + [
     pytest.param(name, "lasting-channel", marks=pytest.mark.long)
     for name in ("connect", "logout", "read info", "pay", *WITH_A_PIN)]
 REFUSED = [("wrong login", True), ("wrong login", False), ("pay too much", True),
@@ -145,7 +160,8 @@ def judge(operation, rv, result, before, after, sent):
     second = "ends-channel" in after["readings"] and not operation.wrong_pin
     assert int(after["pin-checks"]) - int(before["pin-checks"]) <= operation.pin_checks + second
     assert {key for key in STORED if before.get(key) != after.get(key)} <= operation.changes
-    if rv != CK.R_OK and operation.prepare not in (logged_in, not_granted, after_the_wallet):
+    if rv != CK.R_OK and operation.prepare not in (logged_in, not_granted, after_the_wallet,
+                                                   note_key_and_log_in):
         # Nothing can log out a card that keeps its login through a lift, until its next tap.
         assert after["logged-in"] == "0" or ("lasting" in after["readings"]
                                              and after["present"] == "0")
