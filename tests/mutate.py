@@ -37,7 +37,7 @@ RULES: list[tuple[str, str, str, str]] = [
     ("2: a PIN is noted before it is sent", "card-t104/admin/login.c",
      "rejected_note(&admin->link->identity, pin, admin->tries);", "(void)0;"),
     ("2: unless the tries show that it never arrived", "card-t104/admin/rejected.c",
-     "tries >= rejections->doubted_at", "false"),
+     "tries >= list.mark", "false"),
     ("6: a lasting login is ended", "card-t104/api/device.c",
      "return admin_send_logout(&device->admin, false);", "return T104_OK;"),
     ("3: the last try", "card-t104/admin/login.c", "admin->tries == 1 &&", "false &&"),
@@ -369,8 +369,7 @@ LOADER: list[tuple[str, str, str, str, str]] = [
 # The same for readers and other programs, with the tests that should notice.
 READERS: list[tuple[str, str, str, str, str]] = [
     ("2: a service remembers", "card-t104/admin/rejected.c",
-     "add_to_file(card, place, pin, tries_before)",
-     "place == RUNTIME_FOLDER && add_to_file(card, place, pin, tries_before)", "test_a_cron_job"),
+     "if (digests_add(", "if (store != SHARED_MEMORY && digests_add(", "test_a_cron_job"),
     ("2: only in RAM", "common/ram-folder.c", "&& file_system.f_type == TMPFS_MAGIC", "",
      "test_only_a_file_system"),
     ("2: only in a private folder", "common/ram-folder.c",

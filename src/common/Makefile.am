@@ -7,6 +7,7 @@ libcommon_la_SOURCES = \
 	%D%/clock.c %D%/clock.h \
 	%D%/crypto.c %D%/crypto.h \
 	%D%/cursor.c %D%/cursor.h \
+	%D%/digests.c %D%/digests.h \
 	%D%/ec.c %D%/ec.h \
 	%D%/encoding.c \
 	%D%/failure.c %D%/failure.h \

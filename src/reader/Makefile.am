@@ -8,6 +8,7 @@ libreader_la_SOURCES = \
 	%D%/conf.c %D%/conf.h \
 	%D%/connection.c %D%/connection.h \
 	%D%/context.c \
+	%D%/emulator.c %D%/emulator.h \
 	%D%/exchange.c %D%/exchange.h \
 	%D%/opensc.c %D%/opensc.h \
 	%D%/own-context.c %D%/own-context.h \

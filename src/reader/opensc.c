@@ -61,3 +61,17 @@ opensc_card_gone(int error)
 	return error == SC_ERROR_CARD_REMOVED || error == SC_ERROR_CARD_NOT_PRESENT ||
 	    error == SC_ERROR_READER_DETACHED || error == SC_ERROR_NO_READERS_FOUND;
 }
+
+int
+opensc_select_no_file(sc_card_t *card, const sc_path_t *path, sc_file_t **file)
+{
+	(void)card;
+	if (!sc_compare_path(path, sc_get_mf_path()))
+		return SC_ERROR_FILE_NOT_FOUND;
+	if (file == NULL)
+		return SC_SUCCESS;
+	if ((*file = sc_file_new()) == NULL)
+		return SC_ERROR_OUT_OF_MEMORY;
+	(*file)->type = SC_FILE_TYPE_DF;
+	return SC_SUCCESS;
+}

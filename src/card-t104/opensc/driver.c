@@ -206,27 +206,12 @@ logout(sc_card_t *card)
 	return t104_error_to_opensc(card, t104_logout(card));
 }
 
-/* The card has no files. opensc-explorer starts in the root folder, so it is given an empty one. */
-static int
-select_file(sc_card_t *card, const sc_path_t *path, sc_file_t **file)
-{
-	(void)card;
-	if (!sc_compare_path(path, sc_get_mf_path()))
-		return SC_ERROR_FILE_NOT_FOUND;
-	if (file == NULL)
-		return SC_SUCCESS;
-	if ((*file = sc_file_new()) == NULL)
-		return SC_ERROR_OUT_OF_MEMORY;
-	(*file)->type = SC_FILE_TYPE_DF;
-	return SC_SUCCESS;
-}
-
 struct sc_card_operations t104_operations = {
 	.match_card = match_card,
 	.init = init,
 	.finish = finish,
 	.card_reader_lock_obtained = lock_obtained,
-	.select_file = select_file,
+	.select_file = opensc_select_no_file,
 	.check_sw = check_sw,
 	.card_ctl = card_ctl,
 #ifdef HAVE_PIN_CMD_TRIES_LEFT

@@ -5,14 +5,11 @@
 
 /* The PKCS#15 emulator, by which pkcs15-tool shows the card and changes its PIN. */
 #include "card-t104/applet.h"
-#include "common/public-key.h"
+#include "reader/emulator.h"
 
-#include <libopensc/pkcs15.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-enum { ONLY_ID = 0x01, KEY_BITS = 256, TEXT_MAX = 512 };
+enum { ONLY_ID = 0x01, TEXT_MAX = 512 };
 
 int sc_pkcs15_init_func_ex(sc_pkcs15_card_t *p15card, struct sc_aid *aid);
 
@@ -36,42 +33,6 @@ add_pin(sc_pkcs15_card_t *p15card, uint8_t tries)
 	return sc_pkcs15emu_add_pin_obj(p15card, &object, &pin);
 }
 
-/* The key only agrees channels, so it has none of PKCS#15's uses. */
-static int
-add_key(sc_pkcs15_card_t *p15card)
-{
-	const sc_pkcs15_object_t object = { .label = "hardware-key" };
-	struct writer der = writer_over(malloc(K1_DER_LEN), K1_DER_LEN);
-	const sc_pkcs15_pubkey_info_t key = { .id = { { ONLY_ID }, 1 },
-		.field_length = KEY_BITS,
-		.direct.spki = { der.data, K1_DER_LEN } };
-	int status;
-
-	if (der.data == NULL)
-		return SC_ERROR_OUT_OF_MEMORY;
-	public_key_der(&der, t104_identity(p15card->card)->key);
-	if ((status = sc_pkcs15emu_add_ec_pubkey(p15card, &object, &key)) != SC_SUCCESS)
-		free(der.data);
-	return status;
-}
-
-static int
-add_text(sc_pkcs15_card_t *p15card, const char *label, const char *text)
-{
-	sc_pkcs15_data_info_t data = { .app_label = "t104",
-		.data = { (u8 *)strdup(text), strlen(text) } };
-	sc_pkcs15_object_t object = { 0 };
-	int status;
-
-	if (data.data.value == NULL)
-		return SC_ERROR_OUT_OF_MEMORY;
-	sc_init_oid(&data.app_oid);
-	(void)snprintf(object.label, sizeof(object.label), "%s", label);
-	if ((status = sc_pkcs15emu_add_data_object(p15card, &object, &data)) != SC_SUCCESS)
-		free(data.data.value);
-	return status;
-}
-
 static int
 add_objects(
     sc_pkcs15_card_t *p15card, const struct t104_info *info, uint16_t timeout, uint8_t tries)
@@ -82,14 +43,15 @@ add_objects(
 
 	if ((status = add_pin(p15card, tries)) != SC_SUCCESS)
 		return status;
-	if ((status = add_key(p15card)) != SC_SUCCESS)
+	if ((status = emulator_add_key(p15card, "hardware-key", ONLY_ID,
+		 t104_identity(p15card->card)->key)) != SC_SUCCESS)
 		return status;
 	t104_print_info(&out, t104_identity(p15card->card)->serial, info);
-	if ((status = add_text(p15card, "card-info", text)) != SC_SUCCESS)
+	if ((status = emulator_add_text(p15card, "t104", "card-info", text)) != SC_SUCCESS)
 		return status;
 	out = writer_over(text, sizeof(text));
 	t104_print_timeout(&out, timeout);
-	return add_text(p15card, "timeout", text);
+	return emulator_add_text(p15card, "t104", "timeout", text);
 }
 
 int
