@@ -5,6 +5,7 @@
 
 #include "sim/control.h"
 
+#include "common/clock.h"
 #include "common/text.h"
 #include "sim/card-file.h"
 
@@ -15,6 +16,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+enum { PCSCD_POLL_MS = 400 };
 enum { REQUEST_MAX = 65536, WORDS_MAX = 256 };
 
 struct request {
@@ -158,6 +160,63 @@ set(struct request *request)
 	    refuse(request, SIM_FAILED, "cannot save the card");
 }
 
+static struct reader *
+chosen_reader(const struct request *request)
+{
+	return request->reader != NULL ? request->reader : request->simulation->readers;
+}
+
+/* libccid reports a card that lost the field as absent once, and so for one whole poll. */
+static int
+flicker(struct request *request)
+{
+	struct simulation *const simulation = request->simulation;
+	struct reader *const reader = chosen_reader(request);
+	struct running_card *const card = reader->card;
+	const int64_t until_ms = clock_ms() + PCSCD_POLL_MS;
+
+	if (place(request, reader, NULL) != SIM_DONE)
+		return SIM_FAILED;
+	while (clock_wait(&simulation->changed, &simulation->lock, until_ms))
+		continue;
+	return place(request, reader, card);
+}
+
+/* Nobody asks a reader while the computer is suspended, so pcscd sees a card there throughout. */
+static int
+swap(struct request *request)
+{
+	struct reader *const reader = chosen_reader(request);
+
+	if (reader->card == NULL ||
+	    simulation_reader_of(request->simulation, request->card) != NULL)
+		return refuse(
+		    request, SIM_USAGE, "swap takes a reader with a card, and a card on no reader");
+	reader_place(reader, request->card);
+	return catch_up(request);
+}
+
+/* pcscd shows such a reader as unavailable, and afterwards counts its card as newly inserted. */
+static int
+set_stalled(struct request *request, bool stalled)
+{
+	chosen_reader(request)->stalled = stalled;
+	reader_signal(chosen_reader(request));
+	return catch_up(request);
+}
+
+static int
+stall(struct request *request)
+{
+	return set_stalled(request, true);
+}
+
+static int
+resume(struct request *request)
+{
+	return set_stalled(request, false);
+}
+
 static int
 stop_pcscd(struct request *request)
 {
@@ -182,8 +241,7 @@ start_pcscd(struct request *request)
 static int
 set_plugged(struct request *request, bool plugged)
 {
-	struct reader *const reader =
-	    request->reader != NULL ? request->reader : request->simulation->readers;
+	struct reader *const reader = chosen_reader(request);
 	const bool running = request->pcscd->pid != 0;
 
 	(void)stop_pcscd(request);
@@ -217,6 +275,10 @@ static const struct command {
 	{ "fault", fault, 1, 1 },
 	{ "state", state, 0, 0 },
 	{ "set", set, 1, WORDS_MAX },
+	{ "flicker", flicker, 0, 0 },
+	{ "swap", swap, 0, 0 },
+	{ "stall", stall, 0, 0 },
+	{ "resume", resume, 0, 0 },
 	{ "plug", plug, 0, 0 },
 	{ "unplug", unplug, 0, 0 },
 	{ "stop-pcscd", stop_pcscd, 0, 0 },
@@ -314,9 +376,7 @@ execute(struct request *request, int argc, char *const argv[])
 	if (request->word_count < command->min_words || request->word_count > command->max_words)
 		return refuse(request, SIM_USAGE, "wrong number of arguments; see t104-sim --help");
 	if (request->card == NULL)
-		request->card =
-		    (request->reader != NULL ? request->reader : request->simulation->readers)
-			->last;
+		request->card = chosen_reader(request)->last;
 	if (request->card == NULL)
 		request->card = request->simulation->cards;
 	return command->run(request);

@@ -52,7 +52,8 @@ static const char help[] =
     "      lose-command lose-answer pull pull-after reset flip flip-command cut bad-padding\n"
     "      strip-mac replay[=N] status=SW refuse=SW answer=HEX empty empty-command none\n"
     "      pull-before-screen\n"
-    "  t104-sim unplug|plug [--reader N]\n"
+    "  t104-sim swap --card N [--reader N]\n"
+    "  t104-sim flicker|stall|resume|unplug|plug [--reader N]\n"
     "  t104-sim stop-pcscd|start-pcscd\n"
     "\n"
     "Example: t104-sim run --card my.card -- t104-tool info\n";

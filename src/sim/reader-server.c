@@ -53,6 +53,8 @@ answer(struct reader *reader, struct wire_message *message)
 	message->generation = reader->generation;
 	if (reader->unplugged)
 		return WIRE_NO_READER;
+	if (reader->stalled)
+		return WIRE_NO_ANSWER;
 	if (reader->sam)
 		return message->code == WIRE_PRESENCE ? WIRE_OK : WIRE_NO_ANSWER;
 	if (reader->card == NULL)

@@ -16,7 +16,8 @@ struct reader {
 	struct running_card *card; /* the card on it, or NULL */
 	struct running_card *last; /* the card that was put on it last */
 	bool unplugged;
-	bool sam; /* an empty SAM slot, which takes no card and reports a mute one */
+	bool stalled; /* it answers no question */
+	bool sam;     /* an empty SAM slot, which takes no card and reports a mute one */
 	uint32_t generation;
 	uint32_t generation_seen; /* by pcscd */
 	int watcher;              /* pcscd's event connection, or -1 */
