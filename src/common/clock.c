@@ -7,13 +7,25 @@
 
 #include <time.h>
 
+static int64_t
+read_ms(clockid_t clock)
+{
+	struct timespec now = { 0 };
+
+	(void)clock_gettime(clock, &now);
+	return (int64_t)now.tv_sec * MS_PER_SECOND + now.tv_nsec / NS_PER_MS;
+}
+
 int64_t
 clock_ms(void)
 {
-	struct timespec now;
+	return read_ms(CLOCK_MONOTONIC);
+}
 
-	(void)clock_gettime(CLOCK_MONOTONIC, &now);
-	return (int64_t)now.tv_sec * MS_PER_SECOND + now.tv_nsec / NS_PER_MS;
+int64_t
+clock_since_boot_ms(void)
+{
+	return read_ms(CLOCK_BOOTTIME);
 }
 
 bool
@@ -43,8 +55,5 @@ clock_lock(pthread_mutex_t *mutex, long wait_ms)
 int64_t
 clock_cpu_ms(void)
 {
-	struct timespec used = { 0 };
-
-	(void)clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
-	return (int64_t)used.tv_sec * MS_PER_SECOND + used.tv_nsec / NS_PER_MS;
+	return read_ms(CLOCK_THREAD_CPUTIME_ID);
 }

@@ -15,6 +15,8 @@ enum { MS_PER_SECOND = 1000, NS_PER_MS = 1000000 };
 
 /* Milliseconds on a clock that never goes back. */
 int64_t clock_ms(void);
+/* The same, but it goes on while the computer is suspended. */
+int64_t clock_since_boot_ms(void);
 /* Milliseconds that this thread has spent computing. */
 int64_t clock_cpu_ms(void);
 /* Waits for the condition to be signalled, and gives false once clock_ms has reached the limit. */

@@ -16,6 +16,8 @@ libreader_la_SOURCES = \
 	%D%/reader-list.c %D%/reader-list.h \
 	%D%/retry.c %D%/retry.h \
 	%D%/sockets.c %D%/sockets.h \
+	%D%/tap.c %D%/tap.h \
 	%D%/trial.c %D%/trial.h \
+	%D%/wait.c %D%/wait.h \
 	%D%/watch.c %D%/watch.h
 libreader_la_LIBADD = $(OPENSC_LIBS)

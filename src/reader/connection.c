@@ -33,14 +33,6 @@ close_context(struct connection *connection)
 	connection->reader = NULL;
 }
 
-/* A context that found its reader under an earlier pcscd is of no more use. */
-static bool
-has_reader(const struct connection *connection)
-{
-	return connection->reader != NULL &&
-	    connection->opened_with == connection->sighting.connection;
-}
-
 void
 connection_destroy(struct connection *connection)
 {
@@ -68,11 +60,22 @@ connection_take_event(struct connection *connection, struct reader_list *list)
 	struct listed_reader *const listed = &list->readers[connection->index];
 	const int64_t due = connection->look_again;
 
+	if (connection->shut_out && !listed->sighting.exclusive)
+		listed->event = true;
 	if (!listed->event && (due == 0 || clock_ms() < due))
 		return false;
 	listed->event = false;
+	connection->shut_out = false;
 	connection->look_again = 0;
 	return true;
+}
+
+void
+connection_add_to_wait(
+    const struct connection *connection, const struct reader_list *list, struct wait *wait)
+{
+	wait_add(wait, connection->name, &list->readers[connection->index].sighting);
+	wait_end_by(wait, connection->look_again);
 }
 
 bool
@@ -91,7 +94,11 @@ connection_update(struct connection *connection, struct reader_list *list)
 
 	connection->visit = listed->visit;
 	connection->sighting = listed->sighting;
-	if (has_reader(connection) || !listed->sighting.reachable || listed->sighting.mute)
+	if (!listed->sighting.reachable || listed->sighting.mute)
+		return new_visit;
+	if (listed->sighting.present ? connection->card_visit == listed->visit ||
+		    connection->foreign_visit == listed->visit :
+				       connection->vendor_known)
 		return new_visit;
 	/* What open_reader will need is to be had only under the list's lock. */
 	(void)pcsc_list(&list->pcsc, connection->all_names);
@@ -127,15 +134,10 @@ open_reader(struct connection *connection)
 	const struct application *const application = &connection->application;
 	int error;
 
-	if (has_reader(connection))
-		return SC_SUCCESS;
-	if (connection->reader != NULL)
-		close_context(connection);
 	if (connection->context == NULL &&
 	    (error = opensc_open_bare(
 		 application->name, application->driver, &connection->context)) != SC_SUCCESS)
 		return error;
-	connection->opened_with = connection->sighting.connection;
 	connection->reader =
 	    context_find_reader(connection->context, connection->name, connection->all_names);
 	if (connection->reader == NULL) {
@@ -155,8 +157,10 @@ connection_learn_vendor(struct connection *connection)
 	const struct sighting *const seen = &connection->sighting;
 
 	/* OpenSC would sleep over a mute card. */
-	if (!connection->vendor_known && seen->reachable && !seen->present && !seen->mute)
-		(void)open_reader(connection);
+	if (connection->vendor_known || !seen->reachable || seen->present || seen->mute)
+		return;
+	(void)open_reader(connection);
+	close_context(connection);
 }
 
 int
@@ -168,9 +172,10 @@ connection_open(struct connection *connection, sc_card_t **card)
 	connection->look_again = connection->next_try = 0;
 	if ((error = open_reader(connection)) == SC_SUCCESS)
 		error = retry_connect_card(connection->reader, card);
+	connection->shut_out = error == SC_ERROR_READER_LOCKED;
 	if (error == SC_SUCCESS)
 		connection->card_visit = connection->visit;
-	else if (error != SC_ERROR_INVALID_CARD)
+	else
 		close_context(connection);
 	return error;
 }
@@ -206,4 +211,6 @@ connection_close(struct connection *connection)
 	connection->look_again = connection->next_try = 0;
 	connection->failures = 0;
 	trial_drop(&connection->trial);
+	if (connection->reader != NULL)
+		close_context(connection);
 }

@@ -11,6 +11,7 @@
 #define READER_CONNECTION_H
 
 #include "reader/reader-list.h"
+#include "reader/wait.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -28,9 +29,8 @@ struct connection {
 	pthread_mutex_t lock;
 	uint64_t visit;
 	struct sighting sighting;
-	sc_context_t *context; /* NULL until it is needed; then it serves card after card */
+	sc_context_t *context; /* only while it is needed, since pcscd serves 200 in all */
 	sc_reader_t *reader;
-	uint32_t opened_with; /* the list's connection at that time, which tells a new pcscd */
 	char all_names[READER_NAMES_MAX];
 	struct trial *trial;
 	unsigned int failures;
@@ -39,6 +39,7 @@ struct connection {
 	/* Written under the lock, for those who will not wait for it. */
 	_Atomic uint64_t card_visit, foreign_visit; /* the visit of such a card, or 0 */
 	_Atomic int64_t look_again; /* when a card that could not be asked is due, or 0 */
+	atomic_bool shut_out;       /* another program had the card all to itself */
 	atomic_bool vendor_known;
 	char vendor[VENDOR_MAX + 1];
 };
@@ -53,6 +54,9 @@ void connection_unlock(struct connection *connection);
 /* These need the list's lock. */
 /* True once after a card was tapped or went, or became due for another try. */
 bool connection_take_event(struct connection *connection, struct reader_list *list);
+/* Adds the reader to a wait, which then ends in time for such an event. */
+void connection_add_to_wait(
+    const struct connection *connection, const struct reader_list *list, struct wait *wait);
 /* True if the card that was connected has left since. */
 bool connection_card_left(const struct connection *connection, const struct reader_list *list);
 
@@ -76,7 +80,7 @@ void connection_note_foreign(struct connection *connection);
 void connection_plan_retry(struct connection *connection);
 /* Notes that the card has stopped answering, before the list has seen it go. */
 void connection_note_gone(struct connection *connection);
-/* Forgets the card, which the caller has disconnected, and all failures. The context stays. */
+/* Forgets the card, which the caller has disconnected, and all failures. */
 void connection_close(struct connection *connection);
 
 #endif

@@ -40,11 +40,13 @@ pcsc_load(struct pcsc *pcsc, sc_context_t *settings)
 	calls->release = FIND(library, SCardReleaseContext);
 	calls->list = FIND(library, SCardListReaders);
 	calls->status = FIND(library, SCardGetStatusChange);
+	calls->cancel = FIND(library, SCardCancel);
 	calls->connect = FIND(library, SCardConnect);
 	calls->disconnect = FIND(library, SCardDisconnect);
 	(void)dlclose(library);
 	return calls->establish != NULL && calls->release != NULL && calls->list != NULL &&
-	    calls->status != NULL && calls->connect != NULL && calls->disconnect != NULL;
+	    calls->status != NULL && calls->cancel != NULL && calls->connect != NULL &&
+	    calls->disconnect != NULL;
 }
 
 void
@@ -56,30 +58,30 @@ pcsc_close(struct pcsc *pcsc)
 }
 
 static LONG
-note_denial(struct pcsc *pcsc, LONG rv)
+note_refusal(struct pcsc *pcsc, LONG rv)
 {
-	pcsc->denied = rv == SCARD_W_SECURITY_VIOLATION;
+	pcsc->refusal = rv == SCARD_W_SECURITY_VIOLATION || rv == SCARD_E_SERVICE_STOPPED ? rv : 0;
 	pcsc->retry_at_ms = clock_ms() + PCSC_RETRY_MS;
 	return rv;
 }
 
-static LONG
-need_connection(struct pcsc *pcsc)
+LONG
+pcsc_connect(struct pcsc *pcsc)
 {
 	struct socket_list before;
 	LONG rv;
 
 	if (pcsc->connected)
 		return SCARD_S_SUCCESS;
-	if (pcsc->denied && clock_ms() < pcsc->retry_at_ms)
-		return SCARD_W_SECURITY_VIOLATION;
+	if (pcsc->refusal != 0 && clock_ms() < pcsc->retry_at_ms)
+		return pcsc->refusal;
 	sockets_list(&before);
 	rv = pcsc->calls.establish(SCARD_SCOPE_USER, NULL, NULL, &pcsc->context);
 	if (rv == SCARD_S_SUCCESS)
 		sockets_claim_new(&before);
 	pcsc->connected = rv == SCARD_S_SUCCESS;
 	pcsc->connections += pcsc->connected;
-	return note_denial(pcsc, rv);
+	return note_refusal(pcsc, rv);
 }
 
 /* True if the answer shows that the connection is dead. It is then closed. */
@@ -90,7 +92,7 @@ lost_connection(struct pcsc *pcsc, LONG rv)
 	    rv == SCARD_E_UNKNOWN_READER)
 		return false;
 	pcsc_close(pcsc);
-	(void)note_denial(pcsc, rv);
+	(void)note_refusal(pcsc, rv);
 	return true;
 }
 
@@ -104,7 +106,7 @@ pcsc_list(struct pcsc *pcsc, char names[READER_NAMES_MAX])
 
 	do {
 		room = READER_NAMES_MAX - 2;
-		if ((rv = need_connection(pcsc)) != SCARD_S_SUCCESS)
+		if ((rv = pcsc_connect(pcsc)) != SCARD_S_SUCCESS)
 			break;
 		rv = pcsc->calls.list(pcsc->context, NULL, names, &room);
 	} while (lost_connection(pcsc, rv) && ++attempts < 2);
@@ -135,7 +137,7 @@ pcsc_state(struct pcsc *pcsc, const char *reader, SCARD_READERSTATE *state)
 	LONG rv;
 
 	do {
-		if ((rv = need_connection(pcsc)) != SCARD_S_SUCCESS)
+		if ((rv = pcsc_connect(pcsc)) != SCARD_S_SUCCESS)
 			break;
 		rv = read_state(pcsc, reader, state);
 	} while (lost_connection(pcsc, rv) && ++attempts < 2);
@@ -145,6 +147,6 @@ pcsc_state(struct pcsc *pcsc, const char *reader, SCARD_READERSTATE *state)
 void
 pcsc_detect_readers(struct pcsc *pcsc, sc_context_t *context)
 {
-	if (need_connection(pcsc) != SCARD_W_SECURITY_VIOLATION)
+	if (pcsc_connect(pcsc) == SCARD_S_SUCCESS || pcsc->refusal == 0)
 		(void)sc_ctx_detect_readers(context);
 }

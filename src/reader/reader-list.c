@@ -5,7 +5,11 @@
 
 #include "reader/reader-list.h"
 
+#include "common/clock.h"
+
 #include <string.h>
+
+enum { FIND_READER_MS = 2000 };
 
 static bool
 is_ignored(const struct reader_list *list, const char *name)
@@ -40,7 +44,7 @@ add_reader(struct reader_list *list, const char *name)
 	memcpy(list->readers[list->count++].name, name, size);
 }
 
-/* A till takes an event for a customer, so a card that was only out of sight causes none. */
+/* Released tills take an event for a customer, so a card that was only out of sight causes none. */
 static void
 note_event(struct listed_reader *reader, bool unplugged)
 {
@@ -56,6 +60,20 @@ note_event(struct listed_reader *reader, bool unplugged)
 	}
 }
 
+/* A new pcscd adds its readers one by one, so a reader has a while to turn up. */
+static bool
+is_unplugged(const struct reader_list *list, struct listed_reader *reader, uint32_t connection)
+{
+	if (reader->sighting.reachable || !list->pcsc.connected) {
+		reader->missing_since_ms = 0;
+		return false;
+	}
+	if (reader->missing_since_ms == 0)
+		reader->missing_since_ms = clock_ms();
+	return list->pcsc.connections == connection ||
+	    clock_ms() >= reader->missing_since_ms + FIND_READER_MS;
+}
+
 static void
 look(struct reader_list *list, struct listed_reader *reader)
 {
@@ -66,9 +84,7 @@ look(struct reader_list *list, struct listed_reader *reader)
 		name = next_name(list, name);
 	reader->visit += watch_reader(
 	    &list->pcsc, name, &reader->sighting, list->may_start_threads ? &reader->trial : NULL);
-	note_event(reader,
-	    !reader->sighting.reachable && list->pcsc.connected &&
-		list->pcsc.connections == connection);
+	note_event(reader, is_unplugged(list, reader, connection));
 }
 
 void

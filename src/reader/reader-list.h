@@ -20,9 +20,10 @@ struct listed_reader {
 	struct sighting sighting;
 	struct trial *trial;
 	uint64_t visit;
-	int64_t known_tap; /* the last one that was an event */
-	bool known_card;   /* a card was there, and no event has said that it went */
-	bool event;        /* a card was tapped or went; whoever reports that clears it */
+	int64_t missing_since_ms; /* from a pcscd that runs, or 0 */
+	int64_t known_tap;        /* the last one that was an event */
+	bool known_card;          /* a card was there, and no event has said that it went */
+	bool event;               /* a card was tapped or went; whoever reports that clears it */
 };
 
 struct reader_list {

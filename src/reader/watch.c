@@ -72,21 +72,38 @@ count_tap(struct sighting *now, const struct sighting *last)
 }
 
 static void
+note_emptiness(struct sighting *now, const struct sighting *last)
+{
+	const bool was_empty = (last->state & SCARD_STATE_EMPTY) != 0 &&
+	    last->connection == now->connection && last->events == now->events;
+
+	if (was_empty)
+		now->empty_since_ms = last->empty_since_ms;
+	else
+		now->empty_since_ms = now->at_ms > now->doubt_until ? now->at_ms : now->doubt_until;
+}
+
+static void
 look(struct pcsc *pcsc, const char *name, struct sighting *sighting)
 {
 	const struct sighting last = *sighting;
 	SCARD_READERSTATE state;
 
 	*sighting = (struct sighting){ .taps = last.taps, .may_hold_card = last.may_hold_card };
-	if (name == NULL || pcsc_state(pcsc, name, &state) != SCARD_S_SUCCESS ||
-	    (state.dwEventState & (SCARD_STATE_PRESENT | SCARD_STATE_EMPTY)) == 0)
+	if (name == NULL || pcsc_state(pcsc, name, &state) != SCARD_S_SUCCESS)
+		return;
+	sighting->state = state.dwEventState & ~(DWORD)SCARD_STATE_CHANGED;
+	if ((state.dwEventState & (SCARD_STATE_PRESENT | SCARD_STATE_EMPTY)) == 0)
 		return;
 	sighting->reachable = true;
 	sighting->present = (state.dwEventState & SCARD_STATE_PRESENT) != 0;
 	sighting->in_use = (state.dwEventState & SCARD_STATE_INUSE) != 0;
+	sighting->exclusive = (state.dwEventState & SCARD_STATE_EXCLUSIVE) != 0;
 	sighting->connection = pcsc->connections;
 	sighting->events = (uint32_t)(state.dwEventState >> 16);
+	sighting->at_ms = clock_ms();
 	count_tap(sighting, &last);
+	note_emptiness(sighting, &last);
 	if (sighting->present && (state.cbAtr == 0 || (state.dwEventState & SCARD_STATE_MUTE) != 0))
 		note_out_of_reach(sighting, TRIAL_MUTE);
 }

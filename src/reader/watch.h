@@ -20,7 +20,11 @@ struct sighting {
 	bool mute;      /* an empty SAM slot, or a card that is switched off */
 	bool denied;    /* PC/SC refuses us the card */
 	bool in_use;    /* some program is connected to the card, and so may be in a transaction */
+	bool exclusive; /* one has it all to itself */
+	DWORD state;    /* as PC/SC gave it, or 0 if the reader could not be asked */
 	uint32_t connection, events;
+	int64_t at_ms;
+	int64_t empty_since_ms; /* of a working reader without a card, and with no event since */
 	int64_t retry_at_ms;
 	/*
 	 * These outlast a restart of pcscd or a replugged reader. A card that is found after such a

@@ -35,6 +35,8 @@ FAULTS = ["lose-command", "lose-answer", "pull", "pull-after", "reset", "flip", 
           "empty", "empty-command", "cut", "strip-mac", "replay=1", "replay=2", "replay=3",
           *[f"{kind}={word}" for kind in ("status", "refuse") for word in WORDS]]
 SANITIZER_STATUS = 99
+# Rule 15 asks for 0.45 seconds, and a busy machine may be late to look.
+LIFT_SECONDS = 1
 # A program for python -c that logs in, and then waits to be killed.
 LOGS_IN = """
 from cryptoki import Module
@@ -178,6 +180,12 @@ class Card:
 
     def tap_again(self):
         self.pull()
+        self.insert()
+
+    def lift_and_tap(self):
+        """As a person does it, for a program that is waiting for a tap."""
+        self.pull()
+        time.sleep(LIFT_SECONDS)
         self.insert()
 
     @property

@@ -26,6 +26,13 @@ plan_retry(struct cli_retry *retry)
 static void
 note_failure(struct cli *cli, sc_reader_t *reader, unsigned int index, int error)
 {
+	/* The card that lay there before the wait is nobody's concern. */
+	if (cli->guards[index].last == LAST_CARD_UNKNOWN &&
+	    (error == SC_ERROR_INVALID_CARD || error == SC_ERROR_TRANSMIT_FAILED)) {
+		if (error == SC_ERROR_INVALID_CARD)
+			(void)tap_take(&cli->guards[index], &(sc_serial_number_t){ 0 });
+		return;
+	}
 	switch (error) {
 	case SC_ERROR_INVALID_CARD:
 		cli->saw_foreign = true;
@@ -63,6 +70,10 @@ try_card(struct cli *cli, sc_reader_t *reader, unsigned int index)
 		note_failure(cli, reader, index, error);
 		return false;
 	}
+	if (!tap_take(&cli->guards[index], &cli->card->serialnr)) {
+		cli_disconnect(cli);
+		return false;
+	}
 	if (cli->serial.len == 0 ||
 	    cursor_equals(cursor_over(cli->serial.value, cli->serial.len),
 		cli->card->serialnr.value, cli->card->serialnr.len))
@@ -84,15 +95,15 @@ needs_a_look(struct cli *cli, sc_reader_t *reader, unsigned int index)
 	changed = watch_reader(&cli->pcsc, reader != NULL ? reader->name : NULL, sighting, NULL);
 	if (changed)
 		*retry = (struct cli_retry){ 0 };
-	return sighting->present && sighting->taps > cli->used_taps[index] &&
-	    (changed || (retry->pending && clock_ms() >= retry->at_ms));
+	tap_watch(&cli->guards[index], sighting);
+	return sighting->present && (changed || (retry->pending && clock_ms() >= retry->at_ms));
 }
 
 static void
 forget_card(struct cli *cli, unsigned int index)
 {
 	cli->sightings[index].present = false;
-	cli->used_taps[index] = -1;
+	cli->guards[index] = (struct tap_guard){ 0 };
 }
 
 bool
@@ -103,10 +114,8 @@ cli_next_card(struct cli *cli)
 	     i++) {
 		sc_reader_t *const reader = cli_fitting_reader(cli, i);
 
-		if (needs_a_look(cli, reader, i) && try_card(cli, reader, i)) {
-			cli->used_taps[i] = cli->sightings[i].taps;
+		if (needs_a_look(cli, reader, i) && try_card(cli, reader, i))
 			return true;
-		}
 	}
 	return false;
 }
@@ -122,14 +131,26 @@ cli_disconnect(struct cli *cli)
 	cli->card = NULL;
 }
 
+static unsigned int
+present_index(const struct cli *cli)
+{
+	unsigned int i = 0;
+
+	while (i < READERS_MAX - 1 && sc_ctx_get_reader(cli->context, i) != cli->card->reader)
+		i++;
+	return i;
+}
+
 void
 cli_look_again(struct cli *cli)
 {
-	const sc_reader_t *const reader = cli->card->reader;
+	forget_card(cli, present_index(cli));
+}
 
-	for (unsigned int i = 0; i < READERS_MAX; i++)
-		if (sc_ctx_get_reader(cli->context, i) == reader)
-			forget_card(cli, i);
+void
+cli_expect_back(struct cli *cli)
+{
+	cli->guards[present_index(cli)] = (struct tap_guard){ 0 };
 }
 
 static enum outcome
@@ -189,9 +210,9 @@ cli_connect_new(struct cli *cli)
 		*sighting = (struct sighting){ 0 };
 		(void)watch_reader(
 		    &cli->pcsc, reader != NULL ? reader->name : NULL, sighting, NULL);
-		/* A reader that turns up later may bring the last customer's card along. */
-		sighting->may_hold_card = sighting->may_hold_card || !sighting->reachable;
-		cli->used_taps[i] = sighting->taps;
+		tap_begin(&cli->guards[i], sighting);
+		/* So that the card is looked at, and its serial known. */
+		sighting->present = false;
 	}
 	cli->wants_new_tap = true;
 	if (!cli->wait_given)

@@ -8,7 +8,7 @@
 #define CLI_CLI_H
 
 #include "common/secret.h"
-#include "reader/watch.h"
+#include "reader/tap.h"
 #include "tools/cli/command.h"
 
 #include <jansson.h>
@@ -62,7 +62,7 @@ struct cli {
 	struct pcsc pcsc;
 	struct sighting sightings[READERS_MAX];
 	struct cli_retry retries[READERS_MAX];
-	int64_t used_taps[READERS_MAX]; /* a card counts only if its tap came after this one */
+	struct tap_guard guards[READERS_MAX];
 	int connect_error;
 	bool saw_foreign, saw_other_serial;
 	bool wants_new_tap;
@@ -108,7 +108,7 @@ struct cli_deadline {
 
 struct cli_deadline cli_deadline(int seconds);
 bool cli_overdue(struct cli_deadline deadline);
-/* Sleeps for a moment. False when the time is up or the user interrupts. */
+/* Sleeps until a card comes or goes, or for a moment. False after the deadline or Ctrl-C. */
 bool cli_pause(struct cli *cli, struct cli_deadline deadline);
 
 /* prompt.c */
@@ -135,11 +135,13 @@ void cli_log_reader(sc_reader_t *reader);
 enum outcome cli_fail_no_card(struct cli *cli);
 
 /* card.c */
-/* Sets cli->card to the next fitting card that has not been looked at since it arrived. */
+/* Sets cli->card to the next fitting card that has been tapped since it was last found. */
 bool cli_next_card(struct cli *cli);
 void cli_disconnect(struct cli *cli);
 /* Lets cli_next_card find the present card again, although it has not left its reader. */
 void cli_look_again(struct cli *cli);
+/* Lets it find the present card again once that has left, for however short a time. */
+void cli_expect_back(struct cli *cli);
 /* Sets cli->card to the one fitting card. It never chooses between two. */
 enum outcome cli_connect(struct cli *cli);
 /* The same for a card that is tapped from now on. It waits as long as --wait allows. */

@@ -69,7 +69,7 @@ any_card_denied(const struct cli *cli)
 	for (unsigned int i = 0; i < READERS_MAX; i++)
 		if (cli->sightings[i].denied && cli_fitting_reader(cli, i) != NULL)
 			return true;
-	return cli->pcsc.denied;
+	return cli->pcsc.refusal == SCARD_W_SECURITY_VIOLATION;
 }
 
 enum outcome

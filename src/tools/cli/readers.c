@@ -10,6 +10,8 @@
 
 #include <string.h>
 
+enum { INDEX_DIGITS_MAX = 3 };
+
 enum outcome
 cli_open(struct cli *cli)
 {
@@ -39,7 +41,7 @@ cli_open(struct cli *cli)
 	return DONE;
 }
 
-/* Numbers count from 0, as opensc-tool's do. */
+/* Numbers count from 0, as opensc-tool's do. More digits are a serial number in a name. */
 sc_reader_t *
 cli_fitting_reader(const struct cli *cli, unsigned int index)
 {
@@ -50,7 +52,8 @@ cli_fitting_reader(const struct cli *cli, unsigned int index)
 		return NULL;
 	if (cli->reader == NULL)
 		return reader;
-	if (text_to_number(text_of(cli->reader), UINT32_MAX, &number))
+	if (strlen(cli->reader) <= INDEX_DIGITS_MAX &&
+	    text_to_number(text_of(cli->reader), UINT32_MAX, &number))
 		return number == index ? reader : NULL;
 	return strcasestr(reader->name, cli->reader) != NULL ? reader : NULL;
 }

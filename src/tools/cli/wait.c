@@ -4,12 +4,12 @@
  */
 
 /* Waiting for a card until a deadline. */
+#include "reader/wait.h"
 #include "common/clock.h"
 #include "tools/cli/cli.h"
 
-#include <time.h>
-
-enum { PAUSE_MS = 50 };
+/* No signal ends a wait inside PC/SC, so this is also how soon Ctrl-C is noticed. */
+enum { BACKSTOP_MS = 200 };
 
 struct cli_deadline
 cli_deadline(int seconds)
@@ -27,11 +27,21 @@ cli_overdue(struct cli_deadline deadline)
 bool
 cli_pause(struct cli *cli, struct cli_deadline deadline)
 {
-	const struct timespec pause = { .tv_nsec = (long)PAUSE_MS * NS_PER_MS };
+	struct wait wait;
 
 	if (cli_interrupted() || cli_overdue(deadline))
 		return false;
-	(void)nanosleep(&pause, NULL);
-	pcsc_detect_readers(&cli->pcsc, cli->context);
+	wait_init(&wait, BACKSTOP_MS);
+	wait_end_by(&wait, deadline.at_ms > 0 ? deadline.at_ms : 0);
+	for (unsigned int i = 0; i < READERS_MAX; i++) {
+		const sc_reader_t *const reader = cli_fitting_reader(cli, i);
+
+		if (reader == NULL)
+			continue;
+		wait_add(&wait, reader->name, &cli->sightings[i]);
+		wait_end_by(&wait, tap_next_look(&cli->guards[i], &cli->sightings[i]));
+	}
+	if (!wait_run(&wait, &cli->pcsc))
+		pcsc_detect_readers(&cli->pcsc, cli->context);
 	return true;
 }

@@ -186,8 +186,12 @@ await_card(bool (*try)(struct wallet *wallet, void *sale), void *sale, void *con
 	cli_note("Contact was lost. Tap the same card again, to find out whether the money moved.");
 	cli->serial = cli->card->serialnr;
 	cli_look_again(cli);
-	while (!try(cli_next_card(cli) ? wallet_of(cli) : NULL, sale) && cli_pause(cli, deadline))
-		continue;
+	while (!try(cli_next_card(cli) ? wallet_of(cli) : NULL, sale)) {
+		if (cli->card != NULL)
+			cli_expect_back(cli);
+		if (!cli_pause(cli, deadline))
+			break;
+	}
 }
 
 enum outcome

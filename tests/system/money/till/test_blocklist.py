@@ -143,5 +143,5 @@ def test_a_card_that_is_listed_while_the_till_waits(card):
     till = start(BUILD / "t104-tool", "wallet", "pay", "1", "--new-tap", *LIST)
     assert "Waiting" in till.stderr.readline()
     Path("lost.csv").write_text(card.serial)
-    card.tap_again()
+    card.lift_and_tap()
     assert "is blocked" in till.communicate()[1] and card["balance"] == "20"

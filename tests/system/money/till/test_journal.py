@@ -245,7 +245,7 @@ def test_new_tap_leaves_the_last_customer_alone(card):
     till = start(BUILD / "t104-tool", "wallet", "pay", "5", "--new-tap")
     assert till.stderr.readline() == "Waiting for a card...\n"
     assert card["balance"] == "20"
-    card.tap_again()
+    card.lift_and_tap()
     assert till.communicate()[0] == "Paid 5. Balance: 15\n"
 
 

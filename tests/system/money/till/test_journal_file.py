@@ -204,7 +204,7 @@ def test_a_journal_that_goes_away_while_the_till_waits_stops_the_sale(till, chan
     sale = start(BUILD / "t104-tool", "wallet", "pay", 2, "--new-tap", *at(1))
     assert sale.stderr.readline() == "Waiting for a card...\n"
     change()
-    till.tap_again()
+    till.lift_and_tap()
     assert "moved, replaced or deleted" in sale.communicate()[1]
     assert (sale.returncode, balance(till)) == (1, 4900)
 

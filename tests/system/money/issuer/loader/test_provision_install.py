@@ -61,7 +61,7 @@ def test_a_card_whose_keys_we_lack_is_tried_once_in_a_run(card):
     issuing = start(BUILD / "t104-tool", *order("--count", "2"))
     assert "keys that we lack" in issuing.stdout.readline()
     for _ in range(2):
-        card.tap_again()
+        card.lift_and_tap()
         assert "not tried again" in issuing.stdout.readline()
     other.insert()
     issuing.communicate()
