@@ -6,8 +6,8 @@ unit_tests = %D%/unit/card-t104/a03 %D%/unit/card-t104/parse %D%/unit/globalplat
 	%D%/unit/globalplatform/scp03 %D%/unit/pkcs11/allocation %D%/unit/sim/card-manager \
 	%D%/unit/sim/openapi %D%/unit/sim/replay %D%/unit/sim/replay-applets %D%/unit/tools/ton
 TESTS = $(unit_tests)
-check_PROGRAMS = $(unit_tests) %D%/programs/holder %D%/programs/operations %D%/programs/soak \
-	%D%/support/unload
+check_PROGRAMS = $(unit_tests) %D%/programs/cancel %D%/programs/holder %D%/programs/operations \
+	%D%/programs/soak %D%/support/unload
 EXTRA_PROGRAMS = %D%/programs/threads
 check_LTLIBRARIES = %D%/libsupport.la %D%/support/hotplug.la %D%/support/provider.la
 check_LTLIBRARIES += %D%/support/fat.la

@@ -44,7 +44,9 @@ libcryptoki_la_SOURCES = \
 	%D%/token.c \
 	%D%/token.h \
 	%D%/value.c \
-	%D%/value.h
+	%D%/value.h \
+	%D%/waiter.c \
+	%D%/waiter.h
 libcryptoki_la_LIBADD = libtill-files.la libwallet.la libt104.la
 
 # Every build compiles this, so that it is always checked.

@@ -95,16 +95,27 @@ pair(struct call *call)
 }
 
 static error_code
+make_sale(struct call *call, struct t104_transfer *transfer)
+{
+	error_code error = token_confirm(call->token);
+
+	if (error == T104_OK)
+		error = module_sell(call, transfer);
+	token_doubt(call->token);
+	call->result->repeated = transfer->repeated;
+	if (error == T104_OK)
+		call->result->receipt = transfer->receipt;
+	return error;
+}
+
+static error_code
 sell(struct call *call, struct t104_transfer *transfer)
 {
-	const error_code error = module_sell(call, transfer);
+	const error_code error = make_sale(call, transfer);
 
-	call->result->repeated = transfer->repeated;
-	if (error != T104_OK)
-		return error;
-	call->result->receipt = transfer->receipt;
-	t104_print_amount(call->out, transfer->wallet, transfer->after.balance);
-	return T104_OK;
+	if (error == T104_OK)
+		t104_print_amount(call->out, transfer->wallet, transfer->after.balance);
+	return error;
 }
 
 static error_code
@@ -160,7 +171,7 @@ display(struct call *call)
 static error_code
 reset(struct call *call)
 {
-	return module_sell(call, &(struct t104_transfer){ .kind = T104_RESET });
+	return make_sale(call, &(struct t104_transfer){ .kind = T104_RESET });
 }
 
 static error_code

@@ -25,6 +25,21 @@ static void *application_mutex;
 static _Thread_local bool inside;
 static _Thread_local bool holding;
 static _Thread_local uint64_t own_generation;
+static _Thread_local int cancel_state;
+
+static void
+go_inside(void)
+{
+	inside = true;
+	(void)pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+}
+
+static void
+go_outside(void)
+{
+	inside = false;
+	(void)pthread_setcancelstate(cancel_state, NULL);
+}
 
 static void
 start_work(void)
@@ -71,8 +86,9 @@ module_enter(void)
 
 	if (inside)
 		return CKR_FUNCTION_FAILED;
-	rv = admit(false);
-	inside = rv == CKR_OK;
+	go_inside();
+	if ((rv = admit(false)) != CKR_OK)
+		go_outside();
 	return rv;
 }
 
@@ -81,7 +97,7 @@ module_leave(CK_RV rv)
 {
 	if (holding)
 		module_unlock();
-	inside = false;
+	go_outside();
 	return rv;
 }
 
@@ -100,20 +116,6 @@ CK_RV
 module_relock(void)
 {
 	return admit(true);
-}
-
-bool
-module_pause(long milliseconds)
-{
-	const int64_t until_ms = clock_ms() + milliseconds;
-
-	stop_work();
-	(void)pthread_mutex_lock(&gate);
-	while (initialized && clock_wait(&gate_changed, &gate, until_ms))
-		continue;
-	(void)pthread_mutex_unlock(&gate);
-	start_work();
-	return initialized;
 }
 
 uint64_t
@@ -163,7 +165,7 @@ module_enter_at_exit(void)
 {
 	if (inside || !clock_lock(&work, MS_PER_SECOND))
 		return false;
-	inside = true;
+	go_inside();
 	return true;
 }
 
@@ -192,14 +194,14 @@ module_begin_initialize(const CK_C_INITIALIZE_ARGS *chosen)
 {
 	CK_RV rv;
 
+	go_inside();
 	(void)pthread_mutex_lock(&gate);
 	while (!initialized && callers > 0)
 		(void)pthread_cond_wait(&gate_changed, &gate);
-	inside = true;
 	rv = initialized ? CKR_CRYPTOKI_ALREADY_INITIALIZED : create_application_mutex(chosen);
 	if (rv != CKR_OK) {
-		inside = false;
 		(void)pthread_mutex_unlock(&gate);
+		go_outside();
 	}
 	return rv;
 }
@@ -211,8 +213,8 @@ module_end_initialize(CK_RV rv)
 		destroy_application_mutex();
 	initialized = rv == CKR_OK;
 	generation++;
-	inside = false;
 	(void)pthread_mutex_unlock(&gate);
+	go_outside();
 	return rv;
 }
 
@@ -221,7 +223,6 @@ module_finalize(void)
 {
 	(void)pthread_mutex_lock(&gate);
 	initialized = false;
-	(void)pthread_cond_broadcast(&gate_changed);
 	stop_work();
 	/* They may still use the application's mutex. */
 	while (callers > 1)

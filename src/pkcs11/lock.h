@@ -14,7 +14,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Takes the module's lock at the start of a call. After CKR_OK, module_leave must follow. */
+/*
+ * Takes the module's lock at the start of a call. After CKR_OK, module_leave must follow.
+ * Until then the thread cannot be cancelled, since it would take our locks with it.
+ */
 CK_RV module_enter(void);
 /* Ends the call, with the lock or without, and hands back its argument. */
 CK_RV module_leave(CK_RV rv);
@@ -22,8 +25,6 @@ CK_RV module_leave(CK_RV rv);
 void module_unlock(void);
 /* Takes the lock again. It fails, without the lock, if the module was finalised meanwhile. */
 CK_RV module_relock(void);
-/* Lets other threads in for a while. False if the module was finalised meanwhile. */
-bool module_pause(long milliseconds);
 /* A number that tells one C_Initialize from the next, for a thread that is inside. */
 uint64_t module_generation(void);
 /* True if this thread is inside already. */

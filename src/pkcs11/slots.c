@@ -12,6 +12,8 @@
 
 /* Long enough for another program's ordinary call, but not for a person. */
 enum { PATIENCE_MS = 3 * MS_PER_SECOND, ONLY_CARD_PATIENCE_MS = 12 * MS_PER_SECOND };
+/* A waiter looks this often at what PC/SC does not tell, such as a mute card. */
+enum { BACKSTOP_MS = MS_PER_SECOND / 2 };
 
 static struct reader_list readers;
 static struct slot *slots[SLOTS_MAX];
@@ -36,8 +38,11 @@ refresh(void)
 static void
 catch_up(struct slot *slot)
 {
-	const bool new_visit = connection_update(&slot->connection, &readers);
+	bool new_visit;
 
+	if (token_gone(&slot->token))
+		connection_note_gone(&slot->connection);
+	new_visit = connection_update(&slot->connection, &readers);
 	module_unlock();
 	if (new_visit || token_gone(&slot->token))
 		slot_drop_token(slot);
@@ -115,6 +120,7 @@ slots_finalize(void)
 		slots[slot_count] = NULL;
 	}
 	reader_list_close(&readers);
+	waiters_wake();
 	module_finalize();
 	visit_and_disown(all, count, close_slot);
 }
@@ -123,6 +129,7 @@ void
 slots_abandon(void)
 {
 	slot_count = 0;
+	waiters_abandon();
 	sockets_close_in_child();
 }
 
@@ -223,6 +230,17 @@ slots_take_event(CK_SLOT_ID *id)
 		}
 	}
 	return CKR_NO_EVENT;
+}
+
+CK_RV
+slots_await_change(struct waiter *waiter)
+{
+	struct wait wait;
+
+	wait_init(&wait, BACKSTOP_MS);
+	for (size_t i = 0; i < slot_count; i++)
+		connection_add_to_wait(&slots[i]->connection, &readers, &wait);
+	return waiter_sleep(waiter, &wait, &readers.pcsc);
 }
 
 CK_RV

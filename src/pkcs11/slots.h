@@ -8,6 +8,7 @@
 #define PKCS11_SLOTS_H
 
 #include "pkcs11/slot.h"
+#include "pkcs11/waiter.h"
 
 /* Makes a slot for each reader, as part of C_Initialize. */
 CK_RV slots_open(bool may_start_threads);
@@ -24,6 +25,8 @@ void slots_log_out_at_exit(void);
  */
 CK_RV slots_list(bool with_token, CK_SLOT_ID ids[SLOTS_MAX], size_t *count);
 CK_RV slots_take_event(CK_SLOT_ID *id);
+/* Sleeps until there may be an event, and for half a second at most. */
+CK_RV slots_await_change(struct waiter *waiter);
 /* Finds out if the slot has a token. A reader that another program holds for long has none. */
 CK_RV slots_check_token(struct slot *slot, bool *has_token);
 

@@ -5,11 +5,14 @@
 
 #include "pkcs11/token.h"
 
+#include "common/clock.h"
 #include "pkcs11/autoload.h"
 #include "pkcs11/result.h"
 
 #include <libopensc/log.h>
 #include <unistd.h>
+
+enum { VOUCHED_MS = MS_PER_SECOND };
 
 static char first_directory[PATH_MAX];
 
@@ -80,6 +83,7 @@ token_connect(struct token *token, struct connection *connection)
 	if (error == T104_OK) {
 		find_files(&token->files, token->card);
 		token->wallet = (struct wallet){ token->card };
+		token->vouched_until_ms = clock_since_boot_ms() + VOUCHED_MS;
 	}
 	if (error == T104_OK || error == T104_ERR_MEMORY || error == T104_ERR_BUSY)
 		return token->result;
@@ -104,7 +108,7 @@ token_disconnect(struct token *token)
 bool
 token_gone(const struct token *token)
 {
-	return token->card != NULL && t104_card_gone(token->card);
+	return token->card != NULL && (token->replaced || t104_card_gone(token->card));
 }
 
 bool
@@ -120,6 +124,27 @@ token_open_wallet(struct token *token)
 
 	token->wallet.keys = files_keys(&token->files);
 	return error;
+}
+
+error_code
+token_confirm(struct token *token)
+{
+	error_code error;
+
+	if (!files_has(&token->files, FILE_JOURNAL) && !files_has(&token->files, FILE_BLOCKLIST))
+		return T104_OK;
+	if (clock_since_boot_ms() < token->vouched_until_ms)
+		return T104_OK;
+	if ((error = wallet_confirm_card(&token->wallet)) == T104_OK)
+		token->vouched_until_ms = clock_since_boot_ms() + VOUCHED_MS;
+	token->replaced = error == T104_ERR_REMOVED;
+	return error;
+}
+
+void
+token_doubt(struct token *token)
+{
+	token->vouched_until_ms = 0;
 }
 
 void

@@ -14,9 +14,11 @@
 #include <p11-kit/pkcs11.h>
 
 struct token {
-	sc_card_t *card; /* NULL unless connected */
-	bool let_go;     /* we know the card, but have no PC/SC handle to it */
-	CK_RV result;    /* of the last try to connect */
+	sc_card_t *card;          /* NULL unless connected */
+	bool let_go;              /* we know the card, but have no PC/SC handle to it */
+	CK_RV result;             /* of the last try to connect */
+	int64_t vouched_until_ms; /* until then, this is taken to be the card that is there */
+	bool replaced;            /* it is not, although the reader told of no change */
 	CK_USER_TYPE user;
 	bool occupancy_known;
 	bool occupied[T104_CONTAINERS];
@@ -39,6 +41,14 @@ void token_log(const struct token *token, const char *text);
 bool token_is_at_till(const struct token *token);
 /* Gives the wallet its keys, if any are named. It must precede any use of the wallet. */
 error_code token_open_wallet(struct token *token);
+
+/*
+ * Rule 15. One card can replace another with no event, as across a suspend. So where a journal or a
+ * blocklist goes by the serial, this asks the card again, unless it has only just been asked.
+ */
+error_code token_confirm(struct token *token);
+/* Has the next token_confirm ask, since the next sale may be another customer's. */
+void token_doubt(struct token *token);
 
 /* Gives up the PC/SC handle, so that pcscd can wake the card. token_hold must precede any use. */
 void token_let_go(struct token *token);

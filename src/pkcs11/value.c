@@ -106,6 +106,8 @@ read_status(struct token *token, struct writer *out)
 
 	if ((error = token_open_wallet(token)) != T104_OK)
 		return error;
+	if ((error = token_confirm(token)) != T104_OK)
+		return error;
 	if ((error = wallet_identify(&token->wallet, &kind)) == T104_OK)
 		writer_printf(out, "wallet=%s", kind == T104_PURSE ? "purse" : "vendor");
 	else if (error == T104_ERR_NO_WALLET)

@@ -74,6 +74,27 @@ wallet_for(const struct t104_keys *keys)
 }
 
 error_code
+wallet_confirm_card(struct wallet *wallet)
+{
+	char serial[T104_SERIAL_LEN + 1];
+	struct t104_info info;
+	error_code error;
+
+	if ((error = t104_begin(wallet->card)) != T104_OK)
+		return error;
+	/* A sale takes over the purse's SELECT, so this costs it no APDU. */
+	if (wallet->keys != NULL && wallet_name_card(wallet->card, serial))
+		return end(wallet,
+		    strcmp(serial, t104_identity(wallet->card)->serial) == 0 ? T104_OK :
+									       T104_ERR_REMOVED);
+	error = end(wallet, t104_read_info(wallet->card, &info));
+	if (error == T104_ERR_REMOVED || error == T104_ERR_NOT_GENUINE ||
+	    error == T104_ERR_SW_ENVELOPE)
+		return T104_ERR_REMOVED;
+	return error == T104_OK ? T104_OK : T104_ERR_TRANSMIT;
+}
+
+error_code
 wallet_find(struct wallet *wallet)
 {
 	error_code error;

@@ -30,6 +30,8 @@ bool wallet_shows_code(const struct wallet *wallet);
 /* Forgets which wallet the card has, for a caller who installs and deletes applets. */
 void wallet_forget(struct wallet *wallet);
 
+/* Asks which card is there. T104_ERR_REMOVED if it is another, and T104_ERR_TRANSMIT if unclear. */
+error_code wallet_confirm_card(struct wallet *wallet);
 /* T104_OK if the applet is on the card, whether or not it is set up. */
 error_code wallet_find(struct wallet *wallet);
 /* Finds out which wallet the card has, whoever issued it. T104_ERR_NO_WALLET if it has none. */

@@ -9,7 +9,7 @@ import sys
 from contextlib import contextmanager
 from ctypes import byref, c_char_p, c_long, c_ubyte, c_ulong, c_void_p
 
-T0, T1, SHARED, LEAVE, RESET = 1, 2, 2, 0, 1
+T0, T1, EXCLUSIVE, SHARED, LEAVE, RESET = 1, 2, 1, 2, 0, 1
 PRESENT, MUTE = 0x20, 0x200
 
 
@@ -50,8 +50,14 @@ class Client:
         call("GetStatusChange", self.context, 0, byref(state), 1)
         return state.event & (PRESENT | MUTE), bytes(state.atr[:state.atr_len]).hex().upper()
 
-    def connect(self, index=0):
-        call("Connect", self.context, self.readers()[index].encode(), SHARED, T0 | T1,
+    def await_card(self, index=0):
+        state = ReaderState(self.readers()[index].encode())
+        while not state.event & PRESENT:
+            state.known = state.event
+            call("GetStatusChange", self.context, 60_000, byref(state), 1)
+
+    def connect(self, index=0, sharing=SHARED):
+        call("Connect", self.context, self.readers()[index].encode(), sharing, T0 | T1,
              byref(self.handle), byref(self.protocol))
         return self
 

@@ -9,9 +9,8 @@
 #include "pkcs11/output.h"
 #include "pkcs11/slots.h"
 
+#include <pthread.h>
 #include <string.h>
-
-enum { POLL_MS = 100 };
 
 /* Readers and cards may come between a size query and the fetch, which gets what was measured. */
 static _Thread_local struct {
@@ -64,18 +63,59 @@ C_GetSlotList(CK_BBOOL token_present, CK_SLOT_ID *list, CK_ULONG *count)
 	return module_leave(get_slot_list(token_present != CK_FALSE, list, count));
 }
 
-/* Polls rather than blocks in pcscd: no cancel can be lost, and pcscd may restart meanwhile. */
-CK_RV
-C_WaitForSlotEvent(CK_FLAGS flags, CK_SLOT_ID *id, void *reserved)
+/* Gives CKR_NO_EVENT after one sleep, unless the module of this generation was finalised. */
+static CK_RV
+wait_once(struct waiter *waiter, uint64_t generation, CK_SLOT_ID *id)
 {
 	CK_RV rv = module_enter();
 
 	if (rv != CKR_OK)
 		return rv;
+	if (module_generation() != generation)
+		return module_leave(CKR_CRYPTOKI_NOT_INITIALIZED);
+	if ((rv = slots_take_event(id)) != CKR_NO_EVENT)
+		return module_leave(rv);
+	rv = slots_await_change(waiter);
+	return module_leave(rv != CKR_OK ? rv : CKR_NO_EVENT);
+}
+
+static void
+close_waiter(void *waiter)
+{
+	int state;
+
+	(void)pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+	waiter_close(waiter);
+	(void)pthread_setcancelstate(state, NULL);
+}
+
+/* The thread leaves the module between two sleeps, and only there can it be cancelled. */
+static CK_RV
+wait_for_event(uint64_t generation, CK_SLOT_ID *id)
+{
+	struct waiter waiter = { 0 };
+	CK_RV rv;
+
+	pthread_cleanup_push(close_waiter, &waiter);
+	while ((rv = wait_once(&waiter, generation, id)) == CKR_NO_EVENT)
+		pthread_testcancel();
+	pthread_cleanup_pop(1);
+	return rv;
+}
+
+CK_RV
+C_WaitForSlotEvent(CK_FLAGS flags, CK_SLOT_ID *id, void *reserved)
+{
+	const CK_RV rv = module_enter();
+	uint64_t generation;
+
+	if (rv != CKR_OK)
+		return rv;
 	if (id == NULL || reserved != NULL)
 		return module_leave(CKR_ARGUMENTS_BAD);
-	while ((rv = slots_take_event(id)) == CKR_NO_EVENT && (flags & CKF_DONT_BLOCK) == 0)
-		if (!module_pause(POLL_MS))
-			return module_leave(CKR_CRYPTOKI_NOT_INITIALIZED);
-	return module_leave(rv);
+	if ((flags & CKF_DONT_BLOCK) != 0)
+		return module_leave(slots_take_event(id));
+	generation = module_generation();
+	(void)module_leave(CKR_OK);
+	return wait_for_event(generation, id);
 }

@@ -6,6 +6,18 @@
 /* Opening, closing and describing sessions. */
 #include "pkcs11/api/enter.h"
 
+/* A new session may be a new customer's, so it gets the card that is there. */
+static CK_RV
+hold_present_card(struct slot *slot)
+{
+	const bool used_wallet = slot->token.let_go && slot->token.wallet.type != NULL;
+	const CK_RV rv = token_hold(&slot->token);
+
+	if (rv != CKR_OK || !used_wallet || token_confirm(&slot->token) != T104_ERR_REMOVED)
+		return rv;
+	return slots_find_token(slot);
+}
+
 static CK_RV
 open_session(struct slot *slot, CK_FLAGS flags, CK_SESSION_HANDLE *handle)
 {
@@ -17,7 +29,7 @@ open_session(struct slot *slot, CK_FLAGS flags, CK_SESSION_HANDLE *handle)
 		return CKR_SESSION_PARALLEL_NOT_SUPPORTED;
 	if ((flags & CKF_RW_SESSION) == 0 && token_logged_in_as(&slot->token, CKU_SO))
 		return CKR_SESSION_READ_WRITE_SO_EXISTS;
-	if ((rv = token_hold(&slot->token)) != CKR_OK)
+	if ((rv = hold_present_card(slot)) != CKR_OK)
 		return rv;
 	return session_open(&slot->sessions, slot->connection.index, &slot->token, flags, handle);
 }

@@ -150,7 +150,7 @@ def test_refunds_that_are_due(card, module, till):
     assert due() == ["2.00 torn too"]
     till.act("WALLET_PAY", "2 torn too")
     card.commands()
-    assert due() == [] and card.commands() == [] and money(card)[0] == 4600
+    assert due() == [] and len(card.commands()) == 1 and money(card)[0] == 4600
 
 
 @purse
