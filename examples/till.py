@@ -1,23 +1,28 @@
 # Copyright (C) 2026 T104 middleware project
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
-"""Takes one payment from the card on the reader: till.py MODULE PRICE ID
+"""Takes one payment from the next card that is tapped: till.py MODULE PRICE ID
 
 T104_KEYS, T104_JOURNAL and T104_BLOCKLIST name the till's files. Give each sale an id of its own.
-After any failure or crash, tap the same card and run the same command again: it pays only once.
+After any failure or crash, run the same command again and tap the same card: it pays only once.
 """
 
 import os
 import shutil
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import PyKCS11
 
 CKM_T104_WALLET_PAY: int = 0x80104012
 # With these codes, this sale or an earlier try at it may have been paid. With any other, neither.
-IN_DOUBT: set[str] = {"outcome-unknown", "id-in-use", "card-removed", "key-file", "journal",
-                      "journal-damaged", "journal-cut-off", "not-a-journal", "wallet-aid-setting"}
+IN_DOUBT: set[str] = {"outcome-unknown", "id-in-use", "card-removed", "transmit", "key-file",
+                      "journal", "journal-damaged", "journal-cut-off", "not-a-journal",
+                      "wallet-aid-setting"}
+WAIT_SECONDS: float = 30
+LIFTED_SECONDS: float = 0.45
 Lines = list[tuple[str, str]]
 
 
@@ -28,6 +33,41 @@ def load(module: str) -> PyKCS11.PyKCS11Lib:
     library = PyKCS11.PyKCS11Lib()
     library.load(str(found[0]) if found else module)
     return library
+
+
+def serials(library: PyKCS11.PyKCS11Lib) -> dict[int, str]:
+    try:
+        return {slot: library.getTokenInfo(slot).serialNumber
+                for slot in library.getSlotList(tokenPresent=True)}
+    except PyKCS11.PyKCS11Error:
+        return serials(library)  # A card left in between.
+
+
+def slots_with_events(library: PyKCS11.PyKCS11Lib) -> set[int]:
+    slots = set()
+    with suppress(PyKCS11.PyKCS11Error):
+        while True:
+            slots.add(library.waitForSlotEvent(PyKCS11.CKF_DONT_BLOCK))
+    return slots
+
+
+def await_tap(library: PyKCS11.PyKCS11Lib) -> int:
+    """Gives the slot of a card that a person has put down, and so not the last customer's."""
+    lying, deadline = serials(library), time.monotonic() + WAIT_SECONDS
+    empty_since: dict[int, float] = {}
+    print("Waiting for a card...", file=sys.stderr, flush=True)
+    while (now := time.monotonic()) < deadline:
+        present, events = serials(library), slots_with_events(library)
+        for slot, serial in present.items():
+            if lying.get(slot) != serial:
+                return slot
+        # Without an event, it is pcscd that has gone, and the card may well be there.
+        for slot in events | set(present):
+            empty_since[slot] = time.monotonic() if slot in events else float("inf")
+        for slot in [each for each in lying if now - empty_since.get(each, now) >= LIFTED_SECONDS]:
+            del lying[slot]
+        time.sleep(0.02)
+    raise TimeoutError
 
 
 def read(session: PyKCS11.Session, label: str) -> Lines:
@@ -56,8 +96,7 @@ def tell_cashier(session: PyKCS11.Session, result: Lines) -> None:
 
 
 def sell(library: PyKCS11.PyKCS11Lib, order: str) -> Lines:
-    (slot,) = library.getSlotList(tokenPresent=True)
-    session = library.openSession(slot)
+    session = library.openSession(await_tap(library))
     balance = pay(session, order)
     result = read(session, "last-result")
     tell_cashier(session, result)
@@ -69,7 +108,7 @@ def main(module: str = "", price: str = "", sale: str = "") -> int:
         sys.exit(__doc__)
     try:
         result = dict(sell(load(module), f"{price} {sale}"))
-    except (ValueError, PyKCS11.PyKCS11Error):
+    except (TimeoutError, PyKCS11.PyKCS11Error):
         result = {}
     code, why = result.get("code", "card-removed"), result.get("message", "no card could be read")
     if code == "ok":
@@ -80,7 +119,7 @@ def main(module: str = "", price: str = "", sale: str = "") -> int:
     if code not in IN_DOUBT:
         print(f"NOT PAID ({why})")
         return 1
-    print(f"OPEN ({why}): lay that customer's card alone on the reader, and run this again")
+    print(f"OPEN ({why}): run this again, and have that customer tap the same card")
     return 4
 
 

@@ -5,6 +5,7 @@
 
 import hashlib
 import os
+import random
 import sqlite3
 import statistics
 import subprocess
@@ -19,6 +20,7 @@ from typing import Callable, Sequence
 sys.path.insert(0, str(Path(__file__).parent / "system"))
 
 from cryptoki import Module, rv_of  # noqa: E402
+from pcsc_client import Client  # noqa: E402
 from rig import BUILD, MODULE, PIN, Card, Simulator, run, start, tool  # noqa: E402
 
 Command = Sequence[object]
@@ -29,6 +31,12 @@ SET_TIMEOUT: Command = \
 BASELINE: Command = \
     ("opensc-tool", "-c", "default", "-s", "00A40400064B4D31303400", "-s", "88B2000000")
 ROUNDS: int = 200
+TAPS: int = 31
+SLOW_DISK: str = """
+#include <unistd.h>
+int fdatasync(int file) { return usleep(20000); }
+int fsync(int file) { return usleep(20000); }
+"""
 
 
 def seconds(command: Command) -> float:
@@ -47,11 +55,15 @@ def print_cost(card: Card, name: str, before: dict[str, str]) -> None:
     print(f"{name}: {apdus} APDUs, {agreements} key agreements")
 
 
-def pay_from_a_purse(card: Card) -> None:
+def issue_a_purse() -> None:
     tool("issuer", "init", "issuer.keys")
     tool("issuer", "till", "1", "--keys", "issuer.keys", "--out", "till.keys")
     tool("provision", "--record", "purses.csv", "--count", "1", "--keys", "issuer.keys",
          "--load", "50")
+
+
+def pay_from_a_purse(card: Card) -> None:
+    issue_a_purse()
     card.tap_again()
     before = card.state()
     tool("wallet", "pay", "2.50", "--keys", "till.keys")
@@ -92,6 +104,52 @@ def poll_and_finalize(card: Card) -> None:
             times.append(time.perf_counter() - started)
             waiter.result()
     print(f"C_Finalize during a slot wait: at most {1000 * max(times):.1f} ms")
+
+
+def hear_of_a_card(card: Card) -> None:
+    def plain(client: Client) -> float:
+        client.await_card()
+        return time.perf_counter()
+
+    def ours() -> float:
+        module.event(0)
+        return time.perf_counter()
+
+    module = Module()
+    module.restart()
+    delays = []
+    with ThreadPoolExecutor(2) as pool, Client() as client:
+        for _ in range(TAPS):
+            card.pull()
+            module.event(0)
+            waiters = pool.submit(plain, client), pool.submit(ours)
+            time.sleep(0.1 + random.random() / 2)
+            card.insert()
+            delays.append(waiters[1].result() - waiters[0].result())
+    module.C_Finalize(None)
+    print(f"The module hears of a card {1000 * statistics.median(delays):.1f} ms after PC/SC")
+
+
+def charge_a_tap(card: Card) -> None:
+    """The card takes 30 ms for an APDU, and the disk 20 ms for a flush."""
+    issue_a_purse()
+    run("cc", "-shared", "-fPIC", "-xc", "-", "-o", "slow.so", stdin=SLOW_DISK)
+    times = []
+    for _ in range(TAPS):
+        card.pull()
+        balance = card["purse-balance"]
+        till = start("env", "LD_PRELOAD=./slow.so", *small_payment(), "--new-tap")
+        till.stderr.readline()
+        time.sleep(0.3 + random.random() / 5)
+        started = time.perf_counter()
+        card.insert()
+        while card["purse-balance"] == balance:
+            time.sleep(0.002)
+        times.append(time.perf_counter() - started)
+        till.communicate()
+    median, least = statistics.median(times), 3 * 0.030 + 5 * 0.020
+    print(f"From a card's arrival until it is charged: {1000 * median:.0f} ms, "
+          f"{median / least:.2f} times three APDUs and five flushes")
 
 
 def count_calls(command: Command) -> str:
@@ -260,6 +318,7 @@ def main() -> None:
             count_apdus(simulator.card())
             compare_with_two_apdus("Log in and set the timeout", lambda: SET_TIMEOUT)
             poll_and_finalize(simulator.card())
+            hear_of_a_card(simulator.card())
             soak()
             look_up(simulator.card())
             pay_into_a_long_journal(simulator.card())
@@ -270,6 +329,14 @@ def main() -> None:
             pay_from_a_purse(simulator.card())
             compare_with_two_apdus("A purse payment with its journal", small_payment)
         finally:
+            simulator.close()
+        simulator = Simulator("--purse", "--delay", "30")
+        try:
+            with tempfile.TemporaryDirectory() as other:
+                os.chdir(other)
+                charge_a_tap(simulator.card())
+        finally:
+            os.chdir(directory)
             simulator.close()
         simulator = Simulator("--cards", "4", "--delay", "50")
         try:

@@ -45,7 +45,7 @@ def open_till(command=SHELL_TILL):
 def type_and_tap(till, line, card):
     till.sendline(line)
     till.expect("Waiting for a card")
-    card.tap_again()
+    card.lift_and_tap()
 
 
 def close_till(till):
@@ -62,6 +62,16 @@ def crash(till):
 def python_till(price, status=0, **options):
     return run(sys.executable, RELEASED_PYTHON_TILL, MODULE, "lost.csv", price, status=status,
                **options).stdout
+
+
+def run_and_tap(card, *command, status=0):
+    """Taps the card if the command waits for one."""
+    till = start(*command)
+    if till.stderr.readline() == "Waiting for a card...\n":
+        card.lift_and_tap()
+    said = till.communicate()[0]
+    assert till.returncode == status, said
+    return said
 
 
 def before_each_tool(script):
@@ -109,7 +119,8 @@ def test_the_page(card):
         till.expect(rf"PAID {price} (\S+)\r")
     commands[0] = commands[0].replace("ID", till.match[1])
     close_till(till)
-    shown = run_until("for-")
+    shown = run_until("till.py") + run_and_tap(ada, "sh", "-c", commands.pop(0))
+    shown += run_until("for-")
     assert "Refunded 2.50" in shown and "PAID 4.20" in shown and "Last balance: 15.80" in shown
     assert "NOT PAID" in python_till("1", 1, env={"T104_KEYS": "till2.keys",
                                                   "T104_JOURNAL": "till2.db"})
@@ -127,14 +138,15 @@ def test_the_page(card):
 @pytest.mark.parametrize("example", [ROOT / "examples/till.py", SAMPLES / "0.3/till.py"])
 def test_the_example_in_python(loaded, monkeypatch, example):
     def till(price, sale, status):
-        return run(sys.executable, example, MODULE, price, sale, status=status).stdout
+        return run_and_tap(loaded, sys.executable, example, MODULE, price, sale, status=status)
 
     before_each_tool("exit 99")
     monkeypatch.setenv("T104_BLOCKLIST", "lost.csv")
     assert till("2 50", "A", 1) == "" and till("50.01", "big", 1).startswith("NOT PAID")
     loaded.fault("pull-after", match=COMMIT)
     assert till("2.50", "A", 4).startswith("OPEN")
-    assert till("2.50", "A", 4).startswith("OPEN")
+    alone = run("faketime", "-f", "+0 x30", sys.executable, example, MODULE, "2.50", "A", status=4)
+    assert alone.stdout.startswith("OPEN")
     put_back(loaded)
     assert [till("2.50", "A", 0), till("1", "B", 0)] == ["PAID 2.50 A balance 47.50\n",
                                                          "PAID 1 B balance 46.50\n"]

@@ -1,51 +1,56 @@
 # Copyright (C) 2026 T104 middleware project
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
-"""Rule 7: only a card that was seen to arrive is a tap. One that lies there is the last one's."""
+"""Rule 15: a tap is a card that a person has put down, for the tool and for examples/till.py."""
 
+import os
+import sys
 import time
-from contextlib import suppress
+from pathlib import Path
 
 import pytest
-from cryptoki import CK, rv_of
-from rig import BUILD, TRANSFER, run, start, wait_until
+from rig import BUILD, LIFT_SECONDS, MODULE, ROOT, TRANSFER, run, start, tool, wait_until
 
-GAPS = pytest.mark.parametrize("begin, end", [("stop-pcscd", "start-pcscd"), ("unplug", "plug")])
+TOOL = (BUILD / "t104-tool", "wallet", "pay", "9", "--new-tap", "--wait=60")
+EXAMPLE = (sys.executable, ROOT / "examples/till.py", MODULE, "9", "A")
+# A preloaded ASan cannot follow the C++ exceptions of PyKCS11.
+TILLS = pytest.mark.parametrize("till", [
+    pytest.param(TOOL, id="tool"),
+    pytest.param(EXAMPLE, id="example", marks=pytest.mark.plain_build)])
+MISHAPS = {"lost-field": ["flicker"], "instant": ["pull", "insert"],
+           "missed-question": ["stall", "resume"], "new-pcscd": ["stop-pcscd", "start-pcscd"],
+           "replugged": ["unplug", "plug"]}
 TWO_CUSTOMERS = pytest.mark.sim("--cards", "2", "--readers", "1")
 # A new pcscd may first show a card as mute, which is asked about again after a second.
 A_FEW_POLLS = 2.5
 
 
-def await_a_tap():
-    waiting = start(BUILD / "t104-tool", "wallet", "pay", "9", "--new-tap", "--wait=60")
+def await_a_tap(till=TOOL):
+    waiting = start(*till, env={"T104_JOURNAL": "till.db"})
     assert "Waiting" in waiting.stderr.readline()
     return waiting
 
 
-def assert_only_the_next_customer_pays(card, waiting):
+def assert_only_the_next_customer_pays(card, waiting, pause=0):
     second = card.simulator.card(2)
     second.set(balance=10)
     time.sleep(A_FEW_POLLS)
-    assert card.commands(TRANSFER) == []
-
-    def tap_is_noticed():
-        """A tap that comes before the tool's first look at the new pcscd does not count."""
-        second.tap_again()
-        with suppress(AssertionError):
-            wait_until(lambda: second.count("apdus") > 0, seconds=5)
-        return second.count("apdus") > 0
-
-    wait_until(tap_is_noticed)
+    assert card.commands(TRANSFER) == [] and waiting.poll() is None
+    card.pull()
+    time.sleep(pause)
+    second.insert()
     waiting.communicate()
     assert (card.commands(TRANSFER), second["balance"]) == ([], "1")
 
 
 @TWO_CUSTOMERS
-@GAPS
-def test_a_card_that_outlasts_pcscd_or_its_reader_does_not_pay(card, begin, end):
-    waiting = await_a_tap()
-    card.simulator.control(begin)
-    card.simulator.control(end)
+@TILLS
+@pytest.mark.parametrize("mishap", MISHAPS)
+def test_a_card_that_only_seems_to_leave_does_not_pay(card, till, mishap):
+    card.set(balance=10)
+    waiting = await_a_tap(till)
+    for step in MISHAPS[mishap]:
+        card.simulator.control(step)
     assert_only_the_next_customer_pays(card, waiting)
 
 
@@ -63,7 +68,27 @@ def test_nor_does_one_that_is_only_switched_on(card):
     run("opensc-tool", "--reset", status=None)  # as when pcscd next powers the card
     waiting = await_a_tap()
     card.switch_on()
-    assert_only_the_next_customer_pays(card, waiting)
+    # Its serial was never read, so only a pause tells the next card from it.
+    assert_only_the_next_customer_pays(card, waiting, LIFT_SECONDS)
+
+
+@TILLS
+def test_the_same_card_pays_once_it_has_been_lifted(card, till):
+    card.set(balance=10)
+    waiting = await_a_tap(till)
+    card.lift_and_tap()
+    waiting.communicate()
+    assert (waiting.returncode, card["balance"]) == (0, "1")
+
+
+@TILLS
+def test_any_card_pays_on_a_reader_that_was_empty(card, till):
+    card.set(balance=10)
+    card.pull()
+    waiting = await_a_tap(till)
+    card.insert()
+    waiting.communicate()
+    assert (waiting.returncode, card["balance"]) == (0, "1")
 
 
 def test_a_card_on_a_reader_that_was_empty_before_the_restart_pays(card):
@@ -77,41 +102,26 @@ def test_a_card_on_a_reader_that_was_empty_before_the_restart_pays(card):
     assert card["balance"] == "1"
 
 
-@pytest.mark.sim("--factory")
-def test_provision_does_not_take_the_same_card_again(card):
+@pytest.mark.sim("--factory", "--cards", "2", "--readers", "1")
+@pytest.mark.parametrize("mishap", ["lost-field", "new-pcscd"])
+def test_provision_does_not_take_the_same_card_again(card, mishap):
+    second = card.simulator.card(2)
     issuing = start(BUILD / "t104-tool", "provision", "--record", "cards.csv", "--wait=60")
     wait_until(lambda: "issued" in issuing.stdout.readline())
-    card.commands()
-    card.simulator.control("stop-pcscd")
-    card.simulator.control("start-pcscd")
+    for step in MISHAPS[mishap]:
+        card.simulator.control(step)
     time.sleep(A_FEW_POLLS)
+    second.insert()
+    assert second.serial in issuing.stdout.readline()
     issuing.terminate()
     issuing.communicate()
-    assert card.commands("88") == [], "no new connection read the info or opened a channel"
 
 
-def test_a_restart_of_pcscd_is_no_slot_event(card, p11):
-    for command, slots in (("stop-pcscd", []), ("start-pcscd", [0])):
-        card.simulator.control(command)
-        assert (rv_of(p11.event), p11.slots(True)) == (CK.R_NO_EVENT, slots)
-    card.tap_again()
-    assert p11.event() == 0
-
-
-def test_a_card_that_a_new_pcscd_finds_late_is_no_slot_event(card, p11):
-    """A contactless reader takes a moment to find its card. The pull stands for that moment."""
+@pytest.mark.sim("--cards", "2")
+def test_a_serial_number_in_its_name_chooses_a_reader(card):
+    conf = Path(os.environ["T104_SIM_SOCKET"]).with_name("reader.conf")
     card.simulator.control("stop-pcscd")
-    card.pull()
+    conf.write_text(conf.read_text().replace("Virtual reader 2", "Counter (20417961)"))
     card.simulator.control("start-pcscd")
-    assert rv_of(p11.event) == CK.R_NO_EVENT
-    card.insert()
-    assert (rv_of(p11.event), p11.slots(True)) == (CK.R_NO_EVENT, [0])
-
-
-def test_a_card_that_left_while_pcscd_was_away_is_a_slot_event(card, p11):
-    card.simulator.control("stop-pcscd")
-    card.pull()
-    card.simulator.control("start-pcscd")
-    assert (p11.event(0), p11.slots(True)) == (0, [])
-    card.insert()
-    assert (p11.event(), p11.slots(True)) == (0, [0])
+    tool("wallet", "load", "3", "--reader", "20417961", "--wait=20")
+    assert (card["balance"], card.simulator.card(2)["balance"]) == ("0", "3")
