@@ -31,6 +31,18 @@ show_version(struct cli *cli)
 	return DONE;
 }
 
+/* Scripts give such a command its options, so help beside them came in as its operand. */
+static bool
+is_asked_to_judge(const struct cli *cli, const struct line *line)
+{
+	if (line->command == NULL || !line->command->judges)
+		return false;
+	for (size_t i = 0; cli->program->tables.options[i].name != NULL; i++)
+		if (line->values[i] != NULL)
+			return true;
+	return false;
+}
+
 static enum outcome
 obey(struct cli *cli, const struct line *line)
 {
@@ -39,6 +51,8 @@ obey(struct cli *cli, const struct line *line)
 
 	if (line->fault != LINE_OK)
 		return misuse_option(cli, line);
+	if (is_asked_to_judge(cli, line))
+		return dispatch(cli, line);
 	if (line->overview)
 		return show_help(cli, NULL);
 	if (line->common[CLI_HELP] != NULL)

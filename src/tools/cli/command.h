@@ -44,6 +44,7 @@ struct cli_command {
 	const char *examples; /* lines, without the program's name */
 	bool is_default;      /* its group's name alone runs it */
 	bool spaced;          /* the operand may be typed as several words, as in "10 min" */
+	bool judges;          /* status 0 is a verdict on an operand that others may have chosen */
 };
 
 struct cli_tables {

@@ -236,6 +236,7 @@ const struct cli_command challenge_commands[] = {
 		"It needs no card. A secret serves one attempt within five minutes, and is removed.",
 	    .examples = "challenge check \"$answer\" --secret visit.secret --code 123456",
 	    .spaced = true,
+	    .judges = true,
 	},
 	{ 0 },
 };

@@ -173,3 +173,10 @@ def test_the_code_stays_on_a_card_with_the_purse(card):
 
 def test_signing_with_no_mechanism_fails(card):
     assert "CKR_DATA_INVALID" in pkcs11_tool("--sign", stdin="5 order17", status=1).stderr
+
+
+@pytest.mark.parametrize("answer", ["--help", "-h", "--version"])
+def test_an_answer_that_looks_like_an_option_does_not_pass(card, answer):
+    new()
+    assert check(answer) == 2
+    assert "ANSWER" in tool("challenge", "check", "--help").stdout
