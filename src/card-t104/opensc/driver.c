@@ -170,8 +170,9 @@ pin_cmd(sc_card_t *card, struct sc_pin_cmd_data *data)
 	enum t104_error error;
 	uint8_t tries = 0;
 
-	/* That PIN is meant for the other applet, and would cost ours a try. */
-	if (device_of(card)->chosen.is_other)
+	/* A key, or a PIN that is meant for the other applet, would cost ours a try. */
+	if (device_of(card)->chosen.is_other ||
+	    (data->pin_type != SC_AC_CHV && data->pin_type != SC_AC_NONE))
 		return SC_ERROR_NOT_SUPPORTED;
 	if (data->cmd == SC_PIN_CMD_VERIFY)
 		error = t104_login(card, pin_of(&data->pin1));

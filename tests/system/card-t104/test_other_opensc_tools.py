@@ -138,3 +138,8 @@ def test_our_own_instructions_still_go_to_our_applet(card):
 def test_with_our_applet_selected_nothing_goes_in_the_clear(card, before):
     opensc_send(*before, INITIALIZE, raw_login(PIN), GET_STATUS)
     assert not {raw_login(PIN), GET_STATUS} & set(card.commands()) and card["pin-checks"] == "1"
+
+
+def test_a_key_is_not_sent_as_the_pin(card):
+    explore('verify KEY1 "87654321"', 'verify AUT3 "76543210"')
+    assert (card["tries"], card["pin-checks"]) == ("5", "0")

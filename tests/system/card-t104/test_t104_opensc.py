@@ -103,3 +103,9 @@ def test_a_block_that_is_not_safe_to_edit(card):
     CONF.write_text(text.replace("opensc-tool", "pkcs15-tool"))
     assert "pkcs15-tool is left out" in switch("enable").stderr
     assert tools_with_the_driver() == ["opensc-tool", "opensc-explorer"]
+
+
+def test_a_list_of_drivers_on_two_lines_is_left_alone():
+    text = "app default {\n\tcard_drivers = piv,\n\t\tinternal;\n}\n"
+    CONF.write_text(text)
+    assert "by hand" in switch("enable", status=1).stderr and CONF.read_text() == text
