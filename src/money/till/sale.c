@@ -240,5 +240,8 @@ till_sell(struct till *till, struct journal_entry *sale, struct failure *error)
 		if (error->code != T104_ERR_NOT_RECORDED)
 			break;
 	}
+	if (error->code == T104_ERR_OUTCOME_UNKNOWN && sale->transfer.id[0] != '\0' &&
+	    sale->state == ENTRY_OPEN)
+		error->hint = "Repeat the sale under the same id, with the same card.";
 	return false;
 }

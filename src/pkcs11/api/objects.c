@@ -198,12 +198,13 @@ search(struct session *session, const CK_ATTRIBUTE *template, CK_ULONG count)
 	return CKR_OK;
 }
 
+/* Says whether the template picks that object by an attribute of this type. */
 static bool
-names_last_result(const CK_ATTRIBUTE *template, CK_ULONG count)
+asks_for(enum object object, CK_ATTRIBUTE_TYPE type, const CK_ATTRIBUTE *template, CK_ULONG count)
 {
 	for (CK_ULONG i = 0; template != NULL && i < count; i++)
-		if (template[i].type == CKA_LABEL && template[i].pValue != NULL &&
-		    matches_without_card(NULL, OBJECT_LAST_RESULT, &template[i], 1))
+		if (template[i].type == type && template[i].pValue != NULL &&
+		    matches_without_card(NULL, object, &template[i], 1))
 			return true;
 	return false;
 }
@@ -220,12 +221,27 @@ enter_search(CK_SESSION_HANDLE handle, struct session **session)
 	return leave_slot(card_rv);
 }
 
+/* A search for the private key begins an action, so the last one's result must not stand for it. */
+static CK_RV
+enter_new_search(CK_SESSION_HANDLE handle, const CK_ATTRIBUTE *template, CK_ULONG count,
+    struct session **session)
+{
+	CK_RV card_rv;
+	const CK_RV rv = enter_any_session(handle, session, &card_rv);
+
+	if (rv != CKR_OK || card_rv == CKR_OK ||
+	    asks_for(OBJECT_LAST_RESULT, CKA_LABEL, template, count))
+		return rv;
+	if (asks_for(OBJECT_PRIVATE_KEY, CKA_CLASS, template, count))
+		card_rv = session_refuse_without_card(*session, card_rv);
+	return leave_slot(card_rv);
+}
+
 CK_RV
 C_FindObjectsInit(CK_SESSION_HANDLE handle, CK_ATTRIBUTE *template, CK_ULONG count)
 {
 	struct session *session;
-	const CK_RV rv = enter_for_object(handle,
-	    names_last_result(template, count) ? OBJECT_LAST_RESULT : CK_INVALID_HANDLE, &session);
+	const CK_RV rv = enter_new_search(handle, template, count, &session);
 
 	if (rv != CKR_OK)
 		return rv;

@@ -91,6 +91,22 @@ def test_the_result_outlasts_the_card_until_the_session_is_closed(card, module, 
     assert rv_of(till.read, "last-result") == CK.R_SESSION_HANDLE_INVALID
 
 
+@purse
+def test_the_last_sale_does_not_stand_for_one_that_found_no_key(card, till):
+    till.act("WALLET_PAY", "2 A")
+    lift(card, till)
+    private_key = CK.A_CLASS, bytes(c_ulong(CK.O_PRIVATE_KEY))
+    assert rv_of(till.find, private_key) == CK.R_SESSION_HANDLE_INVALID
+    assert result(till)["code"] == "card-removed"
+
+
+@purse
+def test_the_hint_after_a_cut_off_is_to_repeat_the_sale(card, till):
+    card.fault("pull-after", match=COMMIT)
+    assert rv_of(till.act, "WALLET_PAY", "2 A") == CK.R_T104_OUTCOME_UNKNOWN
+    assert result(till)["hint"].startswith("Repeat the sale under the same id")
+
+
 def test_sessions_that_are_never_closed_make_way(card, p11):
     sessions = [p11.open() for _ in range(70)]
     lift(card, sessions[0])
