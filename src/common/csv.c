@@ -276,11 +276,22 @@ csv_scan_from(int fd, const struct csv_visitor *visitor, const struct csv_format
 	return run_scan(fd, visitor, &position, &line);
 }
 
+/* A spreadsheet may be set to split at the other separator too. A decimal comma is safe from that.
+ */
+static bool
+is_other_separator(struct cursor cell, size_t at)
+{
+	if (cell.next[at] != ',' && cell.next[at] != ';')
+		return false;
+	return !text_is_digits(cursor_over(cell.next + at + 1, cell.left - at - 1));
+}
+
 static bool
 needs_quotes(struct cursor cell, uint8_t delimiter)
 {
 	for (size_t i = 0; i < cell.left; i++)
-		if (cell.next[i] == delimiter || cell.next[i] == '"' || cell.next[i] < ' ')
+		if (cell.next[i] == delimiter || is_other_separator(cell, i) ||
+		    cell.next[i] == '"' || cell.next[i] < ' ')
 			return true;
 	return text_trim(cell).left != cell.left;
 }

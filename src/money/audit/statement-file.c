@@ -10,12 +10,15 @@
 #include "wallet/purse/tag.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* Rule 13. That is room for some fifty million receipts. */
 enum { STATEMENT_MAX = 256 << 20 };
+enum { START_LEN = 1024 };
 
 static bool
 make_tag(const struct t104_keys *issuer, struct cursor text, uint8_t tag[SHA256_LEN],
@@ -120,13 +123,10 @@ read_tagged(struct audit *audit, const char *path, struct secret *text, struct f
 {
 	struct cursor tag_line = tidy(text);
 	const struct cursor lines = cursor_over(text->data, text->len);
-	struct cursor start = lines;
 	uint8_t expected[SHA256_LEN];
 	uint8_t tag[SHA256_LEN];
 	size_t bad_line;
 
-	if (!text_is(text_split(&start, " "), STATEMENT_NAME))
-		return refuse(path, "this is not a statement", error);
 	if (!make_tag(audit->request->issuer, lines, expected, error))
 		return false;
 	if (!text_is(text_split(&tag_line, " "), "tag") ||
@@ -142,6 +142,26 @@ read_tagged(struct audit *audit, const char *path, struct secret *text, struct f
 	return true;
 }
 
+/* A large file of another kind is refused before it is read. */
+static bool
+may_be_statement(const char *path)
+{
+	const int fd = open(path, O_RDONLY | O_CLOEXEC);
+	uint8_t bytes[START_LEN];
+	const ssize_t len = fd >= 0 ? read(fd, bytes, sizeof(bytes)) : -1;
+	struct cursor start = cursor_over(bytes, len > 0 ? (size_t)len : 0);
+	const enum text_encoding encoding = text_detect_encoding(&start);
+	char text[2 * START_LEN];
+	struct writer out = writer_over(text, sizeof(text));
+
+	if (fd >= 0)
+		(void)close(fd);
+	text_decode(&out, start, encoding);
+	start = text_trim(cursor_over(text, out.len));
+	/* The caller's own read tells why it cannot be read. */
+	return len < 0 || text_is(text_split(&start, " "), STATEMENT_NAME);
+}
+
 bool
 statement_load(struct audit *audit, const char *path, struct failure *error)
 {
@@ -152,7 +172,7 @@ statement_load(struct audit *audit, const char *path, struct failure *error)
 
 	if (stat(path, &status) != 0)
 		return failure_set_file(error, path, errno);
-	if (!S_ISREG(status.st_mode) || status.st_size > STATEMENT_MAX)
+	if (!S_ISREG(status.st_mode) || status.st_size > STATEMENT_MAX || !may_be_statement(path))
 		return refuse(path, "this is not a statement", error);
 	if ((cause = file_read_text(path, (size_t)status.st_size, &text)) != 0)
 		return failure_set_file(error, path, cause);

@@ -66,6 +66,7 @@ struct cli {
 	int connect_error;
 	bool saw_foreign, saw_other_serial;
 	bool wants_new_tap;
+	bool streams; /* the JSON has begun, with the list of cli_stream */
 };
 
 /* cli.c */
@@ -82,6 +83,8 @@ void cli_warn(struct cli *cli, const char *format, ...) PRINTF_LIKE(2);
 void cli_set(struct cli *cli, const char *key, json_t *value);
 /* The same, at the end of a list, which is made if need be. */
 void cli_append(struct cli *cli, const char *key, json_t *value);
+/* The same for one long list of objects, which is printed as it grows. */
+void cli_stream(struct cli *cli, const char *key, json_t *value);
 /* Like json_string, for text that may not be UTF-8. */
 json_t *cli_json_text(const char *text);
 json_t *cli_json_hex(const uint8_t *data, size_t len);

@@ -9,7 +9,10 @@
 #include <errno.h>
 #include <float.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+#define JSON_FORMAT (JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(DBL_DIG))
 
 enum { MESSAGE_MAX = 2048 };
 
@@ -49,6 +52,26 @@ cli_append(struct cli *cli, const char *key, json_t *value)
 	if (json_object_get(cli->result, key) == NULL)
 		cli_set(cli, key, json_array());
 	(void)json_array_append_new(json_object_get(cli->result, key), value);
+}
+
+void
+cli_stream(struct cli *cli, const char *key, json_t *value)
+{
+	char *const text = json_dumps(value, JSON_FORMAT);
+
+	if (cli->streams)
+		(void)putchar(',');
+	else
+		(void)printf("{\n  \"%s\": [", key);
+	(void)json_object_del(cli->result, key);
+	cli->streams = true;
+	for (struct cursor rest = text_of(text != NULL ? text : "null"); rest.left > 0;) {
+		const struct cursor line = text_split(&rest, "\n");
+
+		(void)printf("\n    %.*s", (int)line.left, (const char *)line.next);
+	}
+	free(text);
+	json_decref(value);
 }
 
 static bool
@@ -155,9 +178,9 @@ cli_finish(struct cli *cli, enum outcome outcome)
 
 	cli_set(cli, "ok", json_boolean(outcome == DONE));
 	if (cli->json) {
-		(void)json_dumpf(cli->result, stdout,
-		    JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(DBL_DIG));
-		(void)putchar('\n');
+		(void)fputs(cli->streams ? "\n  ]," : "{", stdout);
+		(void)json_dumpf(cli->result, stdout, JSON_FORMAT | JSON_EMBED);
+		(void)fputs("}\n", stdout);
 	} else if (outcome != DONE) {
 		cli_note("%s: %s", cli->program->name, cli_text_of(error, "message"));
 		if (*cli_text_of(error, "hint") != '\0')
@@ -165,6 +188,10 @@ cli_finish(struct cli *cli, enum outcome outcome)
 	}
 	json_decref(cli->error.owner);
 	json_decref(cli->result);
+	/* The cause of an earlier failure is forgotten, so one more write has to show it. */
+	errno = EIO;
+	if (ferror(stdout))
+		(void)putchar('\n');
 	if (fflush(stdout) == 0 && !ferror(stdout))
 		return outcome;
 	cli_note("%s: cannot write the output: %s", cli->program->name, strerror(errno));

@@ -11,15 +11,22 @@
 #include <time.h>
 
 enum { TM_FIRST_YEAR = 1900 };
+/* In seconds. Every zone is a whole number of quarter hours away from UTC. */
+enum { ZONE_AHEAD_MAX = 15 * 3600, ZONE_STEP = 900 };
 
+/* Gives the day's first moment. Where the clocks change at midnight, mktime may give another. */
 static int64_t
 midnight(struct tm day, int days_later)
 {
-	day = (struct tm){ .tm_year = day.tm_year,
-		.tm_mon = day.tm_mon,
-		.tm_mday = day.tm_mday + days_later,
-		.tm_isdst = -1 };
-	return mktime(&day);
+	struct tm start = {
+		.tm_year = day.tm_year, .tm_mon = day.tm_mon, .tm_mday = day.tm_mday + days_later
+	};
+	const int64_t in_utc = timegm(&start);
+	int64_t seconds = in_utc - ZONE_AHEAD_MAX;
+
+	while (seconds + local_time(seconds).tm_gmtoff < in_utc)
+		seconds += ZONE_STEP;
+	return seconds;
 }
 
 struct period
