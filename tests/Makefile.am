@@ -10,7 +10,7 @@ check_PROGRAMS = $(unit_tests) %D%/programs/cancel %D%/programs/holder %D%/progr
 	%D%/programs/soak %D%/support/unload
 EXTRA_PROGRAMS = %D%/programs/threads
 check_LTLIBRARIES = %D%/libsupport.la %D%/support/hotplug.la %D%/support/provider.la
-check_LTLIBRARIES += %D%/support/fat.la
+check_LTLIBRARIES += %D%/support/disk.la %D%/support/fat.la
 check_LTLIBRARIES += %D%/support/deny.la %D%/support/no-curve.la
 EXTRA_DIST += %D%/samples %D%/subset %D%/system %D%/vectors
 AM_CPPFLAGS += -DTESTS_DIRECTORY='"$(abs_srcdir)/%D%"'
@@ -53,6 +53,7 @@ test_module_ldflags = -module -avoid-version -shared -rpath $(abs_builddir)
 %C%_support_no_curve_la_LDFLAGS = $(test_module_ldflags)
 %C%_support_deny_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite
 %C%_support_hotplug_la_LDFLAGS = $(test_module_ldflags) -Wl,--no-as-needed,-lpcsclite
+%C%_support_disk_la_LDFLAGS = $(test_module_ldflags)
 %C%_support_fat_la_LDFLAGS = $(test_module_ldflags)
 %C%_support_provider_la_LDFLAGS = $(test_module_ldflags)
 

@@ -35,7 +35,7 @@ file_read(const char *path, size_t max, struct secret **contents)
 		if (got == 0)
 			break;
 		if (got < 0)
-			error = errno;
+			error = errno == EINTR ? 0 : errno;
 		else if ((len += (size_t)got) > max)
 			error = EFBIG;
 	}

@@ -27,16 +27,29 @@ refuse(const struct call *call)
 	return call->error.code;
 }
 
+static void
+warn_of_empty_list(const struct call *call)
+{
+	char text[FAILURE_MESSAGE_MAX];
+	struct writer out = writer_over(text, sizeof(text));
+
+	writer_printf(&out, BLOCKLIST_EMPTY, call->token->files.named[FILE_BLOCKLIST].path);
+	last_result_warn(call->result, text);
+}
+
 error_code
 module_sell(struct call *call, struct t104_transfer *transfer)
 {
 	struct token *const token = call->token;
 	const char *const serial = t104_identity(token->card)->serial;
+	bool is_empty;
 
 	if (!check_no_journal(token, &call->error))
 		return refuse(call);
-	if (!blocklist_check(&token->files.named[FILE_BLOCKLIST], serial, &call->error))
+	if (!blocklist_check(&token->files.named[FILE_BLOCKLIST], serial, &is_empty, &call->error))
 		return refuse(call);
+	if (is_empty)
+		warn_of_empty_list(call);
 	if (!check_result(wallet_transfer(&token->wallet, transfer), &call->error))
 		return refuse(call);
 	return T104_OK;

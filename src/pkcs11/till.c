@@ -87,7 +87,7 @@ module_list_refunds(struct token *token, struct writer *out)
 {
 	struct call call = { token };
 	struct till till;
-	bool ok = open_till(&till, &call, TILL_READS);
+	bool ok = open_till(&till, &call, TILL_SETTLES);
 
 	if (ok)
 		ok = till_visit_refunds_due(&till, print_refund, out, &call.error);

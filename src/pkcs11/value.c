@@ -103,6 +103,7 @@ read_status(struct token *token, struct writer *out)
 	struct t104_pairing pairing;
 	enum t104_wallet_kind kind;
 	error_code error;
+	bool is_empty;
 
 	if ((error = token_open_wallet(token)) != T104_OK)
 		return error;
@@ -116,7 +117,7 @@ read_status(struct token *token, struct writer *out)
 		return error;
 	if ((error = read_pairing(token->card, &pairing)) != T104_OK)
 		return error;
-	if (!blocklist_check(&token->files.named[FILE_BLOCKLIST], serial, &listed) &&
+	if (!blocklist_check(&token->files.named[FILE_BLOCKLIST], serial, &is_empty, &listed) &&
 	    listed.code != T104_ERR_BLOCKED_CARD)
 		return listed.code;
 	writer_printf(out, "\npaired=%s\nblocked=%s", pairing.paired ? "yes" : "no",

@@ -29,9 +29,8 @@ def audit_key(keys, serial):
 
 
 def new_journal(path):
-    """The tool gives an empty file its tables."""
-    path.touch()
-    tool("journal", "list", "--journal", path)
+    """A sale makes its journal before it looks for a card."""
+    tool("wallet", "pay", 1, "--journal", path, "--reader", "none of them", status=3)
     journal = sqlite3.connect(path)
     journal.execute("PRAGMA synchronous = OFF")
     return journal

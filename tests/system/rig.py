@@ -16,6 +16,7 @@ import pexpect
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("T104_BUILD", ROOT / "build"))
 MODULE = str(BUILD / "t104-pkcs11.so")
+DISK = BUILD / "tests/support/.libs/disk.so"
 SAMPLES = ROOT / "tests" / "samples"
 
 PIN = "12345678"

@@ -8,6 +8,7 @@ libtill_files_la_SOURCES = \
 	src/money/error.c src/money/error.h src/money/hint.c \
 	%D%/blocklist.c %D%/blocklist.h \
 	%D%/files.c %D%/files.h \
+	%D%/not-a-list.c %D%/not-a-list.h \
 	%D%/request.c %D%/request.h \
 	%D%/serial-text.c %D%/serial-text.h
 libtill_files_la_LIBADD = libcsv-file.la
@@ -20,6 +21,7 @@ libtill_la_SOURCES = \
 	%D%/database.c %D%/database.h \
 	%D%/database-files.c %D%/database-files.h \
 	%D%/describe.c %D%/describe.h \
+	%D%/descriptors.c %D%/descriptors.h \
 	%D%/history.c %D%/history.h \
 	%D%/ids.c %D%/ids.h \
 	%D%/inspect.c \
@@ -34,5 +36,6 @@ libtill_la_SOURCES = \
 	%D%/sqlite.c %D%/sqlite.h \
 	%D%/steps.h \
 	%D%/till.c %D%/till.h \
-	%D%/transfer.c
+	%D%/transfer.c \
+	%D%/vfs.c %D%/vfs.h
 endif

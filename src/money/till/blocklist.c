@@ -8,11 +8,13 @@
 #include "common/csv-cell.h"
 #include "common/csv.h"
 #include "common/file.h"
+#include "money/till/not-a-list.h"
 #include "money/till/serial-text.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -157,6 +159,13 @@ take_line(struct scan *scan, struct cursor *text)
 static bool
 take_lines(struct scan *scan, struct cursor text)
 {
+	const char *const download = name_failed_download(text);
+
+	if (download != NULL)
+		return failure_set(scan->error, T104_ERR_BLOCKLIST,
+		    "%s: this is %s, and no list of cards; fetch the list again",
+		    scan->search->path, download);
+	scan->search->is_empty = text_trim(text).left == 0;
 	for (scan->line = 1; text.left > 0; scan->line++)
 		if (!take_line(scan, &text))
 			return false;
@@ -224,14 +233,17 @@ blocklist_search(struct blocklist_search *search, struct failure *error)
 }
 
 bool
-blocklist_check(const struct named_file *list, const char *serial, struct failure *error)
+blocklist_check(
+    const struct named_file *list, const char *serial, bool *is_empty, struct failure *error)
 {
 	struct blocklist_search search = { list->path, serial };
 
+	*is_empty = false;
 	if (*list->path == '\0')
 		return check_result(list->error, error);
 	if (!blocklist_search(&search, error))
 		return false;
+	*is_empty = search.is_empty;
 	if (search.line == 0)
 		return true;
 	return failure_set(error, T104_ERR_BLOCKED_CARD,
@@ -258,23 +270,50 @@ append_serial(int fd, const struct secret *contents, const char *serial)
 	secret_free(&text);
 	text_encode(&out, text_of(serial), encoding);
 	text_encode(&out, newline, encoding);
-	cause = file_write_all(fd, buffer, out.len);
-	return cause != 0 || fsync(fd) == 0 ? cause : errno;
+	if ((cause = file_write_all(fd, buffer, out.len)) == 0 && fsync(fd) != 0)
+		cause = errno;
+	/* A part of a serial would stop every sale. */
+	if (cause != 0 && ftruncate(fd, (off_t)contents->len) != 0)
+		return errno;
+	return cause;
 }
 
+static bool
+check_is_list(const struct secret *contents, struct blocklist_search *search, struct failure *error)
+{
+	struct secret *text = file_as_text(contents);
+	const bool is_other = text != NULL && is_other_format(cursor_over(text->data, text->len));
+
+	secret_free(&text);
+	if (is_other)
+		return failure_set_hinted(error, T104_ERR_BLOCKLIST,
+		    "Check the name after --blocklist.",
+		    "%s: this is no list of cards, so nothing was added", search->path);
+	return blocklist_search_in(contents, search, error);
+}
+
+/* It appends, and does not replace the file, which may have another owner or be shared by a link.
+ */
 bool
 blocklist_add(const char *path, const char *serial, struct failure *error)
 {
 	const int fd = open(path, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK | O_CLOEXEC, 0666);
 	struct blocklist_search search = { path, serial };
 	struct secret *contents = NULL;
-	int cause = fd >= 0 ? file_read(path, room_for(path), &contents) : errno;
-	const bool ok = contents != NULL && blocklist_search_in(contents, &search, error);
+	struct stat status;
+	bool ok = false;
+	int cause;
 
+	if (fd < 0)
+		return failure_set_file(error, path, errno);
+	(void)flock(fd, LOCK_EX);
+	if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode))
+		cause = EINVAL;
+	else if ((cause = file_read(path, room_for(path), &contents)) == 0)
+		ok = check_is_list(contents, &search, error);
 	if (ok && search.line == 0)
 		cause = append_serial(fd, contents, serial);
 	secret_free(&contents);
-	if (fd >= 0)
-		(void)close(fd);
+	(void)close(fd);
 	return cause == 0 ? ok : failure_set_file(error, path, cause);
 }

@@ -18,16 +18,22 @@
 struct blocklist_search {
 	const char *path;
 	const char *serial;
-	size_t line; /* the first that has the serial, counted from 1; 0 if none has */
+	size_t line;   /* the first that has the serial, counted from 1; 0 if none has */
+	bool is_empty; /* it has not even a heading, as after a download that failed */
 };
 
+/* The warning for a list that is empty. It takes the path. */
+#define BLOCKLIST_EMPTY "%s is empty, so no card is blocked; if that is meant, give it a heading"
+
 /* Fails if the list has the card, or cannot be read. A list that is not named has no card. */
-bool blocklist_check(const struct named_file *list, const char *serial, struct failure *error);
+bool blocklist_check(
+    const struct named_file *list, const char *serial, bool *is_empty, struct failure *error);
 bool blocklist_search(struct blocklist_search *search, struct failure *error);
 /* The same, for a file that has been read. */
 bool blocklist_search_in(
     const struct secret *contents, struct blocklist_search *search, struct failure *error);
-/* Adds a line with the serial, unless the list has it. It makes a list that is not there. */
+/* Adds a line with the serial, unless the list has it, or nothing at all. It makes a missing list.
+ */
 bool blocklist_add(const char *path, const char *serial, struct failure *error);
 
 #endif

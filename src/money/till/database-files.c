@@ -55,6 +55,12 @@ real_path(const struct database *database)
 	return sqlite.db_filename(database->handle, "main");
 }
 
+static bool
+is_named(const struct database *database)
+{
+	return real_path(database) != NULL && *real_path(database) != '\0';
+}
+
 static int
 open_to_read(const char *path)
 {
@@ -101,11 +107,11 @@ hint_mending(const struct database *database, struct failure *error)
 
 /* SQLite would make the file readable to all, and would take a file of one byte for its own. */
 bool
-check_main_file(const struct database *database, enum database_access access, struct failure *error)
+check_main_file(const struct database *database, struct failure *error)
 {
 	struct stat status;
 
-	if (access == DATABASE_CREATE) {
+	if (database->access == DATABASE_CREATE) {
 		const int fd = open(database->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
 
 		if (fd >= 0)
@@ -144,21 +150,6 @@ refuse_side_file(const struct side_file *file, const char *problem, struct failu
 	    "Move that file away, and then audit the journal.", "%s: %s", file->path, problem);
 }
 
-bool
-check_side_files(const struct database *database, struct failure *error)
-{
-	for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
-		const struct side_file file = side_file_of(real_path(database), suffixes[i]);
-
-		if (!file.exists)
-			continue;
-		if (!S_ISREG(file.status.st_mode) || file.status.st_nlink > 1 ||
-		    (strcmp(suffixes[i], UNDO_FILE) == 0 && names_other_file(&file)))
-			return refuse_side_file(&file, "no till wrote this file", error);
-	}
-	return true;
-}
-
 /* Gives the change counter of the journal as it was before the write that this file can undo. */
 static uint32_t
 counter_before_write(const struct side_file *undo)
@@ -183,35 +174,65 @@ counter_before_write(const struct side_file *undo)
 	return counter;
 }
 
-bool
-check_header(const struct database *database, enum database_access access, struct failure *error)
+/* It reads through SQLite's descriptor, since closing another would drop the host's locks. */
+static uint32_t
+header_number(const struct database *database, int offset)
 {
-	const struct side_file undo = side_file_of(real_path(database), UNDO_FILE);
-	/* The counter only grows, so in this order another till's writes cannot mislead us. */
-	const uint32_t before = counter_before_write(&undo);
-	const int fd = open_to_read(database->path);
-	uint32_t counter;
-	bool has_log;
+	uint8_t bytes[sizeof(uint32_t)] = { 0 };
+	struct cursor number = cursor_over(bytes, sizeof(bytes));
+	sqlite3_file *file = NULL;
 
-	if (fd < 0)
-		return failure_set(
-		    error, T104_ERR_JOURNAL, "%s: %s", database->path, strerror(errno));
-	counter = number_at(fd, CHANGE_COUNTER_AT);
-	has_log = (uint8_t)number_at(fd, FORMAT_VERSIONS_AT) == VERSION_WAL ||
-	    side_file_of(real_path(database), LOG_FILE).exists;
-	(void)close(fd);
-	if (counter != 0 && counter < before)
+	(void)sqlite.file_control(
+	    database->handle, "main", SQLITE_FCNTL_FILE_POINTER, (void *)&file);
+	if (file != NULL && file->pMethods != NULL)
+		(void)file->pMethods->xRead(file, bytes, sizeof(bytes), offset);
+	return cursor_u32(&number);
+}
+
+/* The write that it undoes takes the counter up by one. Other tills may be writing meanwhile. */
+static bool
+check_undo_file(
+    const struct database *database, const struct side_file *undo, struct failure *error)
+{
+	const uint32_t before = counter_before_write(undo);
+	const uint32_t counter = header_number(database, CHANGE_COUNTER_AT);
+
+	if (names_other_file(undo))
+		return refuse_side_file(undo, "no till wrote this file", error);
+	if (before == 0 || counter == 0 || counter_before_write(undo) != before)
+		return true;
+	if (counter < before)
 		return refuse_side_file(
-		    &undo, "this file belongs to a newer journal than the one beside it", error);
-	/* To read a write-ahead log, SQLite makes two files, and leaves them. */
-	if (has_log && access == DATABASE_READ) {
-		(void)failure_set(error, T104_ERR_JOURNAL,
-		    "%s: another program gave this journal a write-ahead log, so a plain copy "
-		    "of it may lack sales",
-		    database->path);
-		return hint_mending(database, error);
+		    undo, "this file belongs to a newer journal than the one beside it", error);
+	if (counter > before + 1)
+		return refuse_side_file(
+		    undo, "this file belongs to an older journal than the one beside it", error);
+	return true;
+}
+
+bool
+check_side_files(const struct database *database, struct failure *error)
+{
+	for (size_t i = 0; is_named(database) && i < COUNT_OF(suffixes); i++) {
+		const struct side_file file = side_file_of(real_path(database), suffixes[i]);
+
+		if (!file.exists)
+			continue;
+		if (!S_ISREG(file.status.st_mode) || file.status.st_nlink > 1)
+			return refuse_side_file(&file, "no till wrote this file", error);
+		if (strcmp(suffixes[i], UNDO_FILE) == 0 && !check_undo_file(database, &file, error))
+			return false;
 	}
 	return true;
+}
+
+bool
+has_log(const struct database *database)
+{
+	if (!is_named(database))
+		return false;
+	return (uint8_t)header_number(database, FORMAT_VERSIONS_AT) == VERSION_WAL ||
+	    side_file_of(real_path(database), LOG_FILE).exists;
 }
 
 bool

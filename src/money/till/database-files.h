@@ -10,16 +10,14 @@
 #include "money/till/database.h"
 
 /* Fails unless the path names a file that could be a journal. DATABASE_CREATE may make one. */
-bool check_main_file(
-    const struct database *database, enum database_access access, struct failure *error);
-/* Fails if a file beside the open journal would make SQLite wait for ever, or delete some other. */
-bool check_side_files(const struct database *database, struct failure *error);
+bool check_main_file(const struct database *database, struct failure *error);
 /*
- * Fails if the journal is older than the write that SQLite is about to undo in it, or if a reader
- * would have to make files. It drops this process's locks, so call it before any statement.
+ * Fails if a file beside the open journal would make SQLite wait for ever, delete some other file,
+ * or undo a write that is not this journal's last.
  */
-bool check_header(
-    const struct database *database, enum database_access access, struct failure *error);
+bool check_side_files(const struct database *database, struct failure *error);
+/* Says whether another program has given the open journal a write-ahead log. */
+bool has_log(const struct database *database);
 /* Fails if SQLite would take this path, or a file beside it, for a part of some journal. */
 bool check_no_side_files(const char *path, struct failure *error);
 

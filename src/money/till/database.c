@@ -8,10 +8,12 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "money/till/database-files.h"
+#include "money/till/vfs.h"
 
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <time.h>
 
 #define APPLICATION_ID 1412509748 /* "T104" */
 #define FORMAT_VERSION 1
@@ -20,6 +22,8 @@
 
 enum {
 	BUSY_WAIT_MS = 10000,
+	VIEWER_WAIT_MS = 300,
+	BUSY_PAUSE_MAX_MS = 20,
 	/* Rule 13. Each bound is many times what a journal of ours needs on the slowest till. */
 	TEXT_MAX = 8192,
 	EXPRESSION_DEPTH_MAX = 50,
@@ -98,6 +102,52 @@ must_stop(void *context)
 	    (database->may_go_on != NULL && !database->may_go_on(database->context));
 }
 
+/* It goes by the clock, since a host's signals cut each pause short. */
+static int
+wait_for_lock(void *context, int tries)
+{
+	struct database *const database = context;
+	const long pause_ms = tries < BUSY_PAUSE_MAX_MS ? tries + 1 : BUSY_PAUSE_MAX_MS;
+
+	if (tries == 0)
+		database->busy_since_ms = clock_ms();
+	if (clock_ms() >= database->busy_since_ms + database->patience_ms)
+		return false;
+	(void)nanosleep(&(struct timespec){ .tv_nsec = pause_ms * NS_PER_MS }, NULL);
+	return true;
+}
+
+/*
+ * Ends a write-ahead log that a viewer began, so that the one file that people copy has every sale.
+ * It fails while that viewer still has the journal open.
+ */
+static bool
+end_log(struct database *database, struct failure *error)
+{
+	bool ok;
+
+	if (database->access == DATABASE_READ) {
+		(void)failure_set(error, T104_ERR_JOURNAL,
+		    "%s: another program gave this journal a write-ahead log, so a plain copy "
+		    "of it may lack sales",
+		    database->path);
+		return hint_mending(database, error);
+	}
+	database->patience_ms = VIEWER_WAIT_MS;
+	/* Without shared memory, SQLite reads a log only if it has the file to itself. */
+	ok =
+	    sqlite.exec(database->handle,
+		"PRAGMA locking_mode = EXCLUSIVE; PRAGMA schema_version; PRAGMA journal_mode = DELETE;"
+		"PRAGMA locking_mode = NORMAL; PRAGMA schema_version",
+		NULL, NULL, NULL) == SQLITE_OK;
+	if (ok)
+		return true;
+	(void)database_fail(database, error);
+	if (sqlite.errcode(database->handle) == SQLITE_BUSY)
+		error->hint = "Close the program that has the journal open, such as a viewer.";
+	return false;
+}
+
 /* Rule 13. This comes before each statement, since files may change while a till waits. */
 static bool
 guard_statement(struct database *database, struct failure *error)
@@ -109,7 +159,12 @@ guard_statement(struct database *database, struct failure *error)
 	database->cpu_limit_ms =
 	    clock_cpu_ms() + STATEMENT_CPU_MS + database->size / BYTES_PER_CPU_MS;
 	sqlite.progress_handler(database->handle, STEPS_PER_CHECK, must_stop, database);
-	return check_side_files(database, error);
+	if (!check_side_files(database, error))
+		return false;
+	if (!database->shares_log && has_log(database) && !end_log(database, error))
+		return false;
+	database->patience_ms = BUSY_WAIT_MS;
+	return true;
 }
 
 sqlite3_stmt *
@@ -117,14 +172,13 @@ database_prepare(struct database *database, const char *sql, struct failure *err
 {
 	sqlite3_stmt *statement = NULL;
 
-	if (!guard_statement(database, error))
-		return NULL;
 	sqlite_enter();
-	if (sqlite.prepare_v2(database->handle, sql, -1, &statement, NULL) == SQLITE_OK)
-		return statement;
-	(void)database_fail(database, error);
-	sqlite_leave();
-	return NULL;
+	if (guard_statement(database, error) &&
+	    sqlite.prepare_v2(database->handle, sql, -1, &statement, NULL) != SQLITE_OK)
+		(void)database_fail(database, error);
+	if (statement == NULL)
+		sqlite_leave();
+	return statement;
 }
 
 void
@@ -161,21 +215,10 @@ execute(struct database *database, const char *sql, struct failure *error)
 }
 
 bool
-database_end_log(struct database *database, struct failure *error)
-{
-	/* The first statement makes SQLite look at the file, and so learn of a log. */
-	if (execute(database, "PRAGMA schema_version; PRAGMA journal_mode = DELETE", error))
-		return true;
-	if (sqlite.errcode(database->handle) == SQLITE_BUSY)
-		error->hint = "Close the program that has the journal open, such as a viewer.";
-	return false;
-}
-
-bool
 database_begin(struct database *database, struct failure *error)
 {
 	sqlite_enter();
-	if (database_end_log(database, error) && execute(database, "BEGIN IMMEDIATE", error))
+	if (execute(database, "BEGIN IMMEDIATE", error))
 		return true;
 	sqlite_leave();
 	return false;
@@ -212,7 +255,7 @@ database_check_whole(struct database *database, struct failure *error)
 }
 
 static bool
-check_format(struct database *database, enum database_access access, struct failure *error)
+check_format(struct database *database, struct failure *error)
 {
 	sqlite3_stmt *const query = database_prepare(database,
 	    "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
@@ -233,8 +276,11 @@ check_format(struct database *database, enum database_access access, struct fail
 	version = sqlite.column_int(query, 1);
 	empty = application == 0 && sqlite.column_int(query, 2) == 0;
 	database_release(query);
-	if (empty && access != DATABASE_READ)
+	if (empty && database->access == DATABASE_CREATE)
 		return execute(database, schema, error);
+	if (empty && database->access != DATABASE_READ)
+		return failure_set(error, T104_ERR_NO_JOURNAL,
+		    "%s: the file is empty, and so is no journal", database->path);
 	if (application != APPLICATION_ID)
 		return fail_not_a_journal(database, error);
 	if (version != FORMAT_VERSION)
@@ -245,42 +291,44 @@ check_format(struct database *database, enum database_access access, struct fail
 }
 
 static bool
-connect_to_file(struct database *database, enum database_access access, struct failure *error)
+connect_to(struct database *database, const char *name, struct failure *error)
 {
-	const int flags = access == DATABASE_READ ? SQLITE_OPEN_READONLY | SQLITE_OPEN_NOMUTEX :
-						    SQLITE_OPEN_READWRITE;
+	const int flags = SQLITE_OPEN_PRIVATECACHE |
+	    (database->access == DATABASE_READ ? SQLITE_OPEN_READONLY | SQLITE_OPEN_NOMUTEX :
+						 SQLITE_OPEN_READWRITE);
+
+	if (!vfs_register())
+		return failure_set_code(error, T104_ERR_MEMORY);
+	if (sqlite.open_v2(name, &database->handle, flags,
+		database->shares_log ? NULL : VFS_NAME) != SQLITE_OK)
+		return database_fail(database, error);
+	(void)sqlite.busy_handler(database->handle, wait_for_lock, database);
+	/* Rule 13. The file may come from someone else, so it gets to run as little as it can. */
+	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
+	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
+	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+	(void)sqlite.drop_modules(database->handle, NULL);
+	(void)sqlite.limit(database->handle, SQLITE_LIMIT_LENGTH, TEXT_MAX);
+	(void)sqlite.limit(database->handle, SQLITE_LIMIT_EXPR_DEPTH, EXPRESSION_DEPTH_MAX);
+	return true;
+}
+
+static bool
+connect_and_check(struct database *database, struct failure *error)
+{
 	char name[PATH_MAX + 2];
 	struct writer out = writer_over(name, sizeof(name));
 
 	/* Names such as ":memory:" mean something else to SQLite. */
 	writer_printf(&out, "%s%s", database->path[0] == '/' ? "" : "./", database->path);
-	if (sqlite.open_v2(name, &database->handle, flags, NULL) != SQLITE_OK)
-		return database_fail(database, error);
-	(void)sqlite.busy_timeout(database->handle, BUSY_WAIT_MS);
-	/*
-	 * Rule 13: the file may come from someone else, so it gets to run as little as we can help.
-	 */
-	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
-	(void)sqlite.db_config(database->handle, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
-	(void)sqlite.drop_modules(database->handle, NULL);
-	(void)sqlite.limit(database->handle, SQLITE_LIMIT_LENGTH, TEXT_MAX);
-	(void)sqlite.limit(database->handle, SQLITE_LIMIT_EXPR_DEPTH, EXPRESSION_DEPTH_MAX);
+	if (!check_main_file(database, error))
+		return false;
+	if (!connect_to(database, name, error))
+		return false;
 	/* EXTRA also syncs the folder, without which a commit may not outlast a power cut. */
-	if (!check_side_files(database, error))
+	if (!execute(database, "PRAGMA synchronous = EXTRA", error))
 		return false;
-	if (!check_header(database, access, error))
-		return false;
-	return execute(database, "PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF", error);
-}
-
-static bool
-connect_and_check(struct database *database, enum database_access access, struct failure *error)
-{
-	if (!check_main_file(database, access, error))
-		return false;
-	if (!connect_to_file(database, access, error))
-		return false;
-	return check_format(database, access, error);
+	return check_format(database, error);
 }
 
 bool
@@ -289,23 +337,51 @@ database_open(
 {
 	struct writer copy = writer_over(database->path, sizeof(database->path));
 	struct failure ignored;
+	bool ok;
 
-	*database = (struct database){ 0 };
+	*database = (struct database){ .access = access };
 	writer_printf(&copy, "%s", path);
 	if (copy.failed)
 		return failure_set_file(error, path, ENAMETOOLONG);
 	if (!sqlite_load(error))
 		return false;
 	sqlite_enter();
-	if (!connect_and_check(database, access, error))
+	ok = connect_and_check(database, error);
+	if (!ok && access == DATABASE_LOOK && database->handle != NULL && has_log(database)) {
 		database_close(database);
-	else if (access != DATABASE_READ)
-		(void)database_end_log(database, &ignored);
+		database->shares_log = true;
+		ok = connect_and_check(database, error);
+	}
+	if (!ok)
+		database_close(database);
 	/* A journal from before this index works without it, only more slowly. */
-	if (database->handle != NULL && access == DATABASE_CREATE)
+	if (ok && access == DATABASE_CREATE)
 		(void)execute(database, SALE_INDEX, &ignored);
 	sqlite_leave();
-	return database->handle != NULL;
+	return ok;
+}
+
+bool
+database_open_temporary(struct database *database, struct failure *error)
+{
+	bool ok;
+
+	*database = (struct database){ .access = DATABASE_WRITE, .path = "the temporary copy" };
+	if (!sqlite_load(error))
+		return false;
+	sqlite_enter();
+	ok = connect_to(database, "", error);
+	sqlite_leave();
+	return ok;
+}
+
+bool
+database_has_moved(const struct database *database)
+{
+	int moved = false;
+
+	(void)sqlite.file_control(database->handle, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+	return moved != 0;
 }
 
 void

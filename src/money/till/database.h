@@ -11,19 +11,22 @@
 
 #include <limits.h>
 
+enum database_access {
+	DATABASE_CREATE, /* also makes a file that is not there, or is empty, a journal */
+	DATABASE_WRITE,
+	DATABASE_LOOK, /* only mends a write that was cut off, and can read beside a viewer's log */
+	DATABASE_READ, /* changes no file, and so cannot mend such a write */
+};
+
 struct database {
 	sqlite3 *handle;
 	char path[PATH_MAX];
-	int64_t size, cpu_limit_ms;
+	enum database_access access;
+	bool shares_log; /* it was opened in SQLite's own way, beside a viewer's write-ahead log */
+	int64_t size, cpu_limit_ms, busy_since_ms, patience_ms;
 	/* If set, it is asked during a long statement, and false makes that fail. */
 	bool (*may_go_on)(void *context);
 	void *context;
-};
-
-enum database_access {
-	DATABASE_CREATE, /* also makes a file that is not there */
-	DATABASE_WRITE,
-	DATABASE_READ, /* changes no file, and so cannot mend a write that was cut off */
 };
 
 /*
@@ -32,11 +35,10 @@ enum database_access {
 bool database_open(struct database *database, const char *path, enum database_access access,
     struct failure *error);
 void database_close(struct database *database);
-/*
- * Ends a write-ahead log that a viewer began, so that the one file that people copy has every sale.
- * It fails while that viewer still has the journal open.
- */
-bool database_end_log(struct database *database, struct failure *error);
+/* Opens an empty database that has no name, and is gone once it is closed. */
+bool database_open_temporary(struct database *database, struct failure *error);
+/* Says whether the journal's name no longer leads to the file that is open. */
+bool database_has_moved(const struct database *database);
 /* Fails unless all pages and indexes agree. Tills cannot write while it reads the whole file. */
 bool database_check_whole(struct database *database, struct failure *error);
 /*

@@ -146,10 +146,6 @@ journal_add(
 	entry->number = 0;
 	if (insert == NULL)
 		return false;
-	if (!database_end_log(journal, error)) {
-		database_release(insert);
-		return false;
-	}
 	entry_bind(insert, entry);
 	(void)sqlite.bind_int64(insert, sqlite.bind_parameter_index(insert, ":known"), known);
 	if (!database_finish(journal, insert, error))

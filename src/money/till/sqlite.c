@@ -5,6 +5,8 @@
 
 #include "money/till/sqlite.h"
 
+#include "money/till/descriptors.h"
+
 #include <dlfcn.h>
 #include <pthread.h>
 #include <string.h>
@@ -34,6 +36,13 @@ sqlite_leave(void)
 }
 
 static void
+leave_in_child(void)
+{
+	descriptors_close_in_child();
+	sqlite_leave();
+}
+
+static void
 load(void)
 {
 	static const struct {
@@ -52,7 +61,7 @@ load(void)
 		}
 		memcpy(symbols[i].member, (const void *)&function, sizeof(function));
 	}
-	if (pthread_atfork(sqlite_enter, sqlite_leave, sqlite_leave) != 0)
+	if (pthread_atfork(sqlite_enter, sqlite_leave, leave_in_child) != 0)
 		(void)check_result(T104_ERR_MEMORY, &load_failure);
 }
 

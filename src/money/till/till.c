@@ -29,35 +29,39 @@ find_default_path(struct writer *path, bool create, struct failure *error)
 }
 
 static bool
-open_journal(struct till *till, bool create, struct failure *error)
+open_journal(struct till *till, enum database_access access, struct failure *error)
 {
 	const char *const named = till->files->named[FILE_JOURNAL].path;
 	char buffer[PATH_MAX];
 	struct writer default_path = writer_over(buffer, sizeof(buffer));
 
-	if (*named == '\0' && !find_default_path(&default_path, create, error))
+	if (*named == '\0' && !find_default_path(&default_path, access == DATABASE_CREATE, error))
 		return false;
-	return database_open(&till->journal, *named != '\0' ? named : buffer,
-	    create ? DATABASE_CREATE : DATABASE_WRITE, error);
+	return database_open(&till->journal, *named != '\0' ? named : buffer, access, error);
 }
 
 bool
 till_open(struct till *till, enum till_need need, struct failure *error)
 {
+	static const enum database_access accesses[] = { [TILL_LOOKS] = DATABASE_WRITE,
+		[TILL_NOTES] = DATABASE_CREATE,
+		[TILL_WRITES] = DATABASE_CREATE,
+		[TILL_REMEMBERS] = DATABASE_CREATE,
+		[TILL_SETTLES] = DATABASE_WRITE,
+		[TILL_READS] = DATABASE_LOOK };
 	const bool named = files_has(till->files, FILE_JOURNAL);
 
 	database_close(&till->journal);
-	till->strict =
-	    need == TILL_READS || need == TILL_REMEMBERS || (need == TILL_WRITES && named);
+	till->strict = need > TILL_WRITES || (need == TILL_WRITES && named);
 	if (!check_result(till->files->named[FILE_JOURNAL].error, error))
 		return false;
 	if (!named && !till->default_journal)
 		return true;
-	if (open_journal(till, need != TILL_LOOKS && need != TILL_READS, error))
+	if (open_journal(till, accesses[need], error))
 		return true;
 	/* Before the first payment, the default journal is simply empty. */
-	if (error->code == T104_ERR_NO_JOURNAL &&
-	    (need == TILL_LOOKS || (need == TILL_READS && !named)))
+	if (error->code == T104_ERR_NO_JOURNAL && accesses[need] != DATABASE_CREATE &&
+	    (need == TILL_LOOKS || !named))
 		return true;
 	return till_survives(till, error);
 }
@@ -112,6 +116,10 @@ till_survives(struct till *till, const struct failure *error)
 bool
 till_look(struct till *till, struct failure *error)
 {
+	/* A strict till is refused its next write. Any other would go on without a journal. */
+	if (till_has_journal(till) && !till->strict && database_has_moved(&till->journal) &&
+	    !till_open(till, TILL_NOTES, error))
+		return false;
 	if (!till_has_journal(till))
 		return true;
 	if (journal_last_number(&till->journal, &till->known, error))
@@ -123,7 +131,14 @@ till_look(struct till *till, struct failure *error)
 bool
 till_check_blocklist(const struct till *till, struct failure *error)
 {
-	return blocklist_check(&till->files->named[FILE_BLOCKLIST], till_serial(till), error);
+	const struct named_file *const list = &till->files->named[FILE_BLOCKLIST];
+	bool is_empty;
+
+	if (!blocklist_check(list, till_serial(till), &is_empty, error))
+		return false;
+	if (is_empty)
+		till_warn(till, BLOCKLIST_EMPTY, list->path);
+	return true;
 }
 
 void

@@ -63,12 +63,14 @@ struct till {
 	bool clock_checked;
 };
 
+/* From TILL_REMEMBERS on, a journal that fails always stops the work. */
 enum till_need {
 	TILL_LOOKS,     /* uses the journal if there is one */
 	TILL_NOTES,     /* the same, and creates it */
 	TILL_WRITES,    /* creates it, and fails without it if it was named */
 	TILL_REMEMBERS, /* creates it, and fails without it, as a sale with an id must */
-	TILL_READS,     /* fails if it cannot be read, but a default one may be missing */
+	TILL_SETTLES,   /* fails if it cannot be used, but a default one may be missing */
+	TILL_READS,     /* the same, for a caller who only reads */
 };
 
 /* Opens the journal, or opens it afresh. Where the till can do without, it warns instead. */

@@ -105,7 +105,7 @@ show_entry(const struct journal_entry *entry, void *context)
 	struct listing *const listing = context;
 
 	if (listing->cli->json)
-		cli_append(listing->cli, "entries", entry_json(entry));
+		cli_stream(listing->cli, "entries", entry_json(entry));
 	else
 		listing->print(listing, entry);
 	listing->count++;
@@ -165,7 +165,7 @@ run_journal_settle(struct cli *cli)
 	struct failure error;
 	struct till till;
 	size_t settled = 0;
-	enum outcome outcome = open_till_with_keys(cli, &till, TILL_READS);
+	enum outcome outcome = open_till_with_keys(cli, &till, TILL_SETTLES);
 
 	if (outcome == DONE) {
 		cli_set(cli, "settled", json_array());

@@ -4,6 +4,7 @@
 """--blocklist: a listed card never gets through, in whatever shape the list was saved."""
 
 import json
+import resource
 import zipfile
 from pathlib import Path
 
@@ -145,3 +146,41 @@ def test_a_card_that_is_listed_while_the_till_waits(card):
     Path("lost.csv").write_text(card.serial)
     card.lift_and_tap()
     assert "is blocked" in till.communicate()[1] and card["balance"] == "20"
+
+
+@pytest.mark.parametrize("page", [
+    "404: Not Found", "Error 502", "error code: 503", "Forbidden\n",
+    "Found. Redirecting to /login", "HTTP/1.1 401 Unauthorized\r\n\r\n", '{"error": "expired"}',
+    "[]", f'\n<!doctype html><p>Ray ID: {OTHER}', '<?xml version="1.0"?><Error/>',
+    "<br />\n<b>Warning</b>", f"404: Not Found\n{OTHER}\n"])
+def test_a_failed_download_is_no_list(card, page):
+    for encoding in "utf-8", "utf-16":
+        assert "fetch the list again" in verdict(page.encode(encoding))
+    assert error_of("block", card.serial, *LIST) == "blocklist"
+    assert Path("lost.csv").read_text("utf-16") == page.replace("\r", "")
+
+
+def test_a_heading_alone_is_a_list_and_an_empty_file_gets_a_warning(card):
+    for text in ["Gesperrte Karten;Name", "紛失カード", "<serial>", "[lost cards]", "Found,Serial",
+                 "Not found,Serial", "Room 404", f"404 {OTHER}", "", "\ufeff\r\n"]:
+        Path("lost.csv").write_text(text)
+        warnings = tool_json("wallet", "balance", *LIST).get("warnings", [])
+        assert ["is empty" in each for each in warnings] == [True] * (len(text) < 4)
+
+
+def test_block_writes_to_nothing_but_a_list(isolated):
+    make_keys(1)
+    Path("box.csv").write_bytes((SAMPLES / "0.2/record.csv").read_bytes())
+    Path("box.csv.pins").write_text("t104-pins=1\n")
+    Path("run.sh").write_text("#!/bin/sh\n")
+    for name in "1.keys", "box.csv", "box.csv.pins", "run.sh", "/dev/null":
+        before = Path(name).read_bytes()
+        tool("block", OTHER, "--blocklist", name, status=1)
+        assert Path(name).read_bytes() == before
+
+
+def test_block_adds_all_of_a_serial_or_none(isolated):
+    Path("lost.csv").write_text("serial\n")
+    tool("block", OTHER, *LIST, status=1,
+         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20, 20)))
+    assert Path("lost.csv").read_text() == "serial\n"

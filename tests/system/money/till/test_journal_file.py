@@ -18,7 +18,7 @@ from pathlib import Path
 import busy_day
 import pytest
 from canteen import COMMIT, as_printed, at, balance, issue, make_keys, query
-from rig import BUILD, error_of, run, start, tool, tool_json, wait_until
+from rig import BUILD, DISK, error_of, run, start, tool, tool_json, wait_until
 
 MAGIC = bytes.fromhex("d9d505f920a163d7")
 ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT count(*) FROM n"
@@ -95,6 +95,24 @@ def test_a_restored_journal_is_not_spoilt_by_the_undo_file_of_a_newer_one(journa
     journal.write_bytes(backup)
     error = tool_json("journal", "list", "--journal", journal, status=1)["error"]
     assert "belongs to a newer journal" in error["message"] and journal.read_bytes() == backup
+
+
+def test_later_sales_are_not_undone_by_the_undo_file_of_an_older_journal(journal):
+    cut_off_a_write(journal)
+    os.rename(journal, "spare.db")
+    for number in 1, 2:
+        query("spare.db", "DELETE FROM entry WHERE number = ?", number)
+    os.rename("spare.db", journal)
+    before = journal.read_bytes()
+    error = tool_json("journal", "totals", "--journal", journal, status=1)["error"]
+    assert "belongs to an older journal" in error["message"] and journal.read_bytes() == before
+
+
+@pytest.mark.parametrize("look", [["list"], ["totals"], ["export"], ["settle"], ["copy", "a.db"]])
+def test_a_look_does_not_make_an_empty_file_a_journal(isolated, look):
+    Path("empty.db").touch()
+    assert error_of("journal", *look, "--journal", "empty.db") == "no-journal"
+    assert [(path.name, path.stat().st_size) for path in Path().glob("*.db*")] == [("empty.db", 0)]
 
 
 def test_a_view_does_not_run(journal):
@@ -210,6 +228,28 @@ def test_a_journal_that_goes_away_while_the_till_waits_stops_the_sale(till, chan
 
 
 @with_purse
+def test_a_default_journal_that_goes_away_is_made_anew(till):
+    sale = start(BUILD / "t104-tool", "wallet", "pay", 2, "--new-tap", "--keys", "1.keys")
+    assert sale.stderr.readline() == "Waiting for a card...\n"
+    os.rename("state/t104/journal.db", "monday.db")
+    till.lift_and_tap()
+    assert sale.communicate()[1] == ""
+    assert [entry["amount"] for entry in tool_json("journal", "list")["entries"]] == [2]
+
+
+@pytest.mark.plain_build
+@with_purse
+def test_a_copy_to_a_stick_that_hangs_holds_up_no_sale(till):
+    Path("stick").mkdir()
+    copy = start("env", f"LD_PRELOAD={DISK}", "DISK_HANGS_ON=first", BUILD / "t104-tool",
+                 "journal", "copy", "stick/1.db", "--journal", "1.db")
+    assert copy.stderr.readline() == "hanging\n"
+    tool("wallet", "pay", 2, "--id", "second", *at(1))
+    copy.communicate("\n")
+    assert (ids("stick/1.db"), os.listdir("stick")) == (["first"], ["1.db"])
+
+
+@with_purse
 def test_an_entry_in_a_restored_journal_is_not_taken_for_the_sale_in_hand(till):
     shutil.copy("1.db", "backup.db")
     tool("wallet", "pay", 3, "--id", "other", "--keys", "1.keys", "--journal", "backup.db")
@@ -251,3 +291,32 @@ def test_an_export_with_decimal_commas(till):
     text = tool("journal", "export", "--decimal-comma", "--journal", "1.db").stdout
     row = list(csv.DictReader(io.StringIO(text), delimiter=";"))[-1]
     assert (row["id"], row["amount"], row["balance"]) == ("a;b.c", "2,50", "46,50")
+
+
+@with_purse
+@pytest.mark.parametrize("options", [(), ("--decimal-comma",)])
+def test_no_separator_splits_an_id_into_a_formula(till, options):
+    for name in "a;=1+1;", "b,=1+1,":
+        tool("wallet", "pay", 1, "--id", name, *at(1))
+    text = tool("journal", "export", *options, "--journal", "1.db").stdout
+    assert '"a;=1+1;"' in text and '"b,=1+1,"' in text
+
+
+def test_an_export_to_a_full_disk_names_the_cause(journal):
+    said = run("sh", "-c", '"$0" journal export --journal "$1" >/dev/full', BUILD / "t104-tool",
+               journal, status=4).stderr
+    assert "No space left" in said
+
+
+@pytest.mark.plain_build
+def test_large_files_take_little_memory(isolated):
+    def mebibytes(*words, status=0):
+        result = run("/usr/bin/time", "-f", "%M", BUILD / "t104-tool", *words, status=status)
+        return int(result.stderr.split()[-1]) / 1024
+
+    make_keys(1)
+    [path], _ = busy_day.write(Path("busy"), "0.keys", 30000, cards=20, tills=0)
+    assert mebibytes("journal", "export", "--json", "--journal", path) < 32
+    with open("film", "wb") as film:
+        film.truncate(100 << 20)
+    assert mebibytes(*AUDIT, "--after", "film", status=1) < 32
