@@ -78,7 +78,7 @@ bool issuer_issue_card(struct batch *batch, bool *was_issued, struct failure *er
 /* key-file.c. Writes a key file with mode 0600, but never over a file that exists. */
 bool issuer_create_key_file(const char *path, const struct t104_keys *keys, struct failure *error);
 /* Revokes a till or a desk in the issuer's key file. Clear the keys that it gives in any case. */
-bool issuer_revoke(
-    const char *path, bool desk, uint64_t number, struct t104_keys *keys, struct failure *error);
+bool issuer_revoke(const char *path, bool desk, uint64_t number, uint32_t since,
+    struct t104_keys *keys, struct failure *error);
 
 #endif

@@ -59,8 +59,8 @@ let_the_second_pass(void)
 
 /* The file is read under the lock, so that two revocations at once lose neither. */
 bool
-issuer_revoke(
-    const char *path, bool desk, uint64_t number, struct t104_keys *keys, struct failure *error)
+issuer_revoke(const char *path, bool desk, uint64_t number, uint32_t since, struct t104_keys *keys,
+    struct failure *error)
 {
 	int lock = -1;
 	int cause;
@@ -80,7 +80,7 @@ issuer_revoke(
 	ok = check_result(t104_keys_read(path, keys), error);
 	if (ok)
 		ok = check_result(
-		    (desk ? t104_keys_revoke_desk : t104_keys_revoke)(keys, number), error);
+		    (desk ? t104_keys_revoke_desk : t104_keys_revoke)(keys, number, since), error);
 	if (ok && (cause = replace(path, keys, &lock)) != 0)
 		ok = failure_set_file(error, path, cause);
 	(void)close(lock);

@@ -8,7 +8,7 @@
 #include "common/file.h"
 #include "common/text.h"
 #include "tools/t104/commands.h"
-#include "tools/t104/tool.h"
+#include "tools/t104/journal/journal.h"
 
 enum { DEFAULT_TILLS = 32 };
 
@@ -147,6 +147,22 @@ put_revoked(struct cli *cli, const struct t104_keys *keys)
 			cli_append(cli, "revoked_desks", json_integer(desk));
 }
 
+/* Gives the last second in which the key was still honest, or 0 without --since. */
+static enum outcome
+read_theft(struct cli *cli, uint32_t *since)
+{
+	struct period period;
+	const enum outcome outcome = period_from_options(cli, &period);
+
+	*since = 0;
+	if (outcome != DONE || cli->values[OPTION_SINCE] == NULL)
+		return outcome;
+	if (period.since <= 1 || period.since > time(NULL))
+		return cli_fail(cli, USAGE, "bad-time", NULL, "--since must lie in the past");
+	*since = (uint32_t)period.since - 1;
+	return DONE;
+}
+
 static enum outcome
 run_issuer_revoke(struct cli *cli)
 {
@@ -156,11 +172,14 @@ run_issuer_revoke(struct cli *cli)
 	struct t104_keys keys;
 	enum outcome outcome;
 	uint64_t number;
+	uint32_t since;
 	bool ok;
 
 	if ((desk == NULL) == (cli->operand == NULL))
 		return cli_fail(
 		    cli, USAGE, "usage", NULL, "give either the number of a till, or --desk N");
+	if ((outcome = read_theft(cli, &since)) != DONE)
+		return outcome;
 	if ((outcome = find_file(cli, FILE_KEYS)) != DONE)
 		return outcome;
 	if (file->error != T104_OK)
@@ -169,7 +188,7 @@ run_issuer_revoke(struct cli *cli)
 		return cli_fail(cli, USAGE, "usage", NULL,
 		    "name the issuer's key file with --keys or T104_KEYS");
 	number = number_in(desk != NULL ? desk : cli->operand);
-	if ((ok = issuer_revoke(file->path, desk != NULL, number, &keys, &error)))
+	if ((ok = issuer_revoke(file->path, desk != NULL, number, since, &keys, &error)))
 		put_revoked(cli, &keys);
 	t104_keys_clear(&keys);
 	if (!ok)
@@ -230,12 +249,14 @@ const struct cli_command issuer_commands[] = {
 	    .name = "issuer revoke",
 	    .run = run_issuer_revoke,
 	    .operand = "[N]",
-	    .options = CLI_OPTIONS(OPTION_DESK, OPTION_KEYS),
+	    .options = CLI_OPTIONS(OPTION_DESK, OPTION_SINCE, OPTION_KEYS),
 	    .summary = "Shut out a till or a desk whose key was stolen.",
 	    .details =
 		"It is noted in the issuer's key file with the time, and each card learns of it at "
-		"its next load. This cannot be undone.",
+		"its next load. With --since, the audit takes its sales for the thief's from that time on. "
+		"This cannot be undone.",
 	    .examples = "issuer revoke 3 --keys issuer.keys\n"
+			"issuer revoke 2 --since 2026-03-01 --keys issuer.keys\n"
 			"issuer revoke --desk 1 --keys issuer.keys",
 	},
 	{ 0 },

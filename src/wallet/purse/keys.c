@@ -175,27 +175,30 @@ keys_mark_revoked(struct t104_keys *keys, uint8_t till, uint32_t seconds)
 }
 
 static error_code
-revoke_now(struct t104_keys *issuer, uint8_t till)
+revoke_since(struct t104_keys *issuer, uint8_t till, uint32_t since)
 {
-	if (!t104_keys_revoked(issuer, till))
-		keys_mark_revoked(issuer, till, (uint32_t)time(NULL));
+	const uint32_t known = t104_keys_revoked_at(issuer, till);
+
+	if (!t104_keys_revoked(issuer, till) || (since != 0 && (known == 0 || since < known)))
+		keys_mark_revoked(issuer, till, since != 0 ? since : (uint32_t)time(NULL));
 	return T104_OK;
 }
 
 error_code
-t104_keys_revoke(struct t104_keys *issuer, uint64_t till)
+t104_keys_revoke(struct t104_keys *issuer, uint64_t till, uint32_t since)
 {
 	const error_code error = check_till(issuer, till);
 
-	return error != T104_OK ? error : revoke_now(issuer, (uint8_t)till);
+	return error != T104_OK ? error : revoke_since(issuer, (uint8_t)till, since);
 }
 
 error_code
-t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk)
+t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk, uint32_t since)
 {
 	const error_code error = check_desk(issuer, desk);
 
-	return error != T104_OK ? error : revoke_now(issuer, t104_desk_number((unsigned int)desk));
+	return error != T104_OK ? error :
+				  revoke_since(issuer, t104_desk_number((unsigned int)desk), since);
 }
 
 bool

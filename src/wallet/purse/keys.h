@@ -52,9 +52,9 @@ error_code t104_keys_for_till(
 error_code t104_keys_for_desk(
     const struct t104_keys *issuer, uint64_t desk, struct t104_keys *keys);
 void t104_keys_clear(struct t104_keys *keys);
-/* These two also note the time, unless it was revoked before. */
-error_code t104_keys_revoke(struct t104_keys *issuer, uint64_t till);
-error_code t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk);
+/* These two also note the time, which is now if since is 0. A time only ever moves back. */
+error_code t104_keys_revoke(struct t104_keys *issuer, uint64_t till, uint32_t since);
+error_code t104_keys_revoke_desk(struct t104_keys *issuer, uint64_t desk, uint32_t since);
 /* Whether the till or the desk with this number is revoked. */
 bool t104_keys_revoked(const struct t104_keys *keys, uint8_t till);
 /* When it was, in seconds since 1970. It is 0 if the file does not say. */
