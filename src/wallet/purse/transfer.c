@@ -79,8 +79,11 @@ check_rules(const struct t104_transfer *transfer, const struct purse_standing *s
 
 	if (standing->revoked)
 		return T104_ERR_REVOKED;
+	/* The last receipt is kept for paying out all that is left. */
 	if (standing->life != 0 &&
-	    standing->newest.counter + (transfer->kind != T104_CASH_OUT) >= PURSE_RECEIPTS_MAX)
+	    standing->newest.counter +
+		    (transfer->kind != T104_CASH_OUT || transfer->amount < balance) >=
+		PURSE_RECEIPTS_MAX)
 		return T104_ERR_PURSE_FULL;
 	if (t104_kind_refunds(transfer->kind) &&
 	    (error = check_refund(transfer, standing)) != T104_OK)
@@ -90,6 +93,33 @@ check_rules(const struct t104_transfer *transfer, const struct purse_standing *s
 	if (t104_kind_debits(transfer->kind))
 		return transfer->amount > balance || balance == 0 ? T104_ERR_FUNDS : T104_OK;
 	return balance + transfer->amount > ceiling ? T104_ERR_PURSE_CEILING : T104_OK;
+}
+
+/*
+ * Cash is paid only for a balance that receipts could have left. Only refunds can take one over the
+ * ceiling, and the log must then show them.
+ */
+static error_code
+check_balance(const struct purse_session *session)
+{
+	const struct purse_standing *const standing = &session->standing;
+	uint64_t possible = standing->ceiling;
+	struct purse_page page = { .count = PURSE_LOG_PAGE };
+
+	if (standing->figures.balance > standing->newest.balance)
+		return T104_ERR_NOT_GENUINE;
+	for (uint8_t skip = 0; standing->figures.balance > possible; skip += PURSE_LOG_PAGE) {
+		error_code error;
+
+		if (skip == PURSE_RING || page.count < PURSE_LOG_PAGE)
+			return T104_ERR_NOT_GENUINE;
+		if ((error = purse_read_page(session, skip, &page)) != T104_OK)
+			return error;
+		for (size_t i = 0; i < page.count; i++)
+			possible +=
+			    page.receipts[i].kind == T104_REFUND ? page.receipts[i].amount : 0;
+	}
+	return T104_OK;
 }
 
 /* True only for an answer under the tag, with the receipt that we asked for. */
@@ -213,6 +243,8 @@ transfer_in(struct purse_session *session, struct t104_transfer *transfer)
 	if (transfer->amount == 0 && is_original(original, transfer))
 		transfer->amount = original->amount;
 	if ((error = check_rules(transfer, standing)) != T104_OK)
+		return error;
+	if (transfer->kind == T104_CASH_OUT && (error = check_balance(session)) != T104_OK)
 		return error;
 	if (transfer->record_intent != NULL &&
 	    !transfer->record_intent(transfer, transfer->context))
