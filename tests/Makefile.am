@@ -5,6 +5,7 @@
 unit_tests = %D%/unit/card-t104/a03 %D%/unit/card-t104/parse %D%/unit/globalplatform/scp02 \
 	%D%/unit/globalplatform/scp03 %D%/unit/pkcs11/allocation %D%/unit/sim/card-manager \
 	%D%/unit/sim/openapi %D%/unit/sim/replay %D%/unit/sim/replay-applets %D%/unit/tools/ton
+unit_tests += %D%/unit/money/next-step
 TESTS = $(unit_tests)
 check_PROGRAMS = $(unit_tests) %D%/programs/cancel %D%/programs/holder %D%/programs/operations \
 	%D%/programs/soak %D%/support/unload
@@ -36,6 +37,8 @@ fake_reader_ldflags = $(AM_LDFLAGS) -Wl,--wrap=sc_context_create,--wrap=sc_relea
 %C%_unit_pkcs11_allocation_SOURCES = %D%/unit/pkcs11/allocation.c $(fake_reader)
 %C%_unit_pkcs11_allocation_LDFLAGS = $(fake_reader_ldflags) \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=mmap,--wrap=mmap64
+
+%C%_unit_money_next_step_LDADD = libtill.la $(LDADD)
 
 %C%_unit_globalplatform_scp02_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=crypto_random,--wrap=exchange_apdu

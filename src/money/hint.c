@@ -68,7 +68,8 @@ static const char *const hints[MONEY_ERROR_COUNT] = {
 	[T104_ERR_NOT_SHOWN] = RUN_SETUP " --keys FILE",
 	[T104_ERR_BLOCKLIST] = "No money moves until the list can be read.",
 	[T104_ERR_BLOCKED_CARD] = "Send its holder to the issuer.",
-	[T104_ERR_NO_SUCH_SALE] = "See: t104-tool journal list",
+	[T104_ERR_NO_SUCH_SALE] =
+	    "Look for its id in \"t104-tool journal list\", with the same --journal.",
 	[T104_ERR_JOURNAL_DAMAGED] =
 	    "Keep the file, and go on with a copy from before or with a new journal.",
 	[T104_ERR_RECORD_ROW] = "Correct the record, or restore it from a copy.",

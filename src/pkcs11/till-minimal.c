@@ -5,6 +5,7 @@
 
 /* Takes the place of till.c in a minimal build, which has no SQLite and so no journal. */
 #include "money/till/blocklist.h"
+#include "money/till/repayment.h"
 #include "pkcs11/till.h"
 
 /* Whoever names a journal relies on it, so no sale is made without. */
@@ -37,6 +38,18 @@ warn_of_empty_list(const struct call *call)
 	last_result_warn(call->result, text);
 }
 
+static bool
+check_repayment(struct wallet *wallet, const struct t104_transfer *transfer, struct failure *error)
+{
+	struct card_log log;
+
+	if (!repayment_is_meant(wallet, transfer))
+		return true;
+	if (!check_result(card_log_read(wallet, &log, NULL, NULL), error))
+		return false;
+	return repayment_check(t104_identity(wallet->card)->serial, transfer, &log, error);
+}
+
 error_code
 module_sell(struct call *call, struct t104_transfer *transfer)
 {
@@ -50,6 +63,8 @@ module_sell(struct call *call, struct t104_transfer *transfer)
 		return refuse(call);
 	if (is_empty)
 		warn_of_empty_list(call);
+	if (!check_repayment(&token->wallet, transfer, &call->error))
+		return refuse(call);
 	if (!check_result(wallet_transfer(&token->wallet, transfer), &call->error))
 		return refuse(call);
 	return T104_OK;

@@ -100,6 +100,12 @@ t104_kind_debits(enum t104_transfer_kind kind)
 }
 
 bool
+t104_kind_spends(enum t104_transfer_kind kind)
+{
+	return kind == T104_PAY || kind == T104_CASH_OUT;
+}
+
+bool
 t104_kind_refunds(enum t104_transfer_kind kind)
 {
 	return kind == T104_REFUND || kind == T104_LOAD_REFUND;

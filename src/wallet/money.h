@@ -124,6 +124,8 @@ void t104_print_amount(struct writer *out, enum t104_wallet_kind wallet, uint64_
 error_code t104_parse_id(struct cursor text, char id[T104_ID_SIZE]);
 /* True if it takes its amount off the balance. */
 bool t104_kind_debits(enum t104_transfer_kind kind);
+/* True for a payment or a cash-out, for which the customer gets something. */
+bool t104_kind_spends(enum t104_transfer_kind kind);
 /* True if it gives back a payment or a load. */
 bool t104_kind_refunds(enum t104_transfer_kind kind);
 

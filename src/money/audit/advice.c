@@ -50,12 +50,11 @@ find_missing_journals(const struct audit *audit)
 
 /* Gives the load the first id that the desk's journal will take for it. */
 static void
-choose_id(struct audit *audit, struct id_parts parts, struct advised_load *load)
+choose_id(struct audit *audit, struct purpose parts, struct advised_load *load)
 {
 	const struct place card = place_of(load->serial, 0);
 
-	for (parts.ordinal = 1; load->amount > 0 && parts.ordinal <= ID_ORDINAL_MAX;
-	     parts.ordinal++) {
+	for (parts.ordinal = 1; load->amount > 0 && parts.ordinal <= ORDINAL_MAX; parts.ordinal++) {
 		uint8_t sale[T104_SALE_LEN];
 		const struct special_id *id;
 
@@ -67,7 +66,7 @@ choose_id(struct audit *audit, struct id_parts parts, struct advised_load *load)
 			    memcmp(id->serial, card.serial, SERIAL_BYTES) == 0))) {
 			struct place begun = { 0 };
 
-			id_format(load->id, &parts);
+			purpose_spell(&parts, load->id);
 			if (id != NULL && id->amount != 0) {
 				memcpy(begun.serial, id->serial, SERIAL_BYTES);
 				place_serial(&begun, load->serial);
@@ -91,7 +90,7 @@ find_successor(const struct audit *audit, const char *serial, char successor[T10
 static void
 advise_refund(struct audit *audit, struct listed_sale *sale)
 {
-	struct id_parts parts = { .counter = sale->counter };
+	struct purpose parts = { PURPOSE_REPAYS, .counter = sale->counter };
 
 	memcpy(parts.serial, sale->serial, sizeof(parts.serial));
 	find_successor(audit, sale->serial, sale->refund.serial);
@@ -170,7 +169,7 @@ static void
 advise_moves(struct audit *audit, const struct place *card, struct card_report *report)
 {
 	const struct replaced_card *const replaced = set_find(&audit->replaced, card->serial);
-	struct id_parts parts = { 0 };
+	struct purpose parts = { PURPOSE_REPLACES };
 	int64_t left;
 
 	place_serial(card, parts.serial);
@@ -228,7 +227,7 @@ name_old_cards(struct audit *audit)
 	const struct sale_list *const list = &audit->books->lists[LIST_REPLACEMENTS];
 
 	for (size_t i = 0; list->shown > 0 && i < audit->replaced.count; i++) {
-		struct id_parts parts = { .ordinal = 1 };
+		struct purpose parts = { PURPOSE_REPLACES, .ordinal = 1 };
 		uint8_t plain[T104_SALE_LEN];
 		struct place card = { 0 };
 

@@ -77,7 +77,7 @@ struct flaw {
 	uint32_t amount, missing;
 };
 
-/* An id from till/ids.h that some entry has. */
+/* An id from till/purpose.h that some entry has. */
 struct special_id {
 	uint8_t sale[T104_SALE_LEN];
 	uint8_t plain[T104_SALE_LEN]; /* the sale of the same id in capitals and with no ordinal */

@@ -119,7 +119,7 @@ add_own_receipt(struct audit *audit, const struct row *row)
 
 	if (!is_booked_rightly(row)) {
 		add_claim(audit, row, receipt, ROLE_MISBOOKED);
-	} else if (entry_refund_is_due(row->entry)) {
+	} else if (entry_is_untold(row->entry)) {
 		add_claim(audit, row, receipt, ROLE_SAW);
 		add_attempt(audit, row);
 	} else {
@@ -157,9 +157,10 @@ add_special_id(struct audit *audit, const struct row *row)
 	const struct journal_entry *const entry = row->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
 	struct special_id *id;
-	struct id_parts parts;
+	struct purpose parts;
 
-	if (!row->id_fits || !t104_handles_cash(row->till) || !id_parse(transfer->id, &parts) ||
+	if (!row->id_fits || !t104_handles_cash(row->till) ||
+	    (parts = purpose_of(transfer->id)).kind == PURPOSE_CASH ||
 	    (id = add_to(audit, &audit->evidence.ids, transfer->sale)) == NULL)
 		return;
 	parts.ordinal = 1;

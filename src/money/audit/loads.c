@@ -30,11 +30,11 @@ claim_of(const struct audit *audit, const struct load *load)
 }
 
 void
-sale_of_id(struct audit *audit, const struct id_parts *parts, uint8_t sale[T104_SALE_LEN])
+sale_of_id(struct audit *audit, const struct purpose *parts, uint8_t sale[T104_SALE_LEN])
 {
 	char id[T104_ID_SIZE];
 
-	id_format(id, parts);
+	purpose_spell(parts, id);
 	if (t104_sale_of(id, sale))
 		return;
 	memset(sale, 0, T104_SALE_LEN);
@@ -82,10 +82,10 @@ collect_loads(struct audit *audit, struct set *loads)
 
 /* Gives the loads under this id, and notes that it is spent even if no entry has its text. */
 static struct span
-find_loads(struct audit *audit, const struct set *loads, const struct id_parts *parts)
+find_loads(struct audit *audit, const struct set *loads, const struct purpose *parts)
 {
 	uint8_t sale[T104_SALE_LEN];
-	struct id_parts plain = *parts;
+	struct purpose plain = *parts;
 	struct span span;
 
 	sale_of_id(audit, parts, sale);
@@ -132,11 +132,11 @@ find_replacements(struct audit *audit, const struct set *loads)
 
 	for (size_t next = 0; next < claims->count;) {
 		const struct place *const card = set_at(claims, next);
-		struct id_parts parts = { 0 };
+		struct purpose parts = { PURPOSE_REPLACES };
 
 		next = span_of(claims, card->serial, SERIAL_BYTES).end;
 		place_serial(card, parts.serial);
-		for (parts.ordinal = 1; parts.ordinal <= ID_ORDINAL_MAX; parts.ordinal++) {
+		for (parts.ordinal = 1; parts.ordinal <= ORDINAL_MAX; parts.ordinal++) {
 			const struct span span = find_loads(audit, loads, &parts);
 
 			for (size_t i = span.first; i < span.end; i++)
@@ -175,8 +175,8 @@ likelihood(const struct claim *load, const struct claim *payment)
 static void
 find_repayments(struct audit *audit, const struct set *loads, struct claim *payment)
 {
-	const uint8_t ordinals = claim_is_unearned(payment) ? ID_ORDINAL_MAX : 1;
-	struct id_parts parts = { .counter = place_counter(&payment->key.place) };
+	const uint8_t ordinals = claim_is_unearned(payment) ? ORDINAL_MAX : 1;
+	struct purpose parts = { PURPOSE_REPAYS, .counter = place_counter(&payment->key.place) };
 
 	place_serial(&payment->key.place, parts.serial);
 	for (parts.ordinal = 1; parts.ordinal <= ordinals; parts.ordinal++) {

@@ -8,7 +8,7 @@
 #define AUDIT_STEPS_H
 
 #include "money/audit/evidence.h"
-#include "money/till/ids.h"
+#include "money/till/purpose.h"
 
 /* A card whose balance was moved by loads with the id "for-SERIAL". */
 struct replaced_card {
@@ -53,7 +53,7 @@ void keep_whole_sales(struct audit *audit);
 /* loads.c. Finds the loads that gave a payment back, moved a balance, or repeated another. */
 void match_loads(struct audit *audit);
 /* Gives the receipts' name for an id. */
-void sale_of_id(struct audit *audit, const struct id_parts *parts, uint8_t sale[T104_SALE_LEN]);
+void sale_of_id(struct audit *audit, const struct purpose *parts, uint8_t sale[T104_SALE_LEN]);
 /* Gives the load that moved this card's balance to another card, or NULL. */
 const struct claim *find_replacement(const struct audit *audit, const struct place *card);
 

@@ -21,12 +21,15 @@ name_load(const struct tapped_card *tapped, struct t104_transfer *transfer)
 }
 
 static bool
-record_load(const struct t104_transfer *transfer, void *context)
+record_load(const struct t104_transfer *transfer, void *memory, struct failure *error)
 {
-	struct tapped_card *const tapped = context;
+	struct tapped_card *const tapped = memory;
 
 	tapped->known.load = *transfer;
-	return tapped_advance(tapped, STATE_LOADING);
+	if (tapped_advance(tapped, STATE_LOADING))
+		return true;
+	*error = *tapped->error;
+	return false;
 }
 
 /* For a card that comes again under another record. The journal must not count that load twice. */
@@ -58,11 +61,27 @@ pass_over(const struct tapped_card *tapped)
 	return true;
 }
 
+/* A card that is cut off is finished at its next tap, so no sale waits for it here. */
+static bool
+sell(struct tapped_card *tapped, struct till *till, bool is_new, struct journal_entry *entry,
+    struct failure *error)
+{
+	const struct till_caller caller = till->caller;
+	bool ok;
+
+	till->caller.await_card = NULL;
+	till->caller.remember = is_new ? record_load : NULL;
+	till->caller.memory = tapped;
+	till->wallet = tapped->wallet;
+	ok = till_sell(till, entry, error);
+	till->caller = caller;
+	return ok;
+}
+
 bool
 opening_load_make(struct tapped_card *tapped, struct till *till, uint64_t amount)
 {
-	struct journal_entry entry = { .transfer = { T104_LOAD, amount,
-					   .record_intent = record_load, .context = tapped } };
+	struct journal_entry entry = { .transfer = { T104_LOAD, amount } };
 	struct failure cause;
 
 	/* This run may have ordered no load of its own, or lost its journal at an earlier card. */
@@ -73,14 +92,29 @@ opening_load_make(struct tapped_card *tapped, struct till *till, uint64_t amount
 	name_load(tapped, &entry.transfer);
 	if (was_last_load(till, entry.transfer.id))
 		return pass_over(tapped);
-	if (till_transfer(till, &entry, &cause))
+	if (sell(tapped, till, true, &entry, &cause))
 		return entry.transfer.repeated ? pass_over(tapped) : true;
 	if (cause.code == T104_ERR_ID_IN_USE)
 		return pass_over(tapped);
-	/* If record_load failed, it has given the better reason. */
-	if (!tapped->save_failed)
-		*tapped->error = cause;
+	*tapped->error = cause;
 	return false;
+}
+
+/* The card has the load. Repeating it has the journal say that this was told. */
+static bool
+finish_in_journal(struct tapped_card *tapped, struct till *till)
+{
+	const struct t104_transfer *const load = &tapped->known.load;
+	struct journal_entry entry = { .transfer = { T104_LOAD, load->amount } };
+	struct journal_entry earlier = { 0 };
+
+	if (till_has_journal(till) &&
+	    !journal_find_sale(&till->journal, load->id, false, &earlier, tapped->error))
+		return false;
+	if (!entry_is_untold(&earlier) || earlier.transfer.amount != load->amount)
+		return true;
+	name_load(tapped, &entry.transfer);
+	return sell(tapped, till, false, &entry, tapped->error);
 }
 
 bool
@@ -91,6 +125,8 @@ opening_load_resume(struct tapped_card *tapped, struct till *till)
 
 	name_load(tapped, transfer);
 	result = wallet_settle(tapped->wallet, transfer);
+	if (result == T104_OK)
+		return finish_in_journal(tapped, till);
 	if (result == T104_ERR_NOT_APPLIED)
 		return opening_load_make(tapped, till, transfer->amount);
 	if (result != T104_ERR_OUTCOME_UNKNOWN || !transfer->undecidable)

@@ -9,6 +9,8 @@ libtill_files_la_SOURCES = \
 	%D%/blocklist.c %D%/blocklist.h \
 	%D%/files.c %D%/files.h \
 	%D%/not-a-list.c %D%/not-a-list.h \
+	%D%/purpose.c %D%/purpose.h \
+	%D%/repayment.c %D%/repayment.h \
 	%D%/request.c %D%/request.h \
 	%D%/serial-text.c %D%/serial-text.h
 libtill_files_la_LIBADD = libcsv-file.la
@@ -17,25 +19,26 @@ if !MINIMAL
 noinst_LTLIBRARIES += libtill.la
 
 libtill_la_SOURCES = \
+	%D%/admit.c %D%/admit.h \
 	%D%/clock.c \
 	%D%/database.c %D%/database.h \
 	%D%/database-files.c %D%/database-files.h \
 	%D%/describe.c %D%/describe.h \
 	%D%/descriptors.c %D%/descriptors.h \
 	%D%/history.c %D%/history.h \
-	%D%/ids.c %D%/ids.h \
 	%D%/inspect.c \
 	%D%/journal.c %D%/journal.h \
 	%D%/journal-copy.c \
 	%D%/journal-row.c %D%/journal-row.h \
 	%D%/journal-scan.c %D%/journal-scan.h \
+	%D%/next-step.c %D%/next-step.h \
 	%D%/receipts.c %D%/receipts.h \
-	%D%/repayment.c %D%/repayment.h \
+	%D%/replaced.c %D%/replaced.h \
 	%D%/sale.c \
+	%D%/send.c \
 	%D%/settle.c \
 	%D%/sqlite.c %D%/sqlite.h \
 	%D%/steps.h \
 	%D%/till.c %D%/till.h \
-	%D%/transfer.c \
 	%D%/vfs.c %D%/vfs.h
 endif

@@ -5,7 +5,6 @@
 
 /* Taking a card that is only to be read. */
 #include "money/till/receipts.h"
-#include "money/till/repayment.h"
 #include "money/till/steps.h"
 
 /* Gives no receipts for the vendor's wallet, nor without keys, since nothing proves them then. */
@@ -65,10 +64,13 @@ till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit, void
     struct failure *error)
 {
 	struct t104_receipts receipts;
+	struct card_log log;
 
 	if (!admit(till, wallet, &receipts, error))
 		return false;
-	return receipts_visit_log(till, &receipts, visit, context, error);
+	if (!check_result(card_log_read(wallet, &log, visit, context), error))
+		return false;
+	return receipts.newest.counter == 0 ? true : receipts_store_log(till, &log, error);
 }
 
 bool
@@ -92,7 +94,7 @@ till_visit_refunds_due(struct till *till,
 			return false;
 		given =
 		    refund.number != 0 && refund.state == ENTRY_DONE ? refund.transfer.amount : 0;
-		if (given < sale.transfer.amount && !repayment_is_known(till, &sale))
+		if (given < sale.transfer.amount && !receipts_show_repayment(till, &sale))
 			visit(&sale, sale.transfer.amount - given, context);
 	}
 	return true;

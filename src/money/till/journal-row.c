@@ -6,6 +6,7 @@
 #include "money/till/journal-row.h"
 
 #include "common/text.h"
+#include "money/till/purpose.h"
 #include "wallet/purse/receipt.h"
 
 enum column {
@@ -60,6 +61,28 @@ bool
 entry_refund_is_due(const struct journal_entry *entry)
 {
 	return entry->state == ENTRY_DONE && text_is(text_of(entry->reason), REFUND_DUE);
+}
+
+bool
+entry_is_untold(const struct journal_entry *entry)
+{
+	return entry_refund_is_due(entry) ||
+	    (entry->state == ENTRY_DONE && text_is(text_of(entry->reason), UNTOLD));
+}
+
+bool
+entry_cash_is_in_doubt(const struct journal_entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+
+	return entry_is_untold(entry) && transfer->kind == T104_LOAD &&
+	    transfer->wallet == T104_PURSE && purpose_of(transfer->id).kind == PURPOSE_CASH;
+}
+
+const struct t104_receipt *
+entry_receipt(const struct journal_entry *entry)
+{
+	return entry->state == ENTRY_SEEN ? &entry->seen : &entry->transfer.receipt;
 }
 
 /* A parameter that is left unbound is NULL. */

@@ -13,8 +13,8 @@
 
 #define SELECT_ENTRIES "SELECT " ENTRY_COLUMNS " FROM entry WHERE "
 /* If a backup was copied over the file meanwhile, the number may be another entry's by now. */
-#define STORE_RESULT                                                                                         \
-	"UPDATE entry SET id = ?3, state = ?7, reason = ?8, balance = ?10, receipt = ?16, seen_later = ?18 " \
+#define STORE_RESULT                                                                                                               \
+	"UPDATE entry SET id = ?3, state = ?7, reason = ?8, balance = ?10, receipt = ?16, seen_later = coalesce(?18, seen_later) " \
 	"WHERE number = ?1 AND serial = ?4 AND kind = ?5 AND balance_before IS ?9"
 
 enum { BATCH = 256 };
@@ -96,6 +96,24 @@ journal_next_due(struct database *journal, const char *serial, int64_t after,
 	    SELECT_ENTRIES "reason = '" REFUND_DUE
 			   "' AND serial = ?1 AND number > ?2 ORDER BY number",
 	    serial, after, entry, error);
+}
+
+bool
+journal_next_of_card(struct database *journal, const char *serial, int64_t after,
+    struct journal_entry *entry, struct failure *error)
+{
+	return find(journal, SELECT_ENTRIES "serial = ?1 AND number > ?2 ORDER BY number", serial,
+	    after, entry, error);
+}
+
+bool
+journal_next_load(struct database *journal, const char *start, int64_t after,
+    struct journal_entry *entry, struct failure *error)
+{
+	return find(journal,
+	    SELECT_ENTRIES
+	    "id >= ?1 AND id < ?1 || '~' AND kind = 'load' AND +number > ?2 ORDER BY +number",
+	    start, after, entry, error);
 }
 
 bool

@@ -23,9 +23,12 @@ enum entry_state {
 	ENTRY_STATE_COUNT,
 };
 
-/* Marks a sale that was cut off, took the customer's money, and has not been repeated since. */
+/*
+ * An entry that is done says in its reason whether the cashier was told so. Without a reason, that
+ * was at once. The first two mean not yet: for a payment or a cash-out, and for any other kind.
+ */
 #define REFUND_DUE "refund-due"
-/* It takes the place of that reason when the id is repeated. */
+#define UNTOLD "untold"
 #define HANDED_OVER "handed-over"
 
 enum { ENTRY_REASON_MAX = 40 };
@@ -34,7 +37,7 @@ struct journal_entry {
 	int64_t number; /* 0 for no entry */
 	char serial[T104_SERIAL_LEN + 1];
 	enum entry_state state;
-	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal, or one of those two */
+	char reason[ENTRY_REASON_MAX]; /* the error code of a refusal, or one of those three */
 	struct t104_transfer transfer;
 	/* As stored: the purse's newest receipt before the transfer, and a newer one seen later. */
 	struct t104_receipt seen, seen_later;
@@ -50,7 +53,14 @@ const char *entry_state_name(enum entry_state state);
 const char *entry_kind_name(enum t104_transfer_kind kind);
 /* True if the entry says what the card held when the result was learnt. */
 bool entry_has_balance(const struct journal_entry *entry);
+/* True if the money moved, and the cashier has not been told so. */
+bool entry_is_untold(const struct journal_entry *entry);
+/* The same for a payment or a cash-out, for which the customer has then had nothing. */
 bool entry_refund_is_due(const struct journal_entry *entry);
+/* The same for a load of the purse for cash, which may or may not have been taken. */
+bool entry_cash_is_in_doubt(const struct journal_entry *entry);
+/* Gives the receipt that the entry made, or only keeps. */
+const struct t104_receipt *entry_receipt(const struct journal_entry *entry);
 
 bool journal_last_number(struct database *journal, int64_t *number, struct failure *error);
 /*
@@ -74,6 +84,12 @@ bool journal_next_open(struct database *journal, const char *serial, int64_t aft
     struct journal_entry *entry, struct failure *error);
 /* The card's first entry after that number that is marked as REFUND_DUE. */
 bool journal_next_due(struct database *journal, const char *serial, int64_t after,
+    struct journal_entry *entry, struct failure *error);
+/* The first entry after that number that is on this card. It may read the whole journal. */
+bool journal_next_of_card(struct database *journal, const char *serial, int64_t after,
+    struct journal_entry *entry, struct failure *error);
+/* The first load after that number whose id starts with this text. */
+bool journal_next_load(struct database *journal, const char *start, int64_t after,
     struct journal_entry *entry, struct failure *error);
 /* The latest attempt at the sale with that id, or at its refund. */
 bool journal_find_sale(struct database *journal, const char *id, bool refund,

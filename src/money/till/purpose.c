@@ -3,46 +3,98 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-#include "money/till/ids.h"
+#include "money/till/purpose.h"
 
 #include "common/text.h"
+#include "wallet/purse/receipt.h"
 
 #include <inttypes.h>
+#include <string.h>
 
-#define REFUND "refund"
-#define REPLACEMENT "for"
+static const char *const words[] = { [PURPOSE_REPAYS] = "refund", [PURPOSE_REPLACES] = "for" };
 
-void
-id_format(char id[T104_ID_SIZE], const struct id_parts *parts)
+static bool
+read_account(struct cursor text, struct purpose *purpose)
 {
-	struct writer out = writer_over(id, T104_ID_SIZE);
+	uint8_t bytes[sizeof(purpose->life)] = { 0 };
+	struct cursor life = cursor_over(bytes, sizeof(bytes));
 
-	if (parts->counter != 0)
-		writer_printf(&out, REFUND "-%s-%" PRIu32, parts->serial, parts->counter);
-	else
-		writer_printf(&out, REPLACEMENT "-%s", parts->serial);
-	if (parts->ordinal > 1)
-		writer_printf(&out, "-%u", parts->ordinal);
+	if (t104_parse_serial(text_split(&text, "."), purpose->serial) != T104_OK)
+		return false;
+	purpose->names_life = text.left > 0;
+	if (purpose->names_life && !text_to_exact_bytes(text, bytes, sizeof(bytes)))
+		return false;
+	purpose->life = cursor_u16(&life);
+	return true;
 }
 
-bool
-id_parse(const char *id, struct id_parts *parts)
+struct purpose
+purpose_of(const char *id)
 {
+	const struct purpose cash = { PURPOSE_CASH };
 	struct cursor text = text_of(id);
 	const struct cursor word = text_split(&text, "-");
-	const bool refund = text_is(word, REFUND);
+	const bool repays = text_is(word, words[PURPOSE_REPAYS]);
+	struct purpose purpose = { repays ? PURPOSE_REPAYS : PURPOSE_REPLACES };
 	uint64_t counter = 0;
 	uint64_t ordinal = 1;
 
-	if ((!refund && !text_is(word, REPLACEMENT)) ||
-	    t104_parse_serial(text_split(&text, "-"), parts->serial) != T104_OK)
-		return false;
-	if (refund &&
+	if (!text_is(word, words[purpose.kind]) || !read_account(text_split(&text, "-"), &purpose))
+		return cash;
+	if (repays &&
 	    (!text_to_number(text_split(&text, "-"), UINT32_MAX, &counter) || counter == 0))
-		return false;
-	if (text.left > 0 && (!text_to_number(text, ID_ORDINAL_MAX, &ordinal) || ordinal == 0))
-		return false;
-	parts->counter = (uint32_t)counter;
-	parts->ordinal = (uint8_t)ordinal;
-	return true;
+		return cash;
+	if (text.left > 0 && (!text_to_number(text, ORDINAL_MAX, &ordinal) || ordinal == 0))
+		return cash;
+	purpose.counter = (uint32_t)counter;
+	purpose.ordinal = (uint8_t)ordinal;
+	return purpose;
+}
+
+struct purpose
+purpose_for(enum purpose_kind kind, const char *serial, uint16_t life, uint32_t counter)
+{
+	struct purpose purpose = { kind, .life = life, .counter = counter, .ordinal = 1 };
+
+	memcpy(purpose.serial, serial, sizeof(purpose.serial));
+	return purpose;
+}
+
+bool
+purpose_next_id(struct purpose *purpose)
+{
+	if (purpose->ordinal++ < ORDINAL_MAX)
+		return true;
+	purpose->ordinal = 1;
+	purpose->names_life = !purpose->names_life;
+	return purpose->names_life;
+}
+
+void
+purpose_spell(const struct purpose *purpose, char id[T104_ID_SIZE])
+{
+	struct writer out = writer_over(id, T104_ID_SIZE);
+
+	writer_printf(&out, "%s-%s", words[purpose->kind], purpose->serial);
+	if (purpose->names_life)
+		writer_printf(&out, ".%04X", purpose->life);
+	if (purpose->kind == PURPOSE_REPAYS)
+		writer_printf(&out, "-%" PRIu32, purpose->counter);
+	if (purpose->ordinal > 1)
+		writer_printf(&out, "-%u", purpose->ordinal);
+}
+
+bool
+purpose_sale(const struct purpose *purpose, uint8_t sale[T104_SALE_LEN])
+{
+	char id[T104_ID_SIZE];
+
+	purpose_spell(purpose, id);
+	return t104_sale_of(id, sale);
+}
+
+bool
+purpose_fits_life(const struct purpose *purpose, uint16_t life)
+{
+	return !purpose->names_life || purpose->life == life;
 }

@@ -6,6 +6,7 @@
 /* Keeping the receipts that a card shows, so that none is lost with a journal. */
 #include "money/till/receipts.h"
 
+#include "money/till/purpose.h"
 #include "money/till/steps.h"
 
 #include <string.h>
@@ -20,10 +21,9 @@ static void
 compare_receipt(const struct journal_entry *entry, void *context)
 {
 	struct receipt_search *const search = context;
-	const struct t104_receipt *const stored =
-	    entry->state == ENTRY_SEEN ? &entry->seen : &entry->transfer.receipt;
 
-	search->found |= memcmp(stored->bytes, search->receipt->bytes, T104_RECEIPT_LEN) == 0;
+	search->found |=
+	    memcmp(entry_receipt(entry)->bytes, search->receipt->bytes, T104_RECEIPT_LEN) == 0;
 }
 
 bool
@@ -63,43 +63,21 @@ receipt_keep(struct till *till, const struct t104_receipt *receipt, struct failu
 	return journal_add(&till->journal, &entry, INT64_MAX, error);
 }
 
-struct reading {
-	struct card_log *log;
-	log_visitor *visit;
-	void *context;
-};
-
-static void
-collect(const struct t104_log_entry *entry, void *context)
+/* Having this till's last receipt is the sign that the log was kept, so all are stored at once. */
+bool
+receipts_store_log(struct till *till, const struct card_log *log, struct failure *error)
 {
-	const struct reading *const reading = context;
-	struct card_log *const log = reading->log;
-
-	if (entry->receipt.counter != 0 && log->count < COUNT_OF(log->receipts))
-		log->receipts[log->count++] = entry->receipt;
-	if (reading->visit != NULL)
-		reading->visit(entry, reading->context);
-}
-
-/*
- * This till's last receipt may have left the log, and is stored too. Having it is the sign that the
- * log was kept, so all are stored at once.
- */
-static bool
-store_log(struct till *till, const struct card_log *log, const struct t104_receipt *last,
-    struct failure *error)
-{
-	bool ok;
+	bool ok = true;
 
 	if (!till_has_journal(till))
 		return true;
 	if (!database_begin(&till->journal, error))
 		return till_survives(till, error);
-	ok = true;
 	for (size_t i = 0; ok && i < log->count; i++)
 		ok = receipt_keep(till, &log->receipts[i], error);
-	ok = database_end(&till->journal, ok && receipt_keep(till, last, error), error);
 	if (ok)
+		ok = receipt_keep(till, &log->last, error);
+	if (database_end(&till->journal, ok, error))
 		return true;
 	return till_survives(till, error);
 }
@@ -107,27 +85,50 @@ store_log(struct till *till, const struct card_log *log, const struct t104_recei
 bool
 receipts_keep_log(struct till *till, struct card_log *log, struct failure *error)
 {
-	struct reading reading = { log };
-	struct t104_receipts receipts;
+	if (!check_result(card_log_read(till->wallet, log, NULL, NULL), error))
+		return false;
+	return receipts_store_log(till, log, error);
+}
 
-	log->count = 0;
-	if (!check_result(wallet_read_receipts(till->wallet, &receipts), error))
-		return false;
-	if (!check_result(wallet_read_log(till->wallet, collect, &reading), error))
-		return false;
-	return store_log(till, log, &receipts.last, error);
+struct card_search {
+	const char *serial;
+	struct card_log *log;
+};
+
+static void
+add_if_on_card(const struct journal_entry *entry, void *context)
+{
+	const struct card_search *const search = context;
+
+	if (strcmp(entry->serial, search->serial) == 0)
+		card_log_add(search->log, entry_receipt(entry));
+}
+
+/* A journal that cannot be read has failed the sale already, or will at its next step. */
+void
+receipts_add_repayments(
+    struct till *till, const char *serial, const struct t104_receipt *payment, struct card_log *log)
+{
+	struct purpose purpose =
+	    purpose_for(PURPOSE_REPAYS, serial, payment->life, payment->counter);
+	struct card_search search = { serial, log };
+	uint8_t sale[T104_SALE_LEN];
+	struct failure ignored;
+
+	for (bool more = till_has_journal(till); more; more = purpose_next_id(&purpose))
+		if (purpose_sale(&purpose, sale))
+			(void)journal_visit_sale(
+			    &till->journal, sale, add_if_on_card, &search, &ignored);
 }
 
 bool
-receipts_visit_log(struct till *till, const struct t104_receipts *receipts, log_visitor *visit,
-    void *context, struct failure *error)
+receipts_show_repayment(struct till *till, const struct journal_entry *sale)
 {
+	const struct t104_receipt *const payment = &sale->transfer.receipt;
 	struct card_log log = { 0 };
-	struct reading reading = { &log, visit, context };
 
-	if (!check_result(wallet_read_log(till->wallet, collect, &reading), error))
+	if (payment->counter == 0 || !t104_kind_spends(payment->kind))
 		return false;
-	if (receipts->newest.counter == 0)
-		return true;
-	return store_log(till, &log, &receipts->last, error);
+	receipts_add_repayments(till, sale->serial, payment, &log);
+	return repayment_given(sale->serial, payment, &log, "") > 0;
 }

@@ -5,11 +5,48 @@
 
 #include "money/till/repayment.h"
 
-#include "money/till/ids.h"
-#include "money/till/receipts.h"
-#include "money/till/steps.h"
+#include "money/till/purpose.h"
 
 #include <string.h>
+
+void
+card_log_add(struct card_log *log, const struct t104_receipt *receipt)
+{
+	for (size_t i = 0; i < log->count; i++)
+		if (memcmp(log->receipts[i].bytes, receipt->bytes, T104_RECEIPT_LEN) == 0)
+			return;
+	if (receipt->counter != 0 && log->count < COUNT_OF(log->receipts))
+		log->receipts[log->count++] = *receipt;
+}
+
+struct reading {
+	struct card_log *log;
+	log_visitor *visit;
+	void *context;
+};
+
+static void
+collect(const struct t104_log_entry *entry, void *context)
+{
+	const struct reading *const reading = context;
+
+	card_log_add(reading->log, &entry->receipt);
+	if (reading->visit != NULL)
+		reading->visit(entry, reading->context);
+}
+
+error_code
+card_log_read(struct wallet *wallet, struct card_log *log, log_visitor *visit, void *context)
+{
+	struct t104_receipts receipts = { 0 };
+	const error_code error =
+	    wallet->keys != NULL ? wallet_read_receipts(wallet, &receipts) : T104_OK;
+
+	*log = (struct card_log){ .last = receipts.last };
+	if (error != T104_OK)
+		return error;
+	return wallet_read_log(wallet, collect, &(struct reading){ log, visit, context });
+}
 
 static bool
 has_id(const struct t104_receipt *receipt, const char *id)
@@ -19,103 +56,102 @@ has_id(const struct t104_receipt *receipt, const char *id)
 	return t104_sale_of(id, sale) && memcmp(receipt->sale, sale, T104_SALE_LEN) == 0;
 }
 
+bool
+repayment_is_meant(const struct wallet *wallet, const struct t104_transfer *wanted)
+{
+	const struct purpose purpose = purpose_of(wanted->id);
+
+	if (wallet->keys == NULL)
+		return false;
+	return t104_kind_refunds(wanted->kind) ||
+	    (wanted->kind == T104_LOAD && purpose.kind == PURPOSE_REPAYS &&
+		strcmp(purpose.serial, t104_identity(wallet->card)->serial) == 0);
+}
+
+const struct t104_receipt *
+repayment_find(const struct t104_transfer *wanted, const struct card_log *log)
+{
+	const struct purpose purpose = purpose_of(wanted->id);
+
+	if (wanted->kind == T104_REFUND && wanted->original.counter != 0)
+		return &wanted->original;
+	if (wanted->kind == T104_REFUND)
+		return log->last.kind == T104_PAY && has_id(&log->last, wanted->id) ? &log->last :
+										      NULL;
+	for (size_t i = 0; wanted->kind == T104_LOAD && i < log->count; i++) {
+		const struct t104_receipt *const receipt = &log->receipts[i];
+
+		if (t104_kind_spends(receipt->kind) && receipt->counter == purpose.counter &&
+		    purpose_fits_life(&purpose, receipt->life))
+			return receipt;
+	}
+	return NULL;
+}
+
 static bool
 gives_back(
     const struct t104_receipt *receipt, const char *serial, const struct t104_receipt *payment)
 {
-	struct id_parts parts = { .counter = payment->counter, .ordinal = 1 };
-	char id[T104_ID_SIZE];
+	struct purpose purpose =
+	    purpose_for(PURPOSE_REPAYS, serial, payment->life, payment->counter);
+	uint8_t sale[T104_SALE_LEN];
 
-	memcpy(parts.serial, serial, sizeof(parts.serial));
+	if (receipt->life != payment->life || receipt->counter <= payment->counter)
+		return false;
 	if (receipt->kind == T104_REFUND)
-		return receipt->till == payment->till && receipt->counter > payment->counter &&
+		return receipt->till == payment->till &&
 		    memcmp(receipt->sale, payment->sale, T104_SALE_LEN) == 0;
-	for (; receipt->kind == T104_LOAD && parts.ordinal <= ID_ORDINAL_MAX; parts.ordinal++) {
-		id_format(id, &parts);
-		if (has_id(receipt, id))
+	for (bool more = receipt->kind == T104_LOAD; more; more = purpose_next_id(&purpose))
+		if (purpose_sale(&purpose, sale) && memcmp(receipt->sale, sale, T104_SALE_LEN) == 0)
 			return true;
-	}
 	return false;
 }
 
-static bool
-check_payment(const struct till *till, const struct t104_transfer *wanted,
-    const struct t104_receipt *payment, const struct card_log *log, struct failure *error)
+/* A load that a desk has taken off again gives back only the rest. */
+static uint32_t
+rest_of(const struct t104_receipt *given, const struct card_log *log)
+{
+	for (size_t i = 0; i < log->count; i++) {
+		const struct t104_receipt *const taken = &log->receipts[i];
+
+		if (given->kind == T104_LOAD && taken->kind == T104_LOAD_REFUND &&
+		    taken->amount <= given->amount &&
+		    memcmp(taken->sale, given->sale, T104_SALE_LEN) == 0)
+			return given->amount - taken->amount;
+	}
+	return given->amount;
+}
+
+uint64_t
+repayment_given(const char *serial, const struct t104_receipt *payment, const struct card_log *log,
+    const char *id)
 {
 	uint64_t given = 0;
 
-	/* An earlier try at this very transfer makes it a repeat, which moves nothing anyway. */
 	for (size_t i = 0; i < log->count; i++)
-		if (gives_back(&log->receipts[i], till_serial(till), payment) &&
-		    !has_id(&log->receipts[i], wanted->id))
-			given += log->receipts[i].amount;
-	if (given == 0 || given + wanted->amount <= payment->amount)
+		if (gives_back(&log->receipts[i], serial, payment) &&
+		    !has_id(&log->receipts[i], id))
+			given += rest_of(&log->receipts[i], log);
+	return given;
+}
+
+/* An earlier try at this very transfer makes it a repeat, which moves nothing anyway. */
+bool
+repayment_check(const char *serial, const struct t104_transfer *wanted, const struct card_log *log,
+    struct failure *error)
+{
+	const struct t104_receipt *const payment = repayment_find(wanted, log);
+	const uint64_t given =
+	    payment != NULL ? repayment_given(serial, payment, log, wanted->id) : 0;
+	char amounts[2 * T104_AMOUNT_TEXT_MAX + sizeof(" of that payment of ")];
+	struct writer out = writer_over(amounts, sizeof(amounts));
+
+	if (given == 0 || (wanted->amount != 0 && given + wanted->amount <= payment->amount))
 		return true;
+	t104_print_amount(&out, T104_PURSE, given);
+	writer_printf(&out, " of that payment of ");
+	t104_print_amount(&out, T104_PURSE, payment->amount);
 	return failure_set_hinted(error, T104_ERR_NOT_REFUNDABLE,
 	    "The audit shows whether anything is still due.",
-	    "the card shows that %s of that payment of %s was given back already",
-	    amount_of(T104_PURSE, given).text, amount_of(T104_PURSE, payment->amount).text);
-}
-
-bool
-repayment_check(struct till *till, const struct t104_transfer *wanted, struct failure *error)
-{
-	struct id_parts named = { 0 };
-	struct card_log log;
-	const bool by_load = wanted->kind == T104_LOAD && id_parse(wanted->id, &named) &&
-	    named.counter != 0 && strcmp(named.serial, till_serial(till)) == 0;
-
-	if (till_wallet_kind(till) != T104_PURSE || !till_has_journal(till))
-		return true;
-	if (!by_load && !t104_kind_refunds(wanted->kind))
-		return true;
-	if (!receipts_keep_log(till, &log, error))
-		return false;
-	if (wanted->kind == T104_REFUND)
-		return check_payment(till, wanted, &wanted->original, &log, error);
-	for (size_t i = 0; i < log.count; i++)
-		if (log.receipts[i].counter == named.counter && log.receipts[i].kind == T104_PAY)
-			return check_payment(till, wanted, &log.receipts[i], &log, error);
-	return true;
-}
-
-struct load_search {
-	const struct journal_entry *sale;
-	bool found;
-};
-
-static void
-note_load(const struct journal_entry *entry, void *context)
-{
-	struct load_search *const search = context;
-	const struct t104_receipt *const receipt =
-	    entry->state == ENTRY_SEEN ? &entry->seen : &entry->transfer.receipt;
-
-	/* Another card's load under that id gives nothing back, nor does another life's. */
-	search->found |= receipt->kind == T104_LOAD &&
-	    receipt->life == search->sale->transfer.receipt.life &&
-	    receipt->counter > search->sale->transfer.receipt.counter &&
-	    strcmp(entry->serial, search->sale->serial) == 0;
-}
-
-/* A journal that cannot be read has failed the sale already, or will at its next step. */
-bool
-repayment_is_known(struct till *till, const struct journal_entry *sale)
-{
-	struct id_parts parts = { .counter = sale->transfer.receipt.counter, .ordinal = 1 };
-	struct load_search search = { sale, false };
-
-	memcpy(parts.serial, sale->serial, sizeof(parts.serial));
-	for (; parts.counter != 0 && till_has_journal(till) && parts.ordinal <= ID_ORDINAL_MAX;
-	     parts.ordinal++) {
-		uint8_t name[T104_SALE_LEN];
-		char id[T104_ID_SIZE];
-		struct failure ignored;
-
-		id_format(id, &parts);
-		if (t104_sale_of(id, name))
-			(void)journal_visit_sale(
-			    &till->journal, name, note_load, &search, &ignored);
-	}
-	return search.found;
+	    "the card shows that %s was given back already", amounts);
 }

@@ -5,18 +5,37 @@
 
 /*
  * A payment can be given back at its till, or by a desk's load. It must not be given back by both.
+ * This goes by receipts alone, and so holds without a journal too.
  */
 #ifndef TILL_REPAYMENT_H
 #define TILL_REPAYMENT_H
 
-#include "money/till/till.h"
+#include "money/error.h"
+#include "wallet/purse/protocol.h"
+#include "wallet/wallet.h"
 
-/*
- * If the transfer gives anything back, this reads and keeps the card's log. It fails if the log
- * shows that the payment would then be given back by more than its amount.
- */
-bool repayment_check(struct till *till, const struct t104_transfer *wanted, struct failure *error);
-/* Tells whether the journal has kept the receipt of a desk's load that gave this sale back. */
-bool repayment_is_known(struct till *till, const struct journal_entry *sale);
+/* Receipts of one card, each once: its log, oldest first, and any that a journal adds. */
+struct card_log {
+	struct t104_receipt receipts[2 * PURSE_RING];
+	size_t count;
+	struct t104_receipt last; /* this till's, which may have left the log */
+};
+
+void card_log_add(struct card_log *log, const struct t104_receipt *receipt);
+/* Reads the purse's log. If a visitor is given, it sees each entry too. */
+error_code card_log_read(
+    struct wallet *wallet, struct card_log *log, log_visitor *visit, void *context);
+
+/* Says whether the transfer gives back something of this card's, so that its log must be read. */
+bool repayment_is_meant(const struct wallet *wallet, const struct t104_transfer *wanted);
+/* Finds the payment or cash-out that it gives back, or gives NULL. */
+const struct t104_receipt *repayment_find(
+    const struct t104_transfer *wanted, const struct card_log *log);
+/* Adds up what the log gives back of a payment or cash-out, apart from the sale with this id. */
+uint64_t repayment_given(const char *serial, const struct t104_receipt *payment,
+    const struct card_log *log, const char *id);
+/* Fails if the transfer would give back more than was paid. */
+bool repayment_check(const char *serial, const struct t104_transfer *wanted,
+    const struct card_log *log, struct failure *error);
 
 #endif

@@ -3,131 +3,148 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* One movement of money, from the card's tap to the result, made at most once. */
+/* One movement of money, from the card's tap to the result. next-step.c decides, and this acts. */
+#include "money/till/admit.h"
 #include "money/till/history.h"
-#include "money/till/receipts.h"
-#include "money/till/repayment.h"
 #include "money/till/steps.h"
 
 #include <string.h>
 
-/* Each round is lost only to another process that has made its own sale. */
-enum { ROUNDS_MAX = 1000 };
+/* A step is taken again only if another process has come between with a sale of its own. */
+enum { STEPS_MAX = 1000 };
 
-/*
- * True if a repeat gets this attempt's result. One that never reached the card is made again, and
- * so is a refund that was refused, since it can have no other id.
- */
-static bool
-has_result(const struct journal_entry *attempt)
+struct sale {
+	struct till *till;
+	enum sale_request request;
+	struct t104_transfer wanted;
+	struct history history;
+	enum sale_answer answer;
+	bool sent;                   /* by this call, so that the entry is its own try */
+	struct journal_entry *entry; /* the caller's */
+	struct failure *error;
+};
+
+/* Gives the latest try at what is asked for. */
+static struct journal_entry *
+attempt_of(struct sale *sale)
 {
-	if (attempt->number == 0 || attempt->state == ENTRY_OPEN ||
-	    attempt->state == ENTRY_NOT_MOVED)
-		return false;
-	return attempt->state != ENTRY_REFUSED || !t104_kind_refunds(attempt->transfer.kind);
+	if (sale->sent)
+		return sale->entry;
+	return sale->request == REQUEST_REFUND ? &sale->history.refund : &sale->history.original;
 }
 
-static bool
-is_open(const struct journal_entry *entry)
+/* If the journal cannot be read, what it last said stands. */
+static void
+update_history(struct sale *sale)
 {
-	return entry->number != 0 && entry->state == ENTRY_OPEN;
+	struct sale_history *const summary = &sale->history.summary;
+	struct history history;
+
+	if (sale->sent) {
+		*(sale->request == REQUEST_REFUND ? &summary->refund : &summary->original) =
+		    state_of_entry(sale->entry);
+	} else if (sale->answer != ANSWER_FAILED) {
+		*sale->entry = (struct journal_entry){ .transfer = sale->wanted };
+		if (history_read(sale->till, &sale->entry->transfer, &history, sale->error))
+			sale->history = history;
+		else
+			sale->answer = ANSWER_FAILED;
+	}
 }
 
-/* The cashier is about to hand over the goods, so no refund is due any more. */
-static bool
-hand_over(struct till *till, struct journal_entry *entry)
+static enum sale_answer
+ask_which_card(struct sale *sale)
 {
-	struct failure error;
+	const struct till_caller *const caller = &sale->till->caller;
 
-	if (!entry_refund_is_due(entry))
-		return true;
-	memcpy(entry->reason, HANDED_OVER, sizeof(HANDED_OVER));
-	if (till_has_journal(till) && !journal_conclude(&till->journal, entry, &error))
-		till_warn_unstored(till, &error);
-	return true;
+	if (sale->till->wallet == NULL &&
+	    caller->means_other_card(attempt_of(sale)->serial, caller->context))
+		return ANSWER_OTHER_CARD;
+	return ANSWER_OWN_CARD;
 }
 
-static bool
-repeat_result(struct till *till, struct journal_entry *entry, const struct journal_entry *first,
-    struct failure *error)
+static enum sale_answer
+take_card(struct sale *sale)
 {
-	const struct till_caller *const caller = &till->caller;
-
-	if (till->wallet != NULL ? strcmp(till_serial(till), first->serial) != 0 :
-				   caller->means_other_card(first->serial, caller->context))
-		return history_refuse_card(first, error);
-	*entry = *first;
-	entry->transfer.repeated = true;
-	if (first->state == ENTRY_UNKNOWN)
-		return failure_set_code(error, T104_ERR_OUTCOME_UNKNOWN);
-	if (first->state == ENTRY_REFUSED)
-		return failure_set_hinted(error, wallet_error_named(first->reason),
-		    "To try again, give it a new id.",
-		    "this sale was refused before (%s); no money moved", first->reason);
-	return hand_over(till, entry);
-}
-
-/* While an attempt is open, any other failure would say that no money moved, which nobody knows. */
-static bool
-give_up(const struct till *till, struct journal_entry *entry, const struct journal_entry *attempt,
-    struct failure *error)
-{
-	if (!is_open(attempt))
-		return false;
-	till_warn(till, "%s", error->message);
-	*entry = *attempt;
-	return failure_set_code(error, T104_ERR_OUTCOME_UNKNOWN);
-}
-
-/* Finds the sale's own card, and settles it. */
-static bool
-prepare_card(struct till *till, struct journal_entry *entry, const struct history *history,
-    struct failure *error)
-{
-	const struct journal_entry *const attempt = &history->attempt;
+	struct till *const till = sale->till;
+	const struct journal_entry *const original = &sale->history.original;
+	const struct journal_entry *const attempt = attempt_of(sale);
+	const bool cut_off = state_of_entry(attempt) == SALE_OPEN;
+	struct journal_entry settled = cut_off ? *attempt : *original;
 
 	if (till->wallet == NULL)
 		till->wallet = till->caller.find_card(
-		    is_open(attempt) ? attempt->serial : NULL, till->caller.context, error);
+		    cut_off ? attempt->serial : NULL, till->caller.context, sale->error);
 	if (till->wallet == NULL)
-		return give_up(till, entry, attempt, error);
-	if (history->original.number != 0 &&
-	    strcmp(till_serial(till), history->original.serial) != 0)
-		return history_refuse_card(&history->original, error);
-	if (till_settle_card(till, till->wallet, error))
-		return true;
-	return give_up(till, entry, attempt, error);
+		return ANSWER_FAILED;
+	if (original->number != 0 && strcmp(till_serial(till), original->serial) != 0)
+		return ANSWER_OTHER_CARD;
+	if (!till_settle_card(till, attempt->number, sale->error))
+		return ANSWER_FAILED;
+	if (state_of_entry(&settled) != SALE_OPEN)
+		return ANSWER_TAKEN;
+	if (!journal_get(&till->journal, settled.number, &settled, sale->error))
+		return ANSWER_FAILED;
+	if (settled.number == 0 || settled.state != ENTRY_OPEN)
+		return ANSWER_TAKEN;
+	(void)failure_set_code(sale->error, T104_ERR_OTHER_KEYS);
+	return ANSWER_FAILED;
 }
 
-/* Fails if the sale is still open, because these keys are not the ones that can settle it. */
-static bool
-check_settled(struct till *till, struct journal_entry *entry, const struct history *history,
-    struct failure *error)
+static enum sale_answer
+admit(struct sale *sale)
 {
-	const struct journal_entry *const was_open =
-	    is_open(&history->attempt) ? &history->attempt : &history->original;
-	struct journal_entry now;
+	const struct till_caller *const caller = &sale->till->caller;
 
-	if (journal_get(&till->journal, was_open->number, &now, error) &&
-	    (!is_open(&now) || failure_set_code(error, T104_ERR_OTHER_KEYS)))
-		return true;
-	return give_up(till, entry, &history->attempt, error);
+	if (!admit_transfer(sale->till, &sale->entry->transfer, sale->error))
+		return ANSWER_FAILED;
+	if (caller->confirm != NULL &&
+	    !caller->confirm(&sale->wanted, caller->context, sale->error))
+		return ANSWER_FAILED;
+	return ANSWER_ADMITTED;
 }
 
-/* Asks for a second tap if the outcome is unknown, and adds the balance to a refusal. */
-static bool
-conclude_failed(struct till *till, struct journal_entry *entry, struct failure *error)
+/* Another process may have left an entry open on this card while a person was being asked. */
+static enum sale_answer
+send_transfer(struct sale *sale)
 {
-	const struct t104_transfer *const transfer = &entry->transfer;
+	enum send_result result;
 
-	if (error->code == T104_ERR_OUTCOME_UNKNOWN) {
-		till_await_second_tap(till, entry);
-		entry->cut_off = true;
-		if (entry->state == ENTRY_DONE)
-			return hand_over(till, entry);
-		if (entry_has_balance(entry))
-			error->code = T104_ERR_NOT_APPLIED;
-	}
+	if (!till_settle_card(sale->till, 0, sale->error))
+		return ANSWER_FAILED;
+	if ((result = till_send(sale->till, sale->entry, sale->error)) == SEND_PUT_OFF)
+		return ANSWER_ADMITTED;
+	sale->sent = true;
+	return result == SEND_MADE ? ANSWER_SENT : ANSWER_FAILED;
+}
+
+static enum sale_answer
+await_card(struct sale *sale)
+{
+	till_await_second_tap(sale->till, sale->entry);
+	sale->entry->cut_off = true;
+	(void)failure_set_code(sale->error,
+	    entry_has_balance(sale->entry) ? T104_ERR_NOT_APPLIED : T104_ERR_OUTCOME_UNKNOWN);
+	return ANSWER_AWAITED;
+}
+
+/* Rule 7. The cashier hears that it is done only once the journal says that they have heard. */
+static enum sale_answer
+tell(struct sale *sale)
+{
+	struct journal_entry told = *attempt_of(sale);
+
+	memcpy(told.reason, HANDED_OVER, sizeof(HANDED_OVER));
+	if (till_has_journal(sale->till) &&
+	    !journal_conclude(&sale->till->journal, &told, sale->error))
+		return ANSWER_FAILED;
+	*attempt_of(sale) = told;
+	return sale->answer;
+}
+
+static bool
+end_not_moved(const struct t104_transfer *transfer, struct failure *error)
+{
 	if (error->code != T104_ERR_NOT_APPLIED && !wallet_error_declines(error->code))
 		return false;
 	return failure_set(error, error->code, "%s; no money moved, and the balance is %s",
@@ -135,113 +152,65 @@ conclude_failed(struct till *till, struct journal_entry *entry, struct failure *
 	    amount_of(transfer->wallet, transfer->after.balance).text);
 }
 
-/* What lasts from one round of a sale to the next. */
-struct request {
-	struct t104_transfer wanted;
-	bool checked; /* it has passed the checks that need the card, and is confirmed */
-};
-
-/* Ends the round, so that the next one starts from what the journal says by then. */
 static bool
-look_again(struct failure *error)
+end_unknown(const struct sale *sale)
 {
-	return failure_set_code(error, T104_ERR_NOT_RECORDED);
-}
-
-struct last_check {
-	struct till *till;
-	bool made, missing;
-};
-
-/* The next sale would overwrite this till's last receipt, and push the oldest out of the log. */
-static bool
-has_last_receipt(const struct t104_transfer *transfer, void *context)
-{
-	struct last_check *const check = context;
-	struct failure ignored;
-
-	check->made = true;
-	/* A journal that cannot be read fails the write that comes next. */
-	(void)receipt_is_missing(check->till, &transfer->last, &check->missing, &ignored);
-	return !check->missing;
-}
-
-/* Moves the money, unless the card shows a receipt of this till's that must be kept first. */
-static bool
-move_money(struct till *till, struct journal_entry *entry, struct failure *error)
-{
-	struct last_check check = { till };
-	struct card_log log;
-	struct failure unread;
-	bool moved;
-
-	entry->transfer.record_intent = has_last_receipt;
-	entry->transfer.context = &check;
-	moved = till_transfer(till, entry, error);
-	if (check.missing) {
-		if (!receipts_keep_log(till, &log, error))
-			return false;
-		return look_again(error);
-	}
-	/*
-	 * Nothing was sent if the card refuses the sale, or knows it although the journal did not.
-	 */
-	if (!check.made && till_has_journal(till) &&
-	    (entry->transfer.repeated || !has_last_receipt(&entry->transfer, &check)) &&
-	    !receipts_keep_log(till, &log, &unread))
-		till_warn(
-		    till, "the card has receipts that this journal lacks, but: %s", unread.message);
-	return moved;
+	if (sale->answer == ANSWER_FAILED)
+		till_warn(sale->till, "%s", sale->error->message);
+	(void)failure_set_code(sale->error, T104_ERR_OUTCOME_UNKNOWN);
+	if (sale->entry->transfer.id[0] != '\0' && sale->entry->state != ENTRY_UNKNOWN)
+		sale->error->hint = "Repeat the sale under the same id, with the same card.";
+	return false;
 }
 
 static bool
-try_once(
-    struct till *till, struct request *request, struct journal_entry *entry, struct failure *error)
+end_sale(struct sale *sale, enum sale_step end)
 {
-	const struct till_caller *const caller = &till->caller;
-	struct history history;
-
-	*entry = (struct journal_entry){ .transfer = request->wanted };
-	if (!history_read(till, &entry->transfer, &history, error))
-		return false;
-	if (has_result(&history.attempt))
-		return repeat_result(till, entry, &history.attempt, error);
-	till->repeating = history.attempt.number;
-	if (!prepare_card(till, entry, &history, error))
-		return false;
-	if (is_open(&history.original) || is_open(&history.attempt)) {
-		if (!check_settled(till, entry, &history, error))
-			return false;
-		return look_again(error);
+	if (!sale->sent && (end == END_DONE || end == END_UNKNOWN || end == END_REFUSED_BEFORE)) {
+		*sale->entry = *attempt_of(sale);
+		sale->entry->transfer.repeated = sale->answer != ANSWER_FAILED;
 	}
-	if (request->checked) {
-		if (move_money(till, entry, error))
-			return true;
-		return conclude_failed(till, entry, error);
+	switch (end) {
+	case END_DONE:
+		return true;
+	case END_NOT_MOVED:
+		return end_not_moved(&sale->entry->transfer, sale->error);
+	case END_UNKNOWN:
+		return end_unknown(sale);
+	case END_FAILED:
+		return false;
+	default:
+		return history_refuse(&sale->history, end, sale->entry->transfer.id, sale->error);
 	}
-	request->checked = true;
-	if (!till_check_blocklist(till, error))
-		return false;
-	if (!repayment_check(till, &entry->transfer, error))
-		return false;
-	if (caller->confirm != NULL && !caller->confirm(&request->wanted, caller->context, error))
-		return false;
-	return look_again(error);
 }
 
 bool
-till_sell(struct till *till, struct journal_entry *sale, struct failure *error)
+till_sell(struct till *till, struct journal_entry *entry, struct failure *error)
 {
-	struct request request = { .wanted = sale->transfer };
+	static enum sale_answer (*const steps[END_DONE])(struct sale * sale) = {
+		[STEP_ASK_WHICH_CARD] = ask_which_card,
+		[STEP_TAKE_CARD] = take_card,
+		[STEP_ADMIT] = admit,
+		[STEP_SEND] = send_transfer,
+		[STEP_AWAIT_CARD] = await_card,
+		[STEP_TELL] = tell,
+	};
+	struct sale sale = { till,
+		t104_kind_refunds(entry->transfer.kind) ? REQUEST_REFUND : REQUEST_SALE,
+		entry->transfer, .entry = entry, .error = error };
 
-	for (int round = 0; round < ROUNDS_MAX; round++) {
-		if (try_once(till, &request, sale, error))
-			return true;
-		if (error->code != T104_ERR_NOT_RECORDED)
-			break;
+	for (int count = 1;; count++) {
+		enum sale_step step;
+
+		update_history(&sale);
+		step = sale_next_step(sale.request, &sale.history.summary, sale.answer);
+		if (step >= END_DONE)
+			return end_sale(&sale, step);
+		if (count < STEPS_MAX || sale.sent) {
+			sale.answer = steps[step](&sale);
+		} else {
+			(void)failure_set_code(error, T104_ERR_NOT_RECORDED);
+			sale.answer = ANSWER_FAILED;
+		}
 	}
-	if (error->code == T104_ERR_OUTCOME_UNKNOWN && sale->transfer.id[0] != '\0' &&
-	    sale->state == ENTRY_OPEN)
-		error->hint = "Repeat the sale under the same id, with the same card.";
-	return false;
 }

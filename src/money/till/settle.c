@@ -5,13 +5,13 @@
 
 /* Finding out what came of the journal's open entries, when their card is back. */
 #include "common/crypto.h"
+#include "money/till/history.h"
 #include "money/till/receipts.h"
-#include "money/till/repayment.h"
 #include "money/till/steps.h"
 
 #include <string.h>
 
-struct tally {
+struct counts {
 	size_t settled, unknown, left_open;
 };
 
@@ -30,48 +30,29 @@ adopt_stored_result(struct till *till, struct journal_entry *entry)
 	struct failure ignored;
 	struct journal_entry stored;
 
-	if (!till_has_journal(till))
+	if (!till_has_journal(till) ||
+	    !journal_get(&till->journal, entry->number, &stored, &ignored))
 		return;
-	if (!journal_get(&till->journal, entry->number, &stored, &ignored))
+	if (stored.number == 0 || !is_same_sale(&stored, entry) || stored.state == ENTRY_OPEN)
 		return;
-	if (stored.number != 0 && is_same_sale(&stored, entry) && stored.state != ENTRY_OPEN &&
-	    stored.state != entry->state)
+	if (state_of_entry(&stored) != state_of_entry(entry) ||
+	    strcmp(stored.transfer.id, entry->transfer.id) != 0)
 		*entry = stored;
 }
 
-/*
- * Nobody was told that this sale went through, so the customer got nothing for the money. It needs
- * an id, by which it is either given back or repeated.
- */
+/* Whoever settles an entry, nobody has been told yet. What is then to be finished needs an id. */
 static void
-mark_refund_due(struct journal_entry *entry)
+mark_untold(struct journal_entry *entry)
 {
 	struct t104_transfer *const transfer = &entry->transfer;
 	struct writer reason = writer_over(entry->reason, sizeof(entry->reason));
 
-	if (entry->state != ENTRY_DONE ||
-	    (transfer->kind != T104_PAY && transfer->kind != T104_CASH_OUT))
+	writer_printf(&reason, "%s", t104_kind_spends(transfer->kind) ? REFUND_DUE : UNTOLD);
+	if (transfer->id[0] != '\0' ||
+	    (!entry_refund_is_due(entry) && !entry_cash_is_in_doubt(entry)))
 		return;
-	writer_printf(&reason, REFUND_DUE);
-	if (transfer->id[0] == '\0' &&
-	    (transfer->wallet == T104_PURSE || crypto_random(transfer->sale, T104_SALE_LEN)))
+	if (transfer->wallet == T104_PURSE || crypto_random(transfer->sale, T104_SALE_LEN))
 		t104_name_sale(transfer->sale, transfer->id);
-}
-
-/* If the card has been elsewhere since, a desk may have given the money back. Its log tells. */
-static bool
-was_given_back(struct till *till, const struct journal_entry *entry)
-{
-	const struct t104_transfer *const transfer = &entry->transfer;
-	struct failure ignored;
-	struct card_log log;
-
-	if (entry->state != ENTRY_DONE || !t104_kind_debits(transfer->kind) ||
-	    transfer->newest.counter <= transfer->receipt.counter)
-		return false;
-	if (!receipts_keep_log(till, &log, &ignored))
-		return false;
-	return repayment_is_known(till, entry);
 }
 
 /* Asks the present card. False if it told, but the journal could not take the answer. */
@@ -79,20 +60,28 @@ static bool
 settle_entry(
     struct till *till, struct journal_entry *entry, error_code *verdict, struct failure *error)
 {
+	const struct t104_transfer *const transfer = &entry->transfer;
+	struct failure ignored;
+	struct card_log log;
 	bool stored = true;
 
 	*verdict = wallet_settle(till->wallet, &entry->transfer);
 	till_judge(entry, *verdict);
-	if (was_given_back(till, entry) || entry->number != till->repeating)
-		mark_refund_due(entry);
+	if (entry->state == ENTRY_DONE)
+		mark_untold(entry);
+	/* If the card has been elsewhere since, a desk may have given the money back. Its log
+	 * tells. */
+	if (entry_refund_is_due(entry) && transfer->newest.counter > transfer->receipt.counter)
+		(void)receipts_keep_log(till, &log, &ignored);
 	if (till_has_journal(till) && entry->state != ENTRY_OPEN)
 		stored = journal_settle(&till->journal, entry, error);
 	adopt_stored_result(till, entry);
 	return stored;
 }
 
+/* The notice's entry is untold only if there is something for this till to do about it. */
 static void
-tell_cashier(struct till *till, const struct journal_entry *entry)
+announce(struct till *till, const struct journal_entry *entry, bool in_hand)
 {
 	static const char *const verdicts[ENTRY_STATE_COUNT] = {
 		[ENTRY_DONE] = "went through",
@@ -100,22 +89,22 @@ tell_cashier(struct till *till, const struct journal_entry *entry)
 		[ENTRY_REFUSED] = "was refused",
 		[ENTRY_UNKNOWN] = "may or may not have gone through; the card can no longer tell",
 	};
-	struct journal_entry told = *entry;
+	struct journal_entry shown = *entry;
+	const char *remark = in_hand ? "" : NULL;
 	struct failure ignored;
 	char text[FAILURE_MESSAGE_MAX];
 	struct writer out = writer_over(text, sizeof(text));
 
-	writer_printf(&out, "Settled: %s %s.", description_of(entry).text, verdicts[entry->state]);
-	if (entry_refund_is_due(entry) && repayment_is_known(till, entry)) {
-		writer_printf(&out, " The desk has given it back.");
-		told.reason[0] = '\0';
-	} else if (entry_refund_is_due(entry) && !till_check_blocklist(till, &ignored)) {
-		writer_printf(
-		    &out, " Any refund is for the desk to make, since this card is refused.");
-		told.reason[0] = '\0';
-	}
+	if (entry_refund_is_due(entry) && receipts_show_repayment(till, entry))
+		remark = " The desk has given it back.";
+	else if (entry_refund_is_due(entry) && !in_hand && !till_check_blocklist(till, &ignored))
+		remark = " Any refund is for the desk to make, since this card is refused.";
+	if (remark != NULL && entry_is_untold(entry))
+		shown.reason[0] = '\0';
+	writer_printf(&out, "Settled: %s %s.%s", description_of(entry).text, verdicts[entry->state],
+	    remark != NULL ? remark : "");
 	till->caller.notify(
-	    &(struct notice){ NOTICE_SETTLED, text, &told, till }, till->caller.context);
+	    &(struct notice){ NOTICE_SETTLED, text, &shown, till }, till->caller.context);
 }
 
 /* An entry that is for other keys to settle does not hold this till up. */
@@ -137,48 +126,48 @@ leave_open(const struct till *till, const struct journal_entry *entry, error_cod
 }
 
 static bool
-settle_and_tell(struct till *till, struct journal_entry *entry, struct failure *error)
+settle_and_announce(
+    struct till *till, struct journal_entry *entry, bool in_hand, struct failure *error)
 {
 	error_code verdict = T104_OK;
 	const bool stored = settle_entry(till, entry, &verdict, error);
 
 	if (entry->state == ENTRY_OPEN)
 		return leave_open(till, entry, verdict, error);
-	tell_cashier(till, entry);
+	announce(till, entry, in_hand);
 	if (stored)
 		return true;
 	return till_survives(till, error);
 }
 
 static bool
-settle_card(struct till *till, struct wallet *wallet, struct tally *tally, struct failure *error)
+settle_card(struct till *till, int64_t in_hand, struct counts *counts, struct failure *error)
 {
 	struct journal_entry entry = { 0 };
 
-	*tally = (struct tally){ 0 };
+	*counts = (struct counts){ 0 };
 	till_check_clock(till);
-	till->wallet = wallet;
 	while (till_has_journal(till)) {
 		if (!journal_next_open(
 			&till->journal, till_serial(till), entry.number, &entry, error))
 			return till_survives(till, error);
 		if (entry.number == 0)
 			break;
-		if (!settle_and_tell(till, &entry, error))
+		if (!settle_and_announce(till, &entry, entry.number == in_hand, error))
 			return false;
-		tally->left_open += entry.state == ENTRY_OPEN;
-		tally->settled += entry.state != ENTRY_OPEN;
-		tally->unknown += entry.state == ENTRY_UNKNOWN;
+		counts->left_open += entry.state == ENTRY_OPEN;
+		counts->settled += entry.state != ENTRY_OPEN;
+		counts->unknown += entry.state == ENTRY_UNKNOWN;
 	}
 	return true;
 }
 
 bool
-till_settle_card(struct till *till, struct wallet *wallet, struct failure *error)
+till_settle_card(struct till *till, int64_t in_hand, struct failure *error)
 {
-	struct tally tally;
+	struct counts counts;
 
-	return settle_card(till, wallet, &tally, error);
+	return settle_card(till, in_hand, &counts, error);
 }
 
 bool
@@ -186,20 +175,22 @@ till_take_card(struct till *till, struct wallet *wallet, struct failure *error)
 {
 	if (!till_look(till, error))
 		return false;
-	return till_settle_card(till, wallet, error);
+	till->wallet = wallet;
+	return till_settle_card(till, 0, error);
 }
 
 bool
 till_settle(struct till *till, struct wallet *wallet, size_t *settled, struct failure *error)
 {
-	struct tally tally;
+	struct counts counts;
 
-	if (!settle_card(till, wallet, &tally, error))
+	till->wallet = wallet;
+	if (!settle_card(till, 0, &counts, error))
 		return false;
-	*settled = tally.settled;
-	if (tally.left_open > 0)
+	*settled = counts.settled;
+	if (counts.left_open > 0)
 		return failure_set(error, T104_ERR_OTHER_KEYS, "this card still has an open entry");
-	if (tally.unknown != 0)
+	if (counts.unknown != 0)
 		return failure_set_code(error, T104_ERR_OUTCOME_UNKNOWN);
 	return true;
 }
@@ -230,7 +221,6 @@ till_await_second_tap(struct till *till, struct journal_entry *entry)
 {
 	if (till->caller.await_card == NULL)
 		return;
-	till->repeating = entry->number;
 	till->caller.await_card(
 	    try_second_tap, &(struct second_tap){ till, entry }, till->caller.context);
 	/* The caller has let go of cards and found others meanwhile. */

@@ -48,6 +48,12 @@ struct till_caller {
 	void *context;
 	/* If set, it is asked just before money moves, and may settle the amount. */
 	bool (*confirm)(struct t104_transfer *wanted, void *context, struct failure *error);
+	/*
+	 * For a caller who stores each intent itself, and knows a repeat. Ids are then not looked
+	 * up. False keeps the command back.
+	 */
+	bool (*remember)(const struct t104_transfer *intent, void *memory, struct failure *error);
+	void *memory;
 };
 
 /* The caller zeroes it and sets the members up to the wallet. The rest belong to src/money/till. */
@@ -57,9 +63,8 @@ struct till {
 	bool default_journal;  /* if none is named, use the one in the user's state folder */
 	struct wallet *wallet; /* NULL to have a sale ask for a card */
 	struct database journal;
-	bool strict;       /* a journal that fails stops the work */
-	int64_t repeating; /* the entry whose sale is being made again, or 0 */
-	int64_t known;     /* the newest entry at our last look */
+	bool strict;   /* a journal that fails stops the work */
+	int64_t known; /* the newest entry at our last look */
 	bool clock_checked;
 };
 
@@ -86,7 +91,7 @@ enum t104_wallet_kind till_wallet_kind(const struct till *till);
  * the transfer is marked as repeated. After T104_ERR_OUTCOME_UNKNOWN it may have, and the entry is
  * the one in doubt. After any other failure it has not.
  */
-bool till_sell(struct till *till, struct journal_entry *sale, struct failure *error);
+bool till_sell(struct till *till, struct journal_entry *entry, struct failure *error);
 
 /*
  * Makes this the till's card, and settles its open entries. It fails if one stays open that these
@@ -109,13 +114,6 @@ bool till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit,
 bool till_visit_refunds_due(struct till *till,
     void (*visit)(const struct journal_entry *sale, uint64_t due, void *context), void *context,
     struct failure *error);
-
-/*
- * Moves money on the card that was taken, for a caller who remembers its own sales. It writes the
- * intent and the result into the journal, but consults neither ids nor the blocklist. After
- * T104_ERR_NOT_RECORDED nothing was sent: the transfer's own hook or another till came between.
- */
-bool till_transfer(struct till *till, struct journal_entry *entry, struct failure *error);
 
 /* Warns if the period has no entry, or may lack some because the clock was wrong. */
 bool till_check_period(struct till *till, struct period period, struct failure *error);

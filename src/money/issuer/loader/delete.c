@@ -7,6 +7,7 @@
 #include "common/text.h"
 #include "money/issuer/loader/known.h"
 #include "money/issuer/loader/session.h"
+#include "money/till/replaced.h"
 
 enum funds { FUNDS_NONE, FUNDS_UNKNOWN, WALLET_NOT_FOUND };
 
@@ -46,9 +47,10 @@ loader_plan_removal(const char *target, struct removal *removal, struct failure 
 	    aid_hex(&removal->aid).text);
 }
 
-/* Fails if the wallet holds money, or the answer is unclear. One that never started holds none. */
+/* Fails if the wallet holds more than was moved off it, or the answer is unclear. */
 static bool
-look_into(const struct session *session, enum t104_wallet_kind kind, enum funds *funds)
+look_into(
+    const struct session *session, enum t104_wallet_kind kind, uint64_t moved, enum funds *funds)
 {
 	uint64_t balance = 0;
 	const error_code result = wallet_peek(session->wallet, kind, &balance);
@@ -63,7 +65,7 @@ look_into(const struct session *session, enum t104_wallet_kind kind, enum funds 
 	else if (result != T104_ERR_NOT_REGISTERED && result != T104_ERR_PURSE_START &&
 	    !check_result(result, session->error))
 		return false;
-	if (balance == 0)
+	if (balance <= moved)
 		return true;
 	t104_print_amount(&text, kind, balance);
 	return failure_set_hinted(session->error, T104_ERR_HOLDS_MONEY,
@@ -92,14 +94,14 @@ check_no_doubt(const struct session *session, const struct removal *removal, enu
 		return needs_force(error,
 		    "the wallet's balance cannot be read, so it may hold money",
 		    "If its access is revoked, grant it again and look. If you are sure that it holds none, add --force.");
-	if (removal->journal != NULL &&
+	if (till_has_journal(removal->till) &&
 	    !journal_next_open(
-		removal->journal, t104_identity(session->card)->serial, 0, &open, error))
+		&removal->till->journal, t104_identity(session->card)->serial, 0, &open, error))
 		return false;
 	if (open.number != 0)
 		return needs_force(error,
 		    "the journal has an open entry that only this wallet can settle",
-		    "Run \"t104-tool journal settle\" with the keys of that sale. To leave it unknown for ever, add --force.");
+		    "Run \"t104-tool journal settle\" with this journal and the keys of that sale. To leave it unknown for ever, add --force.");
 	if (!check_result(t104_read_tries(session->card, &tries), error))
 		return false;
 	if (tries == 0)
@@ -114,11 +116,15 @@ static bool
 check_empty(const struct session *session, enum t104_wallet_kind kind,
     const struct removal *removal, enum funds *funds)
 {
+	struct replacement replacement = { 0 };
 	enum funds first = FUNDS_NONE;
 
-	if (!look_into(session, kind, &first))
+	removal->till->wallet = session->wallet;
+	if (kind == T104_PURSE && !replacement_find(removal->till, &replacement, session->error))
 		return false;
-	if (!look_into(session, kind, funds))
+	if (!look_into(session, kind, replacement.moved, &first))
+		return false;
+	if (!look_into(session, kind, replacement.moved, funds))
 		return false;
 	if (first != *funds)
 		return session_check(session, GP_ERR_BAD_ANSWER);

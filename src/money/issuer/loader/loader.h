@@ -14,7 +14,7 @@
 #define ISSUER_LOADER_H
 
 #include "globalplatform/manager.h"
-#include "money/till/journal.h"
+#include "money/till/till.h"
 #include "wallet/wallet.h"
 
 /* What lasts from one card to the next. The caller may fill in the first three. */
@@ -32,7 +32,7 @@ struct loader {
 struct removal {
 	struct aid aid;
 	bool force;
-	struct database *journal; /* in which the card must have no open entry, or NULL */
+	struct till *till; /* whose journal may show an open entry, or that the balance was moved */
 };
 
 struct known_wallet {

@@ -130,9 +130,9 @@ run_applets_install(struct cli *cli)
 }
 
 static enum outcome
-ask_and_delete(struct cli *cli, struct loader *loader, struct database *journal)
+ask_and_delete(struct cli *cli, struct loader *loader, struct till *till)
 {
-	struct removal removal = { .force = cli->values[OPTION_FORCE] != NULL, .journal = journal };
+	struct removal removal = { .force = cli->values[OPTION_FORCE] != NULL, .till = till };
 	const struct known_wallet *wallet;
 	struct failure error;
 	char question[160];
@@ -163,8 +163,7 @@ delete_applet(struct cli *cli, struct loader *loader)
 	enum outcome outcome = open_till(cli, &till, TILL_LOOKS);
 
 	if (outcome == DONE)
-		outcome =
-		    ask_and_delete(cli, loader, till_has_journal(&till) ? &till.journal : NULL);
+		outcome = ask_and_delete(cli, loader, &till);
 	till_close(&till);
 	return outcome;
 }

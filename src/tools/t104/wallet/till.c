@@ -34,6 +34,8 @@ entry_json(const struct journal_entry *entry)
 		transfer->receipt.counter != 0 ?
 		    cli_json_hex(transfer->receipt.bytes, T104_RECEIPT_LEN) :
 		    json_null()));
+	if (entry_is_untold(entry))
+		(void)json_object_set_new(object, "finished", json_false());
 	put_amount(object, "amount", transfer->amount);
 	if (entry_has_balance(entry))
 		put_amount(object, "balance", transfer->after.balance);
@@ -42,52 +44,74 @@ entry_json(const struct journal_entry *entry)
 	return object;
 }
 
-struct command_line {
-	char text[4 * (2 * PATH_MAX + T104_ID_SIZE)];
-};
-
-/* Writes the command that does something with this entry at this till, whatever the environment. */
-static struct command_line
-command_for(const struct till *till, const struct journal_entry *entry, const char *verb,
-    const char *amount)
+struct command_line
+command_for_till(const struct till *till, const char *words, bool with_blocklist)
 {
 	struct command_line command;
 	struct writer out = writer_over(command.text, sizeof(command.text));
 
-	writer_printf(
-	    &out, "t104-tool wallet %s%s%s --id=", verb, *amount != '\0' ? " " : "", amount);
-	text_quote(&out, entry->transfer.id);
-	writer_printf(&out, " --serial %s --journal ", entry->serial);
+	writer_printf(&out, "t104-tool %s --journal ", words);
 	text_quote_path(&out, till->journal.path);
 	if (files_has(till->files, FILE_KEYS)) {
 		writer_printf(&out, " --keys ");
 		text_quote_path(&out, till->files->named[FILE_KEYS].path);
 	}
+	if (with_blocklist && files_has(till->files, FILE_BLOCKLIST)) {
+		writer_printf(&out, " --blocklist ");
+		text_quote_path(&out, till->files->named[FILE_BLOCKLIST].path);
+	}
 	return command;
 }
 
-/* A purse of version 1 gives back only a till's last payment, and this one may not stay that. */
+/* Prints the command that repeats this entry or gives it back, and puts it into the object. */
 static void
-explain_refund_due(const struct till *till, const struct journal_entry *entry, json_t *object)
+advise(const struct till *till, const struct journal_entry *entry, bool refund, const char *label,
+    json_t *object)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
-	const struct amount amount = amount_of(transfer->wallet, transfer->amount);
-	const bool paid = transfer->kind == T104_PAY;
-	struct command_line command =
-	    command_for(till, entry, paid ? "pay" : "cash-out", amount.text);
+	char words[4 * T104_ID_SIZE];
+	struct writer out = writer_over(words, sizeof(words));
+	struct command_line command;
 
-	cli_note("%s is due to the customer. If they have had %s, run:\n    %s", amount.text,
-	    paid ? "the goods" : "the cash, or get it now", command.text);
-	(void)json_object_set_new(object, "refund_due", json_true());
-	(void)json_object_set_new(object, "repeat_command", cli_json_text(command.text));
-	if (paid && transfer->wallet == T104_PURSE && transfer->receipt.life == 0) {
+	if (refund)
+		writer_printf(&out, "wallet refund --id=");
+	else
+		writer_printf(&out, "wallet %s %s --id=", entry_kind_name(transfer->kind),
+		    amount_of(transfer->wallet, transfer->amount).text);
+	text_quote(&out, transfer->id);
+	writer_printf(&out, " --serial %s", entry->serial);
+	command = command_for_till(till, words, refund);
+	cli_note("%s\n    %s", label, command.text);
+	(void)json_object_set_new(
+	    object, refund ? "refund_command" : "repeat_command", cli_json_text(command.text));
+}
+
+/* A purse of version 1 gives back only a till's last payment, and takes back no load. */
+static void
+explain_untold(const struct till *till, const struct journal_entry *entry, json_t *object)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	const bool old_purse = transfer->wallet == T104_PURSE && transfer->receipt.life == 0;
+	char label[128];
+	struct writer out = writer_over(label, sizeof(label));
+
+	if (transfer->kind == T104_LOAD) {
+		writer_printf(&out, "Nobody was told of that load. If you have its cash, run:");
+	} else {
+		writer_printf(&out, "%s is due to the customer. If they have had %s, run:",
+		    amount_of(transfer->wallet, transfer->amount).text,
+		    transfer->kind == T104_PAY ? "the goods" : "the cash, or get it now");
+		(void)json_object_set_new(object, "refund_due", json_true());
+	}
+	advise(till, entry, false, label, object);
+	if (transfer->kind == T104_PAY && old_purse)
 		cli_note(
 		    "Otherwise send them to the desk, for which the audit prints the command.");
-	} else if (paid) {
-		command = command_for(till, entry, "refund", "");
-		cli_note("Otherwise give it back:\n    %s", command.text);
-		(void)json_object_set_new(object, "refund_command", cli_json_text(command.text));
-	}
+	else if (transfer->kind == T104_PAY)
+		advise(till, entry, true, "Otherwise give it back:", object);
+	else if (transfer->kind == T104_LOAD && !old_purse)
+		advise(till, entry, true,
+		    "Otherwise, or if that cash is loaded anew, take it back:", object);
 }
 
 static void
@@ -102,8 +126,8 @@ show_notice(const struct notice *notice, void *context)
 	}
 	cli_note("%s", notice->text);
 	object = entry_json(notice->entry);
-	if (entry_refund_is_due(notice->entry))
-		explain_refund_due(notice->till, notice->entry, object);
+	if (entry_refund_is_due(notice->entry) || entry_cash_is_in_doubt(notice->entry))
+		explain_untold(notice->till, notice->entry, object);
 	cli_append(cli, "settled", object);
 }
 

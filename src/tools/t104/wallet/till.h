@@ -22,4 +22,12 @@ enum outcome open_till_at_card(struct cli *cli, struct till *till, enum till_nee
 enum outcome inspect_card(struct cli *cli, struct t104_figures *figures);
 json_t *entry_json(const struct journal_entry *entry);
 
+struct command_line {
+	char text[4 * (3 * PATH_MAX + T104_ID_SIZE)];
+};
+
+/* Writes a command with these words that uses this till's files, whatever the environment. */
+struct command_line command_for_till(
+    const struct till *till, const char *words, bool with_blocklist);
+
 #endif

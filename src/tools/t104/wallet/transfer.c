@@ -24,25 +24,30 @@ note_success(struct cli *cli, const struct t104_transfer *transfer)
 		warn_of_full_log(cli, transfer->after.entries);
 }
 
-static void
-note_unknown(struct cli *cli, const struct journal_entry *entry, struct failure *error)
+static enum outcome
+report_unknown(struct cli *cli, const struct till *till, const struct journal_entry *entry,
+    struct failure *error)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
+	char hint[sizeof(struct command_line) + SENTENCE_MAX];
+	struct writer out = writer_over(hint, sizeof(hint));
 
-	error->hint =
-	    "Do not repeat it. To find out, tap the card and run: t104-tool journal settle";
-	if (entry->state == ENTRY_OPEN && transfer->id[0] != '\0')
-		error->hint =
-		    "To finish it, tap the same card and run this command again, with the same id.";
-	else if (entry->state == ENTRY_UNKNOWN)
-		error->hint =
-		    "The card can no longer tell. Compare its balance with the one before.";
+	if (entry->state == ENTRY_UNKNOWN)
+		writer_printf(
+		    &out, "The card can no longer tell. Compare its balance with the one before.");
+	else if (cli->values[OPTION_ID] != NULL)
+		writer_printf(&out,
+		    "To finish it, tap the same card and run this command again, with the same id.");
 	else if (entry->number == 0)
-		error->hint =
-		    "Do not repeat it. Tap the card, and compare its balance with the one before.";
+		writer_printf(&out,
+		    "Do not repeat it. Tap the card, and compare its balance with the one before.");
+	else
+		writer_printf(&out, "Do not repeat it. To find out, tap the card and run: %s",
+		    command_for_till(till, "journal settle", false).text);
 	if (!cli->json)
 		cli_note("The balance before was %s.",
 		    amount_of(transfer->wallet, transfer->before.balance).text);
+	return cli_fail(cli, UNKNOWN, money_error_name(error->code), hint, "%s", error->message);
 }
 
 /* Makes the sale, and reports all of its result but the line that says that it is done. */
@@ -59,10 +64,10 @@ sell(struct cli *cli, struct till *till, struct journal_entry *entry)
 		cli_set(cli, "repeated", json_true());
 	if (entry->cut_off || code == T104_ERR_OUTCOME_UNKNOWN)
 		put_amount(cli->result, "balance_before", transfer->before.balance);
+	if (code == T104_ERR_OUTCOME_UNKNOWN)
+		return report_unknown(cli, till, entry, &error);
 	if (code == T104_OK)
 		note_success(cli, transfer);
-	else if (code == T104_ERR_OUTCOME_UNKNOWN)
-		note_unknown(cli, entry, &error);
 	else if (!transfer->repeated &&
 	    (code == T104_ERR_NOT_APPLIED || wallet_error_declines(code)))
 		put_amount(cli->result, "balance", transfer->after.balance);
