@@ -17,9 +17,9 @@
 static char *
 close_again(struct cursor text, size_t *len)
 {
-	static const struct t104_keys issuer;
+	struct t104_keys issuer = { .key = secret_new(SHA256_LEN) };
 	const struct audit_request request = { .issuer = &issuer, .serial = "8D51949227B5504B" };
-	struct audit audit = { &request, evidence_new(), calloc(1, sizeof(struct books)) };
+	struct audit audit = audit_new(&request);
 	char *next = NULL;
 
 	REQUIRE(audit.books != NULL);
@@ -27,17 +27,18 @@ close_again(struct cursor text, size_t *len)
 		FILE *const out = open_memstream(&next, len);
 
 		REQUIRE(out != NULL);
-		tally_closed(&audit);
-		tally(&audit);
-		list_results(&audit);
-		advise(&audit);
-		REQUIRE(books_total(audit.books).receipts == 0);
+		audit_begin_period(&audit);
+		audit_add_up(&audit);
+		audit_list_results(&audit);
+		audit_advise(&audit);
+		REQUIRE(audit.books->receipts == 0);
 		audit.books->period = 1;
 		statement_print(&audit, out);
 		REQUIRE(fclose(out) == 0);
 	}
 	audit_release(&audit);
 	books_free(audit.books);
+	t104_keys_clear(&issuer);
 	return next;
 }
 

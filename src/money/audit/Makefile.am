@@ -7,12 +7,16 @@ libaudit_la_SOURCES = \
 	%D%/accounts.c \
 	%D%/advice.c \
 	%D%/audit.c %D%/audit.h \
-	%D%/books.c \
+	%D%/check-tags.c \
 	%D%/evidence.c %D%/evidence.h \
-	%D%/findings.c \
-	%D%/gather.c \
+	%D%/fingerprints.c %D%/fingerprints.h \
+	%D%/ledger.c %D%/ledger.h \
 	%D%/lists.c \
 	%D%/loads.c \
+	%D%/names.c \
+	%D%/period.c \
+	%D%/purposes.c \
+	%D%/read-journals.c \
 	%D%/sales.c \
 	%D%/set.c %D%/set.h \
 	%D%/statement-file.c \
@@ -20,6 +24,4 @@ libaudit_la_SOURCES = \
 	%D%/statement-write.c \
 	%D%/statement.h \
 	%D%/steps.h \
-	%D%/tally.c \
-	%D%/totals.c %D%/totals.h \
-	%D%/verify.c
+	%D%/totals.c %D%/totals.h

@@ -3,28 +3,127 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* One walk through each account's receipts, in the order of their counters. */
+/* The accounts, and the chain of receipts in each. */
 #include "money/audit/steps.h"
 
 #include <string.h>
-#include <time.h>
 
 /* A card knows a repeated id as long as it has the receipt, and we do across a closing. */
 enum { RECENT_RECEIPTS = 32 };
 
-struct walk {
+static bool
+takes_over_own_card(const struct audit *audit, struct span receipts)
+{
+	for (size_t i = receipts.first; audit->evidence.ids.count > 0 && i < receipts.end; i++) {
+		const struct known_receipt *const known = evidence_receipt(&audit->evidence, i);
+		const struct t104_receipt receipt = known_decode(known);
+		const struct purpose purpose = evidence_purpose(&audit->evidence, &receipt);
+		char serial[T104_SERIAL_LEN + 1];
+
+		if (purpose.kind != PURPOSE_REPLACES)
+			continue;
+		position_serial(&known->key.at, serial);
+		if (strcmp(purpose.serial, serial) == 0)
+			return true;
+	}
+	return false;
+}
+
+/*
+ * Lives have no order of their own, so this goes by the desk's clock at the first load. A purse of
+ * version 1 came first, and one that took over its own card's balance came later.
+ */
+static void
+add_account(struct audit *audit, struct span receipts)
+{
+	const struct known_receipt *const known =
+	    evidence_receipt(&audit->evidence, receipts.first);
+	const struct t104_receipt first = known_decode(known);
+	const struct t104_receipt last =
+	    known_decode(evidence_receipt(&audit->evidence, receipts.end - 1));
+	struct account account = {
+		.receipts = receipts, first.life, first.seconds, last.counter, last.balance
+	};
+	struct account *added;
+
+	memcpy(account.key.serial, known->key.at.serial, SERIAL_BYTES);
+	key_put(account.key.age, sizeof(account.key.age),
+	    first.life == 0 ?
+		0 :
+		1 + 2 * (uint64_t)first.seconds + takes_over_own_card(audit, receipts));
+	key_put(account.key.life, sizeof(account.key.life), first.life);
+	if ((added = audit_add(audit, &audit->accounts, &account.key)) != NULL)
+		*added = account;
+}
+
+void
+audit_find_accounts(struct audit *audit)
+{
+	const struct set *const receipts = &audit->evidence.receipts;
+
+	set_free(&audit->accounts);
+	audit->accounts = (struct set){ sizeof(struct account), sizeof(struct account_key) };
+	for (struct span span = { 0 }; span.end < receipts->count; span.first = span.end) {
+		while (span.end < receipts->count &&
+		    position_same_account(set_at(receipts, span.first), set_at(receipts, span.end)))
+			span.end++;
+		add_account(audit, span);
+	}
+	set_sort(&audit->accounts);
+}
+
+struct span
+accounts_of_card(const struct audit *audit, const struct position *card)
+{
+	return set_span(&audit->accounts, card->serial, SERIAL_BYTES);
+}
+
+struct account *
+account_at(const struct audit *audit, const struct position *at)
+{
+	const struct span card = accounts_of_card(audit, at);
+
+	for (size_t i = card.first; i < card.end; i++) {
+		struct account *const account = set_at(&audit->accounts, i);
+
+		if (account->life == position_life(at))
+			return account;
+	}
+	return NULL;
+}
+
+const struct account *
+account_successor(const struct audit *audit, const struct account *account)
+{
+	const struct account *const next = account + 1;
+	const struct account *const last = set_at(&audit->accounts, audit->accounts.count - 1);
+
+	if (account->moved_by != NULL)
+		return account_at(audit, &account->moved_by->key.at);
+	return account != last && memcmp(next->key.serial, account->key.serial, SERIAL_BYTES) == 0 ?
+	    next :
+	    NULL;
+}
+
+bool
+account_is_replaced(const struct account *account)
+{
+	return account->moved_by != NULL &&
+	    memcmp(account->moved_by->key.at.serial, account->key.serial, SERIAL_BYTES) != 0;
+}
+
+/* How far the check of an account has come. */
+struct chain {
 	struct audit *audit;
-	uint32_t last, last_closed;   /* counters of this account */
-	struct t104_receipt previous; /* the last one before this place, or zeros */
+	uint32_t last_closed;         /* the highest counter that an earlier period has counted */
+	struct t104_receipt previous; /* the last one before this position, or zeros */
 	bool previous_cloned;
-	int64_t now;
-	uint32_t latest; /* the latest time so far that is not in the future */
 };
 
 static int64_t
 change_of(const struct t104_receipt *receipt)
 {
-	return t104_kind_debits(receipt->kind) ? -(int64_t)receipt->amount : receipt->amount;
+	return movement_change(&(struct movement){ receipt->kind, .amount = receipt->amount });
 }
 
 static uint8_t
@@ -33,170 +132,103 @@ till_of(const struct t104_receipt *receipt)
 	return receipt->counter != 0 ? receipt->till : NO_TILL;
 }
 
-struct attempt *
-find_waiting(const struct audit *audit, const struct claim *claim)
-{
-	const struct set *const attempts = &audit->evidence.attempts;
-	const struct span span = span_of(attempts, &claim->key.place, sizeof(claim->key.place));
-
-	for (size_t i = span.first; i < span.end; i++) {
-		struct attempt *const attempt = set_at(attempts, i);
-
-		if (!attempt->not_moved && attempt_made(attempt, claim))
-			return attempt;
-	}
-	return NULL;
-}
-
-const struct claim *
-last_of_account(const struct audit *audit, size_t *next)
-{
-	const struct claim *last = claim_at(&audit->evidence, (*next)++);
-
-	while (*next < audit->evidence.claims.count &&
-	    place_same_account(&claim_at(&audit->evidence, *next)->key.place, &last->key.place))
-		last = claim_at(&audit->evidence, (*next)++);
-	return last;
-}
-
 /* What the missing receipts did to the balance shows whether a load is among them. */
 static void
-report_gap(const struct walk *walk, const struct claim *claim, const struct t104_receipt *receipt)
+report_gap(const struct chain *chain, const struct known_receipt *known,
+    const struct t104_receipt *receipt)
 {
-	const int64_t change = receipt->balance - change_of(receipt) - walk->previous.balance;
-	struct flaw_key key = { FINDING_GAP, claim->key.place, true, receipt->till };
-	struct flaw *flaw;
+	const int64_t change = receipt->balance - change_of(receipt) - chain->previous.balance;
+	struct noted_finding *const noted = audit_note_finding(chain->audit,
+	    &(struct finding_key){ FINDING_GAP,
+		position_on(&known->key.at, receipt->life, chain->previous.counter + 1), true,
+		receipt->till });
 
-	key_put(key.place.counter, sizeof(key.place.counter),
-	    t104_counter_field(receipt->life, walk->previous.counter + 1));
-	if ((flaw = add_flaw(walk->audit, &key)) == NULL)
+	if (noted == NULL)
 		return;
-	flaw->other_till = till_of(&walk->previous);
-	flaw->missing = receipt->counter - walk->previous.counter - 1;
-	flaw->movement = change > 0 ? T104_LOAD : T104_PAY;
-	flaw->amount = (uint32_t)(change > 0 ? change : -change);
+	noted->other_till = till_of(&chain->previous);
+	noted->missing = receipt->counter - chain->previous.counter - 1;
+	noted->movement = change > 0 ? T104_LOAD : T104_PAY;
+	noted->amount = (uint32_t)(change > 0 ? change : -change);
 }
 
-/* The twin is another receipt at the same place that counts before this one, or NULL. */
+/* Checks a receipt of this period. The first is the one at its position that counts as the card's.
+ */
 static void
-check_chain(const struct walk *walk, const struct claim *claim, const struct claim *twin)
+check_new_receipt(
+    const struct chain *chain, const struct known_receipt *known, const struct known_receipt *first)
 {
-	struct audit *const audit = walk->audit;
-	const struct t104_receipt receipt = claim_receipt(claim);
-	const struct t104_receipt *const previous = &walk->previous;
+	struct audit *const audit = chain->audit;
+	const struct t104_receipt receipt = known_decode(known);
+	const struct t104_receipt *const previous = &chain->previous;
 	const bool follows = receipt.counter == previous->counter + 1;
 
-	if (twin != NULL || evidence_closed_mark(&audit->evidence, &claim->key.place) != NULL) {
-		report_claim(
-		    audit, FINDING_CLONE, claim, twin != NULL ? claim_receipt(twin).till : NO_TILL);
+	if (!known->booked && !known->cut_off)
+		audit_report(audit,
+		    audit->books->tills[receipt.till].has_entries ? FINDING_NOT_BOOKED :
+								    FINDING_NO_JOURNAL,
+		    known, known->till != receipt.till ? known->till : NO_TILL);
+	if (known != first || known->second) {
+		audit_report(audit, FINDING_CLONE, known,
+		    known != first ? known_decode(first).till : NO_TILL);
 		return;
 	}
-	if (receipt.counter < walk->last_closed)
+	if (receipt.counter < chain->last_closed)
 		audit->books->found_late -= change_of(&receipt);
 	else if (!follows)
-		report_gap(walk, claim, &receipt);
-	if (follows && !walk->previous_cloned &&
+		report_gap(chain, known, &receipt);
+	if (follows && !chain->previous_cloned &&
 	    previous->balance + change_of(&receipt) != receipt.balance)
-		report_claim(audit, FINDING_BALANCE, claim, till_of(previous));
-}
-
-/* A thief can set the till's clock back, but not behind the card's earlier receipts. */
-static void
-check_revocation(const struct walk *walk, struct claim *claim, const struct t104_receipt *receipt)
-{
-	const uint32_t revoked_at =
-	    t104_keys_revoked_at(walk->audit->request->issuer, receipt->till);
-
-	claim->revoked =
-	    revoked_at != 0 && (receipt->seconds > revoked_at || walk->latest > revoked_at);
-	if (claim->revoked)
-		report_claim(walk->audit, FINDING_REVOKED, claim, NO_TILL);
+		audit_report(audit, FINDING_BALANCE, known, till_of(previous));
 }
 
 static void
-check_booking(struct audit *audit, const struct claim *claim, const struct t104_receipt *receipt)
+check_position(struct chain *chain, const struct account *account, struct span here)
 {
-	if (!claim->booked && !claim->cut_off)
-		report_claim(audit,
-		    audit->books->tills[receipt->till].has_entries ? FINDING_NOT_BOOKED :
-								     FINDING_NO_JOURNAL,
-		    claim, claim->till != receipt->till ? claim->till : NO_TILL);
-}
-
-/* Unless such a receipt is kept whole, each old journal would bring it up again. */
-static bool
-has_other_mark(const struct audit *audit, const struct claim *claim)
-{
-	const uint8_t *const closed = evidence_closed_mark(&audit->evidence, &claim->key.place);
-	uint8_t mark[MARK_LEN];
-
-	claim_mark(&claim->key, mark);
-	return closed != NULL && memcmp(closed, mark, MARK_LEN) != 0;
-}
-
-static void
-visit_place(struct walk *walk, struct span place)
-{
-	struct audit *const audit = walk->audit;
-	const bool cloned = place.end - place.first > 1;
-	const struct claim *first = claim_at(&audit->evidence, place.first);
+	const struct evidence *const evidence = &chain->audit->evidence;
+	const bool cloned = here.end - here.first > 1;
+	const struct known_receipt *first = evidence_receipt(evidence, here.first);
 	struct t104_receipt receipt = { 0 };
 
-	for (size_t i = place.first; i < place.end; i++)
-		if (claim_at(&audit->evidence, i)->closed && !first->closed)
-			first = claim_at(&audit->evidence, i);
-	for (size_t i = place.first; i < place.end; i++) {
-		struct claim *const claim = claim_at(&audit->evidence, i);
+	for (size_t i = here.first; i < here.end; i++)
+		if (evidence_receipt(evidence, i)->closed && !first->closed)
+			first = evidence_receipt(evidence, i);
+	for (size_t i = here.first; i < here.end; i++) {
+		struct known_receipt *const known = evidence_receipt(evidence, i);
 
-		receipt = claim_receipt(claim);
-		claim->refunded = claim->offset = 0;
-		claim->replaces = false;
-		claim->cut_off = !claim->booked && find_waiting(audit, claim) != NULL;
-		if (!claim->closed) {
-			check_chain(walk, claim, claim != first ? first : NULL);
-			check_revocation(walk, claim, &receipt);
-			check_booking(audit, claim, &receipt);
-		}
-		claim->kept = receipt.counter == 1 || receipt.counter == walk->last || cloned ||
-		    has_other_mark(audit, claim) || !claim->booked || claim->revoked ||
-		    (receipt.kind != T104_PAY && walk->last - receipt.counter < RECENT_RECEIPTS);
+		receipt = known_decode(known);
+		known->refunded = known->repaid = known->moved = known->unexplained = 0;
+		known->replaces = false;
+		known->cut_off = !known->booked && evidence_waiting(evidence, known) != NULL;
+		if (!known->closed)
+			check_new_receipt(chain, known, first);
+		known->kept = i == account->receipts.first || receipt.counter == account->counter ||
+		    cloned || known->second || !known->booked || known->revoked ||
+		    (receipt.kind != T104_PAY &&
+			account->counter - receipt.counter < RECENT_RECEIPTS);
 	}
-	if (receipt.seconds > walk->latest && receipt.seconds <= walk->now)
-		walk->latest = receipt.seconds;
-	walk->previous = receipt;
-	walk->previous_cloned = cloned;
+	chain->previous = receipt;
+	chain->previous_cloned = cloned;
 }
 
 static void
-follow_account(struct walk *walk, struct span account)
+check_account(struct audit *audit, const struct account *account)
 {
-	struct audit *const audit = walk->audit;
+	const struct set *const receipts = &audit->evidence.receipts;
+	struct chain chain = { audit };
 
-	for (size_t i = account.first; i < account.end; i++)
-		if (claim_at(&audit->evidence, i)->closed)
-			walk->last_closed =
-			    place_counter(&claim_at(&audit->evidence, i)->key.place);
-	for (struct span place = { .end = account.first }; place.end < account.end;) {
-		place.first = place.end++;
-		while (place.end < account.end &&
-		    place_equals(&claim_at(&audit->evidence, place.end)->key.place,
-			&claim_at(&audit->evidence, place.first)->key.place))
-			place.end++;
-		visit_place(walk, place);
+	for (size_t i = account->receipts.first; i < account->receipts.end; i++)
+		if (evidence_receipt(&audit->evidence, i)->closed)
+			chain.last_closed = position_counter(set_at(receipts, i));
+	for (struct span here = { .end = account->receipts.first };
+	     here.end < account->receipts.end;) {
+		here = set_run(receipts, here.end, sizeof(struct position));
+		check_position(&chain, account, here);
 	}
-	audit->books->on_cards += walk->previous.balance;
 }
 
 void
-follow_accounts(struct audit *audit)
+audit_check_accounts(struct audit *audit)
 {
-	const int64_t now = time(NULL);
-
-	for (struct span account = { 0 }; account.end < audit->evidence.claims.count;
-	     account.first = account.end) {
-		const struct claim *const last = last_of_account(audit, &account.end);
-
-		follow_account(
-		    &(struct walk){ audit, place_counter(&last->key.place), .now = now }, account);
-	}
+	for (size_t i = 0; i < audit->accounts.count; i++)
+		check_account(audit, set_at(&audit->accounts, i));
 }

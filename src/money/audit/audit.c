@@ -7,12 +7,67 @@
 
 #include <stdlib.h>
 
-static bool
-has_memory(const struct audit *audit, struct failure *error)
+struct audit
+audit_new(const struct audit_request *request)
 {
-	if (audit->out_of_memory)
-		return failure_set_code(error, T104_ERR_MEMORY);
-	return true;
+	return (struct audit){ request, evidence_new(), fingerprints_new(request->issuer),
+		calloc(1, sizeof(struct books)) };
+}
+
+void
+audit_release(struct audit *audit)
+{
+	evidence_free(&audit->evidence);
+	fingerprints_free(&audit->fingerprints);
+	set_free(&audit->accounts);
+	free(audit->sales);
+}
+
+void
+books_free(struct books *books)
+{
+	if (books == NULL)
+		return;
+	for (size_t list = 0; list < LIST_COUNT; list++)
+		free(books->lists[list].sales);
+	free(books->findings);
+	free(books->card.history);
+	free(books);
+}
+
+void *
+audit_add(struct audit *audit, struct set *set, const void *key)
+{
+	void *const record = set_add(set, key);
+
+	audit->out_of_memory |= record == NULL;
+	return record;
+}
+
+struct noted_finding *
+audit_note_finding(struct audit *audit, const struct finding_key *key)
+{
+	struct noted_finding *const noted = audit_add(audit, &audit->evidence.findings, key);
+
+	if (noted != NULL)
+		noted->other_till = NO_TILL;
+	return noted;
+}
+
+void
+audit_report(struct audit *audit, enum finding_kind kind, const struct known_receipt *known,
+    uint8_t other_till)
+{
+	const struct t104_receipt receipt = known_decode(known);
+	struct finding_key key = { (uint8_t)kind, known->key.at, true, receipt.till };
+	struct noted_finding *noted;
+
+	receipt_tag_end(&known->key, key.tag_end);
+	if ((noted = audit_note_finding(audit, &key)) == NULL)
+		return;
+	noted->other_till = other_till;
+	noted->movement = (uint8_t)receipt.kind;
+	noted->amount = receipt.amount;
 }
 
 static bool
@@ -26,45 +81,33 @@ take_steps(struct audit *audit, struct failure *error)
 	if (request->after != NULL) {
 		if (!statement_load(audit, request->after, error))
 			return false;
-		tally_closed(audit);
+		audit_begin_period(audit);
 	}
-	if (!gather(audit, error))
+	if (!audit_read_journals(audit, error))
 		return false;
-	set_sort(&audit->evidence.claims);
-	if (!verify(audit, error))
+	set_sort(&audit->evidence.receipts);
+	if (!audit_check_tags(audit, error))
 		return false;
-	tally(audit);
-	list_results(audit);
-	advise(audit);
-	if (!has_memory(audit, error))
-		return false;
+	audit_add_up(audit);
+	audit_list_results(audit);
+	audit_advise(audit);
+	if (audit->out_of_memory || audit->fingerprints.failed)
+		return failure_set_code(error, T104_ERR_MEMORY);
 	if (request->close == NULL)
 		return true;
 	return statement_save(audit, request->close, error);
 }
 
-void
-audit_release(struct audit *audit)
-{
-	evidence_free(&audit->evidence);
-	set_free(&audit->replaced);
-	free(audit->sales);
-}
-
 bool
 audit_journals(const struct audit_request *request, struct books **books, struct failure *error)
 {
-	struct audit audit = { request, evidence_new(), calloc(1, sizeof(**books)) };
-	bool ok;
+	struct audit audit = audit_new(request);
+	const bool ok = audit.books != NULL ? take_steps(&audit, error) :
+					      failure_set_code(error, T104_ERR_MEMORY);
 
-	*books = NULL;
-	if (audit.books == NULL)
-		return failure_set_code(error, T104_ERR_MEMORY);
-	ok = take_steps(&audit, error);
 	audit_release(&audit);
-	if (ok)
-		*books = audit.books;
-	else
+	*books = ok ? audit.books : NULL;
+	if (!ok)
 		books_free(audit.books);
 	return ok;
 }

@@ -10,7 +10,8 @@
 #ifndef AUDIT_AUDIT_H
 #define AUDIT_AUDIT_H
 
-#include "money/audit/totals.h"
+#include "money/audit/ledger.h"
+#include "money/error.h"
 #include "wallet/purse/keys.h"
 
 enum {
@@ -38,6 +39,7 @@ enum finding_kind {
 	FINDING_MOVED_TOO_MUCH,
 	FINDING_REVOKED,
 	FINDING_GOODS_AND_REFUND,
+	FINDING_LOADED_AGAIN,
 	FINDING_KIND_COUNT,
 };
 
@@ -57,9 +59,12 @@ enum verdict {
 	VERDICT_OPEN,
 	VERDICT_MOVED,
 	VERDICT_NOT_MOVED,
+	VERDICT_MADE_LATER,  /* a try that did not go through, at a sale that has since been made */
+	VERDICT_UNTOLD_LOAD, /* a load for cash that went through, although its desk was not told */
 	VERDICT_REFUND_DUE,
-	VERDICT_REPAID,      /* a payment that a desk gave back with a load */
-	VERDICT_TAKEN_BACK,  /* the same, although its till has it as a finished sale */
+	VERDICT_REPAID, /* a payment that a desk gave back with a load */
+	VERDICT_FINISHED_AND_REPAID,
+	VERDICT_TAKEN_BACK,  /* the refund of a load */
 	VERDICT_REPLACEMENT, /* a load that moved another card's balance */
 };
 
@@ -80,24 +85,30 @@ struct listed_sale {
 	uint16_t life;
 	uint32_t counter; /* of the receipt that it made, or would have made */
 	uint32_t amount, seconds;
-	uint8_t sale[T104_SALE_LEN];
 	char replaces[T104_SERIAL_LEN + 1]; /* the card whose balance it moved, or "" */
 	struct advised_load refund;         /* of what is still due */
 };
 
-enum sale_list_name { LIST_REFUNDS, LIST_SETTLED, LIST_OPEN, LIST_REPLACEMENTS, LIST_COUNT };
+enum sale_list_name {
+	LIST_REFUNDS,
+	LIST_SETTLED,
+	LIST_OPEN,
+	LIST_REPLACEMENTS,
+	LIST_TAKEN_BACK,
+	LIST_COUNT
+};
 
 struct sale_list {
 	size_t count, shown;
 	struct listed_sale *sales; /* those that are shown */
 };
 
-/* What a till or a desk did in the period. */
-struct till_account {
+/* What is known of a till or a desk, apart from its sums in the ledger. */
+struct till_report {
 	bool has_entries;
-	bool expected; /* the statement says that it was in use */
-	bool missing;  /* its journal seems to be missing */
-	int64_t receipts, paid, refunded, loaded, cashed_out;
+	bool expected;    /* the statement says that it was in use */
+	bool missing;     /* its journal seems to be missing */
+	int64_t receipts; /* in this period */
 };
 
 enum doubt {
@@ -127,11 +138,11 @@ struct books {
 	unsigned int period; /* 1 without a statement */
 	int64_t since;       /* when that statement was made */
 	size_t cards;
-	size_t taken_back; /* finished sales that a desk gave back */
-	size_t skipped;    /* entries of the vendor's wallet */
-	int64_t brought_forward, on_cards, refunds_due;
-	int64_t found_late; /* the part of brought_forward that late receipts account for */
-	struct till_account tills[T104_NUMBERS];
+	size_t skipped; /* entries of the vendor's wallet */
+	int64_t receipts;
+	struct ledger ledger;
+	int64_t found_late; /* the part of what is brought forward that late receipts account for */
+	struct till_report tills[T104_NUMBERS];
 	const char *desk_journal; /* the request's journal that takes advised loads, or NULL */
 	size_t finding_count, findings_shown;
 	struct finding *findings;
@@ -165,13 +176,5 @@ struct audit_request {
 bool audit_journals(
     const struct audit_request *request, struct books **books, struct failure *error);
 void books_free(struct books *books);
-
-/* Adds up the accounts of all tills and desks. */
-struct till_account books_total(const struct books *books);
-int64_t account_owed(const struct till_account *account);
-/* Gives the cash that a desk should have taken in, less what it paid out. */
-int64_t account_cash(const struct till_account *account);
-/* Gives all that came in, less all that it became. Only a finding can make it anything but 0. */
-int64_t books_unexplained(const struct books *books);
 
 #endif

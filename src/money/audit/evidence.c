@@ -14,11 +14,10 @@ struct evidence
 evidence_new(void)
 {
 	return (struct evidence){
-		.claims = { sizeof(struct claim), sizeof(struct claim_key) },
+		.receipts = { sizeof(struct known_receipt), sizeof(struct receipt_key) },
 		.attempts = { sizeof(struct attempt), sizeof(struct attempt_key) },
-		.flaws = { sizeof(struct flaw), sizeof(struct flaw_key) },
-		.ids = { sizeof(struct special_id), T104_SALE_LEN },
-		.pages = { sizeof(struct page), sizeof(struct place) },
+		.findings = { sizeof(struct noted_finding), sizeof(struct finding_key) },
+		.ids = { sizeof(struct known_id), T104_SALE_LEN },
 		.skipped = { sizeof(struct skipped), sizeof(struct skipped) },
 	};
 }
@@ -31,54 +30,41 @@ evidence_free(struct evidence *evidence)
 
 		free(attempt->id);
 	}
-	set_free(&evidence->claims);
+	set_free(&evidence->receipts);
 	set_free(&evidence->attempts);
-	set_free(&evidence->flaws);
+	set_free(&evidence->findings);
 	set_free(&evidence->ids);
-	set_free(&evidence->pages);
 	set_free(&evidence->skipped);
 }
 
-static struct place
-page_start(struct place place)
+struct known_receipt *
+evidence_receipt(const struct evidence *evidence, size_t index)
 {
-	key_put(place.counter, sizeof(place.counter),
-	    key_number(place.counter) - key_number(place.counter) % PAGE_MARKS);
-	return place;
+	return set_at(&evidence->receipts, index);
 }
 
-const uint8_t *
-evidence_closed_mark(const struct evidence *evidence, const struct place *place)
+struct purpose
+evidence_purpose(const struct evidence *evidence, const struct t104_receipt *receipt)
 {
-	const struct place first = page_start(*place);
-	const struct page *const page = set_find(&evidence->pages, &first);
-	const uint8_t *const mark =
-	    page != NULL ? page->marks[key_number(place->counter) % PAGE_MARKS] : NULL;
+	const struct known_id *const id =
+	    receipt->kind == T104_LOAD ? set_find(&evidence->ids, receipt->sale) : NULL;
 
-	return mark != NULL && (mark[0] | mark[1]) != 0 ? mark : NULL;
+	return id != NULL ? id->purpose : (struct purpose){ PURPOSE_CASH };
 }
 
-bool
-evidence_close(struct evidence *evidence, const struct claim *claim)
+struct attempt *
+evidence_waiting(const struct evidence *evidence, const struct known_receipt *known)
 {
-	const struct place first = page_start(claim->key.place);
-	struct page *const page = set_add(&evidence->pages, &first);
+	const struct span span =
+	    set_span(&evidence->attempts, &known->key.at, sizeof(known->key.at));
 
-	if (page != NULL && evidence_closed_mark(evidence, &claim->key.place) == NULL)
-		claim_mark(
-		    &claim->key, page->marks[key_number(claim->key.place.counter) % PAGE_MARKS]);
-	return page != NULL;
-}
+	for (size_t i = span.first; i < span.end; i++) {
+		struct attempt *const attempt = set_at(&evidence->attempts, i);
 
-struct span
-span_of(const struct set *set, const void *start, size_t len)
-{
-	const size_t first = set_seek(set, start, len);
-	struct span span = { first, first };
-
-	while (span.end < set->count && memcmp(set_at(set, span.end), start, len) == 0)
-		span.end++;
-	return span;
+		if (!attempt->not_moved && attempt_made(attempt, known))
+			return attempt;
+	}
+	return NULL;
 }
 
 void
@@ -97,136 +83,113 @@ key_number(const uint8_t field[sizeof(uint32_t)])
 	return cursor_u32(&bytes);
 }
 
-struct place
-place_of(const char *serial, uint32_t counter_field)
+struct position
+position_of(const char *serial, uint32_t counter_field)
 {
-	struct place place = { 0 };
+	struct position at = { 0 };
 
-	(void)text_to_exact_bytes(text_of(serial), place.serial, sizeof(place.serial));
-	key_put(place.counter, sizeof(place.counter), counter_field);
-	return place;
+	(void)text_to_exact_bytes(text_of(serial), at.serial, sizeof(at.serial));
+	key_put(at.counter, sizeof(at.counter), counter_field);
+	return at;
 }
 
 void
-place_serial(const struct place *place, char serial[T104_SERIAL_LEN + 1])
+position_serial(const struct position *at, char serial[T104_SERIAL_LEN + 1])
 {
 	struct writer out = writer_over(serial, T104_SERIAL_LEN + 1);
 
-	writer_hex(&out, place->serial, sizeof(place->serial));
+	writer_hex(&out, at->serial, sizeof(at->serial));
 }
 
 uint16_t
-place_life(const struct place *place)
+position_life(const struct position *at)
 {
 	uint32_t counter = 0;
 	uint16_t life = 0;
 
-	t104_split_counter(key_number(place->counter), &life, &counter);
+	t104_split_counter(key_number(at->counter), &life, &counter);
 	return life;
 }
 
 uint32_t
-place_counter(const struct place *place)
+position_counter(const struct position *at)
 {
-	return key_number(place->counter) - t104_counter_field(place_life(place), 0);
+	return key_number(at->counter) - t104_counter_field(position_life(at), 0);
 }
 
 bool
-place_equals(const struct place *a, const struct place *b)
-{
-	return memcmp(a, b, sizeof(*a)) == 0;
-}
-
-bool
-place_same_card(const struct place *a, const struct place *b)
+position_same_card(const struct position *a, const struct position *b)
 {
 	return memcmp(a->serial, b->serial, sizeof(a->serial)) == 0;
 }
 
 bool
-place_same_account(const struct place *a, const struct place *b)
+position_same_account(const struct position *a, const struct position *b)
 {
-	return place_same_card(a, b) && place_life(a) == place_life(b);
+	return position_same_card(a, b) && position_life(a) == position_life(b);
 }
 
-struct claim_key
-claim_key_of(const struct place *card, const struct t104_receipt *receipt)
+struct position
+position_on(const struct position *card, uint16_t life, uint32_t counter)
 {
-	struct claim_key key = { *card };
+	struct position at = *card;
 
-	key_put(key.place.counter, sizeof(key.place.counter),
-	    t104_counter_field(receipt->life, receipt->counter));
-	memcpy(key.receipt, receipt->bytes, T104_RECEIPT_LEN);
+	key_put(at.counter, sizeof(at.counter), t104_counter_field(life, counter));
+	return at;
+}
+
+struct receipt_key
+receipt_key_of(const struct position *card, const struct t104_receipt *receipt)
+{
+	struct receipt_key key = { position_on(card, receipt->life, receipt->counter) };
+
+	memcpy(key.bytes, receipt->bytes, T104_RECEIPT_LEN);
 	return key;
 }
 
 struct t104_receipt
-claim_receipt(const struct claim *claim)
+known_decode(const struct known_receipt *known)
 {
-	struct cursor bytes = cursor_over(claim->key.receipt, T104_RECEIPT_LEN);
+	struct cursor bytes = cursor_over(known->key.bytes, T104_RECEIPT_LEN);
 	struct t104_receipt receipt;
 
 	(void)t104_take_receipt(&bytes, &receipt);
 	return receipt;
 }
 
-/* The end of a receipt is its tag, which no till can choose. */
 void
-claim_mark(const struct claim_key *key, uint8_t mark[MARK_LEN])
+receipt_tag_end(const struct receipt_key *key, uint8_t end[TAG_END_LEN])
 {
-	memcpy(mark, &key->receipt[T104_RECEIPT_LEN - MARK_LEN], MARK_LEN);
-	if ((mark[0] | mark[1]) == 0)
-		mark[0] = 1;
-}
-
-struct claim *
-claim_at(const struct evidence *evidence, size_t index)
-{
-	return set_at(&evidence->claims, index);
+	memcpy(end, &key->bytes[T104_RECEIPT_LEN - TAG_END_LEN], TAG_END_LEN);
+	if ((end[0] | end[1]) == 0)
+		end[0] = 1;
 }
 
 uint32_t
-claim_rest(const struct claim *claim)
+known_rest(const struct known_receipt *known)
 {
-	return claim_receipt(claim).amount - claim->refunded - claim->offset;
+	return known_decode(known).amount - known->refunded - known->repaid - known->moved -
+	    known->unexplained;
 }
 
 bool
-is_spending(enum t104_transfer_kind kind)
+known_is_unearned(const struct known_receipt *known)
 {
-	return kind == T104_PAY || kind == T104_CASH_OUT;
-}
-
-bool
-claim_is_unearned(const struct claim *claim)
-{
-	return (claim->cut_off || claim->revoked) && is_spending(claim_receipt(claim).kind);
+	return (known->cut_off || known->revoked) && t104_kind_spends(known_decode(known).kind);
 }
 
 uint32_t
-claim_due(const struct claim *claim)
+known_due(const struct known_receipt *known)
 {
-	return claim_is_unearned(claim) ? claim_rest(claim) : 0;
-}
-
-enum verdict
-claim_verdict(const struct claim *claim)
-{
-	if (claim->replaces)
-		return VERDICT_REPLACEMENT;
-	if (claim_due(claim) > 0)
-		return VERDICT_REFUND_DUE;
-	if (claim->offset > 0 && is_spending(claim_receipt(claim).kind))
-		return claim_is_unearned(claim) ? VERDICT_REPAID : VERDICT_TAKEN_BACK;
-	return claim->cut_off ? VERDICT_MOVED : VERDICT_NONE;
+	return known_is_unearned(known) ? known_rest(known) : 0;
 }
 
 bool
-attempt_made(const struct attempt *attempt, const struct claim *claim)
+attempt_made(const struct attempt *attempt, const struct known_receipt *known)
 {
-	const struct t104_receipt receipt = claim_receipt(claim);
+	const struct t104_receipt receipt = known_decode(known);
 
-	return place_equals(&attempt->key.place, &claim->key.place) &&
+	return memcmp(&attempt->key.at, &known->key.at, sizeof(known->key.at)) == 0 &&
 	    attempt->key.till == receipt.till && attempt->key.kind == receipt.kind &&
 	    key_number(attempt->key.amount) == receipt.amount &&
 	    memcmp(attempt->key.sale, receipt.sale, T104_SALE_LEN) == 0;

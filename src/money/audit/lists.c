@@ -33,12 +33,12 @@ is_shown(const struct audit *audit, struct shortlist *list, uint8_t till, uint8_
 }
 
 static bool
-is_wanted(const struct audit *audit, const struct place *place)
+is_wanted(const struct audit *audit, const struct position *at)
 {
 	const char *const serial = audit->request->serial;
-	const struct place card = place_of(serial != NULL ? serial : "", 0);
+	const struct position card = position_of(serial != NULL ? serial : "", 0);
 
-	return serial == NULL || place_same_card(&card, place);
+	return serial == NULL || position_same_card(&card, at);
 }
 
 /* Makes room for one more element in an array that doubles. */
@@ -53,7 +53,7 @@ with_room(struct audit *audit, void *array, size_t count, size_t size)
 }
 
 static void
-show_finding(struct audit *audit, const struct flaw *flaw)
+show_finding(struct audit *audit, const struct noted_finding *noted)
 {
 	struct books *const books = audit->books;
 	struct finding *const findings =
@@ -64,52 +64,55 @@ show_finding(struct audit *audit, const struct flaw *flaw)
 		return;
 	books->findings = findings;
 	finding = &findings[books->findings_shown++];
-	*finding = (struct finding){ .kind = (enum finding_kind)flaw->key.kind,
-		.till = flaw->key.till,
-		.other_till = flaw->other_till,
-		.counter = place_counter(&flaw->key.place),
-		.missing = flaw->missing,
-		.movement = (enum t104_transfer_kind)flaw->movement,
-		.amount = flaw->amount };
-	if (flaw->key.has_serial)
-		place_serial(&flaw->key.place, finding->serial);
+	*finding = (struct finding){ .kind = (enum finding_kind)noted->key.kind,
+		.till = noted->key.till,
+		.other_till = noted->other_till,
+		.counter = position_counter(&noted->key.at),
+		.missing = noted->missing,
+		.movement = (enum t104_transfer_kind)noted->movement,
+		.amount = noted->amount };
+	if (noted->key.has_serial)
+		position_serial(&noted->key.at, finding->serial);
 }
 
 static void
 list_findings(struct audit *audit)
 {
-	struct set *const flaws = &audit->evidence.flaws;
+	struct set *const all_noted = &audit->evidence.findings;
 
-	set_sort(flaws);
+	set_sort(all_noted);
 	for (size_t kind = 0; kind < FINDING_KIND_COUNT; kind++) {
-		const struct span span = span_of(flaws, &(uint8_t){ (uint8_t)kind }, 1);
+		const struct span span = set_span(all_noted, &(uint8_t){ (uint8_t)kind }, 1);
 		struct shortlist list = { FINDINGS_SHOWN };
 
 		for (size_t i = span.first; i < span.end; i++) {
-			const struct flaw *const flaw = set_at(flaws, i);
+			const struct noted_finding *const noted = set_at(all_noted, i);
 
-			if (flaw->closed || !is_wanted(audit, &flaw->key.place))
+			if (noted->closed || !is_wanted(audit, &noted->key.at))
 				continue;
-			if (is_shown(audit, &list, flaw->key.till, flaw->movement))
-				show_finding(audit, flaw);
+			if (is_shown(audit, &list, noted->key.till, noted->movement))
+				show_finding(audit, noted);
 			else
-				audit->books->findings_left_out[kind][flaw->key.till]++;
+				audit->books->findings_left_out[kind][noted->key.till]++;
 		}
 		audit->books->finding_count += list.count;
 	}
 }
 
 static void
-list_sale(struct listing *listing, const struct place *place, const struct listed_sale *sale,
+list_sale(struct listing *listing, const struct position *at, const struct listed_sale *sale,
     const struct attempt *attempt)
 {
 	static const enum sale_list_name list_for[] = {
 		[VERDICT_OPEN] = LIST_OPEN,
 		[VERDICT_MOVED] = LIST_SETTLED,
 		[VERDICT_NOT_MOVED] = LIST_SETTLED,
+		[VERDICT_MADE_LATER] = LIST_SETTLED,
+		[VERDICT_UNTOLD_LOAD] = LIST_SETTLED,
 		[VERDICT_REFUND_DUE] = LIST_REFUNDS,
 		[VERDICT_REPAID] = LIST_SETTLED,
-		[VERDICT_TAKEN_BACK] = LIST_SETTLED,
+		[VERDICT_FINISHED_AND_REPAID] = LIST_SETTLED,
+		[VERDICT_TAKEN_BACK] = LIST_TAKEN_BACK,
 		[VERDICT_REPLACEMENT] = LIST_REPLACEMENTS,
 	};
 	struct audit *const audit = listing->audit;
@@ -117,10 +120,9 @@ list_sale(struct listing *listing, const struct place *place, const struct liste
 	struct listed_sale *shown;
 	struct writer id;
 
-	if (!is_wanted(audit, place))
+	if (!is_wanted(audit, at))
 		return;
 	list->count++;
-	audit->books->taken_back += sale->verdict == VERDICT_TAKEN_BACK;
 	if (!is_shown(audit, &listing->shortlists[list_for[sale->verdict]], sale->till,
 		(uint8_t)sale->kind) ||
 	    (shown = with_room(audit, list->sales, list->shown, sizeof(*shown))) == NULL)
@@ -128,92 +130,120 @@ list_sale(struct listing *listing, const struct place *place, const struct liste
 	list->sales = shown;
 	shown += list->shown++;
 	*shown = *sale;
-	place_serial(place, shown->serial);
-	shown->life = place_life(place);
-	shown->counter = place_counter(place);
+	position_serial(at, shown->serial);
+	shown->life = position_life(at);
+	shown->counter = position_counter(at);
 	id = writer_over(shown->id, sizeof(shown->id));
 	writer_printf(&id, "%s", attempt != NULL && attempt->id != NULL ? attempt->id : "");
 }
 
+enum verdict
+audit_verdict(const struct audit *audit, const struct known_receipt *known)
+{
+	const struct t104_receipt receipt = known_decode(known);
+
+	if (known->replaces)
+		return VERDICT_REPLACEMENT;
+	if (known_due(known) > 0)
+		return VERDICT_REFUND_DUE;
+	if (known->repaid > 0 && t104_kind_spends(receipt.kind))
+		return known_is_unearned(known) ? VERDICT_REPAID : VERDICT_FINISHED_AND_REPAID;
+	if (receipt.kind == T104_LOAD_REFUND)
+		return VERDICT_TAKEN_BACK;
+	if (!known->cut_off)
+		return VERDICT_NONE;
+	if (receipt.kind == T104_LOAD && known->refunded == 0 &&
+	    evidence_purpose(&audit->evidence, &receipt).kind == PURPOSE_CASH)
+		return VERDICT_UNTOLD_LOAD;
+	return VERDICT_MOVED;
+}
+
 /* What is due is listed until it is settled, and anything else only in its own period. */
 static void
-list_claim(struct listing *listing, const struct claim *claim)
+list_receipt(struct listing *listing, const struct known_receipt *known)
 {
-	const enum verdict verdict = claim_verdict(claim);
-	struct attempt *const waiting = claim->cut_off ? find_waiting(listing->audit, claim) : NULL;
+	const struct evidence *const evidence = &listing->audit->evidence;
+	const enum verdict verdict = audit_verdict(listing->audit, known);
+	struct attempt *const waiting = known->cut_off ? evidence_waiting(evidence, known) : NULL;
 
 	if (waiting != NULL)
 		waiting->kept = true;
 	if (verdict != VERDICT_NONE &&
-	    (verdict == VERDICT_REFUND_DUE || verdict != claim->verdict)) {
-		const struct t104_receipt receipt = claim_receipt(claim);
+	    (verdict == VERDICT_REFUND_DUE || verdict != known->verdict_before)) {
+		const struct t104_receipt receipt = known_decode(known);
 		struct listed_sale sale = { .kind = receipt.kind,
 			.verdict = verdict,
-			.revoked = claim->revoked,
+			.revoked = known->revoked,
 			.till = receipt.till,
 			.amount = receipt.amount,
-			.refund.amount = claim_due(claim),
+			.refund.amount = known_due(known),
 			.seconds = receipt.seconds };
 
-		memcpy(sale.sale, receipt.sale, T104_SALE_LEN);
-		list_sale(listing, &claim->key.place, &sale, waiting);
+		if (known->replaces) {
+			const struct purpose purpose = evidence_purpose(evidence, &receipt);
+
+			memcpy(sale.replaces, purpose.serial, sizeof(sale.replaces));
+		}
+		list_sale(listing, &known->key.at, &sale, waiting);
 	}
 }
 
-/* Any other receipt in its place proves that it moved nothing. */
+/* Any other receipt at its position proves that it moved nothing. */
 static void
 list_if_unmatched(struct listing *listing, struct attempt *attempt)
 {
-	const struct evidence *const evidence = &listing->audit->evidence;
-	const struct place *const place = &attempt->key.place;
-	const struct span taken = span_of(&evidence->claims, place, sizeof(*place));
+	const struct audit *const audit = listing->audit;
+	const struct position *const at = &attempt->key.at;
+	const struct span taken = set_span(&audit->evidence.receipts, at, sizeof(*at));
+	enum verdict verdict = VERDICT_OPEN;
 
-	if (attempt->not_moved || evidence_closed_mark(evidence, place) != NULL)
+	if (attempt->not_moved || fingerprints_have(&audit->fingerprints, at))
 		return;
 	for (size_t i = taken.first; i < taken.end; i++)
-		if (attempt_made(attempt, set_at(&evidence->claims, i)))
+		if (attempt_made(attempt, evidence_receipt(&audit->evidence, i)))
 			return;
 	attempt->kept = taken.first == taken.end;
-	list_sale(listing, place,
+	if (!attempt->kept)
+		verdict = audit_has_sale(audit, attempt) ? VERDICT_MADE_LATER : VERDICT_NOT_MOVED;
+	list_sale(listing, at,
 	    &(struct listed_sale){ .kind = (enum t104_transfer_kind)attempt->key.kind,
-		.verdict = attempt->kept ? VERDICT_OPEN : VERDICT_NOT_MOVED,
+		.verdict = verdict,
 		.till = attempt->key.till,
 		.amount = key_number(attempt->key.amount),
 		.seconds = key_number(attempt->key.seconds) },
 	    attempt);
 }
 
-/* Claims and attempts both start with their place, and are taken in that order. */
+/* Receipts and attempts both start with their position, and are taken in that order. */
 static void
 list_sales(struct audit *audit)
 {
 	const struct evidence *const evidence = &audit->evidence;
 	struct listing listing = { audit };
-	const struct place *previous = NULL;
+	const struct position *previous = NULL;
 
 	for (size_t list = 0; list < LIST_COUNT; list++)
 		listing.shortlists[list].limit = SALES_SHOWN;
-	for (size_t claims = 0, attempts = 0;
-	     claims + attempts < evidence->claims.count + evidence->attempts.count;) {
-		const struct place *const claim = set_at(&evidence->claims, claims);
-		const struct place *const attempt = set_at(&evidence->attempts, attempts);
-		const bool is_claim = attempt == NULL ||
-		    (claim != NULL && memcmp(claim, attempt, sizeof(*claim)) <= 0);
-		const struct place *const place = is_claim ? claim : attempt;
+	for (size_t receipts = 0, attempts = 0;
+	     receipts + attempts < evidence->receipts.count + evidence->attempts.count;) {
+		const struct position *const receipt = set_at(&evidence->receipts, receipts);
+		const struct position *const attempt = set_at(&evidence->attempts, attempts);
+		const bool is_receipt = attempt == NULL ||
+		    (receipt != NULL && memcmp(receipt, attempt, sizeof(*receipt)) <= 0);
+		const struct position *const at = is_receipt ? receipt : attempt;
 
-		if (is_claim)
-			list_claim(&listing, set_at(&evidence->claims, claims++));
+		if (is_receipt)
+			list_receipt(&listing, set_at(&evidence->receipts, receipts++));
 		else
 			list_if_unmatched(&listing, set_at(&evidence->attempts, attempts++));
-		audit->books->cards += previous == NULL || !place_same_card(previous, place);
-		audit->books->card.known |=
-		    audit->request->serial != NULL && is_wanted(audit, place);
-		previous = place;
+		audit->books->cards += previous == NULL || !position_same_card(previous, at);
+		audit->books->card.known |= audit->request->serial != NULL && is_wanted(audit, at);
+		previous = at;
 	}
 }
 
 void
-list_results(struct audit *audit)
+audit_list_results(struct audit *audit)
 {
 	list_findings(audit);
 	list_sales(audit);

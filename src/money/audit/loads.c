@@ -3,220 +3,41 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/*
- * The loads that took in no cash, and those that repeat another. A receipt has only the hash of its
- * id, so we hash the id of every card and every payment, and look for loads that have it.
- */
+/* The loads for cash that repeat another. */
 #include "money/audit/steps.h"
 
 #include <string.h>
 
-enum { REPLACEMENTS_IN_A_ROW_MAX = 64 };
-
-struct load {
-	struct load_key {
-		uint8_t sale[T104_SALE_LEN]; /* of a special id's plain form */
-		uint8_t amount[sizeof(uint32_t)];
-		uint8_t claim[sizeof(uint32_t)]; /* its index */
-	} key;
-	bool special;
-	struct claim *payment; /* that it gives back, or NULL */
+struct load_key {
+	uint8_t sale[T104_SALE_LEN];
+	uint8_t amount[sizeof(uint32_t)];
+	uint8_t index[sizeof(uint32_t)];
 };
 
-static struct claim *
-claim_of(const struct audit *audit, const struct load *load)
-{
-	return set_at(&audit->evidence.claims, key_number(load->key.claim));
-}
-
-void
-sale_of_id(struct audit *audit, const struct purpose *parts, uint8_t sale[T104_SALE_LEN])
-{
-	char id[T104_ID_SIZE];
-
-	purpose_spell(parts, id);
-	if (t104_sale_of(id, sale))
-		return;
-	memset(sale, 0, T104_SALE_LEN);
-	audit->out_of_memory = true;
-}
-
-const struct claim *
-find_replacement(const struct audit *audit, const struct place *card)
-{
-	const struct replaced_card *const replaced = set_find(&audit->replaced, card->serial);
-
-	return replaced != NULL ? replaced->last_load : NULL;
-}
-
-/*
- * Tells whether any load has a special id, or one that no entry shows. A revoked desk's loads are
- * findings already, and settle nothing.
- */
 static bool
-collect_loads(struct audit *audit, struct set *loads)
+is_standing_cash_load(const struct audit *audit, const struct known_receipt *known,
+    const struct t104_receipt *receipt)
 {
-	bool any_special = false;
-
-	for (size_t i = 0; i < audit->evidence.claims.count; i++) {
-		const struct claim *const claim = set_at(&audit->evidence.claims, i);
-		const struct t104_receipt receipt = claim_receipt(claim);
-		const struct special_id *id;
-		struct load_key key;
-		struct load *load;
-
-		if (receipt.kind != T104_LOAD || claim->revoked || claim_rest(claim) == 0)
-			continue;
-		id = set_find(&audit->evidence.ids, receipt.sale);
-		memcpy(key.sale, id != NULL ? id->plain : receipt.sale, T104_SALE_LEN);
-		key_put(key.amount, sizeof(key.amount), receipt.amount);
-		key_put(key.claim, sizeof(key.claim), i);
-		if ((load = set_add(loads, &key)) != NULL)
-			load->special = id != NULL;
-		audit->out_of_memory |= load == NULL;
-		any_special |= id != NULL || !claim->named;
-	}
-	set_sort(loads);
-	return any_special;
+	return receipt->kind == T104_LOAD && !known->revoked && known_rest(known) > 0 &&
+	    evidence_purpose(&audit->evidence, receipt).kind == PURPOSE_CASH;
 }
 
-/* Gives the loads under this id, and notes that it is spent even if no entry has its text. */
-static struct span
-find_loads(struct audit *audit, const struct set *loads, const struct purpose *parts)
-{
-	uint8_t sale[T104_SALE_LEN];
-	struct purpose plain = *parts;
-	struct span span;
-
-	sale_of_id(audit, parts, sale);
-	span = span_of(loads, sale, sizeof(sale));
-	plain.ordinal = 1;
-	for (size_t i = span.first; i < span.end; i++) {
-		struct load *const load = set_at(loads, i);
-		const struct t104_receipt receipt = claim_receipt(claim_of(audit, load));
-		struct special_id *const id = set_add(&audit->evidence.ids, receipt.sale);
-
-		load->special = true;
-		audit->out_of_memory |= id == NULL;
-		if (id != NULL) {
-			sale_of_id(audit, &plain, id->plain);
-			id->spent = true;
-		}
-	}
-	return span;
-}
-
+/* If the card's very next receipt loads the same amount, the clerk took the first load for lost. */
 static void
-move_balance(struct audit *audit, const struct place *card, const struct load *load)
+check_typed_again(struct audit *audit, struct known_receipt *known, struct known_receipt *next)
 {
-	struct replaced_card *const replaced = set_add(&audit->replaced, card->serial);
-	struct claim *const claim = claim_of(audit, load);
-	const struct claim **last;
+	const struct t104_receipt receipt = known_decode(known);
+	const struct t104_receipt again = known_decode(next);
 
-	audit->out_of_memory |= replaced == NULL;
-	if (replaced == NULL)
+	if (!position_same_account(&known->key.at, &next->key.at) ||
+	    again.counter != receipt.counter + 1)
 		return;
-	claim->replaces = true;
-	claim->offset = claim_rest(claim);
-	replaced->moved += claim->offset;
-	last =
-	    place_same_card(&claim->key.place, card) ? &replaced->own_load : &replaced->last_load;
-	if (*last == NULL || claim_receipt(claim).seconds >= claim_receipt(*last).seconds)
-		*last = claim;
-}
-
-static void
-find_replacements(struct audit *audit, const struct set *loads)
-{
-	const struct set *const claims = &audit->evidence.claims;
-
-	for (size_t next = 0; next < claims->count;) {
-		const struct place *const card = set_at(claims, next);
-		struct purpose parts = { PURPOSE_REPLACES };
-
-		next = span_of(claims, card->serial, SERIAL_BYTES).end;
-		place_serial(card, parts.serial);
-		for (parts.ordinal = 1; parts.ordinal <= ORDINAL_MAX; parts.ordinal++) {
-			const struct span span = find_loads(audit, loads, &parts);
-
-			for (size_t i = span.first; i < span.end; i++)
-				move_balance(audit, card, set_at(loads, i));
-		}
-	}
-}
-
-/* The money must go back to the card that paid, after the payment, or to its replacement. */
-static bool
-may_give_back(const struct audit *audit, const struct claim *load, const struct claim *payment)
-{
-	const struct claim *holder = payment;
-
-	if (place_same_account(&load->key.place, &payment->key.place))
-		return load > payment;
-	for (int i = 0; holder != NULL && i < REPLACEMENTS_IN_A_ROW_MAX; i++) {
-		if (place_same_card(&holder->key.place, &load->key.place))
-			return true;
-		holder = find_replacement(audit, &holder->key.place);
-	}
-	return false;
-}
-
-/* Each life of a card has its own receipt with that counter. This says how likely one is meant. */
-static int
-likelihood(const struct claim *load, const struct claim *payment)
-{
-	if (payment == NULL)
-		return -1;
-	return 2 * claim_is_unearned(payment) +
-	    place_same_account(&load->key.place, &payment->key.place);
-}
-
-/* Only a refund that we listed as due can have been given an ordinal. */
-static void
-find_repayments(struct audit *audit, const struct set *loads, struct claim *payment)
-{
-	const uint8_t ordinals = claim_is_unearned(payment) ? ORDINAL_MAX : 1;
-	struct purpose parts = { PURPOSE_REPAYS, .counter = place_counter(&payment->key.place) };
-
-	place_serial(&payment->key.place, parts.serial);
-	for (parts.ordinal = 1; parts.ordinal <= ordinals; parts.ordinal++) {
-		const struct span span = find_loads(audit, loads, &parts);
-
-		for (size_t i = span.first; i < span.end; i++) {
-			struct load *const load = set_at(loads, i);
-			const struct claim *const claim = claim_of(audit, load);
-
-			if (may_give_back(audit, claim, payment) &&
-			    likelihood(claim, payment) > likelihood(claim, load->payment))
-				load->payment = payment;
-		}
-	}
-}
-
-/* What a special load has beyond its purpose counts as loaded, so the desk answers for it. */
-static void
-apply_special_load(struct audit *audit, const struct load *load)
-{
-	struct claim *const claim = claim_of(audit, load);
-	struct claim *const payment = load->payment;
-
-	claim->kept = true;
-	if (claim->replaces)
+	if (!is_standing_cash_load(audit, next, &again) || again.amount != receipt.amount)
 		return;
-	if (payment == NULL) {
-		report_claim(audit, FINDING_MISUSED_ID, claim, NO_TILL);
-		return;
-	}
-	if (claim_rest(claim) > claim_rest(payment) && payment->refunded + payment->offset > 0)
-		report_claim(audit, FINDING_REFUNDED_TWICE, payment, NO_TILL);
-	else if (claim_rest(claim) > claim_rest(payment))
-		report_claim(audit, FINDING_MISUSED_ID, claim, NO_TILL);
-	claim->offset =
-	    claim_rest(claim) < claim_rest(payment) ? claim_rest(claim) : claim_rest(payment);
-	payment->offset += claim->offset;
-	payment->kept = true;
-	if (payment->handed_over && claim->offset > 0)
-		report_claim(audit, FINDING_GOODS_AND_REFUND, payment, claim_receipt(claim).till);
+	next->kept = true;
+	known->unexplained =
+	    known_rest(known) < known_rest(next) ? known_rest(known) : known_rest(next);
+	audit_report(audit, FINDING_LOADED_AGAIN, known, again.till);
 }
 
 /*
@@ -224,60 +45,64 @@ apply_special_load(struct audit *audit, const struct load *load)
  * issued anew gets its opening load again, and a desk may number afresh after a closing.
  */
 static bool
-is_same_slip(const struct claim *a, const struct claim *b)
+share_one_id(const struct known_receipt *a, const struct known_receipt *b)
 {
-	if (place_same_card(&a->key.place, &b->key.place))
-		return place_same_account(&a->key.place, &b->key.place);
-	return !a->closed && !b->closed && claim_receipt(a).till == claim_receipt(b).till;
+	if (position_same_card(&a->key.at, &b->key.at))
+		return position_same_account(&a->key.at, &b->key.at);
+	return !a->closed && !b->closed && known_decode(a).till == known_decode(b).till;
 }
 
-static void
-check_slip(struct audit *audit, const struct set *loads, size_t index)
+static const struct known_receipt *
+receipt_of(const struct audit *audit, const struct set *loads, size_t index)
 {
-	const struct load *const load = set_at(loads, index);
-	const struct claim *const claim = claim_of(audit, load);
+	const struct load_key *const load = set_at(loads, index);
 
-	for (size_t i = index; i-- > 0;) {
-		const struct load *const earlier = set_at(loads, i);
-		const struct claim *const other = claim_of(audit, earlier);
+	return evidence_receipt(&audit->evidence, key_number(load->index));
+}
 
-		if (memcmp(earlier, load, offsetof(struct load_key, claim)) != 0)
-			return;
-		if (is_same_slip(other, claim)) {
-			const bool in_order =
-			    place_same_card(&other->key.place, &claim->key.place) ||
-			    claim_receipt(other).seconds <= claim_receipt(claim).seconds;
+/* Compares a load with those before it that have its id and amount. */
+static void
+check_same_id(struct audit *audit, const struct set *loads, size_t first, size_t index)
+{
+	const struct known_receipt *const known = receipt_of(audit, loads, index);
 
-			report_claim(audit, FINDING_LOADED_TWICE, in_order ? claim : other,
-			    claim_receipt(other).till);
+	for (size_t i = index; i-- > first;) {
+		const struct known_receipt *const other = receipt_of(audit, loads, i);
+		const bool in_order = position_same_card(&other->key.at, &known->key.at) ||
+		    known_decode(other).seconds <= known_decode(known).seconds;
+
+		if (share_one_id(other, known)) {
+			audit_report(audit, FINDING_LOADED_TWICE, in_order ? known : other,
+			    known_decode(other).till);
 			return;
 		}
 	}
 }
 
 void
-match_loads(struct audit *audit)
+audit_check_loads(struct audit *audit)
 {
-	struct set loads = { sizeof(struct load), sizeof(struct load_key) };
-	bool any_special;
+	struct set loads = { sizeof(struct load_key), sizeof(struct load_key) };
 
-	set_free(&audit->replaced);
-	audit->replaced = (struct set){ sizeof(struct replaced_card), SERIAL_BYTES };
-	any_special = collect_loads(audit, &loads);
-	find_replacements(audit, &loads);
-	for (size_t i = 0; any_special && i < audit->evidence.claims.count; i++) {
-		struct claim *const claim = set_at(&audit->evidence.claims, i);
+	for (size_t i = 0; i < audit->evidence.receipts.count; i++) {
+		struct known_receipt *const known = evidence_receipt(&audit->evidence, i);
+		const struct t104_receipt receipt = known_decode(known);
+		struct load_key key;
 
-		if (is_spending(claim_receipt(claim).kind))
-			find_repayments(audit, &loads, claim);
+		if (!is_standing_cash_load(audit, known, &receipt))
+			continue;
+		memcpy(key.sale, receipt.sale, T104_SALE_LEN);
+		key_put(key.amount, sizeof(key.amount), receipt.amount);
+		key_put(key.index, sizeof(key.index), i);
+		(void)audit_add(audit, &loads, &key);
+		if (known->cut_off && i + 1 < audit->evidence.receipts.count)
+			check_typed_again(audit, known, evidence_receipt(&audit->evidence, i + 1));
 	}
-	for (size_t i = 0; i < loads.count; i++) {
-		const struct load *const load = set_at(&loads, i);
-
-		if (load->special)
-			apply_special_load(audit, load);
-		else
-			check_slip(audit, &loads, i);
+	set_sort(&loads);
+	for (struct span same = { 0 }; same.end < loads.count;) {
+		same = set_run(&loads, same.end, offsetof(struct load_key, index));
+		for (size_t i = same.first + 1; i < same.end; i++)
+			check_same_id(audit, &loads, same.first, i);
 	}
 	set_free(&loads);
 }

@@ -16,14 +16,28 @@ struct sale_member {
 		uint8_t kind; /* a refund has that of what it gives back */
 	} key;
 	bool is_refund;
-	bool starts_sale;
-	uint32_t claim; /* its index */
+	uint32_t receipt; /* its index */
 };
 
-static struct claim *
-claim_of(const struct audit *audit, size_t member)
+static struct known_receipt *
+receipt_of(const struct audit *audit, size_t member)
 {
-	return set_at(&audit->evidence.claims, audit->sales[member].claim);
+	return evidence_receipt(&audit->evidence, audit->sales[member].receipt);
+}
+
+static struct sale_member
+member_for(
+    enum t104_transfer_kind kind, uint8_t till, const uint8_t sale[T104_SALE_LEN], size_t index)
+{
+	struct sale_member member = { .is_refund = t104_kind_refunds(kind),
+		.receipt = (uint32_t)index };
+
+	if (member.is_refund)
+		kind = kind == T104_REFUND ? T104_PAY : T104_LOAD;
+	member.key.kind = (uint8_t)kind;
+	member.key.till = kind == T104_PAY ? till : T104_ISSUER_TILL;
+	memcpy(member.key.sale, sale, T104_SALE_LEN);
+	return member;
 }
 
 static int
@@ -33,46 +47,32 @@ compare_members(const void *left, const void *right)
 	const struct sale_member *const b = right;
 	const int order = memcmp(&a->key, &b->key, sizeof(a->key));
 
-	return order != 0 ? order : (a->claim > b->claim) - (a->claim < b->claim);
+	return order != 0 ? order : (a->receipt > b->receipt) - (a->receipt < b->receipt);
 }
 
-static void
-sort_account(struct audit *audit, struct span account)
+/* Gives an account's members as a sorted set. */
+static struct set
+sales_of(const struct audit *audit, const struct account *account)
 {
-	struct sale_member *const members = audit->sales;
-
-	for (size_t i = account.first; i < account.end; i++) {
-		const struct t104_receipt receipt =
-		    claim_receipt(set_at(&audit->evidence.claims, i));
-
-		members[i] = (struct sale_member){ .key = { .till = receipt.till,
-						       .kind = (uint8_t)receipt.kind },
-			.is_refund = t104_kind_refunds(receipt.kind),
-			.claim = (uint32_t)i };
-		if (members[i].is_refund)
-			members[i].key.kind = receipt.kind == T104_REFUND ? T104_PAY : T104_LOAD;
-		if (members[i].key.kind != T104_PAY)
-			members[i].key.till = T104_ISSUER_TILL;
-		memcpy(members[i].key.sale, receipt.sale, T104_SALE_LEN);
-	}
-	qsort(&members[account.first], account.end - account.first, sizeof(*members),
-	    compare_members);
-	for (size_t i = account.first; i < account.end; i++)
-		members[i].starts_sale = i == account.first ||
-		    memcmp(&members[i].key, &members[i - 1].key, sizeof(members[i].key)) != 0;
+	return (struct set){ sizeof(struct sale_member), sizeof(struct sale_key),
+		.count = account->receipts.end - account->receipts.first,
+		.records = (uint8_t *)&audit->sales[account->receipts.first] };
 }
 
-/* A sale that is one receipt and no refund has nothing to match. */
+/* Visits each sale that has more to it than one payment, load or cash-out. */
 static void
 visit_sales(struct audit *audit, void (*visit)(struct audit *audit, struct span sale))
 {
-	const size_t count = audit->sales != NULL ? audit->evidence.claims.count : 0;
+	for (size_t i = 0; audit->sales != NULL && i < audit->accounts.count; i++) {
+		const struct account *const account = set_at(&audit->accounts, i);
+		const struct set sales = sales_of(audit, account);
+		const size_t base = account->receipts.first;
 
-	for (struct span sale = { 0 }; sale.first < count; sale.first = sale.end) {
-		for (sale.end++; sale.end < count && !audit->sales[sale.end].starts_sale;)
-			sale.end++;
-		if (sale.end - sale.first > 1 || audit->sales[sale.first].is_refund)
-			visit(audit, sale);
+		for (struct span sale = { 0 }; sale.end < sales.count;) {
+			sale = set_run(&sales, sale.end, sales.key_size);
+			if (sale.end - sale.first > 1 || audit->sales[base + sale.first].is_refund)
+				visit(audit, (struct span){ base + sale.first, base + sale.end });
+		}
 	}
 }
 
@@ -83,13 +83,13 @@ visit_sales(struct audit *audit, void (*visit)(struct audit *audit, struct span 
 static void
 match_refund(struct audit *audit, size_t first, size_t member)
 {
-	struct claim *const refund = claim_of(audit, member);
-	uint32_t left = claim_receipt(refund).amount;
+	struct known_receipt *const refund = receipt_of(audit, member);
+	uint32_t left = known_decode(refund).amount;
 	bool has_original = false;
 
 	for (size_t i = member; left > 0 && i-- > first;) {
-		struct claim *const original = claim_of(audit, i);
-		const uint32_t part = claim_rest(original) < left ? claim_rest(original) : left;
+		struct known_receipt *const original = receipt_of(audit, i);
+		const uint32_t part = known_rest(original) < left ? known_rest(original) : left;
 
 		if (audit->sales[i].is_refund || (refund->revoked && !original->revoked))
 			continue;
@@ -98,9 +98,9 @@ match_refund(struct audit *audit, size_t first, size_t member)
 		left -= part;
 	}
 	if (refund->revoked)
-		refund->offset = left;
+		refund->unexplained = left;
 	else if (left > 0 && has_original)
-		report_claim(audit, FINDING_REFUNDED_TWICE, refund, NO_TILL);
+		audit_report(audit, FINDING_REFUNDED_TWICE, refund, NO_TILL);
 }
 
 static void
@@ -112,58 +112,70 @@ match_refunds_of(struct audit *audit, struct span sale)
 }
 
 void
-match_refunds(struct audit *audit)
+audit_match_refunds(struct audit *audit)
 {
-	const size_t count = audit->evidence.claims.count;
-
 	free(audit->sales);
-	audit->sales = calloc(count + 1, sizeof(*audit->sales));
+	audit->sales = calloc(audit->evidence.receipts.count + 1, sizeof(*audit->sales));
 	audit->out_of_memory |= audit->sales == NULL;
-	for (struct span account = { 0 }; audit->sales != NULL && account.end < count;
-	     account.first = account.end) {
-		(void)last_of_account(audit, &account.end);
-		sort_account(audit, account);
+	for (size_t i = 0; audit->sales != NULL && i < audit->accounts.count; i++) {
+		const struct span span =
+		    ((const struct account *)set_at(&audit->accounts, i))->receipts;
+
+		for (size_t j = span.first; j < span.end; j++) {
+			const struct t104_receipt receipt =
+			    known_decode(evidence_receipt(&audit->evidence, j));
+
+			audit->sales[j] = member_for(receipt.kind, receipt.till, receipt.sale, j);
+		}
+		qsort(&audit->sales[span.first], span.end - span.first, sizeof(*audit->sales),
+		    compare_members);
 	}
 	visit_sales(audit, match_refunds_of);
 }
 
 /* A cut-off one is listed as a refund already, and loads are compared across cards elsewhere. */
 static void
-find_double_charge(struct audit *audit, struct span sale)
+check_sale(struct audit *audit, struct span sale)
 {
-	const struct claim *standing = NULL;
+	const struct known_receipt *standing = NULL;
+	bool kept = false;
 
-	for (size_t i = sale.first; i < sale.end && audit->sales[i].key.kind != T104_LOAD; i++) {
-		const struct claim *const claim = claim_of(audit, i);
+	for (size_t i = sale.first; i < sale.end; i++)
+		kept |= receipt_of(audit, i)->kept;
+	for (size_t i = sale.first; i < sale.end; i++) {
+		struct known_receipt *const known = receipt_of(audit, i);
 
-		if (audit->sales[i].is_refund || claim_rest(claim) == 0 || claim_is_unearned(claim))
+		known->kept = kept;
+		if (!t104_kind_spends(known_decode(known).kind) || known_rest(known) == 0 ||
+		    known_is_unearned(known))
 			continue;
-		if (standing != NULL &&
-		    claim_receipt(standing).amount == claim_receipt(claim).amount)
-			report_claim(audit, FINDING_CHARGED_TWICE, claim, NO_TILL);
-		standing = claim;
+		if (standing != NULL && known_decode(standing).amount == known_decode(known).amount)
+			audit_report(audit, FINDING_CHARGED_TWICE, known, NO_TILL);
+		standing = known;
 	}
 }
 
 void
-find_double_charges(struct audit *audit)
+audit_check_sales(struct audit *audit)
 {
-	visit_sales(audit, find_double_charge);
+	visit_sales(audit, check_sale);
 }
 
-static void
-keep_whole_sale(struct audit *audit, struct span sale)
+bool
+audit_has_sale(const struct audit *audit, const struct attempt *attempt)
 {
-	bool kept = false;
+	const struct account *const account = account_at(audit, &attempt->key.at);
+	const struct sale_member sought = member_for(
+	    (enum t104_transfer_kind)attempt->key.kind, attempt->key.till, attempt->key.sale, 0);
+	struct set sales;
+	struct span span;
 
-	for (size_t i = sale.first; i < sale.end; i++)
-		kept |= claim_of(audit, i)->kept;
-	for (size_t i = sale.first; i < sale.end; i++)
-		claim_of(audit, i)->kept = kept;
-}
-
-void
-keep_whole_sales(struct audit *audit)
-{
-	visit_sales(audit, keep_whole_sale);
+	if (account == NULL || audit->sales == NULL)
+		return false;
+	sales = sales_of(audit, account);
+	span = set_span(&sales, &sought.key, sizeof(sought.key));
+	for (size_t i = span.first; i < span.end; i++)
+		if (audit->sales[account->receipts.first + i].is_refund == sought.is_refund)
+			return true;
+	return false;
 }

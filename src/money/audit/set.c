@@ -131,6 +131,29 @@ set_seek(const struct set *set, const void *start, size_t len)
 	return low;
 }
 
+static struct span
+span_from(const struct set *set, size_t first, const void *start, size_t len)
+{
+	struct span span = { first, first };
+
+	while (span.end < set->count &&
+	    memcmp(set->records + span.end * set->record_size, start, len) == 0)
+		span.end++;
+	return span;
+}
+
+struct span
+set_span(const struct set *set, const void *start, size_t len)
+{
+	return span_from(set, set_seek(set, start, len), start, len);
+}
+
+struct span
+set_run(const struct set *set, size_t index, size_t len)
+{
+	return span_from(set, index, set->records + index * set->record_size, len);
+}
+
 void
 set_truncate(struct set *set, size_t count)
 {

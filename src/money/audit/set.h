@@ -19,6 +19,11 @@ struct set {
 	uint64_t seed;
 };
 
+/* Indexes into a sorted set, from first up to but not including end. */
+struct span {
+	size_t first, end;
+};
+
 /*
  * Finds the record with this key, or adds one with zeros after the key. The pointer lasts until the
  * next call, and is NULL without memory.
@@ -28,6 +33,10 @@ void *set_add(struct set *set, const void *key);
 void set_sort(struct set *set);
 /* In a sorted set, gives the index of the first record that does not start below these bytes. */
 size_t set_seek(const struct set *set, const void *start, size_t len);
+/* In a sorted set, gives the records that start with these bytes. */
+struct span set_span(const struct set *set, const void *start, size_t len);
+/* Gives the record with this index, and those after it that start with the same bytes. */
+struct span set_run(const struct set *set, size_t index, size_t len);
 /* Keeps only the first records of a sorted set, and gives back the memory of the others. */
 void set_truncate(struct set *set, size_t count);
 /* Gives a record by its index, or NULL past the end. */

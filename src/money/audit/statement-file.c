@@ -16,7 +16,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Rule 13. That is room for some fifty million receipts. */
+/* Rule 13. That is room for some thirty million receipts. */
 enum { STATEMENT_MAX = 256 << 20 };
 enum { START_LEN = 1024 };
 
@@ -55,7 +55,7 @@ print_with_tag(
 	struct writer hex = writer_over(buffer, sizeof(buffer));
 
 	statement_print(audit, out);
-	if (fflush(out) != 0 || ferror(out) || audit->out_of_memory)
+	if (fflush(out) != 0 || ferror(out) || audit->out_of_memory || audit->fingerprints.failed)
 		return failure_set_code(error, T104_ERR_MEMORY);
 	if (!make_tag(audit->request->issuer, cursor_over(*text, *len), tag, error))
 		return false;

@@ -28,27 +28,24 @@ take_hex(struct cursor *line, void *bytes, size_t len)
 		line->failed = true;
 }
 
-static struct place
-take_place(struct cursor *line)
+static struct position
+take_position(struct cursor *line)
 {
-	struct place place = { 0 };
+	struct position at = { 0 };
 	uint16_t life;
 
-	take_hex(line, place.serial, sizeof(place.serial));
+	take_hex(line, at.serial, sizeof(at.serial));
 	life = (uint16_t)take_number(line, UINT16_MAX);
-	key_put(place.counter, sizeof(place.counter),
+	key_put(at.counter, sizeof(at.counter),
 	    t104_counter_field(life, take_number(line, UINT32_MAX)));
-	return place;
+	return at;
 }
 
 /* Gives NULL for a line that has failed, and without memory. */
 static void *
-add_to(struct audit *audit, struct set *set, const void *key, const struct cursor *line)
+add_from(struct audit *audit, struct set *set, const void *key, const struct cursor *line)
 {
-	void *const record = line->failed ? NULL : set_add(set, key);
-
-	audit->out_of_memory |= !line->failed && record == NULL;
-	return record;
+	return line->failed ? NULL : audit_add(audit, set, key);
 }
 
 static void
@@ -66,26 +63,27 @@ read_till(struct audit *audit, struct cursor *line)
 }
 
 static void
-read_claim(struct audit *audit, struct cursor *line)
+read_receipt(struct audit *audit, struct cursor *line)
 {
-	const struct place card = take_place(line);
+	const struct position card = take_position(line);
 	uint8_t bytes[T104_RECEIPT_LEN] = { 0 };
 	struct cursor fields = cursor_over(bytes, sizeof(bytes));
 	struct t104_receipt receipt;
-	struct claim_key key;
-	struct claim *claim;
+	struct receipt_key key;
+	struct known_receipt *known;
 	uint32_t flags;
 
 	take_hex(line, bytes, sizeof(bytes));
-	flags = take_number(line, FLAG_BOOKED | FLAG_REVOKED);
+	flags = take_number(line, FLAG_BOOKED | FLAG_REVOKED | FLAG_NAMED);
 	if (!t104_take_receipt(&fields, &receipt) || receipt.counter == 0)
 		line->failed = true;
-	key = claim_key_of(&card, &receipt);
-	if ((claim = add_to(audit, &audit->evidence.claims, &key, line)) == NULL)
+	key = receipt_key_of(&card, &receipt);
+	if ((known = add_from(audit, &audit->evidence.receipts, &key, line)) == NULL)
 		return;
-	claim->closed = true;
-	claim->booked = (flags & FLAG_BOOKED) != 0;
-	claim->revoked = (flags & FLAG_REVOKED) != 0;
+	known->closed = true;
+	known->named = (flags & FLAG_NAMED) != 0;
+	known->booked = (flags & FLAG_BOOKED) != 0;
+	known->revoked = (flags & FLAG_REVOKED) != 0;
 }
 
 static uint8_t
@@ -103,7 +101,7 @@ take_kind(struct cursor *line)
 static void
 read_attempt(struct audit *audit, struct cursor *line)
 {
-	struct attempt_key key = { take_place(line) };
+	struct attempt_key key = { take_position(line) };
 	uint8_t bytes[T104_ID_SIZE];
 	char id[T104_ID_SIZE] = "";
 	struct attempt *attempt;
@@ -119,7 +117,7 @@ read_attempt(struct audit *audit, struct cursor *line)
 	    (!text_to_bytes(*line, bytes, sizeof(bytes), &len) ||
 		t104_parse_id(cursor_over(bytes, len), id) != T104_OK))
 		line->failed = true;
-	attempt = add_to(audit, &audit->evidence.attempts, &key, line);
+	attempt = add_from(audit, &audit->evidence.attempts, &key, line);
 	if (attempt == NULL || attempt->id != NULL || id[0] == '\0')
 		return;
 	attempt->id = strdup(id);
@@ -127,39 +125,57 @@ read_attempt(struct audit *audit, struct cursor *line)
 }
 
 static void
-read_flaw(struct audit *audit, struct cursor *line)
+read_finding(struct audit *audit, struct cursor *line)
 {
-	struct flaw_key key = { .place = take_place(line) };
+	struct finding_key key = { .at = take_position(line) };
 
 	key.kind = (uint8_t)take_number(line, FINDING_KIND_COUNT - 1);
 	key.till = (uint8_t)take_number(line, UINT8_MAX);
 	key.has_serial = (uint8_t)take_number(line, 1);
-	take_hex(line, key.mark, sizeof(key.mark));
-	(void)add_to(audit, &audit->evidence.flaws, &key, line);
+	take_hex(line, key.tag_end, sizeof(key.tag_end));
+	(void)add_from(audit, &audit->evidence.findings, &key, line);
 }
 
 static void
 read_id(struct audit *audit, struct cursor *line)
 {
-	struct special_id read = { 0 };
-	struct special_id *id;
+	struct known_id read = { 0 };
+	char text[T104_ID_SIZE];
+	struct known_id *id;
 
 	take_hex(line, read.sale, sizeof(read.sale));
-	take_hex(line, read.plain, sizeof(read.plain));
+	take_hex(line, read.first_sale, sizeof(read.first_sale));
 	read.spent = take_number(line, 1) != 0;
-	if ((id = add_to(audit, &audit->evidence.ids, read.sale, line)) != NULL)
+	if (t104_parse_id(*line, text) == T104_OK)
+		read.purpose = purpose_of(text);
+	if ((id = add_from(audit, &audit->evidence.ids, read.sale, line)) != NULL)
 		*id = read;
 }
 
 static void
-read_page(struct audit *audit, struct cursor *line)
+read_page(struct audit *audit, struct cursor *line, bool keyed)
 {
-	struct page read = { take_place(line) };
-	struct page *page;
+	const struct page_key key = { take_position(line), keyed };
+	const size_t len = keyed ? FINGERPRINT_LEN : TAG_END_LEN;
+	uint8_t bytes[PAGE_RECEIPTS * FINGERPRINT_LEN];
+	struct fingerprint_page *page;
 
-	take_hex(line, read.marks, sizeof(read.marks));
-	if ((page = add_to(audit, &audit->evidence.pages, &read.first, line)) != NULL)
-		*page = read;
+	take_hex(line, bytes, PAGE_RECEIPTS * len);
+	page = add_from(audit, &audit->fingerprints.pages, &key, line);
+	for (size_t i = 0; page != NULL && i < PAGE_RECEIPTS; i++)
+		memcpy(page->prints[i], &bytes[i * len], len);
+}
+
+static void
+read_fingerprints(struct audit *audit, struct cursor *line)
+{
+	read_page(audit, line, true);
+}
+
+static void
+read_tag_ends(struct audit *audit, struct cursor *line)
+{
+	read_page(audit, line, false);
 }
 
 static bool
@@ -168,9 +184,9 @@ read_line(struct audit *audit, struct cursor line)
 	static const struct {
 		const char *word;
 		void (*read)(struct audit *audit, struct cursor *line);
-	} kinds[] = { { "counted", read_page }, { "receipt", read_claim }, { "finding", read_flaw },
-		{ "open", read_attempt }, { "id", read_id }, { "till", read_till },
-		{ "period", read_period } };
+	} kinds[] = { { "closed", read_fingerprints }, { "counted", read_tag_ends },
+		{ "receipt", read_receipt }, { "finding", read_finding }, { "open", read_attempt },
+		{ "id", read_id }, { "till", read_till }, { "period", read_period } };
 	const struct cursor word = text_split(&line, " ");
 
 	for (size_t i = 0; i < COUNT_OF(kinds); i++)
@@ -187,7 +203,7 @@ statement_parse(struct audit *audit, struct cursor text)
 	struct cursor first = text_split(&text, "\n");
 
 	if (!text_is(text_split(&first, " "), STATEMENT_NAME) ||
-	    take_number(&first, UINT32_MAX) != STATEMENT_VERSION)
+	    take_number(&first, STATEMENT_VERSION) == 0)
 		return 1;
 	for (size_t number = 2; text.left > 0; number++)
 		if (!read_line(audit, text_split(&text, "\n")))

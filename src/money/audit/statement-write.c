@@ -31,11 +31,11 @@ print_amount(FILE *out, const char *label, int64_t amount)
 }
 
 static void
-start_line(FILE *out, const char *word, const struct place *place)
+start_line(FILE *out, const char *word, const struct position *at)
 {
 	(void)fputs(word, out);
-	print_hex(out, place->serial, sizeof(place->serial));
-	(void)fprintf(out, " %u %" PRIu32, place_life(place), place_counter(place));
+	print_hex(out, at->serial, sizeof(at->serial));
+	(void)fprintf(out, " %u %" PRIu32, position_life(at), position_counter(at));
 }
 
 /* The next audit expects a journal from each of these, unless it is revoked by then. */
@@ -43,25 +43,26 @@ static void
 print_tills(const struct books *books, FILE *out)
 {
 	for (size_t till = 0; till < COUNT_OF(books->tills); till++) {
-		const struct till_account *const account = &books->tills[till];
+		const struct till_sums sums = ledger_till(&books->ledger, (uint8_t)till);
 
-		if (account->receipts == 0 && !account->missing)
+		if (books->tills[till].receipts == 0 && !books->tills[till].missing)
 			continue;
 		(void)fprintf(out, "till %zu", till);
-		print_amount(out, "owed", account_owed(account));
-		print_amount(out, "cash", account_cash(account));
+		print_amount(out, "owed", sums_owed(&sums));
+		print_amount(out, "cash", sums_cash(&sums));
 		(void)fputc('\n', out);
 	}
 }
 
 static void
-print_claim(FILE *out, const struct claim *claim)
+print_receipt(FILE *out, const struct known_receipt *known)
 {
-	start_line(out, "receipt", &claim->key.place);
-	print_hex(out, claim->key.receipt, T104_RECEIPT_LEN);
-	(void)fprintf(
-	    out, " %d", (claim->booked ? FLAG_BOOKED : 0) | (claim->revoked ? FLAG_REVOKED : 0));
-	print_amount(out, "balance", claim_receipt(claim).balance);
+	start_line(out, "receipt", &known->key.at);
+	print_hex(out, known->key.bytes, T104_RECEIPT_LEN);
+	(void)fprintf(out, " %d",
+	    (known->booked ? FLAG_BOOKED : 0) | (known->revoked ? FLAG_REVOKED : 0) |
+		(known->named ? FLAG_NAMED : 0));
+	print_amount(out, "balance", known_decode(known).balance);
 	(void)fputc('\n', out);
 }
 
@@ -70,7 +71,7 @@ print_attempt(FILE *out, const struct attempt *attempt)
 {
 	const struct attempt_key *const key = &attempt->key;
 
-	start_line(out, "open", &key->place);
+	start_line(out, "open", &key->at);
 	(void)fprintf(out, " %u %u %" PRIu32 " %" PRIu32, key->till,
 	    receipt_kind_byte((enum t104_transfer_kind)key->kind), key_number(key->amount),
 	    key_number(key->seconds));
@@ -82,28 +83,37 @@ print_attempt(FILE *out, const struct attempt *attempt)
 }
 
 static void
-print_flaw(FILE *out, const struct flaw *flaw)
+print_finding(FILE *out, const struct noted_finding *noted)
 {
-	start_line(out, "finding", &flaw->key.place);
-	(void)fprintf(out, " %u %u %u", flaw->key.kind, flaw->key.till, flaw->key.has_serial);
-	print_hex(out, flaw->key.mark, MARK_LEN);
+	start_line(out, "finding", &noted->key.at);
+	(void)fprintf(out, " %u %u %u", noted->key.kind, noted->key.till, noted->key.has_serial);
+	print_hex(out, noted->key.tag_end, TAG_END_LEN);
 	(void)fputc('\n', out);
 }
 
 static void
-print_id(FILE *out, const struct special_id *id)
+print_id(FILE *out, const struct known_id *id)
 {
+	char text[T104_ID_SIZE] = "";
+
+	if (id->purpose.kind != PURPOSE_CASH)
+		purpose_spell(&id->purpose, text);
 	(void)fputs("id", out);
 	print_hex(out, id->sale, sizeof(id->sale));
-	print_hex(out, id->plain, sizeof(id->plain));
-	(void)fprintf(out, " %d\n", id->spent);
+	print_hex(out, id->first_sale, sizeof(id->first_sale));
+	(void)fprintf(out, " %d%s%s\n", id->spent, text[0] != '\0' ? " " : "", text);
 }
 
 static void
-print_page(FILE *out, const struct page *page)
+print_page(FILE *out, const struct fingerprint_page *page)
 {
-	start_line(out, "counted", &page->first);
-	print_hex(out, page->marks, sizeof(page->marks));
+	const size_t len = page->key.keyed ? FINGERPRINT_LEN : TAG_END_LEN;
+	uint8_t bytes[sizeof(page->prints)];
+
+	for (size_t i = 0; i < PAGE_RECEIPTS; i++)
+		memcpy(&bytes[i * len], page->prints[i], len);
+	start_line(out, page->key.keyed ? "closed" : "counted", &page->key.first);
+	print_hex(out, bytes, PAGE_RECEIPTS * len);
 	(void)fputc('\n', out);
 }
 
@@ -115,22 +125,23 @@ statement_print(struct audit *audit, FILE *out)
 	(void)fprintf(out, STATEMENT_NAME " %d\nperiod %u %" PRId64 "\n", STATEMENT_VERSION,
 	    audit->books->period, (int64_t)time(NULL));
 	print_tills(audit->books, out);
-	for (size_t i = 0; i < evidence->claims.count; i++) {
-		const struct claim *const claim = set_at(&evidence->claims, i);
+	for (size_t i = 0; i < evidence->receipts.count; i++) {
+		const struct known_receipt *const known = set_at(&evidence->receipts, i);
 
-		audit->out_of_memory |= !evidence_close(evidence, claim);
-		if (claim->kept)
-			print_claim(out, claim);
+		if (!known->closed)
+			fingerprints_add(&audit->fingerprints, &known->key);
+		if (known->kept)
+			print_receipt(out, known);
 	}
 	for (size_t i = 0; i < evidence->attempts.count; i++)
 		if (((const struct attempt *)set_at(&evidence->attempts, i))->kept)
 			print_attempt(out, set_at(&evidence->attempts, i));
-	for (size_t i = 0; i < evidence->flaws.count; i++)
-		print_flaw(out, set_at(&evidence->flaws, i));
+	for (size_t i = 0; i < evidence->findings.count; i++)
+		print_finding(out, set_at(&evidence->findings, i));
 	set_sort(&evidence->ids);
 	for (size_t i = 0; i < evidence->ids.count; i++)
 		print_id(out, set_at(&evidence->ids, i));
-	set_sort(&evidence->pages);
-	for (size_t i = 0; i < evidence->pages.count; i++)
-		print_page(out, set_at(&evidence->pages, i));
+	set_sort(&audit->fingerprints.pages);
+	for (size_t i = 0; i < audit->fingerprints.pages.count; i++)
+		print_page(out, set_at(&audit->fingerprints.pages, i));
 }

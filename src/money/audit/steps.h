@@ -7,71 +7,91 @@
 #ifndef AUDIT_STEPS_H
 #define AUDIT_STEPS_H
 
-#include "money/audit/evidence.h"
-#include "money/till/purpose.h"
+#include "money/audit/fingerprints.h"
 
-/* A card whose balance was moved by loads with the id "for-SERIAL". */
-struct replaced_card {
-	uint8_t serial[SERIAL_BYTES];
-	int64_t moved;
-	const struct claim *last_load; /* on another card, or NULL */
-	const struct claim *own_load;  /* on this card, after it was issued anew, or NULL */
+/* One life of one card's purse. A card's accounts sort from its oldest to its newest. */
+struct account {
+	struct account_key {
+		uint8_t serial[SERIAL_BYTES];
+		uint8_t age[sizeof(uint64_t)];
+		uint8_t life[sizeof(uint16_t)];
+	} key;
+	struct span receipts;
+	uint16_t life;
+	uint32_t began;                       /* by the clock of its first receipt */
+	uint32_t counter, balance;            /* of its last */
+	uint32_t moved;                       /* of that balance, to a replacement */
+	int64_t loaded_for;                   /* by the loads that moved it, which may be more */
+	const struct known_receipt *moved_by; /* the first of them, or NULL */
 };
 
 struct audit {
 	const struct audit_request *request;
 	struct evidence evidence;
+	struct fingerprints fingerprints;
 	struct books *books;
 	bool out_of_memory; /* like a cursor, it remembers this failure */
-	/* The tally makes these anew. */
-	struct set replaced;
-	struct sale_member *sales; /* the claims, sorted by account and sale */
+	/* Each matching makes these anew. */
+	struct set accounts;
+	struct sale_member *sales; /* the receipts, sorted by account and sale */
 };
 
-/* audit.c. Frees all but the books. */
+/* audit.c */
+struct audit audit_new(const struct audit_request *request);
+/* Frees all but the books. */
 void audit_release(struct audit *audit);
+/* Does what set_add does, and remembers a failure. */
+void *audit_add(struct audit *audit, struct set *set, const void *key);
+/* Notes a finding, once. Without memory it gives NULL. */
+struct noted_finding *audit_note_finding(struct audit *audit, const struct finding_key *key);
+/* The same for a genuine receipt, in the name of the till that made it. */
+void audit_report(struct audit *audit, enum finding_kind kind, const struct known_receipt *known,
+    uint8_t other_till);
 
-/* gather.c. Reads the journals into the evidence, but for receipts that were closed. */
-bool gather(struct audit *audit, struct failure *error);
-/* verify.c. Reports and removes the receipts that no card made. The claims must be sorted. */
-bool verify(struct audit *audit, struct failure *error);
+/* read-journals.c. Reads the journals into the evidence. */
+bool audit_read_journals(struct audit *audit, struct failure *error);
+/* check-tags.c. Reports and removes the receipts that no card made. They must be sorted. */
+bool audit_check_tags(struct audit *audit, struct failure *error);
 
-/* accounts.c. Follows each account through its receipts, and adds up what is on the cards. */
-void follow_accounts(struct audit *audit);
-/* Gives the entry that still waits for this claim's receipt, or NULL. */
-struct attempt *find_waiting(const struct audit *audit, const struct claim *claim);
-/* Gives the last receipt of the account that starts at *next, and moves on to the next account. */
-const struct claim *last_of_account(const struct audit *audit, size_t *next);
+/* period.c. Takes the statement's receipts as counted, so that the books show only what changes. */
+void audit_begin_period(struct audit *audit);
+/* Runs the steps below on the sorted receipts, and posts each to the ledger. */
+void audit_add_up(struct audit *audit);
+
+/* names.c. Finds the purposes of loads whose ids no entry shows. */
+void audit_name_loads(struct audit *audit);
+
+/* accounts.c. Sorts the receipts into accounts. */
+void audit_find_accounts(struct audit *audit);
+/* Follows each account through its receipts, and reports what does not fit. */
+void audit_check_accounts(struct audit *audit);
+/* Gives the indexes of a card's accounts. */
+struct span accounts_of_card(const struct audit *audit, const struct position *card);
+/* Gives the account that a position lies in, or NULL. */
+struct account *account_at(const struct audit *audit, const struct position *at);
+/* Gives the account that has taken over from this one, on any card, or NULL. */
+const struct account *account_successor(const struct audit *audit, const struct account *account);
+/* Says whether a load has moved its balance to another card. */
+bool account_is_replaced(const struct account *account);
 
 /* sales.c. Sets each refund against its payment or load. */
-void match_refunds(struct audit *audit);
-/* Reports a sale that still stands twice on one card. */
-void find_double_charges(struct audit *audit);
-/* Where one receipt of a sale is kept for the next period, this keeps all of them. */
-void keep_whole_sales(struct audit *audit);
+void audit_match_refunds(struct audit *audit);
+/* Reports each sale that stands twice on a card, and keeps whole those that are kept in part. */
+void audit_check_sales(struct audit *audit);
+/* Says whether the attempt's account has a receipt of the same sale, by whichever try. */
+bool audit_has_sale(const struct audit *audit, const struct attempt *attempt);
 
-/* loads.c. Finds the loads that gave a payment back, moved a balance, or repeated another. */
-void match_loads(struct audit *audit);
-/* Gives the receipts' name for an id. */
-void sale_of_id(struct audit *audit, const struct purpose *parts, uint8_t sale[T104_SALE_LEN]);
-/* Gives the load that moved this card's balance to another card, or NULL. */
-const struct claim *find_replacement(const struct audit *audit, const struct place *card);
+/* purposes.c. Sets each load that took no cash against what it repays or replaces. */
+void audit_match_purposes(struct audit *audit);
+/* loads.c. Reports each load for cash that repeats another. */
+void audit_check_loads(struct audit *audit);
 
-/* tally.c. Runs those steps on the sorted claims, and adds each claim to its till's account. */
-void tally(struct audit *audit);
-/* Takes the claims so far as counted, so that a later tally gives only what has changed. */
-void tally_closed(struct audit *audit);
-
-/* findings.c. Notes a finding, once. Without memory it gives NULL. */
-struct flaw *add_flaw(struct audit *audit, const struct flaw_key *key);
-/* The same for a genuine receipt, in the name of the till that made it. */
-void report_claim(
-    struct audit *audit, enum finding_kind kind, const struct claim *claim, uint8_t other_till);
-
-/* lists.c. Puts the new findings and the lists of sales into the books. */
-void list_results(struct audit *audit);
+/* lists.c. Says which list a receipt belongs in, once it is matched. */
+enum verdict audit_verdict(const struct audit *audit, const struct known_receipt *known);
+/* Puts the new findings and the lists of sales into the books. */
+void audit_list_results(struct audit *audit);
 
 /* advice.c. Finds an id for each refund that is due, and reports on the card that was asked for. */
-void advise(struct audit *audit);
+void audit_advise(struct audit *audit);
 
 #endif

@@ -5,12 +5,67 @@
 
 #include "money/audit/totals.h"
 
+#include "money/till/purpose.h"
+
+struct adding {
+	struct database *journal;
+	struct totals *totals;
+	struct failure *error;
+	bool failed;
+};
+
 static void
-add_amount(struct sums *sums, enum heading heading, uint64_t amount)
+add_amount(struct totals *totals, const struct t104_transfer *transfer, enum heading heading,
+    uint64_t amount)
 {
-	sums->used = true;
-	sums->amounts[heading] += amount;
-	sums->counts[heading]++;
+	struct sums *const both[] = { &totals->all,
+		&totals->rows[transfer->wallet == T104_PURSE ? transfer->till : VENDOR_ROW] };
+
+	for (size_t i = 0; i < COUNT_OF(both); i++) {
+		both[i]->used = true;
+		both[i]->amounts[heading] += amount;
+		both[i]->counts[heading]++;
+	}
+}
+
+/* Gives what this journal has not given back of an entry. */
+static uint64_t
+rest_of(struct adding *adding, const struct t104_transfer *transfer)
+{
+	struct journal_entry refund;
+
+	adding->failed |=
+	    !journal_find_sale(adding->journal, transfer->id, true, &refund, adding->error);
+	if (refund.number == 0 || refund.state != ENTRY_DONE)
+		return transfer->amount;
+	return refund.transfer.amount < transfer->amount ?
+	    transfer->amount - refund.transfer.amount :
+	    0;
+}
+
+static void
+add_movement(struct adding *adding, const struct journal_entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+	const bool in_purse = transfer->wallet == T104_PURSE && transfer->kind != T104_RESET;
+	const uint64_t untold = entry_refund_is_due(entry) || entry_cash_is_in_doubt(entry) ?
+	    rest_of(adding, transfer) :
+	    0;
+	struct movement movement = { transfer->kind, transfer->till, (int64_t)transfer->amount };
+
+	if (untold > 0)
+		add_amount(adding->totals, transfer,
+		    transfer->kind == T104_LOAD ? TOTAL_UNTOLD_LOADS : TOTAL_REFUNDS_DUE, untold);
+	if (!in_purse)
+		return;
+	if (entry_refund_is_due(entry))
+		movement.due = (int64_t)untold;
+	if ((transfer->kind == T104_LOAD || transfer->kind == T104_LOAD_REFUND) &&
+	    purpose_of(transfer->id).kind != PURPOSE_CASH)
+		movement.moved = movement.amount;
+	if (movement.moved > 0 && transfer->kind == T104_LOAD)
+		add_amount(adding->totals, transfer, TOTAL_WITHOUT_CASH, transfer->amount);
+	ledger_post(&adding->totals->ledger, &movement);
 }
 
 static bool
@@ -22,35 +77,36 @@ add_entry(const struct journal_entry *entry, void *context)
 		[T104_LOAD_REFUND] = TOTAL_LOAD_REFUNDED,
 		[T104_CASH_OUT] = TOTAL_CASHED_OUT,
 		[T104_RESET] = TOTAL_RESET };
-	struct totals *const totals = context;
+	struct adding *const adding = context;
 	const struct t104_transfer *const transfer = &entry->transfer;
-	const size_t row = transfer->wallet == T104_PURSE ? transfer->till : VENDOR_ROW;
 	enum heading heading = by_kind[transfer->kind];
 
 	if (entry->state == ENTRY_OPEN)
 		heading = TOTAL_OPEN;
 	else if (entry->state == ENTRY_UNKNOWN)
 		heading = TOTAL_UNKNOWN;
-	else if (entry->state != ENTRY_DONE)
+	else if (entry->state == ENTRY_DONE)
+		add_movement(adding, entry);
+	else
 		return true;
 	if (transfer->wallet == T104_PURSE)
-		totals->wallet = T104_PURSE;
-	add_amount(&totals->all, heading, transfer->amount);
-	add_amount(&totals->rows[row], heading, transfer->amount);
-	return true;
+		adding->totals->wallet = T104_PURSE;
+	add_amount(adding->totals, transfer, heading, transfer->amount);
+	return !adding->failed;
 }
 
 bool
 journal_totals(
     struct database *journal, struct period period, struct totals *totals, struct failure *error)
 {
+	struct adding adding = { journal, totals, error };
 	struct journal_entry entry = { 0 };
 
 	do {
 		if (!journal_next_open(journal, NULL, entry.number, &entry, error))
 			return false;
 		if (entry.number != 0 && entry.transfer.seconds < period.since)
-			(void)add_entry(&entry, totals);
+			(void)add_entry(&entry, &adding);
 	} while (entry.number != 0);
-	return journal_visit(journal, period, add_entry, totals, error);
+	return journal_visit(journal, period, add_entry, &adding, error) && !adding.failed;
 }

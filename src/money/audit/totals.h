@@ -7,6 +7,7 @@
 #ifndef AUDIT_TOTALS_H
 #define AUDIT_TOTALS_H
 
+#include "money/audit/ledger.h"
 #include "money/till/journal.h"
 
 enum heading {
@@ -18,6 +19,10 @@ enum heading {
 	TOTAL_RESET,
 	TOTAL_OPEN,
 	TOTAL_UNKNOWN,
+	/* These are parts of those above, for which no goods or cash may have changed hands. */
+	TOTAL_REFUNDS_DUE,
+	TOTAL_WITHOUT_CASH,
+	TOTAL_UNTOLD_LOADS,
 	HEADING_COUNT
 };
 
@@ -34,6 +39,7 @@ struct totals {
 	enum t104_wallet_kind wallet; /* the purse if any entry is its, so that decimals show */
 	struct sums all;
 	struct sums rows[ROW_COUNT];
+	struct ledger ledger; /* of the purse, as the audit would post these entries */
 };
 
 /*

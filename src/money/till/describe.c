@@ -22,6 +22,17 @@ amount_of(enum t104_wallet_kind wallet, uint64_t hundredths)
 	return amount;
 }
 
+struct amount
+signed_amount_of(int64_t hundredths)
+{
+	struct amount amount;
+	struct writer out = writer_over(amount.text, sizeof(amount.text));
+
+	writer_printf(&out, "%s", hundredths < 0 ? "-" : "");
+	t104_print_amount(&out, T104_PURSE, (uint64_t)llabs(hundredths));
+	return amount;
+}
+
 struct tm
 local_time(int64_t seconds)
 {

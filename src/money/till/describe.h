@@ -24,6 +24,8 @@ struct description {
 };
 
 struct amount amount_of(enum t104_wallet_kind wallet, uint64_t hundredths);
+/* The same for a sum of the purse, which a refund of an earlier period can take below zero. */
+struct amount signed_amount_of(int64_t hundredths);
 /* Gives the local date and time of that many seconds since 1970. */
 struct tm local_time(int64_t seconds);
 /* The same as text. */

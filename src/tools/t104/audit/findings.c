@@ -34,8 +34,10 @@ static const struct {
 	[FINDING_MOVED_TOO_MUCH] = { "moved-too-much", "leaves less than was moved off this card",
 	    "it was moved by" },
 	[FINDING_REVOKED] = { "after-revocation", "was made after the revocation" },
-	[FINDING_GOODS_AND_REFUND] = { "goods-and-refund", "was handed over, and also given back",
-	    "the refund is from" },
+	[FINDING_GOODS_AND_REFUND] = { "goods-and-refund",
+	    "was a finished sale, and a desk also gave it back", "the refund is from" },
+	[FINDING_LOADED_AGAIN] = { "loaded-again",
+	    "was cut off, and then loaded again under another id", "that is from" },
 };
 
 struct till_name
@@ -121,7 +123,7 @@ hint_for(const struct books *books)
 	for (size_t i = 0; i < books->findings_shown; i++) {
 		const enum finding_kind kind = books->findings[i].kind;
 
-		if (kind == FINDING_FORGED && books_total(books).receipts == 0)
+		if (kind == FINDING_FORGED && books->receipts == 0)
 			return "No receipt is genuine. Are these the keys that issued the cards?";
 		if (kind == FINDING_GAP || kind == FINDING_NOT_BOOKED || kind == FINDING_NO_JOURNAL)
 			return "First make sure that you gave the newest journal of every till and desk.";

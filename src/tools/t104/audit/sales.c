@@ -19,6 +19,7 @@ static const struct {
 	[LIST_SETTLED] = { "settled", "settled_count", "Settled by the audit" },
 	[LIST_OPEN] = { "open", "open_count", "Still open" },
 	[LIST_REPLACEMENTS] = { "replacements", "replacements_count", "Replacements" },
+	[LIST_TAKEN_BACK] = { "taken_back", "taken_back_count", "Loads that were taken back" },
 };
 
 static const struct {
@@ -29,7 +30,11 @@ static const struct {
 	[VERDICT_NOT_MOVED] = { "not-moved", "did not go through" },
 	[VERDICT_REFUND_DUE] = { "refund-due", "was charged, and the sale was not finished" },
 	[VERDICT_REPAID] = { "repaid", "was given back at the desk" },
-	[VERDICT_TAKEN_BACK] = { "repaid", "was a FINISHED sale, which a desk gave back" },
+	[VERDICT_FINISHED_AND_REPAID] = { "repaid", "was a FINISHED sale, which a desk gave back" },
+	[VERDICT_TAKEN_BACK] = { "taken-back", "took that much off the card" },
+	[VERDICT_MADE_LATER] = { "made-later", "was made by another try, so do not make it again" },
+	[VERDICT_UNTOLD_LOAD] = { "moved",
+	    "went through, but the clerk was not told; check that its cash was taken" },
 	[VERDICT_REPLACEMENT] = { "replacement", "took no cash" },
 };
 
@@ -127,7 +132,7 @@ show_sale(
 		    amount_of(T104_PURSE, (uint64_t)sale->refund.amount).text);
 	if (sale->replaces[0] != '\0')
 		show_old_card(cli, sale, object);
-	if (sale->verdict == VERDICT_TAKEN_BACK)
+	if (sale->verdict == VERDICT_FINISHED_AND_REPAID)
 		(void)json_object_set_new(object, "finished", json_true());
 	show_load(cli, books, &sale->refund, "    At the desk:", object, "command");
 	cli_append(cli, list, object);
@@ -149,8 +154,4 @@ show_sales(struct cli *cli, const struct books *books)
 			cli_say(
 			    cli, "  and %zu more, which --all shows\n", list->count - list->shown);
 	}
-	if (books->taken_back > 0)
-		cli_warn(cli,
-		    "desks gave back finished sales, %zu in all, for which their tills are not paid; ask the tills about them",
-		    books->taken_back);
 }

@@ -6,22 +6,6 @@
 /* The audit's sums: for each till, for each desk, and in all. */
 #include "tools/t104/audit/audit.h"
 
-struct signed_amount {
-	char text[T104_AMOUNT_TEXT_MAX + 1];
-};
-
-/* A sum falls below zero if receipts are missing, or an earlier period's sale is refunded. */
-static struct signed_amount
-signed_amount_of(int64_t hundredths)
-{
-	struct signed_amount amount;
-	struct writer out = writer_over(amount.text, sizeof(amount.text));
-
-	writer_printf(&out, "%s", hundredths < 0 ? "-" : "");
-	t104_print_amount(&out, T104_PURSE, (uint64_t)(hundredths < 0 ? -hundredths : hundredths));
-	return amount;
-}
-
 static void
 show_count(struct cli *cli, const char *key, const char *label, bool printed, int64_t count)
 {
@@ -53,11 +37,14 @@ show_row(struct cli *cli, json_t *object, const char *const keys[3], int64_t in,
 
 /* After a statement, an old journal alone gives a till no row. */
 static bool
-is_in_use(const struct books *books, const struct till_account *account)
+is_in_use(const struct books *books, uint8_t till)
 {
-	return (books->period == 1 ? account->has_entries : account->expected) ||
-	    account->receipts > 0 || account->paid != 0 || account->loaded != 0 ||
-	    account->cashed_out != 0;
+	const struct till_report *const report = &books->tills[till];
+	const struct till_sums sums = ledger_till(&books->ledger, till);
+
+	return (books->period == 1 ? report->has_entries : report->expected) ||
+	    report->receipts > 0 || sums.paid != 0 || sums.refunded != 0 || sums.loaded != 0 ||
+	    sums.cashed_out != 0;
 }
 
 static void
@@ -69,22 +56,22 @@ show_tills(struct cli *cli, const struct books *books)
 	cli_say(
 	    cli, "\n%6s  %10s  %12s  %12s  %12s\n", "Till", "Receipts", "Paid", "Refunded", "Owed");
 	for (size_t till = 0; till < COUNT_OF(books->tills); till++) {
-		const struct till_account *const account = &books->tills[till];
+		const struct till_sums sums = ledger_till(&books->ledger, (uint8_t)till);
+		const int64_t receipts = books->tills[till].receipts;
 		const bool is_desk = t104_desk_of((uint8_t)till) != 0;
 		json_t *object;
 
-		if (is_desk ? account->paid == 0 && account->refunded == 0 :
-			      !is_in_use(books, account))
+		if (is_desk ? sums.paid == 0 && sums.refunded == 0 :
+			      !is_in_use(books, (uint8_t)till))
 			continue;
-		object = json_pack(
-		    "{si sI}", "till", (int)till, "receipts", (json_int_t)account->receipts);
+		object = json_pack("{si sI}", "till", (int)till, "receipts", (json_int_t)receipts);
 		put_desk(object, (uint8_t)till);
 		if (is_desk)
 			cli_say(cli, "%6s", till_name_of((uint8_t)till).text);
 		else
 			cli_say(cli, "%6zu", till);
-		cli_say(cli, "  %10lld", (long long)account->receipts);
-		show_row(cli, object, keys, account->paid, account->refunded);
+		cli_say(cli, "  %10lld", (long long)receipts);
+		show_row(cli, object, keys, sums.paid, sums.refunded);
 		cli_append(cli, "tills", object);
 	}
 }
@@ -98,16 +85,17 @@ show_desks(struct cli *cli, const struct books *books)
 	cli_say(cli, "\n%6s  %10s  %12s  %12s  %12s\n", "Desk", "Receipts", "Loaded", "Cashed out",
 	    "Cash");
 	for (size_t till = 0; till < COUNT_OF(books->tills); till++) {
-		const struct till_account *const account = &books->tills[till];
+		const struct till_sums sums = ledger_till(&books->ledger, (uint8_t)till);
+		const int64_t receipts = books->tills[till].receipts;
 		const unsigned int desk = t104_desk_of((uint8_t)till);
 		json_t *object;
 
-		if (!t104_handles_cash((uint8_t)till) || !is_in_use(books, account))
+		if (!t104_handles_cash((uint8_t)till) || !is_in_use(books, (uint8_t)till))
 			continue;
 		object = json_pack("{si si sI}", "desk", (int)desk, "till", (int)till, "receipts",
-		    (json_int_t)account->receipts);
-		cli_say(cli, "%6u  %10lld", desk, (long long)account->receipts);
-		show_row(cli, object, keys, account->loaded, account->cashed_out);
+		    (json_int_t)receipts);
+		cli_say(cli, "%6u  %10lld", desk, (long long)receipts);
+		show_row(cli, object, keys, sums.loaded, sums.cashed_out);
 		cli_append(cli, "desks", object);
 	}
 }
@@ -115,25 +103,27 @@ show_desks(struct cli *cli, const struct books *books)
 void
 show_sums(struct cli *cli, const struct books *books)
 {
-	const struct till_account total = books_total(books);
-	const int64_t unexplained = books_unexplained(books);
+	const struct till_sums total = ledger_all_tills(&books->ledger);
+	const int64_t *const accounts = books->ledger.accounts;
+	const int64_t unexplained = accounts[LEDGER_UNEXPLAINED];
 	const bool after = books->period > 1;
 
 	show_count(cli, "period", "Period", after, books->period);
 	if (after)
 		cli_say(cli, "Since %25s\n", moment_of(books->since).text);
 	show_count(cli, "cards", "Cards", true, (int64_t)books->cards);
-	show_count(cli, "receipts", "Receipts", true, total.receipts);
+	show_count(cli, "receipts", "Receipts", true, books->receipts);
 	show_count(cli, "skipped", "Skipped entries", books->skipped > 0, (int64_t)books->skipped);
 	show_tills(cli, books);
 	show_desks(cli, books);
 	cli_say(cli, "\n");
-	show_sum(cli, "owed", "  Owed to tills", true, account_owed(&total));
+	show_sum(cli, "owed", "  Owed to tills", true, sums_owed(&total));
 	show_sum(cli, "cashed_out", "+ Cashed out", total.cashed_out != 0, total.cashed_out);
-	show_sum(cli, "on_cards", "+ Still on cards", true, books->on_cards);
-	show_sum(cli, "refunds_due", "+ Refunds due", true, books->refunds_due);
+	show_sum(cli, "on_cards", "+ Still on cards", true, accounts[LEDGER_CARDS]);
+	show_sum(cli, "refunds_due", "+ Refunds due", true, accounts[LEDGER_DUE]);
 	show_sum(cli, "unexplained", "+ Unexplained", unexplained != 0, unexplained);
-	show_sum(cli, "brought_forward", "- Brought forward", after, books->brought_forward);
+	show_sum(
+	    cli, "brought_forward", "- Brought forward", after, -accounts[LEDGER_BROUGHT_FORWARD]);
 	show_sum(cli, "loaded", "= Loaded", true, total.loaded);
 	put_amount(cli->result, "found_late", (uint64_t)books->found_late);
 	if (books->found_late != 0)

@@ -4,7 +4,7 @@
  */
 
 /* Shows the journal's sums for a day, or for any other period: in all, and for each till. */
-#include "money/audit/audit.h"
+#include "money/audit/totals.h"
 #include "tools/t104/journal/journal.h"
 
 static const struct {
@@ -19,6 +19,9 @@ static const struct {
 	[TOTAL_RESET] = { "reset", "reset_count", "Reset" },
 	[TOTAL_OPEN] = { "open", "open_count", "Open" },
 	[TOTAL_UNKNOWN] = { "unknown", "unknown_count", "Unknown" },
+	[TOTAL_REFUNDS_DUE] = { "refunds_due", "refunds_due_count", "Refund due", true },
+	[TOTAL_WITHOUT_CASH] = { "without_cash", "without_cash_count", "No cash", true },
+	[TOTAL_UNTOLD_LOADS] = { "unfinished", "unfinished_count", "Unfinished", true },
 };
 
 static void
@@ -42,9 +45,18 @@ put_sums(json_t *object, const struct sums *sums)
 }
 
 static void
+put_drawer(json_t *object, struct till_sums sums)
+{
+	put_amount(object, "owed", (uint64_t)sums_owed(&sums));
+	put_amount(object, "cash", (uint64_t)sums_cash(&sums));
+}
+
+static void
 put_totals(struct cli *cli, const struct totals *totals)
 {
 	put_sums(cli->result, &totals->all);
+	if (totals->wallet == T104_PURSE)
+		put_drawer(cli->result, ledger_all_tills(&totals->ledger));
 	cli_set(cli, "tills", json_array());
 	for (int row = 0; row < ROW_COUNT; row++) {
 		json_t *object;
@@ -53,8 +65,10 @@ put_totals(struct cli *cli, const struct totals *totals)
 			continue;
 		object =
 		    json_pack("{so}", "till", row == VENDOR_ROW ? json_null() : json_integer(row));
-		if (row != VENDOR_ROW)
+		if (row != VENDOR_ROW) {
 			put_desk(object, (uint8_t)row);
+			put_drawer(object, ledger_till(&totals->ledger, (uint8_t)row));
+		}
 		put_sums(object, &totals->rows[row]);
 		cli_append(cli, "tills", object);
 	}
@@ -87,6 +101,8 @@ print_till(const struct cli *cli, const struct totals *totals, int row)
 static void
 print_totals(const struct cli *cli, const struct totals *totals)
 {
+	const struct till_sums drawer = ledger_all_tills(&totals->ledger);
+
 	cli_say(cli, "\n%-10s  %7s  %12s\n", "", "Entries", "Amount");
 	for (size_t i = 0; i < HEADING_COUNT; i++)
 		if (is_printed(totals, i))
@@ -95,6 +111,9 @@ print_totals(const struct cli *cli, const struct totals *totals)
 			    amount_of(totals->wallet, totals->all.amounts[i]).text);
 	if (totals->wallet != T104_PURSE)
 		return;
+	cli_say(
+	    cli, "\n%-19s  %12s\n", "Owed for goods", signed_amount_of(sums_owed(&drawer)).text);
+	cli_say(cli, "%-19s  %12s\n", "Cash taken in", signed_amount_of(sums_cash(&drawer)).text);
 	cli_say(cli, "\n%-8s", "Till");
 	for (size_t i = 0; i < HEADING_COUNT; i++)
 		if (i != TOTAL_RESET && is_printed(totals, i))

@@ -9,39 +9,40 @@
 enum { PROGRESS_EVERY = 1024 };
 
 struct card_key {
-	struct place card;
+	struct position card;
 	struct secret *key;
 	EVP_MAC_CTX *hmac;
 };
 
 /* An entry that was altered does not make its receipt false, so that still counts. */
 static bool
-check_claim(struct audit *audit, const struct claim *claim, const struct card_key *current)
+check_receipt(
+    struct audit *audit, const struct known_receipt *known, const struct card_key *current)
 {
-	const struct t104_receipt receipt = claim_receipt(claim);
+	const struct t104_receipt receipt = known_decode(known);
 	const bool genuine = t104_receipt_is_genuine(&receipt, current->key, current->hmac);
-	struct flaw_key key = { genuine ? FINDING_ALTERED : FINDING_FORGED, claim->key.place, true,
-		claim->till };
-	struct flaw *flaw;
+	struct finding_key key = { genuine ? FINDING_ALTERED : FINDING_FORGED, known->key.at, true,
+		known->till };
+	struct noted_finding *noted;
 
-	if (genuine && claim->role != ROLE_MISBOOKED)
+	if (genuine && known->role != ROLE_MISBOOKED)
 		return true;
-	claim_mark(&claim->key, key.mark);
-	flaw = add_flaw(audit, &key);
-	if (flaw != NULL && genuine && receipt.till != claim->till)
-		flaw->other_till = receipt.till;
+	receipt_tag_end(&known->key, key.tag_end);
+	noted = audit_note_finding(audit, &key);
+	if (noted != NULL && genuine && receipt.till != known->till)
+		noted->other_till = receipt.till;
 	return genuine;
 }
 
 static bool
-turn_to_card(struct card_key *current, const struct t104_keys *issuer, const struct place *card)
+turn_to_card(struct card_key *current, const struct t104_keys *issuer, const struct position *card)
 {
 	char serial[T104_SERIAL_LEN + 1];
 
-	if (current->key != NULL && place_same_card(&current->card, card))
+	if (current->key != NULL && position_same_card(&current->card, card))
 		return true;
 	secret_free(&current->key);
-	place_serial(card, serial);
+	position_serial(card, serial);
 	current->card = *card;
 	current->key = t104_keys_audit_key(issuer, serial);
 	return current->key != NULL;
@@ -49,11 +50,11 @@ turn_to_card(struct card_key *current, const struct t104_keys *issuer, const str
 
 /* The statement's own tag vouches for the receipts in it. */
 bool
-verify(struct audit *audit, struct failure *error)
+audit_check_tags(struct audit *audit, struct failure *error)
 {
 	const struct audit_request *const request = audit->request;
-	struct set *const claims = &audit->evidence.claims;
-	struct audit_progress progress = { .stage = AUDIT_VERIFYING, .total = claims->count };
+	struct set *const receipts = &audit->evidence.receipts;
+	struct audit_progress progress = { .stage = AUDIT_VERIFYING, .total = receipts->count };
 	struct card_key current = { .hmac = crypto_hmac_new() };
 	bool ok = true;
 	size_t kept = 0;
@@ -61,19 +62,18 @@ verify(struct audit *audit, struct failure *error)
 	if (current.hmac == NULL)
 		return failure_set_code(error, T104_ERR_MEMORY);
 	for (; ok && progress.done < progress.total; progress.done++) {
-		const struct claim *const claim = set_at(claims, progress.done);
+		const struct known_receipt *const known = set_at(receipts, progress.done);
 
 		if (progress.done % PROGRESS_EVERY == 0 &&
 		    !request->progress(&progress, request->context))
 			ok = failure_set(error, T104_ERR_STOPPED, "the audit was interrupted");
-		else if (!claim->closed &&
-		    !turn_to_card(&current, request->issuer, &claim->key.place))
+		else if (!known->closed && !turn_to_card(&current, request->issuer, &known->key.at))
 			ok = failure_set_code(error, T104_ERR_MEMORY);
-		else if (claim->closed || check_claim(audit, claim, &current))
-			*(struct claim *)set_at(claims, kept++) = *claim;
+		else if (known->closed || check_receipt(audit, known, &current))
+			*(struct known_receipt *)set_at(receipts, kept++) = *known;
 	}
 	secret_free(&current.key);
 	crypto_hmac_free(current.hmac);
-	set_truncate(claims, kept);
+	set_truncate(receipts, kept);
 	return ok;
 }

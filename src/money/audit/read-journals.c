@@ -11,13 +11,23 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* How well a journal would do for the loads that we advise. Higher is better, field by field. */
-struct desk_rank {
-	/* Writable, the issuer's own, the time and number of its last entry, the file's age. */
-	int64_t fields[6];
+/* How well a journal would do for the loads that we advise. The first that differs decides. */
+enum {
+	RANK_WRITABLE,
+	RANK_ISSUERS,
+	RANK_LAST_TIME,
+	RANK_LAST_NUMBER,
+	RANK_AGE,
+	RANK_AGE_NS,
+	RANKS
 };
 
-struct gathering {
+/* Higher is better. All zeros is no desk's journal. */
+struct desk_rank {
+	int64_t by[RANKS];
+};
+
+struct reading {
 	struct audit *audit;
 	struct audit_progress progress;
 	bool stopped;
@@ -28,56 +38,34 @@ struct gathering {
 struct row {
 	const struct journal_entry *entry;
 	struct entry_damage damage;
-	struct place place; /* of the receipt that it made or would have made */
+	struct position at; /* of the receipt that it made or would have made */
 	uint8_t till;       /* may be NO_TILL */
 	bool id_fits;       /* it has none, or the one that its sale is named after */
 };
 
-static void *
-add_to(struct audit *audit, struct set *set, const void *key)
-{
-	void *const record = set_add(set, key);
-
-	audit->out_of_memory |= record == NULL;
-	return record;
-}
-
 static void
 report_row(struct audit *audit, const struct row *row, enum finding_kind kind)
 {
-	(void)add_flaw(audit,
-	    &(struct flaw_key){
-		(uint8_t)kind, row->place, row->entry->serial[0] != '\0', row->till });
-}
-
-/* True if an earlier period has counted the receipt, and nothing about it can change any more. */
-static bool
-is_done_with(const struct evidence *evidence, const struct claim_key *key)
-{
-	const uint8_t *const closed = evidence_closed_mark(evidence, &key->place);
-	uint8_t mark[MARK_LEN];
-
-	claim_mark(key, mark);
-	return closed != NULL && memcmp(closed, mark, MARK_LEN) == 0 &&
-	    set_find(&evidence->claims, key) == NULL;
+	(void)audit_note_finding(audit,
+	    &(struct finding_key){
+		(uint8_t)kind, row->at, row->entry->serial[0] != '\0', row->till });
 }
 
 static void
-add_claim(
+add_receipt(
     struct audit *audit, const struct row *row, const struct t104_receipt *receipt, enum role role)
 {
-	const struct claim_key key = claim_key_of(&row->place, receipt);
-	struct claim *claim;
+	const struct receipt_key key = receipt_key_of(&row->at, receipt);
+	struct known_receipt *known;
 
-	if (receipt->counter == 0 || is_done_with(&audit->evidence, &key) ||
-	    (claim = add_to(audit, &audit->evidence.claims, &key)) == NULL)
+	if (receipt->counter == 0 ||
+	    (known = audit_add(audit, &audit->evidence.receipts, &key)) == NULL)
 		return;
-	claim->booked |= role != ROLE_SAW && row->till == receipt->till;
-	claim->named |= role == ROLE_BOOKED && row->entry->transfer.id[0] != '\0';
-	claim->handed_over |= role == ROLE_BOOKED && strcmp(row->entry->reason, HANDED_OVER) == 0;
-	if (role > claim->role || (role == claim->role && row->till < claim->till)) {
-		claim->role = (uint8_t)role;
-		claim->till = row->till;
+	known->booked |= role != ROLE_SAW && row->till == receipt->till;
+	known->named |= role == ROLE_BOOKED;
+	if (role > known->role || (role == known->role && row->till < known->till)) {
+		known->role = (uint8_t)role;
+		known->till = row->till;
 	}
 }
 
@@ -86,14 +74,14 @@ add_attempt(struct audit *audit, const struct row *row)
 {
 	const struct journal_entry *const entry = row->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
-	struct attempt_key key = { row->place, row->till, (uint8_t)transfer->kind };
+	struct attempt_key key = { row->at, row->till, (uint8_t)transfer->kind };
 	struct attempt *attempt;
 
 	memcpy(key.sale, transfer->sale, T104_SALE_LEN);
 	key_put(key.amount, sizeof(key.amount), transfer->amount);
 	key_put(key.seconds, sizeof(key.seconds), transfer->seconds);
 	key_put(key.number, sizeof(key.number), (uint64_t)entry->number);
-	if ((attempt = add_to(audit, &audit->evidence.attempts, &key)) == NULL)
+	if ((attempt = audit_add(audit, &audit->evidence.attempts, &key)) == NULL)
 		return;
 	attempt->not_moved |= entry->state == ENTRY_NOT_MOVED;
 	if (attempt->not_moved || attempt->id != NULL || transfer->id[0] == '\0')
@@ -111,19 +99,19 @@ is_booked_rightly(const struct row *row)
 	    t104_receipt_records(&transfer->receipt, transfer);
 }
 
-/* A sale whose refund is due has its receipt, and is still not finished. */
+/* A sale that nobody was told of has its receipt, and is still not finished. */
 static void
 add_own_receipt(struct audit *audit, const struct row *row)
 {
 	const struct t104_receipt *const receipt = &row->entry->transfer.receipt;
 
 	if (!is_booked_rightly(row)) {
-		add_claim(audit, row, receipt, ROLE_MISBOOKED);
+		add_receipt(audit, row, receipt, ROLE_MISBOOKED);
 	} else if (entry_is_untold(row->entry)) {
-		add_claim(audit, row, receipt, ROLE_SAW);
+		add_receipt(audit, row, receipt, ROLE_SAW);
 		add_attempt(audit, row);
 	} else {
-		add_claim(audit, row, receipt, ROLE_BOOKED);
+		add_receipt(audit, row, receipt, ROLE_BOOKED);
 	}
 }
 
@@ -152,26 +140,24 @@ add_outcome(struct audit *audit, const struct row *row)
 
 /* A desk's journal takes an id again only to finish the same load on the same card. */
 static void
-add_special_id(struct audit *audit, const struct row *row)
+add_purpose(struct audit *audit, const struct row *row)
 {
 	const struct journal_entry *const entry = row->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
-	struct special_id *id;
-	struct purpose parts;
+	const struct purpose purpose =
+	    purpose_of(row->id_fits && t104_handles_cash(row->till) ? transfer->id : "");
+	struct known_id *id;
 
-	if (!row->id_fits || !t104_handles_cash(row->till) ||
-	    (parts = purpose_of(transfer->id)).kind == PURPOSE_CASH ||
-	    (id = add_to(audit, &audit->evidence.ids, transfer->sale)) == NULL)
+	if (purpose.kind == PURPOSE_CASH ||
+	    (id = audit_add(audit, &audit->evidence.ids, transfer->sale)) == NULL)
 		return;
-	parts.ordinal = 1;
-	sale_of_id(audit, &parts, id->plain);
+	id->purpose = purpose;
 	id->spent |= transfer->kind != T104_LOAD ||
 	    (entry->state != ENTRY_OPEN && entry->state != ENTRY_NOT_MOVED) ||
 	    (id->amount != 0 &&
-		(id->amount != transfer->amount ||
-		    memcmp(id->serial, row->place.serial, SERIAL_BYTES) != 0));
+		(id->amount != transfer->amount || strcmp(id->serial, entry->serial) != 0));
 	id->amount = (uint32_t)transfer->amount;
-	memcpy(id->serial, row->place.serial, SERIAL_BYTES);
+	memcpy(id->serial, entry->serial, sizeof(id->serial));
 }
 
 static struct row
@@ -180,7 +166,7 @@ read_row(struct audit *audit, const struct scanned_entry *scanned)
 	const struct journal_entry *const entry = &scanned->entry;
 	const struct t104_transfer *const transfer = &entry->transfer;
 	const uint32_t before = t104_counter_field(transfer->before.life, transfer->before.counter);
-	struct row row = { entry, scanned->damage, place_of(entry->serial, before + 1),
+	struct row row = { entry, scanned->damage, position_of(entry->serial, before + 1),
 		transfer->till, true };
 	uint8_t sale[T104_SALE_LEN] = { 0 };
 
@@ -196,16 +182,16 @@ read_row(struct audit *audit, const struct scanned_entry *scanned)
 static int
 compare_ranks(const struct desk_rank *a, const struct desk_rank *b)
 {
-	for (size_t i = 0; i < COUNT_OF(a->fields); i++)
-		if (a->fields[i] != b->fields[i])
-			return a->fields[i] > b->fields[i] ? 1 : -1;
+	for (size_t i = 0; i < RANKS; i++)
+		if (a->by[i] != b->by[i])
+			return a->by[i] > b->by[i] ? 1 : -1;
 	return 0;
 }
 
 static void
-add_row(struct gathering *gathering, const struct row *row)
+add_row(struct reading *reading, const struct row *row)
 {
-	struct audit *const audit = gathering->audit;
+	struct audit *const audit = reading->audit;
 	const struct journal_entry *const entry = row->entry;
 	const struct desk_rank rank = { { 1, row->till == T104_ISSUER_TILL, entry->transfer.seconds,
 	    entry->number } };
@@ -213,37 +199,37 @@ add_row(struct gathering *gathering, const struct row *row)
 	if (row->till != NO_TILL)
 		audit->books->tills[row->till].has_entries = true;
 	if (t104_handles_cash(row->till) && entry->state != ENTRY_SEEN &&
-	    compare_ranks(&rank, &gathering->rank) > 0)
-		gathering->rank = rank;
+	    compare_ranks(&rank, &reading->rank) > 0)
+		reading->rank = rank;
 	if (entry->serial[0] == '\0') {
 		report_row(audit, row, FINDING_ALTERED);
 		return;
 	}
 	if (row->damage.seen)
 		report_row(audit, row, FINDING_FORGED);
-	add_claim(audit, row, &entry->seen, ROLE_SAW);
-	add_claim(audit, row, &entry->seen_later, ROLE_SAW);
+	add_receipt(audit, row, &entry->seen, ROLE_SAW);
+	add_receipt(audit, row, &entry->seen_later, ROLE_SAW);
 	add_outcome(audit, row);
-	add_special_id(audit, row);
+	add_purpose(audit, row);
 }
 
 static bool
 visit(const struct scanned_entry *scanned, void *context)
 {
-	struct gathering *const gathering = context;
-	struct audit *const audit = gathering->audit;
+	struct reading *const reading = context;
+	struct audit *const audit = reading->audit;
 	const struct journal_entry *const entry = &scanned->entry;
 
-	gathering->progress.entries++;
+	reading->progress.entries++;
 	if (entry->transfer.wallet == T104_PURSE) {
 		const struct row row = read_row(audit, scanned);
 
-		add_row(gathering, &row);
+		add_row(reading, &row);
 	} else {
-		struct skipped skipped = { place_of(entry->serial, entry->transfer.seconds) };
+		struct skipped skipped = { position_of(entry->serial, entry->transfer.seconds) };
 
 		key_put(skipped.number, sizeof(skipped.number), (uint64_t)entry->number);
-		(void)add_to(audit, &audit->evidence.skipped, &skipped);
+		(void)audit_add(audit, &audit->evidence.skipped, &skipped);
 	}
 	return !audit->out_of_memory;
 }
@@ -251,54 +237,53 @@ visit(const struct scanned_entry *scanned, void *context)
 static bool
 may_go_on(void *context)
 {
-	struct gathering *const gathering = context;
-	const struct audit_request *const request = gathering->audit->request;
+	struct reading *const reading = context;
+	const struct audit_request *const request = reading->audit->request;
 
-	gathering->stopped |= !request->progress(&gathering->progress, request->context);
-	return !gathering->stopped;
+	reading->stopped |= !request->progress(&reading->progress, request->context);
+	return !reading->stopped;
 }
 
 /* The desk writes to the fullest of several copies, and of equal ones to that which came first. */
 static void
-consider_for_desk(struct gathering *gathering, const char *path)
+consider_for_desk(struct reading *reading, const char *path)
 {
-	const char **const best = &gathering->audit->books->desk_journal;
+	const char **const best = &reading->audit->books->desk_journal;
 	struct stat status;
 	int order;
 
-	if (gathering->rank.fields[0] == 0)
+	if (reading->rank.by[RANK_WRITABLE] == 0)
 		return;
-	gathering->rank.fields[0] += access(path, W_OK) == 0;
+	reading->rank.by[RANK_WRITABLE] += access(path, W_OK) == 0;
 	if (stat(path, &status) == 0) {
-		gathering->rank.fields[4] = -(int64_t)status.st_mtim.tv_sec;
-		gathering->rank.fields[5] = -(int64_t)status.st_mtim.tv_nsec;
+		reading->rank.by[RANK_AGE] = -(int64_t)status.st_mtim.tv_sec;
+		reading->rank.by[RANK_AGE_NS] = -(int64_t)status.st_mtim.tv_nsec;
 	}
-	order = compare_ranks(&gathering->rank, &gathering->best_rank);
+	order = compare_ranks(&reading->rank, &reading->best_rank);
 	if (order > 0 ||
 	    (order == 0 &&
 		(strlen(path) != strlen(*best) ? strlen(path) < strlen(*best) :
 						 strcmp(path, *best) < 0))) {
 		*best = path;
-		gathering->best_rank = gathering->rank;
+		reading->best_rank = reading->rank;
 	}
 }
 
 bool
-gather(struct audit *audit, struct failure *error)
+audit_read_journals(struct audit *audit, struct failure *error)
 {
 	const struct audit_request *const request = audit->request;
-	struct gathering gathering = { audit, { AUDIT_READING, .total = request->journal_count } };
-	const struct scan_visitor visitor = { visit, may_go_on, &gathering };
-	struct audit_progress *const progress = &gathering.progress;
+	struct reading reading = { audit, { AUDIT_READING, .total = request->journal_count } };
+	const struct scan_visitor visitor = { visit, may_go_on, &reading };
+	struct audit_progress *const progress = &reading.progress;
 	bool ok = true;
 
-	for (; ok && progress->done < progress->total && may_go_on(&gathering); progress->done++) {
-		gathering.rank = (struct desk_rank){ 0 };
+	for (; ok && progress->done < progress->total && may_go_on(&reading); progress->done++) {
+		reading.rank = (struct desk_rank){ 0 };
 		ok = journal_scan(request->journals[progress->done], &visitor, error);
-		consider_for_desk(&gathering, request->journals[progress->done]);
+		consider_for_desk(&reading, request->journals[progress->done]);
 	}
 	audit->books->skipped = audit->evidence.skipped.count;
-	return gathering.stopped ?
-	    failure_set(error, T104_ERR_STOPPED, "the audit was interrupted") :
-	    ok;
+	return reading.stopped ? failure_set(error, T104_ERR_STOPPED, "the audit was interrupted") :
+				 ok;
 }
