@@ -3,16 +3,21 @@
 
 """Closing a period, and the audit that starts from its statement."""
 
+import hashlib
+import hmac
+import itertools
 import os
 import re
 import shutil
+import struct
+import time
 from pathlib import Path
 
 import busy_day
 import pytest
 from books import audit, cash, found, owed, sell
 from canteen import DESK_1, as_printed, at, balance, fill_log, issue, make_keys, query, tear
-from rig import PIN, error_of, tool
+from rig import BUILD, PIN, error_of, run, tool
 
 pytestmark = pytest.mark.sim("--purse", "--cards", "2")
 
@@ -41,8 +46,9 @@ def after(number, status=0):
     words = ("--after", f"{number}.txt")
     books = audit(*words, status=status)
     with_old = audit(*words, *Path().glob("old/*"), status=status)
-    for name in set(books) - {"missing_journals", "refunds"}:
+    for name in set(books) - {"missing_journals", "refunds", "findings"}:
         assert books[name] == with_old[name]
+    assert found(books) == found(with_old)
     return books
 
 
@@ -121,7 +127,7 @@ def test_a_refund_is_not_made_again_after_a_closing(card):
     name = f"refund-{card.serial}-2"
     sell(card, 0, "load", "10", "--id", name)
     fill_log(card)
-    close(1)
+    assert found(close(1, status=1)) == [("goods-and-refund", card.serial, 1)]
     put_journals_away()
     sell(card, DESK_1, "load", "10", "--id", f"{name}-2")
     books = after(1, status=1)
@@ -141,6 +147,59 @@ def test_a_clone_of_a_closed_receipt(card):
     close(2, status=1)
     close(3)
     assert owed(after(3)) == {}
+
+
+def roll_back_to_a_receipt_with_the_same_end(card, before, old):
+    """Gives the time at which a payment of 25.00 gets a tag that ends as the old one does."""
+    when = int(time.time()) + 86400
+    start = b"\x10\x02\x01" + hashlib.sha256(b"lunch").digest()[:8] + old[10:14]
+    key = bytes.fromhex(card["purse-audit-key"])
+    left = next(left for left in itertools.count() if old[-2:] == hmac.digest(
+        key, start + struct.pack(">III", 2500, left, when), "sha256")[14:16])
+    card.set(purse_counter=2, purse_log_0=before, purse_last_1=before, purse_balance=2500 + left)
+    return time.strftime("%Y-%m-%d %H:%M:%S", time.gmtime(when))
+
+
+@pytest.mark.plain_build
+def test_a_card_cannot_search_for_a_receipt_that_passes_for_a_closed_one(card):
+    before = card["purse-log-0"]
+    sell(card, 1, "pay", "1")
+    old = bytes.fromhex(card["purse-log-0"])
+    sell(card, 1, "pay", "1")
+    close(1)
+    put_journals_away()
+    when = roll_back_to_a_receipt_with_the_same_end(card, before, old)
+    run("faketime", "-f", f"@{when} x0.1", BUILD / "t104-tool", "wallet", "pay", 25, *at(1),
+        "--id", "lunch", "--serial", card.serial, env={"TZ": "UTC"})
+    assert bytes.fromhex(card["purse-log-0"])[-2:] == old[-2:]
+    books = after(1, status=1)
+    assert (found(books), owed(books)) == ([("clone", card.serial, 1)], {1: 2500})
+
+
+@pytest.mark.plain_build
+def test_a_revocation_that_is_dated_back_corrects_a_closed_period(card):
+    tomorrow = ("faketime", "-f", "+1d", BUILD / "t104-tool")
+    for amount in 4, 2:
+        run(*tomorrow, "wallet", "pay", amount, *at(1), "--serial", card.serial)
+    assert owed(close(1)) == {1: 1600}
+    theft = time.strftime("%Y-%m-%d %H:%M", time.localtime(time.time() + 7200))
+    assert error_of("issuer", "revoke", 1, "--since", theft, "--keys", "0.keys",
+                    status=2) == "bad-time"
+    for since in (), ("--since", theft), ():
+        run("faketime", "-f", "+2d", BUILD / "t104-tool", "issuer", "revoke", 1, *since,
+            "--keys", "0.keys")
+    books = close(2, status=1)
+    assert (owed(books), books["refunds_due"]) == ({1: -600}, 6)
+    assert (owed(close(3)), audit(status=1)["refunds_due"]) == ({}, 6)
+
+
+def test_a_load_that_is_taken_back_is_listed_in_its_own_period(card):
+    sell(card, DESK_1, "load", "30", "--id", "T1")
+    close(1)
+    sell(card, DESK_1, "refund", "17", "--id", "T1")
+    fill_log(card)
+    assert [(each["amount"], each["till"]) for each in close(2)["taken_back"]] == [(17, DESK_1)]
+    assert close(3)["taken_back"] == []
 
 
 def test_a_card_that_was_replaced_in_an_earlier_period(card):

@@ -5,6 +5,7 @@
 
 import os
 import shutil
+import time
 from pathlib import Path
 
 import busy_day
@@ -84,7 +85,8 @@ def test_a_refund_load_counts_only_for_an_earlier_payment_and_up_to_its_amount(c
     sell(card, DESK_1, "load", amount, "--id", f"refund-{card.serial}-{counter}")
     sell(card, 2, "pay", "5")
     books = audit(status=1)
-    assert found(books) == [("misused-id", card.serial, DESK_1)]
+    finished = [] if kept else [("goods-and-refund", card.serial, 1)]
+    assert found(books) == [("misused-id", card.serial, DESK_1), *finished]
     assert (owed(books).get(1, 0), owed(books)[2], cash(books)[DESK_1]) == (kept, 500, 500)
 
 
@@ -107,10 +109,12 @@ def test_goods_that_are_handed_over_and_also_refunded(card):
     assert found(audit(status=1)) == [("goods-and-refund", card.serial, 1)]
 
 
-def test_a_finished_sale_that_a_desk_gives_back_stands_out(card):
+def test_a_finished_sale_that_a_desk_gives_back_is_a_finding(card):
     sell(card, 1, "pay", "20")
     sell(card, DESK_1, "load", "20", "--id", f"refund-{card.serial}-2")
-    assert audit()["settled"][0]["finished"] and "finished sales" in audit()["warnings"][0]
+    books = audit(status=1)
+    assert books["settled"][0]["finished"]
+    assert found(books) == [("goods-and-refund", card.serial, 1)]
 
 
 def test_a_replaced_card_is_named_and_should_be_blocked(card, other):
@@ -133,11 +137,77 @@ def test_the_printed_command_names_the_desks_journal_and_not_its_backup(card):
     assert " the-desk.db " in audit("--serial", card.serial)["replace_command"]
 
 
-def test_the_ids_count_in_small_letters_too(card, other):
-    sell(card, 1, "pay", "25")
+def test_the_desk_gives_a_purpose_one_spelling(card, other):
+    cut_off(card, 1, "pay", "25")
+    sell(card, 2, "balance")
     sell(other, 0, "load", "25", "--id", f"for-{card.serial.lower()}")
     sell(other, 0, "load", "25", "--id", f"Refund-{card.serial.lower()}-2")
+    for name in f"FOR-{card.serial}-1", f"refund-{card.serial}-002":
+        assert sell(other, 0, "load", "25", "--id", name)["repeated"]
     assert (audit()["loaded"], audit()["on_cards"], audit()["owed"]) == (50, 50, 0)
+
+
+def test_two_lives_with_one_counter_get_ids_of_their_own(card):
+    cut_off(card, 1, "pay", "8")
+    sell(card, 0, "cash-out", "--yes")
+    issue_anew(card)
+    sell(card, 0, "load", "42")
+    cut_off(card, 2, "pay", "3")
+    sell(card, 0, "balance")
+    refunds = audit()["refunds"]
+    assert len({each["load_id"] for each in refunds}) == 2
+    for refund in refunds * 2:
+        as_printed(refund["command"])
+    assert (audit()["refunds"], balance(card)) == ([], 5000)
+
+
+def test_a_replaced_card_is_refused_at_its_desk_until_it_is_issued_anew(card, other):
+    replace(card)
+    put_back(card)
+    for sale in ("cash-out", "--yes"), ("pay", "1"), ("load", "1"):
+        assert "was replaced" in sell(card, 0, *sale, status=1)["error"]["message"]
+    assert balance(card) == 5000
+    time.sleep(1)  # Only the clock tells which of two lives came first.
+    issue_anew(card)
+    sell(card, 0, "load", "20")
+    sell(card, 0, "pay", "3")
+    assert (audit()["on_cards"], audit("--serial", card.serial)["replaced_by"]) == (67, None)
+
+
+def test_a_replacement_that_is_taken_back_frees_the_old_card(card, other):
+    sell(other, 0, "load", "50", "--id", f"for-{card.serial}")
+    sell(other, 0, "refund", "--id", f"for-{card.serial}")
+    sell(card, 0, "cash-out", "--yes")
+    assert (audit()["on_cards"], cash(audit())) == (0, {})
+
+
+@pytest.mark.parametrize("way", ["repeat_command", "refund_command"])
+def test_a_load_that_is_cut_off_and_typed_again(card, way):
+    cut_off(card, DESK_1, "load", "20", "--id", "A5")
+    [settled] = sell(card, DESK_1, "load", "20", "--id", "A6")["settled"]
+    books = audit(status=1)
+    assert found(books) == [("loaded-again", card.serial, DESK_1)]
+    assert (cash(books)[DESK_1], books["settled"][0]["id"]) == (2000, "A5")
+    assert tool_json("journal", "totals", *at(DESK_1)[2:])["unfinished"] == 20
+    as_printed(settled[way])
+    assert cash(audit())[DESK_1] == balance(card) - 5000 == \
+        (4000 if way == "repeat_command" else 2000)
+
+
+def test_a_load_that_another_desk_has_since_made_is_not_called_lost(card):
+    tear(card, "pull", "wallet", "load", "30", "--id", "T8", *at(DESK_1), "--serial", card.serial)
+    sell(card, DESK_2, "load", "30", "--id", "T8")
+    assert [each["outcome"] for each in audit()["settled"]] == ["made-later"]
+
+
+def test_the_totals_of_a_till_and_a_desk_agree_with_the_audit(card):
+    sell(card, 1, "pay", "4")
+    cut_off(card, 1, "pay", "9")
+    sell(card, 1, "balance")
+    as_printed(audit()["refunds"][0]["command"])
+    till, desk = (tool_json("journal", "totals", *at(each)[2:]) for each in (1, 0))
+    assert (till["paid"], till["refunds_due"], till["owed_minor"]) == (13, 9, owed(audit())[1])
+    assert (desk["loaded"], desk["without_cash"], desk["cash_minor"]) == (59, 9, cash(audit())[0])
 
 
 def test_a_replaced_cards_balance_is_on_one_card_and_its_refund_follows_it(card, other):
@@ -323,14 +393,22 @@ def test_a_short_list_names_each_till_and_kind(card):
     assert any("(a load of 50.00)" in each["message"] for each in short["findings"])
 
 
-def test_the_sample_statement_still_opens(isolated):
+@pytest.mark.parametrize("release", ["0.3", "0.4"])
+def test_the_sample_statement_still_opens(isolated, release):
     old = SAMPLES / "0.2"
     books = tool_json("audit", old / "journal.db", "--keys", old / "issuer.keys",
-                      "--after", SAMPLES / "0.3/statement.txt")
+                      "--after", SAMPLES / release / "statement.txt")
     assert [books[name] for name in ("period", "receipts", "brought_forward", "on_cards")] == \
-        [2, 0, 53.5, 52.5]
+        [2 if release == "0.3" else 3, 0, 53.5, 52.5]
     assert [(each["id"], each["amount"], each["load_id"][-4:]) for each in books["refunds"]] == \
         [("tea", 1, "-3-2")]
+
+
+def test_the_sample_fingerprints_still_fit(isolated):
+    old = SAMPLES / "0.2"
+    books = tool_json("audit", old / "journal.db", "--keys", old / "issuer.keys",
+                      "--after", SAMPLES / "0.4/first-statement.txt")
+    assert (books["receipts"], books["owed"], books["on_cards"]) == (0, 0, 47.5)
 
 
 def test_a_journal_of_the_last_release_gives_its_totals(isolated):

@@ -274,11 +274,11 @@ def test_a_journal_that_was_asked_for_must_work(card, options, env):
     assert card["balance"] == "15"
 
 
-def test_a_result_that_cannot_be_stored_is_reported_and_settled_later(card):
+def test_a_result_that_cannot_be_stored_is_unknown_until_it_is(card):
     tool("wallet", "pay", "1")
     edit("CREATE UNIQUE INDEX only_one_done ON entry (state)")
-    assert "not in the journal" in tool_json(*PAY)["warnings"][0]
-    assert error_of(*PAY, status=4) == "outcome-unknown"
+    for _ in range(2):
+        assert error_of(*PAY, status=4) == "outcome-unknown" and card["balance"] == "14"
     edit("DROP INDEX only_one_done")
     assert tool_json(*PAY)["repeated"] and card["balance"] == "14"
 

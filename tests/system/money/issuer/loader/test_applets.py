@@ -328,6 +328,23 @@ def test_an_empty_purse_that_would_be_missed_needs_force(card):
     assert card["purse"] is None
 
 
+@pytest.mark.sim("--purse", "--cards", "2")
+@pytest.mark.parametrize("keys", [False, True])
+def test_a_purse_whose_balance_was_moved_can_be_deleted(card, keys):
+    other, first = card.simulator.card(2), ("--serial", card.serial)
+    desk = ("--keys", key_file(0), "--journal", "desk.db")
+    for each in card, other:
+        tool("wallet", "setup", *desk[:2], "--serial", each.serial, env={"T104_PIN": "12345678"})
+    tool("wallet", "load", "9", *desk, *first)
+    for amount, ending in ("5", ""), ("4", "-2"):
+        assert error_of(*delete(PURSE[0], *desk[0 if keys else 2:], *first)) == "holds-money"
+        tool("wallet", "load", amount, "--id", f"for-{card.serial}{ending}", *desk,
+             "--serial", other.serial)
+    assert error_of(*delete(PURSE[0], *first)) == "holds-money"
+    tool(*delete(PURSE[0], *desk[0 if keys else 2:], *first))
+    assert card["purse"] is None
+
+
 @pytest.mark.sim("--purse")
 def test_a_purse_that_cannot_start_can_be_deleted(card):
     card.set(purse_failing_step=3)
