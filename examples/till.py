@@ -11,16 +11,17 @@ import os
 import shutil
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import PyKCS11
 
 CKM_T104_WALLET_PAY: int = 0x80104012
+CKF_T104_MAY_HOLD_CARD: int = 0x80000000
 # With these codes, this sale or an earlier try at it may have been paid. With any other, neither.
 IN_DOUBT: set[str] = {"outcome-unknown", "id-in-use", "card-removed", "transmit", "key-file",
                       "journal", "journal-damaged", "journal-cut-off", "not-a-journal",
                       "wallet-aid-setting"}
+EMPTY: str = ""
 WAIT_SECONDS: float = 30
 LIFTED_SECONDS: float = 0.45
 Lines = list[tuple[str, str]]
@@ -35,37 +36,34 @@ def load(module: str) -> PyKCS11.PyKCS11Lib:
     return library
 
 
-def serials(library: PyKCS11.PyKCS11Lib) -> dict[int, str]:
+def look(library: PyKCS11.PyKCS11Lib, slot: int) -> str | None:
+    """Gives the card's serial, EMPTY, or None if the reader or its card is out of sight."""
     try:
-        return {slot: library.getTokenInfo(slot).serialNumber
-                for slot in library.getSlotList(tokenPresent=True)}
+        flags = library.getSlotInfo(slot).flags
+        if flags & PyKCS11.CKF_TOKEN_PRESENT:
+            return str(library.getTokenInfo(slot).serialNumber)
+        return None if flags & CKF_T104_MAY_HOLD_CARD else EMPTY
     except PyKCS11.PyKCS11Error:
-        return serials(library)  # A card left in between.
-
-
-def slots_with_events(library: PyKCS11.PyKCS11Lib) -> set[int]:
-    slots = set()
-    with suppress(PyKCS11.PyKCS11Error):
-        while True:
-            slots.add(library.waitForSlotEvent(PyKCS11.CKF_DONT_BLOCK))
-    return slots
+        return None
 
 
 def await_tap(library: PyKCS11.PyKCS11Lib) -> int:
     """Gives the slot of a card that a person has put down, and so not the last customer's."""
-    lying, deadline = serials(library), time.monotonic() + WAIT_SECONDS
+    last = {slot: look(library, slot) for slot in library.getSlotList()}
     empty_since: dict[int, float] = {}
+    deadline = time.clock_gettime(time.CLOCK_BOOTTIME) + WAIT_SECONDS
     print("Waiting for a card...", file=sys.stderr, flush=True)
-    while (now := time.monotonic()) < deadline:
-        present, events = serials(library), slots_with_events(library)
-        for slot, serial in present.items():
-            if lying.get(slot) != serial:
+    while (now := time.clock_gettime(time.CLOCK_BOOTTIME)) < deadline:
+        for slot in library.getSlotList():
+            seen = look(library, slot)
+            if seen != EMPTY:
+                empty_since.pop(slot, None)
+            elif now - empty_since.setdefault(slot, now) < LIFTED_SECONDS:
+                continue
+            if seen and last.get(slot) not in (None, seen):
                 return slot
-        # Without an event, it is pcscd that has gone, and the card may well be there.
-        for slot in events | set(present):
-            empty_since[slot] = time.monotonic() if slot in events else float("inf")
-        for slot in [each for each in lying if now - empty_since.get(each, now) >= LIFTED_SECONDS]:
-            del lying[slot]
+            if seen is not None:
+                last[slot] = seen
         time.sleep(0.02)
     raise TimeoutError
 

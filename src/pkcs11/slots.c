@@ -195,6 +195,14 @@ slots_check_token(struct slot *slot, bool *has_token)
 	return module_relock();
 }
 
+bool
+slots_is_empty(const struct slot *slot)
+{
+	const struct sighting *const seen = &readers.readers[slot->connection.index].sighting;
+
+	return watch_shows_empty(seen) && !seen->may_hold_card;
+}
+
 CK_RV
 slots_list(bool with_token, CK_SLOT_ID ids[SLOTS_MAX], size_t *count)
 {

@@ -29,6 +29,8 @@ CK_RV slots_take_event(CK_SLOT_ID *id);
 CK_RV slots_await_change(struct waiter *waiter);
 /* Finds out if the slot has a token. A reader that another program holds for long has none. */
 CK_RV slots_check_token(struct slot *slot, bool *has_token);
+/* Says whether that look found a working reader with no card. */
+bool slots_is_empty(const struct slot *slot);
 
 /* Finds a slot by its ID, and owns it for the caller. It needs the module's lock, and keeps it. */
 CK_RV slots_find(CK_SLOT_ID id, struct slot **slot);

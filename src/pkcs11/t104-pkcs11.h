@@ -15,6 +15,9 @@
 /* A buffer of this size holds the output of any action. */
 #define T104_ACTION_OUTPUT_MAX 32
 
+/* In the flags of a slot without a token: it is not known to be a working reader with no card. */
+#define CKF_T104_MAY_HOLD_CARD 0x80000000UL
+
 /* These need a login. */
 #define CKM_T104_SET_TIMEOUT 0x80104001UL /* "10" to "65534", or "never" */
 #define CKM_T104_GRANT 0x80104002UL       /* an AID in hex */

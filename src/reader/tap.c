@@ -8,29 +8,23 @@
 /* pcscd asks a reader that cannot interrupt it every 400 ms, and shows one miss for that long. */
 enum { LIFTED_MS = 450 };
 
-static bool
-is_empty(const struct sighting *sighting)
-{
-	return sighting->reachable && (sighting->state & SCARD_STATE_EMPTY) != 0;
-}
-
 void
 tap_begin(struct tap_guard *guard, const struct sighting *sighting)
 {
-	guard->last = is_empty(sighting) ? NO_LAST_CARD : LAST_CARD_UNKNOWN;
+	guard->last = watch_shows_empty(sighting) ? NO_LAST_CARD : LAST_CARD_UNKNOWN;
 }
 
 void
 tap_watch(struct tap_guard *guard, const struct sighting *sighting)
 {
-	if (is_empty(sighting) && sighting->at_ms >= sighting->empty_since_ms + LIFTED_MS)
+	if (watch_shows_empty(sighting) && sighting->at_ms >= sighting->empty_since_ms + LIFTED_MS)
 		guard->last = NO_LAST_CARD;
 }
 
 int64_t
 tap_next_look(const struct tap_guard *guard, const struct sighting *sighting)
 {
-	return guard->last != NO_LAST_CARD && is_empty(sighting) ?
+	return guard->last != NO_LAST_CARD && watch_shows_empty(sighting) ?
 	    sighting->empty_since_ms + LIFTED_MS :
 	    0;
 }

@@ -109,6 +109,12 @@ look(struct pcsc *pcsc, const char *name, struct sighting *sighting)
 }
 
 bool
+watch_shows_empty(const struct sighting *sighting)
+{
+	return sighting->reachable && (sighting->state & SCARD_STATE_EMPTY) != 0;
+}
+
+bool
 watch_reader(
     struct pcsc *pcsc, const char *name, struct sighting *sighting, struct trial **background)
 {

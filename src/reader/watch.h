@@ -50,5 +50,7 @@ void watch_note_listing(const sc_reader_t *reader, struct sighting *sighting);
  * The sighting then stays denied until the card is allowed or gone.
  */
 bool watch_check_access(const struct pcsc *pcsc, const char *name, struct sighting *sighting);
+/* Says whether it is of a working reader with no card. */
+bool watch_shows_empty(const struct sighting *sighting);
 
 #endif

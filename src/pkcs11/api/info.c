@@ -45,6 +45,8 @@ get_slot_info(CK_SLOT_ID id, CK_SLOT_INFO *info)
 	    CKR_OK) {
 		*info = (CK_SLOT_INFO){ .flags = CKF_REMOVABLE_DEVICE | CKF_HW_SLOT |
 			    (has_token ? CKF_TOKEN_PRESENT : 0) };
+		if (!has_token && !slots_is_empty(slot))
+			info->flags |= CKF_T104_MAY_HOLD_CARD;
 		pad_field(
 		    info->slotDescription, sizeof(info->slotDescription), slot->connection.name);
 		pad_field(info->manufacturerID, sizeof(info->manufacturerID),

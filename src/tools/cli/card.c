@@ -28,11 +28,8 @@ note_failure(struct cli *cli, sc_reader_t *reader, unsigned int index, int error
 {
 	/* The card that lay there before the wait is nobody's concern. */
 	if (cli->guards[index].last == LAST_CARD_UNKNOWN &&
-	    (error == SC_ERROR_INVALID_CARD || error == SC_ERROR_TRANSMIT_FAILED)) {
-		if (error == SC_ERROR_INVALID_CARD)
-			(void)tap_take(&cli->guards[index], &(sc_serial_number_t){ 0 });
+	    (error == SC_ERROR_INVALID_CARD || error == SC_ERROR_TRANSMIT_FAILED))
 		return;
-	}
 	switch (error) {
 	case SC_ERROR_INVALID_CARD:
 		cli->saw_foreign = true;
@@ -70,6 +67,8 @@ try_card(struct cli *cli, sc_reader_t *reader, unsigned int index)
 		note_failure(cli, reader, index, error);
 		return false;
 	}
+	if (cli->guards[index].last == LAST_CARD_UNKNOWN && cli->has_paused)
+		cli_note("That card may have lain there already. Lift it, and tap it again.");
 	if (!tap_take(&cli->guards[index], &cli->card->serialnr)) {
 		cli_disconnect(cli);
 		return false;

@@ -65,7 +65,7 @@ struct cli {
 	struct tap_guard guards[READERS_MAX];
 	int connect_error;
 	bool saw_foreign, saw_other_serial;
-	bool wants_new_tap;
+	bool wants_new_tap, has_paused;
 	bool streams; /* the JSON has begun, with the list of cli_stream */
 };
 

@@ -11,17 +11,19 @@
 /* No signal ends a wait inside PC/SC, so this is also how soon Ctrl-C is noticed. */
 enum { BACKSTOP_MS = 200 };
 
+/* A wait must not outlast a suspend, after which it would charge another customer. */
 struct cli_deadline
 cli_deadline(int seconds)
 {
-	return (struct cli_deadline){ seconds < 0 ? -1 :
-						    clock_ms() + (int64_t)seconds * MS_PER_SECOND };
+	return (struct cli_deadline){
+		seconds < 0 ? -1 : clock_since_boot_ms() + (int64_t)seconds * MS_PER_SECOND
+	};
 }
 
 bool
 cli_overdue(struct cli_deadline deadline)
 {
-	return deadline.at_ms >= 0 && clock_ms() >= deadline.at_ms;
+	return deadline.at_ms >= 0 && clock_since_boot_ms() >= deadline.at_ms;
 }
 
 bool
@@ -32,7 +34,9 @@ cli_pause(struct cli *cli, struct cli_deadline deadline)
 	if (cli_interrupted() || cli_overdue(deadline))
 		return false;
 	wait_init(&wait, BACKSTOP_MS);
-	wait_end_by(&wait, deadline.at_ms > 0 ? deadline.at_ms : 0);
+	if (deadline.at_ms >= 0)
+		wait_end_by(&wait, clock_ms() + deadline.at_ms - clock_since_boot_ms());
+	cli->has_paused = true;
 	for (unsigned int i = 0; i < READERS_MAX; i++) {
 		const sc_reader_t *const reader = cli_fitting_reader(cli, i);
 

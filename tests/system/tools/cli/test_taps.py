@@ -55,18 +55,41 @@ def test_a_card_that_only_seems_to_leave_does_not_pay(card, till, mishap):
 
 
 @TWO_CUSTOMERS
-def test_nor_does_one_that_is_there_when_pcscd_starts(card):
-    card.simulator.control("stop-pcscd")
-    waiting = await_a_tap()
-    card.simulator.control("start-pcscd")
+@TILLS
+@pytest.mark.parametrize("mishap", ["new-pcscd", "replugged", "missed-question"])
+def test_nor_does_one_that_is_out_of_sight_when_pcscd_starts_or_the_wait_begins(card, till, mishap):
+    card.simulator.control(MISHAPS[mishap][0])
+    waiting = await_a_tap(till)
+    card.simulator.control(MISHAPS[mishap][1])
     assert_only_the_next_customer_pays(card, waiting)
 
 
 @TWO_CUSTOMERS
-def test_nor_does_one_that_is_only_switched_on(card):
+@TILLS
+def test_nor_does_one_whose_reader_stalls_for_long(card, till):
+    waiting = await_a_tap(till)
+    card.simulator.control("stall")
+    time.sleep(A_FEW_POLLS)
+    card.simulator.control("resume")
+    assert_only_the_next_customer_pays(card, waiting)
+
+
+@TWO_CUSTOMERS
+def test_nor_does_one_that_was_first_taken_for_a_foreign_card(card):
+    card.fault("refuse=6A82", match="00A4", times=1000)
+    waiting = await_a_tap()
+    card.fault("none")
+    card.simulator.control("flicker")
+    assert "Lift it" in waiting.stderr.readline()
+    assert_only_the_next_customer_pays(card, waiting)
+
+
+@TWO_CUSTOMERS
+@TILLS
+def test_nor_does_one_that_is_only_switched_on(card, till):
     card.switch_off()
     run("opensc-tool", "--reset", status=None)  # as when pcscd next powers the card
-    waiting = await_a_tap()
+    waiting = await_a_tap(till)
     card.switch_on()
     # Its serial was never read, so only a pause tells the next card from it.
     assert_only_the_next_customer_pays(card, waiting, LIFT_SECONDS)
