@@ -61,7 +61,7 @@ def await_tap(library: PyKCS11.PyKCS11Lib) -> int:
             elif now - empty_since.setdefault(slot, now) < LIFTED_SECONDS:
                 continue
             if seen and last.get(slot) not in (None, seen):
-                return slot
+                return int(slot)
             if seen is not None:
                 last[slot] = seen
         time.sleep(0.02)

@@ -157,6 +157,8 @@ advise_moves(
 	if (report->doubt >= DOUBT_WHICH_PURSE)
 		return;
 	/* If the books of this card are wrong already, a further load would add to that. */
+	if (report->doubt == DOUBT_FINDINGS && account_is_replaced(newest))
+		return;
 	if (report->doubt != DOUBT_FINDINGS)
 		choose_id(audit, purpose, &report->restoration);
 	purpose.names_life = has_older && report->stranded == 0;

@@ -55,19 +55,26 @@ audit_note_finding(struct audit *audit, const struct finding_key *key)
 }
 
 void
-audit_report(struct audit *audit, enum finding_kind kind, const struct known_receipt *known,
-    uint8_t other_till)
+audit_report_because(struct audit *audit, enum finding_kind kind, const struct known_receipt *known,
+    const struct known_receipt *cause, uint8_t other_till)
 {
 	const struct t104_receipt receipt = known_decode(known);
 	struct finding_key key = { (uint8_t)kind, known->key.at, true, receipt.till };
 	struct noted_finding *noted;
 
-	receipt_tag_end(&known->key, key.tag_end);
+	receipt_tag_end(&cause->key, key.tag_end);
 	if ((noted = audit_note_finding(audit, &key)) == NULL)
 		return;
 	noted->other_till = other_till;
 	noted->movement = (uint8_t)receipt.kind;
 	noted->amount = receipt.amount;
+}
+
+void
+audit_report(struct audit *audit, enum finding_kind kind, const struct known_receipt *known,
+    uint8_t other_till)
+{
+	audit_report_because(audit, kind, known, known, other_till);
 }
 
 static bool

@@ -106,9 +106,10 @@ struct sale_list {
 /* What is known of a till or a desk, apart from its sums in the ledger. */
 struct till_report {
 	bool has_entries;
-	bool expected;    /* the statement says that it was in use */
-	bool missing;     /* its journal seems to be missing */
-	int64_t receipts; /* in this period */
+	bool has_receipts; /* in any period, as far as they are known */
+	bool expected;     /* the statement says that it was in use */
+	bool missing;      /* its journal seems to be missing */
+	int64_t receipts;  /* in this period */
 };
 
 enum doubt {
@@ -151,11 +152,11 @@ struct books {
 	struct card_report card;
 };
 
-enum audit_stage { AUDIT_READING, AUDIT_VERIFYING };
+enum audit_stage { AUDIT_READING, AUDIT_VERIFYING, AUDIT_COPYING };
 
 struct audit_progress {
 	enum audit_stage stage;
-	size_t done, total; /* journals while reading, then receipts */
+	size_t done, total; /* journals while reading, then receipts; bytes while copying */
 	size_t entries;     /* read so far */
 };
 

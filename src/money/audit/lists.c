@@ -152,7 +152,7 @@ audit_verdict(const struct audit *audit, const struct known_receipt *known)
 		return VERDICT_TAKEN_BACK;
 	if (!known->cut_off)
 		return VERDICT_NONE;
-	if (receipt.kind == T104_LOAD && known->refunded == 0 &&
+	if (receipt.kind == T104_LOAD && known->refunded < receipt.amount &&
 	    evidence_purpose(&audit->evidence, &receipt).kind == PURPOSE_CASH)
 		return VERDICT_UNTOLD_LOAD;
 	return VERDICT_MOVED;

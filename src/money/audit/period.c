@@ -46,6 +46,7 @@ post_account(struct audit *audit, const struct account *account)
 
 		ledger_post(&books->ledger, &movement);
 		balance = receipt.balance;
+		books->tills[receipt.till].has_receipts = true;
 		books->tills[receipt.till].receipts += !known->closed;
 		books->receipts += !known->closed;
 		/* It was counted as a plain one. To the statement alone, it is a jump in the

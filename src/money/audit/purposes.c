@@ -163,7 +163,7 @@ give_back(struct audit *audit, const struct load *load)
 
 	if (payment != NULL && known_rest(known) > known_rest(payment) &&
 	    payment->refunded + payment->repaid > 0)
-		audit_report(audit, FINDING_REFUNDED_TWICE, payment, NO_TILL);
+		audit_report_because(audit, FINDING_REFUNDED_TWICE, payment, known, NO_TILL);
 	else if (payment == NULL || known_rest(known) > known_rest(payment))
 		audit_report(audit, FINDING_MISUSED_ID, known, NO_TILL);
 	if (payment == NULL)
@@ -171,17 +171,19 @@ give_back(struct audit *audit, const struct load *load)
 	payment->kept = true;
 	repay(known, payment, least(known_rest(known), known_rest(payment)));
 	if (known->repaid > 0 && payment->booked && !payment->revoked)
-		audit_report(audit, FINDING_GOODS_AND_REFUND, payment, known_decode(known).till);
+		audit_report_because(
+		    audit, FINDING_GOODS_AND_REFUND, payment, known, known_decode(known).till);
 }
 
-/* A receipt from the very second of the move counts as later only if money is missing. */
-static bool
+/* Gives what was spent. A receipt from the very second of the move counts only if money is missing.
+ */
+static int64_t
 report_later_use(
     struct audit *audit, const struct account *account, const struct known_receipt *load)
 {
 	const uint32_t moved_at = known_decode(account->moved_by).seconds;
 	int64_t missing = load->unexplained;
-	bool used = false;
+	int64_t spent = 0;
 
 	for (size_t i = account->receipts.first; i < account->receipts.end; i++)
 		missing -= known_due(evidence_receipt(&audit->evidence, i));
@@ -194,10 +196,11 @@ report_later_use(
 
 		if (later && t104_kind_debits(receipt.kind)) {
 			audit_report(audit, FINDING_REPLACED_CARD, known, NO_TILL);
-			known->kept = used = true;
+			known->kept = true;
+			spent += receipt.amount;
 		}
 	}
-	return used;
+	return spent;
 }
 
 /* An empty card has no balance to move, so its replacement's load may be its refunds instead. */
@@ -220,8 +223,9 @@ check_replacement(struct audit *audit, const struct load *load)
 {
 	struct known_receipt *const known = load->known;
 	const struct known_receipt *blamed = known;
+	struct account *const oldest = set_at(&audit->accounts, load->card.first);
 	size_t end = load->card.first;
-	bool used = false;
+	int64_t spent = 0;
 
 	for (size_t i = load->card.first; i < load->card.end; i++) {
 		const struct account *const account = set_at(&audit->accounts, i);
@@ -232,12 +236,14 @@ check_replacement(struct audit *audit, const struct load *load)
 		blamed = evidence_receipt(&audit->evidence, account->receipts.end - 1);
 		if (account_is_replaced(account) &&
 		    (known->unexplained > 0 || account->moved < account->balance))
-			used |= report_later_use(audit, account, known);
+			spent += report_later_use(audit, account, known);
 	}
-	for (size_t i = load->card.first; !used && i < end; i++)
+	for (size_t i = load->card.first; spent == 0 && i < end; i++)
 		repay_from_excess(audit, set_at(&audit->accounts, i), known);
-	if (!used && known->unexplained > 0)
-		audit_report(audit, FINDING_MOVED_TOO_MUCH, blamed, known_decode(known).till);
+	oldest->excess += known->unexplained;
+	if (known->unexplained > 0 && oldest->excess > spent)
+		audit_report_because(
+		    audit, FINDING_MOVED_TOO_MUCH, blamed, known, known_decode(known).till);
 }
 
 /* The replacements come first, since a refund may follow one to the new card. */

@@ -22,6 +22,7 @@ struct account {
 	uint32_t counter, balance;            /* of its last */
 	uint32_t moved;                       /* of that balance, to a replacement */
 	int64_t loaded_for;                   /* by the loads that moved it, which may be more */
+	int64_t excess;                       /* of those loads, over what its card held */
 	const struct known_receipt *moved_by; /* the first of them, or NULL */
 };
 
@@ -47,6 +48,9 @@ struct noted_finding *audit_note_finding(struct audit *audit, const struct findi
 /* The same for a genuine receipt, in the name of the till that made it. */
 void audit_report(struct audit *audit, enum finding_kind kind, const struct known_receipt *known,
     uint8_t other_till);
+/* The same if another receipt is its cause. Each cause is a finding, also after a closing. */
+void audit_report_because(struct audit *audit, enum finding_kind kind,
+    const struct known_receipt *known, const struct known_receipt *cause, uint8_t other_till);
 
 /* read-journals.c. Reads the journals into the evidence. */
 bool audit_read_journals(struct audit *audit, struct failure *error);

@@ -28,44 +28,47 @@ add_amount(struct totals *totals, const struct t104_transfer *transfer, enum hea
 	}
 }
 
-/* Gives what this journal has not given back of an entry. */
-static uint64_t
-rest_of(struct adding *adding, const struct t104_transfer *transfer)
+/* Finds a sale's refund, or a refund's sale. */
+static struct journal_entry
+counterpart_of(struct adding *adding, const struct t104_transfer *transfer)
 {
-	struct journal_entry refund;
+	struct journal_entry other;
 
-	adding->failed |=
-	    !journal_find_sale(adding->journal, transfer->id, true, &refund, adding->error);
-	if (refund.number == 0 || refund.state != ENTRY_DONE)
-		return transfer->amount;
-	return refund.transfer.amount < transfer->amount ?
-	    transfer->amount - refund.transfer.amount :
-	    0;
+	adding->failed |= !journal_find_sale(adding->journal, transfer->id,
+	    !t104_kind_refunds(transfer->kind), &other, adding->error);
+	return other.number != 0 && other.state == ENTRY_DONE ? other : (struct journal_entry){ 0 };
 }
 
+/*
+ * Neither a sale that was cut off nor its refund touches the drawer, on whichever days they lie.
+ * But what stands of a load counts as cash.
+ */
 static void
 add_movement(struct adding *adding, const struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
-	const bool in_purse = transfer->wallet == T104_PURSE && transfer->kind != T104_RESET;
-	const uint64_t untold = entry_refund_is_due(entry) || entry_cash_is_in_doubt(entry) ?
-	    rest_of(adding, transfer) :
-	    0;
+	const bool is_load = transfer->kind == T104_LOAD || transfer->kind == T104_LOAD_REFUND;
 	struct movement movement = { transfer->kind, transfer->till, (int64_t)transfer->amount };
 
-	if (untold > 0)
-		add_amount(adding->totals, transfer,
-		    transfer->kind == T104_LOAD ? TOTAL_UNTOLD_LOADS : TOTAL_REFUNDS_DUE, untold);
-	if (!in_purse)
-		return;
-	if (entry_refund_is_due(entry))
-		movement.due = (int64_t)untold;
-	if ((transfer->kind == T104_LOAD || transfer->kind == T104_LOAD_REFUND) &&
-	    purpose_of(transfer->id).kind != PURPOSE_CASH)
+	if (entry_refund_is_due(entry) || entry_cash_is_in_doubt(entry)) {
+		const uint64_t given = counterpart_of(adding, transfer).transfer.amount;
+
+		if (given < transfer->amount)
+			add_amount(adding->totals, transfer,
+			    is_load ? TOTAL_UNTOLD_LOADS : TOTAL_REFUNDS_DUE,
+			    transfer->amount - given);
+		movement.due = is_load ? (int64_t)given : movement.amount;
+	} else if (is_load && purpose_of(transfer->id).kind != PURPOSE_CASH) {
+		if (transfer->kind == T104_LOAD)
+			add_amount(adding->totals, transfer, TOTAL_WITHOUT_CASH, transfer->amount);
 		movement.moved = movement.amount;
-	if (movement.moved > 0 && transfer->kind == T104_LOAD)
-		add_amount(adding->totals, transfer, TOTAL_WITHOUT_CASH, transfer->amount);
-	ledger_post(&adding->totals->ledger, &movement);
+	} else if (t104_kind_refunds(transfer->kind)) {
+		const struct journal_entry original = counterpart_of(adding, transfer);
+
+		movement.due = entry_is_untold(&original) ? movement.amount : 0;
+	}
+	if (transfer->wallet == T104_PURSE && transfer->kind != T104_RESET)
+		ledger_post(&adding->totals->ledger, &movement);
 }
 
 static bool
