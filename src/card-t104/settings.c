@@ -20,7 +20,7 @@ settings_block(void)
 {
 	static const struct conf_setting settings[] = { { "module" }, { "pairing" },
 		{ "wallet_aid" }, { "any_container" }, { "purse_keys" }, { "journal", true },
-		{ "blocklist", true }, { NULL } };
+		{ "blocklist", true }, { "station", true }, { NULL } };
 	static const struct conf_block block = { "t104", settings };
 
 	return &block;

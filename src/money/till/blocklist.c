@@ -317,3 +317,57 @@ blocklist_add(const char *path, const char *serial, struct failure *error)
 	(void)close(fd);
 	return cause == 0 ? ok : failure_set_file(error, path, cause);
 }
+
+static bool
+has_other_serial(struct cursor line, const char *serial)
+{
+	while (line.left > 0) {
+		const struct cursor word = text_split(&line, " \t,;|\"'");
+
+		if (!text_is(word, serial) && serial_survey_of(word).whole)
+			return true;
+	}
+	return false;
+}
+
+/* Takes the line that the search has found out of the text. */
+static bool
+remove_line(struct secret *text, const struct blocklist_search *search, struct failure *error)
+{
+	struct cursor rest = secret_cursor(text);
+	struct cursor line = rest;
+	size_t start;
+
+	for (size_t number = 1; number <= search->line; number++)
+		(void)next_line(&rest, &line);
+	if (has_other_serial(line, search->serial))
+		return failure_set(error, T104_ERR_BLOCKLIST,
+		    "%s, line %zu: it has another card too, so edit it by hand", search->path,
+		    search->line);
+	start = (size_t)(line.next - text->data);
+	memmove(text->data + start, rest.next, rest.left);
+	text->len = start + rest.left;
+	return true;
+}
+
+bool
+blocklist_remove(const char *path, const char *serial, struct failure *error)
+{
+	struct blocklist_search search = { path, serial };
+	struct secret *text = NULL;
+	int cause = file_read_text(path, room_for(path), &text);
+	bool changed = false;
+	bool ok = cause == 0;
+
+	while (ok && (ok = blocklist_search_in(text, &search, error)) && search.line != 0) {
+		ok = remove_line(text, &search, error);
+		changed = true;
+	}
+	if (ok && changed && search.is_empty)
+		cause = file_save(
+		    path, BLOCKLIST_HEADING, strlen(BLOCKLIST_HEADING), 0644, DRAFT_REPLACE);
+	else if (ok && changed)
+		cause = file_save(path, text->data, text->len, 0644, DRAFT_REPLACE);
+	secret_free(&text);
+	return cause == 0 ? ok : failure_set_file(error, path, cause);
+}

@@ -22,6 +22,8 @@ struct blocklist_search {
 	bool is_empty; /* it has not even a heading, as after a download that failed */
 };
 
+/* A list that blocks nobody. */
+#define BLOCKLIST_HEADING "serial\n"
 /* The warning for a list that is empty. It takes the path. */
 #define BLOCKLIST_EMPTY "%s is empty, so no card is blocked; if that is meant, give it a heading"
 
@@ -35,5 +37,8 @@ bool blocklist_search_in(
 /* Adds a line with the serial, unless the list has it, or nothing at all. It makes a missing list.
  */
 bool blocklist_add(const char *path, const char *serial, struct failure *error);
+/* Takes out each line that has the serial, and fails if one has another too. The list becomes
+ * UTF-8. */
+bool blocklist_remove(const char *path, const char *serial, struct failure *error);
 
 #endif

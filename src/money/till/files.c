@@ -7,13 +7,15 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const struct {
-	const char *variable, *setting;
+	const char *variable, *setting, *at_station;
 } sources[TILL_FILE_COUNT] = {
-	[FILE_KEYS] = { "T104_KEYS", "purse_keys" },
-	[FILE_JOURNAL] = { "T104_JOURNAL", "journal" },
-	[FILE_BLOCKLIST] = { "T104_BLOCKLIST", "blocklist" },
+	[FILE_KEYS] = { "T104_KEYS", "purse_keys", STATION_KEYS },
+	[FILE_JOURNAL] = { "T104_JOURNAL", "journal", STATION_JOURNAL },
+	[FILE_BLOCKLIST] = { "T104_BLOCKLIST", "blocklist", STATION_BLOCKLIST },
+	[FILE_STATION] = { "T104_STATION", "station" },
 };
 
 void
@@ -32,10 +34,37 @@ files_has(const struct till_files *files, enum till_file file)
 	return files->named[file].path[0] != '\0';
 }
 
+bool
+files_is_stations(const struct till_files *files, enum till_file file)
+{
+	const char *const folder = files->named[FILE_STATION].path;
+	const char *const path = files->named[file].path;
+	const size_t len = strlen(folder);
+
+	return len > 0 && strncmp(path, folder, len) == 0 && path[len] == '/' &&
+	    strcmp(&path[len + 1], sources[file].at_station) == 0;
+}
+
+void
+files_name_station(struct till_files *files, const char *folder)
+{
+	if (folder == NULL || *folder == '\0' || files_has(files, FILE_STATION))
+		return;
+	files_name(files, FILE_STATION, folder);
+	for (enum till_file file = 0; file < FILE_STATION; file++) {
+		char path[2 * PATH_MAX];
+
+		(void)snprintf(path, sizeof(path), "%s/%s", folder, sources[file].at_station);
+		if (!files_has(files, file))
+			files_name(files, file, path);
+	}
+}
+
 void
 files_find_in_environment(struct till_files *files)
 {
-	for (enum till_file file = 0; file < TILL_FILE_COUNT; file++) {
+	files_name_station(files, secure_getenv(sources[FILE_STATION].variable));
+	for (enum till_file file = 0; file < FILE_STATION; file++) {
 		const char *const path = secure_getenv(sources[file].variable);
 
 		if (path != NULL && !files_has(files, file))
@@ -46,8 +75,11 @@ files_find_in_environment(struct till_files *files)
 void
 files_find_in_settings(struct till_files *files, const struct settings *settings)
 {
-	for (enum till_file file = 0; file < TILL_FILE_COUNT; file++) {
-		const char *path;
+	const char *path;
+
+	if (settings_find(settings, sources[FILE_STATION].setting, &path) == T104_OK)
+		files_name_station(files, path);
+	for (enum till_file file = 0; file < FILE_STATION; file++) {
 		error_code error;
 
 		if (files_has(files, file))

@@ -254,6 +254,17 @@ keys_card_key(const struct t104_keys *keys, uint8_t till, const char *serial)
 }
 
 struct secret *
+t104_keys_station_key(const struct t104_keys *keys, uint8_t till)
+{
+	struct secret *derived = keys->till == T104_ISSUER_TILL ? till_key(keys, till) : NULL;
+	struct secret *const key = tag_derive(keys->till == T104_ISSUER_TILL ? derived : keys->key,
+	    LABEL_STATION_KEY, text_of(""), SHA256_LEN);
+
+	secret_free(&derived);
+	return key;
+}
+
+struct secret *
 t104_keys_audit_key(const struct t104_keys *issuer, const char *serial)
 {
 	return for_card(issuer->key, LABEL_AUDIT_KEY, serial);

@@ -72,6 +72,8 @@ bool keys_checksum(const struct t104_keys *keys, uint8_t sum[T104_ISSUER_ID_LEN]
 
 /* K[T], for the keys' own till or, with the issuer's, for any. NULL without memory. */
 struct secret *keys_card_key(const struct t104_keys *keys, uint8_t till, const char *serial);
+/* The same for what a station and the office tell each other. */
+struct secret *t104_keys_station_key(const struct t104_keys *keys, uint8_t till);
 /* KA, which only the issuer can make. */
 struct secret *t104_keys_audit_key(const struct t104_keys *issuer, const char *serial);
 

@@ -33,6 +33,7 @@ enum label {
 	LABEL_MANAGER_KEY = 0x30,
 	LABEL_STATEMENT_KEY = 0x40,
 	LABEL_FINGERPRINT_KEY = 0x41,
+	LABEL_STATION_KEY = 0x50,
 };
 
 /* What a tag covers before the bytes that it follows. The context is not sent. */
