@@ -5,7 +5,7 @@
 
 #include "pkcs11/till.h"
 
-#include "money/till/till.h"
+#include "money/till/unfinished.h"
 
 static void
 warn(const struct call *call, const char *text)
@@ -23,7 +23,7 @@ take_notice(const struct notice *notice, void *call)
 	struct writer out = writer_over(text, sizeof(text));
 
 	writer_printf(&out, "%s", notice->text);
-	if (entry != NULL && entry_refund_is_due(entry))
+	if (notice->needs_action && entry_refund_is_due(entry))
 		writer_printf(&out, " %s is due to the customer.",
 		    amount_of(entry->transfer.wallet, entry->transfer.amount).text);
 	warn(call, text);
@@ -75,22 +75,23 @@ module_clear_log(struct call *call)
 	return close_till(&till, call, ok);
 }
 
-static void
-print_refund(const struct journal_entry *sale, uint64_t due, void *out)
-{
-	writer_printf(out, "\nrefund-due=%s %s", amount_of(sale->transfer.wallet, due).text,
-	    sale->transfer.id);
-}
-
 error_code
 module_list_refunds(struct token *token, struct writer *out)
 {
 	struct call call = { token };
+	struct journal_entry sale = { 0 };
 	struct till till;
 	bool ok = open_till(&till, &call, TILL_SETTLES);
 
 	if (ok)
-		ok = till_visit_refunds_due(&till, print_refund, out, &call.error);
+		ok = till_take_card(&till, till.wallet, &call.error);
+	for (uint64_t rest = 1; ok && rest > 0;) {
+		ok = unfinished_next(
+		    &till, t104_identity(token->card)->serial, &sale, &rest, &call.error);
+		if (rest > 0 && entry_refund_is_due(&sale))
+			writer_printf(out, "\nrefund-due=%s %s",
+			    amount_of(sale.transfer.wallet, rest).text, sale.transfer.id);
+	}
 	/* Before its first sale, a till has no journal. */
 	return close_till(&till, &call, ok || call.error.code == T104_ERR_NO_JOURNAL);
 }

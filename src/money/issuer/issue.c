@@ -223,7 +223,8 @@ static bool
 finish(struct issuing *issuing)
 {
 	struct tapped_card *const tapped = &issuing->tapped;
-	struct till *const till = issuing->batch->till;
+	const struct batch *const batch = issuing->batch;
+	struct till *const till = batch->till;
 
 	if (!choose_order(issuing))
 		return false;
@@ -236,6 +237,9 @@ finish(struct issuing *issuing)
 	if (!set_pin(issuing))
 		return false;
 	/* Only now has the card proved that it is the one in the record. */
+	if (issuing->anew && batch->issuing_anew != NULL &&
+	    !batch->issuing_anew(tapped_serial(tapped), batch->context, tapped->error))
+		return false;
 	if (issuing->anew && !tapped_save(tapped))
 		return false;
 	if (!configure(issuing))
@@ -256,7 +260,7 @@ ask_purse(const struct issuing *issuing)
 }
 
 /* The card outranks the record: a blank purse where we had issued one was installed anew. */
-static void
+static bool
 notice_new_purse(struct issuing *issuing)
 {
 	struct tapped_card *const tapped = &issuing->tapped;
@@ -264,15 +268,21 @@ notice_new_purse(struct issuing *issuing)
 	struct order order;
 
 	if (issuing->purse != T104_ERR_NOT_ISSUED || known->state < STATE_LOADING)
-		return;
+		return true;
 	/* Installing asks for a purse also on a card that was finished without one. */
 	if ((issuing->batch->loader.cap == NULL || known->state == STATE_LOADING) &&
 	    (!order_parse(known->order, &order) ||
 		strcmp(order.issuer, issuing->batch->order.issuer) != 0))
-		return;
+		return true;
 	/* That answer has no tag, and leads to another opening load, so it is asked for twice. */
 	if ((issuing->purse = ask_purse(issuing)) != T104_ERR_NOT_ISSUED)
-		return;
+		return true;
+	/* Anything can pose as a blank purse, and would be given the card's keys. */
+	if (issuing->batch->issuing_anew != NULL &&
+	    strcmp(issuing->batch->installed, tapped_serial(tapped)) != 0)
+		return failure_set_hinted(tapped->error, T104_ERR_STATION,
+		    "Run \"t104-tool applets delete purse.cap\", and then provision with --install purse.cap.",
+		    "it was issued before, and has a blank purse that this run has not installed");
 	tapped_warn(tapped,
 	    "card %s has a new, blank purse, and is issued again; its old balance is not carried over",
 	    tapped_serial(tapped));
@@ -280,6 +290,7 @@ notice_new_purse(struct issuing *issuing)
 		known->order[0] = '\0';
 	known->state = STATE_PIN_SET;
 	issuing->anew = true;
+	return true;
 }
 
 /* Only a card that we could go on to issue gets an applet. */
@@ -311,6 +322,7 @@ install(struct issuing *issuing)
 		return false;
 	if (!loader_install(loader, tapped->wallet, &changed, tapped->error))
 		return false;
+	memcpy(issuing->batch->installed, tapped_serial(tapped), sizeof(issuing->batch->installed));
 	issuing->purse = ask_purse(issuing);
 	return true;
 }
@@ -348,7 +360,8 @@ issue(struct issuing *issuing, bool *was_issued)
 	issuing->purse = ask_purse(issuing);
 	if (!install(issuing))
 		return false;
-	notice_new_purse(issuing);
+	if (!notice_new_purse(issuing))
+		return false;
 	/* A blank purse can settle nothing. Once it is issued, it shows that it began anew. */
 	if (issuing->purse != T104_ERR_NOT_ISSUED &&
 	    !till_take_card(issuing->batch->till, tapped->wallet, tapped->error))

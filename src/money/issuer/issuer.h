@@ -61,6 +61,13 @@ struct batch {
 	struct order order;       /* for new cards */
 	struct secret *first_pin; /* what new cards have; NULL for the factory PIN */
 	struct loader loader;     /* has any applet to install first */
+	/*
+	 * The office sets this. A purse is then issued anew only if this run has installed it, and
+	 * this is called first.
+	 */
+	bool (*issuing_anew)(const char *serial, void *context, struct failure *error);
+	void *context;
+	char installed[T104_SERIAL_LEN + 1]; /* the card that last got the applet */
 	struct record *record;
 	bool record_failed; /* so no further card should be taken */
 };

@@ -20,6 +20,7 @@ noinst_LTLIBRARIES += libtill.la
 
 libtill_la_SOURCES = \
 	%D%/admit.c %D%/admit.h \
+	%D%/choose-id.c \
 	%D%/clock.c \
 	%D%/database.c %D%/database.h \
 	%D%/database-files.c %D%/database-files.h \
@@ -40,5 +41,6 @@ libtill_la_SOURCES = \
 	%D%/sqlite.c %D%/sqlite.h \
 	%D%/steps.h \
 	%D%/till.c %D%/till.h \
+	%D%/unfinished.c %D%/unfinished.h \
 	%D%/vfs.c %D%/vfs.h
 endif

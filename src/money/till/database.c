@@ -34,7 +34,9 @@ enum {
 
 /* docs/formats.md describes the columns. */
 /* clang-format off */
-#define SALE_INDEX "CREATE INDEX IF NOT EXISTS entry_by_sale ON entry (sale) WHERE sale IS NOT NULL;"
+#define LATER_INDEXES \
+    "CREATE INDEX IF NOT EXISTS entry_by_sale ON entry (sale) WHERE sale IS NOT NULL;" \
+    "CREATE INDEX IF NOT EXISTS untold_entry ON entry (serial) WHERE " IS_UNTOLD ";"
 static const char schema[] =
     "BEGIN IMMEDIATE;"
     "CREATE TABLE IF NOT EXISTS entry ("
@@ -44,7 +46,7 @@ static const char schema[] =
 	"till INTEGER, sale BLOB, counter INTEGER, receipt BLOB, seen BLOB, seen_later BLOB);"
     "CREATE INDEX IF NOT EXISTS entry_by_id ON entry (id) WHERE id IS NOT NULL;"
     "CREATE INDEX IF NOT EXISTS open_entry ON entry (serial) WHERE state = 'open';"
-    SALE_INDEX
+    LATER_INDEXES
     "PRAGMA application_id = " SQL_NUMBER(APPLICATION_ID) ";"
     "PRAGMA user_version = " SQL_NUMBER(FORMAT_VERSION) ";"
     "COMMIT";
@@ -354,9 +356,9 @@ database_open(
 	}
 	if (!ok)
 		database_close(database);
-	/* A journal from before this index works without it, only more slowly. */
+	/* A journal from before these indexes works without them, only more slowly. */
 	if (ok && access == DATABASE_CREATE)
-		(void)execute(database, SALE_INDEX, &ignored);
+		(void)execute(database, LATER_INDEXES, &ignored);
 	sqlite_leave();
 	return ok;
 }

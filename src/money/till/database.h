@@ -11,6 +11,9 @@
 
 #include <limits.h>
 
+/* A query that is to use the index of these entries must have this very term. */
+#define IS_UNTOLD "reason IN ('refund-due', 'untold')"
+
 enum database_access {
 	DATABASE_CREATE, /* also makes a file that is not there, or is empty, a journal */
 	DATABASE_WRITE,

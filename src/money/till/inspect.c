@@ -72,30 +72,3 @@ till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit, void
 		return false;
 	return receipts.newest.counter == 0 ? true : receipts_store_log(till, &log, error);
 }
-
-bool
-till_visit_refunds_due(struct till *till,
-    void (*visit)(const struct journal_entry *sale, uint64_t due, void *context), void *context,
-    struct failure *error)
-{
-	struct journal_entry sale = { 0 };
-	struct journal_entry refund;
-
-	if (!till_take_card(till, till->wallet, error))
-		return false;
-	while (till_has_journal(till)) {
-		uint64_t given;
-
-		if (!journal_next_due(&till->journal, till_serial(till), sale.number, &sale, error))
-			return false;
-		if (sale.number == 0)
-			break;
-		if (!journal_find_sale(&till->journal, sale.transfer.id, true, &refund, error))
-			return false;
-		given =
-		    refund.number != 0 && refund.state == ENTRY_DONE ? refund.transfer.amount : 0;
-		if (given < sale.transfer.amount && !receipts_show_repayment(till, &sale))
-			visit(&sale, sale.transfer.amount - given, context);
-	}
-	return true;
-}

@@ -89,12 +89,12 @@ journal_next_open(struct database *journal, const char *serial, int64_t after,
 }
 
 bool
-journal_next_due(struct database *journal, const char *serial, int64_t after,
+journal_next_untold(struct database *journal, const char *serial, int64_t after,
     struct journal_entry *entry, struct failure *error)
 {
 	return find(journal,
-	    SELECT_ENTRIES "reason = '" REFUND_DUE
-			   "' AND serial = ?1 AND number > ?2 ORDER BY number",
+	    SELECT_ENTRIES IS_UNTOLD
+	    " AND (?1 IS NULL OR serial = ?1) AND +number > ?2 ORDER BY +number",
 	    serial, after, entry, error);
 }
 
@@ -104,6 +104,17 @@ journal_next_of_card(struct database *journal, const char *serial, int64_t after
 {
 	return find(journal, SELECT_ENTRIES "serial = ?1 AND number > ?2 ORDER BY number", serial,
 	    after, entry, error);
+}
+
+bool
+journal_last_of_card(struct database *journal, const char *serial, int64_t from,
+    struct journal_entry *entry, struct failure *error)
+{
+	return find(journal,
+	    SELECT_ENTRIES
+	    "serial = ?1 AND number >= ?2 AND state IN ('open', 'done') "
+	    "AND kind IN ('pay', 'load', 'cash-out') ORDER BY number DESC",
+	    serial, from, entry, error);
 }
 
 bool

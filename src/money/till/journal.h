@@ -82,11 +82,14 @@ bool journal_get(
 /* The first open entry after that number, on that card or, for NULL, on any. */
 bool journal_next_open(struct database *journal, const char *serial, int64_t after,
     struct journal_entry *entry, struct failure *error);
-/* The card's first entry after that number that is marked as REFUND_DUE. */
-bool journal_next_due(struct database *journal, const char *serial, int64_t after,
+/* The same for an entry that the cashier has not been told of. */
+bool journal_next_untold(struct database *journal, const char *serial, int64_t after,
     struct journal_entry *entry, struct failure *error);
 /* The first entry after that number that is on this card. It may read the whole journal. */
 bool journal_next_of_card(struct database *journal, const char *serial, int64_t after,
+    struct journal_entry *entry, struct failure *error);
+/* The card's last payment, load or cash-out that may have moved money, from that number on. */
+bool journal_last_of_card(struct database *journal, const char *serial, int64_t from,
     struct journal_entry *entry, struct failure *error);
 /* The first load after that number whose id starts with this text. */
 bool journal_next_load(struct database *journal, const char *start, int64_t after,

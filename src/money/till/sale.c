@@ -98,6 +98,7 @@ admit(struct sale *sale)
 
 	if (!admit_transfer(sale->till, &sale->entry->transfer, sale->error))
 		return ANSWER_FAILED;
+	sale->wanted = sale->entry->transfer;
 	if (caller->confirm != NULL &&
 	    !caller->confirm(&sale->wanted, caller->context, sale->error))
 		return ANSWER_FAILED;
@@ -197,8 +198,12 @@ till_sell(struct till *till, struct journal_entry *entry, struct failure *error)
 	};
 	struct sale sale = { till,
 		t104_kind_refunds(entry->transfer.kind) ? REQUEST_REFUND : REQUEST_SALE,
-		entry->transfer, .entry = entry, .error = error };
+		.entry = entry, .error = error };
 
+	if (entry->transfer.id[0] == '\0' && till_is_station(till) &&
+	    !till_choose_id(till, entry, error))
+		return false;
+	sale.wanted = entry->transfer;
 	for (int count = 1;; count++) {
 		enum sale_step step;
 

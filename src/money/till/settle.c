@@ -79,7 +79,18 @@ settle_entry(
 	return stored;
 }
 
-/* The notice's entry is untold only if there is something for this till to do about it. */
+/* Says whether a customer or a drawer may be short until somebody does something about it. */
+static bool
+leaves_a_debt(const struct journal_entry *entry)
+{
+	const struct t104_transfer *const transfer = &entry->transfer;
+
+	if (entry->state == ENTRY_NOT_MOVED)
+		return transfer->id[0] != '\0' &&
+		    (transfer->kind == T104_REFUND || transfer->kind == T104_LOAD);
+	return entry_refund_is_due(entry) || entry_cash_is_in_doubt(entry);
+}
+
 static void
 announce(struct till *till, const struct journal_entry *entry, bool in_hand)
 {
@@ -89,7 +100,6 @@ announce(struct till *till, const struct journal_entry *entry, bool in_hand)
 		[ENTRY_REFUSED] = "was refused",
 		[ENTRY_UNKNOWN] = "may or may not have gone through; the card can no longer tell",
 	};
-	struct journal_entry shown = *entry;
 	const char *remark = in_hand ? "" : NULL;
 	struct failure ignored;
 	char text[FAILURE_MESSAGE_MAX];
@@ -99,12 +109,11 @@ announce(struct till *till, const struct journal_entry *entry, bool in_hand)
 		remark = " The desk has given it back.";
 	else if (entry_refund_is_due(entry) && !in_hand && !till_check_blocklist(till, &ignored))
 		remark = " Any refund is for the desk to make, since this card is refused.";
-	if (remark != NULL && entry_is_untold(entry))
-		shown.reason[0] = '\0';
 	writer_printf(&out, "Settled: %s %s.%s", description_of(entry).text, verdicts[entry->state],
 	    remark != NULL ? remark : "");
-	till->caller.notify(
-	    &(struct notice){ NOTICE_SETTLED, text, &shown, till }, till->caller.context);
+	till->caller.notify(&(struct notice){ NOTICE_SETTLED, text, entry, till,
+				remark == NULL && leaves_a_debt(entry) },
+	    till->caller.context);
 }
 
 /* An entry that is for other keys to settle does not hold this till up. */

@@ -27,6 +27,7 @@ struct notice {
 	const char *text;
 	const struct journal_entry *entry; /* NULL in a warning */
 	const struct till *till;
+	bool needs_action; /* the entry is to be finished, given back or made again */
 };
 
 /* What a till asks of its front end. One that has its card already sets only notify. */
@@ -83,13 +84,18 @@ bool till_open(struct till *till, enum till_need need, struct failure *error);
 /* Closes the journal. Call it whatever came of till_open. */
 void till_close(struct till *till);
 bool till_has_journal(const struct till *till);
+/* Says whether its journal is a station's. */
+bool till_is_station(const struct till *till);
+/* Makes up an id that no other sale has. */
+bool till_make_id(const struct till *till, char id[T104_ID_SIZE], struct failure *error);
 enum t104_wallet_kind till_wallet_kind(const struct till *till);
 
 /*
  * Makes one movement of money, at most once. The caller sets the transfer's kind, amount and id,
  * and asks for any refund as T104_REFUND. True means that the money has moved: now, or earlier if
  * the transfer is marked as repeated. After T104_ERR_OUTCOME_UNKNOWN it may have, and the entry is
- * the one in doubt. After any other failure it has not.
+ * the one in doubt. After any other failure it has not. At a station, a sale without an id gets
+ * one.
  */
 bool till_sell(struct till *till, struct journal_entry *entry, struct failure *error);
 
@@ -108,11 +114,6 @@ bool till_inspect(
     struct till *till, struct wallet *wallet, struct t104_figures *figures, struct failure *error);
 /* The same, but it visits the card's log, oldest first, and keeps every receipt in it. */
 bool till_read_log(struct till *till, struct wallet *wallet, log_visitor *visit, void *context,
-    struct failure *error);
-
-/* Takes the till's card, and visits each sale of it that was cut off and is not yet given back. */
-bool till_visit_refunds_due(struct till *till,
-    void (*visit)(const struct journal_entry *sale, uint64_t due, void *context), void *context,
     struct failure *error);
 
 /* Warns if the period has no entry, or may lack some because the clock was wrong. */
