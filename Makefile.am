@@ -55,6 +55,7 @@ modules += $(pkglibdir)/t104-sim-ifd
 include src/globalplatform/Makefile.am
 include src/money/issuer/Makefile.am
 include src/money/audit/Makefile.am
+include src/money/station/Makefile.am
 include src/tools/cli/Makefile.am
 include src/tools/t104/Makefile.am
 include src/tools/ton/Makefile.am
