@@ -14,9 +14,9 @@ t104_tool_SOURCES = \
 	%D%/audit/audit.h \
 	%D%/audit/card.c \
 	%D%/audit/findings.c \
-	%D%/audit/progress.c \
 	%D%/audit/sales.c \
 	%D%/audit/sums.c \
+	%D%/block.c \
 	%D%/challenge.c \
 	%D%/commands.h \
 	%D%/display.c \
@@ -35,17 +35,22 @@ t104_tool_SOURCES = \
 	%D%/pair.c \
 	%D%/pairing.c \
 	%D%/pin.c \
+	%D%/progress.c \
 	%D%/provision.c \
 	%D%/report.c \
+	%D%/station/station.c \
+	%D%/station/station.h \
+	%D%/station/status.c \
 	%D%/timeout.c \
 	%D%/tool.h \
 	%D%/verifier.c \
 	%D%/verifier.h \
 	%D%/wallet/balance.c \
+	%D%/wallet/give-back.c \
 	%D%/wallet/log.c \
 	%D%/wallet/setup.c \
 	%D%/wallet/till.c \
 	%D%/wallet/till.h \
 	%D%/wallet/transfer.c
-t104_tool_LDADD = libaudit.la libissuer.la libtill.la libtill-files.la libcli.la \
+t104_tool_LDADD = libstation.la libaudit.la libissuer.la libtill.la libtill-files.la libcli.la \
 	libglobalplatform.la libscp03.la libwallet.la libt104.la

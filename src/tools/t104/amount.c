@@ -38,8 +38,11 @@ put_no_amount(json_t *object, const char *key)
 }
 
 void
-put_desk(json_t *object, uint8_t till)
+put_holder(const struct cli *cli, json_t *object, uint8_t till)
 {
+	if (station_name_of(cli, till)[0] != '\0')
+		(void)json_object_set_new(
+		    object, "station", cli_json_text(station_name_of(cli, till)));
 	if (t104_desk_of(till) != 0)
 		(void)json_object_set_new(object, "desk", json_integer(t104_desk_of(till)));
 }

@@ -14,10 +14,12 @@
 
 extern const struct cli_command applets_commands[];
 extern const struct cli_command audit_commands[];
+extern const struct cli_command block_commands[];
 extern const struct cli_command card_keys_commands[];
 extern const struct cli_command challenge_commands[];
 extern const struct cli_command display_commands[];
 extern const struct cli_command doctor_commands[];
+extern const struct cli_command give_back_commands[];
 extern const struct cli_command info_commands[];
 extern const struct cli_command issuer_commands[];
 extern const struct cli_command journal_commands[];
@@ -25,6 +27,7 @@ extern const struct cli_command manager_commands[];
 extern const struct cli_command pair_commands[];
 extern const struct cli_command pin_commands[];
 extern const struct cli_command provision_commands[];
+extern const struct cli_command station_commands[];
 extern const struct cli_command timeout_commands[];
 extern const struct cli_command transfer_commands[];
 extern const struct cli_command wallet_commands[];

@@ -15,19 +15,19 @@
 #include <string.h>
 #include <unistd.h>
 
-enum verdict { GOOD, NOTABLE, BAD };
+enum grade { GOOD, NOTABLE, BAD };
 
 #define MODULE_NAME "t104-pkcs11.so"
 
 /* Takes over the detail. */
 static void
-check(struct cli *cli, enum verdict verdict, const char *name, json_t *detail)
+check(struct cli *cli, enum grade grade, const char *name, json_t *detail)
 {
 	static const char *const words[] = { "ok", "note", "fail" };
 
-	cli_say(cli, "%-4s  %-12s  %s\n", words[verdict], name, json_string_value(detail));
+	cli_say(cli, "%-4s  %-12s  %s\n", words[grade], name, json_string_value(detail));
 	cli_append(cli, "checks",
-	    json_pack("{ss ss so}", "name", name, "status", words[verdict], "detail", detail));
+	    json_pack("{ss ss so}", "name", name, "status", words[grade], "detail", detail));
 }
 
 /* Turns the recorded error into a failed check, and leaves it as the command's error. */

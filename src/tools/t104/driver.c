@@ -15,8 +15,8 @@ suggest_keys(sc_card_t *card, struct candidates *candidates)
 
 	if (candidates->serial[0] == '\0' && !wallet_name_card(card, candidates->serial))
 		writer_hex(&serial, cli->serial.value, cli->serial.len);
-	if (cli->values[OPTION_RECORD] != NULL)
-		issuer_suggest_keys(cli->values[OPTION_RECORD], candidates);
+	if (record_of(cli) != NULL)
+		issuer_suggest_keys(record_of(cli), candidates);
 	return true;
 }
 

@@ -24,7 +24,7 @@ read_bound(struct cli *cli, enum option option, uint32_t *bound)
 	return report(cli, error);
 }
 
-static enum outcome
+enum outcome
 read_terms(struct cli *cli, struct t104_terms *terms)
 {
 	const char *const given = cli->values[OPTION_TILLS];
@@ -147,8 +147,7 @@ put_revoked(struct cli *cli, const struct t104_keys *keys)
 			cli_append(cli, "revoked_desks", json_integer(desk));
 }
 
-/* Gives the last second in which the key was still honest, or 0 without --since. */
-static enum outcome
+enum outcome
 read_theft(struct cli *cli, uint32_t *since)
 {
 	struct period period;
@@ -161,6 +160,16 @@ read_theft(struct cli *cli, uint32_t *since)
 		return cli_fail(cli, USAGE, "bad-time", NULL, "--since must lie in the past");
 	*since = (uint32_t)period.since - 1;
 	return DONE;
+}
+
+void
+warn_of_earlier_theft(struct cli *cli, const struct t104_keys *issuer, uint8_t till, uint32_t since)
+{
+	const uint32_t known = t104_keys_revoked_at(issuer, till);
+
+	if (since > known)
+		cli_warn(cli, "it stays revoked from %s on, since that time only ever moves back",
+		    moment_of((int64_t)known + 1).text);
 }
 
 static enum outcome
@@ -188,8 +197,11 @@ run_issuer_revoke(struct cli *cli)
 		return cli_fail(cli, USAGE, "usage", NULL,
 		    "name the issuer's key file with --keys or T104_KEYS");
 	number = number_in(desk != NULL ? desk : cli->operand);
-	if ((ok = issuer_revoke(file->path, desk != NULL, number, since, &keys, &error)))
+	if ((ok = issuer_revoke(file->path, desk != NULL, number, since, &keys, &error))) {
 		put_revoked(cli, &keys);
+		warn_of_earlier_theft(cli, &keys,
+		    desk != NULL ? t104_desk_number((unsigned int)number) : (uint8_t)number, since);
+	}
 	t104_keys_clear(&keys);
 	if (!ok)
 		return report_failure(cli, &error);

@@ -133,7 +133,7 @@ login_caller(struct login *login)
 static enum outcome
 use_pins(struct cli *cli, bool change)
 {
-	const char *const record = cli->values[OPTION_RECORD];
+	const char *record = cli->values[OPTION_RECORD];
 	struct login login = { cli };
 	const struct issuer_caller caller = login_caller(&login);
 	enum outcome outcome = DONE;
@@ -141,7 +141,9 @@ use_pins(struct cli *cli, bool change)
 
 	if (record != NULL && cli->values[OPTION_PIN_FILE] != NULL)
 		return cli_fail(cli, USAGE, "usage", NULL, "give either --pin-file or --record");
-	if (change)
+	if (cli->values[OPTION_PIN_FILE] == NULL)
+		outcome = find_record(cli, &record);
+	if (outcome == DONE && change)
 		outcome = given_pin(cli, ISSUER_NEW_PIN, &login.given[ISSUER_NEW_PIN]);
 	if (outcome == DONE && record == NULL)
 		outcome = given_pin(cli, ISSUER_PRESENT_PIN, &login.given[ISSUER_PRESENT_PIN]);

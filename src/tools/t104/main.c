@@ -71,6 +71,11 @@ static const struct cli_option options[] = {
 	    .choices = CLI_FILES },
 	[OPTION_CODE] = { "code", "DIGITS",
 	    "Also check the code that a person read on the card's screen." },
+	[OPTION_STATION] = { "station", "DIR",
+	    "Use the files of this till, desk or office. T104_STATION can name it too.",
+	    .choices = CLI_FILES, .everywhere = true },
+	[OPTION_WITHOUT] = { "without", "NAME",
+	    "Close although this station has not synced. Put commas between several." },
 	{ 0 },
 };
 _Static_assert(COUNT_OF(options) <= CLI_OPTIONS_MAX, "raise CLI_OPTIONS_MAX");
@@ -87,6 +92,7 @@ static const struct cli_command *const commands[] = {
 	manager_commands,
 	wallet_commands,
 	transfer_commands,
+	give_back_commands,
 	wallet_log_commands,
 	wallet_setup_commands,
 	journal_commands,
@@ -95,6 +101,8 @@ static const struct cli_command *const commands[] = {
 	card_keys_commands,
 	display_commands,
 	audit_commands,
+	block_commands,
+	station_commands,
 	NULL,
 };
 
@@ -129,5 +137,7 @@ main(int argc, char *argv[])
 	const int status = cli_main(&program, argc, argv);
 
 	files_close(&tool.files);
+	if (tool.station.folder.text[0] != '\0')
+		station_close(&tool.station);
 	return status;
 }

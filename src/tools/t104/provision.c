@@ -64,13 +64,13 @@ read_order(struct cli *cli, struct box *box)
 static enum outcome
 open_record(struct cli *cli, struct batch *batch)
 {
-	const char *const path = cli->values[OPTION_RECORD];
+	const char *const path = record_of(cli);
 	struct failure error;
 	bool is_new;
 
 	if (!issuer_check_record(path, &is_new, &error))
 		return report_failure(cli, &error);
-	if (is_new) {
+	if (is_new && cli->values[OPTION_RECORD] != NULL) {
 		cli_note("There is no record in %s yet, so this starts a new one.", path);
 		if (cli_on_terminal() && cli_confirm(cli, "Start a new record?") != DONE)
 			return REFUSED;
@@ -205,7 +205,7 @@ summarize(struct cli *cli, const struct box *box)
 	cli_say(cli,
 	    "%zu issued, %zu already issued, %zu failed, %zu unfinished. The PINs are in %s.\n",
 	    counts[ISSUED], counts[ALREADY_ISSUED], counts[FAILED], counts[UNFINISHED],
-	    cli->values[OPTION_RECORD]);
+	    record_of(cli));
 	if (counts[UNFINISHED] > 0)
 		return cli_fail(cli, UNKNOWN, "unfinished",
 		    "Run the same command again and tap them.",
@@ -225,15 +225,54 @@ summarize(struct cli *cli, const struct box *box)
 	return DONE;
 }
 
+static bool
+unblock_if_replaced(const char *serial, void *context, struct failure *error)
+{
+	struct cli *const cli = context;
+	struct station *office;
+	bool ok = stop_with(cli, find_station(cli, true, &office), error);
+
+	if (ok)
+		ok = station_note_new_purse(office, serial, error);
+	progress_clear(cli);
+	station_close(office);
+	return ok;
+}
+
+/* Without the option, the record is the office's, and so is the care about purses that are issued
+ * anew. */
+static enum outcome
+check_record_is_named(struct cli *cli, struct batch *batch)
+{
+	enum outcome outcome =
+	    cli->values[OPTION_RECORD] == NULL ? find_file(cli, FILE_STATION) : DONE;
+
+	if (outcome == DONE && files_has(files_of(cli), FILE_STATION))
+		outcome = find_issuer_keys(cli);
+	if (outcome != DONE)
+		return outcome;
+	if (record_of(cli) == NULL)
+		return cli_fail(cli, USAGE, "usage",
+		    cli->program->tables.options[OPTION_RECORD].help,
+		    "this command needs --record FILE");
+	if (cli->values[OPTION_RECORD] == NULL) {
+		batch->issuing_anew = unblock_if_replaced;
+		batch->context = cli;
+	}
+	return DONE;
+}
+
 static enum outcome
 run_provision(struct cli *cli)
 {
 	struct login login = { cli };
-	struct till till;
+	struct till till = { 0 };
 	struct box box = { .batch = { login_caller(&login), &till } };
-	enum outcome outcome =
-	    open_till(cli, &till, cli->values[OPTION_LOAD] != NULL ? TILL_WRITES : TILL_LOOKS);
+	enum outcome outcome = check_record_is_named(cli, &box.batch);
 
+	if (outcome == DONE)
+		outcome = open_till(
+		    cli, &till, cli->values[OPTION_LOAD] != NULL ? TILL_WRITES : TILL_LOOKS);
 	if (outcome == DONE)
 		outcome = find_keys(cli);
 	if (outcome == DONE)
@@ -261,10 +300,9 @@ const struct cli_command provision_commands[] = {
 	{
 	    .name = "provision",
 	    .run = run_provision,
-	    .required = CLI_OPTIONS(OPTION_RECORD),
-	    .options = CLI_OPTIONS(OPTION_TIMEOUT, OPTION_WALLET, OPTION_LOAD, OPTION_COUNT,
-		OPTION_ACCEPT_UNPAIRED, OPTION_PIN_FILE, OPTION_LAST_TRY, OPTION_JOURNAL,
-		OPTION_KEYS, OPTION_INSTALL, OPTION_LOCK, OPTION_CARD_KEYS),
+	    .options = CLI_OPTIONS(OPTION_RECORD, OPTION_STATION, OPTION_TIMEOUT, OPTION_WALLET,
+		OPTION_LOAD, OPTION_COUNT, OPTION_ACCEPT_UNPAIRED, OPTION_PIN_FILE, OPTION_LAST_TRY,
+		OPTION_JOURNAL, OPTION_KEYS, OPTION_INSTALL, OPTION_LOCK, OPTION_CARD_KEYS),
 	    .summary = "Issue one card after another, each with its own PIN.",
 	    .details = "Each card gets a random PIN, which is saved in the record. A card that was "
 		       "taken away too soon is finished at its next tap. Ctrl-C ends the run.",

@@ -3,12 +3,12 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* One card's receipts and balance, and blocking and replacing it. */
+/* One card's receipts and balance, and the commands that block and replace it. */
 #include "common/text.h"
-#include "money/till/blocklist.h"
 #include "tools/t104/audit/audit.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 #define USUAL_BLOCKLIST "lost.csv"
 
@@ -18,7 +18,7 @@ show_receipt(struct cli *cli, const struct t104_receipt *receipt)
 	json_t *object;
 
 	cli_say(cli, "%7" PRIu32 "  %-19s  %-8s  %-11s  %9s  %9s\n", receipt->counter,
-	    moment_of(receipt->seconds).text, till_name_of(receipt->till).text,
+	    moment_of(receipt->seconds).text, till_name_of(cli, receipt->till).text,
 	    entry_kind_name(receipt->kind), amount_of(T104_PURSE, receipt->amount).text,
 	    amount_of(T104_PURSE, receipt->balance).text);
 	if (!cli->json)
@@ -67,7 +67,7 @@ show_balance(struct cli *cli, const struct books *books)
 		cli_say(cli, "It is uncertain, because %s.\n", doubts[card->doubt]);
 	for (size_t till = 0; till < COUNT_OF(books->tills); till++)
 		if (books->tills[till].has_entries) {
-			cli_say(cli, "%s %s", separator, till_name_of((uint8_t)till).text);
+			cli_say(cli, "%s %s", separator, till_name_of(cli, (uint8_t)till).text);
 			separator = ",";
 		}
 	cli_say(cli, "%s", *separator == ',' ? ". Any other may have later receipts.\n" : "");
@@ -82,20 +82,25 @@ show_commands(struct cli *cli, const struct books *books, const char *serial)
 	const struct card_report *const card = &books->card;
 	const char *list;
 	char command[2 * PATH_MAX];
+	char replace[sizeof("replace ") + T104_SERIAL_LEN];
 	struct writer out = writer_over(command, sizeof(command));
 	const enum outcome outcome = find_blocklist(cli, &list);
 
 	if (outcome != DONE)
 		return outcome;
-	writer_printf(&out, "t104-tool block %s --blocklist ", serial);
+	(void)snprintf(replace, sizeof(replace), "replace %s", serial);
+	if (audits_at_office(cli))
+		list = files_of(cli)->named[FILE_STATION].path;
+	writer_printf(&out, "t104-tool block %s %s ", serial,
+	    audits_at_office(cli) ? "--station" : "--blocklist");
 	text_quote_path(&out, list[0] != '\0' ? list : USUAL_BLOCKLIST);
 	cli_set(cli, "block_command", cli_json_text(command));
-	show_load(cli, books, &card->restoration,
+	show_load(cli, books, &card->restoration, NULL,
 	    "\nTo give it what its earlier purse held:", cli->result, "restore_command");
 	cli_say(cli,
 	    "\nIf it is lost or dead, block it, and give that list to every till:\n    %s\n",
 	    command);
-	show_load(cli, books, &card->replacement,
+	show_load(cli, books, &card->replacement, replace,
 	    "Then, with its replacement alone on the reader:\n   ", cli->result, "replace_command");
 	return DONE;
 }
@@ -111,25 +116,4 @@ show_card(struct cli *cli, const struct books *books, const char *serial)
 	show_history(cli, &books->card);
 	show_balance(cli, books);
 	return show_commands(cli, books, serial);
-}
-
-enum outcome
-run_block(struct cli *cli)
-{
-	char serial[T104_SERIAL_LEN + 1];
-	const char *list;
-	struct failure error;
-	enum outcome outcome = report(cli, t104_parse_serial(text_of(cli->operand), serial));
-
-	if (outcome != DONE)
-		return outcome;
-	if ((outcome = find_blocklist(cli, &list)) != DONE)
-		return outcome;
-	if (list[0] == '\0')
-		return cli_fail(cli, USAGE, "usage", NULL, "name the list with --blocklist");
-	if (!blocklist_add(list, serial, &error))
-		return report_failure(cli, &error);
-	cli_set(cli, "serial", json_string(serial));
-	cli_say(cli, "Card %s is in %s. Give that file to every till.\n", serial, list);
-	return DONE;
 }

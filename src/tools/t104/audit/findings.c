@@ -8,7 +8,7 @@
 
 #include <inttypes.h>
 
-enum { FINDING_TEXT_MAX = 256 };
+enum { FINDING_TEXT_MAX = 512 };
 
 /* The words stand after "receipt N", and before the other till's name. */
 static const struct {
@@ -41,12 +41,14 @@ static const struct {
 };
 
 struct till_name
-till_name_of(uint8_t till)
+till_name_of(const struct cli *cli, uint8_t till)
 {
 	struct till_name name;
 	struct writer out = writer_over(name.text, sizeof(name.text));
 
-	if (till == NO_TILL || till == T104_ISSUER_TILL)
+	if (station_name_of(cli, till)[0] != '\0')
+		writer_printf(&out, "%s", station_name_of(cli, till));
+	else if (till == NO_TILL || till == T104_ISSUER_TILL)
 		writer_printf(&out, "till %s", till == NO_TILL ? "?" : "0");
 	else
 		t104_print_holder(&out, till);
@@ -60,14 +62,14 @@ noun_for(enum t104_transfer_kind kind)
 }
 
 static void
-describe(struct writer *out, const struct finding *finding)
+describe(const struct cli *cli, struct writer *out, const struct finding *finding)
 {
 	const struct amount amount = amount_of(T104_PURSE, finding->amount);
 	const bool is_gap = finding->kind == FINDING_GAP;
 
 	writer_printf(out, "card %s, %s: receipt %" PRIu32,
-	    finding->serial[0] != '\0' ? finding->serial : "?", till_name_of(finding->till).text,
-	    finding->counter);
+	    finding->serial[0] != '\0' ? finding->serial : "?",
+	    till_name_of(cli, finding->till).text, finding->counter);
 	if (finding->amount > 0 && !is_gap)
 		writer_printf(out, " (a %s of %s)", noun_for(finding->movement), amount.text);
 	writer_printf(out, " %s", kinds[finding->kind].words);
@@ -79,7 +81,7 @@ describe(struct writer *out, const struct finding *finding)
 		    finding->movement == T104_LOAD ? "rose" : "fell", amount.text);
 	if (finding->other_till != NO_TILL)
 		writer_printf(out, "; %s %s", kinds[finding->kind].other_till,
-		    till_name_of(finding->other_till).text);
+		    till_name_of(cli, finding->other_till).text);
 }
 
 static json_t *
@@ -95,7 +97,7 @@ show_finding(struct cli *cli, const struct finding *finding)
 	struct writer out = writer_over(message, sizeof(message));
 	json_t *object;
 
-	describe(&out, finding);
+	describe(cli, &out, finding);
 	cli_say(cli, "  %s: %s\n", kinds[finding->kind].code, message);
 	if (!cli->json)
 		return;
@@ -103,7 +105,7 @@ show_finding(struct cli *cli, const struct finding *finding)
 	    finding->serial[0] != '\0' ? finding->serial : NULL, "till", till_json(finding->till),
 	    "other_till", till_json(finding->other_till), "counter", (json_int_t)finding->counter,
 	    "message", message);
-	put_desk(object, finding->till);
+	put_holder(cli, object, finding->till);
 	cli_append(cli, "findings", object);
 }
 
@@ -114,7 +116,7 @@ show_left_out(const struct cli *cli, const struct books *books, enum finding_kin
 		if (books->findings_left_out[kind][till] > 0)
 			cli_say(cli, "  %s: and %zu more of %s, which --all shows\n",
 			    kinds[kind].code, books->findings_left_out[kind][till],
-			    till_name_of((uint8_t)till).text);
+			    till_name_of(cli, (uint8_t)till).text);
 }
 
 static const char *

@@ -38,36 +38,51 @@ static const struct {
 	[VERDICT_REPLACEMENT] = { "replacement", "took no cash" },
 };
 
+bool
+audits_at_office(const struct cli *cli)
+{
+	return station_name_of(cli, T104_ISSUER_TILL)[0] != '\0';
+}
+
 void
 show_load(struct cli *cli, const struct books *books, const struct advised_load *load,
-    const char *label, json_t *object, const char *key)
+    const char *at_office, const char *label, json_t *object, const char *key)
 {
-	const char *const keys = files_of(cli)->named[FILE_KEYS].path;
+	const struct till_files *const files = files_of(cli);
 	char command[LOAD_COMMAND_MAX];
 	struct writer out = writer_over(command, sizeof(command));
 
 	if (load->id[0] == '\0')
 		return;
-	if (books->desk_journal == NULL) {
+	if (books->desk_journal == NULL && !audits_at_office(cli)) {
 		cli_say(
 		    cli, "%s give the audit a desk's journal, and it prints the command.\n", label);
 		return;
 	}
-	writer_printf(
-	    &out, "t104-tool wallet load %s", amount_of(T104_PURSE, (uint64_t)load->amount).text);
-	writer_printf(&out, " --keys ");
-	text_quote_path(&out, keys);
-	writer_printf(&out, " --journal ");
-	text_quote_path(&out, books->desk_journal);
+	if (audits_at_office(cli) && at_office != NULL)
+		writer_printf(&out, "t104-tool wallet %s", at_office);
+	else
+		writer_printf(&out, "t104-tool wallet load %s",
+		    amount_of(T104_PURSE, (uint64_t)load->amount).text);
+	if (audits_at_office(cli)) {
+		writer_printf(&out, " --station ");
+		text_quote_path(&out, files->named[FILE_STATION].path);
+	} else {
+		writer_printf(&out, " --keys ");
+		text_quote_path(&out, files->named[FILE_KEYS].path);
+		writer_printf(&out, " --journal ");
+		text_quote_path(&out, books->desk_journal);
+	}
 	if (load->serial[0] != '\0')
 		writer_printf(&out, " --serial %s", load->serial);
-	writer_printf(&out, " --id %s", load->id);
+	if (!audits_at_office(cli) || at_office == NULL)
+		writer_printf(&out, " --id %s", load->id);
 	cli_say(cli, "%s %s\n", label, command);
 	(void)json_object_set_new(object, key, cli_json_text(command));
 }
 
 static json_t *
-sale_json(const struct listed_sale *sale)
+sale_json(const struct cli *cli, const struct listed_sale *sale)
 {
 	json_t *const object =
 	    json_pack("{ss si sI ss so ss ss}", "serial", sale->serial, "till", sale->till,
@@ -75,7 +90,7 @@ sale_json(const struct listed_sale *sale)
 		"id", sale->id[0] != '\0' ? cli_json_text(sale->id) : json_null(), "kind",
 		entry_kind_name(sale->kind), "outcome", verdicts[sale->verdict].name);
 
-	put_desk(object, sale->till);
+	put_holder(cli, object, sale->till);
 	put_amount(object, "amount",
 	    sale->refund.amount > 0 ? (uint64_t)sale->refund.amount : sale->amount);
 	if (sale->verdict == VERDICT_REFUND_DUE)
@@ -115,11 +130,11 @@ static void
 show_sale(
     struct cli *cli, const struct books *books, const struct listed_sale *sale, const char *list)
 {
-	json_t *const object = sale_json(sale);
+	json_t *const object = sale_json(cli, sale);
 	const bool due = sale->verdict == VERDICT_REFUND_DUE;
 
 	cli_say(cli, "  card %s, %s: the %s of %s at %s", sale->serial,
-	    till_name_of(sale->till).text, noun_for(sale->kind),
+	    till_name_of(cli, sale->till).text, noun_for(sale->kind),
 	    amount_of(T104_PURSE, sale->amount).text, moment_of(sale->seconds).text);
 	if (sale->id[0] != '\0')
 		cli_say(cli, " (id \"%s\")", sale->id);
@@ -134,7 +149,8 @@ show_sale(
 		show_old_card(cli, sale, object);
 	if (sale->verdict == VERDICT_FINISHED_AND_REPAID)
 		(void)json_object_set_new(object, "finished", json_true());
-	show_load(cli, books, &sale->refund, "    At the desk:", object, "command");
+	show_load(cli, books, &sale->refund, "repay",
+	    audits_at_office(cli) ? "    At the office:" : "    At the desk:", object, "command");
 	cli_append(cli, list, object);
 }
 

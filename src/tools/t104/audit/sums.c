@@ -6,6 +6,8 @@
 /* The audit's sums: for each till, for each desk, and in all. */
 #include "tools/t104/audit/audit.h"
 
+#include <string.h>
+
 static void
 show_count(struct cli *cli, const char *key, const char *label, bool printed, int64_t count)
 {
@@ -20,6 +22,17 @@ show_sum(struct cli *cli, const char *key, const char *label, bool printed, int6
 	put_amount(cli->result, key, (uint64_t)sum);
 	if (printed)
 		cli_say(cli, "%-17s  %12s\n", label, signed_amount_of(sum).text);
+}
+
+static int
+name_width(const struct cli *cli)
+{
+	size_t width = strlen("desk 1");
+
+	for (size_t till = 0; till < T104_NUMBERS; till++)
+		if (strlen(station_name_of(cli, (uint8_t)till)) > width)
+			width = strlen(station_name_of(cli, (uint8_t)till));
+	return audits_at_office(cli) ? (int)width + 1 : (int)width;
 }
 
 /* A row of either table has what came in, what went out, and their difference. */
@@ -53,8 +66,8 @@ show_tills(struct cli *cli, const struct books *books)
 	static const char *const keys[] = { "paid", "refunded", "owed" };
 
 	cli_set(cli, "tills", json_array());
-	cli_say(
-	    cli, "\n%6s  %10s  %12s  %12s  %12s\n", "Till", "Receipts", "Paid", "Refunded", "Owed");
+	cli_say(cli, "\n%*s  %10s  %12s  %12s  %12s\n", name_width(cli), "Till", "Receipts", "Paid",
+	    "Refunded", "Owed");
 	for (size_t till = 0; till < COUNT_OF(books->tills); till++) {
 		const struct till_sums sums = ledger_till(&books->ledger, (uint8_t)till);
 		const int64_t receipts = books->tills[till].receipts;
@@ -65,9 +78,9 @@ show_tills(struct cli *cli, const struct books *books)
 			      !is_in_use(books, (uint8_t)till))
 			continue;
 		object = json_pack("{si sI}", "till", (int)till, "receipts", (json_int_t)receipts);
-		put_desk(object, (uint8_t)till);
-		if (is_desk)
-			cli_say(cli, "%6s", till_name_of((uint8_t)till).text);
+		put_holder(cli, object, (uint8_t)till);
+		if (is_desk || audits_at_office(cli))
+			cli_say(cli, "%*s", name_width(cli), till_name_of(cli, (uint8_t)till).text);
 		else
 			cli_say(cli, "%6zu", till);
 		cli_say(cli, "  %10lld", (long long)receipts);
@@ -82,8 +95,8 @@ show_desks(struct cli *cli, const struct books *books)
 	static const char *const keys[] = { "loaded", "cashed_out", "cash" };
 
 	cli_set(cli, "desks", json_array());
-	cli_say(cli, "\n%6s  %10s  %12s  %12s  %12s\n", "Desk", "Receipts", "Loaded", "Cashed out",
-	    "Cash");
+	cli_say(cli, "\n%*s  %10s  %12s  %12s  %12s\n", name_width(cli), "Desk", "Receipts",
+	    "Loaded", "Cashed out", "Cash");
 	for (size_t till = 0; till < COUNT_OF(books->tills); till++) {
 		const struct till_sums sums = ledger_till(&books->ledger, (uint8_t)till);
 		const int64_t receipts = books->tills[till].receipts;
@@ -94,7 +107,12 @@ show_desks(struct cli *cli, const struct books *books)
 			continue;
 		object = json_pack("{si si sI}", "desk", (int)desk, "till", (int)till, "receipts",
 		    (json_int_t)receipts);
-		cli_say(cli, "%6u  %10lld", desk, (long long)receipts);
+		put_holder(cli, object, (uint8_t)till);
+		if (audits_at_office(cli))
+			cli_say(cli, "%*s", name_width(cli), till_name_of(cli, (uint8_t)till).text);
+		else
+			cli_say(cli, "%6u", desk);
+		cli_say(cli, "  %10lld", (long long)receipts);
 		show_row(cli, object, keys, sums.loaded, sums.cashed_out);
 		cli_append(cli, "desks", object);
 	}

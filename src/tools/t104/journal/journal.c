@@ -203,7 +203,7 @@ run_journal_copy(struct cli *cli)
 	return outcome;
 }
 
-#define PERIOD_OPTIONS OPTION_JOURNAL, OPTION_SINCE, OPTION_UNTIL
+#define PERIOD_OPTIONS OPTION_JOURNAL, OPTION_STATION, OPTION_SINCE, OPTION_UNTIL
 
 const struct cli_command journal_commands[] = {
 	{
@@ -234,7 +234,7 @@ const struct cli_command journal_commands[] = {
 	{
 	    .name = "journal settle",
 	    .run = run_journal_settle,
-	    .options = CLI_OPTIONS(OPTION_JOURNAL, OPTION_KEYS, OPTION_NEW_TAP),
+	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
 	    .summary = "Find out what came of a card's open entries.",
 	    .details =
 		"An entry stays open when the card or the program was cut off. This asks the "

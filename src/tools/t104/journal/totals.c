@@ -66,7 +66,7 @@ put_totals(struct cli *cli, const struct totals *totals)
 		object =
 		    json_pack("{so}", "till", row == VENDOR_ROW ? json_null() : json_integer(row));
 		if (row != VENDOR_ROW) {
-			put_desk(object, (uint8_t)row);
+			put_holder(cli, object, (uint8_t)row);
 			put_drawer(object, ledger_till(&totals->ledger, (uint8_t)row));
 		}
 		put_sums(object, &totals->rows[row]);

@@ -10,6 +10,7 @@
 static enum outcome
 run_wallet_setup(struct cli *cli)
 {
+	struct t104_wallet_state state;
 	enum outcome outcome;
 
 	if ((outcome = find_keys(cli)) != DONE)
@@ -19,6 +20,11 @@ run_wallet_setup(struct cli *cli)
 	/* A container may outlive its applet, so a grant would not show that it is there. */
 	if ((outcome = report(cli, wallet_find(wallet_of(cli)))) != DONE)
 		return outcome;
+	if (files_is_stations(files_of(cli), FILE_KEYS) &&
+	    wallet_read_state(wallet_of(cli), &state) == T104_ERR_NOT_ISSUED)
+		return cli_fail(cli, REFUSED, money_error_name(T104_ERR_STATION),
+		    "At the office, run: t104-tool provision",
+		    "with stations, a purse is issued only into the record");
 	if ((outcome = log_in(cli)) != DONE)
 		return outcome;
 	if ((outcome = report(cli, wallet_set_up(wallet_of(cli)))) != DONE)

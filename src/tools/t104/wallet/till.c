@@ -44,46 +44,59 @@ entry_json(const struct journal_entry *entry)
 	return object;
 }
 
+static void
+add_file(struct writer *out, const struct till *till, enum till_file file, const char *option)
+{
+	const char *const path =
+	    file == FILE_JOURNAL ? till->journal.path : till->files->named[file].path;
+
+	if (*path == '\0' || (file != FILE_STATION && files_is_stations(till->files, file)))
+		return;
+	writer_printf(out, " %s ", option);
+	text_quote_path(out, path);
+}
+
 struct command_line
-command_for_till(const struct till *till, const char *words, bool with_blocklist)
+command_for_till(const struct till *till, const char *words)
 {
 	struct command_line command;
 	struct writer out = writer_over(command.text, sizeof(command.text));
 
-	writer_printf(&out, "t104-tool %s --journal ", words);
-	text_quote_path(&out, till->journal.path);
-	if (files_has(till->files, FILE_KEYS)) {
-		writer_printf(&out, " --keys ");
-		text_quote_path(&out, till->files->named[FILE_KEYS].path);
-	}
-	if (with_blocklist && files_has(till->files, FILE_BLOCKLIST)) {
-		writer_printf(&out, " --blocklist ");
-		text_quote_path(&out, till->files->named[FILE_BLOCKLIST].path);
-	}
+	writer_printf(&out, "t104-tool %s", words);
+	add_file(&out, till, FILE_STATION, "--station");
+	add_file(&out, till, FILE_JOURNAL, "--journal");
+	add_file(&out, till, FILE_KEYS, "--keys");
+	add_file(&out, till, FILE_BLOCKLIST, "--blocklist");
 	return command;
 }
 
-/* Prints the command that repeats this entry or gives it back, and puts it into the object. */
-static void
-advise(const struct till *till, const struct journal_entry *entry, bool refund, const char *label,
-    json_t *object)
+void
+advise_on(const struct till *till, const struct journal_entry *entry, enum advice advice,
+    const char *label, json_t *object)
 {
+	static const char *const keys[] = { "repeat_command", "refund_command", "new_command" };
 	const struct t104_transfer *const transfer = &entry->transfer;
+	const bool is_refund = t104_kind_refunds(transfer->kind);
 	char words[4 * T104_ID_SIZE];
 	struct writer out = writer_over(words, sizeof(words));
 	struct command_line command;
+	char id[T104_ID_SIZE];
+	struct failure ignored;
 
-	if (refund)
+	memcpy(id, transfer->id, sizeof(id));
+	if (advice == ADVISE_NEW_SALE && !till_make_id(till, id, &ignored))
+		return;
+	if (advice == ADVISE_REFUND)
 		writer_printf(&out, "wallet refund --id=");
 	else
-		writer_printf(&out, "wallet %s %s --id=", entry_kind_name(transfer->kind),
+		writer_printf(&out,
+		    "wallet %s %s --id=", is_refund ? "refund" : entry_kind_name(transfer->kind),
 		    amount_of(transfer->wallet, transfer->amount).text);
-	text_quote(&out, transfer->id);
+	text_quote(&out, id);
 	writer_printf(&out, " --serial %s", entry->serial);
-	command = command_for_till(till, words, refund);
+	command = command_for_till(till, words);
 	cli_note("%s\n    %s", label, command.text);
-	(void)json_object_set_new(
-	    object, refund ? "refund_command" : "repeat_command", cli_json_text(command.text));
+	(void)json_object_set_new(object, keys[advice], cli_json_text(command.text));
 }
 
 /* A purse of version 1 gives back only a till's last payment, and takes back no load. */
@@ -103,32 +116,52 @@ explain_untold(const struct till *till, const struct journal_entry *entry, json_
 		    transfer->kind == T104_PAY ? "the goods" : "the cash, or get it now");
 		(void)json_object_set_new(object, "refund_due", json_true());
 	}
-	advise(till, entry, false, label, object);
+	advise_on(till, entry, ADVISE_REPEAT, label, object);
 	if (transfer->kind == T104_PAY && old_purse)
 		cli_note(
 		    "Otherwise send them to the desk, for which the audit prints the command.");
 	else if (transfer->kind == T104_PAY)
-		advise(till, entry, true, "Otherwise give it back:", object);
+		advise_on(till, entry, ADVISE_REFUND, "Otherwise give it back:", object);
 	else if (transfer->kind == T104_LOAD && !old_purse)
-		advise(till, entry, true,
+		advise_on(till, entry, ADVISE_REFUND,
 		    "Otherwise, or if that cash is loaded anew, take it back:", object);
+}
+
+/* Gives the object of an entry that was settled, or NULL for a warning. */
+static json_t *
+print_notice(struct cli *cli, const struct notice *notice)
+{
+	json_t *object;
+
+	if (notice->kind == NOTICE_WARNING) {
+		cli_warn(cli, "%s", notice->text);
+		return NULL;
+	}
+	cli_note("%s", notice->text);
+	object = entry_json(notice->entry);
+	cli_append(cli, "settled", object);
+	return object;
+}
+
+void
+show_notice_only(const struct notice *notice, void *context)
+{
+	(void)print_notice(context, notice);
 }
 
 static void
 show_notice(const struct notice *notice, void *context)
 {
-	struct cli *const cli = context;
-	json_t *object;
+	const struct journal_entry *const entry = notice->entry;
+	json_t *const object = print_notice(context, notice);
 
-	if (notice->kind == NOTICE_WARNING) {
-		cli_warn(cli, "%s", notice->text);
+	if (object == NULL || !notice->needs_action)
 		return;
-	}
-	cli_note("%s", notice->text);
-	object = entry_json(notice->entry);
-	if (entry_refund_is_due(notice->entry) || entry_cash_is_in_doubt(notice->entry))
-		explain_untold(notice->till, notice->entry, object);
-	cli_append(cli, "settled", object);
+	if (entry->state == ENTRY_DONE)
+		explain_untold(notice->till, entry, object);
+	else
+		advise_on(notice->till, entry, ADVISE_REPEAT,
+		    "If the customer is still owed it, run:", object);
 }
 
 /* Looks once for that card, and keeps it if it is there. True if only others are. */

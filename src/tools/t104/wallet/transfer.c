@@ -10,6 +10,8 @@
 
 enum { SENTENCE_MAX = 128 };
 
+typedef bool confirmation(struct t104_transfer *wanted, void *context, struct failure *error);
+
 static void
 note_success(struct cli *cli, const struct t104_transfer *transfer)
 {
@@ -38,21 +40,32 @@ report_unknown(struct cli *cli, const struct till *till, const struct journal_en
 	else if (cli->values[OPTION_ID] != NULL)
 		writer_printf(&out,
 		    "To finish it, tap the same card and run this command again, with the same id.");
+	else if (till_is_station(till))
+		writer_printf(&out, "To finish it, tap the same card and type this command again.");
 	else if (entry->number == 0)
 		writer_printf(&out,
 		    "Do not repeat it. Tap the card, and compare its balance with the one before.");
 	else
 		writer_printf(&out, "Do not repeat it. To find out, tap the card and run: %s",
-		    command_for_till(till, "journal settle", false).text);
+		    command_for_till(till, "journal settle").text);
 	if (!cli->json)
 		cli_note("The balance before was %s.",
 		    amount_of(transfer->wallet, transfer->before.balance).text);
 	return cli_fail(cli, UNKNOWN, money_error_name(error->code), hint, "%s", error->message);
 }
 
-/* Makes the sale, and reports all of its result but the line that says that it is done. */
-static enum outcome
-sell(struct cli *cli, struct till *till, struct journal_entry *entry)
+/* A station has found a sale that this one may or may not mean. */
+static void
+offer_both_ways(struct cli *cli, const struct till *till, const struct journal_entry *entry)
+{
+	advise_on(
+	    till, entry, ADVISE_REPEAT, "If this is the same cash, finish that sale:", cli->result);
+	advise_on(till, entry, ADVISE_NEW_SALE,
+	    "If cash has changed hands again, make a new one:", cli->result);
+}
+
+enum outcome
+make_sale(struct cli *cli, struct till *till, struct journal_entry *entry)
 {
 	const struct t104_transfer *const transfer = &entry->transfer;
 	struct failure error = { T104_OK };
@@ -66,6 +79,8 @@ sell(struct cli *cli, struct till *till, struct journal_entry *entry)
 		put_amount(cli->result, "balance_before", transfer->before.balance);
 	if (code == T104_ERR_OUTCOME_UNKNOWN)
 		return report_unknown(cli, till, entry, &error);
+	if (code == T104_ERR_ID_IN_USE && entry_is_untold(entry) && cli->values[OPTION_ID] == NULL)
+		offer_both_ways(cli, till, entry);
 	if (code == T104_OK)
 		note_success(cli, transfer);
 	else if (!transfer->repeated &&
@@ -80,6 +95,9 @@ read_request(struct cli *cli, const struct till *till, struct t104_transfer *tra
 	const char *const id = cli->values[OPTION_ID];
 	error_code error = T104_OK;
 
+	if (transfer->kind == T104_REFUND && id == NULL && !till_is_station(till))
+		return cli_fail(cli, USAGE, "usage", cli->program->tables.options[OPTION_ID].help,
+		    "this command needs --id TEXT");
 	if (transfer->kind == T104_CASH_OUT)
 		error = t104_check_desk(keys_of(cli));
 	if (error == T104_OK && cli->operand != NULL)
@@ -94,8 +112,7 @@ read_request(struct cli *cli, const struct till *till, struct t104_transfer *tra
 
 /* Runs a command that moves money. The caller says that it is done. */
 static enum outcome
-run_sale(struct cli *cli, struct journal_entry *sale,
-    bool (*confirm)(struct t104_transfer *, void *, struct failure *))
+run_sale(struct cli *cli, struct journal_entry *sale, confirmation *confirm)
 {
 	struct till till;
 	enum outcome outcome = open_till_with_keys(
@@ -105,7 +122,9 @@ run_sale(struct cli *cli, struct journal_entry *sale,
 	if (outcome == DONE)
 		outcome = read_request(cli, &till, &sale->transfer);
 	if (outcome == DONE)
-		outcome = sell(cli, &till, sale);
+		outcome = make_sale(cli, &till, sale);
+	if (till_is_station(&till) && sale->transfer.id[0] != '\0')
+		cli_set(cli, "id", cli_json_text(sale->transfer.id));
 	till_close(&till);
 	return outcome;
 }
@@ -130,6 +149,25 @@ confirm_cash_out(struct t104_transfer *wanted, void *context, struct failure *er
 	return stop_with(cli, cli_confirm(cli, question), error);
 }
 
+/* Without an id, the station has chosen the sale, so a person must see which. */
+static bool
+confirm_refund(struct t104_transfer *wanted, void *context, struct failure *error)
+{
+	const struct t104_receipt *const original = &wanted->original;
+	struct cli *const cli = context;
+	char question[SENTENCE_MAX];
+	struct writer out = writer_over(question, sizeof(question));
+
+	if (cli->values[OPTION_ID] != NULL)
+		return true;
+	writer_printf(&out, "%s back %s of the %s of %s at %s?",
+	    original->kind == T104_LOAD ? "Take" : "Give",
+	    amount_of(T104_PURSE, wanted->amount).text,
+	    original->kind == T104_LOAD ? "load" : "payment",
+	    amount_of(T104_PURSE, original->amount).text, moment_of(original->seconds).text);
+	return stop_with(cli, cli_confirm(cli, question), error);
+}
+
 static enum outcome
 transfer_amount(struct cli *cli, enum t104_transfer_kind kind)
 {
@@ -138,10 +176,12 @@ transfer_amount(struct cli *cli, enum t104_transfer_kind kind)
 		[T104_REFUND] = "Refunded",
 		[T104_CASH_OUT] = "Cashed out",
 		[T104_LOAD_REFUND] = "Took back a load of" };
+	static confirmation *const confirms[COUNT_OF(verbs)] = {
+		[T104_REFUND] = confirm_refund, [T104_CASH_OUT] = confirm_cash_out
+	};
 	struct journal_entry sale = { .transfer.kind = kind };
 	const struct t104_transfer *const transfer = &sale.transfer;
-	const enum outcome outcome =
-	    run_sale(cli, &sale, kind == T104_CASH_OUT ? confirm_cash_out : NULL);
+	const enum outcome outcome = run_sale(cli, &sale, confirms[kind]);
 	const struct amount balance = amount_of(transfer->wallet, transfer->after.balance);
 
 	if (transfer->amount != 0)
@@ -150,7 +190,7 @@ transfer_amount(struct cli *cli, enum t104_transfer_kind kind)
 		return outcome;
 	if (transfer->kind == T104_LOAD_REFUND)
 		cli_set(cli, "kind", json_string(entry_kind_name(transfer->kind)));
-	if (transfer->repeated)
+	if (transfer->repeated && (cli->values[OPTION_ID] != NULL || kind == T104_REFUND))
 		cli_say(cli,
 		    "No money moved now. This was done before: %s, which left a balance of %s.\n",
 		    description_of(&sale).text, balance.text);
@@ -263,12 +303,11 @@ const struct cli_command transfer_commands[] = {
 	{
 	    .name = "wallet refund",
 	    .run = run_wallet_refund,
-	    .required = CLI_OPTIONS(OPTION_ID),
-	    .options = CLI_OPTIONS(TILL_OPTIONS, OPTION_BLOCKLIST),
+	    .options = CLI_OPTIONS(OPTION_ID, TILL_OPTIONS, OPTION_BLOCKLIST),
 	    .operand = "[AMOUNT]",
 	    .summary = "Give a payment or a load back.",
 	    .details =
-		"The sale must be in this journal under that id, and the same card must be tapped. It is given back once, however often you ask: all of it, or AMOUNT of it. A till gives back its own payments, and a desk takes its own loads back off the purse.",
+		"The sale must be in this journal under that id, and the same card must be tapped. It is given back once, however often you ask: all of it, or AMOUNT of it. A till gives back its own payments, and a desk takes its own loads back off the purse. Without --id, a station offers the last sale that it made with this card.",
 	    .examples = "wallet refund --id A17\n"
 			"wallet refund 180 --id T5 --keys desk1.keys --journal desk1.db",
 	},

@@ -3,18 +3,25 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
+/* The line that shows on a terminal how far long work has come. */
 #include "common/clock.h"
-#include "tools/t104/audit/audit.h"
+#include "tools/t104/tool.h"
 
 #include <stdio.h>
 #include <unistd.h>
 
 enum { REDRAW_MS = 200, LINE_WIDTH = 60 };
 
+static struct progress_line *
+line_of(const struct cli *cli)
+{
+	return &((struct tool *)cli->program->state)->progress;
+}
+
 bool
 progress_show(const struct audit_progress *progress, void *context)
 {
-	struct progress_line *const line = context;
+	struct progress_line *const line = line_of(context);
 	const int64_t now = clock_ms();
 	char text[LINE_WIDTH + 1];
 
@@ -23,6 +30,9 @@ progress_show(const struct audit_progress *progress, void *context)
 			(void)snprintf(text, sizeof(text),
 			    "Reading journal %zu of %zu: %zu entries", progress->done + 1,
 			    progress->total, progress->entries);
+		else if (progress->stage == AUDIT_COPYING)
+			(void)snprintf(text, sizeof(text), "Copying: %zu of %zu KiB",
+			    progress->done >> 10, progress->total >> 10);
 		else
 			(void)snprintf(text, sizeof(text), "Checking receipt %zu of %zu",
 			    progress->done + 1, progress->total);
@@ -33,8 +43,16 @@ progress_show(const struct audit_progress *progress, void *context)
 }
 
 void
-progress_clear(const struct progress_line *line)
+progress_clear(const struct cli *cli)
 {
-	if (line->shown)
+	if (line_of(cli)->shown)
 		(void)fprintf(stderr, "\r%*s\r", LINE_WIDTH, "");
+	line_of(cli)->shown = false;
+}
+
+void
+progress_warn(const char *text, void *context)
+{
+	progress_clear(context);
+	cli_warn(context, "%s", text);
 }
