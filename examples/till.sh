@@ -2,13 +2,19 @@
 # Copyright (C) 2026 T104 middleware project
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
-# A till that reads one price to a line: T104_KEYS=till1.keys T104_JOURNAL=till1.db till.sh lost.csv
+# A till that reads one price to a line: T104_STATION=bar till.sh
+# Without a station: T104_KEYS=till1.keys T104_JOURNAL=till1.db till.sh lost.csv
 set -eu
-: "${T104_KEYS:?}" "${T104_JOURNAL:?}"
-blocklist=${1:?name the list of lost cards}
+if [ -n "${T104_STATION:-}" ]; then
+	journal=$T104_STATION/journal.db
+else
+	: "${T104_KEYS:?or name a station in T104_STATION}"
+	journal=${T104_JOURNAL:?}
+	export T104_BLOCKLIST="${1:?name the list of lost cards}"
+fi
 
 # The sale in hand is on disk, so that after a crash it is repeated under the same id.
-sale=$T104_JOURNAL.sale
+sale=$journal.sale
 exec 9>>"$sale"
 flock -n 9 || { echo "This till is running already." >&2; exit 1; }
 
@@ -29,8 +35,9 @@ while :; do
 		sync "$sale" "$(dirname "$sale")"
 	fi
 
+	# If this script is killed, its wait ends too, and charges nobody.
 	status=0
-	t104-tool wallet pay "$amount" --id "$id" --blocklist "$blocklist" --new-tap --wait=30 ||
+	setpriv --pdeathsig TERM t104-tool wallet pay "$amount" --id "$id" --new-tap --wait=30 9>&- ||
 		status=$?
 	# A price that was typed during the wait must not be charged to the next card.
 	[ ! -t 0 ] || timeout --foreground 0.2 cat >/dev/null || true
