@@ -23,5 +23,5 @@ libaudit_la_SOURCES = \
 	%D%/statement-read.c \
 	%D%/statement-write.c \
 	%D%/statement.h \
-	%D%/steps.h \
+	%D%/steps.c %D%/steps.h \
 	%D%/totals.c %D%/totals.h

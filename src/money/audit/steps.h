@@ -37,7 +37,7 @@ struct audit {
 	struct sale_member *sales; /* the receipts, sorted by account and sale */
 };
 
-/* audit.c */
+/* steps.c */
 struct audit audit_new(const struct audit_request *request);
 /* Frees all but the books. */
 void audit_release(struct audit *audit);
