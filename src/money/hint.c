@@ -42,7 +42,7 @@ static const char *const hints[MONEY_ERROR_COUNT] = {
 	[T104_ERR_AMOUNT] = "Decimals and larger amounts need the purse, and --keys.",
 	[T104_ERR_DECIMALS] = "Write a thousand as 1000, and two and a half as 2.50.",
 	[T104_ERR_NO_CONTAINER] = "See: t104-tool applets list",
-	[T104_ERR_NOT_CONTAINER_0] = FREE_CONTAINER_0,
+	[T104_ERR_NOT_CONTAINER_0] = (FREE_CONTAINER_0),
 	[T104_ERR_NO_WALLET] =
 	    "Run \"t104-tool applets install EWalletApplet.cap\", or set wallet_aid; see t104.conf(5).",
 	[T104_ERR_NOT_REGISTERED] = RUN_SETUP " (or give --keys, for the purse)",

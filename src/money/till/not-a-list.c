@@ -44,8 +44,8 @@ is_json(struct cursor text)
 	const uint8_t bracket = cursor_u8(&text);
 
 	text = text_trim(text);
-	return (bracket == '{' || bracket == '[') && text.left > 0 &&
-	    memchr("\"{}[]", text.next[0], strlen("\"{}[]")) != NULL;
+	return (bracket == '{' || bracket == '[') && text.left > 0 && text.next[0] != '\0' &&
+	    strchr("\"{}[]", text.next[0]) != NULL;
 }
 
 static bool

@@ -143,7 +143,7 @@ repayment_check(const char *serial, const struct t104_transfer *wanted, const st
 	const struct t104_receipt *const payment = repayment_find(wanted, log);
 	const uint64_t given =
 	    payment != NULL ? repayment_given(serial, payment, log, wanted->id) : 0;
-	char amounts[2 * T104_AMOUNT_TEXT_MAX + sizeof(" of that payment of ")];
+	char amounts[(size_t)2 * T104_AMOUNT_TEXT_MAX + sizeof(" of that payment of ")];
 	struct writer out = writer_over(amounts, sizeof(amounts));
 
 	if (given == 0 || (wanted->amount != 0 && given + wanted->amount <= payment->amount))

@@ -185,7 +185,7 @@ judge(struct cli *cli, const struct cursor fields[FIELDS])
 static enum outcome
 run_check(struct cli *cli)
 {
-	struct cursor fields[FIELDS];
+	struct cursor fields[FIELDS] = { 0 };
 	struct secret *file = NULL;
 	char path[PATH_MAX];
 	enum outcome outcome = read_secret(cli, &file, fields);
