@@ -104,7 +104,8 @@ pour(const struct station *station, int fd, size_t size, const char *from, struc
 }
 
 bool
-copy_file(const struct station *station, const char *from, const char *to, struct failure *error)
+copy_file(const struct station *station, const char *from, const char *to, mode_t mode,
+    struct failure *error)
 {
 	struct draft draft;
 	size_t size = 0;
@@ -114,7 +115,7 @@ copy_file(const struct station *station, const char *from, const char *to, struc
 
 	if (cause != 0)
 		return failure_set_file(error, from, cause);
-	if ((cause = draft_open(&draft, to, 0600)) != 0)
+	if ((cause = draft_open(&draft, to, mode)) != 0)
 		ok = failure_set_file(error, to, cause);
 	else
 		ok = pour(station, fd, size, from, &draft, error);
@@ -255,7 +256,7 @@ keep_among(struct station *office, uint8_t number, const struct listing *kept, c
 	}
 	if ((cause = file_make_directories(folder.text, 0700)) != 0)
 		return failure_set_file(error, folder.text, cause);
-	if (!copy_file(office, path, to.text, error))
+	if (!copy_file(office, path, to.text, 0600, error))
 		return false;
 	if (!drop_included(office, number, kept, to.text, error))
 		return false;

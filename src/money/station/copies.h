@@ -20,8 +20,8 @@ struct copy_name copy_name_of(uint8_t number, const char *digest);
 /* Gives the SHA-256 of a file on this computer, in hex. */
 bool copy_digest(const char *path, char hex[2 * SHA256_LEN + 1], struct failure *error);
 /* Copies a plain file, whole or not at all, and shows its progress. */
-bool copy_file(
-    const struct station *station, const char *from, const char *to, struct failure *error);
+bool copy_file(const struct station *station, const char *from, const char *to, mode_t mode,
+    struct failure *error);
 /* Says whether the first journal has every entry of the second, as far on. That may be NULL. */
 bool copy_includes(const struct station *station, const char *path, const char *other,
     bool *includes, struct failure *error);

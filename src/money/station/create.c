@@ -106,10 +106,10 @@ adopt_record(const struct station *office, const char *record, struct failure *e
 	char pins[PATH_MAX + sizeof(".pins")];
 
 	(void)snprintf(pins, sizeof(pins), "%s.pins", record);
-	if (!copy_file(office, record, station_path(office, STATION_RECORD).text, error))
+	if (!copy_file(office, record, station_path(office, STATION_RECORD).text, 0600, error))
 		return false;
 	return access(pins, F_OK) != 0 ||
-	    copy_file(office, pins, station_path(office, STATION_RECORD ".pins").text, error);
+	    copy_file(office, pins, station_path(office, STATION_RECORD ".pins").text, 0600, error);
 }
 
 /* An empty list is left for a heading to take its place. */
@@ -121,7 +121,7 @@ adopt_blocklist(const struct station *office, const char *path, struct failure *
 	if (!blocklist_search(&search, error))
 		return false;
 	return search.is_empty ||
-	    copy_file(office, path, station_path(office, STATION_BLOCKLIST).text, error);
+	    copy_file(office, path, station_path(office, STATION_BLOCKLIST).text, 0600, error);
 }
 
 /* An audit checks the statement's tag, and tells its period. */
@@ -142,7 +142,8 @@ adopt_statement(struct station *office, const char *statement, struct failure *e
 	books_free(books);
 	if ((cause = file_make_directories(folder.text, 0700)) != 0)
 		return failure_set_file(error, folder.text, cause);
-	return copy_file(office, statement, station_statement(office, office->period).text, error);
+	return copy_file(
+	    office, statement, station_statement(office, office->period).text, 0600, error);
 }
 
 static bool
@@ -186,12 +187,6 @@ station_init(const char *folder, const struct t104_terms *terms, const struct ad
 	return ok;
 }
 
-static error_code
-derive_keys(const struct station *office, bool desk, unsigned int index, struct t104_keys *keys)
-{
-	return (desk ? t104_keys_for_desk : t104_keys_for_till)(&office->keys, index, keys);
-}
-
 /* An adopted canteen has given out keys that we may not know of, most likely the lowest. */
 static bool
 choose_keys(const struct station *office, bool desk, struct t104_keys *keys, struct failure *error)
@@ -217,30 +212,34 @@ choose_keys(const struct station *office, bool desk, struct t104_keys *keys, str
 		return failure_set(error, T104_ERR_STATION,
 		    "the cards allow for %u %s, and all have been used", count,
 		    desk ? "desks" : "tills");
-	return check_result(derive_keys(office, desk, chosen, keys), error);
+	return check_result(
+	    (desk ? t104_keys_for_desk : t104_keys_for_till)(&office->keys, chosen, keys), error);
 }
 
+/* A key that is revoked is taken too, since its journal still counts. */
 static bool
 adopt_keys(const struct station *office, bool desk, const char *path, struct t104_keys *keys,
     struct failure *error)
 {
-	struct t104_keys given = { 0 };
-	bool ok = check_result(t104_keys_read(path, &given), error);
+	struct secret *ours;
+	struct secret *given;
+	bool fits;
 
-	if (ok && (given.till == T104_ISSUER_TILL || t104_handles_cash(given.till) != desk))
-		ok = failure_set(
+	if (!check_result(t104_keys_read(path, keys), error))
+		return false;
+	if (keys->till == T104_ISSUER_TILL || t104_handles_cash(keys->till) != desk)
+		return failure_set(
 		    error, T104_ERR_STATION, "%s is not a %s's key", path, desk ? "desk" : "till");
-	if (ok && office->members[given.till].name[0] != '\0')
-		ok = failure_set(error, T104_ERR_STATION, "%s is the key of %s already", path,
-		    office->members[given.till].name);
-	if (ok)
-		ok = check_result(
-		    derive_keys(office, desk, desk ? t104_desk_of(given.till) : given.till, keys),
-		    error);
-	if (ok && !secret_equals(keys->key, given.key->data, given.key->len))
-		ok = failure_set(error, T104_ERR_STATION, "%s is another issuer's key", path);
-	t104_keys_clear(&given);
-	return ok;
+	if (office->members[keys->till].name[0] != '\0')
+		return failure_set(error, T104_ERR_STATION, "%s is the key of %s already", path,
+		    office->members[keys->till].name);
+	ours = t104_keys_station_key(&office->keys, keys->till);
+	given = t104_keys_station_key(keys, keys->till);
+	fits = ours != NULL && given != NULL && secret_equals(ours, given->data, given->len);
+	secret_free(&ours);
+	secret_free(&given);
+	return fits ? true :
+		      failure_set(error, T104_ERR_STATION, "%s is another issuer's key", path);
 }
 
 static bool

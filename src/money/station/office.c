@@ -60,7 +60,7 @@ audit_listed(const struct station *office, const struct listing *copies,
 	request.progress = office->caller.progress;
 	request.context = office->caller.context;
 	ok = ok ? audit_journals(&request, books, error) : failure_set_code(error, T104_ERR_MEMORY);
-	if (ok)
+	if (*books != NULL)
 		(*books)->desk_journal = NULL;
 	free(paths);
 	free((void *)journals);

@@ -3,8 +3,10 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* A visit to the stick. Nothing on it is believed without a tag, and nothing is lost if it is cut
- * off. */
+/*
+ * A visit to the stick. Nothing on it is believed without a tag, and nothing is lost if the visit
+ * is cut off.
+ */
 #include "common/file.h"
 #include "common/text.h"
 #include "money/station/copies.h"
@@ -245,7 +247,8 @@ replace_copies(const struct visit *visit, const char *snapshot, struct slip *sli
 		return false;
 	if (!take_snapshot(visit, snapshot, &slip))
 		return false;
-	if (!copy_file(station, snapshot, copy_path(visit, &slip, ".db").text, visit->error))
+	/* On a share, the office may be another user. */
+	if (!copy_file(station, snapshot, copy_path(visit, &slip, ".db").text, 0644, visit->error))
 		return false;
 	if (!write_slip(visit, &slip))
 		return false;
@@ -292,7 +295,7 @@ take_journal(const struct visit *visit, const struct slip *slip, const char *pas
 	struct failure cause = { T104_OK };
 
 	if (access(kept.text, F_OK) != 0) {
-		if (copy_file(office, from.text, passing, &cause) &&
+		if (copy_file(office, from.text, passing, 0600, &cause) &&
 		    copy_digest(passing, digest, &cause) && strcmp(digest, slip->digest) != 0)
 			(void)failure_set(&cause, T104_ERR_JOURNAL_DAMAGED,
 			    "%s was edited or damaged", from.text);
