@@ -276,7 +276,8 @@ csv_scan_from(int fd, const struct csv_visitor *visitor, const struct csv_format
 	return run_scan(fd, visitor, &position, &line);
 }
 
-/* A spreadsheet may be set to split at the other separator too. A decimal comma is safe from that.
+/*
+ * A spreadsheet may be set to split at the other separator too. A decimal comma is safe from that.
  */
 static bool
 is_other_separator(struct cursor cell, size_t at)

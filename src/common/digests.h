@@ -39,7 +39,8 @@ struct digests digests_load(struct digests_address at);
 bool digests_save(struct digests_address at, const struct digests *list);
 /* These two are slow for a file, and give false without memory. */
 bool digests_search(struct digests_address at, struct cursor secret, bool *found);
-/* Adds a secret and saves the list. A full one starts afresh. False too if there is no such store.
+/*
+ * Adds a secret and saves the list. A full one starts afresh. False too if there is no such store.
  */
 bool digests_add(struct digests_address at, struct cursor secret, uint8_t mark);
 

@@ -52,7 +52,8 @@ void opensc_prepare(sc_apdu_t *apdu, const struct command *command, struct answe
 void opensc_collect(const sc_apdu_t *apdu, struct answer *answer);
 /* Makes a SELECT by AID. The command points at the AID, and does not copy it. */
 struct command opensc_select_command(const uint8_t *aid, size_t len);
-/* select_file for a card without files. opensc-explorer starts in the root, so that one is there.
+/*
+ * select_file for a card without files. opensc-explorer starts in the root, so that one is there.
  */
 int opensc_select_no_file(sc_card_t *card, const sc_path_t *path, sc_file_t **file);
 struct cursor answer_cursor(const struct answer *answer);

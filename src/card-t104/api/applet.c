@@ -68,8 +68,10 @@ t104_recover(sc_card_t *card)
 	if (link->applet != APPLET_UNKNOWN)
 		return T104_OK;
 	error = link_read_plain_info(link, &info);
-	/* Another card may have come with its channel open, so only an answer under our key will
-	 * do. */
+	/*
+	 * Another card may have come with its channel open, so only an answer under our key will
+	 * do.
+	 */
 	return error == T104_ERR_SW_CLASS ? admin_read_tries(&device_of(card)->admin) : error;
 }
 

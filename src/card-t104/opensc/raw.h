@@ -15,7 +15,8 @@ bool raw_is_plain_read(const sc_apdu_t *apdu);
 bool raw_is_ours(const struct users_applet *chosen, const sc_apdu_t *apdu);
 /* Call it for each APDU, after raw_is_ours. */
 void raw_note_sent(struct users_applet *chosen, const sc_apdu_t *apdu);
-/* Makes way for any other APDU: it logs out if that would end the channel, and selects its applet.
+/*
+ * Makes way for any other APDU: it logs out if that would end the channel, and selects its applet.
  */
 enum t104_error raw_pass(struct admin *admin, struct users_applet *chosen, const sc_apdu_t *apdu);
 /* Checks an enveloped APDU by the rules, and gives the part that fits the first envelope. */

@@ -3,7 +3,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The challenge, by which a verifier elsewhere knows that the card is there. See docs/presence.md.
+/*
+ * The challenge, by which a verifier elsewhere knows that the card is there. See docs/presence.md.
  */
 #ifndef T104_PROTOCOL_CHALLENGE_H
 #define T104_PROTOCOL_CHALLENGE_H

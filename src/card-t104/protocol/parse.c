@@ -104,8 +104,10 @@ t104_decode_info(struct cursor answer, struct t104_info *info)
 	info->version_major = cursor_u8(&answer);
 	info->version_minor = cursor_u8(&answer);
 	while (answer.left > 0) {
-		/* This tag only opens the fields of the key. The vendor's client ignores its
-		 * length. */
+		/*
+		 * This tag only opens the fields of the key. The vendor's client ignores its
+		 * length.
+		 */
 		if (answer.next[0] == TAG_HARDWARE_ID)
 			info->key_nested = (cursor_u16(&answer) & 0xFF) != 0;
 		else if (!next_tlv(&answer, &tag, &value) || !take_info_field(tag, value, info))

@@ -151,7 +151,8 @@ report_gap(const struct chain *chain, const struct known_receipt *known,
 	noted->amount = (uint32_t)(change > 0 ? change : -change);
 }
 
-/* Checks a receipt of this period. The first is the one at its position that counts as the card's.
+/*
+ * Checks a receipt of this period. The first is the one at its position that counts as the card's.
  */
 static void
 check_new_receipt(

@@ -49,8 +49,10 @@ post_account(struct audit *audit, const struct account *account)
 		books->tills[receipt.till].has_receipts = true;
 		books->tills[receipt.till].receipts += !known->closed;
 		books->receipts += !known->closed;
-		/* It was counted as a plain one. To the statement alone, it is a jump in the
-		 * balance. */
+		/*
+		 * It was counted as a plain one. To the statement alone, it is a jump in the
+		 * balance.
+		 */
 		if (known->from_old_journal) {
 			movement = plain_movement(&receipt);
 			movement.jump = -movement_change(&movement);

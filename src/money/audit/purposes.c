@@ -175,7 +175,8 @@ give_back(struct audit *audit, const struct load *load)
 		    audit, FINDING_GOODS_AND_REFUND, payment, known, known_decode(known).till);
 }
 
-/* Gives what was spent. A receipt from the very second of the move counts only if money is missing.
+/*
+ * Gives what was spent. A receipt from the very second of the move counts only if money is missing.
  */
 static int64_t
 report_later_use(

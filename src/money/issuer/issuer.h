@@ -36,8 +36,10 @@ bool issuer_change_pin(
 /* Has the card prove that it holds a key that is paired, or in the record, which may be NULL. */
 bool issuer_verify_card(
     const struct issuer_caller *caller, const char *record, struct failure *error);
-/* record-keys.c. Adds the record's keys: that of the likeliest serial, and then those of its last
- * rows. */
+/*
+ * record-keys.c. Adds the record's keys: that of the likeliest serial, and then those of its last
+ * rows.
+ */
 void issuer_suggest_keys(const char *record, struct candidates *candidates);
 /* pin-file.c. Reads a PIN that Notepad or a spreadsheet may have saved. The caller frees it. */
 bool issuer_read_pin_file(const char *path, struct secret **pin, struct failure *error);

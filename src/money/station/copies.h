@@ -14,7 +14,8 @@ struct copy_name {
 	char text[sizeof("till-255-") + DIGEST_TEXT_LEN];
 };
 
-/* Gives a name without its ending. With a digest of "", that is how all the station's names start.
+/*
+ * Gives a name without its ending. With a digest of "", that is how all the station's names start.
  */
 struct copy_name copy_name_of(uint8_t number, const char *digest);
 /* Gives the SHA-256 of a file on this computer, in hex. */

@@ -28,12 +28,14 @@ uint32_t news_number(const struct news *news);
 /* Says whether it is the news with this id, or follows that. */
 bool news_includes(const struct news *news, const char *id);
 
-/* Makes the office's news anew if anything has changed. It also follows the other, if one is given.
+/*
+ * Makes the office's news anew if anything has changed. It also follows the other, if one is given.
  */
 bool news_publish(const struct station *office, const struct news *other, struct failure *error);
 /* Gives a till or a desk this news: its blocklist, its revocations, and the file itself. */
 bool news_apply(const struct news *news, struct station *station, struct failure *error);
-/* Has an office take over what it lacks of this news, and stop closing until a person has looked.
+/*
+ * Has an office take over what it lacks of this news, and stop closing until a person has looked.
  */
 bool news_take_over(const struct news *news, struct station *office, struct failure *error);
 

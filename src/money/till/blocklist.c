@@ -292,7 +292,8 @@ check_is_list(const struct secret *contents, struct blocklist_search *search, st
 	return blocklist_search_in(contents, search, error);
 }
 
-/* It appends, and does not replace the file, which may have another owner or be shared by a link.
+/*
+ * It appends, and does not replace the file, which may have another owner or be shared by a link.
  */
 bool
 blocklist_add(const char *path, const char *serial, struct failure *error)

@@ -34,11 +34,14 @@ bool blocklist_search(struct blocklist_search *search, struct failure *error);
 /* The same, for a file that has been read. */
 bool blocklist_search_in(
     const struct secret *contents, struct blocklist_search *search, struct failure *error);
-/* Adds a line with the serial, unless the list has it, or nothing at all. It makes a missing list.
+/*
+ * Adds a line with the serial, unless the list has it, or nothing at all. It makes a missing list.
  */
 bool blocklist_add(const char *path, const char *serial, struct failure *error);
-/* Takes out each line that has the serial, and fails if one has another too. The list becomes
- * UTF-8. */
+/*
+ * Takes out each line that has the serial, and fails if one has another too. The list becomes
+ * UTF-8.
+ */
 bool blocklist_remove(const char *path, const char *serial, struct failure *error);
 
 #endif

@@ -3,7 +3,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The id of a sale at a station that was given none: a new one, or that of the sale that it means.
+/*
+ * The id of a sale at a station that was given none: a new one, or that of the sale that it means.
  */
 #include "common/crypto.h"
 #include "money/till/receipts.h"

@@ -32,7 +32,8 @@ for_repeat(enum sale_state attempt, enum sale_answer answer)
 	return attempt == SALE_REFUSED ? END_REFUSED_BEFORE : after_sending(attempt, answer);
 }
 
-/* A try that never reached the card is made again. So is a refused refund, which has no other id.
+/*
+ * A try that never reached the card is made again. So is a refused refund, which has no other id.
  */
 static enum sale_step
 for_allowed(enum sale_request request, enum sale_state attempt, const struct sale_history *history,

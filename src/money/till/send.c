@@ -3,8 +3,10 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* Rules 7 and 11: the intent is on disk before the command goes out, and the result before it is
- * told. */
+/*
+ * Rules 7 and 11: the intent is on disk before the command goes out, and the result before it is
+ * told.
+ */
 #include "money/till/receipts.h"
 #include "money/till/steps.h"
 

@@ -91,8 +91,10 @@ serial_forms_of(const char *serial)
 	if (rest.left > 0 && !(skip_one_of(&rest, "E") && text_is_digits(rest)))
 		return result;
 	result.is_number = text_to_number(digits, UINT64_MAX, &number);
-	/* Fewer digits would be found in any date, and come with an exponent that is never spelt
-	 * out. */
+	/*
+	 * Fewer digits would be found in any date, and come with an exponent that is never spelt
+	 * out.
+	 */
 	if (digits.left < PLAUSIBLE_DIGITS)
 		return result;
 	if (digits.left > SPREADSHEET_DIGITS && digits.next[0] != '0') {

@@ -69,8 +69,10 @@ settle_entry(
 	till_judge(entry, *verdict);
 	if (entry->state == ENTRY_DONE)
 		mark_untold(entry);
-	/* If the card has been elsewhere since, a desk may have given the money back. Its log
-	 * tells. */
+	/*
+	 * If the card has been elsewhere since, a desk may have given the money back. Its log
+	 * tells.
+	 */
 	if (entry_refund_is_due(entry) && transfer->newest.counter > transfer->receipt.counter)
 		(void)receipts_keep_log(till, &log, &ignored);
 	if (till_has_journal(till) && entry->state != ENTRY_OPEN)

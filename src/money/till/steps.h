@@ -22,7 +22,8 @@ void till_judge(struct journal_entry *entry, error_code verdict);
 /* Says that the journal did not take a result that nobody acts on, so that it is no failure. */
 void till_warn_unstored(const struct till *till, const struct failure *error);
 
-/* choose-id.c. Finds the card, and gives the transfer an id. A failure may leave an earlier entry.
+/*
+ * choose-id.c. Finds the card, and gives the transfer an id. A failure may leave an earlier entry.
  */
 bool till_choose_id(struct till *till, struct journal_entry *entry, struct failure *error);
 

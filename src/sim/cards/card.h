@@ -28,8 +28,10 @@ bool card_create(struct card *card, enum card_kind kind, enum wallet_setup setup
 void card_power_off(struct card *card);
 /* Takes the card off its reader, which also frees one that hangs. */
 void card_lift(struct card *card);
-/* The reply needs room for REPLY_MAX bytes. It ends in the status word, or is empty if the card
- * hangs. */
+/*
+ * The reply needs room for REPLY_MAX bytes. It ends in the status word, or is empty if the card
+ * hangs.
+ */
 void card_process(struct card *card, struct cursor command, struct writer *reply);
 
 #endif

@@ -239,8 +239,10 @@ unblock_if_replaced(const char *serial, void *context, struct failure *error)
 	return ok;
 }
 
-/* Without the option, the record is the office's, and so is the care about purses that are issued
- * anew. */
+/*
+ * Without the option, the record is the office's, and so is the care about purses that are issued
+ * anew.
+ */
 static enum outcome
 check_record_is_named(struct cli *cli, struct batch *batch)
 {

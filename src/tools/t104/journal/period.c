@@ -104,8 +104,10 @@ fail_time(struct cli *cli, const char *text)
 	    "\"%s\" is neither a date nor a time", text);
 }
 
-/* Times alone name a shift, which began when the clock last showed its start, and may pass
- * midnight. */
+/*
+ * Times alone name a shift, which began when the clock last showed its start, and may pass
+ * midnight.
+ */
 enum outcome
 period_from_options(struct cli *cli, struct period *period)
 {

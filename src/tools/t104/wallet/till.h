@@ -22,7 +22,8 @@ enum outcome open_till_with_keys(struct cli *cli, struct till *till, enum till_n
 enum outcome open_till_at_card(struct cli *cli, struct till *till, enum till_need need);
 /* Connects a card that is only to be read, and has a till settle and check it. See till_inspect. */
 enum outcome inspect_card(struct cli *cli, struct t104_figures *figures);
-/* transfer.c. Makes the sale, and reports all of its result but the line that says that it is done.
+/*
+ * transfer.c. Makes the sale, and reports all of its result but the line that says that it is done.
  */
 enum outcome make_sale(struct cli *cli, struct till *till, struct journal_entry *entry);
 
