@@ -26,11 +26,11 @@ EVENTS = {"pay": 30, "load": 16, "cash_out": 5, "refund": 6, "take_back": 3, "lo
           "old_printout": 4, "replace": 3, "find_card": 3, "issue_anew": 2, "restore": 2}
 
 
-def make_story(chance, length):
+def make_story(chance, length, events=EVENTS):
     def pick(weights):
         return chance.choices(list(weights), weights.values())[0]
 
-    return [Event(pick(EVENTS), chance.randrange(MEMBERS), chance.randrange(2), 100 + number,
+    return [Event(pick(events), chance.randrange(MEMBERS), chance.randrange(2), 100 + number,
                   pick(MISHAPS), chance.choice(["same id", "new id", "elsewhere", "leaves"]),
                   chance.random() < 0.5) for number in range(length)]
 
@@ -84,15 +84,28 @@ class Canteen:
         self.goods, self.cash, self.happened = Counter(), Counter(), Counter()
         self.doubts, self.finished, self.printouts, self.periods = {}, [], [], []
         self.lost, self.restored, self.named = [], set(), set()
-        make_keys(len(TILLS), DESKS)
-        Path("old").mkdir()
-        Path("lost.csv").write_text("serial\n")
+        self.make_files()
         cards = [simulator.card(number + 1) for number in range(CARDS)]
         self.members, self.spares = [Member(card) for card in cards[:MEMBERS]], cards[MEMBERS:]
         for card in cards:
             self.set_up(card)
         for member in self.members:
             self.sell(member, ISSUER, "load", 2000)
+
+    def make_files(self):
+        make_keys(len(TILLS), DESKS)
+        Path("old").mkdir()
+        Path("lost.csv").write_text("serial\n")
+
+    def files_of(self, station):
+        return *at(station), "--blocklist", "lost.csv"
+
+    def journal_of(self, station):
+        return f"{station}.db"
+
+    def id_for(self, amount):
+        self.ids += 1
+        return "--id", f"S{self.ids}"
 
     def shell(self, command, *words, room=None):
         """Runs a command a minute after the last one, and gives its status and its JSON."""
@@ -123,9 +136,8 @@ class Canteen:
         self.tap(member.card)
         if mishap in ("lose-answer", "pull", "pull-after"):
             member.card.fault(mishap, match=COMMIT)
-        status, said = self.shell("t104-tool wallet", *words, *at(station), "--wait=0", "--yes",
-                                  "--blocklist", "lost.csv",
-                                  room={"full": 0, "full-after": 1}.get(mishap))
+        status, said = self.shell("t104-tool wallet", *words, *self.files_of(station), "--wait=0",
+                                  "--yes", room={"full": 0, "full-after": 1}.get(mishap))
         if mishap is not None:
             member.card.fault("none")
             member.card.insert()
@@ -148,8 +160,8 @@ class Canteen:
             kind = doubt.words[0]
             self.tap(doubt.member.card)
             if notice["state"] == "not-moved" and kind == "load" and doubt.wanted:
-                self.finish(doubt.member, doubt.station, *doubt.words)
-            elif "repeat_command" in notice:
+                self.must(notice["repeat_command"])
+            elif notice["state"] == "done" and "repeat_command" in notice:
                 self.follow_advice(notice, doubt, kind)
 
     def follow_advice(self, notice, doubt, kind):
@@ -175,12 +187,11 @@ class Canteen:
 
     def sell(self, member, station, kind, amount, mishap=None):
         """Gives the id of a sale whose outcome is unknown."""
-        self.ids += 1
-        name = f"S{self.ids}"
-        words = kind, text_of(amount), "--id", name
+        words = kind, text_of(amount), *self.id_for(amount)
         if mishap in ("full", "full-after"):
             self.finish(member, station, "balance")
         status, said = self.at_station(member, station, *words, mishap=mishap)
+        name = words[3] if "--id" in words else said.get("id")
         if status == 0:
             self.hand_over(member, station, kind, amount)
             self.finished.append((member, station, kind, amount, name))
@@ -194,7 +205,8 @@ class Canteen:
     def repeat(self, name, station):
         """At another desk, the cash goes to the one that the tool names."""
         doubt = self.doubts.pop(name)
-        status, said = self.at_station(doubt.member, station, *doubt.words)
+        words = doubt.words if station == doubt.station else (*doubt.words[:2], "--id", name)
+        status, said = self.at_station(doubt.member, station, *words)
         if status == 0:
             elsewhere = any("another desk" in each for each in said.get("warnings", []))
             self.hand_over(doubt.member, doubt.station if elsewhere else station, doubt.words[0],
@@ -268,7 +280,7 @@ class Canteen:
         self.named |= {each["id"] for each in books["settled"] + books["open"]}
         return books
 
-    def check(self, books):
+    def check_sums(self, books):
         """The books balance, and closing has changed none of their sums."""
         whole, periods = self.audit(whole=True), (*self.periods, books)
         for each in books, whole:
@@ -285,10 +297,11 @@ class Canteen:
             assert books[name] == whole[name], name
         assert sum(each["unexplained_minor"] - each["found_late_minor"] for each in periods) == \
             whole["unexplained_minor"]
-        self.check_against_record(whole)
         return whole
 
-    def check_against_record(self, whole):
+    def check(self, books):
+        """They also agree with the record."""
+        whole = self.check_sums(books)
         loads = {name for name, doubt in self.doubts.items() if doubt.words[0] == "load"}
         assert owed(whole) == {till: amount for till, amount in self.goods.items() if amount}
         assert loads <= self.named
@@ -298,6 +311,7 @@ class Canteen:
         if not loads:
             assert cash(whole) == {desk: amount for desk, amount in self.cash.items() if amount}
             assert whole["unexplained_minor"] == 0
+        return whole
 
     def follow_printout(self, refund, is_fresh):
         serial = refund["command"].split("--serial ")[1].split()[0]
@@ -309,8 +323,11 @@ class Canteen:
         if refund["id"] in self.doubts:
             self.doubts[refund["id"]].wanted = False
 
+    def close_period(self):
+        return self.audit("--close", f"{len(self.periods) + 1}.txt")
+
     def close(self, event):
-        books = self.audit("--close", f"{len(self.periods) + 1}.txt")
+        books = self.close_period()
         self.check(books)
         self.periods.append(books)
         self.printouts += books["refunds"]
@@ -353,9 +370,12 @@ class Canteen:
         self.lost.append(member.card)
         member.card = self.spares.pop()
         self.tap(member.card)
+        self.move_balance(report)
+        self.happened["replaced"] += 1
+
+    def move_balance(self, report):
         self.must(report["block_command"])
         self.must(report["replace_command"])
-        self.happened["replaced"] += 1
 
     def wipe(self, card):
         card.set("purse=0", "purse=1")
@@ -363,16 +383,16 @@ class Canteen:
         self.on_reader = card
         self.must("t104-tool applets cleanup --yes")
         self.set_up(card)
+        Path("lost.csv").write_text(Path("lost.csv").read_text().replace(card.serial, ""))
 
     def find_card(self, event):
         if not self.lost:
             return
         card = self.lost.pop()
         self.tap(card)
-        assert self.shell("t104-tool wallet cash-out --yes", *at(ISSUER))[0] == 1
+        assert self.shell("t104-tool wallet cash-out --yes", *self.files_of(ISSUER)[:4])[0] == 1
         assert self.at_station(Member(card), TILLS[event.where], "pay", "0.01")[0] == 1
         self.wipe(card)
-        Path("lost.csv").write_text(Path("lost.csv").read_text().replace(card.serial, ""))
         self.spares.append(card)
         self.happened["found"] += 1
 
@@ -395,13 +415,13 @@ class Canteen:
         self.look(event, till)
         if balance(member.card) < 2 * event.amount:
             return
-        shutil.copy(f"{till}.db", "backup")
+        shutil.copy(self.journal_of(till), "backup")
         for _ in range(2):
             self.sell(member, till, "pay", event.amount)
-        os.replace("backup", f"{till}.db")
+        os.replace("backup", self.journal_of(till))
         self.restored.add(till)
         assert self.finish(member, till, "pay", text_of(event.amount), "--id",
-                           f"S{self.ids - 1}")["repeated"]
+                           self.finished[-2][4])["repeated"]
         self.happened["restored"] += 1
 
     def end(self):
@@ -422,7 +442,7 @@ class Canteen:
 
     def check_totals(self, station):
         total = 0
-        for path in [f"{station}.db", *Path("old").glob(f"{station}-*")]:
+        for path in [self.journal_of(station), *Path("old").glob(f"{station}-*")]:
             totals = self.must("t104-tool journal totals --since 2000-01-01 --journal", path)
             total += totals.get("owed_minor" if station in TILLS else "cash_minor", 0)
         assert total == (self.goods if station in TILLS else self.cash)[station]

@@ -11,19 +11,20 @@ import random
 import tempfile
 
 import pytest
-from random_month import CARDS, Canteen, make_story, shrink
+from random_month import CARDS, EVENTS, Canteen, make_story, shrink
 from rig import Simulator
+from station_month import STATION_EVENTS, StationCanteen
 
 FIRST = int(os.environ.get("WALK_SEED", "1"))
 MONTHS = int(os.environ.get("RANDOM_MONTHS", "4"))
-EVENTS = int(os.environ.get("RANDOM_EVENTS", "70"))
+LENGTH = int(os.environ.get("RANDOM_EVENTS", "70"))
 
 
-def play(story, folder):
+def play(kind, story, folder):
     os.chdir(tempfile.mkdtemp(dir=folder))
     simulator = Simulator("--purse", "--cards", str(CARDS), "--readers", "1")
     try:
-        canteen = Canteen(simulator)
+        canteen = kind(simulator)
         canteen.play(story)
         return canteen.happened
     finally:
@@ -32,21 +33,23 @@ def play(story, folder):
 
 @pytest.mark.plain_build
 @pytest.mark.parametrize("seed", range(FIRST, FIRST + MONTHS))
-def test_a_random_month(seed, tmp_path):
+@pytest.mark.parametrize("kind, events", [(Canteen, EVENTS), (StationCanteen, STATION_EVENTS)],
+                         ids=["files", "stations"])
+def test_a_random_month(kind, events, seed, tmp_path):
     def fails(story):
         try:
-            play(story, tmp_path)
+            play(kind, story, tmp_path)
         except AssertionError:
             return True
         return False
 
-    story = make_story(random.Random(seed), EVENTS)
+    story = make_story(random.Random(seed), LENGTH, events)
     try:
-        print(f"\nSeed {seed}: {dict(play(story, tmp_path))}")
+        print(f"\nSeed {seed}: {dict(play(kind, story, tmp_path))}")
     except AssertionError:
         story = shrink(story, fails)
         print(f"Seed {seed} still fails as this story:", *story, sep="\n")
-        play(story, tmp_path)
+        play(kind, story, tmp_path)
         raise
 
 
