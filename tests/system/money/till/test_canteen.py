@@ -1,7 +1,7 @@
 # Copyright (C) 2026 T104 middleware project
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
-"""The commands of docs/canteen.md as they are written, and its two tills when things go wrong."""
+"""The two pages on a canteen as they are written, and the example tills when things go wrong."""
 
 import os
 import re
@@ -15,6 +15,7 @@ import pytest
 from canteen import COMMIT, at, balance, issue, make_keys, put_back, query, tear
 from made_up_cap import purse_cap
 from rig import BUILD, MODULE, ROOT, SAMPLES, exit_status, run, start, tool_json
+from stations import open_canteen
 
 # A preloaded ASan cannot follow the C++ exceptions of PyKCS11.
 pytestmark = [pytest.mark.plain_build, pytest.mark.sim("--purse", "--cards", "3", "--readers", "1")]
@@ -85,28 +86,82 @@ def assert_books(card, paid):
     assert balance(card) == 5000 - paid and books["open"] == []
 
 
-@pytest.mark.sim("--blank", "--cards", "3", "--readers", "1")
-def test_the_page(card):
-    ada, bob, spare = [card.simulator.card(number) for number in (1, 2, 3)]
-    page = (ROOT / "docs/canteen.md").read_text().replace("8D51949227B5504B", ada.serial)
-    commands = "".join(re.findall(r"^```sh\n(.*?)^```", page, re.M | re.S)).splitlines()
-    for name in "till.sh", "till.py":
-        shutil.copy(ROOT / "examples" / name, name)
-    purse_cap()
+class Page:
+    """The commands of a page that are still to be typed."""
 
-    def run_until(word):
+    def __init__(self, name, card):
+        self.cards = [card.simulator.card(number) for number in (1, 2, 3)]
+        text = (ROOT / "docs" / name).read_text()
+        text = text.replace("8D51949227B5504B", card.serial).replace("/media/stick", "stick")
+        self.commands = "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S)).splitlines()
+        for example in "till.sh", "till.py":
+            shutil.copy(ROOT / "examples" / example, example)
+        Path("stick").mkdir()
+        purse_cap()
+
+    def run_until(self, word):
         shown = ""
-        while commands and word not in commands[0]:
-            shown += run("sh", "-c", commands.pop(0)).stdout
+        while self.commands and word not in self.commands[0]:
+            shown += run("sh", "-c", self.commands.pop(0), stdin="y\n").stdout
         return shown
 
-    run_until("provision")
-    desk = start("sh", "-c", commands.pop(0))
-    for each in ada, bob, spare:
-        each.insert()
-        assert f"{each.serial}  issued" in desk.stdout.readline()
-    desk.communicate()
-    assert desk.returncode == 0
+    def issue_the_box(self):
+        self.run_until("provision")
+        desk = start("sh", "-c", self.commands.pop(0))
+        for each in self.cards:
+            each.insert()
+            assert f"{each.serial}  issued" in desk.stdout.readline()
+        desk.communicate()
+        assert desk.returncode == 0
+        return self.cards
+
+
+def assert_rows(shown, *rows):
+    lines = [line.split() for line in shown.splitlines()]
+    assert [row for row in rows if row.split() not in lines] == [], shown
+
+
+@pytest.mark.sim("--blank", "--cards", "3", "--readers", "1")
+def test_the_page_on_stations(card):
+    page = Page("canteen.md", card)
+    assert not re.search("--keys|--journal", (ROOT / "docs/canteen.md").read_text())
+    ada, bob, spare = page.issue_the_box()
+    bob.insert()
+    run("sh", "-c", page.commands[0].replace("200", "20"))
+    ada.insert()
+    page.run_until("till.sh")
+    till = open_till(page.commands.pop(0))
+    for each, price in (bob, "3"), (ada, "2.50"):
+        type_and_tap(till, price, each)
+        till.expect(f"PAID {price} ")
+    close_till(till)
+    assert "Refunded 2.50" in page.run_until("--new-tap")
+    ada.fault("pull-after", match=COMMIT)
+    run_and_tap(ada, "sh", "-c", page.commands.pop(0) + " --wait=3", status=4)
+    put_back(ada)
+    assert "Paid 4.20" in run_and_tap(ada, "sh", "-c", page.commands.pop(0))
+    assert_rows(page.run_until("block"), "bar 3 5.50 2.50 3.00", "kitchen 1 4.20 0.00 4.20",
+                "+ Still on cards 32.80", "= Loaded 40.00", "No findings.")
+    spare.insert()
+    assert "Moved 15.80" in page.run_until("revoke")
+    ada.insert()
+    assert "blocked" in run("t104-tool", "wallet", "pay", "1", "--station", "bar", status=1).stderr
+    page.run_until("--station counter")
+    bob.insert()
+    run("t104-tool", "wallet", "pay", "1", "--station", "kitchen2")
+    assert_rows(page.run_until("the end"), "kitchen2 1 1.00 0.00 1.00", "+ Still on cards 31.80",
+                "No findings.")
+    run("t104-tool", "wallet", "load", "1", "--station", "counter")
+    run("t104-tool", "wallet", "pay", "1", "--station", "kitchen", status=1)
+    assert [balance(each) for each in (ada, bob, spare)] == [1580, 1700, 1580]
+    assert sorted(os.listdir("office/statements")) == ["1.txt", "2.txt"]
+
+
+@pytest.mark.sim("--blank", "--cards", "3", "--readers", "1")
+def test_the_page_without_stations(card):
+    page = Page("without-stations.md", card)
+    commands, run_until = page.commands, page.run_until
+    ada, bob, spare = page.issue_the_box()
     bob.insert()
     for command in commands[:2]:
         run("sh", "-c", command.replace("T1", "T0"))
@@ -125,14 +180,16 @@ def test_the_page(card):
     assert "NOT PAID" in python_till("1", 1, env={"T104_KEYS": "till2.keys",
                                                   "T104_JOURNAL": "till2.db"})
     spare.insert()
-    rows = [line.split() for line in run_until("the end").splitlines()]
+    shown = run_until("the end")
     assert [balance(each) for each in (ada, bob, spare)] == [1580, 1700, 1580]
     assert (ada["timeout"], Path("april.txt").exists()) == ("60", True)
     assert ada["manager-enc"] != bob["manager-enc"]
-    for row in ("1 5.50 2.50 0.00 0.00 0.00", "1 3 5.50 2.50 3.00", "2 1 4.20 0.00 4.20",
-                "+ Still on cards 32.80", "= Loaded 40.00", "No findings.",
-                "Owed to tills 0.00"):
-        assert row.split() in rows
+    assert_rows(shown, "1 3 5.50 2.50 3.00", "2 1 4.20 0.00 4.20", "+ Still on cards 32.80",
+                "= Loaded 40.00", "No findings.", "Owed to tills 0.00")
+    for station in "bar", "office":
+        tool_json("station", "sync", "stick", "--station", station)
+    books = tool_json("station", "close", "--station", "office")
+    assert (books["period"], books["brought_forward_minor"]) == (3, 3280)
 
 
 @pytest.mark.parametrize("example", [ROOT / "examples/till.py", SAMPLES / "0.3/till.py"])
@@ -155,9 +212,10 @@ def test_the_example_in_python(loaded, monkeypatch, example):
     assert_books(loaded, 350)
 
 
-def test_the_example_in_the_shell_charges_nobody_for_a_stray_line(loaded):
+@pytest.mark.parametrize("example", [ROOT / "examples/till.sh", SAMPLES / "0.3/till.sh"])
+def test_the_example_in_the_shell_charges_nobody_for_a_stray_line(loaded, example):
     Path("1.db.sale").write_text("crashed 12\n")
-    till = open_till(f"sh {ROOT}/examples/till.sh lost.csv")
+    till = open_till(f"sh {example} lost.csv")
     for answer in "2.50", "skip":
         till.expect("OPEN 12")
         till.sendline(answer)
@@ -166,6 +224,24 @@ def test_the_example_in_the_shell_charges_nobody_for_a_stray_line(loaded):
     close_till(till)
     assert "Waiting" not in till.before
     assert_books(loaded, 450)
+
+
+def test_the_example_in_the_shell_takes_its_sale_with_it_when_it_is_killed(card):
+    open_canteen(card)
+    till = start("sh", ROOT / "examples/till.sh", env={"T104_STATION": "bar"})
+    till.stdin.write("2.50\n")
+    till.stdin.flush()
+    assert till.stderr.readline() == "Waiting for a card...\n"
+    till.kill()
+    card.lift_and_tap()
+    till.communicate()
+    assert balance(card) == 5000
+    till = open_till(f"T104_STATION=bar sh {ROOT}/examples/till.sh")
+    till.expect("OPEN 2.50")
+    type_and_tap(till, "", card)
+    till.expect("\nPAID 2.50")
+    close_till(till)
+    assert balance(card) == 4750
 
 
 def test_the_shell_till_refuses_what_it_should(loaded):
