@@ -13,12 +13,13 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Callable, Sequence
+from typing import Callable, Iterator, Sequence
 
 sys.path.insert(0, str(Path(__file__).parent / "system"))
 
+import busy_day  # noqa: E402
 from cryptoki import Module, rv_of  # noqa: E402
 from pcsc_client import Client  # noqa: E402
 from rig import BUILD, MODULE, PIN, Card, Simulator, run, start, tool  # noqa: E402
@@ -36,6 +37,19 @@ SLOW_DISK: str = """
 #include <unistd.h>
 int fdatasync(int file) { return usleep(20000); }
 int fsync(int file) { return usleep(20000); }
+"""
+SLOW_STICK: str = """
+#include <stdio.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+int fsync(int file) {
+    char link[32], path[4096] = "";
+    sprintf(link, "/proc/self/fd/%d", file);
+    readlink(link, path, sizeof(path) - 1);
+    return strstr(path, "/stick/") != NULL ? sleep(2) : syscall(SYS_fsync, file);
+}
+int fdatasync(int file) { return fsync(file); }
 """
 
 
@@ -247,6 +261,30 @@ def pay_into_a_long_journal(card: Card) -> None:
           f"{1000 * empty:.1f} ms with none, {long / empty:.2f} times")
 
 
+def sell_during_a_sync() -> None:
+    """The stick takes two seconds for each flush."""
+    tool("station", "init", "office", "--tills", "1")
+    tool("provision", "--station", "office", "--count", "1", "--load", "500")
+    (journal,), _ = busy_day.write(Path("day"), "office/keys", 100_000, 500, tills=0)
+    tool("issuer", "till", "1", "--keys", "office/keys", "--out", "bar.keys")
+    tool("station", "add", "till", "bar", "--station", "office", "--keys", "bar.keys",
+         "--journal", journal)
+    Path("stick").mkdir()
+    run("cc", "-shared", "-fPIC", "-xc", "-", "-o", "stick.so", stdin=SLOW_STICK)
+    pay = (BUILD / "t104-tool", "wallet", "pay", "0.01", "--station", "bar")
+    alone = statistics.median(seconds(pay) for _ in range(9))
+    times, started = [], time.perf_counter()
+    for _ in range(3):
+        sync = start("env", "LD_PRELOAD=./stick.so", BUILD / "t104-tool", "station", "sync",
+                     "stick", "--station", "bar")
+        while sync.poll() is None:
+            times.append(seconds(pay))
+        assert sync.communicate()[1] == "" and sync.returncode == 0
+    print(f"{len(times)} payments during 3 syncs of 100,000 entries, which took "
+          f"{time.perf_counter() - started:.0f} s: at most {max(times):.3f} s, "
+          f"against {alone:.3f} s")
+
+
 def time_four_readers() -> None:
     module = Module()
     module.restart()
@@ -305,49 +343,43 @@ def issue_into_a_long_record(simulator: Simulator) -> None:
     print(f"A whole run for one card at 100,000 rows: {statistics.median(times):.3f} s")
 
 
+@contextmanager
+def virtual_card(*options: str) -> Iterator[Card]:
+    """Each has a folder of its own to work in."""
+    simulator = Simulator(*options)
+    try:
+        os.chdir(tempfile.mkdtemp(dir=os.environ["XDG_STATE_HOME"]))
+        yield simulator.card()
+    finally:
+        simulator.close()
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
-        os.chdir(directory)
         os.environ.update(XDG_CONFIG_HOME=directory, PCSCLITE_CSOCK_NAME=f"{directory}/pcscd",
                           XDG_STATE_HOME=directory, XDG_RUNTIME_DIR=directory, T104_PAIRING="auto")
-        os.environ.pop("T104_JOURNAL", None)
-        os.environ.pop("T104_KEYS", None)
-        Path("600").write_text("600")
-        simulator = Simulator()
-        try:
-            count_apdus(simulator.card())
+        for name in "T104_JOURNAL", "T104_KEYS", "T104_STATION":
+            os.environ.pop(name, None)
+        with virtual_card() as card:
+            Path("600").write_text("600")
+            count_apdus(card)
             compare_with_two_apdus("Log in and set the timeout", lambda: SET_TIMEOUT)
-            poll_and_finalize(simulator.card())
-            hear_of_a_card(simulator.card())
+            poll_and_finalize(card)
+            hear_of_a_card(card)
             soak()
-            look_up(simulator.card())
-            pay_into_a_long_journal(simulator.card())
-        finally:
-            simulator.close()
-        simulator = Simulator("--purse")
-        try:
-            pay_from_a_purse(simulator.card())
+            look_up(card)
+            pay_into_a_long_journal(card)
+        with virtual_card("--purse") as card:
+            pay_from_a_purse(card)
             compare_with_two_apdus("A purse payment with its journal", small_payment)
-        finally:
-            simulator.close()
-        simulator = Simulator("--purse", "--delay", "30")
-        try:
-            with tempfile.TemporaryDirectory() as other:
-                os.chdir(other)
-                charge_a_tap(simulator.card())
-        finally:
-            os.chdir(directory)
-            simulator.close()
-        simulator = Simulator("--cards", "4", "--delay", "50")
-        try:
+        with virtual_card("--purse", "--delay", "30") as card:
+            charge_a_tap(card)
+        with virtual_card("--purse"):
+            sell_during_a_sync()
+        with virtual_card("--cards", "4", "--delay", "50"):
             time_four_readers()
-        finally:
-            simulator.close()
-        simulator = Simulator("--factory", "--cards", "19", "--readers", "1")
-        try:
-            issue_into_a_long_record(simulator)
-        finally:
-            simulator.close()
+        with virtual_card("--factory", "--cards", "19", "--readers", "1") as card:
+            issue_into_a_long_record(card.simulator)
 
 
 if __name__ == "__main__":

@@ -198,8 +198,8 @@ ISSUER: list[tuple[str, str, str, str, str]] = [
      "false", "cannot_start"),
     ("a blank purse is asked twice", "issue.c",
      "(issuing->purse = ask_purse(issuing)) != T104_ERR_NOT_ISSUED", "false", "wrong_answer"),
-    ("rule 11: issuing anew is saved first", "issue.c", "issuing->anew &&", "false &&",
-     "again_is_cut_off"),
+    ("rule 11: issuing anew is saved first", "issue.c", "issuing->anew && !tapped_save",
+     "false && !tapped_save", "again_is_cut_off"),
     ("a stranger's card is tried once", "issue.c", "t104_login_factory(tapped->card)",
      "t104_login(tapped->card, first_pin(batch))", "elses"),
     ("no PIN is guessed twice", "tapped-card.c", "tries < known->pins[*role].tried_at", "false",
@@ -313,6 +313,33 @@ TILL: list[tuple[str, str, str, str, str]] = [
      "no_lock"),
     ("Rule 12: the host keeps its lock", "descriptors.c", "if (may_be_closed(*link))",
      "if (may_be_closed(*link) || !(*link)->in_use)", "keeps_its_lock"),
+]
+
+# The same for stations.
+STATION: list[tuple[str, str, str, str, str]] = [
+    ("news has its tag", "sync.c", "!news_has_tag(found, station)", "false", "spoilt_news"),
+    ("old news is not taken", "sync.c", "if (news_includes(own, found->id))", "if (false)",
+     "old_stick"),
+    ("nor that of a restored office", "sync.c", "!news_includes(found, own->id)", "false",
+     "restored_office"),
+    ("a slip has its tag", "sync.c", "lines_have_tag(secret_cursor(text), keys, slip->number)",
+     "keys != NULL", "spoilt_copy"),
+    ("a copy fits its slip", "sync.c", "strcmp(digest, slip->digest) != 0", "false", "spoilt_copy"),
+    ("the stick keeps sales that a restore lost", "sync.c", "if (!included)", "if (false)",
+     "restored_till"),
+    ("so does the office", "copies.c", "if (included) (void)unlink", "if (true) (void)unlink",
+     "restored_till"),
+    ("every station has synced", "office.c", "member->syncs > member->syncs_at_closing",
+     "member->syncs > 0", "two_months"),
+    ("a replaced card stays blocked", "cards.c", "if (replaced)", "if (false)", "issuing_anew"),
+    ("a blank purse may be a fake", "../issuer/issue.c", "issuing->batch->issuing_anew != NULL &&",
+     "false &&", "blank_purse"),
+    ("only the same amount finishes a sale", "../till/choose-id.c",
+     "cut_off.transfer.amount != wanted->amount", "false", "another_amount"),
+    ("nor one that was given back", "../till/choose-id.c", "if (!standing)", "if (false)",
+     "given_back"),
+    ("cash is the same for five minutes", "../till/choose-id.c", "age > SAME_CASH_SECONDS",
+     "false", "five_minutes"),
 ]
 
 # The same for rule 14. The last field chooses among the loader's tests.
@@ -454,6 +481,9 @@ MUTANTS: list[Mutant] = [
     *(Mutant(f"Rule 14: {guard}", f"money/issuer/loader/{file}", code, replacement, "all",
              ("tests/system/money/issuer/loader", "-m", "not long", "-k", tests))
       for guard, file, code, replacement, tests in LOADER),
+    *(Mutant(f"Station: {guard}", f"money/station/{file}", code, replacement, "test-programs",
+             ("tests/system/money/station", "-k", tests))
+      for guard, file, code, replacement, tests in STATION),
     *(Mutant(f"Audit: {guard}", f"money/audit/{file}", code, replacement, "all",
              ("tests/system/money/audit", "-k", tests))
       for guard, file, code, replacement, tests in AUDIT)]

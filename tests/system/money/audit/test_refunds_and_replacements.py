@@ -6,6 +6,7 @@
 import os
 import shutil
 import time
+from datetime import date, timedelta
 from pathlib import Path
 
 import busy_day
@@ -115,6 +116,35 @@ def test_a_finished_sale_that_a_desk_gives_back_is_a_finding(card):
     books = audit(status=1)
     assert books["settled"][0]["finished"]
     assert found(books) == [("goods-and-refund", card.serial, 1)]
+
+
+@pytest.mark.parametrize("name, code", [("refund-{}-2", "refunded-twice"),
+                                        ("for-{}", "moved-too-much")])
+def test_each_load_too_many_is_a_finding_also_after_a_closing(card, other, name, code):
+    """No desk knows of the others' loads, since the card has forgotten them."""
+    def load(desk):
+        fill_log(holder)
+        sell(holder, desk, "load", "5", "--id", name.format(card.serial))
+
+    cut_off(card, 1, "pay", "5")
+    sell(card, 2, "pay", "45" if code == "moved-too-much" else "1")
+    holder = card if code == "refunded-twice" else other
+    load(DESK_1)
+    load(DESK_2)
+    assert code in [each[0] for each in found(audit("--close", "1.txt", status=1))]
+    audit("--after", "1.txt")
+    load(0)
+    assert code in [each[0] for each in found(audit("--after", "1.txt", status=1))]
+
+
+@pytest.mark.plain_build
+def test_a_cut_off_sale_and_its_refund_on_the_next_day_touch_neither_days_takings(card):
+    cut_off(card, 1, "pay", "5", "--id", "soup")
+    run("faketime", "-f", "+1d", BUILD / "t104-tool", "wallet", "refund", "--id", "soup", *at(1),
+        "--serial", card.serial)
+    for day in date.today(), date.today() + timedelta(days=1):
+        totals = tool_json("journal", "totals", "--journal", "1.db", "--since", day, "--until", day)
+        assert totals["paid_minor"] + totals["refunded_minor"] == 500 and totals["owed_minor"] == 0
 
 
 def test_a_replaced_card_is_named_and_should_be_blocked(card, other):
