@@ -28,9 +28,11 @@ CLEANFILES = $(module_links)
 EXTRA_DIST = .checkstyle.xml .ci .clang-format .clang-tidy .flake8 .mypy.ini debian scripts
 manualdir = $(docdir)/docs
 dist_doc_DATA = CONTRIBUTING.md README.md
-dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,audit canteen clients figures formats \
-	getting-started glossary issuing pkcs11 protocol purse-protocol security t104-tool \
-	troubleshooting virtual-card without-stations))
+dist_manual_DATA = $(addprefix docs/,$(addsuffix .md,clients figures formats getting-started \
+	glossary issuing pkcs11 presence protocol security t104-tool troubleshooting virtual-card))
+pursemanualdir = $(manualdir)/purse
+dist_pursemanual_DATA = $(addprefix docs/purse/,$(addsuffix .md,README audit canteen formats keys \
+	protocol without-stations))
 exampledir = $(docdir)/examples
 dist_example_DATA = $(addprefix examples/,Balance.java load.py pay.c till.py till.sh verify.py)
 dist_man_MANS = man/t104-opensc.1 man/t104-pkcs11.7 man/t104.conf.5

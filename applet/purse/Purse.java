@@ -12,7 +12,7 @@ import javacard.framework.ISO7816;
 import javacard.framework.ISOException;
 
 /**
- * The purse of docs/purse-protocol.md. This class checks a command's form and hands it on. Each
+ * The purse of docs/purse/protocol.md. This class checks a command's form and hands it on. Each
  * handler finds its data at OFFSET_CDATA, writes its answer at 0, and returns the answer's length.
  */
 public final class Purse extends Applet implements AppletEvent {

@@ -1,7 +1,7 @@
 # Copyright (C) 2026 T104 middleware project
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
-"""Writes large valid journals from docs/purse-protocol.md, far faster than cards could."""
+"""Writes large valid journals from docs/purse/protocol.md, far faster than cards could."""
 
 import hashlib
 import hmac

@@ -1,7 +1,7 @@
 # Copyright (C) 2026 T104 middleware project
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
-"""A second client of the purse, written from docs/purse-protocol.md and apart from the driver.
+"""A second client of the purse, written from docs/purse/protocol.md and apart from the driver.
 
 It works over any send(apdu) that returns the answer with its status word. Commands are built as
 bytes, so that a test can hold them back, alter them or replay them.

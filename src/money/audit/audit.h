@@ -5,7 +5,7 @@
 
 /*
  * Checks and adds up the receipts in any number of journals, and closes a period. Amounts are
- * hundredths, and docs/audit.md says what each result means.
+ * hundredths, and docs/purse/audit.md says what each result means.
  */
 #ifndef AUDIT_AUDIT_H
 #define AUDIT_AUDIT_H

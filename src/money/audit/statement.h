@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The statement that closes a period. docs/formats.md gives its format. */
+/* The statement that closes a period. docs/purse/formats.md gives its format. */
 #ifndef AUDIT_STATEMENT_H
 #define AUDIT_STATEMENT_H
 

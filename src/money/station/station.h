@@ -5,7 +5,8 @@
 
 /*
  * A station is the folder of one till, one desk or the office. These calls carry journals to the
- * office and its news back. They hold no rule about money. docs/formats.md describes the files.
+ * office and its news back. They hold no rule about money. docs/purse/formats.md describes the
+ * files.
  */
 #ifndef STATION_STATION_H
 #define STATION_STATION_H

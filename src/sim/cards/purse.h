@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The purse applet, as docs/purse-protocol.md describes it. It shares no code with the driver. */
+/* The purse applet, as docs/purse/protocol.md describes it. It shares no code with the driver. */
 #ifndef SIM_CARDS_PURSE_H
 #define SIM_CARDS_PURSE_H
 

@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The issuer's master key, and the keys that come of it. See docs/purse-protocol.md. */
+/* The issuer's master key, and the keys that come of it. See docs/purse/protocol.md. */
 #include "wallet/purse/keys.h"
 
 #include "common/crypto.h"

@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The purse's key files, and the keys that come of them. docs/formats.md gives the format. */
+/* The purse's key files, and the keys that come of them. docs/purse/formats.md gives the format. */
 #ifndef WALLET_PURSE_KEYS_H
 #define WALLET_PURSE_KEYS_H
 

@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The purse's commands, and the parsers for its answers. See docs/purse-protocol.md. */
+/* The purse's commands, and the parsers for its answers. See docs/purse/protocol.md. */
 #ifndef WALLET_PURSE_PROTOCOL_H
 #define WALLET_PURSE_PROTOCOL_H
 

@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The purse's receipts. See docs/purse-protocol.md. */
+/* The purse's receipts. See docs/purse/protocol.md. */
 #ifndef WALLET_PURSE_RECEIPT_H
 #define WALLET_PURSE_RECEIPT_H
 

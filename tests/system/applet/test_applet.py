@@ -1,7 +1,7 @@
 # Copyright (C) 2026 T104 middleware project
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
-"""The Java applet on jCardSim. A test's name starts with its point in docs/purse-protocol.md, or
+"""The Java applet on jCardSim. A test's name starts with its point in docs/purse/protocol.md, or
 with another heading, and tests/mutate-applet.py picks tests by that.
 """
 import contextlib

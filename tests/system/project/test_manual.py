@@ -133,7 +133,7 @@ def test_more_tills_and_a_new_issuers_key_as_the_manual_says(card):
     assert card["purse-balance"] == "500" and card["manager-enc"].upper() not in card_keys.upper()
 
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").iterdir()]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").rglob("*.md")]
 
 
 def test_every_link_leads_somewhere_and_every_page_has_one():

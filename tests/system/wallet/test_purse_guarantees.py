@@ -1,7 +1,7 @@
 # Copyright (C) 2026 T104 middleware project
 # SPDX-License-Identifier: LGPL-2.1-or-later
 
-"""The seven points of docs/purse-protocol.md, through pcscd, t104-tool and the module."""
+"""The seven points of docs/purse/protocol.md, through pcscd, t104-tool and the module."""
 
 import sqlite3
 import struct

@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The card manager's keys of a locked card. docs/formats.md has the formula. */
+/* The card manager's keys of a locked card. docs/purse/formats.md has the formula. */
 #include "common/text.h"
 #include "money/issuer/loader/loader.h"
 #include "wallet/purse/tag.h"

@@ -91,7 +91,7 @@ class Page:
 
     def __init__(self, name, card):
         self.cards = [card.simulator.card(number) for number in (1, 2, 3)]
-        text = (ROOT / "docs" / name).read_text()
+        text = (ROOT / "docs/purse" / name).read_text()
         text = text.replace("8D51949227B5504B", card.serial).replace("/media/stick", "stick")
         self.commands = "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S)).splitlines()
         for example in "till.sh", "till.py":
@@ -124,7 +124,7 @@ def assert_rows(shown, *rows):
 @pytest.mark.sim("--blank", "--cards", "3", "--readers", "1")
 def test_the_page_on_stations(card):
     page = Page("canteen.md", card)
-    assert not re.search("--keys|--journal", (ROOT / "docs/canteen.md").read_text())
+    assert not re.search("--keys|--journal", (ROOT / "docs/purse/canteen.md").read_text())
     ada, bob, spare = page.issue_the_box()
     bob.insert()
     run("sh", "-c", page.commands[0].replace("200", "20"))
