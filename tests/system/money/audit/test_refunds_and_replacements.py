@@ -122,18 +122,18 @@ def test_a_finished_sale_that_a_desk_gives_back_is_a_finding(card):
                                         ("for-{}", "moved-too-much")])
 def test_each_load_too_many_is_a_finding_also_after_a_closing(card, other, name, code):
     """No desk knows of the others' loads, since the card has forgotten them."""
-    def load(desk):
+    def load(desk, ending):
         fill_log(holder)
-        sell(holder, desk, "load", "5", "--id", name.format(card.serial))
+        sell(holder, desk, "load", "5", "--id", name.format(card.serial) + ending)
 
     cut_off(card, 1, "pay", "5")
     sell(card, 2, "pay", "45" if code == "moved-too-much" else "1")
     holder = card if code == "refunded-twice" else other
-    load(DESK_1)
-    load(DESK_2)
+    load(DESK_1, "")
+    load(DESK_2, "-2")
     assert code in [each[0] for each in found(audit("--close", "1.txt", status=1))]
     audit("--after", "1.txt")
-    load(0)
+    load(0, "-3")
     assert code in [each[0] for each in found(audit("--after", "1.txt", status=1))]
 
 
