@@ -3,7 +3,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later
  */
 
-/* The driver's data and the pure functions on it. Front ends include t104.h instead. */
+/* The driver's data, and what checks and prints it. Front ends include t104.h instead. */
 #ifndef T104_PROTOCOL_TYPES_H
 #define T104_PROTOCOL_TYPES_H
 

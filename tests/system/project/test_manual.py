@@ -11,11 +11,12 @@ from pathlib import Path
 import pexpect
 import pytest
 from made_up_cap import WALLET, purse_cap, write_cap
-from rig import BUILD, PIN, ROOT, error_of, exit_status, run, tool
+from rig import BUILD, PIN, ROOT, error_of, exit_status, run, tool, tool_json, wait_until
 from scheme import issue as issue_purse, session_at
 
 pytestmark = pytest.mark.plain_build
 
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").rglob("*.md")]
 # The test has no right to change the system, so "sudo apt install" unpacks into a folder instead.
 SUDO = """#!/bin/sh -e
 if [ "$1 $2" != "apt install" ]; then exec "$@"; fi
@@ -24,26 +25,57 @@ sed -i "s|'/usr/lib|'$STAGE/usr/lib|" "$STAGE/usr/bin/t104-opensc"
 """
 
 
+def blocks_in(page):
+    return re.findall(r"^```sh\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
+
+
 def commands_in(page):
-    blocks = re.findall(r"^```sh\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
-    return [line.split("  #")[0].strip() for line in "".join(blocks).splitlines()]
+    return [line.split("  #")[0].strip() for line in "".join(blocks_in(page)).splitlines()]
 
 
 def type_in(card, command, env):
     """Answers each prompt as the card's owner would."""
-    answers = {"screen: ": card.screen, "Admin PIN: ": lambda: card["pin"],
-               "New PIN( again)?: ": lambda: "246810"}
+    def code_and_end():
+        wait_until(lambda: card.screen().isdigit())
+        return card.screen() + "\n\x04"
+
+    answers = {"screen: ": lambda: card.screen() + "\n",
+               "(Admin|User|current) PIN: ": lambda: card["pin"] + "\n",
+               "(?i)new PIN( again)?: ": lambda: "246810\n", "mechtype-0x80104006": code_and_end}
     terminal = pexpect.spawn("sh", ["-c", command], env=env, encoding="utf-8", timeout=600)
     while (prompt := terminal.expect([*answers, pexpect.EOF])) < len(answers):
-        terminal.sendline(list(answers.values())[prompt]())
+        terminal.send(list(answers.values())[prompt]())
     output = terminal.before
     assert exit_status(terminal) == 0, (command, output)
     return output
 
 
+def follow_the_first_page(card, way, env):
+    """A blank line parts the two ways in a block."""
+    write_cap("EWalletApplet.cap", *WALLET)
+    output = type_in(card, "t104-tool doctor", env)
+    for block in blocks_in("docs/getting-started.md")[1:]:
+        ways = block.split("\n\n")
+        assert len(ways) == 2 or "applets install" in block
+        for command in ways[way % len(ways)].splitlines():
+            output += type_in(card, command, env)
+    assert [card[name] for name in ("pin", "timeout", "balance")] == ["246810", "120", "93"]
+    assert tool_json("list")["cards"][0]["paired"] and card.serial in output and PIN not in output
+    assert "-7" in output and ("00 78" if way else "120") in output
+
+
+@pytest.mark.sim("--blank")
+@pytest.mark.parametrize("way", [0, 1], ids=["t104-tool", "stock tools"])
+def test_the_first_page(card, way):
+    """It runs in the shell that the page gives to those without a card."""
+    paths = run(BUILD / "t104-sim", "run", "--", "printenv", "PATH", "LD_LIBRARY_PATH").stdout
+    follow_the_first_page(card, way, {**os.environ,
+                                      **dict(zip(("PATH", "LD_LIBRARY_PATH"), paths.split()))})
+
+
 @pytest.mark.builds
 @pytest.mark.sim("--blank")
-def test_the_readme_and_getting_started(card, tmp_path):
+def test_the_demo_and_the_packages(card, tmp_path):
     shutil.copytree(ROOT, "source",
                     ignore=shutil.ignore_patterns(".git", ".deps", "build", "configure"))
     os.chdir("source")
@@ -65,27 +97,27 @@ def test_the_readme_and_getting_started(card, tmp_path):
     triplet = run("cc", "-dumpmachine").stdout.strip()
     env = {**os.environ, "STAGE": str(stage), "OPENSC_CONF": str(conf),
            "LD_LIBRARY_PATH": f"{stage}/usr/lib/{triplet}"}
-    package, install, *rest = commands_in("docs/getting-started.md")
+    package, install, enable, *_ = commands_in("docs/getting-started.md")
     run(package, env={"DEB_BUILD_OPTIONS": f"nocheck parallel={os.cpu_count()}"}, timeout=600)
     env["PATH"] = f"{tmp_path}:{stage}/usr/bin:{env['PATH']}"
     type_in(card, install, env)
     run("lintian", "--fail-on", "error", *Path("build/packages").glob("*.changes"))
     os.chdir(tmp_path)
     shutil.rmtree("source")
-    write_cap("EWalletApplet.cap", *WALLET)
+    assert all((stage / "usr/share/doc/t104" / page.relative_to(ROOT)).exists() for page in PAGES)
     # The builds may have outlasted the card's idle timeout.
     card.switch_on()
     card.tap_again()
-    output = "".join(type_in(card, command, env) for command in rest)
-    assert "93" in output and "00 78" in output and conf.read_text() == "app default {\n}\n"
-    assert [card[name] for name in ("pin", "timeout", "balance")] == ["246810", "120", "93"] and \
-        PIN not in output
+    type_in(card, enable, env)
+    follow_the_first_page(card, 1, env)
+    type_in(card, "sudo t104-opensc disable", env)
+    assert conf.read_text() == "app default {\n}\n"
 
 
 def test_the_readmes_transcript():
-    """What pkcs11-tool says of itself differs between its releases, and is not compared."""
+    """What the tools say of themselves differs between their releases, and is not compared."""
     def said(text):
-        return [line for line in text.splitlines() if not line.startswith(("$ ", "Using "))]
+        return [line.rstrip() for line in text.splitlines() if not line.startswith(("$ ", "Using "))]
 
     transcript = re.search(r"^```console\n(.*?)^```", (ROOT / "README.md").read_text(), re.M | re.S)
     shell, *typed = re.findall(r"^\$ (.*)", transcript[1], re.M)
@@ -100,6 +132,7 @@ def test_the_page_on_issuing(card):
     purse_cap()
     write_cap("wallet.cap", *WALLET)
     provision, *commands = commands_in("docs/issuing.md")
+    commands = commands_in("docs/purse/keys.md") + commands
     output = [run("sh", "-c", command, env=env, stdin="y\n").stdout for command in commands]
     assert "the purse" in output[-3] and card["purse"] is None
     assert card["manager-enc"] != card["manager-mac"] and Path("desk1.keys").exists()
@@ -133,9 +166,6 @@ def test_more_tills_and_a_new_issuers_key_as_the_manual_says(card):
     assert card["purse-balance"] == "500" and card["manager-enc"].upper() not in card_keys.upper()
 
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").rglob("*.md")]
-
-
 def test_every_link_leads_somewhere_and_every_page_has_one():
     linked = set()
     for page in PAGES:
@@ -144,7 +174,7 @@ def test_every_link_leads_somewhere_and_every_page_has_one():
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
             assert anchor in ["", *anchors], (page, file, anchor)
-            if page.parent == ROOT:
+            if page.name in ("README.md", "CONTRIBUTING.md"):
                 linked.add(target)
     assert set(PAGES[1:]) <= linked
 
