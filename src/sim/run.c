@@ -52,19 +52,34 @@ configure_opensc(const struct workdir *workdir)
 	return workdir_write(workdir, WORK_OPENSC_CONF, text);
 }
 
-/* Lets the command call t104-sim and its neighbours by name, also from a build tree. */
+static void
+append_folder(const char *variable, const char *folder)
+{
+	const char *const old = getenv(variable);
+	char *extended = NULL;
+
+	if (old == NULL || *old == '\0')
+		(void)setenv(variable, folder, 1);
+	else if (asprintf(&extended, "%s:%s", old, folder) > 0) {
+		(void)setenv(variable, extended, 1);
+		free(extended);
+	}
+}
+
+/* Lets the command name t104-sim and its neighbours, and in a build tree the module too. */
 static void
 extend_path(void)
 {
-	const char *const path = getenv("PATH");
 	char own[PATH_MAX];
-	char *extended = NULL;
+	char module[PATH_MAX + sizeof("/t104-pkcs11.so")];
 
-	if (path != NULL && find_own_directory(own) &&
-	    asprintf(&extended, "%s:%s", path, own) > 0) {
-		(void)setenv("PATH", extended, 1);
-		free(extended);
-	}
+	if (!find_own_directory(own))
+		return;
+	if (getenv("PATH") != NULL)
+		append_folder("PATH", own);
+	(void)snprintf(module, sizeof(module), "%s/t104-pkcs11.so", own);
+	if (access(module, F_OK) == 0)
+		append_folder("LD_LIBRARY_PATH", own);
 }
 
 static _Noreturn void
