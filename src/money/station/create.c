@@ -11,6 +11,7 @@
 #include "money/station/lines.h"
 #include "money/station/news.h"
 #include "money/till/blocklist.h"
+#include "money/till/journal-scan.h"
 
 #include <errno.h>
 #include <ftw.h>
@@ -230,9 +231,6 @@ adopt_keys(const struct station *office, bool desk, const char *path, struct t10
 	if (keys->till == T104_ISSUER_TILL || t104_handles_cash(keys->till) != desk)
 		return failure_set(
 		    error, T104_ERR_STATION, "%s is not a %s's key", path, desk ? "desk" : "till");
-	if (office->members[keys->till].name[0] != '\0')
-		return failure_set(error, T104_ERR_STATION, "%s is the key of %s already", path,
-		    office->members[keys->till].name);
 	ours = t104_keys_station_key(&office->keys, keys->till);
 	given = t104_keys_station_key(keys, keys->till);
 	fits = ours != NULL && given != NULL && secret_equals(ours, given->data, given->len);
@@ -242,22 +240,75 @@ adopt_keys(const struct station *office, bool desk, const char *path, struct t10
 		      failure_set(error, T104_ERR_STATION, "%s is another issuer's key", path);
 }
 
+/* An adoption that went wrong can be made again, under the same name and with the same key. */
+static bool
+check_name(const struct station *office, const struct station *station, struct failure *error)
+{
+	const char *const known = office->members[station->keys.till].name;
+	struct failure free_name;
+	uint8_t number;
+
+	if (strcmp(known, station->name) == 0)
+		return true;
+	if (*known != '\0')
+		return failure_set(error, T104_ERR_STATION, "that is the key of %s already", known);
+	if (strcmp(station->name, office->name) == 0 ||
+	    station_find_member(office, text_of(station->name), &number, &free_name))
+		return failure_set_hinted(error, T104_ERR_STATION, "Give the folder another name.",
+		    "a station is called %s already", station->name);
+	return true;
+}
+
+struct authors {
+	uint8_t number;
+	bool own, others;
+};
+
+static bool
+note_author(const struct scanned_entry *scanned, void *context)
+{
+	struct authors *const authors = context;
+	const struct t104_transfer *const transfer = &scanned->entry.transfer;
+
+	if (transfer->wallet == T104_PURSE && scanned->entry.state != ENTRY_SEEN)
+		*(transfer->till == authors->number ? &authors->own : &authors->others) = true;
+	return !authors->own;
+}
+
+static bool
+always(void *context)
+{
+	(void)context;
+	return true;
+}
+
+static bool
+check_journal_fits(const struct station *station, const char *path, struct failure *error)
+{
+	struct authors authors = { station->keys.till };
+
+	if (!journal_scan(path, &(struct scan_visitor){ note_author, always, &authors }, error))
+		return false;
+	if (authors.others && !authors.own)
+		return failure_set(
+		    error, T104_ERR_STATION, "the sales in %s were all made with other keys", path);
+	return true;
+}
+
 static bool
 fill_station(struct station *office, struct station *station, bool desk,
     const struct adoption *adoption, struct failure *error)
 {
 	const struct path journal = station_path(station, STATION_JOURNAL);
 	char digest[2 * SHA256_LEN + 1];
-	struct failure free_name;
-	uint8_t number;
 
-	if (text_is(text_of(station->name), office->name) ||
-	    station_find_member(office, text_of(station->name), &number, &free_name))
-		return failure_set_hinted(error, T104_ERR_STATION, "Give the folder another name.",
-		    "a station is called %s already", station->name);
 	if (!(adoption->keys != NULL ?
 		    adopt_keys(office, desk, adoption->keys, &station->keys, error) :
 		    choose_keys(office, desk, &station->keys, error)))
+		return false;
+	if (!check_name(office, station, error))
+		return false;
+	if (adoption->journal != NULL && !check_journal_fits(station, adoption->journal, error))
 		return false;
 	if (!write_keys_and_journal(station, adoption->journal, error))
 		return false;

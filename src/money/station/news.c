@@ -205,9 +205,11 @@ apply_revocations(const struct news *news, struct station *station, struct failu
 	for (struct cursor value; lines_next(&text, "revoked", &value);) {
 		const uint8_t number = (uint8_t)line_number(&value);
 
-		if (number == station->keys.till)
-			station_warn(station, "%s is revoked, so stop using it", station->name);
-		else if (t104_handles_cash(station->keys.till) &&
+		if (number == station->keys.till) {
+			if (!text_save(
+				text_of(""), station_path(station, STATION_REVOKED).text, error))
+				return false;
+		} else if (t104_handles_cash(station->keys.till) &&
 		    !t104_keys_revoked(&station->keys, number)) {
 			keys_mark_revoked(&station->keys, number, 0);
 			changed = true;
@@ -316,13 +318,14 @@ write_behind(const struct news *news, const struct station *office, struct failu
 
 	if (!lines_begin(&text, error))
 		return false;
-	(void)fprintf(text.out,
-	    "If another copy of the office is in use, use only that one. Otherwise sync every station again");
+	(void)fprintf(
+	    text.out, "If a newer copy exists, use only that. Otherwise sync every station again");
 	if (period > office->period)
-		(void)fprintf(text.out,
-		    ", and copy the statements up to %s from the newest copy, or the tills are paid again for what those have",
+		(void)fprintf(text.out, ", and copy the statements up to %s here if you have them",
 		    station_statement(office, period).text);
-	(void)fprintf(text.out, ". Then delete %s.\n", path.text);
+	(void)fprintf(text.out,
+	    ". The next closing counts all since the last statement here, so subtract what you have paid for later periods. Then delete %s.\n",
+	    path.text);
 	return lines_save(&text, path.text, error);
 }
 

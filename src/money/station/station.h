@@ -81,8 +81,9 @@ bool station_add(struct station *office, const char *folder, bool desk,
     const struct adoption *adoption, uint8_t *number, struct failure *error);
 
 struct sync_result {
-	uint32_t news; /* its number, afterwards */
-	bool is_new;   /* to this station */
+	uint32_t news;   /* the number of its own, afterwards */
+	bool found_news; /* of its office, on the stick */
+	bool is_new;     /* to this station */
 };
 
 /* sync.c. Exchanges journals and news with a stick. */

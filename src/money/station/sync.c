@@ -90,8 +90,10 @@ take_news(
 {
 	struct station *const station = visit->station;
 
-	if (news_includes(own, found->id))
+	if (news_includes(own, found->id)) {
+		visit->result->found_news = true;
 		return true;
+	}
 	if (!news_has_tag(found, station)) {
 		station_warn(station, "%s/%s is damaged, or is not for %s; it was left alone",
 		    visit->stick.text, name, station->name);
@@ -105,7 +107,7 @@ take_news(
 		    station->name);
 		return true;
 	}
-	visit->result->is_new = true;
+	visit->result->is_new = visit->result->found_news = true;
 	return news_apply(found, station, visit->error);
 }
 
@@ -353,6 +355,23 @@ find_stick(struct visit *visit, const char *stick)
 	return true;
 }
 
+static bool
+replace_lost_journal(const struct station *station, struct failure *error)
+{
+	const struct path path = station_path(station, STATION_JOURNAL);
+	struct database journal;
+	bool ok;
+
+	if (access(path.text, F_OK) == 0 || errno != ENOENT)
+		return true;
+	station_warn(station,
+	    "%s has gone, so a new one is begun; sales that never reached a stick count only once another station sees their cards",
+	    path.text);
+	ok = database_open(&journal, path.text, DATABASE_CREATE, error);
+	database_close(&journal);
+	return ok;
+}
+
 /* The news comes first, so that a full stick still blocks cards. */
 bool
 station_sync(
@@ -364,6 +383,8 @@ station_sync(
 
 	*result = (struct sync_result){ 0 };
 	if (!find_stick(&visit, stick) || !take_all_news(&visit))
+		return false;
+	if (!replace_lost_journal(station, error))
 		return false;
 	if (station_is_office(station) &&
 	    (!take_journals(&visit) || !news_publish(station, NULL, error)))

@@ -44,6 +44,10 @@ check_not_repaid(struct till *till, const struct t104_transfer *wanted, struct f
 bool
 admit_transfer(struct till *till, const struct t104_transfer *wanted, struct failure *error)
 {
+	if (files_station_is_revoked(till->files))
+		return failure_set_hinted(error, T104_ERR_REVOKED,
+		    "Have the office make a new one with \"t104-tool station add\".",
+		    "the office has revoked %s", till->files->named[FILE_STATION].path);
 	if (!till_check_blocklist(till, error))
 		return false;
 	if (!check_not_replaced(till, error))

@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static const struct {
 	const char *variable, *setting, *at_station;
@@ -43,6 +44,15 @@ files_is_stations(const struct till_files *files, enum till_file file)
 
 	return len > 0 && strncmp(path, folder, len) == 0 && path[len] == '/' &&
 	    strcmp(&path[len + 1], sources[file].at_station) == 0;
+}
+
+bool
+files_station_is_revoked(const struct till_files *files)
+{
+	char path[2 * PATH_MAX];
+
+	(void)snprintf(path, sizeof(path), "%s/" STATION_REVOKED, files->named[FILE_STATION].path);
+	return files_is_stations(files, FILE_KEYS) && access(path, F_OK) == 0;
 }
 
 void

@@ -20,6 +20,8 @@ enum till_file { FILE_KEYS, FILE_JOURNAL, FILE_BLOCKLIST, FILE_STATION, TILL_FIL
 #define STATION_KEYS "keys"
 #define STATION_JOURNAL "journal.db"
 #define STATION_BLOCKLIST "blocklist.csv"
+/* This file is there once the news has told a station that it is revoked. */
+#define STATION_REVOKED "revoked"
 
 struct named_file {
 	char path[PATH_MAX]; /* "" if none is named */
@@ -44,6 +46,7 @@ void files_anchor(struct till_files *files, const char *directory);
 bool files_has(const struct till_files *files, enum till_file file);
 /* Says whether a station is named, and this file is its own. */
 bool files_is_stations(const struct till_files *files, enum till_file file);
+bool files_station_is_revoked(const struct till_files *files);
 
 /* Reads the key file, unless none is named or it has been read. */
 error_code files_read_keys(struct till_files *files);

@@ -8,10 +8,12 @@
 #include "money/till/blocklist.h"
 #include "money/till/steps.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static bool
 find_default_path(struct writer *path, bool create, struct failure *error)
@@ -29,15 +31,21 @@ find_default_path(struct writer *path, bool create, struct failure *error)
 }
 
 static bool
-open_journal(struct till *till, enum database_access access, struct failure *error)
+open_journal(struct till *till, enum database_access way, struct failure *error)
 {
 	const char *const named = till->files->named[FILE_JOURNAL].path;
 	char buffer[PATH_MAX];
 	struct writer default_path = writer_over(buffer, sizeof(buffer));
 
-	if (*named == '\0' && !find_default_path(&default_path, access == DATABASE_CREATE, error))
+	if (*named == '\0' && !find_default_path(&default_path, way == DATABASE_CREATE, error))
 		return false;
-	return database_open(&till->journal, *named != '\0' ? named : buffer, access, error);
+	/* A station is made with its journal, so a new one would hide that sales are missing. */
+	if (files_is_stations(till->files, FILE_JOURNAL) && access(named, F_OK) != 0 &&
+	    errno == ENOENT)
+		return failure_set_hinted(error, T104_ERR_JOURNAL,
+		    "Put it back. If it is lost, \"t104-tool station sync\" starts a new one.",
+		    "%s has gone", named);
+	return database_open(&till->journal, *named != '\0' ? named : buffer, way, error);
 }
 
 bool

@@ -98,9 +98,10 @@ command_operand_optional(const struct cli_command *command)
 }
 
 bool
-command_operand_repeats(const struct cli_command *command)
+command_takes_several(const struct cli_command *command)
 {
-	return command->operand != NULL && strstr(command->operand, "...") != NULL;
+	return command->operand != NULL &&
+	    (strstr(command->operand, "...") != NULL || strchr(command->operand, ' ') != NULL);
 }
 
 const struct cli_option *

@@ -77,7 +77,7 @@ const struct cli_command *command_find(
 const struct cli_command *command_resolve(
     const struct cli_tables *tables, const struct cli_command *command);
 bool command_operand_optional(const struct cli_command *command);
-bool command_operand_repeats(const struct cli_command *command);
+bool command_takes_several(const struct cli_command *command);
 
 const struct cli_option *option_find(const struct cli_option *options, struct cursor name);
 bool option_is_listed(const int *list, int option);

@@ -72,7 +72,7 @@ complete_print(const struct cli_tables *tables, const struct line *line, const c
 	} else if (command == NULL || command->run == NULL) {
 		if (line->operand_count == 0)
 			offer_commands(tables, line, partial);
-	} else if (line->operand_count == 0 || command_operand_repeats(command)) {
+	} else if (line->operand_count == 0 || command_takes_several(command)) {
 		offer_choices(command->choices, partial);
 	}
 }

@@ -69,7 +69,7 @@ apply_operands(struct cli *cli, const struct line *line, const struct cli_comman
 	cli->operand_count = line->operand_count;
 	if (line->operand_count == 0 && !command_operand_optional(command))
 		return misuse(cli, line, "an argument is missing after: ", command->name);
-	if (line->operand_count == 0 || command_operand_repeats(command))
+	if (line->operand_count == 0 || command_takes_several(command))
 		return DONE;
 	for (size_t i = 0; i < line->operand_count; i++)
 		writer_printf(&joined, "%s%s", i > 0 ? " " : "", line->operands[i]);

@@ -9,6 +9,22 @@
 #include "tools/t104/audit/audit.h"
 #include "tools/t104/commands.h"
 
+/* A mistyped serial would leave the lost card in use. */
+static void
+warn_if_unknown(struct cli *cli, const struct station *office, const char *serial)
+{
+	struct books *books;
+	struct failure ignored;
+	const bool audited =
+	    station_audit(office, (struct audit_request){ .serial = serial }, &books, &ignored);
+
+	progress_clear(cli);
+	if (audited && !books->card.known)
+		cli_warn(cli, "the journals at %s have no receipt of card %s, so check that serial",
+		    office->name, serial);
+	books_free(books);
+}
+
 static enum outcome
 change_at_office(struct cli *cli, bool block)
 {
@@ -24,6 +40,8 @@ change_at_office(struct cli *cli, bool block)
 		    cli, (block ? station_block : station_unblock)(office, serial, &error), &error);
 	if (outcome != DONE)
 		return outcome;
+	if (block)
+		warn_if_unknown(cli, office, serial);
 	cli_set(cli, "serial", json_string(serial));
 	cli_say(cli,
 	    "Card %s is %s. The other stations learn of it when you have synced here and there.\n",

@@ -128,7 +128,7 @@ hint_for(const struct books *books)
 		if (kind == FINDING_FORGED && books->receipts == 0)
 			return "No receipt is genuine. Are these the keys that issued the cards?";
 		if (kind == FINDING_GAP || kind == FINDING_NOT_BOOKED || kind == FINDING_NO_JOURNAL)
-			return "First make sure that you gave the newest journal of every till and desk.";
+			return "First make sure that the audit has the newest journal of every till and desk that is left.";
 	}
 	return NULL;
 }

@@ -111,6 +111,10 @@ show_old_card(struct cli *cli, const struct listed_sale *sale, json_t *object)
 	(void)json_object_set_new(object, "replaces", json_string(sale->replaces));
 	if (strcmp(sale->replaces, sale->serial) == 0)
 		return;
+	if (sale->till != T104_ISSUER_TILL && station_name_of(cli, sale->till)[0] != '\0')
+		cli_warn(cli,
+		    "%s, and not the office, moved the balance of card %s; make sure that its holder has card %s",
+		    station_name_of(cli, sale->till), sale->replaces, sale->serial);
 	/* The books are right without the list, so one that cannot be found is only a warning. */
 	if (find_blocklist(cli, &search.path) != DONE) {
 		json_decref(cli_take_error(cli));

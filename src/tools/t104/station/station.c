@@ -58,6 +58,11 @@ run_station_init(struct cli *cli)
 	    "%s is the office. It has the issuer's key, so keep it secret, and back it up.\n",
 	    cli->operand);
 	say_if_adopted(cli, &adoption);
+	if (adoption.keys != NULL && adoption.blocklist == NULL)
+		cli_say(cli, "You gave no --blocklist, so it blocks NO card.\n");
+	if (adoption.keys != NULL && adoption.statement == NULL)
+		cli_say(cli,
+		    "You gave no statement after --after, so its first closing counts ALL sales.\n");
 	return DONE;
 }
 
@@ -108,12 +113,17 @@ run_station_sync(struct cli *cli)
 	put_holder(cli, cli->result, station->keys.till);
 	cli_set(cli, "news", json_integer(result.news));
 	if (!station_is_office(station)) {
-		cli_say(cli, "The journal of %s is on the stick. %s\n", station->name,
-		    result.is_new ? "It has taken the office's news." :
-				    "The stick has no news for it.");
+		cli_say(cli, "The journal of %s is on the stick. ", station->name);
+		if (result.is_new)
+			cli_say(cli, "It has taken news number %u.\n", result.news);
+		else
+			cli_say(cli, "The stick had %s, so it still has number %u.\n",
+			    result.found_news ? "no later news" : "NO news from its office",
+			    result.news);
+		warn_if_revoked(cli, station);
 		return DONE;
 	}
-	cli_say(cli, "The news is on the stick.\n");
+	cli_say(cli, "News number %u is on the stick.\n", result.news);
 	show_members(cli, station);
 	warn_of_forks(cli, station, station->period + 1);
 	if (!station_check_current(station, &error))
@@ -130,6 +140,8 @@ run_station_close(struct cli *cli)
 	struct path statement;
 	enum outcome outcome = find_station(cli, true, &office);
 
+	if (outcome == DONE && station_is_office(office))
+		show_members(cli, office);
 	if (outcome == DONE)
 		outcome = report_work(cli,
 		    station_close_period(office, cli->values[OPTION_WITHOUT],
@@ -139,6 +151,9 @@ run_station_close(struct cli *cli)
 		warn_of_forks(cli, office, office->period);
 		outcome =
 		    show_books(cli, &(struct audit_request){ .close = statement.text }, books);
+		cli_say(cli,
+		    "Back %s up now, and sync it, so that a restored copy learns of this closing.\n",
+		    office->name);
 	}
 	books_free(books);
 	return outcome;
@@ -193,7 +208,7 @@ const struct cli_command station_commands[] = {
 	{
 	    .name = "station add",
 	    .run = run_station_add,
-	    .operand = "till|desk DIR...",
+	    .operand = "till|desk DIR",
 	    .choices = "till desk",
 	    .options = CLI_OPTIONS(OPTION_STATION, OPTION_KEYS, OPTION_JOURNAL),
 	    .summary = "Make a till or a desk, at the office.",

@@ -10,6 +10,7 @@
 #include "tools/t104/audit/audit.h"
 
 /* status.c */
+void warn_if_revoked(struct cli *cli, const struct station *station);
 enum outcome run_station_status(struct cli *cli);
 /* Lists the tills and desks that the office knows, and when each one's journal was copied. */
 void show_members(struct cli *cli, const struct station *office);

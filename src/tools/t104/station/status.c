@@ -47,6 +47,13 @@ warn_of_forks(struct cli *cli, const struct station *office, uint32_t period)
 			    office->members[number].name);
 }
 
+void
+warn_if_revoked(struct cli *cli, const struct station *station)
+{
+	if (files_station_is_revoked(files_of(cli)))
+		cli_warn(cli, "%s is revoked, and makes no further sale", station->name);
+}
+
 static enum outcome
 show_office(struct cli *cli, const struct station *office)
 {
@@ -125,6 +132,7 @@ run_station_status(struct cli *cli)
 		return show_office(cli, station);
 	cli_say(cli, "%s is a %s.\n", station->name,
 	    t104_handles_cash(station->keys.till) ? "desk" : "till");
+	warn_if_revoked(cli, station);
 	outcome = open_till(cli, &till, TILL_READS);
 	if (outcome == DONE && !show_journal(cli, &till, &error))
 		outcome = report_failure(cli, &error);

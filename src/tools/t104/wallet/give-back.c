@@ -162,8 +162,10 @@ move_balance(struct cli *cli, struct station *office, struct till *till, const c
 	if (!station_block(office, serial, &error))
 		return report_failure(cli, &error);
 	till->wallet = wallet_of(cli);
-	if ((outcome = make_sale(cli, till, &sale)) != DONE)
+	if ((outcome = make_sale(cli, till, &sale)) != DONE) {
+		cli_warn(cli, "card %s is blocked all the same", serial);
 		return outcome;
+	}
 	put_amount(cli->result, "amount", sale.transfer.amount);
 	cli_say(cli, "Moved %s. Balance: %s\n", amount_of(T104_PURSE, sale.transfer.amount).text,
 	    amount_of(T104_PURSE, sale.transfer.after.balance).text);

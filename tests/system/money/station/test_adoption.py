@@ -68,7 +68,11 @@ def test_files_that_do_not_belong_together(card):
         assert error_of("station", "init", "office", *words.split(), status=None) == code
     assert list(Path().glob("office*")) == []
     tool("station", "init", "office", "--keys", "0.keys")
-    at("office", "station", "add", "till", "bar", "--keys", "1.keys")
+    assert "other keys" in refusal("office", "station", "add", "till", "new", "--keys", "1.keys",
+                                   "--journal", "0.db")["message"]
+    for _ in range(2):
+        at("office", "station", "add", "till", "bar", "--keys", "1.keys")
+        shutil.rmtree("bar")
     for kind, keys, cause in (("till", "1.keys", "already"), ("desk", "2.keys", "not a desk's"),
                               ("till", "0.keys", "not a till's"),
                               ("till", "other-2.keys", "another issuer's")):

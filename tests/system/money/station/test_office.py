@@ -109,6 +109,42 @@ def test_a_replacement_that_is_cut_off_goes_to_no_second_card(ada, spare, fault)
     assert (balance(spare), balance(third), close()["on_cards_minor"]) == (4500, 0, 4500)
 
 
+@pytest.mark.parametrize("then", ["unblocked", "replaced again"])
+def test_a_replacement_that_is_taken_back_can_be_undone(ada, spare, then):
+    replace(ada)
+    at("office", "wallet", "refund", "--yes")
+    third = ada.simulator.card(3)
+    provision(third)
+    if then == "unblocked":
+        at("office", "unblock", ada.serial)
+    else:
+        replace(ada)
+    carry("office", "bar")
+    assert is_blocked(ada, "bar") == (then != "unblocked")
+    assert (balance(third), close()["on_cards_minor"]) == (0 if then == "unblocked" else 4500, 4500)
+
+
+def test_a_desk_that_moves_a_balance_is_named(ada, spare):
+    at("office", "block", ada.serial)
+    at("counter", "wallet", "load", "45", "--id", f"for-{ada.serial}")
+    assert "counter, and not the office" in close()["warnings"][0]
+
+
+def test_a_serial_that_no_journal_has_is_blocked_with_a_warning(ada):
+    carry("counter", "office")
+    assert "warnings" not in at("office", "block", ada.serial)
+    assert "check that serial" in at("office", "block", "601A58F76BD8DEA7")["warnings"][0]
+    assert "601A58F76BD8DEA7" in Path("office/blocklist.csv").read_text()
+
+
+def test_a_station_that_knows_of_its_revocation_sells_no_more(ada):
+    at("office", "station", "revoke", "counter")
+    assert carry("office", "counter")["warnings"] == at("counter", "station")["warnings"] == \
+        ["counter is revoked, and makes no further sale"]
+    assert refusal("counter", "wallet", "load", "1")["code"] == "till-revoked"
+    assert (balance(ada), close()["loaded_minor"]) == (5000, 5000)
+
+
 def test_what_cannot_be_replaced(ada, spare):
     assert refusal("office", "wallet", "replace", "601A58F76BD8DEA7")["code"] == "station"
     ada.insert()

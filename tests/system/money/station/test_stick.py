@@ -169,6 +169,26 @@ def test_a_folder_on_two_computers_is_reported(ada):
     assert balance(ada) == 4400
 
 
+def test_a_journal_that_has_gone_stops_sales_until_a_sync_has_said_so(ada):
+    at("bar", "wallet", "pay", "3")
+    carry("bar")
+    Path("bar/journal.db").unlink()
+    assert "station sync" in refusal("bar", "wallet", "pay", "1")["hint"]
+    assert "has gone" in carry("bar")["warnings"][0]
+    at("bar", "wallet", "pay", "1")
+    assert (balance(ada), owed(close())) == (4600, {"bar": 400})
+
+
+def test_a_sync_says_which_news_it_found(ada):
+    def sync(station):
+        return run(BUILD / "t104-tool", "station", "sync", "stick", "--station", station).stdout
+
+    assert "NO news from its office" in sync("bar")
+    number = carry("office")["news"]
+    assert f"taken news number {number}." in sync("bar")
+    assert f"no later news, so it still has number {number}." in sync("bar")
+
+
 def test_two_canteens_share_a_stick(ada):
     run(BUILD / "t104-tool", "station", "init", "other")
     at("other", "block", ada.serial)
