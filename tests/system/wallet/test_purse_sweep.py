@@ -14,7 +14,7 @@ from cryptoki import CK, Failure
 from rig import FAULTS, PIN, tool, tool_json
 from scheme import (AID, COMMIT, ISSUER, LOG, at, issue, key_file, money, serial_of, session_at,
                     states, stranger)
-from terminal import DESK, PAYMENT, sale_of
+from terminal import DESK, LOAD, PAYMENT, sale_of
 
 PURSE_FAULTS = [*FAULTS, "pull-before-screen"]
 # A refund has an original of 2.50, and no amount if it is whole.
@@ -71,6 +71,14 @@ def through(module, till, action, text):
         return failure.rv, None
 
 
+def refill(card, name):
+    """A desk pays out only a balance that the newest receipt has too."""
+    card.set(purse_balance=5000 - (name == "cash-out"))
+    if name == "cash-out":
+        with stranger() as send:
+            ISSUER.till(0).move(send, serial_of(card), LOAD, 1)
+
+
 def commits(sent):
     return sum(apdu.startswith(COMMIT) for apdu in sent)
 
@@ -85,7 +93,8 @@ def test_money_through_the_module(simulate, module, record_property, name, optio
     def attempt(spoil):
         sale = next(sales)
         text = f"{amount} {sale}".strip()
-        card.set(purse_balance=5000, purse_mirrored=0)
+        refill(card, name)
+        card.set(purse_mirrored=0)
         if original:
             session_at(module, till).act("WALLET_PAY", f"2.50 {sale}")
         old = money(card)
@@ -131,7 +140,7 @@ def test_money_through_the_tool(card, record_property, name):
 
     def attempt(spoil):
         sale = next(sales)
-        card.set(purse_balance=5000)
+        refill(card, name)
         if original:
             tool("wallet", original, "2.50", "--id", sale, *at(till))
         old = money(card)

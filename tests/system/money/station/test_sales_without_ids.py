@@ -29,7 +29,8 @@ def later(seconds, station, *words, status=0):
 @pytest.mark.parametrize("station, kind, left", [
     ("bar", "pay", 4600), ("counter", "load", 5400), ("counter", "cash-out", 4600)])
 def test_a_sale_that_is_typed_again_moves_money_once(ada, fault, station, kind, left):
-    assert "type this command again" in cut_off(ada, station, kind, "4", fault=fault)["error"]["hint"]
+    error = cut_off(ada, station, kind, "4", fault=fault)["error"]
+    assert "type this command again" in error["hint"]
     said = at(station, "wallet", kind, "4", "--yes")
     assert balance(ada) == left
     assert any("this finishes" in each for each in said.get("warnings", [])) == (fault != "pull")

@@ -104,8 +104,8 @@ def test_a_full_stick_still_brings_the_news_and_keeps_its_copy(ada):
     at("office", "block", ada.serial)
     carry("office")
     before = sorted(Path("stick").rglob("*"))
-    said = run("env", f"LD_PRELOAD={DISK}", "DISK_FULL_IN=*/stick/*", BUILD / "t104-tool", "station",
-               "sync", "stick", "--station", "bar", status=1).stderr
+    said = run("env", f"LD_PRELOAD={DISK}", "DISK_FULL_IN=*/stick/*", BUILD / "t104-tool",
+               "station", "sync", "stick", "--station", "bar", status=1).stderr
     assert "stick/" in said and "No space left" in said
     assert sorted(Path("stick").rglob("*")) == before and is_blocked(ada, "bar")
     assert owed(close()) == {"bar": 700}
