@@ -91,6 +91,10 @@ log_in_to_new_card(const struct batch *batch, const struct tapped_card *tapped)
 	    t104_login(tapped->card, first_pin(batch)) :
 	    t104_login_factory(tapped->card);
 
+	if (result == T104_ERR_PIN_INCORRECT && batch->first_pin == NULL)
+		return failure_set_hinted(tapped->error, result,
+		    "If you have changed its PIN, give that in T104_PIN. When no try is left, the card is locked for ever.",
+		    "wrong PIN: it does not have the factory PIN");
 	if (result != T104_ERR_NOT_NEW)
 		return check_result(result, tapped->error);
 	return failure_set(tapped->error, result,

@@ -9,6 +9,7 @@
 #include "common/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { COME_BACK_SECONDS = 30 };
 
@@ -28,12 +29,26 @@ given_pin(struct cli *cli, enum issuer_pin which, struct secret **pin)
 	return report(cli, *pin != NULL ? T104_OK : T104_ERR_MEMORY);
 }
 
+/* A PIN of digits that was pasted with a blank would cost a try. */
+static void
+trim_digits(struct secret *pin)
+{
+	const struct cursor digits = text_trim(secret_cursor(pin));
+
+	if (text_is_digits(digits)) {
+		memmove(pin->data, digits.next, digits.left);
+		pin->len = digits.left;
+	}
+}
+
 static enum outcome
 prompt_for_pin(struct cli *cli, enum issuer_pin which, const char *prompt, struct secret **pin)
 {
 	*pin = cli_prompt(prompt, true);
-	if (*pin != NULL)
+	if (*pin != NULL) {
+		trim_digits(*pin);
 		return DONE;
+	}
 	return cli_fail(cli, cli_interrupted() ? REFUSED : USAGE, "no-pin",
 	    which == ISSUER_NEW_PIN ? "Type the new one, or use T104_NEW_PIN or --new-pin-file." :
 				      "Type it, or use T104_PIN, --pin-file or --record.",

@@ -91,7 +91,7 @@ run_station_add(struct cli *cli)
 	cli_set(cli, "folder", cli_json_text(cli->operands[1]));
 	cli_set(cli, "till", json_integer(number));
 	put_holder(cli, cli->result, number);
-	cli_say(cli, "%s is %s %u. Move that folder to its computer, and keep no copy.\n",
+	cli_say(cli, "%s is %s %u. Move that folder to its computer, and use it nowhere else.\n",
 	    cli->operands[1], cli->operands[0], desk ? t104_desk_of(number) : number);
 	say_if_adopted(cli, &adoption);
 	return DONE;

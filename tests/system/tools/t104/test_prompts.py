@@ -116,3 +116,9 @@ def test_a_damaged_key_file_is_named(card, tmp_path):
     error = tool_json("verify", status=1)["error"]
     assert error["code"] == "pairing-store" and "t104-tool pair" in error["hint"]
     assert error["message"].endswith(f"{path}: it does not hold this card's key")
+
+
+def test_blanks_around_a_typed_pin_cost_no_try(card):
+    card.set(tries=4)
+    tool("pin", "verify", stdin=f" {PIN} \n")
+    assert card["tries"] == "5"
