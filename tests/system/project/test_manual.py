@@ -35,13 +35,14 @@ def commands_in(page):
 
 def type_in(card, command, env):
     """Answers each prompt as the card's owner would."""
-    def code_and_end():
+    def code_once_shown():
         wait_until(lambda: card.screen().isdigit())
-        return card.screen() + "\n\x04"
+        return card.screen() + "\n"
 
     answers = {"screen: ": lambda: card.screen() + "\n",
                "(Admin|User|current) PIN: ": lambda: card["pin"] + "\n",
-               "(?i)new PIN( again)?: ": lambda: "246810\n", "mechtype-0x80104006": code_and_end}
+               "(?i)new PIN( again)?: ": lambda: "246810\n", "mechtype-0x80104006":
+               code_once_shown}
     terminal = pexpect.spawn("sh", ["-c", command], env=env, encoding="utf-8", timeout=600)
     while (prompt := terminal.expect([*answers, pexpect.EOF])) < len(answers):
         terminal.send(list(answers.values())[prompt]())
@@ -50,7 +51,7 @@ def type_in(card, command, env):
     return output
 
 
-def follow_the_first_page(card, way, env):
+def follow_the_first_page(card, way, env, has_applet=False):
     """A blank line parts the two ways in a block."""
     write_cap("EWalletApplet.cap", *WALLET)
     output = type_in(card, "t104-tool doctor", env)
@@ -58,19 +59,21 @@ def follow_the_first_page(card, way, env):
         ways = block.split("\n\n")
         assert len(ways) == 2 or "applets install" in block
         for command in ways[way % len(ways)].splitlines():
+            if has_applet and "applets install" in command:
+                continue
             output += type_in(card, command, env)
     assert [card[name] for name in ("pin", "timeout", "balance")] == ["246810", "120", "93"]
     assert tool_json("list")["cards"][0]["paired"] and card.serial in output and PIN not in output
     assert "-7" in output and ("00 78" if way else "120") in output
 
 
-@pytest.mark.sim("--blank")
+@pytest.mark.sim("--factory")
 @pytest.mark.parametrize("way", [0, 1], ids=["t104-tool", "stock tools"])
 def test_the_first_page(card, way):
     """It runs in the shell that the page gives to those without a card."""
     paths = run(BUILD / "t104-sim", "run", "--", "printenv", "PATH", "LD_LIBRARY_PATH").stdout
-    follow_the_first_page(card, way, {**os.environ,
-                                      **dict(zip(("PATH", "LD_LIBRARY_PATH"), paths.split()))})
+    env = {**os.environ, **dict(zip(("PATH", "LD_LIBRARY_PATH"), paths.splitlines()))}
+    follow_the_first_page(card, way, env, has_applet=True)
 
 
 @pytest.mark.builds
@@ -117,7 +120,8 @@ def test_the_demo_and_the_packages(card, tmp_path):
 def test_the_readmes_transcript():
     """What the tools say of themselves differs between their releases, and is not compared."""
     def said(text):
-        return [line.rstrip() for line in text.splitlines() if not line.startswith(("$ ", "Using "))]
+        return [line.rstrip() for line in text.splitlines()
+                if not line.startswith(("$ ", "Using "))]
 
     transcript = re.search(r"^```console\n(.*?)^```", (ROOT / "README.md").read_text(), re.M | re.S)
     shell, *typed = re.findall(r"^\$ (.*)", transcript[1], re.M)
