@@ -265,7 +265,9 @@ def sell_during_a_sync() -> None:
     """The stick takes two seconds for each flush."""
     tool("station", "init", "office", "--tills", "1")
     tool("provision", "--station", "office", "--count", "1", "--load", "500")
-    (journal,), _ = busy_day.write(Path("day"), "office/keys", 100_000, 500, tills=0)
+    (_, journal), _ = busy_day.write(Path("day"), "office/keys", 112_000, 500, tills=1)
+    with closing(sqlite3.connect(journal)) as database:
+        (entries,) = database.execute("SELECT count(*) FROM entry").fetchone()
     tool("issuer", "till", "1", "--keys", "office/keys", "--out", "bar.keys")
     tool("station", "add", "till", "bar", "--station", "office", "--keys", "bar.keys",
          "--journal", journal)
@@ -280,7 +282,7 @@ def sell_during_a_sync() -> None:
         while sync.poll() is None:
             times.append(seconds(pay))
         assert sync.communicate()[1] == "" and sync.returncode == 0
-    print(f"{len(times)} payments during 3 syncs of 100,000 entries, which took "
+    print(f"{len(times)} payments during 3 syncs of {entries:,} entries, which took "
           f"{time.perf_counter() - started:.0f} s: at most {max(times):.3f} s, "
           f"against {alone:.3f} s")
 
