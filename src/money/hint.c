@@ -45,7 +45,7 @@ static const char *const hints[MONEY_ERROR_COUNT] = {
 	[T104_ERR_NOT_CONTAINER_0] = (FREE_CONTAINER_0),
 	[T104_ERR_NO_WALLET] =
 	    "Run \"t104-tool applets install EWalletApplet.cap\", or set wallet_aid; see t104.conf(5).",
-	[T104_ERR_NOT_REGISTERED] = RUN_SETUP " (or give --keys, for the purse)",
+	[T104_ERR_NOT_REGISTERED] = (RUN_SETUP " (or give --keys, for the purse)"),
 	[T104_ERR_NOT_GRANTED] = RUN_SETUP,
 	[T104_ERR_REGISTER_FAILED] = "Free some with: t104-tool applets cleanup",
 	[T104_ERR_OPENAPI] =
@@ -59,13 +59,12 @@ static const char *const hints[MONEY_ERROR_COUNT] = {
 	[T104_ERR_NO_PURSE] =
 	    "For the vendor's wallet, leave out --keys, T104_KEYS and purse_keys.",
 	[T104_ERR_NOT_ISSUED] =
-	    "Issue it with \"t104-tool provision --record FILE --keys FILE\", or if its PIN is "
-	    "set already, with \"t104-tool wallet setup --keys FILE\".",
+	    "Issue it with \"t104-tool provision --record FILE --keys FILE\", or if its PIN is set already, with \"t104-tool wallet setup --keys FILE\".",
 	[T104_ERR_NOT_GENUINE] =
 	    "Hold the card still and try again. If it fails again, do not accept it.",
 	[T104_ERR_ID_IN_USE] = "Give each sale an id of its own.",
 	[T104_ERR_NOT_REFUNDABLE] = "The issuer can give the money back with a load.",
-	[T104_ERR_NOT_SHOWN] = RUN_SETUP " --keys FILE",
+	[T104_ERR_NOT_SHOWN] = (RUN_SETUP " --keys FILE"),
 	[T104_ERR_BLOCKLIST] = "No money moves until the list can be read.",
 	[T104_ERR_BLOCKED_CARD] = "Send its holder to the issuer.",
 	[T104_ERR_NO_SUCH_SALE] =

@@ -109,3 +109,9 @@ class StationCanteen(Canteen):
         moved = self.must("t104-tool wallet replace --station 0 --yes", report["serial"])
         assert moved["amount_minor"] >= report["balance_minor"]
         self.sync(ISSUER, *OTHERS)
+
+    def follow_printout(self, refund, is_fresh):
+        if is_fresh:
+            refund = {**refund, "command": "t104-tool wallet repay --station 0 --serial " +
+                      refund["command"].split("--serial ")[1].split()[0]}
+        super().follow_printout(refund, is_fresh)

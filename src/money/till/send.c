@@ -100,6 +100,11 @@ send_and_store(struct till *till, struct journal_entry *entry, struct failure *e
 	transfer->record_intent = NULL;
 	transfer->context = NULL;
 	till_judge(entry, verdict);
+	/* What the card refuses now may be a sale that it has made, and that the journal has lost.
+	 */
+	if (entry->state == ENTRY_REFUSED && !sending.checked_receipt &&
+	    lacks_last_receipt(&sending))
+		verdict = T104_ERR_NOT_RECORDED;
 	if (sending.failed || (sending.lacks_receipt && !receipts_keep_log(till, &log, error)))
 		return SEND_FAILED;
 	if (verdict == T104_ERR_NOT_RECORDED)

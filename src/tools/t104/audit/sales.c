@@ -153,7 +153,9 @@ show_sale(
 		show_old_card(cli, sale, object);
 	if (sale->verdict == VERDICT_FINISHED_AND_REPAID)
 		(void)json_object_set_new(object, "finished", json_true());
-	show_load(cli, books, &sale->refund, "repay",
+	/* "wallet repay" would also give what falls due later, which nobody has read on this page.
+	 */
+	show_load(cli, books, &sale->refund, NULL,
 	    audits_at_office(cli) ? "    At the office:" : "    At the desk:", object, "command");
 	cli_append(cli, list, object);
 }

@@ -60,6 +60,12 @@ def test_the_lost_sales_are_neither_charged_nor_refunded_twice(card):
     assert balance(card) == 4100
 
 
+def test_a_lost_sale_is_not_called_unpaid_because_the_card_is_empty_by_now(card):
+    tool("wallet", "pay", "37", *at(2))
+    assert tool_json("wallet", "pay", "2", "--id", "A", *at(1))["repeated"]
+    assert balance(card) == 100
+
+
 def test_a_card_that_leaves_while_its_log_is_read_pays_nothing(card):
     card.fault("pull", match="8032", at=2)
     tool("wallet", "pay", "1", *at(1), status=3)
