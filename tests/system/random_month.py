@@ -313,9 +313,15 @@ class Canteen:
             assert whole["unexplained_minor"] == 0
         return whole
 
+    def card_for(self, refund):
+        return next(each.card for each in self.members
+                    if f"--serial {each.card.serial}" in refund["command"])
+
+    def count_sales(self, refund):
+        return self.card_for(refund).count("purse-counter")
+
     def follow_printout(self, refund, is_fresh):
-        serial = refund["command"].split("--serial ")[1].split()[0]
-        self.tap(next(each.card for each in self.members if each.card.serial == serial))
+        self.tap(self.card_for(refund))
         status, said = self.shell(refund["command"])
         assert status == 0 or (not is_fresh and said["error"]["code"] == "not-refundable"), said
         self.happened[f"printed refund {status}"] += 1
@@ -330,7 +336,8 @@ class Canteen:
         books = self.close_period()
         self.check(books)
         self.periods.append(books)
-        self.printouts += books["refunds"]
+        self.printouts += [{**each, "printed_at": self.count_sales(each)}
+                           for each in books["refunds"]]
         for refund in books["refunds"] if event.choice else ():
             self.follow_printout(refund, True)
         station = (*DESKS, *TILLS)[event.amount % 4]
@@ -342,8 +349,11 @@ class Canteen:
             self.look(event, station)
 
     def old_printout(self, event):
+        """The page itself says that it is good for 32 sales."""
         if self.printouts:
-            self.follow_printout(self.printouts[event.amount % len(self.printouts)], False)
+            refund = self.printouts[event.amount % len(self.printouts)]
+            if self.count_sales(refund) - refund["printed_at"] <= 32:
+                self.follow_printout(refund, False)
 
     def part_with_purse(self, member):
         """False while a desk is still to hear of a load on it."""

@@ -112,6 +112,6 @@ class StationCanteen(Canteen):
 
     def follow_printout(self, refund, is_fresh):
         if is_fresh:
-            refund = {**refund, "command": "t104-tool wallet repay --station 0 --serial " +
-                      refund["command"].split("--serial ")[1].split()[0]}
+            refund = {**refund, "command": "t104-tool wallet repay --station 0 "
+                      f"--serial {self.card_for(refund).serial}"}
         super().follow_printout(refund, is_fresh)

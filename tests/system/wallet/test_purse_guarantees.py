@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 import terminal
 from cryptoki import CK, rv_of
-from rig import PIN, error_of, tool, tool_json
+from rig import PIN, error_of, pkcs11_tool, tool, tool_json
 from scheme import (AID, BEGIN, COMMIT, DISPLAY, EVERY_TIME, ISSUER, LOG, RIVAL, SELECT, at,
                     cut_off, issue, key_file, money, recording, serial_of, session_at, states,
                     stranger)
@@ -159,6 +159,8 @@ def test_2_the_balance_in_select_is_not_believed(purse):
     purse.fault(f"answer={status.hex()}9000", match=SELECT, times=EVERY_TIME)
     assert tool_json("wallet", "balance")["balance_minor"] == 99900
     assert tool_json("wallet", "balance", *at(1))["balance_minor"] == 5000
+    assert pkcs11_tool("-r", "-y", "data", "-a", "wallet-balance",
+                       env={"T104_KEYS": key_file(1)}).stdout == "50.00"
 
 
 @pytest.mark.parametrize("command, arguments, code", [

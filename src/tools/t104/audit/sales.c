@@ -175,5 +175,8 @@ show_sales(struct cli *cli, const struct books *books)
 		if (list->count > list->shown)
 			cli_say(
 			    cli, "  and %zu more, which --all shows\n", list->count - list->shown);
+		if (name == LIST_REFUNDS && list->count > 0)
+			cli_say(cli,
+			    "  Make these soon, or audit again first: after 32 more sales, a card no longer shows that it was repaid elsewhere.\n");
 	}
 }
