@@ -231,12 +231,15 @@ def test_a_restored_office_takes_over_and_waits(ada, spare):
     os.rename("office", "broken")
     os.rename("backup", "office")
     Path("new").mkdir()
-    carry("office", "bar", stick="new")
+    at("office", "block", "601A58F76BD8DEA7")
+    assert "restored or copied" in carry("office", "bar", stick="new")["warnings"][0]
     assert is_blocked(ada, "bar")
     said = carry("office", stick="new")
     assert "restored or copied" in said["warnings"][0]
     assert [each["station"] for each in said["stations"] if each["revoked"]] == ["kitchen"]
-    assert is_blocked(ada, "office")
+    carry("bar", stick="new")
+    assert is_blocked(ada, "office") and is_blocked(ada, "bar")
+    assert "601A58F76BD8DEA7" in Path("bar/blocklist.csv").read_text()
     for words in "station close", "station add till attic", f"wallet replace {ada.serial}":
         error = refusal("office", *words.split())
         assert error["code"] == "office-behind" and "statements/1.txt" in error["message"]
