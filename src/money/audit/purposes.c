@@ -176,7 +176,8 @@ give_back(struct audit *audit, const struct load *load)
 }
 
 /*
- * Gives what was spent. A receipt from the very second of the move counts only if money is missing.
+ * Gives what was spent. A receipt from the very second of the move counts only if money is missing
+ * that the receipts after it do not explain.
  */
 static int64_t
 report_later_use(
@@ -188,11 +189,11 @@ report_later_use(
 
 	for (size_t i = account->receipts.first; i < account->receipts.end; i++)
 		missing -= known_due(evidence_receipt(&audit->evidence, i));
-	for (size_t i = account->receipts.first; i < account->receipts.end; i++) {
-		struct known_receipt *const known = evidence_receipt(&audit->evidence, i);
+	for (size_t i = account->receipts.end; i > account->receipts.first; i--) {
+		struct known_receipt *const known = evidence_receipt(&audit->evidence, i - 1);
 		const struct t104_receipt receipt = known_decode(known);
 		const bool later = receipt.seconds > moved_at ||
-		    (receipt.seconds == moved_at && missing > 0 &&
+		    (receipt.seconds == moved_at && missing > spent &&
 			receipt.balance < known_decode(load).amount);
 
 		if (later && t104_kind_debits(receipt.kind)) {

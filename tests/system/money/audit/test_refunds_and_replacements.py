@@ -262,6 +262,19 @@ def test_an_empty_cards_refund_goes_to_its_replacement(card, other):
     assert (audit()["refunds"], audit()["loaded"], balance(other)) == ([], 50, 5000)
 
 
+@pytest.mark.plain_build
+def test_a_payment_just_before_the_move_is_not_blamed_for_a_later_one(card, other):
+    def in_one_second(holder, till, *words):
+        run("faketime", "-f", "2030-01-01 12:00:00", BUILD / "t104-tool", "wallet", *words,
+            *at(till), "--serial", holder.serial, env={"DONT_FAKE_MONOTONIC": 1})
+
+    in_one_second(card, 1, "pay", "9")
+    in_one_second(card, 0, "load", "5")
+    in_one_second(other, 0, "load", "46", "--id", f"for-{card.serial}")
+    in_one_second(card, 2, "pay", "1")
+    assert found(audit(status=1)) == [("replaced-card", card.serial, 2)]
+
+
 def test_a_replaced_card_that_still_pays(card, other):
     replace(card)
     put_back(card)
