@@ -189,9 +189,11 @@ def test_eight_threads_under_thread_sanitizer(card, journal):
     # OpenSSL 3.5 writes a table of its own under its own lock, and looks keys up in it without.
     # The sanitizer cannot see the atomic operations inside that library.
     in_openssl = r"(?s)#0 memcmp .*#1 CRYPTO_malloc .*#1 CRYPTO_THREAD_lock_new "
+    # sockets.c looks at descriptors that other threads open and close, and allows for that.
+    on_purpose = r"(?s)#1 (id_of|leads_to_pcscd) \S*/sockets\.c.*Location is file descriptor"
     for part in result.stderr.split("=" * 18 + "\n"):
         assert re.fullmatch(r"(ThreadSanitizer: reported \d+ warnings\n)?", part) or \
-            re.search(in_pcsc, part) or re.search(in_openssl, part), part
+            any(re.search(each, part) for each in (in_pcsc, in_openssl, on_purpose)), part
     for each in (card, card.simulator.card(2)):
         assert [each[name] for name in ("balance", "tries", "logged-in")] == ["60", "5", "0"]
 
