@@ -129,6 +129,8 @@ def test_each_load_too_many_is_a_finding_also_after_a_closing(card, other, name,
     cut_off(card, 1, "pay", "5")
     sell(card, 2, "pay", "45" if code == "moved-too-much" else "1")
     holder = card if code == "refunded-twice" else other
+    # The audit cannot order two cards' receipts within one second.
+    time.sleep(1)
     load(DESK_1, "")
     load(DESK_2, "-2")
     assert code in [each[0] for each in found(audit("--close", "1.txt", status=1))]
@@ -265,8 +267,8 @@ def test_an_empty_cards_refund_goes_to_its_replacement(card, other):
 @pytest.mark.plain_build
 def test_a_payment_just_before_the_move_is_not_blamed_for_a_later_one(card, other):
     def in_one_second(holder, till, *words):
-        run("faketime", "-f", "2030-01-01 12:00:00", BUILD / "t104-tool", "wallet", *words,
-            *at(till), "--serial", holder.serial, env={"DONT_FAKE_MONOTONIC": 1})
+        run("faketime", "-f", "@2030-01-01 12:00:00 x0.1", BUILD / "t104-tool", "wallet", *words,
+            *at(till), "--serial", holder.serial)
 
     in_one_second(card, 1, "pay", "9")
     in_one_second(card, 0, "load", "5")
