@@ -242,8 +242,9 @@ database_end(struct database *database, bool ok, struct failure *error)
 bool
 database_check_whole(struct database *database, struct failure *error)
 {
+	/* It gets no limit, since SQLite 3.46 would take that for the name of a table. */
 	sqlite3_stmt *const query = database_prepare(
-	    database, "SELECT integrity_check = 'ok' FROM pragma_integrity_check(1)", error);
+	    database, "SELECT integrity_check = 'ok' FROM pragma_integrity_check", error);
 	bool ok = query != NULL;
 
 	if (ok && sqlite.step(query) != SQLITE_ROW)
