@@ -16,7 +16,7 @@ from pathlib import Path
 
 from books import SUMS, cash, owed
 from canteen import COMMIT, DESK_1, DESK_2, at, balance, make_keys
-from rig import BUILD, DISK, PIN, run
+from rig import BUILD, DISK, FAKETIME, PIN, run
 
 CARDS, MEMBERS = 5, 3
 ISSUER, DESKS, TILLS = 0, (DESK_1, DESK_2), (1, 2)
@@ -112,9 +112,10 @@ class Canteen:
         self.seconds += 60
         if room is not None:
             command = f'LD_PRELOAD="$LD_PRELOAD {DISK}" DISK_FULL_AFTER={room} {command}'
-        result = run("faketime", "-f", f"+{self.seconds}", "sh", "-c", f'{command} "$@"', "sh",
+        result = run(*FAKETIME, "-f", f"+{self.seconds}", "sh", "-c", f'{command} "$@"', "sh",
                      *words, "--json", status=None,
                      env={"PATH": f"{BUILD}:{os.environ['PATH']}", "T104_PIN": PIN})
+        assert result.stdout, result
         return result.returncode, json.loads(result.stdout)
 
     def must(self, command, *words):

@@ -35,6 +35,9 @@ WORDS = ["9000", "6982", "6FCC", "6FCD", "6A86", "6C10", "6110", "6300", "6F00"]
 FAULTS = ["lose-command", "lose-answer", "pull", "pull-after", "reset", "flip", "flip-command",
           "empty", "empty-command", "cut", "strip-mac", "replay=1", "replay=2", "replay=3",
           *[f"{kind}={word}" for kind in ("status", "refuse") for word in WORDS]]
+# faketime names its shared memory after its process id, and does not start if a run that was killed
+# has left some under that id.
+FAKETIME = ("sh", "-c", 'rm -f /dev/shm/*faketime_s??_$$; exec faketime "$@"', "sh")
 SANITIZER_STATUS = 99
 # Rule 15 asks for 0.45 seconds, and a busy machine may be late to look.
 LIFT_SECONDS = 1

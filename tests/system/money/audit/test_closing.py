@@ -17,7 +17,7 @@ import busy_day
 import pytest
 from books import audit, cash, found, owed, sell
 from canteen import DESK_1, as_printed, at, balance, fill_log, issue, make_keys, query, tear
-from rig import BUILD, PIN, error_of, run, tool
+from rig import BUILD, FAKETIME, PIN, error_of, run, tool
 
 pytestmark = pytest.mark.sim("--purse", "--cards", "2")
 
@@ -169,7 +169,7 @@ def test_a_card_cannot_search_for_a_receipt_that_passes_for_a_closed_one(card):
     close(1)
     put_journals_away()
     when = roll_back_to_a_receipt_with_the_same_end(card, before, old)
-    run("faketime", "-f", f"@{when} x0.1", BUILD / "t104-tool", "wallet", "pay", 25, *at(1),
+    run(*FAKETIME, "-f", f"@{when} x0.1", BUILD / "t104-tool", "wallet", "pay", 25, *at(1),
         "--id", "lunch", "--serial", card.serial, env={"TZ": "UTC"})
     assert bytes.fromhex(card["purse-log-0"])[-2:] == old[-2:]
     books = after(1, status=1)
@@ -178,7 +178,7 @@ def test_a_card_cannot_search_for_a_receipt_that_passes_for_a_closed_one(card):
 
 @pytest.mark.plain_build
 def test_a_revocation_that_is_dated_back_corrects_a_closed_period(card):
-    tomorrow = ("faketime", "-f", "+1d", BUILD / "t104-tool")
+    tomorrow = (*FAKETIME, "-f", "+1d", BUILD / "t104-tool")
     for amount in 4, 2:
         run(*tomorrow, "wallet", "pay", amount, *at(1), "--serial", card.serial)
     assert owed(close(1)) == {1: 1600}
@@ -186,7 +186,7 @@ def test_a_revocation_that_is_dated_back_corrects_a_closed_period(card):
     assert error_of("issuer", "revoke", 1, "--since", theft, "--keys", "0.keys",
                     status=2) == "bad-time"
     for since in (), ("--since", theft), ():
-        run("faketime", "-f", "+2d", BUILD / "t104-tool", "issuer", "revoke", 1, *since,
+        run(*FAKETIME, "-f", "+2d", BUILD / "t104-tool", "issuer", "revoke", 1, *since,
             "--keys", "0.keys")
     books = close(2, status=1)
     assert (owed(books), books["refunds_due"]) == ({1: -600}, 6)

@@ -14,7 +14,7 @@ import pytest
 from books import audit, cash, found, issue_anew, owed, sell, set_up
 from canteen import (DESK_1, DESK_2, as_printed, at, balance, fill_log, issue, make_keys, put_back,
                      query, tear)
-from rig import BUILD, SAMPLES, error_of, run, tool, tool_json
+from rig import BUILD, FAKETIME, SAMPLES, error_of, run, tool, tool_json
 
 pytestmark = pytest.mark.sim("--purse", "--cards", "2")
 
@@ -54,10 +54,10 @@ def test_a_cash_out_that_was_cut_off_is_due(card):
 
 @pytest.mark.plain_build
 def test_what_an_earlier_purse_held_is_moved_once_and_the_card_can_still_be_replaced(card, other):
-    run("faketime", "-f", "+1d", BUILD / "t104-tool", "wallet", "pay", "1", *at(1),
+    run(*FAKETIME, "-f", "+1d", BUILD / "t104-tool", "wallet", "pay", "1", *at(1),
         "--serial", card.serial)
     issue_anew(card)
-    run("faketime", "-f", "+5", BUILD / "t104-tool", "wallet", "load", "5", *at(0),
+    run(*FAKETIME, "-f", "+5", BUILD / "t104-tool", "wallet", "load", "5", *at(0),
         "--serial", card.serial)
     report = audit("--serial", card.serial)
     assert (report["balance"], report["stranded"]) == (5, 49)
@@ -142,7 +142,7 @@ def test_each_load_too_many_is_a_finding_also_after_a_closing(card, other, name,
 @pytest.mark.plain_build
 def test_a_cut_off_sale_and_its_refund_on_the_next_day_touch_neither_days_takings(card):
     cut_off(card, 1, "pay", "5", "--id", "soup")
-    run("faketime", "-f", "+1d", BUILD / "t104-tool", "wallet", "refund", "--id", "soup", *at(1),
+    run(*FAKETIME, "-f", "+1d", BUILD / "t104-tool", "wallet", "refund", "--id", "soup", *at(1),
         "--serial", card.serial)
     for day in date.today(), date.today() + timedelta(days=1):
         totals = tool_json("journal", "totals", "--journal", "1.db", "--since", day, "--until", day)
@@ -267,7 +267,7 @@ def test_an_empty_cards_refund_goes_to_its_replacement(card, other):
 @pytest.mark.plain_build
 def test_a_payment_just_before_the_move_is_not_blamed_for_a_later_one(card, other):
     def in_one_second(holder, till, *words):
-        run("faketime", "-f", "@2030-01-01 12:00:00 x0.1", BUILD / "t104-tool", "wallet", *words,
+        run(*FAKETIME, "-f", "@2030-01-01 12:00:00 x0.1", BUILD / "t104-tool", "wallet", *words,
             *at(till), "--serial", holder.serial)
 
     in_one_second(card, 1, "pay", "9")
@@ -361,7 +361,7 @@ def test_what_a_revoked_till_takes_is_due_whatever_its_clock_says(card):
     sell(card, 1, "pay", "1")
     tool("issuer", "revoke", 1, "--keys", "0.keys")
     sell(card, 1, "pay", "2")
-    run("faketime", "-f", "-1d", BUILD / "t104-tool", "wallet", "pay", "4", *at(1),
+    run(*FAKETIME, "-f", "-1d", BUILD / "t104-tool", "wallet", "pay", "4", *at(1),
         "--serial", card.serial)
     books = audit(status=1)
     assert found(books) == [("after-revocation", card.serial, 1)] * 2

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from canteen import as_printed, balance
-from rig import BUILD, error_of, pkcs11_tool, run, tool, tool_json, write_opensc_conf
+from rig import BUILD, FAKETIME, error_of, pkcs11_tool, run, tool, tool_json, write_opensc_conf
 from stations import at, carry, close, cut_off, open_canteen, owed, provision, refusal
 
 pytestmark = pytest.mark.sim("--purse", "--cards", "3", "--readers", "1")
@@ -21,7 +21,7 @@ def ada(card):
 
 
 def later(seconds, station, *words, status=0):
-    return json.loads(run("faketime", "-f", f"{seconds:+}", BUILD / "t104-tool", "wallet", *words,
+    return json.loads(run(*FAKETIME, "-f", f"{seconds:+}", BUILD / "t104-tool", "wallet", *words,
                           "--yes", "--json", "--station", station, status=status).stdout)
 
 

@@ -14,7 +14,7 @@ import pexpect
 import pytest
 from canteen import COMMIT, at, balance, issue, make_keys, put_back, query, tear
 from made_up_cap import purse_cap
-from rig import BUILD, MODULE, ROOT, SAMPLES, exit_status, run, start, tool_json
+from rig import BUILD, FAKETIME, MODULE, ROOT, SAMPLES, exit_status, run, start, tool_json
 from stations import open_canteen
 
 # A preloaded ASan cannot follow the C++ exceptions of PyKCS11.
@@ -202,7 +202,7 @@ def test_the_example_in_python(loaded, monkeypatch, example):
     assert till("2 50", "A", 1) == "" and till("50.01", "big", 1).startswith("NOT PAID")
     loaded.fault("pull-after", match=COMMIT)
     assert till("2.50", "A", 4).startswith("OPEN")
-    alone = run("faketime", "-f", "+0 x30", sys.executable, example, MODULE, "2.50", "A", status=4)
+    alone = run(*FAKETIME, "-f", "+0 x30", sys.executable, example, MODULE, "2.50", "A", status=4)
     assert alone.stdout.startswith("OPEN")
     put_back(loaded)
     assert [till("2.50", "A", 0), till("1", "B", 0)] == ["PAID 2.50 A balance 47.50\n",

@@ -17,7 +17,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
-from rig import BUILD, PIN, start, tool_json, wait_until
+from rig import BUILD, FAKETIME, PIN, start, tool_json, wait_until
 
 SEED = int(os.environ.get("WALK_SEED", "1"))
 STEPS = int(os.environ.get("WALK_STEPS", "140"))
@@ -101,7 +101,7 @@ class Canteen:
     def begin(self, place, card, words, under=(), wait=0, env=None):
         card.do("insert", "--reader", place.reader + 1)
         print(f"{self.now:%H:%M} card {card.number} at {place}:", *under, *words)
-        return start("faketime", "-f", f"@{self.now}", *under, BUILD / "t104-tool", *words,
+        return start(*FAKETIME, "-f", f"@{self.now}", *under, BUILD / "t104-tool", *words,
                      "--reader", place.reader, f"--wait={wait}", "--yes", "--json",
                      env={"TZ": "UTC", "T104_JOURNAL": place.journal, **(env or {})})
 

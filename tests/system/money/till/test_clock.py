@@ -6,7 +6,7 @@
 import json
 
 import pytest
-from rig import BUILD, error_of, run, tool_json
+from rig import BUILD, FAKETIME, error_of, run, tool_json
 
 pytestmark = pytest.mark.plain_build
 
@@ -18,7 +18,7 @@ def card(card):
 
 
 def when(moment, *words):
-    result = run("faketime", moment, BUILD / "t104-tool", *words, "--json",
+    result = run(*FAKETIME, moment, BUILD / "t104-tool", *words, "--json",
                  env={"TZ": "UTC", "DONT_FAKE_MONOTONIC": "1"})
     result = json.loads(result.stdout)
     return {**result, "warnings": " ".join(result.get("warnings", []))}

@@ -13,7 +13,8 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from rig import BUILD, TRANSFER, environment, error_of, run, start, tool, tool_json, wait_until
+from rig import (BUILD, FAKETIME, TRANSFER, environment, error_of, run, start, tool, tool_json,
+                 wait_until)
 
 DEFAULT = Path("state/t104/journal.db")
 PAY = ("wallet", "pay", "5", "--id", "A1")
@@ -170,7 +171,7 @@ def test_a_repeat_with_new_tap_waits_to_see_whose_card_it_is(card, tapped, statu
 @pytest.mark.plain_build
 def test_a_repeat_that_gets_no_tap_gives_the_first_result(card):
     tool(*PAY)
-    repeat = run("faketime", "-f", "+0 x100", BUILD / "t104-tool", *PAY, "--new-tap", timeout=20)
+    repeat = run(*FAKETIME, "-f", "+0 x100", BUILD / "t104-tool", *PAY, "--new-tap", timeout=20)
     assert "Waiting" in repeat.stderr and "done before" in repeat.stdout
     assert card["balance"] == "15"
 
@@ -252,7 +253,7 @@ def test_new_tap_leaves_the_last_customer_alone(card):
 @pytest.mark.plain_build
 def test_a_bare_wait_is_not_for_the_second_tap(card):
     card.fault("pull", match="000302")
-    run("faketime", "-f", "+0 x100", BUILD / "t104-tool", "wallet", "pay", "5", "--wait", "--json",
+    run(*FAKETIME, "-f", "+0 x100", BUILD / "t104-tool", "wallet", "pay", "5", "--wait", "--json",
         status=4, timeout=20)
 
 

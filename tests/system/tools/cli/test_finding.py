@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 from cryptoki import CK
-from rig import BUILD, ROOT, TRANSFER, error_of, run, start, tool, tool_json, wait_until
+from rig import BUILD, FAKETIME, ROOT, TRANSFER, error_of, run, start, tool, tool_json, wait_until
 
 SELECT = "00A4"
 SUPPORT = BUILD / "tests/support/.libs"
@@ -73,7 +73,7 @@ def test_the_second_look_decides_what_is_reported(card):
 @preloads
 def test_wait_looks_again_only_four_times(card):
     card.fault("refuse=6300", times=1000)
-    result = run("faketime", "-f", "+0 x100", BUILD / "t104-tool", "info", "--wait=150",
+    result = run(*FAKETIME, "-f", "+0 x100", BUILD / "t104-tool", "info", "--wait=150",
                  "--verbose", status=3)
     assert "stopped answering" in result.stderr and result.stderr.count("connect ") == 5
 

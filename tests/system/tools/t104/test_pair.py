@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from rig import (BUILD, MODULE, PIN, exit_status, on_terminal, pkcs11_tool, start, tool_json,
-                 wait_until)
+from rig import (BUILD, FAKETIME, MODULE, PIN, exit_status, on_terminal, pkcs11_tool, start,
+                 tool_json, wait_until)
 
 PROMPT = "Type the code on the card's screen: "
 
@@ -54,7 +54,7 @@ def test_nor_when_pairing_is_offered(card):
 @pytest.mark.plain_build  # ASan must come first among the libraries
 @pytest.mark.parametrize("typed", [0, 6], ids=["nothing", "no newline"])
 def test_the_reader_is_let_go_after_two_minutes(card, typed):
-    pairing = asking("faketime", "-f", "+0 x100")
+    pairing = asking(*FAKETIME, "-f", "+0 x100")
     pairing.stdin.write(card.screen()[:typed])
     pairing.stdin.flush()
     assert card.serial in pkcs11_tool("-L").stdout
