@@ -72,12 +72,13 @@ def test_a_period_of_no_length_is_refused(since, until):
     assert error_of("journal", "list", "--since", since, "--until", until, status=2) == "bad-time"
 
 
+# The days are long past, because a country may change its rules and tzdata then follows.
 @pytest.mark.parametrize("zone, day, since, until", [
-    ("America/Havana", "2026-11-01", "2026-11-01T00:00:00-04:00", "2026-11-02T00:00:00-05:00"),
-    ("America/Havana", "2026-10-31", "2026-10-31T00:00:00-04:00", "2026-11-01T00:00:00-04:00"),
-    ("America/Santiago", "2026-09-06", "2026-09-06T01:00:00-03:00", "2026-09-07T00:00:00-03:00"),
-    ("America/Santiago", "2026-04-04", "2026-04-04T00:00:00-03:00", "2026-04-05T00:00:00-04:00"),
-    ("Asia/Kathmandu", "2026-03-01", "2026-03-01T00:00:00+05:45", "2026-03-02T00:00:00+05:45")])
+    ("America/Havana", "2023-11-05", "2023-11-05T00:00:00-04:00", "2023-11-06T00:00:00-05:00"),
+    ("America/Havana", "2023-11-04", "2023-11-04T00:00:00-04:00", "2023-11-05T00:00:00-04:00"),
+    ("America/Santiago", "2023-09-03", "2023-09-03T01:00:00-03:00", "2023-09-04T00:00:00-03:00"),
+    ("America/Santiago", "2023-04-01", "2023-04-01T00:00:00-03:00", "2023-04-02T00:00:00-04:00"),
+    ("Asia/Kathmandu", "2023-03-01", "2023-03-01T00:00:00+05:45", "2023-03-02T00:00:00+05:45")])
 def test_a_day_begins_at_its_first_moment(isolated, zone, day, since, until):
     totals = tool_json("journal", "totals", "--since", day, "--until", day, env={"TZ": zone})
     assert (totals["since"], totals["until"]) == (since, until)
