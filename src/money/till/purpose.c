@@ -70,12 +70,26 @@ purpose_next_id(struct purpose *purpose)
 	return purpose->names_life;
 }
 
-void
-purpose_spell(const struct purpose *purpose, char id[T104_ID_SIZE])
+static struct writer
+spell_start(const struct purpose *purpose, char id[T104_ID_SIZE])
 {
 	struct writer out = writer_over(id, T104_ID_SIZE);
 
 	writer_printf(&out, "%s-%s", words[purpose->kind], purpose->serial);
+	return out;
+}
+
+void
+purpose_spell_start(const struct purpose *purpose, char start[T104_ID_SIZE])
+{
+	(void)spell_start(purpose, start);
+}
+
+void
+purpose_spell(const struct purpose *purpose, char id[T104_ID_SIZE])
+{
+	struct writer out = spell_start(purpose, id);
+
 	if (purpose->names_life)
 		writer_printf(&out, ".%04X", purpose->life);
 	if (purpose->kind == PURPOSE_REPAYS)

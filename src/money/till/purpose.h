@@ -34,6 +34,8 @@ struct purpose purpose_for(
 bool purpose_next_id(struct purpose *purpose);
 /* Writes the id in its one right spelling. */
 void purpose_spell(const struct purpose *purpose, char id[T104_ID_SIZE]);
+/* Writes what all ids of that kind and card begin with. */
+void purpose_spell_start(const struct purpose *purpose, char start[T104_ID_SIZE]);
 /* Gives the name by which receipts know that id. False without memory. */
 bool purpose_sale(const struct purpose *purpose, uint8_t sale[T104_SALE_LEN]);
 /* Says whether the purpose may be about this life of its card. */

@@ -97,7 +97,7 @@ replacement_find(struct till *till, struct replacement *replacement, struct fail
 	uint16_t life = 0;
 
 	*replacement = (struct replacement){ 0 };
-	purpose_spell(&purpose, id);
+	purpose_spell_start(&purpose, id);
 	for (bool first = true; till_has_journal(till); first = false) {
 		if (!journal_next_load(&till->journal, id, load.number, &load, error))
 			return till_survives(till, error);

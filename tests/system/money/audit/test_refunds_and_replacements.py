@@ -193,6 +193,68 @@ def test_two_lives_with_one_counter_get_ids_of_their_own(card):
     assert (audit()["refunds"], balance(card)) == ([], 5000)
 
 
+def pages_before_and_after_a_new_life(card, other, replaced):
+    """Gives the card that is due 8.00, and the two commands that were printed for it."""
+    cut_off(card, 1, "pay", "8")
+    sell(card, 2, "balance")
+    if replaced:
+        sell(other, 0, "load", "42", "--id", f"for-{card.serial}")
+    else:
+        sell(card, 0, "cash-out", "--yes")
+    time.sleep(1)  # Only the clock tells which of two lives came first.
+    issue_anew(card)
+    sell(card, 0, "load", "20")
+    [before] = audit()["refunds"]
+    sell(card, 2, "pay", "1")
+    [after] = audit()["refunds"]
+    assert before["load_id"] != after["load_id"]
+    return other if replaced else card, [before["command"], after["command"]]
+
+
+@pytest.mark.parametrize("replaced", [False, True], ids=["own-card", "replacement"])
+@pytest.mark.parametrize("first", [0, 1], ids=["old-page-first", "new-page-first"])
+def test_a_refund_whose_id_came_to_name_its_life_is_given_once(card, other, replaced, first):
+    holder, commands = pages_before_and_after_a_new_life(card, other, replaced)
+    expected = balance(holder) + 800
+    as_printed(commands[first])
+    assert "not-refundable" in as_printed(commands[1 - first] + " --json", status=1)
+    assert (balance(holder), audit()["refunds"]) == (expected, [])
+
+
+def test_a_refund_that_was_taken_back_is_given_under_its_other_id(card, other):
+    _, (before, after) = pages_before_and_after_a_new_life(card, other, False)
+    as_printed(before)
+    sell(card, 0, "refund", "--id", f"refund-{card.serial}-2")
+    as_printed(after)
+    assert (balance(card), audit()["refunds"]) == (2700, [])
+
+
+def test_each_life_gets_its_refund_though_counter_and_amount_are_the_same(card):
+    for life in range(3):
+        cut_off(card, 1, "pay", "8")
+        sell(card, 0, "cash-out", "--yes")
+        if life == 0:
+            as_printed(audit()["refunds"][0]["command"])
+            sell(card, 0, "cash-out", "--yes")
+        issue_anew(card)
+        sell(card, 0, "load", "50")
+    for refund in audit()["refunds"]:
+        as_printed(refund["command"])
+    assert (balance(card), audit()["refunds"]) == (6600, [])
+
+
+def test_a_refund_for_the_life_before_does_not_stand_for_the_present_one(card):
+    cut_off(card, 1, "pay", "8")
+    sell(card, 0, "cash-out", "--yes")
+    issue_anew(card)
+    as_printed(audit()["refunds"][0]["command"])
+    cut_off(card, 2, "pay", "8")
+    sell(card, 0, "balance")
+    [refund] = audit()["refunds"]
+    as_printed(refund["command"])
+    assert (balance(card), audit()["refunds"]) == (800, [])
+
+
 def test_a_replaced_card_is_refused_at_its_desk_until_it_is_issued_anew(card, other):
     replace(card)
     put_back(card)
