@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from rig import BUILD, LIFT_SECONDS, MODULE, ROOT, TRANSFER, run, start, tool, wait_until
+from rig import BUILD, MODULE, ROOT, TRANSFER, run, start, tool, wait_until
 
 TOOL = (BUILD / "t104-tool", "wallet", "pay", "9", "--new-tap", "--wait=60")
 EXAMPLE = (sys.executable, ROOT / "examples/till.py", MODULE, "9", "A")
@@ -91,8 +91,9 @@ def test_nor_does_one_that_is_only_switched_on(card, till):
     run("opensc-tool", "--reset", status=None)  # as when pcscd next powers the card
     waiting = await_a_tap(till)
     card.switch_on()
-    # Its serial was never read, so only a pause tells the next card from it.
-    assert_only_the_next_customer_pays(card, waiting, LIFT_SECONDS)
+    # Its serial was never read, so only a pause tells the next card from it. That pause counts
+    # from when the reader is next asked about its mute card, which may be a second later.
+    assert_only_the_next_customer_pays(card, waiting, A_FEW_POLLS)
 
 
 @TILLS
