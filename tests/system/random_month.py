@@ -318,9 +318,6 @@ class Canteen:
         return next(each.card for each in self.members
                     if f"--serial {each.card.serial}" in refund["command"])
 
-    def count_sales(self, refund):
-        return self.card_for(refund).count("purse-counter")
-
     def follow_printout(self, refund, is_fresh):
         self.tap(self.card_for(refund))
         status, said = self.shell(refund["command"])
@@ -337,8 +334,7 @@ class Canteen:
         books = self.close_period()
         self.check(books)
         self.periods.append(books)
-        self.printouts += [{**each, "printed_at": self.count_sales(each)}
-                           for each in books["refunds"]]
+        self.printouts += books["refunds"]
         for refund in books["refunds"] if event.choice else ():
             self.follow_printout(refund, True)
         station = (*DESKS, *TILLS)[event.amount % 4]
@@ -350,10 +346,10 @@ class Canteen:
             self.look(event, station)
 
     def old_printout(self, event):
-        """The page itself says that it is good for 32 sales."""
+        """The page itself says that it is good until the card has 32 sales after the payment."""
         if self.printouts:
             refund = self.printouts[event.amount % len(self.printouts)]
-            if self.count_sales(refund) - refund["printed_at"] <= 32:
+            if self.card_for(refund).count("purse-counter") - refund["counter"] < 32:
                 self.follow_printout(refund, False)
 
     def part_with_purse(self, member):

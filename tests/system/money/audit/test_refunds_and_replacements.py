@@ -193,6 +193,21 @@ def test_two_lives_with_one_counter_get_ids_of_their_own(card):
     assert (audit()["refunds"], balance(card)) == ([], 5000)
 
 
+@pytest.mark.parametrize("later_sales", [31, 32])
+def test_an_old_page_is_refused_or_reported_when_the_till_has_repaid(card, later_sales):
+    cut_off(card, 1, "pay", "8", "--id", "soup")
+    for _ in range(later_sales - 1):
+        sell(card, 2, "pay", "0.01")
+    [refund] = audit()["refunds"]
+    sell(card, 1, "refund", "--id", "soup")
+    if later_sales < 32:
+        as_printed(refund["command"], status=1)
+        assert (balance(card), audit()["refunds"]) == (4970, [])
+    else:
+        as_printed(refund["command"])
+        assert [each[0] for each in found(audit(status=1))] == ["refunded-twice"]
+
+
 def pages_before_and_after_a_new_life(card, other, replaced):
     """Gives the card that is due 8.00, and the two commands that were printed for it."""
     cut_off(card, 1, "pay", "8")
