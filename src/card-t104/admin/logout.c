@@ -106,8 +106,7 @@ admin_send_logout(struct admin *admin, bool confirm)
 		admin_set_owes_logout(admin, false);
 	else /* on most cards, a login lasts until the card is reset */
 		(void)link_reset(admin->link, true);
-	if (error != T104_OK && admin->login.owes_logout &&
-	    admin->link->after_reset == CHANNEL_LASTS)
+	if (admin->login.owes_logout)
 		note_login_left(admin);
 	return error;
 }

@@ -82,7 +82,7 @@ bool t104_error_concerns_tries(enum t104_error error);
 
 #define T104_NAME "THETAKey T104"
 #define T104_FACTORY_PIN "12345678"
-#define T104_LOGIN_LEFT "the card was lifted during a login, and may stay logged in; switch it off"
+#define T104_LOGIN_LEFT "the card was not logged out, and may stay logged in; switch it off"
 
 enum {
 	T104_KEY_LEN = 65,

@@ -174,6 +174,13 @@ def lift_during_a_login(card):
 
 
 @lasting
+def test_a_failed_logout_is_reported_before_the_card_has_shown_its_kind(card):
+    card.fault("lose-command", match="84FE", times=9)
+    result = tool_json("pin", "verify", env=ADMIN)
+    assert "switch it off" in result["warnings"][-1] and card["logged-in"] == "1"
+
+
+@lasting
 def test_a_login_that_outlasted_a_lift_is_ended_at_the_next_tap(card):
     lift_during_a_login(card)
     tool("list", "--wait=20")
