@@ -21,9 +21,14 @@ cli_catch_interrupts(void)
 {
 	const struct sigaction once = { .sa_handler = note_interrupt,
 		.sa_flags = (int)SA_RESETHAND };
+	const struct sigaction always = { .sa_handler = note_interrupt };
+	struct sigaction hangup;
 
 	(void)sigaction(SIGINT, &once, NULL);
 	(void)sigaction(SIGTERM, &once, NULL);
+	/* A terminal that is closed hangs up twice, and under nohup the command must go on. */
+	if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+		(void)sigaction(SIGHUP, &always, NULL);
 	/* A closed pipe or a limit on files must fail the write, and not end us in mid-payment. */
 	(void)signal(SIGPIPE, SIG_IGN);
 	(void)signal(SIGXFSZ, SIG_IGN);

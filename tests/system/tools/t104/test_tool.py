@@ -7,6 +7,7 @@ import json
 import os
 import signal
 import socket
+import subprocess
 import threading
 import time
 
@@ -286,17 +287,30 @@ def test_a_cut_off_payment_is_settled_at_the_next_tap(card, fault, status, words
     assert (len(card.commands(TRANSFER)), stranger.commands(TRANSFER)) == (1, [])
 
 
-@pytest.mark.parametrize("interrupt", [False, True])
+@pytest.mark.parametrize("interrupt", [None, signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_without_a_second_tap_the_outcome_is_unknown(card, interrupt):
     card.set(balance=20)
     card.fault("pull-after", match="000302")
     paying = start(BUILD / "t104-tool", "wallet", "pay", "5", *([] if interrupt else ["--wait=1"]))
     paying.stderr.readline()
     if interrupt:
-        paying.send_signal(signal.SIGINT)
+        paying.send_signal(interrupt)
     errors = paying.stderr.read()
     paying.communicate()
     assert paying.returncode == 4 and "journal settle" in errors and "before was 20" in errors
+
+
+def test_under_nohup_a_hangup_does_not_end_the_wait(card):
+    card.set(balance=20)
+    card.fault("pull-after", match="000302")
+    paying = start("nohup", BUILD / "t104-tool", "wallet", "pay", "5")
+    paying.stderr.readline()
+    paying.send_signal(signal.SIGHUP)
+    with pytest.raises(subprocess.TimeoutExpired):
+        paying.wait(1)
+    card.insert()
+    paying.communicate()
+    assert (paying.returncode, card["balance"]) == (0, "15")
 
 
 @pytest.mark.parametrize("reading", READINGS)
