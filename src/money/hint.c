@@ -21,7 +21,7 @@ static const char *const hints[MONEY_ERROR_COUNT] = {
 	[T104_ERR_REMOVED] = WAKE_THE_CARD,
 	[T104_ERR_TRANSMIT] = WAKE_THE_CARD,
 	[T104_ERR_STALE_CHANNEL] =
-	    "Hold the power button for 3 seconds. For a card that you issued, its --record may do instead.",
+	    "Hold the power button for 3 seconds. For a card that you issued, its --record and --serial may do instead.",
 	[T104_ERR_BUSY] = "Close that program, often GnuPG's scdaemon, and try again.",
 	[T104_ERR_PIN_INCORRECT] = "When no try is left, the card is locked for ever.",
 	[T104_ERR_PIN_REPEATED] =
