@@ -341,6 +341,8 @@ STATION: list[tuple[str, str, str, str, str]] = [
      "cut_off.transfer.amount != wanted->amount", "false", "another_amount"),
     ("nor one that was given back", "../till/choose-id.c", "if (!standing)", "if (false)",
      "given_back"),
+    ("nor one of an earlier purse", "../till/choose-id.c", "return receipt->counter != 0 &&",
+     "return false &&", "earlier_purse_is_not"),
     ("cash is the same for five minutes", "../till/choose-id.c", "age > SAME_CASH_SECONDS",
      "false", "five_minutes"),
 ]

@@ -59,7 +59,16 @@ find_cut_off(struct till *till, struct journal_entry *last, struct failure *erro
 	return true;
 }
 
-/* Sets *standing if it went through, and none of it has been given back, here or at a desk. */
+/* A card that was issued anew no longer shows whether an earlier sale was given back. */
+static bool
+is_of_earlier_purse(const struct journal_entry *sale, const struct card_log *log)
+{
+	const struct t104_receipt *const receipt = &sale->transfer.receipt;
+
+	return receipt->counter != 0 && (log->count == 0 || log->receipts[0].life != receipt->life);
+}
+
+/* Sets *standing if it went through on this purse, and none of it has been given back. */
 static bool
 settle_cut_off(struct till *till, struct journal_entry *sale, bool *standing, struct failure *error)
 {
@@ -74,7 +83,7 @@ settle_cut_off(struct till *till, struct journal_entry *sale, bool *standing, st
 		return false;
 	if (sale->number != 0 && !unfinished_rest(till, sale, &rest, error))
 		return false;
-	*standing = rest > 0 && rest == sale->transfer.amount;
+	*standing = rest > 0 && rest == sale->transfer.amount && !is_of_earlier_purse(sale, &log);
 	return true;
 }
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from canteen import as_printed, balance
+from made_up_cap import purse_cap
 from rig import BUILD, FAKETIME, error_of, pkcs11_tool, run, tool, tool_json, write_opensc_conf
 from stations import at, carry, close, cut_off, open_canteen, owed, provision, refusal
 
@@ -57,6 +58,17 @@ def test_a_sale_that_was_given_back_is_not_finished(ada, repaid_at):
     assert at("bar", "wallet", "repay")["amount_minor"] == 0 and balance(ada) == 5000
     at("bar", "wallet", "pay", "4")
     assert (balance(ada), owed(close())) == (4600, {"bar": 400})
+
+
+@pytest.mark.parametrize("station, kind, left", [("bar", "pay", 600), ("counter", "load", 1400)])
+def test_a_sale_of_an_earlier_purse_is_not_finished(ada, station, kind, left):
+    cut_off(ada, station, kind, "4")
+    at(station, "wallet", "balance")
+    at("office", "wallet", "cash-out", "--yes")
+    at("office", "applets", "delete", purse_cap(), "--yes")
+    provision(ada, "--install", "purse.cap", "--load", "10")
+    at(station, "wallet", kind, "4", "--yes")
+    assert balance(ada) == left
 
 
 @pytest.mark.plain_build
