@@ -110,14 +110,18 @@ may_give_back(const struct audit *audit, const struct known_receipt *load,
 	return false;
 }
 
-/* Each life of a card has its own receipt with that counter. This says how likely one is meant. */
+/*
+ * Each life of a card has its own receipt with that counter. This says how likely one is meant. Of
+ * two that are due, the older wins, since the id that we print for the other names its life.
+ */
 static int
 likelihood(const struct known_receipt *load, const struct known_receipt *payment)
 {
 	if (payment == NULL)
 		return -1;
 	return 8 * (known_due(payment) == known_rest(load)) + 4 * (known_due(payment) > 0) +
-	    2 * known_is_unearned(payment) + position_same_account(&load->key.at, &payment->key.at);
+	    2 * known_is_unearned(payment) +
+	    (known_due(payment) == 0 && position_same_account(&load->key.at, &payment->key.at));
 }
 
 static struct known_receipt *

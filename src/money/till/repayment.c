@@ -88,12 +88,11 @@ repayment_find(const struct t104_transfer *wanted, const struct card_log *log)
 	return NULL;
 }
 
+/* A load gives the payment back if it has this purpose's id, or one of those that follow it. */
 static bool
 gives_back(
-    const struct t104_receipt *receipt, const char *serial, const struct t104_receipt *payment)
+    const struct t104_receipt *receipt, struct purpose purpose, const struct t104_receipt *payment)
 {
-	struct purpose purpose =
-	    purpose_for(PURPOSE_REPAYS, serial, payment->life, payment->counter);
 	uint8_t sale[T104_SALE_LEN];
 
 	if (receipt->life != payment->life || receipt->counter <= payment->counter)
@@ -126,10 +125,14 @@ uint64_t
 repayment_given(const char *serial, const struct t104_receipt *payment, const struct card_log *log,
     const char *id)
 {
+	struct purpose purpose =
+	    purpose_for(PURPOSE_REPAYS, serial, payment->life, payment->counter);
 	uint64_t given = 0;
 
+	/* Where the audit names a life, an id without one was printed for an earlier purse. */
+	purpose.names_life = purpose_of(id).names_life;
 	for (size_t i = 0; i < log->count; i++)
-		if (gives_back(&log->receipts[i], serial, payment) &&
+		if (gives_back(&log->receipts[i], purpose, payment) &&
 		    !has_id(&log->receipts[i], id))
 			given += rest_of(&log->receipts[i], log);
 	return given;

@@ -177,6 +177,6 @@ show_sales(struct cli *cli, const struct books *books)
 			    cli, "  and %zu more, which --all shows\n", list->count - list->shown);
 		if (name == LIST_REFUNDS && list->count > 0)
 			cli_say(cli,
-			    "  Make these soon, or audit again first: once a card has 32 sales after a payment, the desk cannot see that the till gave it back.\n");
+			    "  Make these soon, or audit again first: once a card has 32 sales after a payment, or is issued anew, the desk cannot see that it was given back.\n");
 	}
 }

@@ -270,6 +270,21 @@ def test_a_refund_for_the_life_before_does_not_stand_for_the_present_one(card):
     assert (balance(card), audit()["refunds"]) == (800, [])
 
 
+@pytest.mark.parametrize("price", [3, 8, 9])
+def test_an_old_pages_refund_does_not_bar_the_present_purses(card, price):
+    cut_off(card, 1, "pay", "8")
+    sell(card, 0, "cash-out", "--yes")
+    [old] = audit()["refunds"]
+    time.sleep(1)  # Only the clock tells which of two lives came first.
+    issue_anew(card)
+    sell(card, 0, "load", "20")
+    cut_off(card, 2, "pay", str(price))
+    as_printed(old["command"])
+    [refund] = audit()["refunds"]
+    as_printed(refund["command"])
+    assert (balance(card), audit()["refunds"]) == (2800, [])
+
+
 def test_a_replaced_card_is_refused_at_its_desk_until_it_is_issued_anew(card, other):
     replace(card)
     put_back(card)
