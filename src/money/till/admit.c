@@ -72,7 +72,7 @@ check_other_spelling(struct till *till, const struct purpose *asked,
 		return true;
 	if (!receipts_keep_log(till, &log, error))
 		return false;
-	if (log.count == 0 || log.receipts[0].life != life)
+	if (card_log_life(&log) != life)
 		return true;
 	return failure_set_hinted(error, T104_ERR_NOT_REFUNDABLE,
 	    "If a new audit still lists this refund, add -2 to its id.",

@@ -65,7 +65,7 @@ is_of_earlier_purse(const struct journal_entry *sale, const struct card_log *log
 {
 	const struct t104_receipt *const receipt = &sale->transfer.receipt;
 
-	return receipt->counter != 0 && (log->count == 0 || log->receipts[0].life != receipt->life);
+	return receipt->counter != 0 && receipt->life != card_log_life(log);
 }
 
 /* Sets *standing if it went through on this purse, and none of it has been given back. */

@@ -19,6 +19,12 @@ card_log_add(struct card_log *log, const struct t104_receipt *receipt)
 		log->receipts[log->count++] = *receipt;
 }
 
+uint16_t
+card_log_life(const struct card_log *log)
+{
+	return log->count > 0 ? log->receipts[0].life : NO_LIFE;
+}
+
 struct reading {
 	struct card_log *log;
 	log_visitor *visit;

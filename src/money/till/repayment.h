@@ -21,7 +21,12 @@ struct card_log {
 	struct t104_receipt last; /* this till's, which may have left the log */
 };
 
+/* No purse has this life. */
+enum { NO_LIFE = 1 };
+
 void card_log_add(struct card_log *log, const struct t104_receipt *receipt);
+/* Gives the life of the purse whose log it is, or NO_LIFE if it has no receipts. */
+uint16_t card_log_life(const struct card_log *log);
 /* Reads the purse's log. If a visitor is given, it sees each entry too. */
 error_code card_log_read(
     struct wallet *wallet, struct card_log *log, log_visitor *visit, void *context);

@@ -12,17 +12,17 @@
 
 #include <string.h>
 
-/* No purse has this life. One without receipts holds nothing that could have been moved. */
-enum { NO_RECEIPTS = 1 };
-
-/* With keys, the purse's log goes into the journal, and shows there how old this life is. */
+/*
+ * With keys, the purse's log goes into the journal, and shows there how old this life is. A purse
+ * without receipts holds nothing that could have been moved.
+ */
 static bool
 read_life(struct till *till, uint16_t *life, struct failure *error)
 {
 	struct t104_purse_status status;
 	struct card_log log;
 
-	*life = NO_RECEIPTS;
+	*life = NO_LIFE;
 	if (till->wallet->keys == NULL) {
 		if (wallet_inspect_purse(till->wallet, &status) == T104_OK && status.sealed)
 			*life = status.life;
@@ -30,8 +30,7 @@ read_life(struct till *till, uint16_t *life, struct failure *error)
 	}
 	if (!receipts_keep_log(till, &log, error))
 		return error->code == T104_ERR_NO_PURSE || error->code == T104_ERR_NOT_ISSUED;
-	if (log.count > 0)
-		*life = log.receipts[0].life;
+	*life = card_log_life(&log);
 	return true;
 }
 
