@@ -258,6 +258,21 @@ def test_each_life_gets_its_refund_though_counter_and_amount_are_the_same(card):
     assert (balance(card), audit()["refunds"]) == (6600, [])
 
 
+def test_a_refund_of_another_amount_is_not_the_same_under_its_other_id(card):
+    cut_off(card, 1, "pay", "8")
+    sell(card, 0, "cash-out", "--yes")
+    [old] = audit()["refunds"]
+    issue_anew(card)
+    sell(card, 0, "load", "50")
+    cut_off(card, 1, "pay", "5")
+    sell(card, 0, "cash-out", "--yes")
+    issue_anew(card)
+    as_printed(old["command"])
+    [refund] = audit()["refunds"]
+    as_printed(refund["command"])
+    assert (balance(card), audit()["refunds"]) == (1300, [])
+
+
 def test_a_refund_for_the_life_before_does_not_stand_for_the_present_one(card):
     cut_off(card, 1, "pay", "8")
     sell(card, 0, "cash-out", "--yes")
